@@ -1,0 +1,1 @@
+//! Backtests and comparisons of VaR, ES and expectile forecasts, on plain slices.

@@ -1,0 +1,1 @@
+//! Bias corrections, bias audits and error bars for risk estimators.

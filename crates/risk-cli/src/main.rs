@@ -1,0 +1,3 @@
+//! The `risk` command.
+
+fn main() {}

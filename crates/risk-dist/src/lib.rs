@@ -1,0 +1,1 @@
+//! Probability laws and GARCH processes, accurate far into the tails.

@@ -1,0 +1,1 @@
+//! Risk estimation and backtesting jobs by method name, with serialisable results.

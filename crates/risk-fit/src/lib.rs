@@ -1,0 +1,1 @@
+//! Fast fits of tail laws, Student laws and GARCH models.

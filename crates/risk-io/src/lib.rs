@@ -1,0 +1,1 @@
+//! Reads prices, returns, P&L and claims from files as people save them.

@@ -1,0 +1,1 @@
+//! Offline HTML reports and SVG charts of risk estimates and backtests.
