@@ -1,1 +1,25 @@
-//! Probability laws and GARCH processes, accurate far into the tails.
+#![doc = include_str!("../README.md")]
+
+mod binomial;
+mod error;
+mod garch;
+mod law;
+mod laws;
+mod prob;
+mod process;
+mod resample;
+#[doc(hidden)]
+pub mod root;
+mod stream;
+
+pub use binomial::Binomial;
+pub use error::{Error, Result};
+pub use garch::{Garch, GarchState};
+pub use law::Law;
+pub use laws::{
+    Affine, Empirical, Exponential, Gpd, LogNormal, Normal, Pareto, Secured, SkewT, StudentT,
+};
+pub use prob::{Prob, TailProb};
+pub use process::{GarchProcess, NextDay, Process};
+pub use resample::Resampler;
+pub use stream::{DEFAULT_SEED, Stream};

@@ -1,0 +1,137 @@
+//! The GARCH recursion.
+
+use crate::error::{Result, check, finite, non_negative};
+
+/// GARCH(1,1) or GJR dynamics, with a constant or AR(1) mean.
+///
+/// ```text
+/// x[t] = m[t] + e[t],   m[t] = mu + phi x[t−1]
+/// h[t+1] = omega + (alpha + gamma 1{e[t] < 0}) e[t]² + beta h[t]
+/// ```
+///
+/// `h[t]` is the variance of `e[t]` given the past. Bollerslev (1986); Glosten, Jagannathan and
+/// Runkle (1993).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Garch {
+    mu: f64,
+    phi: f64,
+    omega: f64,
+    alpha: f64,
+    gamma: f64,
+    beta: f64,
+}
+
+/// The mean and the variance of the next value, given the past.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GarchState {
+    /// The conditional mean.
+    pub mean: f64,
+    /// The conditional variance.
+    pub variance: f64,
+}
+
+impl Garch {
+    /// Symmetric dynamics around a mean of zero.
+    ///
+    /// # Errors
+    /// If a parameter is negative or not finite.
+    pub fn new(omega: f64, alpha: f64, beta: f64) -> Result<Self> {
+        Ok(Self {
+            mu: 0.0,
+            phi: 0.0,
+            omega: non_negative("omega", omega)?,
+            alpha: non_negative("alpha", alpha)?,
+            gamma: 0.0,
+            beta: non_negative("beta", beta)?,
+        })
+    }
+
+    /// Adds `gamma` to the response to losses.
+    ///
+    /// # Errors
+    /// If `alpha + gamma` is negative.
+    pub fn with_gamma(self, gamma: f64) -> Result<Self> {
+        Ok(Self {
+            gamma: check("gamma", gamma, self.alpha + gamma >= 0.0, "at least -alpha")?,
+            ..self
+        })
+    }
+
+    /// Sets the intercept `mu` and the AR(1) coefficient `phi`.
+    ///
+    /// # Errors
+    /// If `phi` is not in `(−1, 1)`.
+    pub fn with_mean(self, mu: f64, phi: f64) -> Result<Self> {
+        let phi = check("phi", phi, phi.abs() < 1.0, "in (-1, 1)")?;
+        Ok(Self { mu: finite("mu", mu)?, phi, ..self })
+    }
+
+    /// The intercept of the mean.
+    pub const fn mu(&self) -> f64 {
+        self.mu
+    }
+
+    /// The AR(1) coefficient.
+    pub const fn phi(&self) -> f64 {
+        self.phi
+    }
+
+    /// The intercept of the variance.
+    pub const fn omega(&self) -> f64 {
+        self.omega
+    }
+
+    /// The response to any shock.
+    pub const fn alpha(&self) -> f64 {
+        self.alpha
+    }
+
+    /// The further response to a loss.
+    pub const fn gamma(&self) -> f64 {
+        self.gamma
+    }
+
+    /// The weight of yesterday's variance.
+    pub const fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// `alpha + gamma / 2 + beta`: the share of a variance shock that is left a day later.
+    pub fn persistence(&self) -> f64 {
+        self.alpha + 0.5 * self.gamma + self.beta
+    }
+
+    /// The long-run mean with this variance.
+    pub fn state_at(&self, variance: f64) -> GarchState {
+        GarchState { mean: self.mu / (1.0 - self.phi), variance }
+    }
+
+    /// The state after `x` has been seen.
+    #[inline]
+    pub fn advance(&self, state: GarchState, x: f64) -> GarchState {
+        let e = x - state.mean;
+        let response = self.alpha + self.gamma * f64::from(u8::from(e < 0.0));
+        GarchState {
+            mean: self.mu + self.phi * x,
+            variance: self.omega + response * e * e + self.beta * state.variance,
+        }
+    }
+
+    /// Runs the recursion over `values`, replaces the contents of `residuals` with the standardised
+    /// residuals, and returns the state after the last value.
+    pub fn filter(
+        &self,
+        start: GarchState,
+        values: &[f64],
+        residuals: &mut Vec<f64>,
+    ) -> GarchState {
+        let mut state = start;
+        residuals.clear();
+        residuals.extend(values.iter().map(|&x| {
+            let z = (x - state.mean) / state.variance.max(f64::MIN_POSITIVE).sqrt();
+            state = self.advance(state, x);
+            z
+        }));
+        state
+    }
+}

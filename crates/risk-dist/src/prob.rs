@@ -1,0 +1,82 @@
+//! Validated probabilities.
+
+use crate::error::{Error, Result, check};
+
+/// The probability of the loss tail: `0.01` for a 99% VaR. Always in `(0, 0.5]`.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct TailProb(f64);
+
+impl TailProb {
+    /// # Errors
+    /// If `alpha` is not in `(0, 0.5]`.
+    pub const fn new(alpha: f64) -> Result<Self> {
+        if alpha > 0.0 && alpha <= 0.5 { Ok(Self(alpha)) } else { Err(Error::TailProb(alpha)) }
+    }
+
+    /// The probability as a plain number.
+    pub const fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl TryFrom<f64> for TailProb {
+    type Error = Error;
+    fn try_from(alpha: f64) -> Result<Self> {
+        Self::new(alpha)
+    }
+}
+
+/// A probability in `(0, 1)`, kept with its complement.
+///
+/// `1.0 - 1e-10` has lost six digits of the `1e-10`; `Prob::new(1e-10)?.complement()` has lost
+/// none. So one quantile function serves both tails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prob {
+    below: f64,
+    above: f64,
+}
+
+impl Prob {
+    /// # Errors
+    /// If `p` is not in `(0, 1)`.
+    pub fn new(p: f64) -> Result<Self> {
+        check("a probability", p, p > 0.0 && p < 1.0, "in (0, 1)").map(Self::inside)
+    }
+
+    /// The probability in `(0, 1)` that is nearest to `p`, for values that only rounding can have
+    /// pushed out. NaN gives the smallest.
+    pub fn nearest(p: f64) -> Self {
+        let p = if p > 0.0 { p.min(1.0 - f64::EPSILON / 2.0) } else { f64::MIN_POSITIVE };
+        Self::inside(p)
+    }
+
+    pub(crate) const fn inside(p: f64) -> Self {
+        Self { below: p, above: 1.0 - p }
+    }
+
+    /// The probability as a plain number.
+    pub const fn get(self) -> f64 {
+        self.below
+    }
+
+    /// One minus this probability, without rounding.
+    pub const fn complement(self) -> Self {
+        Self { below: self.above, above: self.below }
+    }
+
+    /// The nearer tail, and the sign of its side: −1 for the lower.
+    pub(crate) fn tail(self) -> (f64, f64) {
+        if self.below <= self.above { (self.below, -1.0) } else { (self.above, 1.0) }
+    }
+
+    /// `−ln(1 − p)`, the standard exponential quantile.
+    pub(crate) fn hazard(self) -> f64 {
+        if self.below < 0.5 { -(-self.below).ln_1p() } else { -self.above.ln() }
+    }
+}
+
+impl From<TailProb> for Prob {
+    fn from(alpha: TailProb) -> Self {
+        Self::inside(alpha.0)
+    }
+}

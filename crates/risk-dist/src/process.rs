@@ -1,0 +1,100 @@
+//! Processes to simulate windows from.
+
+use std::sync::Arc;
+
+use crate::error::{Result, check, positive};
+use crate::{Garch, GarchState, Law, Stream};
+
+/// A source of simulated windows, for which the law of the value after the window is known.
+///
+/// Every [`Law`] is a process of independent draws.
+pub trait Process: Send + Sync {
+    /// Fills `window`. The next value is `location + scale * Z`, with `Z` from [`Self::innovations`].
+    fn simulate(&self, stream: &mut Stream, window: &mut [f64]) -> NextDay;
+
+    /// The law of `Z`.
+    fn innovations(&self) -> &dyn Law;
+}
+
+/// Where the innovation of the next value is placed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NextDay {
+    /// The shift.
+    pub location: f64,
+    /// The factor; positive.
+    pub scale: f64,
+}
+
+impl<L: Law> Process for L {
+    fn simulate(&self, stream: &mut Stream, window: &mut [f64]) -> NextDay {
+        window.fill_with(|| self.sample(stream));
+        NextDay { location: 0.0, scale: 1.0 }
+    }
+
+    fn innovations(&self) -> &dyn Law {
+        self
+    }
+}
+
+/// [`Garch`] dynamics driven by independent innovations, which should have mean 0 and variance 1.
+#[derive(Clone)]
+pub struct GarchProcess {
+    model: Garch,
+    innovations: Arc<dyn Law>,
+    start: GarchState,
+    burn_in: usize,
+}
+
+impl GarchProcess {
+    /// The stationary process. A path starts at the long-run variance, and runs until that start
+    /// has lost 99% of its weight (2,000 days at most) before its window begins.
+    ///
+    /// # Errors
+    /// If there is no positive long-run variance.
+    pub fn new(model: Garch, innovations: impl Law + 'static) -> Result<Self> {
+        let persistence = model.persistence();
+        check("alpha + gamma/2 + beta", persistence, persistence < 1.0, "below 1")?;
+        let variance = positive("omega", model.omega())? / (1.0 - persistence);
+        let burn_in = (0.01_f64.ln() / persistence.ln()).min(2000.0) as usize;
+        Ok(Self { burn_in, ..Self::starting_at(model, innovations, model.state_at(variance))? })
+    }
+
+    /// The process from a given state on. It need not be stationary.
+    ///
+    /// # Errors
+    /// If the variance of `start` is not positive.
+    pub fn starting_at(
+        model: Garch,
+        innovations: impl Law + 'static,
+        start: GarchState,
+    ) -> Result<Self> {
+        positive("the starting variance", start.variance)?;
+        Ok(Self { model, innovations: Arc::new(innovations), start, burn_in: 0 })
+    }
+}
+
+impl std::fmt::Debug for GarchProcess {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("GarchProcess").field("model", &self.model).finish_non_exhaustive()
+    }
+}
+
+impl Process for GarchProcess {
+    fn simulate(&self, stream: &mut Stream, window: &mut [f64]) -> NextDay {
+        let mut state = self.start;
+        let mut next = || {
+            let x = state.mean + state.variance.sqrt() * self.innovations.sample(stream);
+            state = self.model.advance(state, x);
+            x
+        };
+        for _ in 0..self.burn_in {
+            next();
+        }
+        window.fill_with(next);
+        NextDay { location: state.mean, scale: state.variance.sqrt() }
+    }
+
+    fn innovations(&self) -> &dyn Law {
+        &*self.innovations
+    }
+}

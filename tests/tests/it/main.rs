@@ -1,0 +1,3 @@
+//! Cross-crate and statistical properties.
+
+mod laws;
