@@ -1,0 +1,371 @@
+//! Where the table is among titles, blank lines, totals, footers and further tables.
+//!
+//! The first long run of rows with values shows which columns hold numbers and dates. Every other
+//! row is judged by how it fits those columns.
+
+use std::ops::Range;
+
+use crate::cell::{self, Content};
+use crate::grid::Grid;
+use crate::note::counted;
+use crate::output::quoted;
+use crate::{Error, Note, ReadOptions, Result, vocabulary};
+
+/// So many rows of values in a run are a table, whatever is around them.
+const SURE_RUN: usize = 8;
+const MOST_HEADER_ROWS: usize = 4;
+
+pub(crate) struct Layout {
+    /// The rows of the header, top first. May be empty.
+    pub(crate) header: Range<usize>,
+    /// The rows of data. Never empty.
+    pub(crate) body: Vec<u32>,
+    /// What each column holds in the first rows.
+    pub(crate) contents: Vec<Content>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fit {
+    Blank,
+    /// Values where they belong, and no words there.
+    Data,
+    /// Values, but also words or no date.
+    Mixed,
+    /// Words where values belong.
+    Words,
+    /// Neither values nor words where values belong.
+    Void,
+}
+
+struct Shape<'a> {
+    grid: &'a Grid,
+    options: &'a ReadOptions,
+    contents: Vec<Content>,
+    /// The columns of numbers or dates.
+    typed: Vec<usize>,
+    date: Option<usize>,
+}
+
+pub(crate) fn find(grid: &Grid, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<Layout> {
+    let top = (0..grid.len()).find(|&row| !grid.is_blank(row)).ok_or(Error::Empty)?;
+    let given = options.header_line.map(|line| given_header(grid, line)).transpose()?;
+    let no_data = || Error::NoData { first: grid.sentence(top) };
+    let from = given.as_ref().map_or(top, |header| header.end);
+    let shape = Shape::learn(grid, options, from).ok_or_else(no_data)?;
+    let header = match given {
+        Some(header) => header,
+        None => shape.header_above(shape.first_row().ok_or_else(no_data)?),
+    };
+    let titles = (0..header.start).filter(|&row| !grid.is_blank(row)).count();
+    if titles > 0 {
+        let (lines, text) = (counted(titles, "line"), quoted(&grid.sentence(top)));
+        let message = format!("skipped {lines} above the table, starting {text}");
+        let note = if shape.holds_data(0..header.start) { Note::warning } else { Note::info };
+        notes.push(note("title", message));
+    }
+    let body = shape.body(&header, notes);
+    if body.is_empty() {
+        return Err(no_data());
+    }
+    Ok(Layout { header, body, contents: shape.contents })
+}
+
+fn given_header(grid: &Grid, line: usize) -> Result<Range<usize>> {
+    match (0..grid.len()).find(|&row| grid.line(row) == line) {
+        Some(row) if !grid.is_blank(row) => Ok(row..row + 1),
+        _ if line == 0 => Ok(0..0),
+        _ => Err(Error::InvalidOption {
+            flag: "--header-line",
+            value: line.to_string(),
+            expected: "the number of the line with the column names, or 0 for none",
+        }),
+    }
+}
+
+impl<'a> Shape<'a> {
+    fn learn(grid: &'a Grid, options: &'a ReadOptions, from: usize) -> Option<Self> {
+        let content = |row, column| Content::with_codes(&grid.cell(row, column), &options.missing);
+        let (mut run, mut longest) = (Vec::new(), Vec::new());
+        for row in (from..grid.len()).filter(|&row| !grid.is_blank(row)) {
+            let any =
+                |test: fn(Content) -> bool| (0..grid.width(row)).any(|c| test(content(row, c)));
+            if any(Content::is_value) {
+                run.push(row);
+            } else if any(|content| content == Content::Word) {
+                if run.len() >= SURE_RUN {
+                    break;
+                }
+                let ended = std::mem::take(&mut run);
+                longest = if ended.len() > longest.len() { ended } else { longest };
+            }
+            if run.len() == 100 {
+                break;
+            }
+        }
+        let sample = if run.len() >= longest.len() { run } else { longest };
+        let width = sample.iter().map(|&row| grid.width(row)).max()?;
+        let contents: Vec<_> = (0..width)
+            .map(|column| {
+                // A stray field or a remark beside the table is no column.
+                let rows =
+                    sample.iter().filter(|&&row| grid.is_sheet() || column < grid.width(row));
+                let is_column = 2 * rows.count() >= sample.len();
+                let cells = sample.iter().filter(|_| is_column).map(|&row| content(row, column));
+                Content::prevailing(cells)
+            })
+            .collect();
+        let typed: Vec<_> = (0..width).filter(|&column| contents[column].is_value()).collect();
+        let date = contents.iter().position(|&content| content == Content::Date);
+        (!typed.is_empty()).then_some(Self { grid, options, contents, typed, date })
+    }
+
+    fn content(&self, row: usize, column: usize) -> Content {
+        Content::with_codes(&self.grid.cell(row, column), &self.options.missing)
+    }
+
+    /// The columns of numbers or dates that a row reaches.
+    fn typed_in(&self, row: usize) -> impl Iterator<Item = usize> {
+        let width = self.grid.width(row);
+        self.typed.iter().copied().take_while(move |&column| column < width)
+    }
+
+    fn fits(&self, row: usize, column: usize) -> bool {
+        let content = self.content(row, column);
+        if self.contents[column] == Content::Date { content.is_date() } else { content.is_number() }
+    }
+
+    fn fit(&self, row: usize) -> Fit {
+        if self.grid.is_blank(row) {
+            return Fit::Blank;
+        }
+        let is_word = |c: usize| !self.fits(row, c) && self.content(row, c) != Content::Missing;
+        let has_words = self.typed_in(row).any(is_word);
+        let has_values = self.typed_in(row).any(|column| self.fits(row, column));
+        match (has_values, has_words) {
+            (true, false) if self.date.is_none_or(|date| self.fits(row, date)) => Fit::Data,
+            (true, _) => Fit::Mixed,
+            (false, true) => Fit::Words,
+            (false, false) => Fit::Void,
+        }
+    }
+
+    /// Whether a row has something in every column of numbers.
+    fn is_full(&self, row: usize) -> bool {
+        let mut numbers = self.typed.iter().skip(usize::from(self.typed.len() > 1));
+        numbers.all(|&column| !self.grid.cell(row, column).is_empty())
+    }
+
+    fn is_header(&self, row: usize) -> bool {
+        self.fit(row) == Fit::Words && self.is_full(row)
+    }
+
+    fn holds_data(&self, mut rows: Range<usize>) -> bool {
+        rows.any(|row| self.fit(row) == Fit::Data && self.is_full(row))
+    }
+
+    /// The first row of the first run of data that is not just a detail in the title.
+    fn first_sound_row(&self) -> Option<usize> {
+        let (len, mut from, mut fallback) = (self.grid.len(), 0, None);
+        while let Some(start) = (from..len).find(|&row| self.fit(row) == Fit::Data) {
+            let (mut end, mut count) = (start, 0);
+            while end < len && count < SURE_RUN && self.fit(end) != Fit::Words {
+                count += usize::from(self.fit(end) == Fit::Data);
+                end += 1;
+            }
+            let has_header = start > 0 && self.is_header(start - 1);
+            let stands_apart = !has_header && self.grid.is_blank(end - 1);
+            if count == SURE_RUN || self.holds_data(start..end) && (end == len || !stands_apart) {
+                return Some(start);
+            }
+            (from, fallback) = (end, Some(start));
+        }
+        fallback.or_else(|| (0..len).find(|&row| self.fit(row) == Fit::Mixed))
+    }
+
+    /// The first row of data. It may be faulty or missing, and must not pass for a header then.
+    fn first_row(&self) -> Option<usize> {
+        let mut first = self.first_sound_row()?;
+        if self.is_numbered_header(first) && first + 1 < self.grid.len() {
+            return Some(first + 1);
+        }
+        for row in (0..first).rev() {
+            let is_data = match (self.fit(row), self.date) {
+                (Fit::Blank, _) => continue,
+                (Fit::Void, _) if !self.grid.filled(row).all(|cell| cell::is_missing(&cell)) => {
+                    continue;
+                }
+                (Fit::Void, _) => true,
+                (Fit::Mixed, Some(date)) if self.fits(row, date) => true,
+                (Fit::Mixed, Some(_)) if !self.is_body(row) => false,
+                (Fit::Mixed, _) => (0..row)
+                    .rfind(|&r| self.fit(r) != Fit::Mixed)
+                    .is_some_and(|r| self.is_header(r)),
+                (Fit::Words, _) => row > 0 && self.is_body(row) && self.is_header(row - 1),
+                (Fit::Data, _) => false,
+            };
+            if !is_data {
+                return Some(if self.is_header(row) { row + 1 } else { first });
+            }
+            first = row;
+        }
+        Some(first)
+    }
+
+    /// pandas heads unnamed columns `,0,1` with its index and `0,1,2` without.
+    fn is_numbered_header(&self, row: usize) -> bool {
+        let skip = usize::from(self.grid.cell(row, 0).is_empty());
+        let mut names = self.grid.cells(row).skip(skip).enumerate();
+        (skip == 1 || self.grid.width(row) >= 3)
+            && (0..row).all(|above| self.grid.is_blank(above))
+            && names.all(|(index, name)| name == index.to_string())
+    }
+
+    fn header_above(&self, first: usize) -> Range<usize> {
+        let grid = self.grid;
+        let Some(last) = (0..first).rfind(|&row| !grid.is_blank(row)) else { return first..first };
+        // A title fills only its first cell.
+        let left =
+            self.contents.iter().position(|&content| content != Content::Missing).unwrap_or(0);
+        let is_title = |row: usize| grid.cells(row).skip(left + 1).all(|cell| cell.is_empty());
+        let mut start = last;
+        while start > 0 && last - start + 1 < MOST_HEADER_ROWS && !grid.is_blank(start - 1) {
+            let above = start - 1;
+            let is_as_wide = grid.is_sheet() || grid.width(above) == grid.width(last);
+            let is_over_units = grid.filled(start).all(|cell| vocabulary::is_unit(&cell));
+            if !(is_as_wide && (is_over_units || !is_title(above))) || self.holds_data(above..start)
+            {
+                break;
+            }
+            start = above;
+        }
+        let is_one_column = self.contents.iter().skip(left + 1).all(|&c| c == Content::Missing);
+        // R leaves out the name of the first column, so one name may head two columns.
+        let is_beside_row_names = grid.width(last) == 1
+            && self.contents.len() == 2
+            && last + 1 == first
+            && first < grid.len()
+            && grid.raw(first, 0).starts_with('"');
+        let is_header = start < last || is_one_column || !is_title(last) || is_beside_row_names;
+        if is_header { start..last + 1 } else { first..first }
+    }
+
+    /// Whether a row is meant as data, even if a cell of it will prove faulty.
+    fn is_body(&self, row: usize) -> bool {
+        let is_attempt = |column: usize| {
+            let cell = self.grid.cell(row, column);
+            let digits = cell.trim_start_matches(['-', '+']);
+            digits.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(' ')
+        };
+        let has_values = || self.typed_in(row).any(|c| is_attempt(c) || self.fits(row, c));
+        match self.date {
+            Some(date) if is_attempt(date) || self.fits(row, date) => true,
+            Some(date) => {
+                let cell = self.grid.cell(row, date);
+                (cell::is_missing(&cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
+                    && has_values()
+            }
+            None => has_values(),
+        }
+    }
+
+    /// Whether a row that lacks values is still one of the table's, and not a remark.
+    fn is_gap(&self, row: usize) -> bool {
+        let mut filled = self.grid.filled(row);
+        self.fit(row) == Fit::Void
+            && (filled.next().is_some_and(|cell| cell::is_missing(&cell))
+                || filled.next().is_some())
+    }
+
+    fn body(&self, header: &Range<usize>, notes: &mut Vec<Note>) -> Vec<u32> {
+        let (grid, len) = (self.grid, self.grid.len());
+        let repeats_header =
+            |row: usize| header.clone().any(|name| grid.cells(name).eq(grid.cells(row)));
+        let (mut body, mut blank, mut remarks) = (Vec::new(), 0, Vec::new());
+        let mut from = header.end;
+        // Each turn takes one row of data, and the other rows before it.
+        while let Some(next) = (from..len).find(|&row| self.is_body(row) || self.is_gap(row)) {
+            if next > from && !body.is_empty() && self.ends_table(from..next, &repeats_header) {
+                break;
+            }
+            for row in from..next {
+                if grid.is_blank(row) && (self.contents.len() > 1 || body.is_empty()) {
+                    blank += 1;
+                } else if repeats_header(row) || is_comment(&grid.cell(row, 0)) {
+                    remarks.push(row);
+                } else {
+                    body.push(row as u32);
+                }
+            }
+            body.push(next as u32);
+            from = next + 1;
+        }
+        while let Some(last) = self.pop_summary(&mut body) {
+            from = last as usize;
+        }
+        if blank > 0 {
+            notes
+                .push(Note::info("empty_rows", format!("dropped {}", counted(blank, "empty row"))));
+        }
+        if let Some(&first) = remarks.first() {
+            let (lines, line) = (counted(remarks.len(), "line"), grid.line(first));
+            let message =
+                format!("skipped {lines} of comments or repeated headers, first line {line}");
+            notes.push(Note::warning("remarks", message));
+        }
+        notes.extend(self.rest_note(from));
+        body
+    }
+
+    /// Whether these rows, which lie between rows of values, start a footer or another table.
+    fn ends_table(&self, between: Range<usize>, repeats_header: &impl Fn(usize) -> bool) -> bool {
+        let next = between.end;
+        let mut text = between.clone().filter(|&row| !self.grid.is_blank(row)).peekable();
+        let Some(&first) = text.peek() else { return false };
+        if first == between.start {
+            // With nothing between, the same header again continues the table.
+            let is_new_header = |row| self.is_header(row) && !repeats_header(row);
+            let is_apart = between.clone().any(|row| self.grid.is_blank(row));
+            return (self.date.is_some() || is_apart)
+                && self.typed.len() > 1
+                && (text.any(is_new_header) || !repeats_header(first) && self.is_header(next - 1));
+        }
+        text.any(|row| self.is_header(row)) || self.fit(next) != Fit::Data || !self.is_full(next)
+    }
+
+    /// Takes off a last row such as `Total`, unless it is dated or its label names other rows too.
+    fn pop_summary(&self, body: &mut Vec<u32>) -> Option<u32> {
+        let (&last, earlier) = body.split_last()?;
+        let row = last as usize;
+        let (column, label) =
+            self.grid.cells(row).enumerate().find(|(_, cell)| vocabulary::is_summary(cell))?;
+        let is_dated = self.date.is_some_and(|date| self.fits(row, date));
+        let recurs =
+            || earlier.iter().any(|&other| self.grid.cell(other as usize, column) == label);
+        if is_dated || recurs() { None } else { body.pop() }
+    }
+
+    fn rest_note(&self, from: usize) -> Option<Note> {
+        let mut rest = (from..self.grid.len()).filter(|&row| !self.grid.is_blank(row));
+        let first = rest.next()?;
+        let (lines, line) = (counted(1 + rest.count(), "line"), self.grid.line(first));
+        let skipped =
+            format!("{lines} from line {line} on, starting {}", quoted(&self.grid.sentence(first)));
+        let mut later = (first + 1..self.grid.len()).filter(|&row| self.is_body(row));
+        Some(if later.nth(1).is_some() {
+            let message = format!(
+                "read only the first of several tables and skipped {skipped}; --header-line picks another"
+            );
+            Note::warning("other_tables", message)
+        } else {
+            Note::warning("footer", format!("skipped a footer of {skipped}"))
+        })
+    }
+}
+
+/// `# remark`, but not a spreadsheet error such as `#DIV/0!`.
+fn is_comment(cell: &str) -> bool {
+    cell.starts_with('#')
+        && !cell::is_missing(cell)
+        && !cell.ends_with(['!', '?'])
+        && !cell.ends_with("##")
+}

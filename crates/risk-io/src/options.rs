@@ -1,0 +1,161 @@
+//! The choices that override what the reader would work out by itself.
+
+use std::{fmt, str::FromStr};
+
+use crate::Error;
+
+/// Gives an enum its `as_str`, `Display` and `FromStr`. The first spelling is the one displayed.
+macro_rules! spellings {
+    ($type:ty, $flag:literal, $expected:literal, $($variant:ident = $name:literal $(| $alias:literal)*,)+) => {
+        impl $type {
+            #[doc = concat!("The name that `", $flag, "` takes: ", $expected, ".")]
+            pub const fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $name,)+ }
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+            fn from_str(text: &str) -> Result<Self, Error> {
+                match text.to_ascii_lowercase().as_str() {
+                    $($name $(| $alias)* => Ok(Self::$variant),)+
+                    _ => Err(Error::InvalidOption { flag: $flag, value: text.into(), expected: $expected }),
+                }
+            }
+        }
+    };
+}
+pub(crate) use spellings;
+
+/// What separates the fields of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Separator {
+    /// `,`
+    Comma,
+    /// `;`
+    Semicolon,
+    /// A tab.
+    Tab,
+    /// `|`
+    Pipe,
+    /// One or more spaces.
+    Space,
+    /// Nothing: each line is one field.
+    None,
+}
+
+spellings! {
+    Separator, "--separator", "comma, semicolon, tab, pipe, space or none",
+    Comma = "comma" | ",",
+    Semicolon = "semicolon" | ";",
+    Tab = "tab" | "\t" | "\\t",
+    Pipe = "pipe" | "|",
+    Space = "space" | " ",
+    None = "none",
+}
+
+/// The decimal mark. The other mark may then separate thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+spellings! {
+    Decimal, "--decimal", "point or comma",
+    Point = "point" | "dot" | ".",
+    Comma = "comma" | ",",
+}
+
+/// The order of the parts in a date such as `01/02/03`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// Day, month, year.
+    DayFirst,
+    /// Month, day, year.
+    MonthFirst,
+    /// Year, month, day.
+    YearFirst,
+}
+
+spellings! {
+    DateOrder, "--date-order", "dmy, mdy or ymd",
+    DayFirst = "dmy" | "day-first",
+    MonthFirst = "mdy" | "month-first",
+    YearFirst = "ymd" | "year-first",
+}
+
+/// How to read a file. Whatever is not set is worked out from the file's content, never its name.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(crate) sheet: Option<String>,
+    pub(crate) separator: Option<Separator>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) date_column: Option<String>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) missing: Vec<String>,
+    pub(crate) header_line: Option<usize>,
+}
+
+impl ReadOptions {
+    /// Options with nothing set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sheet of a workbook, by name in any letter case or by its position from 1.
+    pub fn sheet(self, sheet: impl Into<String>) -> Self {
+        Self { sheet: Some(sheet.into()), ..self }
+    }
+
+    /// The field separator of a text file.
+    pub fn separator(self, separator: Separator) -> Self {
+        Self { separator: Some(separator), ..self }
+    }
+
+    /// The decimal mark of all numbers that are stored as text.
+    pub fn decimal(self, decimal: Decimal) -> Self {
+        Self { decimal: Some(decimal), ..self }
+    }
+
+    /// The order of day, month and year, for the dates that do not show it themselves.
+    pub fn date_order(self, order: DateOrder) -> Self {
+        Self { date_order: Some(order), ..self }
+    }
+
+    /// The column that dates the rows. With `none` they are undated and stay in file order.
+    pub fn date_column(self, name: impl Into<String>) -> Self {
+        Self { date_column: Some(name.into()), ..self }
+    }
+
+    /// The encoding of a text file, by a label such as `windows-1250` or `shift_jis`.
+    /// A byte-order mark overrules it.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Adds a word or number that marks a missing value. A number matches by value.
+    pub fn missing(mut self, code: impl Into<String>) -> Self {
+        self.missing.push(code.into());
+        self
+    }
+
+    /// The line that holds the column names, counted from 1. With 0 there is no header, and the
+    /// data starts on the first line.
+    pub fn header_line(self, line: usize) -> Self {
+        Self { header_line: Some(line), ..self }
+    }
+}

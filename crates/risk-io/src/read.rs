@@ -1,0 +1,152 @@
+//! From bytes to a table, step by step.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use sha2::{Digest, Sha256};
+
+use crate::grid::Grid;
+use crate::limits::{self, check};
+use crate::{Decimal, Error, Note, ReadOptions, Result, Source, Table};
+use crate::{decode, header, layout, number, separator, vocabulary, workbook};
+
+impl ReadOptions {
+    /// Reads the table in a file.
+    ///
+    /// # Errors
+    /// [`Error::Read`], or as [`ReadOptions::read_bytes`].
+    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Table> {
+        self.read_bytes(file_bytes(path.as_ref())?)
+    }
+
+    /// Reads the table in a stream such as standard input, and stops at the size limit.
+    ///
+    /// # Errors
+    /// [`Error::Read`], or as [`ReadOptions::read_bytes`].
+    pub fn read_from(&self, reader: impl Read) -> Result<Table> {
+        self.read_bytes(read_all(reader, 0).map_err(|cause| Error::Read { path: None, cause })?)
+    }
+
+    /// Reads the table in the bytes of a text file or workbook. A `Vec<u8>` or `String` is kept as
+    /// the table's storage, without a copy.
+    ///
+    /// # Errors
+    /// If there is no table, a row has too many fields, a date is faulty or ambiguous, an option
+    /// does not fit the input, or a limit is passed. Faults in numbers show when a column is read.
+    pub fn read_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Table> {
+        let mut table = self.open(bytes.into())?;
+        let layout = layout::find(&table.grid, self, &mut table.notes)?;
+        let columns = header::columns(&table.grid, &layout, &mut table.notes)?;
+        table.source.header_line = layout.header.clone().next().map(|row| table.grid.line(row));
+        table.read_missing_codes(layout.header.end);
+        (table.body, table.columns) = (layout.body, columns);
+        table.read_roles();
+        table.index_names();
+        table.read_dates(self)?;
+        table.choose_defaults();
+        table.index_names();
+        Ok(table)
+    }
+
+    /// A table that has its cells, but no rows or columns yet.
+    pub(crate) fn open(&self, bytes: Vec<u8>) -> Result<Table> {
+        check_size(bytes.len())?;
+        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let mut notes = Vec::new();
+        let (grid, source) = self.grid(bytes, &mut notes)?;
+        let by_value = |code: &String| {
+            let parse = |decimal| number::parse(code.trim(), decimal);
+            parse(self.decimal.unwrap_or(Decimal::Point))
+                .or(parse(Decimal::Point))
+                .or(parse(Decimal::Comma))
+        };
+        Ok(Table {
+            grid,
+            body: Vec::new(),
+            columns: Vec::new(),
+            lookup: HashMap::new(),
+            dates: None,
+            decimal: self.decimal,
+            shared_decimal: OnceLock::new(),
+            missing_words: self.missing.clone(),
+            missing_numbers: self.missing.iter().filter_map(by_value).collect(),
+            source,
+            notes,
+            sha256,
+        })
+    }
+
+    fn grid(&self, bytes: Vec<u8>, notes: &mut Vec<Note>) -> Result<(Grid, Source)> {
+        if workbook::is_zip(&bytes) {
+            let (grid, sheet) = workbook::read(&bytes, self.sheet.as_deref(), notes)?;
+            return Ok((grid, Source { sheet: Some(sheet), ..Source::default() }));
+        }
+        let (text, encoding) = decode::decode(bytes, self.encoding.as_deref())?;
+        if let Some(sheet) = &self.sheet {
+            let expected = "it only with an xlsx workbook: this input is text";
+            return Err(Error::InvalidOption { flag: "--sheet", value: sheet.clone(), expected });
+        }
+        let (grid, separator) = separator::split(text, self)?;
+        Ok((
+            grid,
+            Source { encoding: Some(encoding), separator: Some(separator), ..Source::default() },
+        ))
+    }
+}
+
+impl Table {
+    /// Takes up codes from a line such as `Missing data are indicated by -99.99 or -999.`
+    fn read_missing_codes(&mut self, rows_above: usize) {
+        const MOST_CODES: usize = 10;
+        let lines = (0..rows_above).map(|row| self.grid.filled(row).collect::<Vec<_>>().join(" "));
+        let mut codes = Vec::new();
+        let mut runs_on = false;
+        for line in lines {
+            let applies = runs_on || vocabulary::mentions_missing(&line);
+            let before = codes.len();
+            let words = line.split([' ', '=', ':', ';', '(', ')', '"', '\'']).filter(|_| applies);
+            // Other numbers on the line are counts or years, as in `3 missing days in 1999`.
+            let words = words.map(|word| word.trim_end_matches(['.', ','])).filter(|word| {
+                word.starts_with('-') || word.starts_with("999") || word.starts_with("99.9")
+            });
+            codes.extend(words.filter_map(|word| {
+                number::parse(word, Decimal::Point).or(number::parse(word, Decimal::Comma))
+            }));
+            runs_on = applies
+                && !runs_on
+                && codes.len() == before
+                && !line.ends_with('.')
+                && !line.contains(char::is_numeric);
+        }
+        codes.truncate(MOST_CODES);
+        if !codes.is_empty() {
+            let listed = codes.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+            let message = format!("the text above the table marks missing values as {listed}");
+            self.notes.push(Note::info("missing_codes", message));
+            self.missing_numbers.append(&mut codes);
+        }
+    }
+}
+
+fn check_size(bytes: usize) -> Result<()> {
+    check(bytes, limits::FILE_BYTES, "bytes in a file")
+}
+
+/// The bytes of a file. One that is too large is refused unread.
+pub(crate) fn file_bytes(path: &Path) -> Result<Vec<u8>> {
+    let failed = |cause| Error::Read { path: Some(path.into()), cause };
+    let file = File::open(path).map_err(failed)?;
+    let size = usize::try_from(file.metadata().map_err(failed)?.len()).unwrap_or(usize::MAX);
+    check_size(size)?;
+    read_all(file, size).map_err(failed)
+}
+
+/// At most one byte more than the limit.
+fn read_all(reader: impl Read, expected: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected);
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

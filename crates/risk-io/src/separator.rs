@@ -1,0 +1,138 @@
+//! Which character separates the fields.
+
+use crate::cell::Content;
+use crate::grid::Grid;
+use crate::number::is_digits;
+use crate::{Decimal, Error, ReadOptions, Result, Separator};
+
+/// In order of preference where two explain a file equally well.
+const CANDIDATES: [Separator; 6] = [
+    Separator::Tab,
+    Separator::Semicolon,
+    Separator::Pipe,
+    Separator::None,
+    Separator::Comma,
+    Separator::Space,
+];
+
+/// Splits a text at the separator that is given, declared in a `sep=` line, or found.
+pub(crate) fn split(text: String, options: &ReadOptions) -> Result<(Grid, Separator)> {
+    let separator = match options.separator.or_else(|| declared(&text)) {
+        Some(separator) => separator,
+        None => detect(sample(&text), options)?,
+    };
+    Ok((Grid::split(text, separator)?, separator))
+}
+
+fn declared(text: &str) -> Option<Separator> {
+    text.trim_start_matches('"').strip_prefix("sep=")?.get(..1)?.parse().ok()
+}
+
+/// The first lines: enough to get past any title, but few if they are long.
+fn sample(text: &str) -> &str {
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes());
+    let enough = |&(count, at): &(usize, usize)| count >= 2000 || count >= 20 && at >= 1 << 18;
+    let end = breaks.enumerate().find(enough).map_or(text.len(), |(_, at)| at);
+    &text[..text.floor_char_boundary(end.min(1 << 23))]
+}
+
+/// The first lines, split at one candidate.
+struct Trial {
+    separator: Separator,
+    grid: Grid,
+    /// The rows that hold a number or date.
+    data: Vec<usize>,
+    /// Digits in the cells that are no number, date or missing value.
+    unexplained: usize,
+}
+
+impl Trial {
+    fn new(sample: &str, separator: Separator) -> Result<Self> {
+        let grid = Grid::split(sample.into(), separator)?;
+        let (mut data, mut unexplained) = (Vec::new(), 0);
+        for row in 0..grid.len() {
+            let mut has_value = false;
+            for cell in grid.cells(row) {
+                let content = Content::of(&cell);
+                has_value |= content.is_value();
+                if content == Content::Word {
+                    unexplained += cell.bytes().filter(u8::is_ascii_digit).count();
+                }
+            }
+            data.extend(has_value.then_some(row));
+        }
+        Ok(Self { separator, grid, data, unexplained })
+    }
+
+    fn splits_most_rows(&self) -> bool {
+        2 * self.data.iter().filter(|&&row| self.grid.width(row) > 1).count() > self.data.len()
+    }
+}
+
+/// The candidate that leaves the fewest digits outside numbers and dates.
+fn detect(sample: &str, options: &ReadOptions) -> Result<Separator> {
+    let mut trials = Vec::new();
+    for separator in CANDIDATES {
+        match Trial::new(sample, separator) {
+            Ok(trial) if separator == Separator::None || trial.splits_most_rows() => {
+                trials.push(trial);
+            }
+            // Prose may have more words than a table may have columns.
+            Err(error) if separator != Separator::Space => return Err(error),
+            _ => {}
+        }
+    }
+    // Spaces also free the digits in names such as `Desk 1`, so they must win by a wide margin.
+    let cost = |trial: &&Trial| match trial.separator {
+        Separator::Space => 4 * trial.unexplained + trial.data.len(),
+        _ => trial.unexplained,
+    };
+    let best = trials.iter().min_by_key(cost);
+    let whole = trials.iter().find(|trial| trial.separator == Separator::None);
+    let (Some(best), Some(whole)) = (best, whole) else { return Ok(Separator::None) };
+    let may_be_inside_a_number =
+        |trial: &&Trial| matches!(trial.separator, Separator::Comma | Separator::Space);
+    let lines_are_values = 10 * whole.data.len() > 9 * best.data.len();
+    if best.separator != Separator::None && !(may_be_inside_a_number(&best) && lines_are_values) {
+        return Ok(best.separator);
+    }
+    for rival in trials.iter().filter(may_be_inside_a_number) {
+        if is_really_split(rival, whole, options)? {
+            return Ok(rival.separator);
+        }
+    }
+    Ok(Separator::None)
+}
+
+/// Decides a file whose lines are all like `1,5`: one number each, or two fields.
+fn is_really_split(split: &Trial, whole: &Trial, options: &ReadOptions) -> Result<bool> {
+    let grid = &split.grid;
+    let Some(&first) = split.data.first() else { return Ok(false) };
+    if whole.data.is_empty() {
+        return Ok(true);
+    }
+    let header = (0..first).rfind(|&row| !grid.is_blank(row));
+    if split.separator == Separator::Comma {
+        if let Some(header) = header {
+            let is_as_wide = |&row: &usize| grid.width(row) >= grid.width(header);
+            return Ok(grid.width(header) > 1 && split.data.iter().all(is_as_wide));
+        }
+        if options.decimal == Some(Decimal::Comma) {
+            return Ok(false);
+        }
+    }
+    // No field is written `-0` or `05`, or is a bare unit.
+    let is_fragment = |cell: &str| {
+        cell == "-0"
+            || cell.len() > 1 && cell.starts_with('0') && is_digits(cell)
+            || !Content::of(cell).is_number()
+    };
+    let could_be_fields = |&row: &usize| {
+        grid.width(row) == grid.width(first) && !grid.cells(row).any(|cell| is_fragment(&cell))
+    };
+    if !split.data.iter().all(could_be_fields) {
+        return Ok(false);
+    }
+    let text = whole.data.first().map(|&row| whole.grid.sentence(row)).unwrap_or_default();
+    Err(Error::AmbiguousSeparator { line: grid.line(first), text, separator: split.separator })
+}

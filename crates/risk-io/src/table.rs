@@ -1,0 +1,240 @@
+//! A table as it stands in the file.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::OnceLock;
+
+use crate::grid::Grid;
+use crate::output::quoted;
+use crate::vocabulary::{self, Field};
+use crate::{Date, Decimal, Error, Note, Place, Result, Role, Separator};
+
+/// The form of the input. It displays as one line.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Source {
+    /// The sheet that was read, if the input is an xlsx workbook.
+    pub sheet: Option<String>,
+    /// The encoding, if the input is text.
+    pub encoding: Option<&'static str>,
+    /// The separator, if the input is text.
+    pub separator: Option<Separator>,
+    /// The first line of the header, if there is one.
+    pub header_line: Option<usize>,
+    /// The column that dates the rows, if one does.
+    pub date_column: Option<String>,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(sheet) = &self.sheet {
+            write!(f, "xlsx workbook, sheet {}", quoted(sheet))?;
+        }
+        if let (Some(encoding), Some(separator)) = (self.encoding, self.separator) {
+            write!(f, "{encoding} text, separator {separator}")?;
+        }
+        match self.header_line {
+            Some(line) => write!(f, ", header on line {line}")?,
+            None => write!(f, ", no header")?,
+        }
+        match &self.date_column {
+            Some(name) => write!(f, ", dates in {}", quoted(name)),
+            None => write!(f, ", no dates"),
+        }
+    }
+}
+
+/// One column of a [`Table`].
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub(crate) name: String,
+    /// Its cells in the header rows.
+    pub(crate) parts: Vec<String>,
+    /// Its position in the grid.
+    pub(crate) index: usize,
+    pub(crate) role: Role,
+    pub(crate) field: Option<Field>,
+    pub(crate) is_default: bool,
+}
+
+impl Column {
+    /// A name that no other column of the table has; `column 2` and so on where the header gives
+    /// none. It is the user's text: pass it through [`printable`](crate::printable) to show it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What the column holds.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The words of the name that the header gives it.
+    pub(crate) fn words(&self) -> String {
+        if self.parts.is_empty() { String::new() } else { vocabulary::words(&self.name) }
+    }
+}
+
+/// The rows and columns found in a file, in file order. Made by [`ReadOptions`](crate::ReadOptions).
+///
+/// Cells are parsed when a column is asked for, so a fault in one column leaves the others
+/// readable. Column names match in any letter case.
+pub struct Table {
+    pub(crate) grid: Grid,
+    /// The grid's row for each row of data.
+    pub(crate) body: Vec<u32>,
+    pub(crate) columns: Vec<Column>,
+    /// Positions in `columns` by folded name, full header and header cell.
+    pub(crate) lookup: HashMap<String, Vec<usize>>,
+    pub(crate) dates: Option<Vec<Option<Date>>>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) shared_decimal: OnceLock<Option<Decimal>>,
+    pub(crate) missing_words: Vec<String>,
+    pub(crate) missing_numbers: Vec<f64>,
+    pub(crate) source: Source,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) sha256: String,
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = f.debug_struct("Table");
+        table.field("source", &self.source).field("columns", &self.columns);
+        table.field("rows", &self.rows()).field("notes", &self.notes).finish_non_exhaustive()
+    }
+}
+
+fn fold(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+impl Table {
+    /// The form of the input.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// What was assumed or left out in finding the table. Each [`Series`](crate::Series) adds its own.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// The SHA-256 of the input's bytes, in lower-case hexadecimal.
+    pub fn sha256(&self) -> &str {
+        &self.sha256
+    }
+
+    /// The columns, left to right, without those that have neither a name nor a value.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The number of rows of data.
+    pub fn rows(&self) -> usize {
+        self.body.len()
+    }
+
+    /// The date of each row, or `None` if the table is undated. A date column that is empty or holds
+    /// row numbers leaves it undated. Dates may repeat and be in any order.
+    pub fn dates(&self) -> Option<&[Option<Date>]> {
+        self.dates.as_deref()
+    }
+
+    /// The line of the file, or row of the sheet, on which each row starts. Counted from 1.
+    pub fn lines(&self) -> Vec<usize> {
+        (0..self.rows()).map(|row| self.line(row)).collect()
+    }
+
+    /// The one column that a name stands for.
+    ///
+    /// # Errors
+    /// [`Error::UnknownColumn`], which lists the names, or [`Error::AmbiguousColumn`].
+    pub fn column(&self, name: &str) -> Result<&Column> {
+        Ok(&self.columns[self.position(name)?])
+    }
+
+    /// A column's number in each row, `None` where it is missing. Nothing is sorted, dropped or
+    /// turned into returns. Each is finite, and the float nearest to what is written.
+    ///
+    /// # Errors
+    /// As [`Table::column`], or if a cell is no finite number or the decimal mark is ambiguous.
+    pub fn numbers(&self, name: &str) -> Result<Vec<Option<f64>>> {
+        Ok(self.parse(self.column(name)?)?.0)
+    }
+
+    /// A column's text in each row, without quotes and padding. `NA` stays `NA`. For text that was
+    /// written with [`escape_formula`](crate::escape_formula), apply its inverse.
+    ///
+    /// # Errors
+    /// As [`Table::column`].
+    pub fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
+        Ok(self.cells(self.column(name)?.index).collect())
+    }
+
+    pub(crate) fn index_names(&mut self) {
+        self.lookup.clear();
+        for (at, column) in self.columns.iter().enumerate() {
+            let others = [column.name.clone(), column.parts.join(" ")];
+            for name in others.iter().chain(&column.parts).filter(|name| !name.is_empty()) {
+                let found = self.lookup.entry(fold(name)).or_default();
+                if found.last() != Some(&at) {
+                    found.push(at);
+                }
+            }
+        }
+    }
+
+    /// The columns that a name fits best: by exact name, then by name in any case, then by a cell
+    /// of the header, where a ticker stands for its default column.
+    pub(crate) fn positions(&self, name: &str) -> Result<Vec<usize>> {
+        let folded = fold(name);
+        let Some(found) = self.lookup.get(&folded) else {
+            return Err(Error::UnknownColumn { name: name.into(), available: self.names() });
+        };
+        let tests: [&dyn Fn(&Column) -> bool; 3] =
+            [&|column| column.name == name, &|column| fold(&column.name) == folded, &|column| {
+                column.is_default
+            }];
+        let passing = |test: &&dyn Fn(&Column) -> bool| {
+            let passing: Vec<_> =
+                found.iter().copied().filter(|&at| test(&self.columns[at])).collect();
+            (!passing.is_empty()).then_some(passing)
+        };
+        Ok(tests.iter().find_map(passing).unwrap_or_else(|| found.clone()))
+    }
+
+    pub(crate) fn position(&self, name: &str) -> Result<usize> {
+        match &self.positions(name)?[..] {
+            &[at] => Ok(at),
+            several => {
+                let matches = several.iter().map(|&at| self.columns[at].name.clone()).collect();
+                Err(Error::AmbiguousColumn { name: name.into(), matches })
+            }
+        }
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.columns.iter().map(|column| column.name.clone()).collect()
+    }
+
+    pub(crate) fn line(&self, row: usize) -> usize {
+        self.grid.line(self.body[row] as usize)
+    }
+
+    pub(crate) fn place(&self, row: usize, column: &Column) -> Place {
+        Place { line: self.line(row), column: column.name.clone() }
+    }
+
+    pub(crate) fn cell(&self, row: usize, index: usize) -> Cow<'_, str> {
+        self.grid.cell(self.body[row] as usize, index)
+    }
+
+    pub(crate) fn cells(&self, index: usize) -> impl Iterator<Item = Cow<'_, str>> {
+        (0..self.rows()).map(move |row| self.cell(row, index))
+    }
+
+    pub(crate) fn is_stored_number(&self, row: usize, column: &Column) -> bool {
+        self.grid.is_stored_number(self.body[row] as usize, column.index)
+    }
+}
