@@ -1,1 +1,58 @@
-//! Backtests and comparisons of VaR, ES and expectile forecasts, on plain slices.
+#![doc = include_str!("../README.md")]
+
+mod battery;
+mod catalogue;
+mod compare;
+mod error;
+mod forecasts;
+mod levels;
+mod numeric;
+mod outcome;
+mod sample;
+mod simulation;
+mod slips;
+mod tail;
+mod testing;
+mod verdict;
+mod zones;
+
+pub use battery::{Battery, Report, Statistics};
+pub use catalogue::{Question, Test};
+pub use compare::confidence_set::{ConfidenceSet, Membership};
+pub use compare::diebold_mariano::{Comparison, Variance};
+pub use compare::murphy::{Elementary, Murphy, murphy};
+pub use compare::score::{
+    ExpectileScore, FisslerZiegel, Fz0, FzHalf, LogExpectileScore, LogPinball, Pinball, Score,
+    daily_scores, mean_score,
+};
+pub use compare::table::ScoreTable;
+pub use error::{Available, Error, Reason, Unavailable};
+pub use forecasts::{Column, Day, Forecasts, Functional};
+pub use levels::{
+    Capital, breach_rate_interval, capital, dual_level_es, dual_level_expectile, dual_level_var,
+    realised_es,
+};
+pub use outcome::{Alternative, Outcome, PValueKind};
+pub use risk_dist::TailProb;
+pub use simulation::Simulation;
+pub use slips::Slip;
+pub use tail::Tail;
+pub use testing::acerbi_szekely::{
+    Scaling, acerbi_szekely_z1, acerbi_szekely_z2, minimally_biased,
+};
+pub use testing::calibration::{calibration, calibration_z_scores};
+pub use testing::christoffersen::{conditional_coverage, independence};
+pub use testing::count::{binomial, kupiec};
+pub use testing::du_escanciano::{du_escanciano, du_escanciano_conditional};
+pub use testing::duration::duration;
+pub use testing::dynamic_quantile::{dynamic_quantile, dynamic_quantile_timing};
+pub use testing::e_value::{Betting, EProcess, e_process};
+pub use testing::identification::{TestFunctions, identification};
+pub use testing::multinomial::{multinomial, multinomial_from_pit};
+pub use testing::residuals::{Residuals, exceedance_residuals, exceedance_residuals_bootstrap};
+pub use verdict::{Answer, Finding, Verdict};
+pub use zones::es::{EsTrafficLight, es_traffic_light};
+pub use zones::var::{
+    DeskLimit, REGULATORY_DAYS, TrafficLight, non_green_share, rolling_traffic_light, traffic_light,
+};
+pub use zones::{Zone, ZoneLimits};

@@ -1,0 +1,151 @@
+//! Many tests in one call, and p-values from reruns of an estimator.
+
+use crate::error::checked_significance;
+use crate::simulation::{is_extreme, monte_carlo_p};
+use crate::{Available, Error, Forecasts, Outcome, PValueKind, Reason, Simulation, Test, Verdict};
+
+/// With fewer reruns no p-value could reach 5%.
+const LEAST_RERUNS: usize = 19;
+
+/// A choice of tests and their settings, to run on any number of forecasts.
+#[derive(Clone, Debug)]
+pub struct Battery {
+    tests: Vec<Test>,
+    simulation: Simulation,
+    significance: f64,
+}
+
+impl Default for Battery {
+    /// Every test, the default [`Simulation`], and a verdict at 5%.
+    fn default() -> Self {
+        Self { tests: Test::ALL.to_vec(), simulation: Simulation::default(), significance: 0.05 }
+    }
+}
+
+impl Battery {
+    /// Runs only these tests. [`Verdict::TESTS`] are the ones that a verdict needs.
+    #[must_use]
+    pub fn with_tests(self, tests: &[Test]) -> Self {
+        let tests = Test::ALL.iter().copied().filter(|test| tests.contains(test)).collect();
+        Self { tests, ..self }
+    }
+
+    /// Sets how p-values are simulated.
+    #[must_use]
+    pub fn with_simulation(self, simulation: Simulation) -> Self {
+        Self { simulation, ..self }
+    }
+
+    /// Sets the chance that each part of the verdict fails a right model.
+    ///
+    /// # Errors
+    /// `significance` is not in `(0, 0.5]`.
+    pub fn with_significance(self, significance: f64) -> Result<Self, Error> {
+        Ok(Self { significance: checked_significance(significance)?, ..self })
+    }
+
+    /// Runs the tests on the calling thread.
+    pub fn run(&self, forecasts: &Forecasts) -> Report {
+        let run = |&test: &Test| (test, test.run(forecasts, &self.simulation));
+        Report {
+            results: self.tests.iter().map(run).collect(),
+            significance: self.significance,
+            breaches: forecasts.breaches().count(),
+            expected_breaches: forecasts.observations() as f64 * forecasts.alpha().get(),
+        }
+    }
+
+    /// The statistics alone, without any simulation: the input of [`Report::with_reruns`].
+    pub fn statistics(&self, forecasts: &Forecasts) -> Statistics {
+        let off = Simulation::off();
+        let run = |&test: &Test| {
+            let outcome = test.run(forecasts, &off).ok()?;
+            Some(Entry { test, statistic: outcome.statistic, extremity: outcome.extremity })
+        };
+        Statistics(self.tests.iter().filter_map(run).collect())
+    }
+}
+
+/// The statistics of the tests that could run on one set of forecasts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Statistics(Vec<Entry>);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Entry {
+    test: Test,
+    statistic: f64,
+    extremity: f64,
+}
+
+impl Statistics {
+    /// The statistic of a test, if it could run.
+    pub fn get(&self, test: Test) -> Option<f64> {
+        self.entry(test).map(|entry| entry.statistic)
+    }
+
+    fn entry(&self, test: Test) -> Option<&Entry> {
+        self.0.iter().find(|entry| entry.test == test)
+    }
+}
+
+/// The results of a [`Battery`] on one set of forecasts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Report {
+    results: Vec<(Test, Available<Outcome>)>,
+    pub(crate) significance: f64,
+    pub(crate) breaches: usize,
+    pub(crate) expected_breaches: f64,
+}
+
+impl Report {
+    /// Each test of the battery with its result, in the order of [`Test::ALL`].
+    pub fn results(&self) -> &[(Test, Available<Outcome>)] {
+        &self.results
+    }
+
+    /// The outcome of one test.
+    ///
+    /// # Errors
+    /// The test could not run, or was not in the battery.
+    pub fn get(&self, test: Test) -> Available<&Outcome> {
+        match self.results.iter().find(|(other, _)| *other == test) {
+            Some((_, result)) => result.as_ref().map_err(Clone::clone),
+            None => Err(Reason::NotRun.because("it was left out of the battery")),
+        }
+    }
+
+    /// Is the level right, is the timing right, and is the ES enough?
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(self)
+    }
+
+    /// The same statistics, judged against those of the same estimator on simulated data.
+    ///
+    /// The ordinary p-values ask whether each forecast is the true conditional risk, which no
+    /// estimator's is. These ask whether the estimator does worse here than on data from `law`. For
+    /// each rerun, simulate a series of the same length, roll the estimator over it, and take
+    /// [`Battery::statistics`]. Then `p = (g + 1)/(B + 1)` for `g` of `B` reruns at least as extreme.
+    ///
+    /// A test that ran in fewer than 19 reruns is not available. The timing verdict needs 59 to be
+    /// able to fail at 5%.
+    #[must_use]
+    pub fn with_reruns(&self, reruns: &[Statistics], law: &str) -> Self {
+        let rejudge = |test: Test, outcome: Outcome| {
+            let others = || reruns.iter().filter_map(|rerun| rerun.entry(test));
+            let count = others().count();
+            let message = format!("it ran in only {count} reruns, and {LEAST_RERUNS} are needed");
+            Reason::Degenerate.unless(count >= LEAST_RERUNS, &message)?;
+            let extreme = others().filter(|other| is_extreme(other.extremity, outcome.extremity));
+            Ok(Outcome {
+                p_value: monte_carlo_p(extreme.count(), count),
+                p_value_kind: PValueKind::Simulated,
+                reference_law: Some(law.to_owned()),
+                smallest_p_value: monte_carlo_p(0, count),
+                ..outcome
+            })
+        };
+        let results = self.results.iter().cloned();
+        let results = results.map(|(test, result)| (test, result.and_then(|o| rejudge(test, o))));
+        Self { results: results.collect(), ..*self }
+    }
+}

@@ -1,0 +1,49 @@
+//! Several models' scores on the days that all of them cover.
+
+use super::comparable_days;
+use super::score::scores_on;
+use crate::numeric::mean;
+use crate::{Available, Forecasts, Score};
+
+/// The daily scores of several models on their common days. Models keep the order they were given in.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ScoreTable {
+    days: Vec<usize>,
+    pub(super) scores: Vec<Vec<f64>>,
+    means: Vec<f64>,
+}
+
+impl ScoreTable {
+    /// Scores `models`, which must be for the same P&L and level. Pad one that starts later with NaN.
+    ///
+    /// # Errors
+    /// The models do not fit together or share no day, a forecast that is scored was not given, or
+    /// the score is undefined on a common day.
+    pub fn new(score: &dyn Score, models: &[Forecasts]) -> Available<Self> {
+        let days = comparable_days(models, score.functional())?;
+        let scores = models.iter().map(|model| scores_on(score, model, &days));
+        let scores: Vec<Vec<f64>> = scores.collect::<Available<_>>()?;
+        Ok(Self { days, means: scores.iter().map(|daily| mean(daily)).collect(), scores })
+    }
+
+    /// The indices of the common days.
+    pub fn days(&self) -> &[usize] {
+        &self.days
+    }
+
+    /// A model's score on each common day.
+    pub fn daily(&self, model: usize) -> Option<&[f64]> {
+        self.scores.get(model).map(Vec::as_slice)
+    }
+
+    /// Each model's mean score.
+    pub fn means(&self) -> &[f64] {
+        &self.means
+    }
+
+    /// Each model's rank, 1 for the lowest mean score. Equal means share the better rank.
+    pub fn ranks(&self) -> Vec<usize> {
+        let better = |own: &f64| self.means.iter().filter(|&other| other < own).count();
+        self.means.iter().map(|own| 1 + better(own)).collect()
+    }
+}

@@ -1,0 +1,106 @@
+//! The level that the capital really bought, and what it cost.
+
+use crate::numeric::{binomial_law, mean, mean_and_sd};
+use crate::sample::Sample;
+use crate::{Available, Column, Forecasts, Reason};
+
+/// Halvings that locate a probability to about 1e-18.
+const BISECTIONS: usize = 60;
+
+/// The dual level `T` of VaR: the share of observed days that are breaches.
+///
+/// A dual level is the least level at which the position secured by the capital has no risk in the
+/// sample (Pitera and Schmidt, "Estimating and backtesting risk under heavy tails"). It should be
+/// near `alpha`, and is higher if there was too little capital.
+pub fn dual_level_var(forecasts: &Forecasts) -> f64 {
+    forecasts.breaches().count() as f64 / forecasts.observations() as f64
+}
+
+/// The dual level `G` of ES: the share of `j` for which the `j` smallest values of `pnl + es` sum
+/// to less than 0 (Moldenhauer and Pitera). ES may have any sign.
+///
+/// # Errors
+/// There is no ES.
+pub fn dual_level_es(forecasts: &Forecasts) -> Available<f64> {
+    let mut positions = secured(forecasts, Column::Es)?;
+    Ok(break_even_count(&mut positions) as f64 / positions.len() as f64)
+}
+
+/// The dual level `H` of expectile VaR: `Σ max(−y, 0) / Σ |y|` with `y = pnl + expectile VaR`.
+///
+/// # Errors
+/// There is no expectile VaR, or every `y` is 0.
+pub fn dual_level_expectile(forecasts: &Forecasts) -> Available<f64> {
+    let positions = secured(forecasts, Column::Expectile)?;
+    let total: f64 = positions.iter().map(|y| y.abs()).sum();
+    Reason::Degenerate.unless(total > 0.0, "the loss equals the capital on every day")?;
+    Ok(positions.iter().map(|y| (-y).max(0.0)).sum::<f64>().abs() / total)
+}
+
+fn secured(forecasts: &Forecasts, capital: Column) -> Available<Vec<f64>> {
+    let sample = Sample::new(forecasts, &[capital])?;
+    Ok(sample.column(capital)?.iter().zip(&sample.pnl).map(|(risk, pnl)| pnl + risk).collect())
+}
+
+/// How many of the worst secured positions it takes before their sum stops being negative.
+pub(crate) fn break_even_count(positions: &mut [f64]) -> usize {
+    positions.sort_unstable_by(f64::total_cmp);
+    let mut sum = 0.0;
+    let short = positions.iter().take_while(|&&position| {
+        sum += position;
+        sum < 0.0
+    });
+    short.count()
+}
+
+/// The ES that was realised, in money: the mean of `var + max(−pnl − var, 0)/α`.
+///
+/// Its expectation is the true mean ES if the VaR is right, and larger otherwise.
+pub fn realised_es(forecasts: &Forecasts) -> f64 {
+    let alpha = forecasts.alpha().get();
+    let total: f64 = forecasts.covered().map(|day| day.var + day.excess() / alpha).sum();
+    total / forecasts.observations() as f64
+}
+
+/// The Clopper-Pearson interval for the probability of a breach, given independent breaches.
+///
+/// # Errors
+/// `confidence` is not strictly between 0 and 1.
+pub fn breach_rate_interval(forecasts: &Forecasts, confidence: f64) -> Available<(f64, f64)> {
+    let valid = confidence > 0.0 && confidence < 1.0;
+    Reason::InvalidArgument
+        .unless(valid, "the confidence must be between 0 and 1, such as 0.95")?;
+    let (days, breaches) = (forecasts.observations(), forecasts.breaches().count());
+    let lower_bound = |count: usize| -> Available<f64> {
+        let (mut low, mut high) = (0.0, count as f64 / days as f64);
+        for _ in 0..if count == 0 { 0 } else { BISECTIONS } {
+            let rate = 0.5 * (low + high);
+            if binomial_law(days, rate)?.at_least(count) < 0.5 * (1.0 - confidence) {
+                low = rate;
+            } else {
+                high = rate;
+            }
+        }
+        Ok(low)
+    };
+    Ok((lower_bound(breaches)?, 1.0 - lower_bound(days - breaches)?))
+}
+
+/// The size and the steadiness of a capital forecast.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Capital {
+    /// The mean risk, MR.
+    pub mean: f64,
+    /// The standard deviation, SD, with divisor `n − 1`. A single day has none.
+    pub sd: Option<f64>,
+}
+
+/// The mean and the standard deviation of a column, over the observed days that have it.
+///
+/// # Errors
+/// No observed day has the column.
+pub fn capital(forecasts: &Forecasts, column: Column) -> Available<Capital> {
+    let values = Sample::new(forecasts, &[column])?.column(column)?;
+    Ok(Capital { mean: mean(&values), sd: (values.len() > 1).then(|| mean_and_sd(&values).1) })
+}

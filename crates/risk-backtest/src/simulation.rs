@@ -1,0 +1,195 @@
+//! Monte Carlo p-values, from draws whose cost grows with the breaches and not with the days.
+
+use risk_dist::{DEFAULT_SEED, Stream};
+
+use crate::error::check_setting;
+use crate::sample::Sample;
+use crate::{Available, Error, Outcome, PValueKind, Tail};
+
+const DEFAULT_DRAWS: usize = 999;
+/// Statistics this close, relative to their size, are ties, and ties count as extreme.
+const TIE: f64 = 1e-9;
+/// A simulation stops once one in this many of the planned draws has been extreme.
+const STOP_SHARE: usize = 20;
+/// It never stops on fewer extreme draws than this.
+const LEAST_EXTREME: usize = 20;
+/// At most this many draws are tried for each one to which the test applies.
+const ATTEMPTS: usize = 20;
+
+/// How simulated p-values are drawn.
+///
+/// With `B` draws, of which `g` are at least as extreme as the data, `p = (g + 1)/(B + 1)`. Once
+/// `h = max((B + 1)/20, 20)` draws have been extreme, `p` is above 5% and the simulation stops at
+/// draw `L` with `p = h/L` (Besag and Clifford, 1991). That is still a valid p-value, with a relative
+/// error of about `1/√h`. Draws to which a test does not apply are discarded.
+///
+/// Each test has its own stream, keyed by the seed and the test, so a p-value depends neither on
+/// which other tests run nor on the thread.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    pub(crate) draws: usize,
+    seed: u64,
+    pub(crate) tail: Tail,
+}
+
+impl Default for Simulation {
+    /// 999 draws, a fixed seed and [`Tail::cautious`].
+    fn default() -> Self {
+        Self { draws: DEFAULT_DRAWS, seed: DEFAULT_SEED, tail: Tail::cautious() }
+    }
+}
+
+impl Simulation {
+    /// Sets the number of draws. The smallest p-value is `1/(draws + 1)`.
+    ///
+    /// # Errors
+    /// `draws` is not from 99 to 10,000,000.
+    pub fn with_draws(self, draws: usize) -> Result<Self, Error> {
+        Ok(Self { draws: checked_draws(draws)?, ..self })
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the law of losses beyond the VaR that the ES tests simulate.
+    #[must_use]
+    pub fn with_tail(self, tail: Tail) -> Self {
+        Self { tail, ..self }
+    }
+
+    /// No draws at all, for callers that keep only the statistics.
+    pub(crate) fn off() -> Self {
+        Self { draws: 0, ..Self::default() }
+    }
+
+    pub(crate) fn stream(&self, purpose: &str) -> Stream {
+        Stream::new(self.seed, purpose, 0)
+    }
+
+    /// The chance that `draw` gives `observed` or more.
+    pub(crate) fn p_value(
+        &self,
+        purpose: &str,
+        observed: f64,
+        mut draw: impl FnMut(&mut Stream) -> Option<f64>,
+    ) -> f64 {
+        let mut stream = self.stream(purpose);
+        let enough = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
+        let applicable = (0..self.draws * ATTEMPTS).filter_map(|_| draw(&mut stream));
+        let (mut done, mut extreme) = (0, 0);
+        for value in applicable.take(self.draws) {
+            done += 1;
+            extreme += usize::from(is_extreme(value, observed));
+            if extreme == enough {
+                return extreme as f64 / done as f64;
+            }
+        }
+        monte_carlo_p(extreme, done)
+    }
+
+    /// The outcome of a test whose statistic depends only on which days are breaches.
+    pub(crate) fn test_days(
+        &self,
+        purpose: &str,
+        sample: &Sample,
+        mut days: BreachDays,
+        mut statistic: impl FnMut(&[usize]) -> Option<f64>,
+    ) -> Available<Outcome> {
+        let observed = statistic(&sample.breaches).unwrap_or(f64::NAN);
+        let p_value = self.p_value(purpose, observed, |stream| statistic(days.draw(stream)));
+        self.outcome(observed, p_value, sample.len())
+    }
+
+    pub(crate) fn outcome(&self, statistic: f64, p_value: f64, days: usize) -> Available<Outcome> {
+        let outcome = Outcome::new(statistic, p_value, PValueKind::Simulated, days)?;
+        Ok(Outcome { smallest_p_value: monte_carlo_p(0, self.draws), ..outcome })
+    }
+}
+
+pub(crate) fn checked_draws(draws: usize) -> Result<usize, Error> {
+    let valid = (99..=10_000_000).contains(&draws);
+    check_setting(valid, "the number of draws", draws as f64, "from 99 to 10,000,000")?;
+    Ok(draws)
+}
+
+/// Whether a simulated statistic counts against rejection. One that overflowed does.
+pub(crate) fn is_extreme(simulated: f64, observed: f64) -> bool {
+    simulated.is_nan() || simulated >= observed - TIE * observed.abs()
+}
+
+pub(crate) fn monte_carlo_p(extreme: usize, draws: usize) -> f64 {
+    (extreme + 1) as f64 / (draws + 1) as f64
+}
+
+/// Draws the positions of the breaches, ascending, under a null hypothesis.
+pub(crate) struct BreachDays {
+    days: usize,
+    null: Null,
+    drawn: Vec<usize>,
+}
+
+enum Null {
+    /// `mean_wait` is `−1/ln(1 − α)`.
+    Independent {
+        mean_wait: f64,
+    },
+    Shuffled {
+        taken: Vec<u64>,
+    },
+    Observed,
+}
+
+impl BreachDays {
+    /// Each day is a breach with probability `alpha`, whatever the others are.
+    pub(crate) fn independent(days: usize, alpha: f64) -> Self {
+        let mean_wait = -(-alpha).ln_1p().recip();
+        Self { days, null: Null::Independent { mean_wait }, drawn: Vec::new() }
+    }
+
+    /// The observed number of breaches, on days chosen at random.
+    pub(crate) fn shuffled(sample: &Sample) -> Self {
+        let taken = vec![0; sample.len().div_ceil(64)];
+        Self { null: Null::Shuffled { taken }, ..Self::observed(sample) }
+    }
+
+    /// Always the observed days.
+    pub(crate) fn observed(sample: &Sample) -> Self {
+        Self { days: sample.len(), null: Null::Observed, drawn: sample.breaches.clone() }
+    }
+
+    pub(crate) fn draw(&mut self, stream: &mut Stream) -> &[usize] {
+        match &mut self.null {
+            Null::Observed => {}
+            Null::Independent { mean_wait } => {
+                // The whole part of an exponential wait is the geometric number of quiet days.
+                let mut quiet = || (stream.exponential() * *mean_wait) as usize;
+                self.drawn.clear();
+                let mut day = quiet();
+                while day < self.days {
+                    self.drawn.push(day);
+                    day = (day + 1).saturating_add(quiet());
+                }
+            }
+            Null::Shuffled { taken } => {
+                // Floyd's sampling into a bit set, which reads back sorted.
+                for last in self.days - self.drawn.len()..self.days {
+                    let choice = stream.below(last + 1);
+                    let is_free = taken[choice / 64] & (1 << (choice % 64)) == 0;
+                    let day = if is_free { choice } else { last };
+                    taken[day / 64] |= 1 << (day % 64);
+                }
+                self.drawn.clear();
+                for (block, bits) in taken.iter_mut().enumerate() {
+                    while *bits != 0 {
+                        self.drawn.push(block * 64 + bits.trailing_zeros() as usize);
+                        *bits &= *bits - 1;
+                    }
+                }
+            }
+        }
+        &self.drawn
+    }
+}

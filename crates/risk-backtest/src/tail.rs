@@ -1,0 +1,160 @@
+//! The law of a loss beyond its VaR, which a simulated ES test has to assume.
+
+use std::fmt;
+use std::sync::Arc;
+
+use risk_dist::{Law, Prob};
+
+use crate::error::check_setting;
+use crate::sample::Sample;
+use crate::simulation::BreachDays;
+use crate::{Available, Column, Error, Outcome, Reason, Simulation, TailProb};
+
+/// The reference law for the depth of breaches.
+///
+/// "VaR and ES are right" fixes how often a breach comes and how deep it is on average, but not the
+/// spread of the depth, on which the law of every ES statistic depends. Except for
+/// [`daily`](Self::daily), a reference law gives only that shape: each day it is moved and scaled to
+/// match the day's VaR and ES. Every [`Outcome`] names the law that it assumed.
+#[derive(Clone)]
+pub struct Tail {
+    name: String,
+    kind: Kind,
+}
+
+#[derive(Clone)]
+enum Kind {
+    Cautious,
+    Light,
+    Heavy,
+    Pareto(f64),
+    Law(Arc<dyn Law>),
+    Daily(Arc<dyn Fn(usize, f64) -> f64 + Send + Sync>),
+}
+
+/// The end of the cautious range under which a statistic most often looks bad.
+#[derive(Clone, Copy)]
+pub(crate) enum Worst {
+    /// Sums of losses: one deep loss makes them large.
+    Heavy,
+    /// Studentised means: one deep loss inflates the denominator too.
+    Light,
+    Either,
+}
+
+impl Tail {
+    /// The larger p-value under generalised Pareto tails of shape −¼ (lighter than the normal law's)
+    /// and ⅓ (as heavy as Student's t with 3 degrees of freedom). It keeps a test's size across
+    /// that range, at some cost in power.
+    pub fn cautious() -> Self {
+        let name = "least favourable generalised Pareto tail of shape -1/4 or 1/3".into();
+        Self { name, kind: Kind::Cautious }
+    }
+
+    /// A generalised Pareto tail. Shape 0 is exponential, and `1/ν` resembles Student's t.
+    ///
+    /// # Errors
+    /// `shape` is not in `[−1, 1)`.
+    pub fn pareto(shape: f64) -> Result<Self, Error> {
+        let valid = (-1.0..1.0).contains(&shape);
+        check_setting(valid, "the tail shape", shape, "at least -1 and below 1")?;
+        let name = format!("generalised Pareto tail of shape {shape}");
+        Ok(Self { name, kind: Kind::Pareto(shape) })
+    }
+
+    /// The lower tail of a continuous `law` of P&L with a finite ES.
+    pub fn of(name: impl Into<String>, law: impl Law + 'static) -> Self {
+        Self { name: name.into(), kind: Kind::Law(Arc::new(law)) }
+    }
+
+    /// Each day's own forecast law: `quantile(index, p)` is the P&L that the forecast for the day
+    /// at `index` puts at probability `p`. It is called for `p` up to `alpha` only.
+    pub fn daily(
+        name: impl Into<String>,
+        quantile: impl Fn(usize, f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), kind: Kind::Daily(Arc::new(quantile)) }
+    }
+
+    fn candidates(&self, worst: Worst) -> &[Kind] {
+        match (&self.kind, worst) {
+            (Kind::Cautious, Worst::Heavy) => &[Kind::Heavy],
+            (Kind::Cautious, Worst::Light) => &[Kind::Light],
+            (Kind::Cautious, Worst::Either) => &[Kind::Light, Kind::Heavy],
+            (kind, _) => std::slice::from_ref(kind),
+        }
+    }
+}
+
+impl fmt::Debug for Tail {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Tail").field(&self.name).finish()
+    }
+}
+
+/// Turns uniform draws into losses beyond the VaR.
+struct Depths<'a> {
+    kind: &'a Kind,
+    sample: &'a Sample<'a>,
+    es: &'a [f64],
+    /// The reference law's own VaR, and its ES less that VaR.
+    reference: (f64, f64),
+}
+
+impl Depths<'_> {
+    fn at(&self, t: usize, u: f64) -> f64 {
+        let p = u * self.sample.alpha;
+        let in_units_of_the_mean = match self.kind {
+            Kind::Light => 5.0 * (1.0 - u.sqrt().sqrt()),
+            Kind::Heavy | Kind::Cautious => 2.0 * ((-u.ln() / 3.0).exp() - 1.0),
+            Kind::Pareto(shape) if *shape == 0.0 => -u.ln(),
+            Kind::Pareto(shape) => (-shape * u.ln()).exp_m1() * (1.0 - shape) / shape,
+            Kind::Law(law) => {
+                let loss = -law.quantile(Prob::nearest(p));
+                (loss - self.reference.0) / self.reference.1
+            }
+            Kind::Daily(quantile) => {
+                return -quantile(self.sample.index[t], p) - self.sample.var[t];
+            }
+        };
+        (self.es[t] - self.sample.var[t]) * in_units_of_the_mean
+    }
+}
+
+impl Simulation {
+    /// The outcome of a test whose statistic depends on the breaches and their excesses, and is
+    /// larger for a worse model.
+    pub(crate) fn test_depths(
+        &self,
+        purpose: &str,
+        sample: &Sample,
+        (mut days, worst): (BreachDays, Worst),
+        mut statistic: impl FnMut(&[(usize, f64)]) -> Option<f64>,
+    ) -> Available<Outcome> {
+        let es = sample.column(Column::Es)?;
+        let observed = statistic(&sample.excesses()).unwrap_or(f64::NAN);
+        let mut breaches = Vec::new();
+        let mut p_value: f64 = 0.0;
+        for kind in self.tail.candidates(worst) {
+            let depths =
+                Depths { kind, sample, es: &es, reference: reference(kind, sample.level)? };
+            p_value = p_value.max(self.p_value(purpose, observed, |stream| {
+                breaches.clear();
+                let drawn = days.draw(stream);
+                breaches.extend(drawn.iter().map(|&t| (t, depths.at(t, stream.uniform()))));
+                statistic(&breaches)
+            }));
+        }
+        let outcome = self.outcome(observed, p_value, sample.len())?;
+        Ok(Outcome { reference_law: Some(self.tail.name.clone()), ..outcome })
+    }
+}
+
+fn reference(kind: &Kind, alpha: TailProb) -> Available<(f64, f64)> {
+    let Kind::Law(law) = kind else { return Ok((0.0, 1.0)) };
+    let var = law.var(alpha);
+    let mean_excess = law.es(alpha).map_or(f64::NAN, |es| es - var);
+    let usable = mean_excess > 0.0 && mean_excess.is_finite();
+    Reason::InvalidArgument.unless(usable, "the reference law needs a finite ES above its VaR")?;
+    Ok((var, mean_excess))
+}

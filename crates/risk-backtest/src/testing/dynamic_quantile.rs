@@ -1,0 +1,131 @@
+//! Tests of whether breaches can be predicted from earlier breaches and from the VaR itself.
+
+use super::check_lags;
+use crate::numeric::{Gram, mean};
+use crate::sample::Sample;
+use crate::simulation::BreachDays;
+use crate::{Available, Forecasts, Outcome, Simulation};
+
+/// The regressors that come before the lags: the constant and the VaR.
+const FIXED: usize = 2;
+
+/// The dynamic quantile test of Engle and Manganelli (2004). The usual `lags` is 4.
+///
+/// With hits `h_t = I_t − α` and rows `(1, var_t, h_{t−1}, …, h_{t−lags})` of `X`,
+///
+/// ```text
+/// DQ = h′X (X′X)⁺ X′h / (α(1 − α))
+/// ```
+///
+/// The limit is χ² with the rank of `X`. The p-value comes from independent breaches at rate `α`
+/// with the VaR held fixed, which ignores that a VaR reacts to breaches. The test sees the noise of
+/// an estimator, so it can reject one whose level is exactly right.
+///
+/// # Errors
+/// `lags` is not from 1 to 50, or too few days have that many predecessors.
+pub fn dynamic_quantile(
+    forecasts: &Forecasts,
+    lags: usize,
+    simulation: &Simulation,
+) -> Available<Outcome> {
+    let sample = Sample::new(forecasts, &[])?;
+    let mut regression = Regression::new(&sample, lags)?;
+    let alpha = Some(sample.alpha);
+    let (_, rank) = regression.wald(&sample.breaches, alpha);
+    let days = BreachDays::independent(sample.len(), sample.alpha);
+    let statistic = |breaches: &[usize]| Some(regression.wald(breaches, alpha).0);
+    let outcome = simulation.test_days("dynamic_quantile", &sample, days, statistic)?;
+    Ok(outcome.with_chi_square(rank as f64))
+}
+
+/// [`dynamic_quantile`] with the observed breach rate in place of `α`, so that a wrong level is not
+/// mistaken for wrong timing.
+///
+/// The statistic is the number of rows times the R² of the regression, and its limit has one degree
+/// of freedom fewer. The p-value comes from shuffling the breaches.
+///
+/// # Errors
+/// As [`dynamic_quantile`]; also if there is no breach, or no other day.
+pub fn dynamic_quantile_timing(
+    forecasts: &Forecasts,
+    lags: usize,
+    simulation: &Simulation,
+) -> Available<Outcome> {
+    let sample = Sample::new(forecasts, &[])?;
+    let mut regression = Regression::new(&sample, lags)?;
+    sample.require_pattern(1)?;
+    let (_, rank) = regression.wald(&sample.breaches, None);
+    let statistic = |breaches: &[usize]| Some(regression.wald(breaches, None).0);
+    let days = BreachDays::shuffled(&sample);
+    let outcome = simulation.test_days("dynamic_quantile_timing", &sample, days, statistic)?;
+    Ok(outcome.with_chi_square((rank - 1) as f64))
+}
+
+/// The normal equations, summed over the breaches alone.
+///
+/// Beside the constant, lagged indicators span the same space as lagged hits, and they are sparse.
+struct Regression {
+    lags: usize,
+    /// 1 on the days that are rows and 0 elsewhere, also for `lags` days past the end.
+    row: Vec<f64>,
+    /// The standardised VaR on rows and 0 elsewhere.
+    var: Vec<f64>,
+    /// The sums that do not depend on the breaches.
+    quiet: Gram,
+    sums: Gram,
+}
+
+impl Regression {
+    fn new(sample: &Sample, lags: usize) -> Available<Self> {
+        check_lags(sample, lags)?;
+        let rows: Vec<usize> = (0..sample.len()).filter(|&t| sample.has_history(t, lags)).collect();
+        // Differences from one of the values are exactly 0 for a constant VaR.
+        let moves: Vec<f64> = rows.iter().map(|&t| sample.var[t] - sample.var[rows[0]]).collect();
+        let centre = mean(&moves);
+        let spread = moves.iter().fold(0.0, |most: f64, change| most.max(change.abs()));
+        let varies = spread > 1e-12 * sample.var[rows[0]].abs();
+
+        let mut row = vec![0.0; sample.len() + lags];
+        let mut var = row.clone();
+        let mut quiet = Gram::zeros(FIXED + lags);
+        *quiet.at(0, 0) = rows.len() as f64;
+        for (&t, change) in rows.iter().zip(moves) {
+            row[t] = 1.0;
+            var[t] = if varies { (change - centre) / spread } else { 0.0 };
+            *quiet.at(1, 1) += var[t] * var[t];
+        }
+        Ok(Self { lags, row, var, sums: quiet.clone(), quiet })
+    }
+
+    /// The statistic and the rank, for hits centred on `rate` or else on their own mean.
+    fn wald(&mut self, breaches: &[usize], rate: Option<f64>) -> (f64, usize) {
+        let Self { lags, row, var, sums, quiet } = self;
+        sums.reset_to(quiet);
+        let total =
+            |values: &[f64], lag: usize| breaches.iter().map(|t| values[t + lag]).sum::<f64>();
+        let (rows, hits) = (quiet.diagonal(0), total(row, 0));
+        let rate = rate.unwrap_or(hits / rows);
+        sums.vector[0] = hits - rate * rows;
+        sums.vector[1] = total(var, 0);
+        let column = |lag: usize| FIXED + lag - 1;
+        for lag in 1..=*lags {
+            let count = total(row, lag);
+            *sums.at(column(lag), 0) = count;
+            *sums.at(column(lag), 1) = total(var, lag);
+            *sums.at(column(lag), column(lag)) = count;
+            sums.vector[column(lag)] = -rate * count;
+        }
+        for (i, &earlier) in breaches.iter().enumerate() {
+            for &later in breaches[i + 1..].iter().take_while(|&&t| t - earlier <= *lags) {
+                let distance = later - earlier;
+                sums.vector[column(distance)] += row[later];
+                for lag in 1..=*lags - distance {
+                    *sums.at(column(lag + distance), column(lag)) += row[later + lag];
+                }
+            }
+        }
+        let (explained, rank) = sums.solve();
+        let variance = rate * (1.0 - rate);
+        (if variance > 0.0 { explained / variance } else { 0.0 }, rank)
+    }
+}

@@ -1,0 +1,105 @@
+//! The traffic light for ES of Moldenhauer and Pitera.
+
+use super::{RED_TAIL, YELLOW_TAIL, is_level};
+use crate::levels::break_even_count;
+use crate::numeric::{binomial_law, first_where};
+use crate::{Available, Column, Forecasts, REGULATORY_DAYS, Reason, TailProb, Zone, ZoneLimits};
+
+/// The published limits for 250 days at 2.5%.
+const PUBLISHED: ZoneLimits = ZoneLimits { yellow: 12, red: 25 };
+/// The quadrature runs over this many standard deviations on each side, in steps of `1/STEPS`.
+const SPAN: i32 = 12;
+const STEPS: i32 = 4;
+
+impl ZoneLimits {
+    /// Limits for the break-even count `G` of [`es_traffic_light`].
+    ///
+    /// For 250 days at 2.5% they are the published ones: yellow from 12, red from 25. Otherwise
+    /// yellow and red start at the least counts that a right model reaches with probability at most
+    /// 5% and 0.01%, if its losses have an exponential tail. That rule gives 12 and 22 in the
+    /// published case. Heavier tails leave the green zone more often.
+    ///
+    /// # Errors
+    /// There are too few days for the level: see [`ZoneLimits::for_var`].
+    pub fn for_es(days: usize, alpha: TailProb) -> Available<Self> {
+        Self::for_var(days, alpha)?;
+        if is_published(days, alpha) {
+            return Ok(PUBLISHED);
+        }
+        let reach = |count: usize| chance_to_reach(count, days, alpha.get());
+        let start = |tail: f64| first_where(1, days, |count| reach(count) <= tail);
+        Ok(Self { yellow: start(YELLOW_TAIL), red: start(RED_TAIL) })
+    }
+}
+
+fn is_published(days: usize, alpha: TailProb) -> bool {
+    days == REGULATORY_DAYS && is_level(alpha.get(), 0.025)
+}
+
+/// `P(G ≥ count)` for unit exponential losses, whose ES is `1 − ln α`.
+///
+/// The mean of the `count` largest losses is the next largest plus `M`, an independent mean of `count`
+/// exponentials. It exceeds the ES if more than `count` losses exceed `1 − ln α − M`, a binomial event.
+/// The trapezoid rule averages its chance over `ln M`.
+fn chance_to_reach(count: usize, days: usize, alpha: f64) -> f64 {
+    let size = count as f64;
+    let (mut chance, mut mass) = (0.0, 0.0);
+    for node in -SPAN * STEPS..=SPAN * STEPS {
+        let log_mean = f64::from(node) / f64::from(STEPS) / size.sqrt();
+        let weight = (size * (log_mean - log_mean.exp_m1())).exp();
+        let rate = alpha * log_mean.exp_m1().exp();
+        // A rate above 1 has no binomial law: every loss exceeds the threshold.
+        chance += weight * binomial_law(days, rate).map_or(1.0, |law| law.at_least(count + 1));
+        mass += weight;
+    }
+    chance / mass
+}
+
+/// The traffic light for ES over one window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EsTrafficLight {
+    /// The colour of `count`.
+    pub zone: Zone,
+    /// The days of the window that have a P&L, a VaR and an ES. The limits are for this number.
+    pub observations: usize,
+    /// The break-even count of `(pnl + es)/es`, or `unscaled_count` if some ES is not positive.
+    pub count: usize,
+    /// The break-even count of `pnl + es`, which volatile days dominate.
+    pub unscaled_count: usize,
+    /// Where the colours change.
+    pub limits: ZoneLimits,
+    /// Where the limits come from.
+    pub limits_source: &'static str,
+}
+
+/// The ES traffic light over the last `window` days, or over all days if there are fewer.
+///
+/// Sort the secured positions upwards; the break-even count `G` is the number of their partial sums
+/// that are negative (Moldenhauer and Pitera, "Backtesting expected shortfall: a simple recipe?").
+/// Each position is divided by its ES, so that the limits also hold when volatility moves.
+///
+/// # Errors
+/// There is no ES, or there are too few days for the level.
+pub fn es_traffic_light(forecasts: &Forecasts, window: usize) -> Available<EsTrafficLight> {
+    forecasts.require(Column::Es)?;
+    let recent = forecasts.days().saturating_sub(window)..forecasts.days();
+    let days = recent.filter_map(|index| forecasts.day(index));
+    let (mut positions, es): (Vec<f64>, Vec<f64>) =
+        days.filter_map(|day| day.es.map(|es| (day.pnl + es, es))).unzip();
+    let observations = es.len();
+    Reason::TooFewDays.unless(observations > 0, "no day of the window has an ES")?;
+    let limits = ZoneLimits::for_es(observations, forecasts.alpha())?;
+
+    let mut scaled: Vec<f64> = positions.iter().zip(&es).map(|(y, es)| y / es).collect();
+    let unscaled_count = break_even_count(&mut positions);
+    let scalable = es.iter().all(|&es| es > 0.0);
+    let count = if scalable { break_even_count(&mut scaled) } else { unscaled_count };
+    let limits_source = if is_published(observations, forecasts.alpha()) {
+        "Moldenhauer and Pitera"
+    } else {
+        "exponential tail"
+    };
+    let zone = limits.zone(count);
+    Ok(EsTrafficLight { zone, observations, count, unscaled_count, limits, limits_source })
+}
