@@ -18,6 +18,13 @@ pub(crate) fn is_missing(text: &str) -> bool {
         || MISSING.iter().any(|code| code.eq_ignore_ascii_case(text))
 }
 
+/// Whether a cell is a spreadsheet's error, such as `#DIV/0!`, `#NAME?` or `#####`.
+pub(crate) fn is_error(text: &str) -> bool {
+    text.starts_with('#')
+        && !text.contains(' ')
+        && (text.ends_with(['!', '?']) || text.ends_with("###"))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
     Missing,

@@ -59,6 +59,7 @@ impl Written {
 
 /// `YYYYMMDD`, if plausible as a date.
 pub(crate) fn compact(text: &str) -> Option<Written> {
+    let text = text.strip_suffix(".0").unwrap_or(text);
     if text.len() != 8 || !is_digits(text) {
         return None;
     }

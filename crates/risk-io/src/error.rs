@@ -82,7 +82,7 @@ pub enum Error {
     AmbiguousColumn { name: String, matches: Vec<String> },
     /// No column is a series by default.
     #[error(
-        "no column holds prices, returns or P&L; name one with --column: {}",
+        "no column holds numbers that look like prices, returns or P&L; --column takes {}",
         listed(available)
     )]
     NoSeries { available: Vec<String> },
@@ -151,8 +151,7 @@ pub enum Error {
     NonPositivePrice { place: Place, value: f64 },
     /// Too few rows have a value in every column asked for.
     #[error(
-        "{} values in {}: {found} of {rows} rows are filled and at least {needed} must be; choose \
-         another --column",
+        "{} values in {}: {found} of {rows} rows are filled, and {needed} or more are needed",
         if *found == 0 { "no" } else { "too few" },
         listed(columns)
     )]

@@ -88,7 +88,12 @@ impl Grid {
                     break;
                 }
             }
-            at += usize::from(bytes.get(at - 1..=at) == Some(b"\r\n"));
+            // CR CR LF is what writing CRLF in text mode gives on Windows.
+            at += match bytes[at - 1..] {
+                [b'\r', b'\r', b'\n', ..] => 2,
+                [b'\r', b'\n', ..] => 1,
+                _ => 0,
+            };
             line += 1;
         }
         Ok(Self { text, cuts, stored_numbers: Vec::new() })

@@ -30,7 +30,7 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
         }
         let parts: Vec<String> =
             groups.iter().filter(|part| !part.is_empty()).map(|&part| part.into()).collect();
-        let is_dates = layout.contents.get(index) == Some(&Content::Date);
+        let is_dates = index == 0 || layout.contents.get(index) == Some(&Content::Date);
         let date_label =
             parts.iter().find(|part| is_dates && vocabulary::is_date(&vocabulary::words(part)));
         let name = match date_label {
@@ -78,6 +78,7 @@ fn header_cells(grid: &Grid, layout: &Layout) -> Vec<Vec<String>> {
     let mut rows: Vec<Vec<String>> = layout
         .header
         .clone()
+        .filter(|&row| !grid.is_blank(row))
         .map(|row| grid.cells(row).map(|cell| tidy(&cell)).collect())
         .collect();
     if let [names] = &mut rows[..] {

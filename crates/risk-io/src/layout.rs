@@ -3,6 +3,7 @@
 //! The first long run of rows with values shows which columns hold numbers and dates. Every other
 //! row is judged by how it fits those columns.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::cell::{self, Content};
@@ -14,9 +15,10 @@ use crate::{Error, Note, ReadOptions, Result, vocabulary};
 /// So many rows of values in a run are a table, whatever is around them.
 const SURE_RUN: usize = 8;
 const MOST_HEADER_ROWS: usize = 4;
+const MOST_SUMMARY_ROWS: usize = 12;
 
 pub(crate) struct Layout {
-    /// The rows of the header, top first. May be empty.
+    /// The rows of the header, top first, and blank ones between them. May be empty.
     pub(crate) header: Range<usize>,
     /// The rows of data. Never empty.
     pub(crate) body: Vec<u32>,
@@ -151,12 +153,14 @@ impl<'a> Shape<'a> {
 
     /// Whether a row has something in every column of numbers.
     fn is_full(&self, row: usize) -> bool {
-        let mut numbers = self.typed.iter().skip(usize::from(self.typed.len() > 1));
+        // The header often leaves the dates or the row numbers unnamed.
+        let label = self.date.or(self.typed.first().copied()).filter(|_| self.typed.len() > 1);
+        let mut numbers = self.typed.iter().filter(|&&column| Some(column) != label);
         numbers.all(|&column| !self.grid.cell(row, column).is_empty())
     }
 
     fn is_header(&self, row: usize) -> bool {
-        self.fit(row) == Fit::Words && self.is_full(row)
+        self.fit(row) == Fit::Words && self.is_full(row) && !self.is_body(row)
     }
 
     fn holds_data(&self, mut rows: Range<usize>) -> bool {
@@ -188,6 +192,9 @@ impl<'a> Shape<'a> {
         if self.is_numbered_header(first) && first + 1 < self.grid.len() {
             return Some(first + 1);
         }
+        let is_under_header = (0..first)
+            .rfind(|&row| !self.is_body(row) && !matches!(self.fit(row), Fit::Blank | Fit::Void))
+            .is_some_and(|row| self.is_header(row));
         for row in (0..first).rev() {
             let is_data = match (self.fit(row), self.date) {
                 (Fit::Blank, _) => continue,
@@ -197,10 +204,7 @@ impl<'a> Shape<'a> {
                 (Fit::Void, _) => true,
                 (Fit::Mixed, Some(date)) if self.fits(row, date) => true,
                 (Fit::Mixed, Some(_)) if !self.is_body(row) => false,
-                (Fit::Mixed, _) => (0..row)
-                    .rfind(|&r| self.fit(r) != Fit::Mixed)
-                    .is_some_and(|r| self.is_header(r)),
-                (Fit::Words, _) => row > 0 && self.is_body(row) && self.is_header(row - 1),
+                (Fit::Mixed | Fit::Words, _) => is_under_header && self.is_body(row),
                 (Fit::Data, _) => false,
             };
             if !is_data {
@@ -227,16 +231,20 @@ impl<'a> Shape<'a> {
         let left =
             self.contents.iter().position(|&content| content != Content::Missing).unwrap_or(0);
         let is_title = |row: usize| grid.cells(row).skip(left + 1).all(|cell| cell.is_empty());
-        let mut start = last;
-        while start > 0 && last - start + 1 < MOST_HEADER_ROWS && !grid.is_blank(start - 1) {
-            let above = start - 1;
+        let (mut start, mut count) = (last, 1);
+        while let Some(above) = (0..start).rfind(|&row| !grid.is_blank(row)) {
             let is_as_wide = grid.is_sheet() || grid.width(above) == grid.width(last);
             let is_over_units = grid.filled(start).all(|cell| vocabulary::is_unit(&cell));
-            if !(is_as_wide && (is_over_units || !is_title(above))) || self.holds_data(above..start)
-            {
+            // A blank line ends the header, unless the rows below it tell no columns apart.
+            let names: HashSet<_> =
+                grid.cells(start).skip(left + 1).filter(|cell| !cell.is_empty()).collect();
+            let is_joined = above + 1 == start
+                || names.len() < self.typed.len().saturating_sub(1).min(2) && self.is_header(above);
+            let belongs = is_as_wide && is_joined && (is_over_units || !is_title(above));
+            if !belongs || count == MOST_HEADER_ROWS || self.holds_data(above..start) {
                 break;
             }
-            start = above;
+            (start, count) = (above, count + 1);
         }
         let is_one_column = self.contents.iter().skip(left + 1).all(|&c| c == Content::Missing);
         // R leaves out the name of the first column, so one name may head two columns.
@@ -255,6 +263,7 @@ impl<'a> Shape<'a> {
             let cell = self.grid.cell(row, column);
             let digits = cell.trim_start_matches(['-', '+']);
             digits.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(' ')
+                || cell::is_error(&cell)
         };
         let has_values = || self.typed_in(row).any(|c| is_attempt(c) || self.fits(row, c));
         match self.date {
@@ -278,8 +287,9 @@ impl<'a> Shape<'a> {
 
     fn body(&self, header: &Range<usize>, notes: &mut Vec<Note>) -> Vec<u32> {
         let (grid, len) = (self.grid, self.grid.len());
+        let names: Vec<_> = header.clone().filter(|&row| !grid.is_blank(row)).collect();
         let repeats_header =
-            |row: usize| header.clone().any(|name| grid.cells(name).eq(grid.cells(row)));
+            |row: usize| names.iter().any(|&name| grid.cells(name).eq(grid.cells(row)));
         let (mut body, mut blank, mut remarks) = (Vec::new(), 0, Vec::new());
         let mut from = header.end;
         // Each turn takes one row of data, and the other rows before it.
@@ -299,8 +309,10 @@ impl<'a> Shape<'a> {
             body.push(next as u32);
             from = next + 1;
         }
-        while let Some(last) = self.pop_summary(&mut body) {
-            from = last as usize;
+        if let Some(top) =
+            std::iter::from_fn(|| self.pop_summary(&mut body)).take(MOST_SUMMARY_ROWS).last()
+        {
+            from = top as usize;
         }
         if blank > 0 {
             notes
@@ -318,18 +330,28 @@ impl<'a> Shape<'a> {
 
     /// Whether these rows, which lie between rows of values, start a footer or another table.
     fn ends_table(&self, between: Range<usize>, repeats_header: &impl Fn(usize) -> bool) -> bool {
-        let next = between.end;
-        let mut text = between.clone().filter(|&row| !self.grid.is_blank(row)).peekable();
-        let Some(&first) = text.peek() else { return false };
-        if first == between.start {
-            // With nothing between, the same header again continues the table.
-            let is_new_header = |row| self.is_header(row) && !repeats_header(row);
-            let is_apart = between.clone().any(|row| self.grid.is_blank(row));
-            return (self.date.is_some() || is_apart)
-                && self.typed.len() > 1
-                && (text.any(is_new_header) || !repeats_header(first) && self.is_header(next - 1));
+        let (grid, next) = (self.grid, between.end);
+        let is_text = |&row: &usize| !grid.is_blank(row) && !is_comment(&grid.cell(row, 0));
+        let (Some(first), Some(last)) =
+            (between.clone().find(is_text), between.clone().rfind(is_text))
+        else {
+            return false;
+        };
+        if between.clone().any(|row| grid.is_blank(row)) {
+            let is_near_end =
+                || (next..grid.len()).filter(|&row| self.is_body(row)).nth(SURE_RUN).is_none();
+            return between.filter(is_text).any(|row| self.is_header(row))
+                || self.fit(next) == Fit::Mixed
+                || !self.is_full(next) && is_near_end();
         }
-        text.any(|row| self.is_header(row)) || self.fit(next) != Fit::Data || !self.is_full(next)
+        // Without a blank line it takes a title or new names to start a table. The same header again
+        // continues this one, and other words are a faulty row.
+        let heads_dates = |date| vocabulary::is_time(&vocabulary::words(&grid.cell(last, date)));
+        if repeats_header(last) {
+            !repeats_header(first)
+        } else {
+            self.is_header(last) && self.date.is_some_and(heads_dates)
+        }
     }
 
     /// Takes off a last row such as `Total`, unless it is dated or its label names other rows too.
@@ -364,8 +386,5 @@ impl<'a> Shape<'a> {
 
 /// `# remark`, but not a spreadsheet error such as `#DIV/0!`.
 fn is_comment(cell: &str) -> bool {
-    cell.starts_with('#')
-        && !cell::is_missing(cell)
-        && !cell.ends_with(['!', '?'])
-        && !cell.ends_with("##")
+    cell.starts_with('#') && !cell::is_missing(cell) && !cell::is_error(cell)
 }

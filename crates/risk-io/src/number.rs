@@ -27,8 +27,25 @@ pub(crate) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
         Ok(value) if decimal == Decimal::Point || !text.contains('.') => {
             (!value.is_nan()).then_some(value)
         }
+        _ if decimal == Decimal::Comma => {
+            parse_plain_comma(text).or_else(|| parse_formatted(text, decimal))
+        }
         _ => parse_formatted(text, decimal),
     }
+}
+
+/// `-12,5`, without an allocation.
+fn parse_plain_comma(text: &str) -> Option<f64> {
+    let mut buffer = [0; 32];
+    let copy = buffer.get_mut(..text.len())?;
+    for (to, from) in copy.iter_mut().zip(text.bytes()) {
+        *to = match from {
+            b',' => b'.',
+            b'0'..=b'9' | b'-' => from,
+            _ => return None,
+        };
+    }
+    str::from_utf8(copy).ok()?.parse().ok()
 }
 
 fn parse_formatted(text: &str, decimal: Decimal) -> Option<f64> {
@@ -39,6 +56,14 @@ fn parse_formatted(text: &str, decimal: Decimal) -> Option<f64> {
         narrowed = text.chars().map(narrow).collect();
         &narrowed
     };
+    // The accounting format shows zero as `$ -` or `- €`.
+    if text
+        .strip_suffix('-')
+        .or(text.strip_prefix('-'))
+        .is_some_and(|rest| is_currency(rest.trim()))
+    {
+        return Some(0.0);
+    }
     let Adorned { digits, negative, percent } = strip_ornaments(text)?;
     let (mantissa, exponent) = match digits.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),
@@ -86,10 +111,7 @@ fn strip_ornaments(mut text: &str) -> Option<Adorned<'_>> {
     loop {
         text = text.trim_ascii();
         let repeated;
-        if percent == Some(false) && sign.is_none() && text == "-" {
-            // The accounting format shows zero as `$ -`.
-            return Some(Adorned { digits: "0", negative: false, percent: false });
-        } else if let Some(rest) = (text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')))
+        if let Some(rest) = (text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')))
             .or_else(|| text.strip_prefix('-'))
             .or_else(|| text.strip_suffix('-'))
         {
@@ -152,6 +174,17 @@ pub(crate) enum Evidence {
 }
 
 pub(crate) fn evidence(text: &str) -> Evidence {
+    // Whole panels are written like `12` or `12.345`, and are worth telling at a glance.
+    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [] => return Evidence::NoNumber,
+        digits if digits.iter().all(u8::is_ascii_digit) => return Evidence::Whole,
+        [b'1'..=b'9', whole @ .., b'.' | b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9']
+            if whole.len() <= 2 && whole.iter().all(u8::is_ascii_digit) =>
+        {
+            return Evidence::Ambiguous;
+        }
+        _ => {}
+    }
     match (parse(text, Decimal::Point), parse(text, Decimal::Comma)) {
         (Some(point), Some(comma)) if point == comma => Evidence::Whole,
         (Some(_), Some(_)) => Evidence::Ambiguous,

@@ -59,7 +59,7 @@ impl Table {
                 Evidence::Shows(decimal) => return Ok(comma_note(decimal)),
                 Evidence::Ambiguous => {
                     ambiguous = ambiguous.or(Some(row));
-                    has_comma |= self.cell(row, column.index).contains([',', '，']);
+                    has_comma = has_comma || !self.cell(row, column.index).contains(['.', '．']);
                 }
                 Evidence::Whole => has_whole = true,
                 Evidence::NoNumber => {}

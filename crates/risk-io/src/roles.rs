@@ -67,14 +67,18 @@ impl Table {
     /// Tells indices, volume and quote fields from series, and marks the default series.
     pub(crate) fn choose_defaults(&mut self) {
         for column in &mut self.columns {
-            column.field = column
-                .parts
-                .iter()
-                .rev()
-                .filter_map(|part| vocabulary::field(&vocabulary::words(part)))
-                .max_by_key(|&field| (field != Field::Price, field == Field::Volume));
+            // A ticker may be `LOW`, and a group of columns may be headed `Price`.
+            let fields =
+                column.parts.iter().filter_map(|part| vocabulary::field(&vocabulary::words(part)));
+            column.field = fields.min_by_key(|&field| {
+                (!field.is_close(), field != Field::Volume, field == Field::Price, field)
+            });
         }
-        let numeric = self.columns.iter().filter(|column| column.role == Role::Numbers).count();
+        let numeric = self
+            .columns
+            .iter()
+            .filter(|column| matches!(column.role, Role::Numbers | Role::Empty))
+            .count();
         let close = self.close_field();
         for at in 0..self.columns.len() {
             let column = &self.columns[at];
@@ -155,7 +159,7 @@ impl Table {
         let ticker = |column: &Column| match &column.parts[..] {
             [a, b] if column.field.is_some() => [a, b]
                 .into_iter()
-                .find(|part| vocabulary::field(&vocabulary::words(part)).is_none())
+                .find(|part| vocabulary::field(&vocabulary::words(part)) != column.field)
                 .cloned(),
             _ => None,
         };

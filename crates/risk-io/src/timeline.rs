@@ -86,9 +86,17 @@ impl Table {
                 Role::Dates if words == "date" => Some(0),
                 Role::Dates if vocabulary::is_date(&words) => Some(1),
                 Role::Dates => Some(2),
-                Role::Numbers => self.count_of(column, false).map(|_| 3),
-                // Read undated, a newest-first file would run backwards. So this has to fail.
+                Role::Numbers if self.count_of(column, false).is_some() => Some(3),
+                // Read undated, a newest-first file would run backwards. So these have to fail.
                 Role::Text if vocabulary::is_date(&words) => Some(4),
+                Role::Numbers
+                    if vocabulary::is_date(&words)
+                        && self
+                            .cells(column.index)
+                            .all(|cell| cell.len() >= 6 || is_missing(&cell)) =>
+                {
+                    Some(4)
+                }
                 _ => None,
             }
         };
@@ -104,13 +112,25 @@ impl Table {
             _ if column.role != Role::Numbers => return None,
             _ if is_given => &COUNTS[..],
             "year" | "jahr" if !has_months() => &COUNTS[3..],
-            "" if column.index == 0 && self.columns.len() > 1 => &COUNTS[..1],
+            "" if column.index == 0 && self.columns.len() > 1 && self.is_calendar_like(column) => {
+                &COUNTS[..2]
+            }
             _ if vocabulary::is_time(&words) => &COUNTS[..3],
             _ => return None,
         };
         candidates.iter().find(|count| {
             let mut cells = self.cells(column.index).filter(|cell| !is_missing(cell));
             cells.all(|cell| cell.parse().ok().and_then(count.date).is_some())
+        })
+    }
+
+    /// Whether an unnamed column runs one way in whole steps, as days do and values do not.
+    fn is_calendar_like(&self, column: &Column) -> bool {
+        let counts: Option<Vec<u32>> =
+            self.cells(column.index).map(|cell| cell.parse().ok()).collect();
+        counts.is_some_and(|counts| {
+            counts.len() >= 5
+                && (counts.is_sorted_by(|a, b| a < b) || counts.is_sorted_by(|a, b| a > b))
         })
     }
 
@@ -127,7 +147,7 @@ impl Table {
         };
         let mut written = Vec::with_capacity(self.rows());
         for (row, cell) in self.cells(column.index).enumerate() {
-            let date = date::scan(cell.strip_suffix(".0").unwrap_or(&cell));
+            let date = date::scan(&cell);
             if date.is_none() && !is_missing(&cell) {
                 return Err(no_date(row, None));
             }

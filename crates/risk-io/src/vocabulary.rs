@@ -126,7 +126,10 @@ pub(crate) fn field(words: &str) -> Option<Field> {
         Some(Field::Last)
     } else if is(words, "price|kurs") {
         Some(Field::Price)
-    } else if has(words, "open|high|low|eröffnung|hoch|tief") {
+    } else if is(
+        words.trim_end_matches(" price").rsplit(' ').next()?,
+        "open|high|low|eröffnung|hoch|tief",
+    ) {
         Some(Field::OpenHighLow)
     } else {
         None

@@ -1,0 +1,118 @@
+//! Spellings of dates, and the order of day and month.
+
+use jiff::civil::date;
+use risk_io::{Date, DateOrder, Error, ReadOptions};
+
+use crate::{assert_fails, assert_refused, first_series, note, read, values};
+
+fn dates_with(options: &ReadOptions, cells: &[&str]) -> Result<Vec<Date>, Error> {
+    let rows: String = cells.iter().map(|cell| format!("\"{cell}\",1.5\n")).collect();
+    let table = options.read_bytes(format!("Date,x\n{rows}"))?;
+    Ok(table.dates().unwrap().iter().flatten().copied().collect())
+}
+
+fn dates(cells: &[&str]) -> Result<Vec<Date>, Error> {
+    dates_with(&ReadOptions::new(), cells)
+}
+
+#[test]
+fn the_usual_spellings_give_the_date_as_written() {
+    for cell in [
+        "2024-03-31",
+        "2024/3/31",
+        "2024.03.31",
+        "20240331",
+        "20240331.0",
+        "31/03/2024",
+        "3/31/2024",
+        "31.03.2024",
+        "31. 3. 2024",
+        "31-03-2024",
+        "31 Mar 2024",
+        "31-MAR-24",
+        "31MAR2024",
+        "March 31st, 2024",
+        "Sun, 31 Mar 2024 23:00:00 GMT",
+        "31. März 2024",
+        "31 de marzo de 2024",
+        "2024年3月31日",
+        "2024-03-31T23:30:00-05:00",
+        "2024-03-31T00:00:00.000Z",
+        "2024-03-31 00:30:00 +0900",
+        "3/31/2024 4:00:00 PM",
+        "20240331T160000",
+        "45382",
+        "45382.75",
+        "1711843200",
+        "1711843200000",
+    ] {
+        assert_eq!(
+            dates(&[cell]).map_err(|error| error.to_string()),
+            Ok(vec![date(2024, 3, 31)]),
+            "{cell}"
+        );
+    }
+    for cell in ["2024-04", "202404", "Apr 2024", "04/2024", "2024Q2", "Q2 2024", "2024M04"] {
+        assert_eq!(dates(&[cell]).unwrap(), [date(2024, 4, 1)], "{cell}");
+    }
+}
+
+#[test]
+fn the_order_comes_from_any_row_or_from_the_option() {
+    assert_eq!(dates(&["01/02/2024", "13/02/2024"]).unwrap()[0], date(2024, 2, 1));
+    assert_eq!(dates(&["01/02/2024", "01/13/2024"]).unwrap()[0], date(2024, 1, 2));
+    assert_eq!(dates(&["01.02.2024", "02.02.2024"]).unwrap()[0], date(2024, 2, 1));
+    let open = ["01/02/2024", "01/03/2024"];
+    assert_fails(dates(&open), &["line 2", "ambiguous", "--date-order"]);
+    let month_first = ReadOptions::new().date_order(DateOrder::MonthFirst);
+    assert_eq!(dates_with(&month_first, &open).unwrap()[0], date(2024, 1, 2));
+    assert_fails(dates_with(&month_first, &["13/02/2024"]), &["line 2", "mdy order"]);
+    assert_fails(dates(&["13/01/2024", "14/01/2024", "01/15/2024"]), &["line 4", "dmy order"]);
+}
+
+#[test]
+fn two_digit_years_are_placed_or_refused() {
+    assert_eq!(dates(&["12/31/99", "1/3/00"]).unwrap(), [date(1999, 12, 31), date(2000, 1, 3)]);
+    assert_eq!(dates(&["14/01/22", "15/01/22"]).unwrap()[0], date(2022, 1, 14));
+    assert_eq!(dates(&["22/01/14", "22/01/15"]).unwrap()[0], date(2022, 1, 14));
+    assert_fails(dates(&["22/01/14"]), &["ambiguous"]);
+    assert_fails(dates(&["12/31/49", "1/3/50"]), &["century"]);
+}
+
+#[test]
+fn a_faulty_date_is_refused_wherever_it_stands() {
+    for bad in ["2023-02-29", "2024-13-01", "2024-01-1x"] {
+        for (at, line) in ["line 2", "line 3", "line 4"].into_iter().enumerate() {
+            let mut cells = ["2024-01-01", "2024-01-02", "2024-01-03"];
+            cells[at] = bad;
+            assert_fails(dates(&cells), &[line, bad, "not a date"]);
+        }
+    }
+    assert_refused("date,x\n2024-01-01,1\n,2\n2024-01-03,3\n", &["line 3", "no date"]);
+    assert_refused("date,x\n,1\n2024-01-02,2\n2024-01-03,3\n", &["line 2", "no date"]);
+    assert_refused("date,x\n31012024,1\n30012024,2\n", &["line 2", "not a date"]);
+    assert_refused("date,x\nweek two,1\nweek one,2\n", &["not a date", "--date-column"]);
+}
+
+#[test]
+fn the_date_column_can_be_anywhere_chosen_or_ignored() {
+    let text = "x,settled,date\n1.5,2024-02-01,2024-01-02\n2.5,2024-02-02,2024-01-01\n";
+    assert_eq!(values(text), [2.5, 1.5]);
+    assert!(note(read(text).notes(), "date_columns").contains("`date`"));
+    for (column, is_dated) in [("Settled", true), ("none", false)] {
+        let series = first_series(&ReadOptions::new().date_column(column), text).unwrap();
+        assert_eq!((series.values, series.dates.is_some()), (vec![1.5, 2.5], is_dated));
+    }
+    assert_fails(ReadOptions::new().date_column("day").read_bytes(text), &["`day`", "`settled`"]);
+}
+
+#[test]
+fn numbers_are_dates_only_under_a_fitting_name_or_as_an_ordered_index() {
+    assert_eq!(
+        values(",x\n45386,1\n45385,2\n45384,3\n45383,4\n45380,5\n"),
+        [5.0, 4.0, 3.0, 2.0, 1.0]
+    );
+    assert_eq!(values("Year,x\n2021,1\n2020,2\n"), [2.0, 1.0]);
+    assert_eq!(read("Nikkei,x\n45382,1\n45383,2\n").dates(), None);
+    assert_eq!(read("45382;1\n45300;2\n45400;1\n45390;2\n45391;3\n").dates(), None);
+}

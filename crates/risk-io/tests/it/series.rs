@@ -1,0 +1,137 @@
+//! From columns to P&L: gaps, order, kinds and alignment.
+
+use jiff::{ToSpan, civil::date};
+use risk_io::{Error, Kind, Series};
+
+use crate::{assert_close, assert_fails, defaults, note, read};
+
+fn daily(name: &str, values: &[f64], kind: Option<Kind>) -> Result<Series, Error> {
+    let days = date(2020, 1, 1).series(1.day());
+    let rows: String = days.zip(values).map(|(day, value)| format!("{day},{value:e}\n")).collect();
+    read(&format!("date,{name}\n{rows}")).series(name, kind)
+}
+
+/// Values in (−0.5, 0.5) from Lehmer's generator, with no dependence between neighbours.
+fn noise() -> Vec<f64> {
+    let states = std::iter::successors(Some(1_u64), |state| Some(state * 48_271 % 2_147_483_647));
+    states.skip(1).take(500).map(|state| state as f64 / 2_147_483_647.0 - 0.5).collect()
+}
+
+#[test]
+fn a_missing_price_is_not_counted_not_zero_and_does_not_spread() {
+    for text in [
+        "p\n100\n\n110\n99\n",
+        "d,p\n2024-01-01,100\n2024-01-02,\n\n\n2024-01-03,110\n2024-01-04,99\n",
+    ] {
+        let series = read(text).series("p", Some(Kind::Prices)).unwrap();
+        assert_close(&series.values, &[0.1, -0.1]);
+        assert_eq!(series.dropped, 1);
+        assert!(note(&series.notes, "missing_values").contains("dropped 1 row "));
+    }
+}
+
+#[test]
+fn the_declared_kind_rules_whatever_the_size() {
+    let rates = daily("x", &[0.85, 0.86, 0.84], Some(Kind::Prices)).unwrap();
+    assert_close(&rates.values, &[0.01 / 0.85, -0.02 / 0.86]);
+    assert_eq!(rates.dates.unwrap(), [date(2020, 1, 2), date(2020, 1, 3)]);
+    assert_eq!(
+        daily("price", &[0.02, 1.5, 0.01], Some(Kind::Returns)).unwrap().values,
+        [0.02, 1.5, 0.01]
+    );
+    assert_fails(daily("x", &[0.85, 0.86, 0.84], None), &["--kind"]);
+}
+
+#[test]
+fn the_inferred_kind_does_not_depend_on_the_unit() {
+    for unit in [1e-200, 0.01, 1.0, 100.0, 1e6, 1e200] {
+        let returns: Vec<_> = noise().iter().map(|value| unit * value).collect();
+        let running = |start: f64| {
+            returns
+                .iter()
+                .scan(start, |sum, value| {
+                    *sum += value;
+                    Some(*sum)
+                })
+                .collect::<Vec<_>>()
+        };
+        let claims: Vec<_> = returns.iter().map(|value| value.abs()).collect();
+        let kind = |name, values: &[f64]| daily(name, values, None).map(|series| series.kind).ok();
+        assert_eq!(kind("x", &returns), Some(Kind::Returns));
+        assert_eq!(kind("Profit and loss", &returns), Some(Kind::Pnl));
+        assert_eq!(kind("x", &running(100.0 * unit)), Some(Kind::Prices));
+        assert_eq!(kind("claim", &claims), Some(Kind::Losses));
+        assert_eq!(kind("x", &claims), None);
+        assert_eq!(kind("P&L", &running(0.0)), None);
+        assert_eq!(kind("Total return", &running(100.0 * unit)), None);
+
+        assert!(daily("x", &returns, Some(Kind::Returns)).unwrap().notes.is_empty());
+        let doubted = daily("x", &running(100.0 * unit), Some(Kind::Returns)).unwrap();
+        assert!(note(&doubted.notes, "kind_doubt").contains("--kind"));
+    }
+    assert_eq!(daily("EEK", &[15.6466; 50], None).unwrap().kind, Kind::Prices);
+    let ranked: String = (1..100).map(|claim| format!("{claim}\n")).collect();
+    assert_fails(read(&ranked).series("column 1", None), &["order of size"]);
+}
+
+#[test]
+fn only_claims_may_share_a_date() {
+    let table = read("date,x\n2024-01-02,3\n2024-01-01,1\n2024-01-02,2\n");
+    assert_eq!(table.series("x", Some(Kind::Losses)).unwrap().values, [-1.0, -3.0, -2.0]);
+    for kind in [Kind::Prices, Kind::Returns, Kind::Pnl] {
+        assert_fails(
+            table.series("x", Some(kind)),
+            &["line 4", "2024-01-02 is repeated from line 2"],
+        );
+    }
+}
+
+#[test]
+fn prices_without_a_return_are_refused() {
+    assert_fails(daily("x", &[1.0, -2.0], Some(Kind::Prices)), &["line 3", "positive"]);
+    assert_fails(daily("x", &[1e-300, 1e300], Some(Kind::Prices)), &["line 3", "finite"]);
+    assert_fails(daily("close", &[1.0], None), &["too few"]);
+}
+
+#[test]
+fn a_return_across_a_long_gap_is_flagged() {
+    let table = read("d,p\n2008-12-05,1\n2008-12-08,2\n2008-12-09,3\n2018-02-01,4\n");
+    assert!(
+        note(&table.series("p", Some(Kind::Prices)).unwrap().notes, "long_gap")
+            .contains("2008-12-09 to 2018-02-01")
+    );
+    let yearly = read("d,p\n2008-12-31,1\n2009-12-31,2\n2010-12-31,3\n");
+    assert!(yearly.series("p", Some(Kind::Prices)).unwrap().notes.is_empty());
+}
+
+#[test]
+fn a_faulty_column_leaves_the_others_as_they_are_alone() {
+    let panel =
+        read("d,a,gone,bad\n2024-01-01,1,N/A,1\n2024-01-02,2,N/A,oops\n2024-01-03,3,N/A,\n");
+    assert_eq!(defaults(&panel), ["a", "gone", "bad"]);
+    assert_fails(panel.series("gone", None), &["no values in `gone`"]);
+    assert_fails(panel.series("bad", None), &["line 3", "`bad`"]);
+    let alone = read("d,a\n2024-01-01,1\n2024-01-02,2\n2024-01-03,3\n");
+    assert_eq!(
+        panel.series("a", Some(Kind::Prices)).unwrap(),
+        alone.series("a", Some(Kind::Prices)).unwrap()
+    );
+}
+
+#[test]
+fn prices_are_aligned_before_returns_are_taken() {
+    let table =
+        read("d,a,b\n2024-01-04,99,30\n2024-01-03,110,20\n2024-01-02,500,\n2024-01-01,100,10\n");
+    let [a, b] = &table.aligned(&["a", "B"], Some(Kind::Prices)).unwrap()[..] else {
+        panic!("two series")
+    };
+    assert_close(&a.values, &[0.1, -0.1]);
+    assert_close(&b.values, &[1.0, 0.5]);
+    assert_eq!((&a.dates, a.dropped), (&Some(vec![date(2024, 1, 3), date(2024, 1, 4)]), 1));
+    assert_eq!(a.dates, b.dates);
+    assert_fails(read("a;b\n1;\n;2\n").aligned(&["a", "b"], None), &["no values in `a`, `b`"]);
+    assert_fails(
+        read("price;ret\n5;-1\n6;2\n").aligned(&["price", "ret"], None),
+        &["only some", "--kind"],
+    );
+}

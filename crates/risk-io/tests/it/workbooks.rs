@@ -1,0 +1,86 @@
+//! Sheets, stored numbers and dates, and sparse ranges.
+
+use jiff::civil::date;
+use risk_io::{Decimal, ReadOptions};
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
+
+use crate::{assert_fails, first_series, note};
+
+/// Thirty days of one value, with the table's corner at B3.
+fn data(name: &str, value: f64) -> Worksheet {
+    let mut sheet = Worksheet::new();
+    sheet.set_name(name).unwrap().write_row(2, 1, ["Date", "x"]).unwrap();
+    for day in 1..=30 {
+        let (row, date) = (2 + u32::from(day), ExcelDateTime::from_ymd(2024, 1, day).unwrap());
+        sheet.write_with_format(row, 1, &date, &Format::new().set_num_format("dd/mm/yy")).unwrap();
+        sheet.write(row, 2, value).unwrap();
+    }
+    sheet
+}
+
+fn save(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
+    let mut workbook = Workbook::new();
+    sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn the_first_visible_sheet_with_data_is_read_unless_one_is_named() {
+    let (mut cover, mut hidden) = (Worksheet::new(), data("Old", 0.5));
+    cover.write(0, 0, "Version").unwrap().write(0, 1, 3).unwrap();
+    hidden.set_hidden(true);
+    let bytes = save([cover, hidden, data("Rates", 1.5), data("Credit", 2.5)]);
+    let table = ReadOptions::new().read_bytes(bytes.clone()).unwrap();
+    assert!(note(table.notes(), "other_sheets").starts_with("read sheet `Rates`"));
+    assert_eq!((table.lines()[0], table.dates().unwrap()[0]), (4, Some(date(2024, 1, 1))));
+    for (sheet, value) in [("credit", 2.5), ("2", 0.5)] {
+        assert_eq!(
+            first_series(&ReadOptions::new().sheet(sheet), bytes.clone()).unwrap().values,
+            [value; 30]
+        );
+    }
+    assert_fails(ReadOptions::new().sheet("FX").read_bytes(bytes), &["`FX`", "`Rates`, `Credit`"]);
+    assert_fails(ReadOptions::new().sheet("FX").read_bytes("1\n"), &["--sheet", "text"]);
+    assert_fails(ReadOptions::new().read_bytes(save([Worksheet::new()])), &["empty"]);
+}
+
+#[test]
+fn stored_numbers_are_exact_and_have_no_decimal_mark() {
+    let mut sheet = data("Data", 1.234);
+    sheet.write(4, 2, "2,5").unwrap().write(5, 2, 0.1 + 0.2).unwrap();
+    let bytes = save([sheet]);
+    for options in [ReadOptions::new(), ReadOptions::new().decimal(Decimal::Comma)] {
+        assert_eq!(
+            first_series(&options, bytes.clone()).unwrap().values[..3],
+            [1.234, 2.5, 0.1 + 0.2]
+        );
+    }
+}
+
+#[test]
+fn stray_cells_cost_nothing_and_are_no_series() {
+    let mut sheet = data("Data", 1.5);
+    sheet.write(1_048_575, 16_383, "stray").unwrap().write(5, 6, 42).unwrap();
+    let table = ReadOptions::new().read_bytes(save([sheet])).unwrap();
+    assert_eq!((table.rows(), crate::defaults(&table)), (30, vec!["x".into()]));
+    assert!(note(table.notes(), "footer").contains("line 1048576"));
+}
+
+#[test]
+fn a_sparse_table_past_the_cell_limit_is_refused() {
+    let mut sheet = Worksheet::new();
+    sheet.write_column(0, 0, 0..7000).unwrap().write(500, 16_383, 1).unwrap();
+    assert_fails(ReadOptions::new().read_bytes(save([sheet])), &["limit", "cells"]);
+}
+
+#[test]
+fn an_archive_is_judged_before_it_is_unpacked() {
+    let with_declared_size = |size: u32| {
+        let mut bytes = save([data("Data", 1.5)]);
+        let entry = bytes.windows(4).position(|magic| magic == b"PK\x01\x02").unwrap();
+        bytes[entry + 24..entry + 28].copy_from_slice(&size.to_le_bytes());
+        ReadOptions::new().read_bytes(bytes)
+    };
+    assert_fails(with_declared_size(2_000_000_000), &["limit", "unpacked workbook"]);
+    assert_fails(with_declared_size(10), &["damaged"]);
+}
