@@ -74,6 +74,12 @@ pub enum Error {
          around a value that holds the separator, or check --separator and --header-line"
     )]
     TooManyFields { line: usize, found: usize, expected: usize },
+    /// A row between spaces is narrower than the table, and nothing shows which field is absent.
+    #[error(
+        "line {line} has too few fields: {found}, where the table has {expected}; between spaces, \
+         write NA for a missing value and put quotes around a name of several words"
+    )]
+    TooFewFields { line: usize, found: usize, expected: usize },
     /// No column has that name.
     #[error("there is no column {}; the columns are {}", quoted(name), listed(available))]
     UnknownColumn { name: String, available: Vec<String> },
@@ -138,9 +144,9 @@ pub enum Error {
     MissingDate { place: Place },
     /// Two values share a date, which only claims may.
     #[error(
-        "{place}: the date {date} is repeated from line {first_line}, and {kind} need one row per \
-         date; remove the duplicate, or use --kind losses for claims, or --date-column none to \
-         take the rows in file order"
+        "{place}: the date {date} is repeated from line {first_line}, and {kind} must have one row \
+         per date; remove the duplicate, or give each ticker or desk its own column; use --kind \
+         losses for claims, or --date-column none for intraday rows that are oldest first"
     )]
     RepeatedDate { place: Place, date: Date, first_line: usize, kind: Kind },
     /// A price is zero or negative, so it has no return.

@@ -40,6 +40,8 @@ impl Cuts {
 pub(crate) struct Grid {
     text: String,
     pub(crate) cuts: Cuts,
+    /// `None` for a sheet.
+    pub(crate) separator: Option<Separator>,
     /// For a sheet, whether each entry of `bounds` ends a cell stored as a number. Else empty.
     stored_numbers: Vec<bool>,
 }
@@ -96,7 +98,7 @@ impl Grid {
             };
             line += 1;
         }
-        Ok(Self { text, cuts, stored_numbers: Vec::new() })
+        Ok(Self { text, cuts, separator: Some(separator), stored_numbers: Vec::new() })
     }
 
     /// Starts a row of a sheet.
@@ -116,7 +118,7 @@ impl Grid {
     }
 
     pub(crate) fn is_sheet(&self) -> bool {
-        !self.stored_numbers.is_empty()
+        self.separator.is_none()
     }
 
     pub(crate) fn len(&self) -> usize {

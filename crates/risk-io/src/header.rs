@@ -7,7 +7,7 @@ use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::limits::{self, check};
 use crate::note::counted;
-use crate::{Column, Error, Note, Result, Role, vocabulary};
+use crate::{Column, Error, Note, Result, Role, Separator, vocabulary};
 
 /// A column for each field, with a unique name. Roles are filled in later.
 pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Result<Vec<Column>> {
@@ -151,6 +151,13 @@ fn checked_width(
     }
     let mut short = rows().filter(|&row| !grid.is_sheet() && grid.width(row) < named);
     if let Some(first) = short.next() {
+        if grid.separator == Some(Separator::Space) {
+            return Err(Error::TooFewFields {
+                line: grid.line(first),
+                found: grid.width(first),
+                expected: named,
+            });
+        }
         let (rows, line) = (counted(1 + short.count(), "row"), grid.line(first));
         let message = format!(
             "{rows} with fewer than {named} fields, first line {line}: the last are read as missing"

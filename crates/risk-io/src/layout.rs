@@ -160,7 +160,12 @@ impl<'a> Shape<'a> {
     }
 
     fn is_header(&self, row: usize) -> bool {
-        self.fit(row) == Fit::Words && self.is_full(row) && !self.is_body(row)
+        // One cell such as `2y` may be a mistyped number, but a whole row of them is names.
+        let are_names =
+            || self.typed.len() > 1 && !self.grid.cells(row).any(|cell| cell::is_error(&cell));
+        self.fit(row) == Fit::Words
+            && self.is_full(row)
+            && (!self.is_body(row) || self.date.is_none() && are_names())
     }
 
     fn holds_data(&self, mut rows: Range<usize>) -> bool {
@@ -193,7 +198,10 @@ impl<'a> Shape<'a> {
             return Some(first + 1);
         }
         let is_under_header = (0..first)
-            .rfind(|&row| !self.is_body(row) && !matches!(self.fit(row), Fit::Blank | Fit::Void))
+            .rfind(|&row| {
+                self.is_header(row)
+                    || !self.is_body(row) && !matches!(self.fit(row), Fit::Blank | Fit::Void)
+            })
             .is_some_and(|row| self.is_header(row));
         for row in (0..first).rev() {
             let is_data = match (self.fit(row), self.date) {
@@ -204,7 +212,9 @@ impl<'a> Shape<'a> {
                 (Fit::Void, _) => true,
                 (Fit::Mixed, Some(date)) if self.fits(row, date) => true,
                 (Fit::Mixed, Some(_)) if !self.is_body(row) => false,
-                (Fit::Mixed | Fit::Words, _) => is_under_header && self.is_body(row),
+                (Fit::Mixed | Fit::Words, _) => {
+                    is_under_header && self.is_body(row) && !self.is_header(row)
+                }
                 (Fit::Data, _) => false,
             };
             if !is_data {

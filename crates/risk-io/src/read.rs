@@ -89,11 +89,10 @@ impl ReadOptions {
             let expected = "it only with an xlsx workbook: this input is text";
             return Err(Error::InvalidOption { flag: "--sheet", value: sheet.clone(), expected });
         }
-        let (grid, separator) = separator::split(text, self)?;
-        Ok((
-            grid,
-            Source { encoding: Some(encoding), separator: Some(separator), ..Source::default() },
-        ))
+        let grid = separator::split(text, self)?;
+        let source =
+            Source { encoding: Some(encoding), separator: grid.separator, ..Source::default() };
+        Ok((grid, source))
     }
 }
 

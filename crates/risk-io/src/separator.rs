@@ -16,12 +16,12 @@ const CANDIDATES: [Separator; 6] = [
 ];
 
 /// Splits a text at the separator that is given, declared in a `sep=` line, or found.
-pub(crate) fn split(text: String, options: &ReadOptions) -> Result<(Grid, Separator)> {
+pub(crate) fn split(text: String, options: &ReadOptions) -> Result<Grid> {
     let separator = match options.separator.or_else(|| declared(&text)) {
         Some(separator) => separator,
         None => detect(sample(&text), options)?,
     };
-    Ok((Grid::split(text, separator)?, separator))
+    Grid::split(text, separator)
 }
 
 fn declared(text: &str) -> Option<Separator> {
@@ -120,6 +120,11 @@ fn is_really_split(split: &Trial, whole: &Trial, options: &ReadOptions) -> Resul
         if options.decimal == Some(Decimal::Comma) {
             return Ok(false);
         }
+    }
+    if split.data.iter().all(|&row| Content::of(grid.raw(row, 0)).is_date())
+        && grid.raw(first, 0).len() == 8
+    {
+        return Ok(true);
     }
     // No field is written `-0` or `05`, or is a bare unit.
     let is_fragment = |cell: &str| {

@@ -51,7 +51,10 @@ impl Table {
             Some(name) => (self.position(name)?, true),
             None => match self.likely_date_column() {
                 Some(at) => (at, false),
-                None => return Ok(()),
+                None => {
+                    self.note_unread_dates();
+                    return Ok(());
+                }
             },
         };
         let column = &self.columns[at];
@@ -77,6 +80,20 @@ impl Table {
             self.dates = Some(dates);
         }
         Ok(())
+    }
+
+    fn note_unread_dates(&mut self) {
+        let is_unread = |column: &&Column| match (column.role, column.words().as_str()) {
+            (Role::Text, words) => vocabulary::is_time(words),
+            (Role::Numbers, words) => matches!(words, "year" | "month"),
+            _ => false,
+        };
+        if let Some(column) = self.columns.iter().find(is_unread) {
+            let name = quoted(&column.name);
+            let message =
+                format!("column {name} does not give dates, so the rows are taken as oldest first");
+            self.notes.push(Note::warning("undated", message));
+        }
     }
 
     fn likely_date_column(&self) -> Option<usize> {
@@ -165,6 +182,14 @@ impl Table {
                 return Err(no_date(row, is_open(&written[row]).then_some(order)));
             }
         };
+        if written.iter().flatten().any(|date| matches!(date, Written::Clear(..))) {
+            let message = format!(
+                "column {} mixes forms of date; if a spreadsheet converted only some, it may have \
+                 swapped their day and month",
+                quoted(&column.name)
+            );
+            notes.push(Note::warning("mixed_dates", message));
+        }
         let example = dates[open].map(|date| date.to_string()).unwrap_or_default();
         let mut message = format!("dates are in {order} order: {} is {example}", quoted(&text));
         if written.iter().flatten().any(|date| date.has_short_year()) {

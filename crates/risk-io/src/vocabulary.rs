@@ -63,8 +63,10 @@ pub(crate) fn is_unit(cell: &str) -> bool {
         || is(&cell.to_lowercase(), "percent|unit|units|shares|points|bp|bps")
 }
 
-pub(crate) fn is_weight(words: &str) -> bool {
-    has(words, "weight|weights|w|share|allocation|gewicht|position|exposure|amount|value")
+/// A name for either column of a weights file.
+pub(crate) fn heads_weights(words: &str) -> bool {
+    has(words, "weight|weights|allocation|gewicht|exposure")
+        || is(words, "name|ticker|symbol|asset|column|series|instrument|security|position|value")
 }
 
 /// Whether a line of the title speaks of missing values.

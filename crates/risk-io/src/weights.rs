@@ -33,11 +33,11 @@ pub fn parse_weights(bytes: impl Into<Vec<u8>>) -> Result<Vec<(String, f64)>> {
         .peek()
         .and_then(|&row| grid.cells(row).position(|cell| !cell.is_empty()))
         .ok_or(Error::Empty)?;
-    // Only a name for weights makes a header, lest a mistyped first weight pass for one.
-    let names_weights =
-        |cell: &str| !number::is_number(cell) && vocabulary::is_weight(&vocabulary::words(cell));
-    let header =
-        rows.next_if(|&row| grid.filled(row).last().is_some_and(|cell| names_weights(&cell)));
+    // Only words for names or weights make a header, lest a mistyped first weight pass for one.
+    let header = rows.next_if(|&row| {
+        !grid.filled(row).any(|cell| number::is_number(&cell))
+            && grid.filled(row).any(|cell| vocabulary::heads_weights(&vocabulary::words(&cell)))
+    });
     let index = header
         .and_then(|row| (1..grid.width(row)).rfind(|&c| !grid.cell(row, c).is_empty()))
         .unwrap_or(left + 1);

@@ -93,7 +93,7 @@ fn tidy_forecasts_read_back_with_their_gaps() {
 fn weights_are_read_in_their_usual_forms() {
     for text in [
         "7203,0.6\nEURUSD=X,-0.4\n",
-        "name,weight\n7203,60%\n\nEURUSD=X,(40%)\n",
+        "Ticker,pct\n7203,60%\n\nEURUSD=X,(40%)\n",
         "# book\nTitel;Gewicht\n7203;0,6\nEURUSD=X;-0,4",
         ",name,weight\n,7203,0.6\n,EURUSD=X,-0.4\n",
         "7203=0.6\nEURUSD=X = -0.4\n",

@@ -116,3 +116,12 @@ fn numbers_are_dates_only_under_a_fitting_name_or_as_an_ordered_index() {
     assert_eq!(read("Nikkei,x\n45382,1\n45383,2\n").dates(), None);
     assert_eq!(read("45382;1\n45300;2\n45400;1\n45390;2\n45391;3\n").dates(), None);
 }
+
+#[test]
+fn dates_that_may_be_wrong_or_unread_are_flagged() {
+    let half_converted = read("date,x\n2024-12-01,1\n13/01/2024,2\n");
+    assert!(note(half_converted.notes(), "mixed_dates").contains("swapped"));
+    for text in ["Month,x\nFeb-24,1\nJan-24,2\n", "Year,Month,x\n2024,2,1\n2024,1,2\n"] {
+        assert!(note(read(text).notes(), "undated").contains("oldest first"));
+    }
+}

@@ -77,6 +77,7 @@ fn headers_may_be_absent_numeric_or_several() {
     for text in [
         ",0\n0,1.5\n1,-2.5\n2,3.5\n",
         "\"x\"\n\"1\" 1.5\n\"2\" -2.5\n\"3\" 3.5\n",
+        "Yields,daily\n2y,10y\n1.5,1\n-2.5,2\n3.5,3\n",
         "P&L\nEUR\n1.5\n-2.5\n3.5\n",
     ] {
         assert_eq!(values(text), VALUES);
@@ -106,6 +107,7 @@ fn a_faulty_row_is_never_taken_for_a_header_or_footer() {
         ("date,x\n2024-01-01,1\n2024-01-02,2\n2024-01-03,oops\n", "line 4"),
         ("date,x\n2024-01-01,1\nholiday,closed\n2024-01-03,2\n2024-01-04,2\n", "line 3"),
         ("a;b\noops;1\n2;5\n3;4\n", "line 2"),
+        ("date a b\n2024-01-01 1.5 2.5\n2024-01-02     3.5\n", "line 3"),
         ("x\n1\noops\n2\n3\n", "line 3"),
         ("x\n#DIV/0!\n2\n3\n", "line 2"),
         ("x\n1\n2\n3.5x\n", "line 4"),
