@@ -1,11 +1,8 @@
 //! Many tests in one call, and p-values from reruns of an estimator.
 
 use crate::error::checked_significance;
-use crate::simulation::{is_extreme, monte_carlo_p};
+use crate::simulation::{LEAST_DRAWS, is_extreme, monte_carlo_p};
 use crate::{Available, Error, Forecasts, Outcome, PValueKind, Reason, Simulation, Test, Verdict};
-
-/// With fewer reruns no p-value could reach 5%.
-const LEAST_RERUNS: usize = 19;
 
 /// A choice of tests and their settings, to run on any number of forecasts.
 #[derive(Clone, Debug)]
@@ -133,16 +130,20 @@ impl Report {
         let rejudge = |test: Test, outcome: Outcome| {
             let others = || reruns.iter().filter_map(|rerun| rerun.entry(test));
             let count = others().count();
-            let message = format!("it ran in only {count} reruns, and {LEAST_RERUNS} are needed");
-            Reason::Degenerate.unless(count >= LEAST_RERUNS, &message)?;
-            let extreme = others().filter(|other| is_extreme(other.extremity, outcome.extremity));
-            Ok(Outcome {
+            let message = format!("it ran in only {count} reruns, and {LEAST_DRAWS} are needed");
+            Reason::Degenerate.unless(count >= LEAST_DRAWS, &message)?;
+            let Outcome { extremity, equal_tailed, .. } = outcome;
+            let side = if equal_tailed { extremity.signum() } else { 1.0 };
+            let extreme =
+                others().filter(|other| is_extreme(side * other.extremity, side * extremity));
+            let outcome = Outcome {
                 p_value: monte_carlo_p(extreme.count(), count),
                 p_value_kind: PValueKind::Simulated,
                 reference_law: Some(law.to_owned()),
                 smallest_p_value: monte_carlo_p(0, count),
                 ..outcome
-            })
+            };
+            Ok(if equal_tailed { outcome.equal_tailed(extremity) } else { outcome })
         };
         let results = self.results.iter().cloned();
         let results = results.map(|(test, result)| (test, result.and_then(|o| rejudge(test, o))));

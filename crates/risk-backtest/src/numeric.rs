@@ -78,14 +78,13 @@ impl Gram {
         self.matrix[row * (self.vector.len() + 1)]
     }
 
-    /// Adds `weight · z` to the vector and `weight · zz′` to the matrix.
-    pub(crate) fn add(&mut self, z: &[f64], weight: f64) {
+    /// Adds `z` to the vector and `zz′` to the matrix.
+    pub(crate) fn add(&mut self, z: &[f64]) {
         let rows = self.matrix.chunks_exact_mut(z.len()).zip(&mut self.vector);
         for (i, (row, sum)) in rows.enumerate() {
-            let weighted = weight * z[i];
-            *sum += weighted;
+            *sum += z[i];
             for (entry, other) in row.iter_mut().zip(&z[..=i]) {
-                *entry += weighted * other;
+                *entry += z[i] * other;
             }
         }
     }

@@ -74,8 +74,10 @@ pub struct Outcome {
     pub degrees_of_freedom: Option<f64>,
     /// Further named figures, such as the Weibull `shape` of the duration test.
     pub details: Vec<(&'static str, f64)>,
-    /// The statistic, turned so that larger is worse.
+    /// The statistic, turned so that larger is worse; or signed, if `equal_tailed`.
     pub(crate) extremity: f64,
+    /// Whether each sign of `extremity` is a tail of its own, with half the significance.
+    pub(crate) equal_tailed: bool,
     /// The least p-value that the number of draws allows.
     pub(crate) smallest_p_value: f64,
 }
@@ -109,6 +111,7 @@ impl Outcome {
             degrees_of_freedom: None,
             details: Vec::new(),
             extremity: statistic,
+            equal_tailed: false,
             smallest_p_value: 0.0,
         })
     }
@@ -117,6 +120,17 @@ impl Outcome {
     pub(crate) fn with_chi_square(self, degrees: f64) -> Self {
         let asymptotic_p_value = Some(crate::numeric::chi_square_sf(self.statistic, degrees));
         Self { asymptotic_p_value, degrees_of_freedom: Some(degrees), ..self }
+    }
+
+    /// Doubles a p-value that was found on the side where the `signed` statistic lies.
+    pub(crate) fn equal_tailed(self, signed: f64) -> Self {
+        Self {
+            p_value: (2.0 * self.p_value).min(1.0),
+            smallest_p_value: 2.0 * self.smallest_p_value,
+            extremity: signed,
+            equal_tailed: true,
+            ..self
+        }
     }
 
     /// Marks a statistic whose negative values mean too little capital.

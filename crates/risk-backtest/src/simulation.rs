@@ -4,9 +4,11 @@ use risk_dist::{DEFAULT_SEED, Stream};
 
 use crate::error::check_setting;
 use crate::sample::Sample;
-use crate::{Available, Error, Outcome, PValueKind, Tail};
+use crate::{Available, Error, Outcome, PValueKind, Reason, Tail};
 
 const DEFAULT_DRAWS: usize = 999;
+/// With fewer draws no p-value could reach 5%.
+pub(crate) const LEAST_DRAWS: usize = 19;
 /// Statistics this close, relative to their size, are ties, and ties count as extreme.
 const TIE: f64 = 1e-9;
 /// A simulation stops once one in this many of the planned draws has been extreme.
@@ -75,7 +77,7 @@ impl Simulation {
         purpose: &str,
         observed: f64,
         mut draw: impl FnMut(&mut Stream) -> Option<f64>,
-    ) -> f64 {
+    ) -> Available<f64> {
         let mut stream = self.stream(purpose);
         let enough = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
         let applicable = (0..self.draws * ATTEMPTS).filter_map(|_| draw(&mut stream));
@@ -84,10 +86,12 @@ impl Simulation {
             done += 1;
             extreme += usize::from(is_extreme(value, observed));
             if extreme == enough {
-                return extreme as f64 / done as f64;
+                return Ok(extreme as f64 / done as f64);
             }
         }
-        monte_carlo_p(extreme, done)
+        let message = "a right model would too rarely give enough breaches to compare with";
+        Reason::TooFewDays.unless(done >= LEAST_DRAWS.min(self.draws), message)?;
+        Ok(monte_carlo_p(extreme, done))
     }
 
     /// The outcome of a test whose statistic depends only on which days are breaches.
@@ -99,7 +103,7 @@ impl Simulation {
         mut statistic: impl FnMut(&[usize]) -> Option<f64>,
     ) -> Available<Outcome> {
         let observed = statistic(&sample.breaches).unwrap_or(f64::NAN);
-        let p_value = self.p_value(purpose, observed, |stream| statistic(days.draw(stream)));
+        let p_value = self.p_value(purpose, observed, |stream| statistic(days.draw(stream)))?;
         self.outcome(observed, p_value, sample.len())
     }
 

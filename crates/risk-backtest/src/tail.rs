@@ -134,7 +134,7 @@ impl Simulation {
         let es = sample.column(Column::Es)?;
         let observed = statistic(&sample.excesses()).unwrap_or(f64::NAN);
         let mut breaches = Vec::new();
-        let mut p_value: f64 = 0.0;
+        let (mut p_value, mut finite) = (0.0_f64, true);
         for kind in self.tail.candidates(worst) {
             let depths =
                 Depths { kind, sample, es: &es, reference: reference(kind, sample.level)? };
@@ -142,9 +142,12 @@ impl Simulation {
                 breaches.clear();
                 let drawn = days.draw(stream);
                 breaches.extend(drawn.iter().map(|&t| (t, depths.at(t, stream.uniform()))));
+                finite &= breaches.iter().all(|(_, excess)| excess.is_finite());
                 statistic(&breaches)
-            }));
+            })?);
         }
+        Reason::InvalidArgument
+            .unless(finite, "the reference law gave a loss that is not finite")?;
         let outcome = self.outcome(observed, p_value, sample.len())?;
         Ok(Outcome { reference_law: Some(self.tail.name.clone()), ..outcome })
     }

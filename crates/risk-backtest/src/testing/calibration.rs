@@ -32,6 +32,10 @@ use crate::{
 /// breaches at rate `α`, and for ES their depths come from the simulation's [`Tail`](crate::Tail), with
 /// the forecasts held fixed. An expectile depends on the whole law, so it has only the limit.
 ///
+/// Few breaches shrink `Ω`, so nearly all large values of `T` come from the cautious side, and a test
+/// on `T` alone would never catch too little capital. The simulated two-sided p-value is therefore
+/// equal-tailed: twice the chance of a `T` as large whose last function has a mean of the same sign.
+///
 /// # Errors
 /// A column is missing, a needed sigma is 0, custom weights are invalid, every `Z` is 0, or there is
 /// no breach (then `T = n` whatever the forecasts are).
@@ -43,45 +47,48 @@ pub fn calibration(
     simulation: &Simulation,
 ) -> Available<Outcome> {
     let (sample, mut moments) = Moments::new(forecasts, functional, functions, alternative)?;
+    let two_sided = alternative == Alternative::TwoSided;
     let z_scores: Vec<f64> = moments.z_scores().flatten().collect();
-    let (wald, rank) = moments.sums.solve();
+    let (wald, rank) = moments.signed_wald();
     Reason::Degenerate.unless(rank > 0, "the weighted identification function is always 0")?;
 
-    let two_sided = alternative == Alternative::TwoSided;
-    let mut statistic = |breaches: &mut dyn Iterator<Item = (usize, f64)>| {
-        moments.sum(breaches);
-        if two_sided { Some(moments.sums.solve().0) } else { largest(moments.z_scores().flatten()) }
+    let side = wald.signum();
+    let mut statistic = |breaches: &[(usize, f64)]| {
+        if breaches.is_empty() {
+            return None;
+        }
+        moments.sum(breaches, two_sided);
+        if two_sided {
+            Some(side * moments.signed_wald().0)
+        } else {
+            largest(moments.z_scores().flatten())
+        }
     };
     let days = BreachDays::independent(sample.len(), sample.alpha);
-    let outcome = match functional {
+    let mut outcome = match functional {
         Functional::Var => simulation.test_days("calibration", &sample, days, |breaches| {
-            breaches.first()?;
-            statistic(&mut breaches.iter().map(|&t| (t, 0.0)))
+            statistic(&Vec::from_iter(breaches.iter().map(|&t| (t, 0.0))))
         }),
         Functional::VarEs => {
-            simulation.test_depths("calibration", &sample, (days, Worst::Either), |breaches| {
-                breaches.first()?;
-                statistic(&mut breaches.iter().copied())
-            })
+            simulation.test_depths("calibration", &sample, (days, Worst::Either), statistic)
         }
         Functional::Expectile => {
-            let observed = if two_sided { Some(wald) } else { largest(z_scores.iter().copied()) };
+            let observed =
+                if two_sided { Some(wald.abs()) } else { largest(z_scores.iter().copied()) };
             Outcome::new(observed.unwrap_or(f64::NAN), 1.0, PValueKind::Asymptotic, sample.len())
         }
     }?;
 
-    let mut outcome = Outcome { alternative, ..outcome };
+    outcome.alternative = alternative;
     if two_sided {
-        outcome = outcome.with_chi_square(rank as f64);
+        outcome = outcome.with_chi_square(rank as f64).equal_tailed(wald);
     } else {
         let (hommel, bonferroni) = combine(&z_scores);
         outcome.asymptotic_p_value = Some(hommel);
         outcome.details.push(("bonferroni_p_value", bonferroni));
     }
-    if let (PValueKind::Asymptotic, Some(limit)) =
-        (outcome.p_value_kind, outcome.asymptotic_p_value)
-    {
-        outcome.p_value = limit;
+    if outcome.p_value_kind == PValueKind::Asymptotic {
+        outcome.p_value = outcome.asymptotic_p_value.unwrap_or(outcome.p_value);
     }
     Ok(outcome)
 }
@@ -126,13 +133,19 @@ struct Term {
     slope: f64,
 }
 
+impl Term {
+    fn on_breach(self, excess: f64) -> f64 {
+        self.quiet + self.jump + self.slope * excess
+    }
+}
+
 /// The sums of `Z` and `Z Z′`, as those of a sample without breaches plus a change for each breach.
 struct Moments {
     /// Day by day, one for each test function.
     terms: Vec<Term>,
     quiet: Gram,
     sums: Gram,
-    z: Vec<f64>,
+    functions: usize,
 }
 
 impl Moments {
@@ -150,26 +163,39 @@ impl Moments {
         let mut z = vec![0.0; weights.len()];
         for day in terms.chunks_exact(weights.len()) {
             z.iter_mut().zip(day).for_each(|(z, term)| *z = term.quiet);
-            quiet.add(&z, 1.0);
+            quiet.add(&z);
         }
-        let mut moments = Self { terms, sums: quiet.clone(), quiet, z };
+        let mut moments = Self { terms, sums: quiet.clone(), quiet, functions: weights.len() };
         if functional != Functional::Expectile {
             sample.require_breaches(1)?;
-            moments.sum(&mut sample.excesses().into_iter());
+            moments.sum(&sample.excesses(), true);
         }
         Ok((sample, moments))
     }
 
-    fn sum(&mut self, breaches: &mut dyn Iterator<Item = (usize, f64)>) {
-        let Self { terms, quiet, sums, z } = self;
+    /// Sums over a sample with these breaches. The z-scores need no `cross_products`.
+    fn sum(&mut self, breaches: &[(usize, f64)], cross_products: bool) {
+        let Self { terms, quiet, sums, functions } = self;
         sums.reset_to(quiet);
-        for (t, excess) in breaches {
-            let day = &terms[t * z.len()..][..z.len()];
-            z.iter_mut().zip(day).for_each(|(z, term)| *z = term.quiet);
-            sums.add(z, -1.0);
-            z.iter_mut().zip(day).for_each(|(z, term)| *z += term.jump + term.slope * excess);
-            sums.add(z, 1.0);
+        for i in 0..*functions {
+            for j in if cross_products { 0 } else { i }..=i {
+                let (mut change, mut product_change) = (0.0, 0.0);
+                for &(t, excess) in breaches {
+                    let (a, b) = (terms[t * *functions + i], terms[t * *functions + j]);
+                    change += a.on_breach(excess) - a.quiet;
+                    product_change += a.on_breach(excess) * b.on_breach(excess) - a.quiet * b.quiet;
+                }
+                *sums.at(i, j) += product_change;
+                sums.vector[i] += if i == j { change } else { 0.0 };
+            }
         }
+    }
+
+    /// `T` with the sign of the last function's mean, and the rank. It uses up the sums.
+    fn signed_wald(&mut self) -> (f64, usize) {
+        let last = self.sums.vector[self.functions - 1];
+        let (wald, rank) = self.sums.solve();
+        (wald.copysign(last), rank)
     }
 
     fn z_scores(&self) -> impl Iterator<Item = Option<f64>> {

@@ -87,7 +87,7 @@ fn pearson_test(alphas: &[f64], counts: &[usize], simulation: &Simulation) -> Av
             drawn[cell(alphas, alphas[0] * stream.uniform())] += 1;
         }
         Some(pearson(&drawn))
-    });
+    })?;
 
     let levels = alphas.len() as f64;
     let variance = 2.0 * levels - (levels * levels + 4.0 * levels + 1.0) / days as f64

@@ -1,0 +1,11 @@
+//! Tests of the public interface.
+
+mod comparisons;
+mod degenerate;
+mod input;
+mod reference;
+mod simulated;
+mod support;
+mod twins;
+mod worked;
+mod zones;
