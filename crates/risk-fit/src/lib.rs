@@ -1,1 +1,18 @@
-//! Fast fits of tail laws, Student laws and GARCH models.
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod fit;
+mod garch;
+mod gpd;
+mod likelihood;
+mod moments;
+mod student;
+
+pub use error::{Error, Result};
+pub use fit::{Bound, Fit, Fitted};
+pub use garch::{
+    GarchFit, GarchModel, Innovations, Likelihood, Mean, Residuals, StandardError, VarianceStart,
+};
+pub use gpd::{GpdFit, Hill};
+pub use moments::{Moments, NormalFit};
+pub use student::{SkewTFit, StudentTFit};

@@ -1,1 +1,28 @@
-//! Estimators and rolling forecasts of Value-at-Risk, Expected Shortfall and expectile VaR.
+#![doc = include_str!("../README.md")]
+
+mod correction;
+mod error;
+mod estimate;
+mod estimator;
+mod estimators;
+mod filter;
+mod forecasts;
+mod measure;
+mod note;
+mod parameters;
+mod rolling;
+
+pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
+pub use error::{Error, Result};
+pub use estimate::{Capital, Estimate, Volatility};
+pub use estimator::{Block, Estimator, Prepared, from_fn};
+pub use estimators::{
+    AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, PlugIn, Shifted, Tail, TailLaw,
+};
+pub use filter::{Family, Filter, Filtered, Parametric};
+pub use forecasts::{Forecasts, Gap, Status};
+pub use measure::{Measure, Risk, Target};
+pub use note::Note;
+pub use parameters::{Parameters, Parametrised};
+pub use risk_dist::TailProb;
+pub use rolling::Rolling;

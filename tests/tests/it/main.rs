@@ -1,3 +1,4 @@
 //! Cross-crate and statistical properties.
 
+mod fits;
 mod laws;

@@ -29,6 +29,16 @@ impl<L: Law> Affine<L> {
         &self.law
     }
 
+    /// The shift.
+    pub const fn shift(&self) -> f64 {
+        self.shift
+    }
+
+    /// The factor.
+    pub const fn factor(&self) -> f64 {
+        self.factor
+    }
+
     /// `same` at the inner value of `x`, or `mirrored` if the factor is negative.
     fn at(&self, x: f64, same: fn(&L, f64) -> f64, mirrored: fn(&L, f64) -> f64) -> f64 {
         let f = if self.factor > 0.0 { same } else { mirrored };

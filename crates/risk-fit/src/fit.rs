@@ -1,0 +1,137 @@
+//! The trait that every fit implements, and what a fit reports.
+
+use risk_dist::Law;
+
+use crate::Result;
+
+/// A rule that turns an independent sample into a law.
+///
+/// A closure `|sample: &[f64]| -> Result<impl Law>` is a fit too.
+pub trait Fit: Send + Sync {
+    /// The family that is fitted.
+    type Law: Law;
+
+    /// # Errors
+    /// If the sample is too short, constant, not finite or outside the family's range.
+    fn fit(&self, sample: &[f64]) -> Result<Fitted<Self::Law>>;
+}
+
+impl<L: Law, F: Fn(&[f64]) -> Result<L> + Send + Sync> Fit for F {
+    type Law = L;
+
+    fn fit(&self, sample: &[f64]) -> Result<Fitted<L>> {
+        self(sample).map(Fitted::new)
+    }
+}
+
+/// A limit of the parameter space on which a fit ended. That is an ordinary outcome: on nearly
+/// normal data, a third of Student fits end on the upper limit of `df`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bound {
+    /// The mean is 10 standard deviations from the sample's.
+    Mu,
+    /// `|phi|` is 0.99.
+    Phi,
+    /// `omega` is 1e-8 or 10 times the sample's variance.
+    Omega,
+    /// `alpha` is 0.
+    Alpha,
+    /// `alpha + gamma` is 0.
+    Gamma,
+    /// `beta` is 0.
+    Beta,
+    /// `df` is 500, or at its lower limit: 2.05 where the law has a variance, else 1.
+    Df,
+    /// The skew is 0.1 or 10.
+    Skew,
+    /// `alpha + gamma/2 + beta` is 1, less 1e-6.
+    Persistence,
+    /// The GPD shape is −1, below which the likelihood has no maximum.
+    Shape,
+}
+
+impl Bound {
+    /// The first eight are in the order of the solver's parameters.
+    pub(crate) const ALL: [(Self, &str); 10] = [
+        (Self::Mu, "mu"),
+        (Self::Phi, "phi"),
+        (Self::Omega, "omega"),
+        (Self::Alpha, "alpha"),
+        (Self::Gamma, "gamma"),
+        (Self::Beta, "beta"),
+        (Self::Df, "df"),
+        (Self::Skew, "skew"),
+        (Self::Persistence, "persistence"),
+        (Self::Shape, "shape"),
+    ];
+
+    /// The name of the bounded quantity.
+    pub const fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    pub(crate) const fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}
+
+/// A fitted model, and how its fit went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fitted<M> {
+    pub(crate) model: M,
+    pub(crate) log_likelihood: Option<f64>,
+    pub(crate) converged: bool,
+    pub(crate) bounds: u16,
+}
+
+impl<M> Fitted<M> {
+    /// A model that came from a closed form: converged, and on no bound.
+    pub const fn new(model: M) -> Self {
+        Self { model, log_likelihood: None, converged: true, bounds: 0 }
+    }
+
+    /// Records the log-likelihood, if it is finite.
+    #[must_use]
+    pub fn with_log_likelihood(self, value: f64) -> Self {
+        Self { log_likelihood: value.is_finite().then_some(value), ..self }
+    }
+
+    /// Records whether the solver met its tolerance.
+    #[must_use]
+    pub fn with_convergence(self, converged: bool) -> Self {
+        Self { converged, ..self }
+    }
+
+    /// The same report, about another form of the model.
+    pub fn map<N>(&self, f: impl FnOnce(&M) -> N) -> Fitted<N> {
+        let Self { log_likelihood, converged, bounds, .. } = *self;
+        Fitted { model: f(&self.model), log_likelihood, converged, bounds }
+    }
+
+    /// The model.
+    pub const fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// The model, without the report.
+    pub fn into_model(self) -> M {
+        self.model
+    }
+
+    /// The log-likelihood with all its constants; `None` where the fit has none, or the sample is
+    /// impossible under the fitted law.
+    pub const fn log_likelihood(&self) -> Option<f64> {
+        self.log_likelihood
+    }
+
+    /// Whether the solver met its tolerance.
+    pub const fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// The limits that the parameters sit on.
+    pub fn bounds(&self) -> Vec<Bound> {
+        Bound::ALL.iter().map(|&(bound, _)| bound).filter(|b| self.bounds & b.bit() != 0).collect()
+    }
+}

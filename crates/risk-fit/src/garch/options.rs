@@ -1,0 +1,60 @@
+//! The choices that a GARCH fit offers.
+
+/// The conditional mean `mu + phi x[t−1]`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mean {
+    /// Both are zero.
+    Zero,
+    /// `phi` is zero.
+    #[default]
+    Constant,
+    /// Both are fitted. The first day's mean is the long-run one, `mu / (1 − phi)`.
+    Ar1,
+}
+
+/// What a GARCH fit optimises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Likelihood {
+    /// The Gaussian likelihood, which is consistent under other innovations too.
+    #[default]
+    Normal,
+    /// The likelihood of Student innovations, with `df` fitted.
+    StudentT,
+    /// The likelihood of skewed Student innovations, with `df` and the skew fitted.
+    SkewT,
+    /// Quasi-least squares: `Σ (e[t]² − h[t])²`, around the mean of ordinary least squares. It needs
+    /// an eighth moment, and is far noisier than the likelihoods.
+    LeastSquares,
+}
+
+/// The variance `h[1]` of a window's first day. Packages differ in this, and so in their estimates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VarianceStart {
+    /// `omega + persistence · mean e²`, as in the benchmark of Fiorentini, Calzolari and Panattoni
+    /// (1996).
+    #[default]
+    Presample,
+    /// `mean e²`, as in R's `rugarch`.
+    Sample,
+    /// `omega + persistence · b`, as in Python's `arch`: `b` averages the first 75 squared
+    /// least-squares residuals with weights `0.94^t`. Under an AR(1) mean the first value only
+    /// serves as a lag.
+    Backcast,
+}
+
+impl VarianceStart {
+    pub(crate) fn first_variance(self, omega: f64, persistence: f64, seed: f64) -> f64 {
+        if self == Self::Sample { seed } else { omega + persistence * seed }
+    }
+
+    pub(crate) fn backcast(residuals: impl Iterator<Item = f64>) -> f64 {
+        let add = |(sum, total, weight): (f64, f64, f64), e: f64| {
+            (sum + weight * e * e, total + weight, 0.94 * weight)
+        };
+        let (sum, total, _) = residuals.take(75).fold((0.0, 0.0, 1.0), add);
+        sum / total
+    }
+}

@@ -1,0 +1,133 @@
+//! The GPD likelihood as a function of one number.
+//!
+//! Given `θ = shape / scale`, the best scale is `m(θ) = mean ln(1 + θx) / θ`, and the log-likelihood
+//! per value is `−ln m − θm − 1`. Values are divided by the largest, so `θ > −1` in any unit.
+
+use risk_dist::{Gpd, root};
+
+use crate::moments::sum_by;
+use crate::{Fitted, Result};
+
+/// Below this `|θ|` the logarithms lose digits, and their series takes over.
+const NEAR_ZERO: f64 = 2e-3;
+
+pub(super) struct Profile<'a> {
+    sample: &'a [f64],
+    largest: f64,
+    n: f64,
+}
+
+impl<'a> Profile<'a> {
+    pub(super) fn new(sample: &'a [f64]) -> Self {
+        let largest = sample.iter().fold(0.0, |most, &x| if x > most { x } else { most });
+        Self { sample, largest, n: sample.len() as f64 }
+    }
+
+    pub(super) const fn largest(&self) -> f64 {
+        self.largest
+    }
+
+    /// `m(θ)` and its first two derivatives, by the series of the logarithm.
+    fn series(&self, theta: f64) -> [f64; 3] {
+        let mut moments = [0.0; 7];
+        for x in self.sample.iter().map(|x| x / self.largest) {
+            let mut power = x;
+            for moment in &mut moments {
+                *moment += power;
+                power *= -x;
+            }
+        }
+        let terms =
+            moments.iter().enumerate().rev().map(|(j, sum)| sum / (self.n * (j + 1) as f64));
+        terms
+            .fold([0.0; 3], |[m, d1, d2], c| [m * theta + c, d1 * theta + m, d2 * theta + 2.0 * d1])
+    }
+
+    /// `m(θ)`, with one logarithm for as many factors as cannot overflow.
+    fn scale(&self, theta: f64) -> f64 {
+        if theta.abs() < NEAR_ZERO {
+            return self.series(theta)[0];
+        }
+        let exponent = ((1.0 + theta).to_bits() >> 52).abs_diff(1023) as usize + 1;
+        let rate = theta / self.largest;
+        let product = |values: &[f64]| {
+            let (chunks, rest) = values.as_chunks::<4>();
+            let mut strands = [rest.iter().map(|x| 1.0 + rate * x).product(), 1.0, 1.0, 1.0];
+            for chunk in chunks {
+                for (strand, x) in strands.iter_mut().zip(chunk) {
+                    *strand *= 1.0 + rate * x;
+                }
+            }
+            strands.iter().product::<f64>()
+        };
+        let logs = self.sample.chunks((1000 / exponent).max(1)).map(|chunk| product(chunk).ln());
+        logs.sum::<f64>() / (self.n * theta)
+    }
+
+    fn scale_with_derivatives(&self, theta: f64) -> [f64; 3] {
+        if theta.abs() < NEAR_ZERO {
+            return self.series(theta);
+        }
+        let m = self.scale(theta);
+        let share = |x: f64| x / (self.largest + theta * x);
+        let d1 = (sum_by(self.sample, share) / self.n - m) / theta;
+        let d2 = (-sum_by(self.sample, |x| share(x).powi(2)) / self.n - 2.0 * d1) / theta;
+        [m, d1, d2]
+    }
+
+    pub(super) fn fitted(&self, theta: f64) -> Result<Fitted<Gpd>> {
+        let m = self.scale(theta);
+        let law = Gpd::new(0.0, m * self.largest, theta * m)?;
+        Ok(Fitted::new(law).with_log_likelihood(-self.n * (law.scale().ln() + law.shape() + 1.0)))
+    }
+
+    pub(super) fn log_likelihood(&self, law: &Gpd) -> f64 {
+        let unit = self.largest / law.scale();
+        let theta = law.shape() * unit;
+        if theta <= -1.0 {
+            return f64::NEG_INFINITY;
+        }
+        -self.n * (law.scale().ln() + (1.0 + law.shape()) * unit * self.scale(theta))
+    }
+
+    /// The Zhang-Stephens estimate of `θ`, given the lower quartile.
+    pub(super) fn posterior_mean(&self, quartile: f64) -> f64 {
+        let points = 20 + self.sample.len().isqrt();
+        let (mut peak, mut total, mut weighted) = (f64::NEG_INFINITY, 0.0, 0.0);
+        for j in 0..points {
+            let spread = (points as f64 / (j as f64 + 0.5)).sqrt() - 1.0;
+            let theta = spread * self.largest / (3.0 * quartile) - 1.0;
+            let m = self.scale(theta);
+            let height = -self.n * (m.ln() + theta * m);
+            // Weights are kept relative to the highest point so far.
+            let ratio = (-(height - peak).abs()).exp();
+            let (old, new) = if height > peak { (ratio, 1.0) } else { (1.0, ratio) };
+            (total, weighted) = (old * total + new, old * weighted + new * theta);
+            peak = peak.max(height);
+        }
+        weighted / total
+    }
+
+    /// The `θ` of the local maximum uphill from the method of moments; `None` if there is none
+    /// with a shape above −1.
+    pub(super) fn maximum(&self) -> Option<f64> {
+        let mean = sum_by(self.sample, |x| x / self.largest) / self.n;
+        let square = sum_by(self.sample, |x| (x / self.largest).powi(2)) / self.n;
+        let guess = ((square - 2.0 * mean * mean) / (square * mean)).max(-0.8);
+        let mut on_bound = false;
+        // In `v = ln(1 + θ)` the domain is the whole line.
+        let descent = |v: f64| {
+            let theta = v.exp_m1();
+            let [m, d1, d2] = self.scale_with_derivatives(theta);
+            let slope = d1 / m + m + theta * d1;
+            if theta * m <= -1.0 && slope > 0.0 || v < -30.0 {
+                on_bound = true;
+                return (0.0, 1.0);
+            }
+            let curvature = d2 / m - (d1 / m).powi(2) + 2.0 * d1 + theta * d2;
+            (slope * (1.0 + theta), (curvature * (1.0 + theta) + slope) * (1.0 + theta))
+        };
+        let v = root::newton(descent, guess.ln_1p(), 0.5, 1e-6)?;
+        (!on_bound).then(|| v.exp_m1())
+    }
+}

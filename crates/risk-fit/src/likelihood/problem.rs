@@ -1,0 +1,151 @@
+//! A model with its loaded windows: starts, solutions, and their units.
+
+use super::kernel::{Request, evaluate};
+use super::solver::{Stopping, solve};
+use super::windows::{Filtered, Row, Windows};
+use super::{
+    BETA, Density, ETA, GAIN, LANES, LOSS, Local, MU, OMEGA, Optimum, PHI, Spec, Start, Theta,
+    Variance,
+};
+use crate::error::no_spread;
+use crate::{Error, Fitted, Result};
+
+/// Gains in log-likelihood at which a single fit, and a window of a rolling fit, have converged.
+const TOLERANCE: f64 = 1e-9;
+const ROLLING_TOLERANCE: f64 = 1e-4;
+
+/// Whether two points lie in one basin. Memory is compared as `1 − beta`, which sets its length.
+pub(crate) fn same_optimum(a: &Theta, b: &Theta) -> bool {
+    let memory = 0.15 * (1.0 - a[BETA].max(b[BETA]));
+    let near = |i: usize, slack: f64| (a[i] - b[i]).abs() <= 0.15 * a[i].max(b[i]) + slack;
+    (a[BETA] - b[BETA]).abs() <= memory + 1e-4
+        && near(GAIN, 0.1 * memory)
+        && near(LOSS, 0.1 * memory)
+        && near(OMEGA, 1e-5)
+        && near(ETA, 0.01)
+}
+
+pub(crate) struct Problem {
+    spec: Spec,
+    windows: Windows,
+    residuals: Vec<Row>,
+}
+
+impl Problem {
+    pub(crate) fn new(spec: Spec) -> Self {
+        Self { spec, windows: Windows::default(), residuals: Vec::new() }
+    }
+
+    /// Puts `count` windows of `n` values, `stride` apart, into the lanes.
+    pub(crate) fn load(&mut self, values: &[f64], n: usize, stride: usize, count: usize) {
+        self.windows.load(&self.spec, values, n, stride, count);
+    }
+
+    /// Puts one window into every lane.
+    pub(crate) fn load_one(&mut self, window: &[f64]) -> Result<()> {
+        self.load(window, window.len(), 0, LANES);
+        if self.varies(0) { Ok(()) } else { Err(no_spread(window)) }
+    }
+
+    pub(crate) fn varies(&self, lane: usize) -> bool {
+        self.windows.varies(lane)
+    }
+
+    /// A standardised value of a lane.
+    pub(crate) fn value(&self, lane: usize, day: usize) -> f64 {
+        self.windows.rows[day].0[lane]
+    }
+
+    /// Sets the parameters that the solver does not move, and in a cold start the mean too.
+    fn start(&self, lane: usize, mut theta: Theta, warm: bool) -> Start {
+        if !warm || self.spec.density == Density::Squares {
+            [theta[MU], theta[PHI]] = self.windows.least_squares(&self.spec, lane);
+        }
+        if self.spec.variance == Variance::Unit {
+            theta[OMEGA] = self.windows.scale[lane].powi(-2);
+        }
+        Start { theta, warm }
+    }
+
+    /// The local optima of the window that fills all lanes, from the cold starts.
+    pub(crate) fn search(&self) -> [Option<Optimum>; LANES] {
+        let starts = self.spec.cold_starts().map(|theta| Some(self.start(0, theta?, false)));
+        solve(
+            &self.spec,
+            &self.windows,
+            starts,
+            Stopping { tolerance: ROLLING_TOLERANCE, rivals: true },
+        )
+    }
+
+    /// The best of them, to the full tolerance.
+    pub(crate) fn best(&self) -> Result<Optimum> {
+        let found = self.search().into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut starts = [None; LANES];
+        starts[0] = found.map(|best| Start { theta: best.theta, warm: true });
+        let stopping = Stopping { tolerance: TOLERANCE, rivals: false };
+        solve(&self.spec, &self.windows, starts, stopping)[0].ok_or(Error::Degenerate)
+    }
+
+    /// Follows an optimum of a nearby window, given in the data's units, into the wanted lanes.
+    pub(crate) fn follow(&self, theta: &Theta, wanted: [bool; LANES]) -> [Option<Optimum>; LANES] {
+        let start = |lane: usize| self.start(lane, self.standardised(lane, theta), true);
+        let starts = std::array::from_fn(|lane| wanted[lane].then(|| start(lane)));
+        solve(
+            &self.spec,
+            &self.windows,
+            starts,
+            Stopping { tolerance: ROLLING_TOLERANCE, rivals: false },
+        )
+    }
+
+    /// The cost with its gradient and Hessian, in the first lane.
+    pub(crate) fn local(&self, theta: &Theta) -> Local {
+        let mut locals = [Local::default(); LANES];
+        let requests =
+            std::array::from_fn(|lane| Request { theta: *theta, exact: true, wanted: lane == 0 });
+        evaluate(&self.spec, &self.windows, &requests, &mut locals);
+        locals[0]
+    }
+
+    /// Runs the recursions. Variances are on the standardised scale.
+    pub(crate) fn filter(&mut self, thetas: &[Theta; LANES], keep_residuals: bool) -> Filtered {
+        self.residuals.resize(if keep_residuals { self.windows.len() } else { 0 }, Row::default());
+        self.windows.filter(&self.spec, thetas, &mut self.residuals)
+    }
+
+    /// The standardised residuals that the last `filter` kept.
+    pub(crate) fn residuals(&self, lane: usize) -> impl ExactSizeIterator<Item = f64> {
+        self.residuals.iter().map(move |row| row.0[lane % LANES])
+    }
+
+    pub(crate) fn scale(&self, lane: usize) -> f64 {
+        self.windows.scale[lane]
+    }
+
+    pub(crate) fn in_data_units(&self, lane: usize, theta: &Theta) -> Theta {
+        let (centre, scale, mut theta) = (self.windows.centre[lane], self.scale(lane), *theta);
+        theta[MU] = scale * theta[MU] + centre * (1.0 - theta[PHI]);
+        theta[OMEGA] *= scale * scale;
+        theta
+    }
+
+    pub(crate) fn standardised(&self, lane: usize, theta: &Theta) -> Theta {
+        let (centre, scale, mut theta) = (self.windows.centre[lane], self.scale(lane), *theta);
+        theta[MU] = (theta[MU] - centre * (1.0 - theta[PHI])) / scale;
+        theta[OMEGA] /= scale * scale;
+        theta
+    }
+
+    /// An optimum in the data's units.
+    pub(crate) fn report(&self, lane: usize, optimum: &Optimum) -> Fitted<Theta> {
+        let days = (self.windows.len() - self.spec.skipped()) as f64;
+        let log_likelihood = -optimum.cost - days * self.scale(lane).ln();
+        Fitted {
+            model: self.in_data_units(lane, &optimum.theta),
+            log_likelihood: (self.spec.density != Density::Squares).then_some(log_likelihood),
+            converged: optimum.converged,
+            bounds: self.spec.region().active(&optimum.theta),
+        }
+    }
+}

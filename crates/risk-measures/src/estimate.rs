@@ -1,0 +1,280 @@
+//! What an estimator makes of one window.
+
+use std::sync::Arc;
+
+use risk_dist::{Affine, Garch, GarchProcess, GarchState, Law, NextDay, Process, TailProb, root};
+use risk_fit::{Fitted, GarchFit};
+
+use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
+
+/// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Capital {
+    /// The measure and its level.
+    pub target: Target,
+    /// The capital to hold.
+    pub value: f64,
+    /// The textbook figure, before any correction.
+    pub plug_in: f64,
+    /// What turned the one into the other.
+    pub correction: CorrectionKind,
+}
+
+/// The filter behind an estimate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Volatility {
+    /// The dynamics, with the report of their fit.
+    pub dynamics: Fitted<Garch>,
+    /// The forecast for the next day.
+    pub next: GarchState,
+    /// The fit that found the dynamics; `None` for EWMA and for the fallback.
+    pub fit: Option<GarchFit>,
+}
+
+/// How the forecast probability of an outcome is found.
+#[derive(Clone, Default)]
+pub(crate) enum Pit {
+    /// From the fitted law, if there is one.
+    #[default]
+    Law,
+    /// From the outcome's rank in the window, which the caller has.
+    Rank,
+    Custom(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
+}
+
+/// The capitals for the day after a window, and the model that they came from.
+///
+/// Amounts are in the units of the window. Behind a filter, [`law`](Self::law),
+/// [`tail`](Self::tail) and [`parameters`](Self::parameters) are in those of its residuals, and
+/// [`placement`](Self::placement) leads from there to money.
+#[derive(Clone, Default)]
+pub struct Estimate {
+    /// Like `anchor` and `pit`, in the units of the law.
+    pub(crate) capitals: Vec<Capital>,
+    pub(crate) law: Option<Arc<dyn Law>>,
+    pub(crate) tail: Option<Arc<TailLaw>>,
+    pub(crate) pit: Pit,
+    pub(crate) anchor: Option<f64>,
+    pub(crate) parameters: Option<Parameters>,
+    pub(crate) volatility: Option<Volatility>,
+    /// The length of the window, where the plug-in is its type 7 quantile.
+    pub(crate) ranks: Option<usize>,
+    pub(crate) notes: u8,
+}
+
+fn check_amount(amount: f64) -> Result<f64> {
+    if amount > f64::NEG_INFINITY {
+        return Ok(amount);
+    }
+    Err(Error::Other(format!("the estimator gave a capital of {amount}; it must give a number")))
+}
+
+pub(crate) fn placement(state: GarchState) -> NextDay {
+    NextDay { location: state.mean, scale: state.variance.max(f64::MIN_POSITIVE).sqrt() }
+}
+
+impl Estimate {
+    /// Uncorrected capitals, from a function of the target.
+    ///
+    /// # Errors
+    /// If one is NaN or `−∞`.
+    pub fn new(targets: &[Target], mut capital: impl FnMut(Target) -> f64) -> Result<Self> {
+        let mut capitals = Vec::with_capacity(targets.len());
+        for &target in targets {
+            let value = check_amount(capital(target))?;
+            capitals.push(Capital {
+                target,
+                value,
+                plug_in: value,
+                correction: CorrectionKind::None,
+            });
+        }
+        Ok(Self { capitals, ..Self::default() })
+    }
+
+    /// The plug-in capitals of a fitted law.
+    ///
+    /// # Errors
+    /// If one is NaN or `−∞`.
+    pub fn of_law(targets: &[Target], law: impl Law + 'static) -> Result<Self> {
+        Ok(Self::new(targets, |target| target.of(&law))?.with_law(law))
+    }
+
+    /// Records the fitted law, from which a bootstrap samples and the PIT is read.
+    #[must_use]
+    pub fn with_law(self, law: impl Law + 'static) -> Self {
+        Self { law: Some(Arc::new(law)), ..self }
+    }
+
+    /// Records the fitted parameters.
+    #[must_use]
+    pub fn with_parameters(self, parameters: Parameters) -> Self {
+        Self { parameters: Some(parameters), ..self }
+    }
+
+    /// Records the part of the capital that does not grow with the fitted scale, such as minus the
+    /// location. A multiplier then acts on the rest.
+    #[must_use]
+    pub fn with_anchor(self, anchor: f64) -> Self {
+        Self { anchor: Some(anchor), ..self }
+    }
+
+    /// The capitals, in the order of the targets.
+    pub fn capitals(&self) -> impl ExactSizeIterator<Item = Capital> {
+        let NextDay { location, scale } = self.placement();
+        self.capitals.iter().map(move |&capital| Capital {
+            value: scale * capital.value - location,
+            plug_in: scale * capital.plug_in - location,
+            ..capital
+        })
+    }
+
+    /// Replaces each capital for which `correct` gives a new amount. It is handed the position of
+    /// the target and the present capital. The plug-in figure stays.
+    ///
+    /// # Errors
+    /// If an amount is NaN or `−∞`.
+    pub fn correct(
+        &mut self,
+        kind: CorrectionKind,
+        mut correct: impl FnMut(usize, Capital) -> Option<f64>,
+    ) -> Result<()> {
+        let NextDay { location, scale } = self.placement();
+        let money = |amount: f64| scale * amount - location;
+        for (index, capital) in self.capitals.iter_mut().enumerate() {
+            let shown = Capital {
+                value: money(capital.value),
+                plug_in: money(capital.plug_in),
+                ..*capital
+            };
+            if let Some(amount) = correct(index, shown) {
+                (capital.value, capital.correction) =
+                    ((check_amount(amount)? + location) / scale, kind);
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets each VaR to `var(index, alpha)`, and raises an ES that would lie below its VaR.
+    pub(crate) fn correct_var(
+        &mut self,
+        kind: CorrectionKind,
+        var: impl Fn(usize, TailProb) -> f64,
+    ) {
+        for (index, capital) in self.capitals.iter_mut().enumerate() {
+            match capital.target.risk {
+                Risk::Var => {
+                    (capital.value, capital.correction) = (var(index, capital.target.alpha), kind)
+                }
+                Risk::Es => capital.value = capital.value.max(var(index, capital.target.alpha)),
+                Risk::Expectile => {}
+            }
+        }
+    }
+
+    /// Sets the forecast distribution function, in the units of the law, where a correction has
+    /// moved it away from the law's.
+    pub fn set_pit(&mut self, pit: impl Fn(f64) -> f64 + Send + Sync + 'static) {
+        self.pit = Pit::Custom(Arc::new(pit));
+    }
+
+    /// Adds a caution.
+    pub fn add_note(&mut self, note: Note) {
+        self.notes |= note.bit();
+    }
+
+    /// The cautions.
+    pub fn notes(&self) -> impl Iterator<Item = Note> + use<> {
+        Note::of_bits(self.notes)
+    }
+
+    /// The fitted law.
+    pub fn law(&self) -> Option<&Arc<dyn Law>> {
+        self.law.as_ref()
+    }
+
+    /// The fitted law, if it has a tail over a threshold.
+    pub fn tail(&self) -> Option<&Arc<TailLaw>> {
+        self.tail.as_ref()
+    }
+
+    /// The parameters of the law.
+    pub fn parameters(&self) -> Option<&Parameters> {
+        self.parameters.as_ref()
+    }
+
+    /// The filter.
+    pub fn volatility(&self) -> Option<&Volatility> {
+        self.volatility.as_ref()
+    }
+
+    /// The filter's mean and volatility for the next day; 0 and 1 without a filter.
+    pub fn placement(&self) -> NextDay {
+        self.volatility
+            .as_ref()
+            .map_or(NextDay { location: 0.0, scale: 1.0 }, |v| placement(v.next))
+    }
+
+    /// See [`with_anchor`](Self::with_anchor).
+    pub fn anchor(&self) -> Option<f64> {
+        let NextDay { location, scale } = self.placement();
+        self.anchor.map(|anchor| scale * anchor - location)
+    }
+
+    /// The forecast probability of an outcome at or below `pnl`: its probability integral transform.
+    pub fn pit(&self, pnl: f64) -> Option<f64> {
+        let NextDay { location, scale } = self.placement();
+        self.standardised_pit((pnl - location) / scale)
+    }
+
+    pub(crate) fn standardised_pit(&self, z: f64) -> Option<f64> {
+        match &self.pit {
+            Pit::Custom(pit) => Some(pit(z)),
+            Pit::Law | Pit::Rank => self.law.as_ref().map(|law| law.cdf(z)),
+        }
+    }
+
+    /// The fitted model as a process that goes on from the end of the window; `None` without a law.
+    pub fn process(&self) -> Option<Box<dyn Process>> {
+        let law = self.law.clone()?;
+        let Some(volatility) = &self.volatility else { return Some(Box::new(law)) };
+        let process = GarchProcess::starting_at(*volatility.dynamics.model(), law, volatility.next);
+        Some(Box::new(process.ok()?))
+    }
+
+    /// The fitted law of the next day's P&L, in money.
+    pub fn forecast_law(&self) -> Option<impl Law + use<>> {
+        let NextDay { location, scale } = self.placement();
+        Affine::new(self.law.clone()?, location, scale).ok()
+    }
+
+    /// The tail probability at which the plug-in formula gives the corrected capital of the target
+    /// at `index`, for users who may change their level but not their formula. `None` if no level does.
+    pub fn adjusted_level(&self, index: usize) -> Option<TailProb> {
+        let Capital { target, value, plug_in, .. } = *self.capitals.get(index)?;
+        if value == plug_in {
+            return Some(target.alpha);
+        } else if let Some(n) = self.ranks {
+            let n = n as f64;
+            return TailProb::new((target.alpha.get() * (n + 1.0) - 1.0) / (n - 1.0)).ok();
+        }
+        let law = self.law.as_ref()?;
+        let surplus = |log_alpha: f64| match TailProb::new(log_alpha.exp().min(0.5)) {
+            Ok(alpha) => value - Target::new(target.risk, alpha).of(law),
+            Err(_) => f64::NAN,
+        };
+        TailProb::new(root::increasing(surplus, target.alpha.get().ln(), 0.2)?.exp()).ok()
+    }
+}
+
+impl std::fmt::Debug for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Estimate")
+            .field("capitals", &self.capitals().collect::<Vec<_>>())
+            .field("parameters", &self.parameters)
+            .field("volatility", &self.volatility)
+            .finish_non_exhaustive()
+    }
+}

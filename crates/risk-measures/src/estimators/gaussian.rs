@@ -1,0 +1,171 @@
+//! Estimators for normal and lognormal data.
+
+use risk_dist::{Affine, Law, LogNormal, Normal, Secured, StudentT, root};
+use risk_fit::{Fit, NormalFit};
+
+use crate::error::check_window;
+use crate::estimator::guarded;
+use crate::{
+    CorrectionKind, Error, Estimate, Estimator, Parametrised, Prepared, Result, Risk, Target,
+};
+
+/// Capital `−m + c · s` for independent normal P&L, with mean `m` and standard deviation `s`
+/// (divisor `n − 1`).
+///
+/// The plug-in takes `c` from the standard normal law. The unbiased `c` makes the risk of the secured
+/// position zero, at any `n ≥ 2` and any level. For VaR it is
+///
+/// ```text
+/// c = −√((n + 1) / n) · t⁻¹(α; n − 1)
+/// ```
+///
+/// For ES and expectile VaR it is the root of `ρ(√(1 + 1/n) Z + c S) = 0`, where `(n − 1) S²` is
+/// chi-square on `n − 1` degrees; the integral over `S` is taken by quadrature.
+///
+/// Pitera and Schmidt (2018), "Unbiased estimation of risk", *J. Banking & Finance* 91.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gaussian {
+    unbiased: bool,
+}
+
+impl Gaussian {
+    /// The textbook estimator.
+    pub const fn plug_in() -> Self {
+        Self { unbiased: false }
+    }
+
+    /// The exactly unbiased estimator.
+    pub const fn unbiased() -> Self {
+        Self { unbiased: true }
+    }
+
+    /// The factor `c` for a window of `n` values.
+    ///
+    /// # Errors
+    /// If `n < 2`, or the factor overflows.
+    pub fn factor(&self, n: usize, target: Target) -> Result<f64> {
+        check_window("the normal model", n, 2)?;
+        if !self.unbiased {
+            return Ok(target.of(&Normal::STANDARD));
+        }
+        let guess = target.of(&predictive(n)?);
+        if target.risk == Risk::Var || guess == 0.0 {
+            return Ok(guess);
+        }
+        let (spreads, weights) = spread_nodes(n, target.alpha.get());
+        let noise = Normal::new(0.0, (1.0 + (n as f64).recip()).sqrt())?;
+        let surplus = |log_c: f64| {
+            let capitals = spreads.iter().map(|s| s * log_c.exp()).collect();
+            Secured::weighted(noise, capitals, &weights)
+                .map_or(f64::NAN, |secured| -target.of(&secured))
+        };
+        let guess = if guess.is_finite() { guess } else { target.alpha.get().recip() };
+        let needed = n.saturating_mul(2);
+        root::increasing(surplus, guess.ln(), 0.1).map(f64::exp).ok_or(Error::Unreachable {
+            alpha: target.alpha.get(),
+            window: n,
+            needed,
+        })
+    }
+}
+
+/// The law of `(X − m) / s`.
+fn predictive(n: usize) -> Result<StudentT> {
+    Ok(StudentT::new(0.0, (1.0 + (n as f64).recip()).sqrt(), (n - 1) as f64)?)
+}
+
+/// Values of `S` and their weights: the trapezoid rule in `ln S`, which converges geometrically.
+/// The nodes reach down until their weight is negligible beside `alpha`.
+fn spread_nodes(n: usize, alpha: f64) -> (Vec<f64>, Vec<f64>) {
+    let df = (n - 1) as f64;
+    let step = (0.3 / df.sqrt()).min(0.05);
+    let node = |k: i32| {
+        let u = f64::from(k) * step;
+        (u.exp(), df * (u - 0.5 * (2.0 * u).exp_m1()))
+    };
+    let matters = |&(_, log_weight): &(f64, f64)| log_weight > alpha.ln() - 36.0;
+    let below = (1..).map(|k| node(-k)).take_while(matters);
+    below
+        .chain((0..).map(node).take_while(matters))
+        .map(|(s, log_weight)| (s, log_weight.exp()))
+        .unzip()
+}
+
+impl Estimator for Gaussian {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        check_window("the normal model", window, 2)?;
+        let mut standard = Estimate::new(targets, |target| target.of(&Normal::STANDARD))?;
+        if self.unbiased {
+            let factors =
+                targets.iter().map(|&t| self.factor(window, t)).collect::<Result<Vec<_>>>()?;
+            standard.correct(CorrectionKind::Exact, |index, _| Some(factors[index]))?;
+        }
+        let predictive = predictive(window)?;
+        Ok(guarded(window, move |window| {
+            let fitted = NormalFit.fit(window)?;
+            let (law, mut estimate) = (*fitted.model(), standard.clone());
+            let (mean, sd) = (law.location(), law.scale());
+            for capital in &mut estimate.capitals {
+                (capital.value, capital.plug_in) =
+                    (sd * capital.value - mean, sd * capital.plug_in - mean);
+            }
+            if self.unbiased {
+                estimate.set_pit(move |x| predictive.cdf((x - mean) / sd));
+            }
+            Ok(estimate
+                .with_law(law)
+                .with_anchor(-mean)
+                .with_parameters(fitted.map(Parametrised::parameters)))
+        }))
+    }
+}
+
+/// The lognormal model of simple returns, given as true fractions (0.01 for 1%).
+///
+/// With `V` the [`Gaussian`] VaR of the log returns `ln(1 + x)`, `VaR = 1 − exp(−V)`. A breach does
+/// not depend on the scale on which it is counted, so the unbiased `V` gives an exactly unbiased VaR.
+/// ES and expectile VaR are those of the fitted law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BlackScholes(Gaussian);
+
+impl BlackScholes {
+    /// The textbook estimator.
+    pub const fn plug_in() -> Self {
+        Self(Gaussian::plug_in())
+    }
+
+    /// The estimator with an exactly unbiased VaR.
+    pub const fn unbiased() -> Self {
+        Self(Gaussian::unbiased())
+    }
+}
+
+impl Estimator for BlackScholes {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        check_window("the lognormal model", window, 2)?;
+        let (predictive, targets) = (predictive(window)?, targets.to_vec());
+        let factors: Vec<f64> = targets.iter().map(|target| predictive.var(target.alpha)).collect();
+        Ok(guarded(window, move |window| {
+            if let Some(index) = window.iter().position(|&x| x <= -1.0) {
+                let needs = "the lognormal model needs returns as fractions above -1 (0.01 for 1%)";
+                return Err(risk_fit::Error::Support { index, value: window[index], needs }.into());
+            }
+            let logs: Vec<f64> = window.iter().map(|x| x.ln_1p()).collect();
+            let fitted = NormalFit.fit(&logs)?;
+            let (mean, sd) = (fitted.model().location(), fitted.model().scale());
+            let mut estimate =
+                Estimate::of_law(&targets, Affine::new(LogNormal::new(mean, sd)?, -1.0, 1.0)?)?;
+            if self.0.unbiased {
+                estimate.correct_var(CorrectionKind::Exact, |index, _| {
+                    -(mean - sd * factors[index]).exp_m1()
+                });
+                estimate.set_pit(move |x| predictive.cdf((x.max(-1.0).ln_1p() - mean) / sd));
+            }
+            let log_likelihood =
+                fitted.log_likelihood().unwrap_or(f64::NAN) - logs.iter().sum::<f64>();
+            let parameters =
+                fitted.map(Parametrised::parameters).with_log_likelihood(log_likelihood);
+            Ok(estimate.with_anchor(-mean.exp_m1()).with_parameters(parameters))
+        }))
+    }
+}

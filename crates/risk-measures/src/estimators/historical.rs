@@ -1,0 +1,180 @@
+//! Historical simulation.
+
+use std::sync::Arc;
+
+use super::lowest::Lowest;
+use super::sample::{Sample, at_position, rank_pit, snap};
+use crate::error::{check_finite, check_length, check_option, check_window};
+use crate::estimate::Pit;
+use crate::estimator::hand_over;
+use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
+
+/// The risk of the window itself.
+///
+/// VaR is minus a sample quantile, of one of the nine types of Hyndman and Fan (1996). For any
+/// continuous law the `k`-th lowest of `n` values is breached with probability `k / (n + 1)`, so
+/// type 6, at position `α (n + 1)`, is exactly unbiased where that is a whole number, and close
+/// between. Type 7, the default of R, NumPy and Excel, is breached 1.37% of the time at 1% and 250
+/// normal days.
+///
+/// ES is minus the mean of exactly the worst `α n` values, and at least the VaR. It is too low, and
+/// has no correction that holds for every law.
+///
+/// ```
+/// use risk_measures::{Estimator, Historical, TailProb};
+///
+/// let (pnl, alpha): (Vec<f64>, _) = ((1..100).map(|x| -f64::from(x)).collect(), TailProb::new(0.05)?);
+/// assert_eq!(Historical::unbiased().var(&pnl, alpha)?, 95.0);
+/// assert!((Historical::plug_in().var(&pnl, alpha)? - 94.1).abs() < 1e-12);
+/// # Ok::<(), risk_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Historical {
+    quantile: u8,
+}
+
+impl Historical {
+    /// Quantile type 6.
+    pub const fn unbiased() -> Self {
+        Self { quantile: 6 }
+    }
+
+    /// Quantile type 7.
+    pub const fn plug_in() -> Self {
+        Self { quantile: 7 }
+    }
+
+    /// # Errors
+    /// If the type is not 1 to 9.
+    pub fn with_quantile(quantile: u8) -> Result<Self> {
+        check_option(
+            "quantile",
+            quantile.into(),
+            (1..=9).contains(&quantile),
+            "a type from 1 to 9",
+        )?;
+        Ok(Self { quantile })
+    }
+}
+
+/// Where a quantile type reads the sorted sample.
+fn position(quantile: u8, n: f64, alpha: f64) -> f64 {
+    let count = snap(n * alpha);
+    snap(match quantile {
+        1 => count.ceil(),
+        2 if count.fract() == 0.0 => count + 0.5,
+        2 => count.ceil(),
+        3 => (snap(2.0 * count) / 2.0).round_ties_even(),
+        4 => count,
+        5 => count + 0.5,
+        6 => count + alpha,
+        7 => count + 1.0 - alpha,
+        8 => count + (alpha + 1.0) / 3.0,
+        _ => count + alpha / 4.0 + 0.375,
+    })
+}
+
+/// Refuses a level below `1 / (n + 1)`, at which even the worst value is breached too often.
+pub(super) fn check_reach(window: usize, alpha: f64) -> Result<()> {
+    let needed = (snap(alpha.recip()).ceil() as usize).saturating_sub(1);
+    if window < needed { Err(Error::Unreachable { alpha, window, needed }) } else { Ok(()) }
+}
+
+/// Minus the mean of the lowest `count` values, of which the last may count in part.
+pub(super) fn tail_mean(lowest: &[f64], count: f64) -> f64 {
+    let whole = count as usize;
+    let part = lowest.get(whole).map_or(0.0, |x| count.fract() * x);
+    -(lowest[..whole].iter().sum::<f64>() + part) / count
+}
+
+/// A constant window shows no risk, which is not the same as having none.
+pub(super) fn check_varies(window: &[f64]) -> Result<()> {
+    let varies = window.iter().any(|x| (x - window[0]).abs() > 1e-13 * x.abs());
+    if varies { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
+}
+
+struct Ready {
+    window: usize,
+    /// For each target: the positions of its VaR and of the plug-in's, and `α n`.
+    places: Vec<[f64; 3]>,
+    /// How many of the lowest values they read.
+    depth: usize,
+    template: Estimate,
+}
+
+impl Estimator for Historical {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        check_window("historical simulation", window, 2)?;
+        let (n, corrected) = (window as f64, self.quantile == 6);
+        let (mut places, mut template) = (Vec::new(), Estimate::new(targets, |_| 0.0)?);
+        for capital in &mut template.capitals {
+            let Target { risk, alpha } = capital.target;
+            if risk != Risk::Expectile {
+                check_reach(window, alpha.get())?;
+            }
+            let own = position(self.quantile, n, alpha.get());
+            places.push([
+                own,
+                if corrected { position(7, n, alpha.get()) } else { own },
+                snap(n * alpha.get()),
+            ]);
+            if corrected && risk == Risk::Var {
+                let whole = own.fract() == 0.0;
+                capital.correction =
+                    if whole { CorrectionKind::Exact } else { CorrectionKind::Calibrated };
+            }
+        }
+        template.ranks = Some(window);
+        let depth =
+            places.iter().flatten().fold(1, |depth, place| depth.max(place.ceil() as usize));
+        Ok(Box::new(Ready { window, places, depth: depth.min(window), template }))
+    }
+}
+
+impl Ready {
+    /// Sets VaR and ES from the lowest values.
+    fn read(&self, lowest: &[f64], estimate: &mut Estimate) {
+        for (capital, &[own, plain, count]) in estimate.capitals.iter_mut().zip(&self.places) {
+            let floor = if capital.target.risk == Risk::Es {
+                tail_mean(lowest, count)
+            } else {
+                f64::NEG_INFINITY
+            };
+            [capital.value, capital.plug_in] =
+                [own, plain].map(|place| floor.max(-at_position(lowest, place)));
+        }
+    }
+}
+
+impl Prepared for Ready {
+    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+        check_length(self.window, window)?;
+        check_finite(window)?;
+        check_varies(window)?;
+        let (sample, mut estimate) =
+            (Arc::new(Sample::new(window, self.depth)), self.template.clone());
+        self.read(sample.lowest(), &mut estimate);
+        for capital in estimate.capitals.iter_mut().filter(|c| c.target.risk == Risk::Expectile) {
+            capital.value = capital.target.of(&*sample);
+            capital.plug_in = capital.value;
+        }
+        estimate.law = Some(sample.clone());
+        estimate.set_pit(move |x| rank_pit(sample.all(), x));
+        Ok(estimate)
+    }
+
+    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
+        let expectile = self.template.capitals.iter().any(|c| c.target.risk == Risk::Expectile);
+        if block.detailed || block.stride > 1 || block.window != self.window || expectile {
+            return block.windows().for_each(|window| hand_over(self.estimate(window), visit));
+        }
+        let mut estimate = Estimate { pit: Pit::Rank, ..self.template.clone() };
+        let mut lowest = Lowest::new(&block.values[..self.window], self.depth);
+        for (day, window) in block.values.windows(self.window).enumerate() {
+            if day == 0 || lowest.slide(block.values[day - 1], window) {
+                self.read(lowest.get(), &mut estimate);
+            }
+            visit(check_varies(window).map(|()| &mut estimate));
+        }
+    }
+}

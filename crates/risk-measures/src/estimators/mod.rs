@@ -1,0 +1,23 @@
+//! The estimators of an independent sample.
+
+mod cornish_fisher;
+mod gaussian;
+mod historical;
+mod lowest;
+mod plug_in;
+mod sample;
+mod shifted;
+mod tail;
+mod tail_law;
+mod weighted;
+
+pub use cornish_fisher::CornishFisher;
+pub use gaussian::{BlackScholes, Gaussian};
+pub use historical::Historical;
+pub use plug_in::PlugIn;
+pub(crate) use plug_in::plug_in;
+pub(crate) use sample::rank_pit;
+pub use shifted::Shifted;
+pub use tail::Tail;
+pub use tail_law::TailLaw;
+pub use weighted::AgeWeighted;

@@ -1,0 +1,199 @@
+//! Peaks over a threshold.
+
+use std::sync::Arc;
+
+use risk_dist::{Exponential, Gpd};
+use risk_fit::{Fit, Fitted, GpdFit, Hill};
+
+use super::TailLaw;
+use super::historical::check_varies;
+use super::sample::Sample;
+use crate::error::{check_option, check_window};
+use crate::estimator::guarded;
+use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target};
+
+/// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
+///
+/// With shape `ξ`, scale `β` and `p = α n / k` below 1, the plug-in is
+///
+/// ```text
+/// VaR = u + β (p^−ξ − 1) / ξ,    ES = (VaR + β − ξ u) / (1 − ξ)
+/// ```
+///
+/// and ES is infinite for `ξ ≥ 1` (McNeil and Frey, 2000). By default the tail is the worst 10% of
+/// the window, at least 20 values and at most half, and `u` is the next loss. Ties with `u` are
+/// left out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tail {
+    family: Family,
+    cut: Cut,
+    exact: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Family {
+    Gpd(GpdFit),
+    Pareto,
+    Exponential,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Cut {
+    Usual,
+    Share(f64),
+    Threshold(f64),
+}
+
+impl Tail {
+    /// The fewest exceedances that are fitted.
+    pub const MIN_EXCEEDANCES: usize = 5;
+
+    const fn of(family: Family, exact: bool) -> Self {
+        Self { family, cut: Cut::Usual, exact }
+    }
+
+    /// The generalised Pareto plug-in. `risk-bootstrap` has its correction.
+    pub const fn gpd(fit: GpdFit) -> Self {
+        Self::of(Family::Gpd(fit), false)
+    }
+
+    /// The Pareto plug-in with Hill's shape, which is the GPD with `β = ξ u`. It needs `u > 0`.
+    pub const fn pareto() -> Self {
+        Self::of(Family::Pareto, false)
+    }
+
+    /// The exponential plug-in, which is the GPD with `ξ = 0`.
+    pub const fn exponential() -> Self {
+        Self::of(Family::Exponential, false)
+    }
+
+    /// [`Tail::pareto`] with an exactly unbiased VaR; see [`Tail::unbiased_exponential`].
+    pub const fn unbiased_pareto() -> Self {
+        Self::of(Family::Pareto, true)
+    }
+
+    /// [`Tail::exponential`] with an exactly unbiased VaR: with `p = α (n + 1) / (k + 1)`, the
+    /// fitted quantile at `exp(−k (p^(−1/k) − 1))` (Pitera and Schmidt, 2018).
+    pub const fn unbiased_exponential() -> Self {
+        Self::of(Family::Exponential, true)
+    }
+
+    /// Fits this share of the window.
+    ///
+    /// # Errors
+    /// If `share` is not in `(0, 1)`.
+    pub fn with_share(self, share: f64) -> Result<Self> {
+        check_option("tail", share, share > 0.0 && share < 1.0, "a share in (0, 1), such as 0.1")?;
+        Ok(Self { cut: Cut::Share(share), ..self })
+    }
+
+    /// Fits the losses above a fixed loss.
+    ///
+    /// # Errors
+    /// If `loss` is not finite, or not positive for a Pareto tail.
+    pub fn with_threshold(self, loss: f64) -> Result<Self> {
+        check_option("threshold", loss, true, "a finite loss")?;
+        check_option(
+            "threshold",
+            loss,
+            loss > 0.0 || self.family != Family::Pareto,
+            "positive for a Pareto tail",
+        )?;
+        Ok(Self { cut: Cut::Threshold(loss), ..self })
+    }
+
+    /// How many values the tail is meant to hold; `None` under a fixed threshold.
+    fn count(&self, n: usize) -> Result<Option<usize>> {
+        let (least, worst) =
+            (Self::MIN_EXCEEDANCES, |share: f64| (share * n as f64).round() as usize);
+        let (needed, count) = match self.cut {
+            Cut::Threshold(_) => (least, None),
+            Cut::Usual => (2 * least, Some(worst(0.1).max(20).min(n / 2))),
+            Cut::Share(share) => {
+                let needed = (((least as f64 - 0.5) / share).ceil() as usize).max(least + 1);
+                (needed, Some(worst(share).max(least).min(n.saturating_sub(1))))
+            }
+        };
+        check_window("this tail model", n, needed).map(|()| count)
+    }
+
+    fn fit(&self, window: &[f64], count: Option<usize>) -> Result<(TailLaw, Fitted<Gpd>)> {
+        check_varies(window)?;
+        let (sample, threshold) = match (count, self.cut) {
+            (_, Cut::Threshold(loss)) => {
+                (Sample::new(window, window.iter().filter(|&&x| -x > loss).count()), loss)
+            }
+            (count, _) => {
+                let sample = Sample::new(window, count.unwrap_or(0) + 1);
+                let threshold = -sample.at(sample.lowest().len() as f64);
+                (sample, threshold)
+            }
+        };
+        // Returns of equal price moves differ by rounding, and are ties all the same.
+        let tie = if count.is_some() { 1e-10 * (-sample.at(1.0) - threshold) } else { 0.0 };
+        let got = sample.lowest().partition_point(|x| -x - threshold > tie);
+        if got < Self::MIN_EXCEEDANCES {
+            return Err(Error::FewExceedances {
+                threshold: threshold + 0.0,
+                got,
+                needed: Self::MIN_EXCEEDANCES,
+            });
+        }
+        let beyond = |origin: f64| {
+            sample.lowest()[..got].iter().rev().map(|x| -x - origin).collect::<Vec<_>>()
+        };
+        let (fitted, fit) = match self.family {
+            Family::Gpd(fit) => (fit.fit(&beyond(threshold))?, Some(fit)),
+            Family::Pareto => {
+                check_option(
+                    "the threshold of a Pareto tail",
+                    threshold,
+                    threshold > 0.0,
+                    "a positive loss; use gpd or a smaller tail share",
+                )?;
+                (Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into()), None)
+            }
+            Family::Exponential => {
+                let scale = beyond(threshold).iter().sum::<f64>() / got as f64;
+                let fitted = Fitted::new(Exponential::new(scale)?.into());
+                (fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0)), None)
+            }
+        };
+        let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;
+        let highest_replaced = sample.lowest()[got - 1];
+        Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, fit }, fitted))
+    }
+}
+
+impl Estimator for Tail {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        let (count, targets) = (self.count(window)?, targets.to_vec());
+        Ok(guarded(window, move |window| {
+            let (law, fitted) = self.fit(window, count)?;
+            let law = Arc::new(law);
+            let mut estimate = Estimate::new(&targets, |target| target.of(&*law))?;
+            let (losses, k) = (law.losses, law.exceedances as f64);
+            if self.exact {
+                estimate.correct_var(CorrectionKind::Exact, |_, alpha| {
+                    match alpha.get() / law.reach() {
+                        p if p < 1.0 => losses.at_hazard(k * (-p.ln() / k).exp_m1()),
+                        _ => law.body_var(alpha.get()),
+                    }
+                });
+                let law = law.clone();
+                estimate
+                    .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));
+            }
+            let named = [
+                ("threshold", losses.location()),
+                ("scale", losses.scale()),
+                ("shape", losses.shape()),
+                ("exceedances", k),
+            ];
+            (estimate.law, estimate.tail) = (Some(law.clone()), Some(law));
+            Ok(estimate
+                .with_anchor(losses.location())
+                .with_parameters(fitted.map(|_| named.to_vec())))
+        }))
+    }
+}

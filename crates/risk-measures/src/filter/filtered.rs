@@ -1,0 +1,48 @@
+//! Any estimator on the residuals of a filter.
+
+use risk_fit::Residuals;
+
+use super::{Filter, Pass, Ready};
+use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
+
+/// An estimator of the standardised residuals `z[t] = (x[t] − m[t]) / σ[t]` of a filter:
+///
+/// ```text
+/// capital = −m[n+1] + σ[n+1] · capital(z)
+/// ```
+///
+/// With [`Historical`](crate::Historical) this is filtered historical simulation (Barone-Adesi,
+/// Giannopoulos and Vosper, 1999), and with [`Tail`](crate::Tail) the method of McNeil and Frey
+/// (2000). Residuals are not quite independent, so an exact correction is reported as calibrated.
+#[derive(Clone, Copy, Debug)]
+pub struct Filtered<E> {
+    filter: Filter,
+    estimator: E,
+}
+
+impl<E: Estimator> Filtered<E> {
+    /// `estimator` behind `filter`.
+    pub const fn new(filter: Filter, estimator: E) -> Self {
+        Self { filter, estimator }
+    }
+}
+
+impl<E: Estimator> Estimator for Filtered<E> {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        self.filter.check(window)?;
+        let inner = self.estimator.prepare(window, targets)?;
+        let model = move |_: &Pass, residuals: &[f64]| {
+            let mut estimate = inner.estimate(residuals)?;
+            if estimate.volatility.is_some() {
+                return Err(Error::Other("a filter cannot stand behind another; use one".into()));
+            }
+            for capital in
+                estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact)
+            {
+                capital.correction = CorrectionKind::Calibrated;
+            }
+            Ok(estimate)
+        };
+        Ok(Box::new(Ready { filter: self.filter, window, residuals: Residuals::Keep, model }))
+    }
+}

@@ -1,0 +1,89 @@
+//! A filter with a law for its innovations.
+
+use risk_dist::Normal;
+use risk_fit::{Fit, Fitted, Innovations, Likelihood, Residuals, SkewTFit, StudentTFit};
+
+use super::{Filter, Pass, Ready};
+use crate::estimators::plug_in;
+use crate::{Estimate, Estimator, Parametrised, Prepared, Result, Target};
+
+/// A family of innovations with mean 0 and variance 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Family {
+    /// The standard normal law.
+    Normal,
+    /// Student's t.
+    StudentT,
+    /// The skewed t of Fernandez and Steel.
+    SkewT,
+}
+
+impl Family {
+    /// The GARCH likelihood that fits this family together with the dynamics.
+    pub const fn likelihood(self) -> Likelihood {
+        match self {
+            Self::Normal => Likelihood::Normal,
+            Self::StudentT => Likelihood::StudentT,
+            Self::SkewT => Likelihood::SkewT,
+        }
+    }
+}
+
+/// The fully parametric plug-in `capital = −m[n+1] + σ[n+1] · capital(Z)`.
+///
+/// If the filter was fitted by the family's own likelihood, the shape of `Z` comes from that fit.
+/// Otherwise it is fitted to the residuals in a second step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parametric {
+    filter: Filter,
+    family: Family,
+}
+
+impl Parametric {
+    /// Innovations from `family` behind `filter`.
+    pub const fn new(filter: Filter, family: Family) -> Self {
+        Self { filter, family }
+    }
+
+    /// The filter.
+    pub const fn filter(&self) -> Filter {
+        self.filter
+    }
+
+    /// The family of the innovations.
+    pub const fn family(&self) -> Family {
+        self.family
+    }
+}
+
+impl Estimator for Parametric {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        self.filter.check(window)?;
+        let Self { filter, family } = *self;
+        let joint = filter.fit().is_some_and(|fit| fit.likelihood() == family.likelihood());
+        let residuals =
+            if joint || family == Family::Normal { Residuals::Skip } else { Residuals::Keep };
+        let normal = Estimate::of_law(targets, Normal::STANDARD)?;
+        let normal = normal.with_parameters(Fitted::new(Normal::STANDARD.parameters()));
+        let targets = targets.to_vec();
+        let model = move |pass: &Pass, residuals: &[f64]| {
+            let report = &pass.volatility.dynamics;
+            let estimate = match (family, pass.innovations) {
+                (Family::Normal, _) => normal.clone(),
+                (Family::StudentT, Some(Innovations::StudentT(law))) => {
+                    plug_in(&targets, report.map(|_| law))?
+                }
+                (Family::SkewT, Some(Innovations::SkewT(law))) => {
+                    plug_in(&targets, report.map(|_| law))?
+                }
+                (Family::StudentT, _) => {
+                    plug_in(&targets, StudentTFit::standardised().fit(residuals)?)?
+                }
+                (Family::SkewT, _) => plug_in(&targets, SkewTFit::standardised().fit(residuals)?)?,
+            };
+            Ok(estimate.with_anchor(0.0))
+        };
+        Ok(Box::new(Ready { filter, window, residuals, model }))
+    }
+}
