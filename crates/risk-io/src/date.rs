@@ -80,7 +80,7 @@ enum Token {
 
 pub(crate) fn scan(text: &str) -> Option<Written> {
     use Token::{Month, Number, Quarter};
-    if text.len() > 64 {
+    if text.len() > 64 || !text.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let text = without_time(text)?;

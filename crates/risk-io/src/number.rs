@@ -64,6 +64,7 @@ fn parse_formatted(text: &str, decimal: Decimal) -> Option<f64> {
     {
         return Some(0.0);
     }
+    text.bytes().find(u8::is_ascii_digit)?;
     let Adorned { digits, negative, percent } = strip_ornaments(text)?;
     let (mantissa, exponent) = match digits.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),

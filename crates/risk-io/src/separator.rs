@@ -65,7 +65,14 @@ impl Trial {
     }
 
     fn splits_most_rows(&self) -> bool {
-        2 * self.data.iter().filter(|&&row| self.grid.width(row) > 1).count() > self.data.len()
+        let is_split = |&row: &usize| self.grid.width(row) > 1;
+        if self.data.is_empty() {
+            // The first lines may hold nothing but names and missing values.
+            let rows = 0..self.grid.len();
+            return self.separator != Separator::Space
+                && 2 * rows.clone().filter(is_split).count() > rows.len();
+        }
+        2 * self.data.iter().copied().filter(is_split).count() > self.data.len()
     }
 }
 
@@ -81,6 +88,9 @@ fn detect(sample: &str, options: &ReadOptions) -> Result<Separator> {
             Err(error) if separator != Separator::Space => return Err(error),
             _ => {}
         }
+    }
+    if trials.iter().any(|trial| !trial.data.is_empty()) {
+        trials.retain(|trial| !trial.data.is_empty() || trial.separator == Separator::None);
     }
     // Spaces also free the digits in names such as `Desk 1`, so they must win by a wide margin.
     let cost = |trial: &&Trial| match trial.separator {
@@ -107,10 +117,10 @@ fn detect(sample: &str, options: &ReadOptions) -> Result<Separator> {
 /// Decides a file whose lines are all like `1,5`: one number each, or two fields.
 fn is_really_split(split: &Trial, whole: &Trial, options: &ReadOptions) -> Result<bool> {
     let grid = &split.grid;
-    let Some(&first) = split.data.first() else { return Ok(false) };
     if whole.data.is_empty() {
         return Ok(true);
     }
+    let Some(&first) = split.data.first() else { return Ok(false) };
     let header = (0..first).rfind(|&row| !grid.is_blank(row));
     if split.separator == Separator::Comma {
         if let Some(header) = header {

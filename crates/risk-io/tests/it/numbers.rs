@@ -131,6 +131,7 @@ fn lines_that_may_be_one_number_or_two_are_not_guessed() {
     assert_refused("1,5\n2,7\n", &["line 1", "ambiguous", "--separator none"]);
     assert_refused("t price\n1 101.5\n2 102.5\n", &["ambiguous", "--separator space"]);
     assert_eq!(values("20240102,970\n20240103,971\n"), [970.0, 971.0]);
+    assert_eq!(values(&format!("a,b\n{}1,2\n5,4\n", "NA,NA\n".repeat(3000))), [1.0, 5.0]);
     assert_eq!(values("-0,5\n2,7\n"), [-0.5, 2.7]);
     assert_eq!(values("1,5\n2\n3,25\n"), [1.5, 2.0, 3.25]);
     assert_eq!(values("t,x\n1,5\n2,7\n"), [5.0, 7.0]);
