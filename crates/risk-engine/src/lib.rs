@@ -1,1 +1,6 @@
-//! Risk estimation and backtesting jobs by method name, with serialisable results.
+//! Jobs by method name.
+
+pub mod results;
+
+pub use jiff::civil::Date;
+pub use results::{Output, Results};

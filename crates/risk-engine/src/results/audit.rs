@@ -1,0 +1,79 @@
+//! The results of `audit` and `accuracy`, which simulate or integrate a known law.
+
+use super::{ByMeasure, Reasons};
+
+words! {
+    /// What an audit concludes.
+    AuditVerdict {
+        /// The delivered level cannot be told from the promised one.
+        Unbiased = "unbiased",
+        /// The capital is more than enough.
+        Sufficient = "sufficient",
+        /// The capital is too low.
+        #[default]
+        Short = "short",
+    }
+}
+
+records! {
+    /// The level that one method delivers under a known law.
+    pub struct AuditResult {
+        /// The method as it was given.
+        pub method: String,
+        /// The method with its defaults spelled out.
+        pub resolved_method: String,
+        /// The law, with its defaults spelled out.
+        pub law: String,
+        /// The length of each simulated window.
+        pub window: usize,
+        /// The number of simulated windows.
+        pub samples: usize,
+        /// The probability of the loss tail that is promised.
+        pub alpha: f64,
+        /// The probability that is delivered.
+        pub dual_level: ByMeasure<f64>,
+        /// Its Monte Carlo error.
+        pub standard_error: ByMeasure<f64>,
+        /// The risk of the secured position, in money; positive if capital is lacking.
+        pub bias: ByMeasure<f64>,
+        /// The median capital over the true risk.
+        pub capital_ratio: ByMeasure<f64>,
+        /// The conclusion.
+        pub verdict: ByMeasure<AuditVerdict>,
+        /// The windows that could not be fitted.
+        pub failed: usize,
+        /// The windows whose capital was infinite.
+        pub infinite: ByMeasure<usize>,
+        /// With the option `fail_on`: whether the level is off by more than that share of `alpha`,
+        /// beyond the Monte Carlo error.
+        pub off: ByMeasure<bool>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// How uncertain and how gameable historical VaR and ES are at one level.
+    pub struct AccuracyResult {
+        /// The law, with its defaults spelled out.
+        pub law: String,
+        /// The length of the window.
+        pub window: usize,
+        /// The probability of the loss tail.
+        pub alpha: f64,
+        /// The figures, in reading order.
+        pub figures: Vec<Figure>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// One figure of an accuracy study.
+    pub struct Figure {
+        /// A fixed name.
+        pub name: String,
+        /// What it is, in words.
+        pub meaning: String,
+        /// Its value for VaR.
+        pub var: Option<f64>,
+        /// Its value for ES.
+        pub es: Option<f64>,
+    }
+}

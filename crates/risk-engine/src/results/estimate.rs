@@ -1,0 +1,168 @@
+//! The results of `estimate`.
+
+use std::collections::BTreeMap;
+
+use super::{ByMeasure, Reasons};
+use crate::Date;
+
+records! {
+    /// The capital for the period after a window, by one method at one level.
+    pub struct EstimateResult {
+        /// The name of the series.
+        pub series: String,
+        /// The method as it was given.
+        pub method: String,
+        /// The method with its defaults spelled out.
+        pub resolved_method: String,
+        /// The probability of the loss tail.
+        pub alpha: f64,
+        /// The number of values in the window.
+        pub observations: usize,
+        /// The date of the window's first value.
+        #[schemars(with = "Option<String>")]
+        pub first_date: Option<Date>,
+        /// The date of its last value.
+        #[schemars(with = "Option<String>")]
+        pub last_date: Option<Date>,
+        /// The position of its first value in the series, from 1.
+        pub first_index: usize,
+        /// Whether the window is the worst of the series, and not the last.
+        pub stressed: bool,
+        /// Value-at-Risk.
+        pub var: Option<f64>,
+        /// Expected Shortfall.
+        pub es: Option<f64>,
+        /// Expectile VaR, if it was asked for.
+        pub evar: Option<f64>,
+        /// The filter's volatility for the next day, or else the window's standard deviation.
+        pub sigma: Option<f64>,
+        /// The textbook figures, before any correction.
+        pub plugin: ByMeasure<f64>,
+        /// The correction of each figure: `exact`, `calibrated`, `bootstrap` or `none`.
+        pub correction: ByMeasure<String>,
+        /// The tail probability at which the textbook formula gives the corrected figure.
+        pub adjusted_level: ByMeasure<f64>,
+        /// A confidence interval for the true risk.
+        pub interval: ByMeasure<Interval>,
+        /// What was fitted.
+        pub parameters: Parameters,
+        /// How the figures were carried to several days, if they were.
+        pub horizon: Option<Horizon>,
+        /// For a portfolio, the parts of `es`. They add up to it.
+        pub contributions: Vec<Contribution>,
+        /// Cautions, each a sentence.
+        pub notes: Vec<String>,
+        /// With the option `details`, for a tail model: what shows whether the tail fits.
+        pub diagnostics: Option<Diagnostics>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// A confidence interval.
+    pub struct Interval {
+        /// The lower end.
+        pub lower: f64,
+        /// The upper end; missing if the data do not bound it.
+        pub upper: Option<f64>,
+        /// The nominal coverage, such as 0.9.
+        pub confidence: f64,
+        /// How it was found.
+        pub method: String,
+    }
+
+    /// The fitted parts of a method.
+    pub struct Parameters {
+        /// The volatility filter: `mu`, `phi`, `omega`, `alpha`, `beta`, `gamma`.
+        pub filter: Option<FitReport>,
+        /// The model, in residual units behind a filter: `location`, `scale`, `shape`,
+        /// `threshold` (a loss), `exceedances`, `df`, `skew`.
+        pub model: Option<FitReport>,
+    }
+
+    /// Fitted parameters, and how their fit went.
+    pub struct FitReport {
+        /// The parameters by name.
+        #[serde(flatten)]
+        pub values: BTreeMap<String, f64>,
+        /// The log-likelihood, where the fit has one.
+        pub log_likelihood: Option<f64>,
+        /// Whether the solver met its tolerance.
+        pub converged: bool,
+        /// The quantities that ended on a limit of their range.
+        pub bounds: Vec<String>,
+        /// For GARCH and GJR, the standard error of each parameter that is not on a bound.
+        pub standard_errors: BTreeMap<String, StandardError>,
+    }
+
+    /// The standard errors of one parameter.
+    pub struct StandardError {
+        /// From the inverse Hessian; right only if the innovation law is.
+        pub classical: f64,
+        /// From the sandwich of Bollerslev and Wooldridge.
+        pub robust: f64,
+    }
+
+    /// How one-day figures became figures for several days.
+    pub struct Horizon {
+        /// The number of days.
+        pub days: usize,
+        /// `simulation` or `square_root`.
+        pub rule: String,
+        /// The number of simulated paths.
+        pub paths: Option<usize>,
+        /// Whether daily returns were compounded, and not added.
+        pub compounded: bool,
+        /// The figures for one day.
+        pub one_day: ByMeasure<f64>,
+    }
+
+    /// One holding's part of a portfolio's ES.
+    pub struct Contribution {
+        /// The name of the holding.
+        pub name: String,
+        /// Its weight.
+        pub weight: f64,
+        /// Its part of the ES; negative for a hedge.
+        pub es: f64,
+        /// That part over the whole.
+        pub share: f64,
+    }
+
+    /// What shows whether a tail fits. All amounts are losses, positive for a loss.
+    pub struct Diagnostics {
+        /// Whether losses and thresholds are those of a filter's residuals.
+        pub residual_units: bool,
+        /// The threshold that was used.
+        pub threshold: f64,
+        /// The losses above it against the fitted quantiles, smallest first.
+        pub qq: Vec<QqPoint>,
+        /// The same window under other thresholds, fewest exceedances first.
+        pub thresholds: Vec<ThresholdPoint>,
+    }
+
+    /// One point of a quantile plot.
+    pub struct QqPoint {
+        /// The quantile of the fitted tail.
+        pub fitted: f64,
+        /// The loss of that rank.
+        pub observed: f64,
+    }
+
+    /// The tail above one threshold.
+    pub struct ThresholdPoint {
+        /// The number of losses above the threshold.
+        pub exceedances: usize,
+        /// The threshold.
+        pub threshold: f64,
+        /// The mean excess over it.
+        pub mean_excess: f64,
+        /// Hill's shape; only for a positive threshold.
+        pub hill: Option<f64>,
+        /// The shape that the method's own fit finds.
+        pub shape: Option<f64>,
+        /// The one-day plug-in VaR with this threshold, in the units of the result.
+        pub var: Option<f64>,
+        /// The one-day plug-in ES, likewise.
+        pub es: Option<f64>,
+    }
+}

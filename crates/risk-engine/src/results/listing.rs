@@ -1,0 +1,105 @@
+//! The results of `inspect`, `forecast` and `methods`.
+
+use super::{Gap, NoteCount, Reasons};
+use crate::Date;
+
+words! {
+    /// How a day's forecast came about.
+    Status {
+        /// As the method says.
+        Ok = "ok",
+        /// With a constant volatility in place of a filter that could not be fitted.
+        Fallback = "fallback",
+        /// The fitted tail has no mean, so the ES is infinite and missing.
+        InfiniteEs = "infinite_es",
+        /// There is none.
+        #[default]
+        Gap = "gap",
+    }
+}
+
+records! {
+    /// How one series was read.
+    pub struct InspectResult {
+        /// The name of the series.
+        pub series: String,
+        /// `prices`, `returns`, `pnl` or `losses`.
+        pub kind: Option<String>,
+        /// Whether the kind was inferred, and not given.
+        pub kind_inferred: bool,
+        /// The number of P&L values.
+        pub observations: usize,
+        /// The date of the first.
+        #[schemars(with = "Option<String>")]
+        pub first_date: Option<Date>,
+        /// The date of the last.
+        #[schemars(with = "Option<String>")]
+        pub last_date: Option<Date>,
+        /// The sum of the P&L values.
+        pub sum: Option<f64>,
+        /// The worst.
+        pub min: Option<f64>,
+        /// The best.
+        pub max: Option<f64>,
+        /// How many are exactly zero.
+        pub zeros: usize,
+        /// The rows left out because a value was missing.
+        pub dropped: usize,
+        /// What was dropped, reordered or doubtful.
+        pub notes: Vec<String>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// One method's rolling forecasts at one level. Each list of days is as long as `pnl`, or empty
+    /// if there is none.
+    pub struct ForecastResult {
+        /// The name of the series.
+        pub series: String,
+        /// The method as it was given.
+        pub method: String,
+        /// The method with its defaults spelled out.
+        pub resolved_method: String,
+        /// The probability of the loss tail.
+        pub alpha: f64,
+        /// The length of the rolling window.
+        pub window: usize,
+        /// The position of the first forecast day in the series, from 1.
+        pub first_index: usize,
+        /// The day that each forecast is for.
+        #[schemars(with = "Vec<String>")]
+        pub dates: Vec<Date>,
+        /// The outcome of that day.
+        pub pnl: Vec<f64>,
+        /// Value-at-Risk.
+        pub var: Vec<Option<f64>>,
+        /// Expected Shortfall.
+        pub es: Vec<Option<f64>>,
+        /// Expectile VaR, if it was asked for.
+        pub evar: Vec<Option<f64>>,
+        /// The filter's volatility, or else the window's standard deviation.
+        pub sigma: Vec<Option<f64>>,
+        /// The forecast probability of an outcome at or below the day's.
+        pub pit: Vec<Option<f64>>,
+        /// How each forecast came about.
+        pub status: Vec<Status>,
+        /// The runs of days without a forecast.
+        pub gaps: Vec<Gap>,
+        /// Each caution, with its number of days.
+        pub notes: Vec<NoteCount>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// A name that can follow `--method` or `--law`.
+    pub struct Listing {
+        /// `model`, `filter`, `any` (a key of every method) or `law`.
+        pub part: String,
+        /// The name.
+        pub name: String,
+        /// What it is.
+        pub description: String,
+        /// Its keys, each with its default or its choices.
+        pub keys: Vec<String>,
+    }
+}

@@ -1,0 +1,198 @@
+//! What the jobs return. These types are the JSON format, and nothing else shapes it.
+//!
+//! Values are P&L, profits positive. `alpha` is the probability of the loss tail, and risk is a
+//! capital amount, positive for a loss. Every number is finite. One that does not exist is `None`,
+//! and the result's `unavailable` says why, under the path of the field: `es`, `interval.var`,
+//! `tests.duration`. A result with no figure at all has the key [`WHOLE`].
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Gives each struct the traits of a result, and room for more fields.
+macro_rules! records {
+    ($($item:item)*) => {$(
+        #[derive(
+            Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+        )]
+        #[non_exhaustive]
+        $item
+    )*};
+}
+
+/// Declares an enum that is a fixed word in JSON and in `Display`.
+macro_rules! words {
+    ($(#[$doc:meta])* $type:ident { $($(#[$attribute:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(
+            Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash,
+            serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+        )]
+        #[non_exhaustive]
+        pub enum $type {
+            $($(#[$attribute])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $type {
+            /// The word in JSON.
+            pub const fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $word),+ }
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+    };
+}
+
+mod audit;
+mod backtest;
+mod compare;
+mod estimate;
+mod listing;
+
+pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
+pub use backtest::{
+    Answer, BacktestResult, BacktestVerdict, Breach, CapitalSummary, Daily, DeskLimit,
+    EsTrafficLight, Finding, Gap, NoteCount, TestResult, TrafficLight, Zone,
+};
+pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
+pub use estimate::{
+    Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
+    StandardError, ThresholdPoint,
+};
+pub use listing::{ForecastResult, InspectResult, Listing, Status};
+
+/// The key of `unavailable` under which a result without any figure gives its reason.
+pub const WHOLE: &str = "result";
+
+/// Why each missing field is missing, by its path.
+pub type Reasons = BTreeMap<String, Unavailable>;
+
+records! {
+    /// All that one command found, and what is needed to repeat it.
+    pub struct Output {
+        /// The version of this format.
+        pub schema: u32,
+        /// The command and its results.
+        #[serde(flatten)]
+        pub results: Results,
+        /// The outcome in plain sentences, in reading order.
+        pub verdicts: Vec<Statement>,
+        /// What was dropped, assumed or could not be done.
+        pub warnings: Vec<String>,
+        /// The sign convention, in words.
+        pub convention: String,
+        /// The version of the program.
+        pub version: String,
+        /// The options by their names on the command line, defaults and `seed` included.
+        pub settings: BTreeMap<String, serde_json::Value>,
+        /// The input, if it was a file.
+        pub input: Option<Input>,
+    }
+
+    /// The file that was read.
+    pub struct Input {
+        /// Its path as given; `-` for standard input.
+        pub name: String,
+        /// The SHA-256 of its bytes, in hexadecimal.
+        pub sha256: String,
+    }
+
+    /// One sentence of the verdict.
+    pub struct Statement {
+        /// The series that it is about, if any.
+        pub series: Option<String>,
+        /// The tail probability that it is about, if any.
+        pub alpha: Option<f64>,
+        /// The sentence. It names the level, but not the series.
+        pub text: String,
+    }
+
+    /// Why a value does not exist.
+    pub struct Unavailable {
+        /// For programs: `infinite`, `failed`, `not_applicable`, or a finer reason of a test.
+        pub code: String,
+        /// For people.
+        pub message: String,
+    }
+
+    /// One value for each risk measure.
+    #[schemars(rename = "ByMeasure_{T}")]
+    pub struct ByMeasure<T> {
+        /// For Value-at-Risk.
+        pub var: Option<T>,
+        /// For Expected Shortfall.
+        pub es: Option<T>,
+        /// For expectile VaR, if it was asked for.
+        pub evar: Option<T>,
+    }
+
+    /// A range of values.
+    #[derive(Copy)]
+    pub struct Band {
+        /// Its lower end.
+        pub lower: f64,
+        /// Its upper end.
+        pub upper: f64,
+    }
+}
+
+/// The results of one command.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "command", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Results {
+    /// How a file was read.
+    Inspect {
+        /// One for each series.
+        results: Vec<InspectResult>,
+    },
+    /// The next period's capital.
+    Estimate {
+        /// One for each series, method and level, in that order.
+        results: Vec<EstimateResult>,
+    },
+    /// Rolling forecasts.
+    Forecast {
+        /// One for each series, method and level, in that order.
+        results: Vec<ForecastResult>,
+    },
+    /// Forecasts, judged and compared.
+    #[non_exhaustive]
+    Backtest {
+        /// One for each series, method and level, in that order.
+        results: Vec<BacktestResult>,
+        /// One for each series, level, score and ordered pair of methods.
+        comparisons: Vec<Comparison>,
+        /// One for each series and level that has several methods.
+        confidence_sets: Vec<ConfidenceSet>,
+        /// With the option `murphy` or `details`: one for each series, level and measure.
+        murphy: Vec<MurphyDiagram>,
+    },
+    /// The level that methods deliver under a known law.
+    Audit {
+        /// One for each method and level, in that order.
+        results: Vec<AuditResult>,
+    },
+    /// The sampling error of historical VaR and ES.
+    Accuracy {
+        /// One for each level.
+        results: Vec<AccuracyResult>,
+    },
+    /// The names of methods and laws.
+    Methods {
+        /// One for each name.
+        results: Vec<Listing>,
+    },
+}
+
+impl Default for Results {
+    fn default() -> Self {
+        Self::Estimate { results: Vec::new() }
+    }
+}
