@@ -1,1 +1,16 @@
-//! Bias corrections, bias audits and error bars for risk estimators.
+#![doc = include_str!("../README.md")]
+
+pub mod accuracy;
+mod algorithm1;
+mod audit;
+mod bootstrap;
+pub mod calibrated;
+mod draws;
+mod intervals;
+mod level;
+
+pub use algorithm1::Algorithm1;
+pub use audit::{Audit, Finding, Verdict};
+pub use bootstrap::Bootstrap;
+pub use intervals::{Interval, IntervalMethod, Intervals};
+pub use risk_measures::{Error, Result};

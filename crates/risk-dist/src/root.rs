@@ -5,7 +5,12 @@ const MAX_STEPS: usize = 400;
 /// The root of an increasing function, to about `1e-12 * step`.
 ///
 /// `step` is the expected distance from `guess`. `None` if there is no sign change, or NaN.
-pub fn increasing(mut f: impl FnMut(f64) -> f64, guess: f64, step: f64) -> Option<f64> {
+pub fn increasing(f: impl FnMut(f64) -> f64, guess: f64, step: f64) -> Option<f64> {
+    secant(f, guess, step, 1e-12 * step)
+}
+
+/// The same, ending on a move below `tolerance`.
+pub fn secant(mut f: impl FnMut(f64) -> f64, guess: f64, step: f64, tolerance: f64) -> Option<f64> {
     let mut last = (f64::NAN, f64::NAN);
     let with_secant = |x: f64| {
         let value = f(x);
@@ -13,7 +18,7 @@ pub fn increasing(mut f: impl FnMut(f64) -> f64, guess: f64, step: f64) -> Optio
         last = (x, value);
         (value, slope)
     };
-    newton(with_secant, guess, step, 1e-12 * step)
+    newton(with_secant, guess, step, tolerance)
 }
 
 /// The same for a function that gives its slope too. It ends on a move below `tolerance`.

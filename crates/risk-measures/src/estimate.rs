@@ -61,6 +61,7 @@ pub struct Estimate {
     pub(crate) volatility: Option<Volatility>,
     /// The length of the window, where the plug-in is its type 7 quantile.
     pub(crate) ranks: Option<usize>,
+    pub(crate) widening: Option<f64>,
     pub(crate) notes: u8,
 }
 
@@ -180,6 +181,13 @@ impl Estimate {
         self.pit = Pit::Custom(Arc::new(pit));
     }
 
+    /// Multiplies each capital, net of the filter's mean, by a positive `factor`, and widens the
+    /// forecast distribution to match. Each capital keeps the name of its correction.
+    pub fn widen(&mut self, factor: f64) {
+        self.capitals.iter_mut().for_each(|capital| capital.value *= factor);
+        self.widening = Some(factor * self.widening.unwrap_or(1.0));
+    }
+
     /// Adds a caution.
     pub fn add_note(&mut self, note: Note) {
         self.notes |= note.bit();
@@ -203,6 +211,11 @@ impl Estimate {
     /// The parameters of the law.
     pub fn parameters(&self) -> Option<&Parameters> {
         self.parameters.as_ref()
+    }
+
+    /// Whether the VaR is a plain sample quantile of the window, or of the residuals.
+    pub const fn is_sample_quantile(&self) -> bool {
+        self.ranks.is_some()
     }
 
     /// The filter.
@@ -230,6 +243,7 @@ impl Estimate {
     }
 
     pub(crate) fn standardised_pit(&self, z: f64) -> Option<f64> {
+        let z = z / self.widening.unwrap_or(1.0);
         match &self.pit {
             Pit::Custom(pit) => Some(pit(z)),
             Pit::Law | Pit::Rank => self.law.as_ref().map(|law| law.cdf(z)),

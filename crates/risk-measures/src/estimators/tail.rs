@@ -190,7 +190,8 @@ impl Estimator for Tail {
                 ("shape", losses.shape()),
                 ("exceedances", k),
             ];
-            (estimate.law, estimate.tail) = (Some(law.clone()), Some(law));
+            estimate.law = Some(law.clone());
+            estimate.tail = Some(law);
             Ok(estimate
                 .with_anchor(losses.location())
                 .with_parameters(fitted.map(|_| named.to_vec())))

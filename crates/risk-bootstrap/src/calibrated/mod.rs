@@ -1,0 +1,81 @@
+//! Corrections that are close to unbiased for all parameters at once, and cost next to nothing.
+//!
+//! Location and scale drop out of the bias, so a correction depends only on the shape, the sample size
+//! and the level. Each one here multiplies the plug-in's scale by `exp(s(θ̂))`, where `s` is a smooth
+//! function of the *estimated* shape. Its coefficients are fitted so that the delivered level is `α`
+//! at every point of a grid of *true* shapes. Algorithm 1 instead treats the estimate as true, and
+//! so leaves part of the bias.
+//!
+//! The usual models come with computed tables. For the others, and for shorter windows, the same
+//! simulation runs once in a process when the estimator is prepared, which takes a few seconds.
+//! Its seed is fixed, as it belongs to the estimator's definition.
+
+mod basis;
+mod scale;
+mod scale_design;
+mod solve;
+mod table;
+mod tail;
+mod tail_design;
+
+use risk_fit::{SkewTFit, StudentTFit};
+use risk_measures::{Corrected, Estimator, Filter, Filtered, Parametric, PlugIn, Tail};
+
+use scale::{FilterShare, Model};
+
+/// A generalised Pareto tail with a calibrated VaR and ES. Other tails are left as they are.
+///
+/// With `p = α (n + 1) / (k + 1)`, the VaR beyond the threshold is the fitted excess at `p`, times
+/// `exp(s(ξ̂))`, `s` a cubic spline. ES starts from the fitted excess at `p / e`, which is finite for
+/// any shape, and never falls below the plug-in. It is calibrated for shapes up to
+/// `(√k − 3) / (√k + 3)`, the largest that `k` excesses can tell from an infinite mean.
+pub fn gpd(tail: Tail) -> impl Estimator {
+    Corrected::new(tail, tail::TailCorrection)
+}
+
+/// Student's t by maximum likelihood, with the scale multiplied by a spline in `1 / df`.
+pub fn student_t() -> impl Estimator {
+    Corrected::new(PlugIn::new(StudentTFit::new()), Model::Student)
+}
+
+/// The skewed t by maximum likelihood, with the scale multiplied by a function of `df` and the skew.
+pub fn skew_t() -> impl Estimator {
+    Corrected::new(PlugIn::new(SkewTFit::new()), Model::Skewed)
+}
+
+/// A parametric GARCH or GJR estimator, with the volatility multiplied by a function of the fitted
+/// dynamics and shape. EWMA estimates no dynamics, and is left as it is.
+pub fn parametric(estimator: Parametric) -> impl Estimator {
+    Corrected::new(estimator, Model::Parametric(estimator))
+}
+
+/// An estimator behind a filter, with the filter's own share of the bias removed.
+///
+/// An estimator that is unbiased for independent data still falls short behind a fitted filter,
+/// because tomorrow's volatility is noisy. So the volatility is multiplied by the factor that makes
+/// the calibrated GPD's 1% VaR unbiased on average over typical processes. EWMA is left as it is.
+pub fn filtered(filter: Filter, estimator: impl Estimator) -> impl Estimator {
+    Corrected::new(Filtered::new(filter, estimator), FilterShare(filter))
+}
+
+/// The tables of this module, for the task that writes them and the test that checks them.
+#[doc(hidden)]
+pub mod tables {
+    use risk_measures::{Error, Result};
+
+    use super::table::{COMMITTED, Table};
+    use super::{scale_design, tail_design};
+
+    /// The name and the text of each committed table.
+    pub fn committed() -> impl Iterator<Item = (&'static str, &'static str)> {
+        COMMITTED.into_iter()
+    }
+
+    /// Computes the text of a table, for all of its sample sizes or only one.
+    pub fn compute(name: &str, only: Option<usize>) -> Result<String> {
+        let table = tail_design::table(name, only).or_else(|| scale_design::table(name, only));
+        let table: Table =
+            table.ok_or_else(|| Error::Other(format!("there is no table {name}")))??;
+        Ok(table.to_string())
+    }
+}

@@ -1,0 +1,99 @@
+//! Replications in parallel, in an order that no thread count changes.
+
+use rayon::prelude::*;
+use risk_dist::{DEFAULT_SEED, NextDay, Process, Stream};
+use risk_measures::{Error, Result};
+
+/// Replications that share a buffer and a progress report.
+const CHUNK: usize = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Plan {
+    pub(crate) samples: usize,
+    pub(crate) seed: u64,
+}
+
+/// The replications that could be fitted, in order.
+pub(crate) struct Draws<T> {
+    pub(crate) kept: Vec<T>,
+    pub(crate) failed: usize,
+}
+
+impl Plan {
+    pub(crate) const fn new(samples: usize) -> Self {
+        Self { samples, seed: DEFAULT_SEED }
+    }
+
+    /// Runs `replicate` on each replication's stream and a buffer of `window` values.
+    ///
+    /// It is an error if more than half fail, since the rest would say little.
+    pub(crate) fn run<T: Send>(
+        &self,
+        purpose: &str,
+        window: usize,
+        progress: &(dyn Fn(usize) -> bool + Sync),
+        replicate: impl Fn(&mut Stream, &mut [f64]) -> Result<T> + Sync,
+    ) -> Result<Draws<T>> {
+        if !(20..=100_000_000).contains(&self.samples) {
+            let allowed = "from 20 to 100,000,000";
+            return Err(Error::Option {
+                name: "the number of samples",
+                value: self.samples as f64,
+                allowed,
+            });
+        }
+        let chunk = |number: usize| {
+            let (mut buffer, mut kept, mut error) =
+                (vec![0.0; window], Vec::with_capacity(CHUNK), None);
+            let indices = number * CHUNK..self.samples.min((number + 1) * CHUNK);
+            for index in indices.clone() {
+                match replicate(&mut Stream::new(self.seed, purpose, index as u64), &mut buffer) {
+                    Ok(value) => kept.push(value),
+                    Err(Error::Cancelled) => return Err(Error::Cancelled),
+                    Err(failure) => _ = error.get_or_insert(failure),
+                }
+            }
+            if progress(indices.len()) { Ok((kept, error)) } else { Err(Error::Cancelled) }
+        };
+        let chunks = (0..self.samples.div_ceil(CHUNK))
+            .into_par_iter()
+            .map(chunk)
+            .collect::<Result<Vec<_>>>()?;
+        let (kept, errors): (Vec<_>, Vec<_>) = chunks.into_iter().unzip();
+        let kept: Vec<T> = kept.into_iter().flatten().collect();
+        let failed = self.samples - kept.len();
+        match errors.into_iter().flatten().next() {
+            Some(error) if failed > kept.len() => Err(Error::Other(format!(
+                "{failed} of {} simulated windows could not be fitted: {error}",
+                self.samples
+            ))),
+            _ => Ok(Draws { kept, failed }),
+        }
+    }
+
+    /// Runs `read` on windows simulated from a process, each with the placement of its next day.
+    pub(crate) fn simulate<T: Send>(
+        &self,
+        purpose: &str,
+        process: &dyn Process,
+        window: usize,
+        read: impl Fn(&[f64], NextDay) -> Result<T> + Sync,
+    ) -> Result<Draws<T>> {
+        self.run(purpose, window, &|_| true, |stream, buffer| {
+            let next = process.simulate(stream, buffer);
+            read(buffer, next)
+        })
+    }
+}
+
+/// A capital in units of the true innovation: the secured position is then `scale * (Z + this)`.
+pub(crate) fn standardise(capital: f64, next: NextDay) -> f64 {
+    (capital + next.location) / next.scale
+}
+
+/// The mean and the standard deviation of at least two values.
+pub(crate) fn mean_and_sd(values: &[f64]) -> (f64, f64) {
+    let n = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / n;
+    (mean, (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt())
+}

@@ -1,0 +1,178 @@
+//! Confidence intervals for the true risk.
+
+use risk_dist::{Binomial, Empirical, Resampler};
+use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target, Volatility};
+
+use crate::draws::{Plan, standardise};
+
+/// How an interval was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IntervalMethod {
+    /// Two order statistics. For independent values it covers at least as often as it says,
+    /// whatever their law.
+    OrderStatistics,
+    /// Percentiles of the estimates from circular blocks of `n^(1/3)` days.
+    BlockBootstrap,
+    /// Percentiles of refits to paths of the fitted model, each applied to the real window (Pascual,
+    /// Romo and Ruiz, 2006; Christoffersen and Gonçalves, 2005).
+    ResidualBootstrap,
+}
+
+impl IntervalMethod {
+    /// The name in snake case.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::OrderStatistics => "order_statistics",
+            Self::BlockBootstrap => "block_bootstrap",
+            Self::ResidualBootstrap => "residual_bootstrap",
+        }
+    }
+}
+
+/// A range for the true risk of the next day.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The lower end; finite.
+    pub lower: f64,
+    /// The upper end; `+∞` if the tail may have no mean.
+    pub upper: f64,
+    /// How it was found.
+    pub method: IntervalMethod,
+}
+
+/// Equal-tailed confidence intervals for the true VaR, ES and expectile VaR under an estimator's model.
+///
+/// They are about the true risk, so corrections play no part. A corrected capital allows for this
+/// very uncertainty, and lies above the middle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Intervals {
+    confidence: f64,
+    plan: Plan,
+}
+
+impl Default for Intervals {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Intervals {
+    /// 90% intervals, from 999 samples where they are simulated.
+    pub const fn new() -> Self {
+        Self { confidence: 0.9, plan: Plan::new(999) }
+    }
+
+    /// Sets the confidence, in `[0.5, 1)`.
+    #[must_use]
+    pub const fn with_confidence(self, confidence: f64) -> Self {
+        Self { confidence, ..self }
+    }
+
+    /// Sets the number of samples.
+    #[must_use]
+    pub const fn with_samples(self, samples: usize) -> Self {
+        Self { plan: Plan { samples, ..self.plan }, ..self }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { plan: Plan { seed, ..self.plan }, ..self }
+    }
+
+    /// An interval for each target; `None` where even the lower end is infinite.
+    ///
+    /// # Errors
+    /// If the window, or more than half of the samples, cannot be fitted; or if there are too few
+    /// samples for the confidence.
+    pub fn run(
+        &self,
+        estimator: &dyn Estimator,
+        window: &[f64],
+        targets: &[Target],
+    ) -> Result<Vec<Option<Interval>>> {
+        let tail = 0.5 * (1.0 - self.confidence);
+        if !(self.confidence >= 0.5 && tail * (self.plan.samples as f64 + 1.0) >= 1.0 - 1e-9) {
+            let allowed = "at least 0.5, and at most 1 - 2 / (samples + 1)";
+            return Err(Error::Option { name: "the confidence", value: self.confidence, allowed });
+        }
+        let prepared = estimator.prepare(window.len(), targets)?;
+        let estimate = prepared.estimate(window)?;
+        let (method, samples) = match estimate.volatility() {
+            Some(filter) => (
+                IntervalMethod::ResidualBootstrap,
+                self.residuals(&*prepared, window, &estimate, filter)?,
+            ),
+            None => (IntervalMethod::BlockBootstrap, self.blocks(&*prepared, window)?),
+        };
+        let ranked = estimate.is_sample_quantile() && estimate.volatility().is_none();
+        let interval = |(index, target): (usize, &Target)| {
+            if ranked
+                && target.risk == Risk::Var
+                && let Some(exact) = order_statistics(window, target, tail)
+            {
+                return Some(exact);
+            }
+            let mut capitals: Vec<f64> =
+                samples.iter().filter_map(|sample| sample.get(index).copied()).collect();
+            capitals.sort_unstable_by(f64::total_cmp);
+            let rank = ((tail * (capitals.len() + 1) as f64).round() as usize).max(1);
+            let (lower, upper) = (*capitals.get(rank - 1)?, capitals[capitals.len() - rank]);
+            lower.is_finite().then_some(Interval { lower, upper, method })
+        };
+        Ok(targets.iter().enumerate().map(interval).collect())
+    }
+
+    fn blocks(&self, prepared: &dyn Prepared, window: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let resampler = Resampler::blocks((window.len() as f64).cbrt().round() as usize);
+        let draws = self.plan.run("interval", window.len(), &|_| true, |stream, sample| {
+            let mut indices = Vec::with_capacity(window.len());
+            resampler.indices(window.len(), stream, &mut indices);
+            sample.iter_mut().zip(indices).for_each(|(value, index)| *value = window[index]);
+            Ok(prepared.estimate(sample)?.capitals().map(|capital| capital.plug_in).collect())
+        });
+        Ok(draws?.kept)
+    }
+
+    fn residuals(
+        &self,
+        prepared: &dyn Prepared,
+        window: &[f64],
+        estimate: &Estimate,
+        filter: &Volatility,
+    ) -> Result<Vec<Vec<f64>>> {
+        let lawless = || {
+            Error::Other(
+                "an interval behind a filter needs an estimator that records its law".into(),
+            )
+        };
+        let process = estimate.process().ok_or_else(lawless)?;
+        let draws = self.plan.simulate("interval", &*process, window.len(), |path, _| {
+            let refit = prepared.estimate(path)?;
+            let today = match refit.volatility() {
+                Some(Volatility { fit: Some(fit), dynamics, .. }) => {
+                    fit.forecast(dynamics.model(), window)?
+                }
+                _ => filter.next,
+            };
+            let in_money = |capital| {
+                today.variance.sqrt() * standardise(capital, refit.placement()) - today.mean
+            };
+            Ok(refit.capitals().map(|capital| in_money(capital.plug_in)).collect())
+        });
+        Ok(draws?.kept)
+    }
+}
+
+/// The `j`-th lowest value lies below the true quantile with probability `P(Binomial(n, α) ≥ j)`.
+/// `None` if even the lowest does not do so often enough.
+fn order_statistics(window: &[f64], target: &Target, tail: f64) -> Option<Interval> {
+    let count = Binomial::new(window.len(), target.alpha.get()).ok()?;
+    let (sample, ranks) = (Empirical::new(window).ok()?, (1..=window.len()).collect::<Vec<_>>());
+    let worst = ranks.partition_point(|&j| count.at_least(j) >= 1.0 - tail).checked_sub(1)?;
+    let mildest = ranks.partition_point(|&j| count.at_least(j) > tail);
+    let (lower, upper) = (-sample.values().get(mildest)?, -sample.values()[worst]);
+    Some(Interval { lower, upper, method: IntervalMethod::OrderStatistics })
+}
