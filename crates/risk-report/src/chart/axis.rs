@@ -18,6 +18,7 @@ enum Kind {
     Linear,
     Log,
     Dates,
+    Rows,
 }
 
 /// An axis. It covers the data unless it is given a range.
@@ -49,6 +50,17 @@ impl Axis {
     /// A calendar axis, for coordinates made by [`day`].
     pub fn dates() -> Self {
         Self::new("", Kind::Dates)
+    }
+
+    /// A vertical axis of named rows, with row `i` at `−i`. Names stand inside the plot, above
+    /// their row, so that long ones take no room from the data.
+    pub(crate) fn rows(names: &[String]) -> Self {
+        let ticks = (0..).map(|i| -f64::from(i)).zip(names);
+        Self::new("", Kind::Rows).ticks(ticks).range(0.6 - names.len() as f64, 0.6)
+    }
+
+    pub(super) fn has_rows(&self) -> bool {
+        self.kind == Kind::Rows
     }
 
     /// Labels 0.01 as 1%.
@@ -94,7 +106,7 @@ impl Axis {
     pub(super) fn marks(&self, scale: Scale, most: u32) -> Vec<(f64, String)> {
         let Scale { low, high, .. } = scale;
         let ticks = self.ticks.clone().unwrap_or_else(|| match self.kind {
-            Kind::Linear => ticks::linear(low, high, most, self.percent),
+            Kind::Linear | Kind::Rows => ticks::linear(low, high, most, self.percent),
             Kind::Log => ticks::log(low, high, most, self.percent),
             Kind::Dates => ticks::dates(low, high, most),
         });

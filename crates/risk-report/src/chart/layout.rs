@@ -83,7 +83,7 @@ struct Plot<'a> {
 impl<'a> Plot<'a> {
     fn new(chart: &'a Chart) -> Self {
         let extent: Vec<Point> = chart.series.iter().flat_map(Series::extent).collect();
-        let x = chart.x.fit(extent.iter().map(|point| point.0), 0.01);
+        let x = chart.x.fit(extent.iter().map(|point| point.0), 0.02);
         let shown = extent.iter().filter(|point| !(x.share(point.0) - 0.5).abs().gt(&0.500_001));
         let y = chart.y.fit(shown.map(|point| point.1), 0.05);
         let (mut curves, mut rules) = (0.., 0..);

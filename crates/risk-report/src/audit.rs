@@ -1,0 +1,135 @@
+//! The pages of `audit` and `accuracy`.
+
+use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure};
+
+use crate::chart::{Axis, Chart, Ink, Marker, Series};
+use crate::format;
+use crate::page::{Cell, Html, Page, Table, Tone, group_by};
+
+/// One risk measure of one result.
+struct Row<'a> {
+    result: &'a AuditResult,
+    field: &'static str,
+}
+
+impl Row<'_> {
+    fn pick<T: Copy>(&self, values: &ByMeasure<T>) -> Option<T> {
+        match self.field {
+            "var" => values.var,
+            "es" => values.es,
+            _ => values.evar,
+        }
+    }
+
+    fn delivered(&self) -> Option<f64> {
+        self.pick(&self.result.dual_level)
+    }
+
+    fn error(&self) -> Option<f64> {
+        self.pick(&self.result.standard_error)
+    }
+
+    fn verdict(&self) -> Cell {
+        self.pick(&self.result.verdict).map_or_else(Cell::missing, |verdict| {
+            let tone = match verdict {
+                AuditVerdict::Unbiased => Tone::Good,
+                AuditVerdict::Sufficient => Tone::Doubt,
+                AuditVerdict::Short => Tone::Bad,
+                _ => Tone::Unknown,
+            };
+            Cell::badge(tone, verdict.as_str())
+        })
+    }
+}
+
+pub(crate) fn page(results: &[AuditResult]) -> Page {
+    let mut page = Page::new("Bias audit", results.first().map_or("No result", |r| &r.law));
+    page.facts.extend(results.first().map(|r| {
+        format!(
+            "{} simulated windows of {} values",
+            format::count(r.samples),
+            format::count(r.window)
+        )
+    }));
+    let rows =
+        results.iter().flat_map(|result| ["var", "es", "evar"].map(|field| Row { result, field }));
+    let rows: Vec<_> = rows.filter(|row| row.field == "var" || row.delivered().is_some()).collect();
+    let any = |n: Option<usize>| Cell::count(n.filter(|&n| n > 0));
+    let table = Table::new(&rows)
+        .column("Method", |row| Cell::text(&row.result.method))
+        .column("Measure", |row| Cell::text(&format::words(row.field)))
+        .column("Promised", |row| Cell::number(row.result.alpha, format::nominal))
+        .column("Delivered", |row| Cell::number(row.delivered(), fine))
+        .column("Monte Carlo error", |row| Cell::number(row.error(), fine))
+        .column("Verdict", Row::verdict)
+        .column("Bias", |row| Cell::amount(row.pick(&row.result.bias)))
+        .column("Capital over true risk", |row| {
+            Cell::number(row.pick(&row.result.capital_ratio), |ratio| {
+                format::amount_like(ratio, 1.0)
+            })
+        })
+        .column("Failed fits", |row| any(Some(row.result.failed)))
+        .column("Infinite", |row| any(row.pick(&row.result.infinite)));
+    let guide = Html::paragraph(
+        "Each method is given samples from a known law. Delivered is the tail probability that its \
+         capital then buys. Unbiased means that this cannot be told from the promise, short that \
+         the capital is too low, and sufficient that it is more than enough. Bias is the capital \
+         that is lacking, and the ratio is a median. None of this says whether real data follow \
+         the law.",
+    );
+    let name = |r: &AuditResult| format!("{} at {}", r.method, format::level(r.alpha));
+    let reasons = Html::reasons(results.iter().map(|result| (name(result), &result.unavailable)));
+    let groups = group_by(&rows, |row| (row.result.alpha.to_bits(), row.field));
+    let charts = Html::columns(groups.iter().map(|(_, rows)| dots(rows).into()));
+    let methods = group_by(results, |result| result.resolved_method.as_str());
+    let methods =
+        Html::notes("Methods in full", methods.iter().map(|(name, _)| (*name).to_owned()));
+    page.body = vec![
+        Html::section("summary", "Summary", [table.sortable().html("Summary"), guide, reasons]),
+        Html::section("levels", "Delivered against promised", [charts, methods]),
+    ];
+    page
+}
+
+/// A probability with the digits that a Monte Carlo error needs.
+fn fine(probability: f64) -> String {
+    format!("{:.4}%", 100.0 * probability)
+}
+
+fn dots(rows: &[&Row]) -> Chart {
+    let names: Vec<_> = rows.iter().map(|row| row.result.method.clone()).collect();
+    let placed = || (0..).map(|place| -f64::from(place)).zip(rows);
+    let points = placed().filter_map(|(y, row)| Some((row.delivered()?, y)));
+    let bars = placed().filter_map(|(y, row)| {
+        let (level, error) = (row.delivered()?, row.error()?);
+        Some([-2.0, 2.0, f64::NAN].map(|errors| (level + errors * error, y)))
+    });
+    let alpha = rows[0].result.alpha;
+    Chart::new(&format!("{} {}", format::level(alpha), format::words(rows[0].field)))
+        .subtitle("Right of the promise, the capital is too low.")
+        .size(500, 40 * rows.len() as u32 + 8)
+        .x(Axis::linear("Tail probability").percent())
+        .y(Axis::rows(&names))
+        .with(Series::vertical("Promised", alpha))
+        .with(Series::line("Two Monte Carlo errors", bars.flatten()).ink(Ink::Sky))
+        .with(Series::points("Delivered", points).ink(Ink::Black).marker(Marker::Circle))
+}
+
+pub(crate) fn accuracy(results: &[AccuracyResult]) -> Page {
+    let law = results.first().map_or("No result", |result| &result.law);
+    let mut page = Page::new("Accuracy of historical VaR and ES", law);
+    page.facts
+        .extend(results.first().map(|r| format!("Window of {} values", format::count(r.window))));
+    for (place, result) in results.iter().enumerate() {
+        let table = Table::new(&result.figures)
+            .column("Figure", |f| {
+                Cell::text(&format::words(&f.name)).note(&format::sentence(&f.meaning))
+            })
+            .column("VaR", |figure| Cell::amount(figure.var))
+            .column("ES", |figure| Cell::amount(figure.es));
+        let title = format!("At {}", format::level(result.alpha));
+        let parts = [table.html(&title), Html::reasons([(title.clone(), &result.unavailable)])];
+        page.body.push(Html::section(&format!("level-{place}"), &title, parts));
+    }
+    page
+}

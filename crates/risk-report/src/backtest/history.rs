@@ -1,0 +1,104 @@
+//! A backtest day by day.
+
+use risk_engine::results::{BacktestResult, Daily, Zone};
+
+use crate::chart::{Axis, Chart, Dash, Ink, Series};
+use crate::days::{Days, Timeline};
+use crate::format;
+use crate::page::{Cell, Html, Table};
+
+const MOST_BREACHES: usize = 500;
+
+pub(super) fn charts(result: &BacktestResult, daily: &Daily) -> Html {
+    let timeline = &Timeline::new(&daily.dates, daily.pnl.len());
+    let Daily { pnl, var, es, breaches, .. } = daily;
+    let small = [Some(delivered(result, daily, timeline)), zones(result, daily, timeline)];
+    Html::from_iter([
+        Days { timeline, pnl, var, es, breaches }.html(result.alpha),
+        Html::columns(small.into_iter().flatten().map(Html::from)),
+    ])
+}
+
+fn delivered(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Chart {
+    let band = timeline.x.iter().zip(&daily.band);
+    let band = band.filter_map(|(&x, band)| band.map(|band| (x, band.lower, band.upper)));
+    // The rate of the first few days can be anything, and would flatten the rest.
+    let settled = daily.pnl.len() / 8;
+    let uppers = daily.band.iter().skip(settled).flatten().map(|band| band.upper);
+    let rates = daily.delivered_level.iter().skip(settled).flatten().copied();
+    let top = 1.15 * uppers.chain(rates).fold(2.0 * result.alpha, f64::max);
+    Chart::new("Delivered level over time")
+        .subtitle(
+            "The breach rate of all days so far. Above the band, the capital was too low. The \
+             first days may run off the scale.",
+        )
+        .size(560, 200)
+        .x(timeline.axis())
+        .y(Axis::linear("").percent().range(0.0, top))
+        .with(Series::band("95% band", band).ink(Ink::Sky))
+        .with(Series::horizontal("Promised", result.alpha))
+        .with(Series::line("Delivered", timeline.points(daily.delivered_level.iter().copied())))
+}
+
+/// Nothing if there is not one full window.
+fn zones(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Option<Chart> {
+    let light = result.traffic_light.as_ref()?;
+    let most = *daily.zone_counts.iter().flatten().max()?;
+    let top = most.max(light.red_from + 1) as f64 * 1.1;
+    let (first, last) = (timeline.x.first()? - 1.0, timeline.x.last()? + 1.0);
+    let stripe =
+        |low: f64, high: f64, ink| Series::band("", [first, last].map(|x| (x, low, high))).ink(ink);
+    // The borders run between two counts, so that no count lies on one.
+    let (yellow, red) = (light.yellow_from as f64 - 0.5, light.red_from as f64 - 0.5);
+    let share = |zone| format::share(result.rolling_zones.get(&zone).copied().unwrap_or(0.0));
+    let counts = timeline.points(daily.zone_counts.iter().map(|count| count.map(|n| n as f64)));
+    let chart = Chart::new("Rolling traffic light")
+        .subtitle(&format!(
+            "Breaches in the {} up to each date. Green in {} of these windows, yellow in {} and \
+             red in {}.",
+            format::days(light.days),
+            share(Zone::Green),
+            share(Zone::Yellow),
+            share(Zone::Red),
+        ))
+        .size(560, 200)
+        .x(timeline.axis())
+        .y(Axis::linear("").range(-0.5, top))
+        .with(stripe(-0.5, yellow, Ink::Green))
+        .with(stripe(yellow, red, Ink::Amber))
+        .with(stripe(red, top, Ink::Red))
+        .with(Series::steps("Breaches", counts).ink(Ink::Black))
+        .with(
+            Series::horizontal(&format!("Yellow from {}", light.yellow_from), yellow)
+                .dash(Dash::Dotted),
+        )
+        .with(Series::horizontal(&format!("Red from {}", light.red_from), red).dash(Dash::Long));
+    Some(chart)
+}
+
+pub(super) fn breaches(daily: &Daily) -> Html {
+    let all = daily.breaches.len();
+    let mut shown: Vec<_> = daily.breaches.iter().collect();
+    shown.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    shown.truncate(MOST_BREACHES);
+    shown.sort_by_key(|breach| breach.index);
+    let typical = shown.iter().map(|breach| breach.pnl.abs()).fold(0.0, f64::max);
+    let amount = |value| Cell::number(value, |value| format::amount_like(value, typical));
+    let dated = shown.iter().all(|breach| breach.date.is_some());
+    let table = Table::new(&shown)
+        .column("Date", |breach| Cell::optional(breach.date))
+        .column_if(!dated, "Day", |breach| Cell::count(breach.index + 1))
+        .column("P&L", |breach| amount(Some(breach.pnl)))
+        .column("VaR", |breach| amount(Some(breach.var)))
+        .column("Beyond VaR", |breach| amount(Some(breach.excess)))
+        .column("ES", |breach| amount(breach.es));
+    let heading = match all {
+        0 => "No breach".to_owned(),
+        _ if all > shown.len() => {
+            format!("The {} largest of {} breaches", shown.len(), format::count(all))
+        }
+        _ => format::counted(all, "breach", "breaches"),
+    };
+    let list = Html::group("breaches", [table.sortable().html("Breaches")]);
+    Html::from_iter([Html::heading(4, &heading), list])
+}

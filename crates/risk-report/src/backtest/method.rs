@@ -1,0 +1,139 @@
+//! One method at one level: its answers, its history and its tests.
+
+use risk_engine::results::{BacktestResult, Finding, TestResult, TrafficLight};
+
+use super::{answer, findings, history};
+use crate::days::cautions;
+use crate::format;
+use crate::page::{Cell, Html, Table, Tile, Tone};
+
+/// The questions of the tests, in reading order.
+const QUESTIONS: [(&str, &str); 5] = [
+    ("level", "Rate"),
+    ("timing", "Timing"),
+    ("level_and_timing", "Rate and timing"),
+    ("es", "ES"),
+    ("expectile", "Expectile"),
+];
+
+pub(super) fn panel(result: &BacktestResult, open: bool) -> Html {
+    let [level, timing, es] = findings(result);
+    let marks = [answer("rate", level), answer("timing", timing), answer("ES", es)];
+    let title = format!("{} at {}", result.method, format::level(result.alpha));
+    let mut parts = Vec::new();
+    if result.breaches.is_some() {
+        parts.push(tiles(result));
+        parts.extend(result.daily.iter().map(|daily| history::charts(result, daily)));
+        parts.push(tests(result));
+        parts.extend(result.daily.iter().map(history::breaches));
+    }
+    parts.push(Html::notes("Cautions", cautions(&result.gaps, &result.notes)));
+    parts.push(Html::reasons([(result.method.clone(), &result.unavailable)]));
+    parts.push(Html::paragraph(&specification(result)));
+    Html::fold(&title, &marks, open, parts.into_iter().collect())
+}
+
+fn tiles(result: &BacktestResult) -> Html {
+    let tile = |name: &str, cell| Tile(name.to_owned(), cell);
+    let question = |name, finding: &Finding| {
+        let p = finding.p_value.map(|p| format!(" (p-value {})", format::p_value(p)));
+        let reason = finding.explanation.clone() + &p.unwrap_or_default();
+        tile(name, answer("", finding).note(&format::sentence(&reason)))
+    };
+    let promised = format!("{} promised", format::nominal(result.alpha));
+    let interval = result.breach_rate_interval.map(|band| {
+        format!("; 95% interval {} to {}", format::rate(band.lower), format::rate(band.upper))
+    });
+    let delivered = Cell::number(result.dual_level.var, format::rate);
+    let mut tiles = vec![
+        question("Is the breach rate right?", &result.verdict.level),
+        question("Do breaches come unannounced?", &result.verdict.timing),
+        question("Is the ES enough?", &result.verdict.es),
+        tile(
+            "Delivered by VaR",
+            delivered.note(&format!("{promised}{}.", interval.unwrap_or_default())),
+        ),
+    ];
+    if let Some(light) = &result.traffic_light {
+        tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&standing(light))));
+    }
+    if let Some(light) = &result.es_traffic_light {
+        let note = format!(
+            "Break-even count {} in the last {}; yellow from {}, red from {}.",
+            light.count,
+            format::days(light.days),
+            light.yellow_from,
+            light.red_from,
+        );
+        tiles.push(tile("Traffic light, ES", Cell::zone(Some(light.zone)).note(&note)));
+    }
+    if let Some(level) = result.dual_level.evar {
+        let cell = Cell::number(level, format::rate).note(&format::sentence(&promised));
+        tiles.push(tile("Delivered by expectile VaR", cell));
+    }
+    Html::tiles(&tiles)
+}
+
+fn standing(light: &TrafficLight) -> String {
+    let mut text = format::counted(light.breaches, "breach", "breaches");
+    if light.missing > 0 {
+        text += &format!(" (counting {} without a forecast or a P&L)", format::days(light.missing));
+    }
+    let (days, yellow, red) = (format::days(light.days), light.yellow_from, light.red_from);
+    text += &format!(" in the last {days}; yellow from {yellow}, red from {red}.");
+    if let Some((basel, frtb)) = light.basel_multiplier.zip(light.frtb_multiplier) {
+        text += &format!(" Multiplier {basel:.2} (1996), {frtb:.2} (FRTB).");
+    }
+    if let Some(desk) = &light.desk_limit {
+        let side = if desk.exceeded { "Over" } else { "Within" };
+        text += &format!(" {side} the desk limit of {}.", desk.limit);
+    }
+    text
+}
+
+fn tests(result: &BacktestResult) -> Html {
+    let question = |test: &TestResult| QUESTIONS.iter().position(|(key, _)| *key == test.question);
+    let mut ran: Vec<_> =
+        result.tests.iter().filter_map(|(name, test)| Some((name, test.as_ref()?))).collect();
+    ran.sort_by_key(|(_, test)| question(test).unwrap_or(usize::MAX));
+    let decides = |name| findings(result).iter().any(|finding| finding.tests.contains(name));
+    let table = Table::new(&ran)
+        .column("Test, and what a failure means", |(name, test)| {
+            let star = if decides(*name) { " *" } else { "" };
+            Cell::text(&(format::words(name) + star)).note(&format::sentence(&test.failure_means))
+        })
+        .column("Result", |(_, test)| match test.rejected {
+            true => Cell::badge(Tone::Bad, "failed"),
+            false => Cell::badge(Tone::Good, "passed"),
+        })
+        .column("p-value", |(_, test)| Cell::number(test.p_value, format::p_value))
+        .column("Statistic", |(_, test)| Cell::amount(test.statistic))
+        .column("Kind of p-value", |(_, test)| Cell::text(&test.p_value_kind))
+        .column("Question", |(_, test)| Cell::optional(question(test).map(|q| QUESTIONS[q].1)));
+    let absent = result.unavailable.iter().filter_map(|(field, reason)| {
+        Some(format!("{}: {}", format::words(field.strip_prefix("tests.")?), reason.message))
+    });
+    Html::from_iter([
+        Html::heading(4, "Tests"),
+        Html::paragraph(
+            "The three answers above rest on the tests marked *, which are fixed in advance, and \
+             allow for their number. Each line below stands alone at 5%, so among so many a right \
+             method may well fail one.",
+        ),
+        Html::group("tests", [table.html("Tests")]),
+        Html::notes("Tests that could not run", absent),
+    ])
+}
+
+fn specification(result: &BacktestResult) -> String {
+    let mut text = match (&result.resolved_method, result.window) {
+        (Some(method), Some(window)) => {
+            format!("Method in full: {method}, on a rolling window of {}.", format::days(window))
+        }
+        _ => "The forecasts were read from the input.".to_owned(),
+    };
+    for (measure, correction) in [("VaR", &result.correction.var), ("ES", &result.correction.es)] {
+        text.extend(correction.iter().map(|kind| format!(" Correction of {measure}: {kind}.")));
+    }
+    text + &format!(" Judged on {}.", format::days(result.observations))
+}

@@ -1,0 +1,125 @@
+//! The chart of daily P&L against its forecasts, and the data with which the browser zooms it.
+
+use askama::Template;
+use risk_engine::Date;
+use risk_engine::results::{Breach, Gap, NoteCount};
+
+use crate::chart::{self, Axis, Chart, Dash, Ink, Marker, Series};
+use crate::format;
+use crate::page::Html;
+
+/// A longer series is drawn, but its days are not embedded for zoom and hover.
+const MOST_ZOOM_DAYS: usize = 50_000;
+
+/// Where each day stands on a horizontal axis.
+pub(crate) struct Timeline {
+    pub(crate) x: Vec<f64>,
+    dated: bool,
+}
+
+impl Timeline {
+    /// By date if every day has a date of its own, or else by number from 1.
+    pub(crate) fn new(dates: &[Date], days: usize) -> Self {
+        let dated = dates.len() == days && dates.is_sorted_by(|a, b| a < b);
+        let x = if dated {
+            dates.iter().copied().map(chart::day).collect()
+        } else {
+            (1..=days).map(|day| day as f64).collect()
+        };
+        Self { x, dated }
+    }
+
+    /// An axis from one step before the first day to one after the last, as the script assumes.
+    pub(crate) fn axis(&self) -> Axis {
+        let axis = if self.dated { Axis::dates() } else { Axis::linear("Day") };
+        let ends = self.x.first().zip(self.x.last());
+        let (first, last) = ends.map_or((0.0, 0.0), |(first, last)| (*first, *last));
+        axis.range(first - 1.0, last + 1.0)
+    }
+
+    /// `values` day by day, with NaN for a gap.
+    pub(crate) fn points(&self, values: impl Iterator<Item = Option<f64>>) -> Vec<(f64, f64)> {
+        self.x.iter().copied().zip(values.map(|value| value.unwrap_or(f64::NAN))).collect()
+    }
+}
+
+/// Outcomes and forecasts. `es` and `breaches` may be empty.
+pub(crate) struct Days<'a> {
+    pub(crate) timeline: &'a Timeline,
+    pub(crate) pnl: &'a [Option<f64>],
+    pub(crate) var: &'a [Option<f64>],
+    pub(crate) es: &'a [Option<f64>],
+    pub(crate) breaches: &'a [Breach],
+}
+
+#[derive(Template)]
+#[template(path = "zoom.html")]
+struct Zoom {
+    chart: Html,
+    dated: bool,
+    steps: String,
+    pnl: String,
+    var: String,
+    es: String,
+    breaches: String,
+}
+
+fn joined(values: impl Iterator<Item = String>) -> String {
+    values.collect::<Vec<_>>().join(",")
+}
+
+impl Days<'_> {
+    /// The script redraws the paths in this order: P&L, ES if there is one, VaR.
+    fn chart(&self, alpha: f64) -> Chart {
+        let timeline = self.timeline;
+        let as_loss =
+            |capital: &[Option<f64>]| timeline.points(capital.iter().map(|c| Some(-(*c)?)));
+        let level = format::level(alpha);
+        let es = Series::line(&format!("{level} ES"), as_loss(self.es));
+        let var = Series::line(&format!("{level} VaR"), as_loss(self.var));
+        let breaches =
+            self.breaches.iter().filter_map(|b| Some((*timeline.x.get(b.index)?, b.pnl)));
+        let breaches = Series::points("Breach", breaches).ink(Ink::Red).marker(Marker::Triangle);
+        Chart::new("P&L against the forecasts")
+            .subtitle("VaR and ES are drawn as losses. A day that falls below the VaR is a breach.")
+            .size(900, 320)
+            .x(timeline.axis())
+            .with(Series::needles("P&L", timeline.points(self.pnl.iter().copied())))
+            .with_all((!self.es.is_empty()).then(|| es.ink(Ink::Amber).dash(Dash::Dotted)))
+            .with(var.ink(Ink::Blue).dash(Dash::Solid))
+            .with_all((!self.breaches.is_empty()).then_some(breaches))
+    }
+
+    pub(crate) fn html(&self, alpha: f64) -> Html {
+        let chart = self.chart(alpha).into();
+        if self.pnl.len() > MOST_ZOOM_DAYS {
+            let limit = format::days(MOST_ZOOM_DAYS);
+            let why = format!("Zoom and hover are left out for more than {limit}.");
+            return Html::from_iter([chart, Html::paragraph(&why)]);
+        }
+        let column = |values: &[Option<f64>]| {
+            joined(values.iter().map(|value| value.map(format::digits).unwrap_or_default()))
+        };
+        let x = &self.timeline.x;
+        Html::of(&Zoom {
+            chart,
+            dated: self.timeline.dated,
+            steps: joined(x.iter().zip([0.0].iter().chain(x)).map(|(b, a)| (b - a).to_string())),
+            pnl: column(self.pnl),
+            var: column(self.var),
+            es: column(self.es),
+            breaches: joined(self.breaches.iter().map(|breach| breach.index.to_string())),
+        })
+    }
+}
+
+/// What went wrong on some of the days, a line each.
+pub(crate) fn cautions(gaps: &[Gap], notes: &[NoteCount]) -> Vec<String> {
+    let notes = notes.iter().map(|note| format!("On {}: {}", format::days(note.days), note.note));
+    let gaps = gaps.iter().map(|gap| {
+        let start =
+            gap.first_date.map_or_else(|| format!("day {}", gap.index + 1), |d| d.to_string());
+        format!("No forecast for {} from {start}: {}", format::days(gap.days), gap.reason)
+    });
+    notes.chain(gaps).collect()
+}

@@ -1,0 +1,127 @@
+//! What one method fitted, and whether its tail fits.
+
+use risk_engine::results::{Diagnostics, EstimateResult, FitReport, ThresholdPoint};
+
+use crate::chart::{Axis, Chart, Dash, Ink, Marker, Series};
+use crate::format;
+use crate::page::{Cell, Html, Table, group_by};
+
+/// `levels` are the results of one method on one series.
+pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
+    let first = levels[0];
+    let fits = [("Filter", &first.parameters.filter), ("Model", &first.parameters.model)];
+    let fits: Vec<_> = fits.iter().filter_map(|(part, fit)| Some((*part, fit.as_ref()?))).collect();
+    let notes = group_by(levels.iter().flat_map(|result| &result.notes), |note| note.as_str());
+    let notes = notes.into_iter().map(|(note, _)| note.to_owned());
+
+    let method = format!("Method in full: {}. {}.", first.resolved_method, super::window(first));
+    let mut parts = vec![Html::paragraph(&method)];
+    parts.push(Html::notes("Cautions", notes.chain(fits.iter().flat_map(troubles))));
+    parts.push(Html::columns(levels.iter().filter_map(|result| contributions(result))));
+    let tails: Vec<_> =
+        levels.iter().filter_map(|r| Some((r.alpha, r.diagnostics.as_ref()?))).collect();
+    if let Some((_, tail)) = tails.first() {
+        let stability = tails.iter().map(|(alpha, tail)| stability(*alpha, tail));
+        let charts =
+            [quantiles(tail), mean_excess(tail), shapes(tail)].into_iter().chain(stability);
+        parts.push(Html::columns(charts.map(Html::from)));
+    }
+    parts.push(Html::columns(fits.iter().map(parameters)));
+    let title = format!("The fit of {}", first.method);
+    Html::fold(&title, &[], open, parts.into_iter().collect())
+}
+
+fn troubles((part, fit): &(&str, &FitReport)) -> Vec<String> {
+    let part = part.to_lowercase();
+    let unfinished = (!fit.converged).then(|| format!("The fit of the {part} did not converge."));
+    let bounds = fit.bounds.iter().map(|name| format!("In the {part}, {name} is on a bound."));
+    unfinished.into_iter().chain(bounds).collect()
+}
+
+fn parameters((part, fit): &(&str, &FitReport)) -> Html {
+    let values = fit.values.iter().map(|(name, &value)| (name.as_str(), value));
+    let rows: Vec<_> = values.chain(fit.log_likelihood.map(|l| ("log-likelihood", l))).collect();
+    let error = |name: &str| fit.standard_errors.get(name);
+    let table = Table::new(&rows)
+        .column(&format!("{part} parameter"), |(name, _)| Cell::text(name))
+        .column("Value", |&(name, value)| match name {
+            "exceedances" => Cell::count(value as usize),
+            _ => Cell::amount(value),
+        })
+        .column("Standard error", |(name, _)| Cell::amount(error(name).map(|e| e.classical)))
+        .column("Robust error", |(name, _)| Cell::amount(error(name).map(|e| e.robust)));
+    table.html("Parameters")
+}
+
+fn contributions(result: &EstimateResult) -> Option<Html> {
+    result.contributions.first()?;
+    let table = Table::new(&result.contributions)
+        .column("Holding", |part| Cell::text(&part.name))
+        .column("Weight", |part| Cell::amount(part.weight))
+        .column("Part of the ES", |part| Cell::amount(part.es))
+        .column("Share", |part| Cell::number(part.share, format::share));
+    let title = format!("Contributions to the {} ES", format::level(result.alpha));
+    Some(Html::group("holdings", [Html::heading(4, &title), table.sortable().html(&title)]))
+}
+
+fn unit(tail: &Diagnostics) -> &'static str {
+    if tail.residual_units { "standardised loss" } else { "loss" }
+}
+
+fn quantiles(tail: &Diagnostics) -> Chart {
+    let ends = [tail.qq.first(), tail.qq.last()].into_iter().flatten();
+    let points = tail.qq.iter().map(|point| (point.fitted, point.observed));
+    let diagonal = Series::line("Perfect fit", ends.map(|point| (point.fitted, point.fitted)));
+    Chart::new("QQ plot of the tail")
+        .subtitle("Points above the line are losses worse than the fit expects.")
+        .size(500, 220)
+        .x(Axis::linear("Fitted quantile"))
+        .y(Axis::linear(&format!("Observed {}", unit(tail))))
+        .with(diagonal.ink(Ink::Grey))
+        .with(Series::points("Losses", points).ink(Ink::Blue).marker(Marker::Circle))
+}
+
+/// A chart against the threshold, with the one in use marked.
+fn by_threshold(title: &str, subtitle: &str, label: &str, tail: &Diagnostics) -> Chart {
+    Chart::new(title)
+        .subtitle(subtitle)
+        .size(500, 220)
+        .x(Axis::linear(&format!("Threshold, as a {}", unit(tail))))
+        .y(Axis::linear(label))
+        .with(Series::vertical("Threshold in use", tail.threshold).dash(Dash::Dotted))
+}
+
+/// Nothing if the figure exists at no threshold.
+fn curve(name: &str, tail: &Diagnostics, of: fn(&ThresholdPoint) -> Option<f64>) -> Option<Series> {
+    tail.thresholds.iter().find_map(of)?;
+    let points = tail.thresholds.iter().map(|p| (p.threshold, of(p).unwrap_or(f64::NAN)));
+    Some(Series::line(name, points))
+}
+
+fn mean_excess(tail: &Diagnostics) -> Chart {
+    let subtitle = "Straight where a GPD fits, and rising if the tail is heavy.";
+    by_threshold("Mean excess plot", subtitle, "Mean excess", tail).with_all(curve(
+        "Mean excess",
+        tail,
+        |point| Some(point.mean_excess),
+    ))
+}
+
+fn shapes(tail: &Diagnostics) -> Chart {
+    let subtitle = "Level where the choice of threshold does not matter.";
+    by_threshold("Hill plot", subtitle, "Shape of the tail", tail)
+        .with_all(curve("Hill", tail, |point| point.hill))
+        .with_all(curve("The method's own fit", tail, |point| point.shape))
+}
+
+fn stability(alpha: f64, tail: &Diagnostics) -> Chart {
+    let title = format!("The {} estimate against the threshold", format::level(alpha));
+    by_threshold(
+        &title,
+        "Trust the estimate where these lines are level.",
+        "One-day plug-in capital",
+        tail,
+    )
+    .with_all(curve("VaR", tail, |point| point.var))
+    .with_all(curve("ES", tail, |point| point.es))
+}

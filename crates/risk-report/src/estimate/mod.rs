@@ -1,0 +1,232 @@
+//! The page of `estimate`.
+
+mod fit;
+
+use risk_engine::Output;
+use risk_engine::results::{EstimateResult, Interval};
+
+use crate::chart::{Axis, Chart, Ink, Marker, Series};
+use crate::format;
+use crate::page::{self, Budget, Cell, Html, Page, Sections, Table, Tile, group_by};
+
+pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
+    let series = group_by(results, |result| result.series.as_str());
+    let several = series.len() > 1;
+    let sections = Sections::new(&series, "the first of the input", |name, results, budget| {
+        let opening = [page::verdict_on(name, &output.verdicts), headline(results)];
+        opening.into_iter().filter(|_| several).chain(detail(results, !several, budget)).collect()
+    });
+
+    let mut page = Page::of_series("Risk estimate", &series);
+    let mut parts = Vec::new();
+    if let [(_, results)] = series.as_slice() {
+        page.facts.push(window(results[0]));
+        parts.push(headline(results));
+    } else {
+        page.by_series = true;
+        page.tally = extremes(results);
+    }
+    parts.push(summary(results, several, &sections));
+    parts.push(Html::paragraph(&guide(results)));
+    let name = |r: &EstimateResult| {
+        let series = if several { format!("{}, ", r.series) } else { String::new() };
+        format!("{series}{} at {}", r.method, format::level(r.alpha))
+    };
+    parts.push(Html::reasons(results.iter().map(|result| (name(result), &result.unavailable))));
+    parts.push(sections.omissions);
+    page.body = vec![Html::section("summary", "Summary", parts), sections.html];
+    page
+}
+
+fn window(result: &EstimateResult) -> String {
+    let kind = if result.stressed { "Stressed window" } else { "Window" };
+    let values = format::counted(result.observations, "value", "values");
+    let period = format::period(result.first_date, result.last_date);
+    let period = period.unwrap_or_else(|| format!("from value {}", result.first_index));
+    format!("{kind} of {values}, {period}")
+}
+
+/// The range of the first method's VaR over all series, in a sentence for each level.
+fn extremes(results: &[EstimateResult]) -> Vec<String> {
+    let lead = results.iter().filter(|result| result.method == results[0].method);
+    let levels = group_by(lead, |result| result.alpha.to_bits());
+    let sentences = levels.iter().filter_map(|(_, group)| {
+        let answers = group.iter().filter_map(|result| Some((result.var?, &result.series)));
+        let least = answers.clone().min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let most = answers.clone().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(format!(
+            "The {} VaR by {} runs from {} for {} to {} for {}. It exists for {} of the {} series.",
+            format::level(group[0].alpha),
+            group[0].method,
+            format::amount(least.0),
+            least.1,
+            format::amount(most.0),
+            most.1,
+            answers.count(),
+            group.len(),
+        ))
+    });
+    sentences.collect()
+}
+
+fn span(interval: &Interval) -> String {
+    let lower = format::amount(interval.lower);
+    match interval.upper {
+        Some(upper) => format!("{lower} to {}", format::amount(upper)),
+        None => format!("{lower} or more"),
+    }
+}
+
+/// One risk measure of a result.
+struct Measure<'a> {
+    field: &'static str,
+    result: &'a EstimateResult,
+    value: Option<f64>,
+    plugin: Option<f64>,
+    adjusted_level: Option<f64>,
+    correction: Option<&'a String>,
+    interval: Option<&'a Interval>,
+}
+
+impl<'a> Measure<'a> {
+    /// VaR, ES and expectile VaR.
+    fn all(r: &'a EstimateResult) -> [Self; 3] {
+        macro_rules! measures {
+            ($($field:ident),*) => {[$(Self {
+                field: stringify!($field),
+                result: r,
+                value: r.$field,
+                plugin: r.plugin.$field,
+                adjusted_level: r.adjusted_level.$field,
+                correction: r.correction.$field.as_ref(),
+                interval: r.interval.$field.as_ref(),
+            }),*]};
+        }
+        measures!(var, es, evar)
+    }
+
+    fn cell(&self) -> Cell {
+        Cell::capital(self.value, self.field, &self.result.unavailable)
+    }
+}
+
+/// The figures of the first method that has any.
+fn headline(results: &[&EstimateResult]) -> Html {
+    let Some(lead) = results.iter().find(|r| r.var.is_some()) else { return Html::default() };
+    let measures = results.iter().filter(|r| r.method == lead.method).flat_map(|r| Measure::all(r));
+    let tiles = measures.filter(|m| m.field != "evar" || m.value.is_some()).map(|measure| {
+        let days = measure.result.horizon.as_ref().map(|h| format!(", {}", format::days(h.days)));
+        let (level, name) = (format::level(measure.result.alpha), format::words(measure.field));
+        let interval = measure.interval.map(|interval| {
+            format!(" {} interval {}.", format::nominal(interval.confidence), span(interval))
+        });
+        let note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
+        Tile(format!("{level} {name}{}", days.unwrap_or_default()), measure.cell().note(&note))
+    });
+    Html::tiles(&tiles.collect::<Vec<_>>())
+}
+
+fn summary(results: &[EstimateResult], several: bool, sections: &Sections) -> Html {
+    let mut table = Table::new(results)
+        .column_if(several, "Series", |r| sections.link(&r.series))
+        .column("Method", |r| Cell::text(&r.method))
+        .column("Level", |r| Cell::level(r.alpha));
+    for (place, name) in ["VaR", "ES", "Expectile VaR"].into_iter().enumerate() {
+        table = table.column(name, |r| Measure::all(r)[place].cell());
+    }
+    for (place, name) in ["Interval, VaR", "Interval, ES"].into_iter().enumerate() {
+        table = table.column(name, |r| {
+            let interval = Measure::all(r)[place].interval;
+            interval.map_or_else(Cell::missing, |i| Cell::number(i.lower, |_| span(i)))
+        });
+    }
+    let one_day = |r: &EstimateResult| r.horizon.as_ref().and_then(|horizon| horizon.one_day.var);
+    table
+        .column("One-day VaR", |r| Cell::amount(one_day(r)))
+        .column("Horizon by", |r| {
+            Cell::optional(r.horizon.as_ref().map(|h| format::words(&h.rule)))
+        })
+        .column("Volatility", |r| Cell::amount(r.sigma))
+        .column("Values", |r| Cell::count(r.observations))
+        .sortable()
+        .html("Summary")
+}
+
+fn guide(results: &[EstimateResult]) -> String {
+    let mut text = "VaR is the loss that is exceeded with the tail probability, and ES the mean \
+                    loss in that tail."
+        .to_owned();
+    if let Some(interval) = results.iter().find_map(|result| result.interval.var.as_ref()) {
+        let confidence = format::nominal(interval.confidence);
+        text += &format!(
+            " Intervals are for the true risk, at {confidence}, and take the model as right."
+        );
+    }
+    if results.iter().filter_map(|r| r.horizon.as_ref()).any(|h| h.rule == "square_root") {
+        text += " The square-root rule scales a one-day figure; it is a rule of thumb, exact only \
+                 for independent normal days without drift.";
+    }
+    text
+}
+
+fn detail(results: &[&EstimateResult], alone: bool, budget: &mut Budget) -> Vec<Html> {
+    let mut parts = vec![budget.spend(|| {
+        let title = "Plug-in against corrected capital";
+        Html::fold(title, &[], alone, corrections(results))
+    })];
+    let methods = group_by(results.iter().copied(), |result| result.method.as_str());
+    for (place, (_, levels)) in methods.iter().enumerate() {
+        parts.push(budget.spend(|| fit::panel(levels, alone && place == 0)));
+    }
+    parts
+}
+
+fn corrections(results: &[&EstimateResult]) -> Html {
+    let measures = results.iter().flat_map(|result| Measure::all(result));
+    let measures: Vec<_> = measures.filter(|measure| measure.value.is_some()).collect();
+    let added = |m: &Measure| Some(m.value? / m.plugin.filter(|&plugin| plugin > 0.0)? - 1.0);
+    let table = Table::new(&measures)
+        .column("Method", |m| Cell::text(&m.result.method))
+        .column("Level", |m| Cell::level(m.result.alpha))
+        .column("Measure", |m| Cell::text(&format::words(m.field)))
+        .column("Plug-in", |m| Cell::amount(m.plugin))
+        .column("Corrected", Measure::cell)
+        .column("Added", |m| Cell::number(added(m), format::share))
+        .column("Correction", |m| Cell::optional(m.correction))
+        .column("Plug-in tail probability that matches", |m| {
+            Cell::number(m.adjusted_level, format::rate)
+        });
+    let groups = group_by(&measures, |m| (m.result.alpha.to_bits(), m.field));
+    Html::from_iter([
+        Html::paragraph(
+            "The textbook plug-in takes estimated parameters as true, and so tends to be breached \
+             more often than it promises. The corrected capital allows for the error of estimation.",
+        ),
+        Html::columns(groups.iter().map(|(_, group)| dots(group).into())),
+        table.html("Plug-in against corrected capital"),
+    ])
+}
+
+/// One measure at one level, with a row for each method.
+fn dots(group: &[&Measure]) -> Chart {
+    let names: Vec<_> = group.iter().map(|measure| measure.result.method.clone()).collect();
+    let points = |of: fn(&Measure) -> Option<f64>| -> Vec<_> {
+        (0..).zip(group).filter_map(|(row, m)| Some((of(m)?, -f64::from(row)))).collect()
+    };
+    let bars = (0..).zip(group).filter_map(|(row, measure)| {
+        let interval = measure.interval?;
+        Some([interval.lower, interval.upper?, f64::NAN].map(|x| (x, -f64::from(row))))
+    });
+    let bars: Vec<_> = bars.flatten().collect();
+    let (level, name) = (format::level(group[0].result.alpha), format::words(group[0].field));
+    Chart::new(&format!("{level} {name}"))
+        .size(500, 40 * group.len() as u32 + 8)
+        .y(Axis::rows(&names))
+        .with_all((!bars.is_empty()).then(|| Series::line("Interval", bars).ink(Ink::Sky)))
+        .with(
+            Series::points("Plug-in", points(|m| m.plugin)).ink(Ink::Red).marker(Marker::Triangle),
+        )
+        .with(
+            Series::points("Corrected", points(|m| m.value)).ink(Ink::Black).marker(Marker::Circle),
+        )
+}

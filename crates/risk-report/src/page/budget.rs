@@ -1,0 +1,105 @@
+//! Keeps a page small enough to mail and to open, however many series there are.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use super::Html;
+use crate::format;
+
+/// No further detail is started once this many bytes of it are on the page.
+const DETAIL_BYTES: usize = 5_000_000;
+
+/// The most series that get a section of their own.
+const MOST_SECTIONS: usize = 12;
+
+/// `items` grouped by `key`, in the order in which the keys first appear.
+pub(crate) fn group_by<T, K: Copy + Eq + Hash>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let mut places = HashMap::new();
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for item in items {
+        let key = key(&item);
+        let place = *places.entry(key).or_insert_with(|| {
+            groups.push((key, Vec::new()));
+            groups.len() - 1
+        });
+        groups[place].1.push(item);
+    }
+    groups
+}
+
+/// The room for detail, and what did not fit.
+#[derive(Default)]
+pub(crate) struct Budget {
+    spent: usize,
+    refused: usize,
+}
+
+impl Budget {
+    /// What `make` makes, or nothing if the page is full.
+    pub(crate) fn spend(&mut self, make: impl FnOnce() -> Html) -> Html {
+        if self.spent >= DETAIL_BYTES {
+            self.refused += 1;
+            return Html::default();
+        }
+        let html = make();
+        self.spent += html.len();
+        html
+    }
+}
+
+/// The sections of as many series as fit.
+pub(crate) struct Sections<'a> {
+    names: Vec<&'a str>,
+    pub(crate) html: Html,
+    /// Says what was left out, if anything.
+    pub(crate) omissions: Html,
+}
+
+impl<'a> Sections<'a> {
+    /// Takes `series` in their order; `which` describes the first few in words.
+    pub(crate) fn new<T>(
+        series: &[(&'a str, T)],
+        which: &str,
+        mut make: impl FnMut(&str, &T, &mut Budget) -> Vec<Html>,
+    ) -> Self {
+        let mut budget = Budget::default();
+        let (mut names, mut sections) = (Vec::new(), Vec::new());
+        for (name, results) in series.iter().take(MOST_SECTIONS) {
+            // A section that would be cut short is not started.
+            if budget.spent + budget.spent / names.len().max(1) > DETAIL_BYTES {
+                break;
+            }
+            let title = if series.len() == 1 { "In detail" } else { name };
+            let parts = make(name, results, &mut budget);
+            sections.push(Html::section(&format!("series-{}", names.len()), title, parts));
+            names.push(*name);
+        }
+        let mut omissions = Vec::new();
+        if names.len() < series.len() {
+            omissions.push(format!(
+                "To keep this file small, {} of the {} series are shown in detail: {which}. The \
+                 charts of the others are left out; choose any with --column for its own report.",
+                names.len(),
+                format::count(series.len()),
+            ));
+        }
+        if budget.refused > 0 {
+            omissions.push(format!(
+                "To keep this file small, the last {} of detail did not fit. Ask for fewer methods \
+                 or levels to see the rest.",
+                format::counted(budget.refused, "part", "parts"),
+            ));
+        }
+        let omissions = Html::notes("What this page leaves out", omissions);
+        Self { names, html: sections.into_iter().collect(), omissions }
+    }
+
+    /// The name of a series, linked to its section if it has one.
+    pub(crate) fn link(&self, name: &str) -> super::Cell {
+        let place = self.names.iter().position(|shown| *shown == name);
+        super::Cell::text(name).link(place.map(|place| format!("series-{place}")))
+    }
+}

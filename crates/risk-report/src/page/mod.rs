@@ -1,0 +1,128 @@
+//! The page around any command's results, and the parts that pages are made of.
+
+mod block;
+mod budget;
+mod table;
+
+use askama::Template;
+use base64::Engine as _;
+use risk_engine::Output;
+use risk_engine::results::Statement;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+pub(crate) use block::{Html, Tile};
+pub(crate) use budget::{Budget, Sections, group_by};
+pub(crate) use table::{Cell, Table, Tone};
+
+use crate::text::visible;
+use crate::{chart, format};
+
+const STYLE: &str = include_str!("../../assets/report.css");
+const SCRIPTS: [&str; 2] =
+    [include_str!("../../assets/tables.js"), include_str!("../../assets/zoom.js")];
+
+/// What a command puts on the page.
+pub(crate) struct Page {
+    kind: &'static str,
+    title: String,
+    /// Short facts under the title.
+    pub(crate) facts: Vec<String>,
+    /// Whether the body gives the verdicts on single series, which then do not open the page.
+    pub(crate) by_series: bool,
+    /// Sentences that follow the engine's verdict.
+    pub(crate) tally: Vec<String>,
+    pub(crate) body: Vec<Html>,
+}
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Document<'a> {
+    kind: &'static str,
+    title: &'a str,
+    facts: String,
+    verdict: Html,
+    warnings: Html,
+    body: &'a [Html],
+    convention: String,
+    record: Vec<(String, String)>,
+    style: Inlined,
+    scripts: [Inlined; 2],
+}
+
+/// A style sheet or script, with the hash by which the Content-Security-Policy admits it.
+struct Inlined {
+    text: String,
+    hash: String,
+}
+
+impl Inlined {
+    fn new(text: &str) -> Self {
+        // A browser hashes the text after it has normalised the line ends.
+        let text = text.replace('\r', "");
+        Self { hash: base64::engine::general_purpose::STANDARD.encode(Sha256::digest(&text)), text }
+    }
+}
+
+impl Page {
+    pub(crate) fn new(kind: &'static str, title: &str) -> Self {
+        let title = visible(title);
+        Self { kind, title, facts: vec![], by_series: false, tally: vec![], body: vec![] }
+    }
+
+    /// A page named after its one series, or after their number.
+    pub(crate) fn of_series<T>(kind: &'static str, series: &[(&str, T)]) -> Self {
+        match series {
+            [(name, _)] => Self::new(kind, name),
+            _ => Self::new(kind, &format!("{} series", format::count(series.len()))),
+        }
+    }
+
+    pub(crate) fn render(self, output: &Output) -> String {
+        let opening = output.verdicts.iter().filter(|v| !self.by_series || v.series.is_none());
+        let sentences = opening.map(|statement| statement.text.clone()).chain(self.tally);
+        let file = output.input.iter().map(|input| input.name.clone()).filter(|name| name != "-");
+        let facts: Vec<_> = self.facts.into_iter().chain(file).collect();
+        Document {
+            kind: self.kind,
+            title: &self.title,
+            facts: visible(&facts.join(" · ")),
+            verdict: Html::verdict(sentences),
+            warnings: Html::notes("Warnings", output.warnings.iter().cloned()),
+            body: &self.body,
+            convention: visible(&output.convention),
+            record: record(output),
+            style: Inlined::new(&[chart::STYLE, STYLE].concat()),
+            scripts: SCRIPTS.map(Inlined::new),
+        }
+        .to_string()
+    }
+}
+
+/// The engine's verdict on one of several series.
+pub(crate) fn verdict_on(series: &str, verdicts: &[Statement]) -> Html {
+    let about = verdicts.iter().filter(|statement| statement.series.as_deref() == Some(series));
+    Html::verdict(about.map(|statement| statement.text.clone()))
+}
+
+/// All that is needed to repeat the run.
+fn record(output: &Output) -> Vec<(String, String)> {
+    let mut rows = vec![("Version".to_owned(), format!("risk {}", output.version))];
+    if let Some(input) = &output.input {
+        let name = if input.name == "-" { "standard input" } else { &input.name };
+        rows.push(("Input".to_owned(), name.to_owned()));
+        rows.push(("SHA-256 of the input".to_owned(), input.sha256.clone()));
+    }
+    rows.extend(output.settings.iter().map(|(name, value)| (name.clone(), setting(value))));
+    rows.retain(|(_, value)| !value.is_empty());
+    rows.iter().map(|(name, value)| (visible(name), visible(value))).collect()
+}
+
+fn setting(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(values) => values.iter().map(setting).collect::<Vec<_>>().join("; "),
+        other => other.to_string(),
+    }
+}
