@@ -19,7 +19,7 @@ use crate::{Fitted, Result};
 ///
 /// The parameters keep `omega > 0`, `alpha ≥ 0`, `alpha + gamma ≥ 0`, `beta ≥ 0` and
 /// `alpha + gamma/2 + beta < 1`. The likelihood of a few hundred days often has several local
-/// maxima, so a fit climbs from eight starts and keeps the best.
+/// maxima, so a fit searches eight ranges of `beta` and climbs from the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GarchFit {
     asymmetric: bool,

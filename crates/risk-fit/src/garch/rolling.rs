@@ -9,21 +9,16 @@
 
 use super::{GarchFit, GarchModel};
 use crate::error::no_spread;
-use crate::likelihood::{LANES, Optimum, Problem, Theta, same_optimum};
+use crate::likelihood::{LANES, Optimum, Problem, Region, Theta, same_optimum};
 use crate::{Error, Fitted, Result};
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-static K: std::sync::LazyLock<[f64; 5]> = std::sync::LazyLock::new(|| {
-    [
-        knob("MARGIN", 4.0),
-        knob("EVERY", 32.0),
-        knob("OUTLIER", 4.0),
-        knob("TRACKS", 4.0),
-        knob("SURE", 1e9),
-    ]
-});
+/// The optima within this much log-likelihood of the best are followed, up to this many.
+const MARGIN: f64 = 4.0;
+const MAX_SEEDS: usize = 4;
+/// A cold search runs this often while the window turns over, and when a value this many standard
+/// deviations from its mean enters or leaves.
+const SEARCHES_PER_WINDOW: usize = 32;
+const OUTLIER: f64 = 4.0;
 
 /// Whether [`GarchFit::roll`] computes the standardised residuals of each window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,10 +47,18 @@ impl Roller {
         self.tracks.iter().filter_map(|track| track[lane]).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
+    /// The best cost so far in each wanted lane.
+    fn to_beat(&self, wanted: [bool; LANES]) -> [Option<f64>; LANES] {
+        std::array::from_fn(|lane| wanted[lane].then(|| cost(&self.best(lane))))
+    }
+
     /// Follows the known optima into a new group.
     fn follow(&mut self, usable: [bool; LANES]) {
         self.tracks.clear();
-        self.tracks.extend(self.seeds.iter().map(|seed| self.group.follow(seed, usable)));
+        for seed in &self.seeds {
+            let track = self.group.follow(seed, self.to_beat(usable));
+            self.tracks.push(track);
+        }
     }
 
     /// Searches the window of one lane from cold, and follows what is new into the later lanes.
@@ -64,18 +67,21 @@ impl Roller {
         if self.single.load_one(window).is_err() {
             return;
         }
-        let mut found = self.single.search();
+        let mut found = self.single.search(cost(&self.best(lane)));
+
         found.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
         for optimum in found.into_iter().flatten() {
             let known = |old: Optimum| {
-                old.cost < optimum.cost + 1e-3 && same_optimum(&old.theta, &optimum.theta)
+                old.cost < optimum.cost + 0.02 && same_optimum(&old.theta, &optimum.theta)
             };
-            if optimum.cost < cost(&self.best(lane)) + K[0]
+            // A point on the wall of its cell is no optimum, and counts only if it beats all.
+            let margin = if Region::is_walled(&optimum.theta) { -1e-2 } else { MARGIN };
+            if optimum.cost < cost(&self.best(lane)) + margin
                 && !self.tracks.iter().any(|track| track[lane].is_some_and(known))
             {
                 let later = std::array::from_fn(|k| k >= lane && usable[k]);
                 let seed = self.single.in_data_units(0, &optimum.theta);
-                self.tracks.push(self.group.follow(&seed, later));
+                self.tracks.push(self.group.follow(&seed, self.to_beat(later)));
             }
         }
     }
@@ -83,14 +89,14 @@ impl Roller {
     /// Keeps the distinct optima of a lane that may yet become the best.
     fn reseed(&mut self, lane: usize) {
         self.tracks.sort_by(|a, b| cost(&a[lane]).total_cmp(&cost(&b[lane])));
-        let limit = cost(&self.best(lane)) + K[0];
+        let limit = cost(&self.best(lane)) + MARGIN;
         self.seeds.clear();
         for (rank, track) in self.tracks.iter().enumerate() {
             let Some(optimum) = track[lane].filter(|optimum| optimum.cost < limit) else { break };
             let twin = |better: &Track| {
                 better[lane].is_some_and(|b| same_optimum(&b.theta, &optimum.theta))
             };
-            if self.seeds.len() < K[3] as usize && !self.tracks[..rank].iter().any(twin) {
+            if self.seeds.len() < MAX_SEEDS && !self.tracks[..rank].iter().any(twin) {
                 self.seeds.push(self.group.in_data_units(lane, &optimum.theta));
             }
         }
@@ -131,16 +137,14 @@ impl GarchFit {
             let mut best = [None; LANES];
             for lane in (0..count).filter(|&lane| usable[lane]) {
                 roller.age = roller.age.saturating_add(stride);
-                let mut edges = (0..stride.min(window)).flat_map(|k| [k, window - 1 - k]);
-                let shaken = edges.any(|day| roller.group.value(lane, day).abs() > K[2])
-                    || (first + lane > 0
-                        && ((values(lane)[0] - series[(first + lane) * stride - 1])
-                            / roller.group.scale(lane))
-                        .abs()
-                            > K[2] + 1.0);
-                if shaken
-                    || roller.age >= K[1] as usize
-                    || !roller.best(lane).is_some_and(|b| b.converged)
+                let start = (first + lane) * stride;
+                // The days that left or entered since the last window, and the new first day.
+                let mut moved = series[start.saturating_sub(stride)..=start]
+                    .iter()
+                    .chain(&values(lane)[window.saturating_sub(stride)..]);
+                if roller.age >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
+                    || !roller.best(lane).is_some_and(|best| best.converged)
+                    || moved.any(|&x| roller.group.deviations(lane, x) > OUTLIER)
                 {
                     roller.search(lane, values(lane), usable);
                 }

@@ -11,11 +11,13 @@ mod shape;
 mod solver;
 mod spec;
 mod step;
+mod student;
+mod vector;
 mod windows;
 
 pub(crate) use problem::{Problem, same_optimum};
 pub(crate) use solver::{Optimum, Start};
-pub(crate) use spec::{Density, Spec, Variance};
+pub(crate) use spec::{Density, Region, Spec, Variance};
 pub(crate) use windows::Filtered;
 
 pub(crate) const LANES: usize = 8;

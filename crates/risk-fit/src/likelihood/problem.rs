@@ -1,7 +1,7 @@
 //! A model with its loaded windows: starts, solutions, and their units.
 
 use super::kernel::{Request, evaluate};
-use super::solver::{Stopping, solve};
+use super::solver::{SEARCH_MARGIN, Stopping, solve};
 use super::windows::{Filtered, Row, Windows};
 use super::{
     BETA, Density, ETA, GAIN, LANES, LOSS, Local, MU, OMEGA, Optimum, PHI, Spec, Start, Theta,
@@ -10,9 +10,11 @@ use super::{
 use crate::error::no_spread;
 use crate::{Error, Fitted, Result};
 
-/// Gains in log-likelihood at which a single fit, and a window of a rolling fit, have converged.
+/// Gains in log-likelihood at which a single fit, a window of a rolling fit and a cell of a
+/// search have converged.
 const TOLERANCE: f64 = 1e-9;
 const ROLLING_TOLERANCE: f64 = 1e-4;
+const SEARCH_TOLERANCE: f64 = 1e-2;
 
 /// Whether two points lie in one basin. Memory is compared as `1 − beta`, which sets its length.
 pub(crate) fn same_optimum(a: &Theta, b: &Theta) -> bool {
@@ -51,51 +53,64 @@ impl Problem {
         self.windows.varies(lane)
     }
 
-    /// A standardised value of a lane.
-    pub(crate) fn value(&self, lane: usize, day: usize) -> f64 {
-        self.windows.rows[day].0[lane]
+    /// How far a value lies from the centre of a lane's window, in its standard deviations.
+    pub(crate) fn deviations(&self, lane: usize, x: f64) -> f64 {
+        (x - self.windows.centre[lane]).abs() / self.scale(lane)
     }
 
     /// Sets the parameters that the solver does not move, and in a cold start the mean too.
-    fn start(&self, lane: usize, mut theta: Theta, warm: bool) -> Start {
+    fn start(&self, lane: usize, mut theta: Theta, warm: bool, to_beat: f64) -> Start {
         if !warm || self.spec.density == Density::Squares {
             [theta[MU], theta[PHI]] = self.windows.least_squares(&self.spec, lane);
         }
         if self.spec.variance == Variance::Unit {
             theta[OMEGA] = self.windows.scale[lane].powi(-2);
         }
-        Start { theta, warm }
+        Start { theta, warm, to_beat }
     }
 
-    /// The local optima of the window that fills all lanes, from the cold starts.
-    pub(crate) fn search(&self) -> [Option<Optimum>; LANES] {
-        let starts = self.spec.cold_starts().map(|theta| Some(self.start(0, theta?, false)));
+    /// Roughly the best point in each cell of the window that fills all lanes. `known` is the
+    /// lowest cost found by other means.
+    pub(crate) fn search(&self, known: f64) -> [Option<Optimum>; LANES] {
+        let start = |theta| self.start(0, theta, false, known + SEARCH_MARGIN);
+        let starts = self.spec.cold_starts().map(|theta| theta.map(start));
         solve(
             &self.spec,
             &self.windows,
             starts,
-            Stopping { tolerance: ROLLING_TOLERANCE, rivals: true },
+            Stopping { tolerance: SEARCH_TOLERANCE, cells: true },
         )
     }
 
     /// The best of them, to the full tolerance.
     pub(crate) fn best(&self) -> Result<Optimum> {
-        let found = self.search().into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        let found = self
+            .search(f64::INFINITY)
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut starts = [None; LANES];
-        starts[0] = found.map(|best| Start { theta: best.theta, warm: true });
-        let stopping = Stopping { tolerance: TOLERANCE, rivals: false };
+        starts[0] =
+            found.map(|best| Start { theta: best.theta, warm: true, to_beat: f64::INFINITY });
+        let stopping = Stopping { tolerance: TOLERANCE, cells: false };
         solve(&self.spec, &self.windows, starts, stopping)[0].ok_or(Error::Degenerate)
     }
 
-    /// Follows an optimum of a nearby window, given in the data's units, into the wanted lanes.
-    pub(crate) fn follow(&self, theta: &Theta, wanted: [bool; LANES]) -> [Option<Optimum>; LANES] {
-        let start = |lane: usize| self.start(lane, self.standardised(lane, theta), true);
-        let starts = std::array::from_fn(|lane| wanted[lane].then(|| start(lane)));
+    /// Follows an optimum of a nearby window, given in the data's units, into the lanes that have
+    /// a cost to beat.
+    pub(crate) fn follow(
+        &self,
+        theta: &Theta,
+        to_beat: [Option<f64>; LANES],
+    ) -> [Option<Optimum>; LANES] {
+        let start =
+            |lane: usize, cost| self.start(lane, self.standardised(lane, theta), true, cost);
+        let starts = std::array::from_fn(|lane| to_beat[lane].map(|cost| start(lane, cost)));
         solve(
             &self.spec,
             &self.windows,
             starts,
-            Stopping { tolerance: ROLLING_TOLERANCE, rivals: false },
+            Stopping { tolerance: ROLLING_TOLERANCE, cells: false },
         )
     }
 

@@ -11,18 +11,24 @@ use super::kernel::{Request, evaluate};
 use super::spec::Region;
 use super::step::{Step, step};
 use super::windows::Windows;
-use super::{LANES, Local, Spec, Theta, same_optimum};
+use super::{LANES, Local, Spec, Theta};
 
 const MAX_EVALUATIONS: u64 = 200;
 /// Scoring hands over to Newton once a step is expected to gain less log-likelihood than this,
 /// or after this many steps.
 const HAND_OVER: (f64, u32) = (1.0, 8);
+/// A lane is given up when this many times its expected gain would not reach the cost to beat.
+const OPTIMISM: f64 = 3.0;
+/// A search refines the cells that come within this much log-likelihood of the best.
+pub(super) const SEARCH_MARGIN: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Start {
     pub(crate) theta: Theta,
     /// Whether it is the optimum of a nearby window.
     pub(crate) warm: bool,
+    /// The lane is given up once it cannot get below this cost.
+    pub(crate) to_beat: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,21 +44,22 @@ pub(crate) struct Stopping {
     /// It has converged when a Newton step is expected to gain less than this. That step is still
     /// taken, which about squares the error.
     pub(crate) tolerance: f64,
-    /// Whether all lanes hold one window, so that a lane which has caught up with a better may stop.
-    pub(crate) rivals: bool,
+    /// Whether all lanes hold one window, and each keeps to its own cell of `beta`.
+    pub(crate) cells: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Lane {
+    region: Region,
     best: Optimum,
     step: Step,
     /// The share of the step that is being tried.
     share: f64,
     steps: u32,
+    to_beat: f64,
 }
 
 struct Scoring {
-    region: Region,
     stopping: Stopping,
     lanes: [Lane; LANES],
     requests: [Request; LANES],
@@ -61,11 +68,14 @@ struct Scoring {
 
 impl Lane {
     /// Takes in the evaluation of `request`, and turns that into the next request.
-    fn advance(&mut self, region: &Region, tolerance: f64, local: &Local, request: &mut Request) {
+    fn advance(&mut self, tolerance: f64, local: &Local, request: &mut Request) {
         let rise = local.cost - self.best.cost;
-        if rise <= 1e-4 * self.share * self.step.slope {
+        let accepted = rise <= 1e-4 * self.share * self.step.slope;
+        // Far from the optimum the quadratic model says little of what is left to gain.
+        let trusted = request.exact || self.steps >= 2;
+        if accepted {
             (self.best.theta, self.best.cost) = (request.theta, local.cost);
-            let Some(next) = step(region, &request.theta, local) else {
+            let Some(next) = step(&self.region, &request.theta, local) else {
                 request.wanted = false;
                 return;
             };
@@ -86,8 +96,10 @@ impl Lane {
         }
         request.theta =
             std::array::from_fn(|i| self.best.theta[i] + self.share * self.step.direction[i]);
-        region.clamp(&mut request.theta);
-        if self.best.converged {
+        self.region.clamp(&mut request.theta);
+        let beaten =
+            accepted && trusted && self.best.cost - OPTIMISM * self.step.gain > self.to_beat;
+        if self.best.converged || beaten {
             (self.best.theta, request.wanted) = (request.theta, false);
             self.best.cost -= self.step.gain;
         }
@@ -112,17 +124,15 @@ impl Solver<(&Spec, &Windows), State> for &mut Scoring {
             self.lanes.iter_mut().zip(&mut self.requests).zip(&self.locals)
         {
             if request.wanted {
-                lane.advance(&self.region, self.stopping.tolerance, local, request);
+                lane.advance(self.stopping.tolerance, local, request);
             }
         }
-        for k in (0..LANES).filter(|_| self.stopping.rivals) {
-            let own = self.lanes[k].best;
-            let leads = |other: &Lane| {
-                other.best.cost < own.cost && same_optimum(&other.best.theta, &own.theta)
-            };
-            if self.requests[k].wanted && self.lanes.iter().any(leads) {
-                (self.requests[k].wanted, self.lanes[k].best.cost) = (false, f64::INFINITY);
-            }
+        if self.stopping.cells {
+            let lead =
+                self.lanes.iter().fold(f64::INFINITY, |least, lane| least.min(lane.best.cost));
+            self.lanes
+                .iter_mut()
+                .for_each(|lane| lane.to_beat = lane.to_beat.min(lead + SEARCH_MARGIN));
         }
         Ok((state, None))
     }
@@ -147,16 +157,19 @@ pub(super) fn solve(
     let Some(spare) = starts.iter().flatten().next() else {
         return [None; LANES];
     };
-    let requests = starts.map(|start| {
-        let Start { mut theta, warm } = start.unwrap_or(*spare);
-        region.clamp(&mut theta);
+    let region = |k: usize| if stopping.cells { region.cell(k) } else { region };
+    let requests: [Request; LANES] = std::array::from_fn(|k| {
+        let start = starts[k];
+        let Start { mut theta, warm, .. } = start.unwrap_or(*spare);
+        region(k).clamp(&mut theta);
         Request { theta, exact: warm, wanted: start.is_some() }
     });
-    let lanes = requests.map(|Request { theta, .. }| {
-        let best = Optimum { theta, cost: f64::INFINITY, converged: false };
-        Lane { best, step: Step::default(), share: 1.0, steps: 0 }
+    let lanes = std::array::from_fn(|k| {
+        let to_beat = starts[k].map_or(f64::INFINITY, |start| start.to_beat);
+        let best = Optimum { theta: requests[k].theta, cost: f64::INFINITY, converged: false };
+        Lane { region: region(k), best, step: Step::default(), share: 1.0, steps: 0, to_beat }
     });
-    let mut scoring = Scoring { region, stopping, lanes, requests, locals: Default::default() };
+    let mut scoring = Scoring { stopping, lanes, requests, locals: Default::default() };
     let executor = Executor::new((spec, windows), &mut scoring);
     let finished = executor.configure(|state| state.max_iters(MAX_EVALUATIONS)).run().is_ok();
     scoring.lanes.map(|lane| (finished && lane.best.cost.is_finite()).then_some(lane.best))

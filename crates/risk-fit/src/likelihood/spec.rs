@@ -43,17 +43,21 @@ pub(crate) struct Region {
     pub(crate) weights: Theta,
 }
 
-/// Cold starts as (response, beta, long-run variance), one in each basin that real windows have:
-/// the usual optimum, slow and fast decay, pure ARCH, and a variance that only drifts down or up.
-const GARCH_STARTS: [(f64, f64, f64); LANES] = [
-    (0.06, 0.90, 1.0),
-    (0.015, 0.98, 1.0),
-    (0.12, 0.70, 1.0),
-    (0.15, 0.10, 1.0),
-    (0.0, 0.998, 0.1),
-    (0.0, 0.9995, 3.0),
-    (0.0, 0.96, 1.1),
-    (0.50, 0.45, 4.0),
+/// The local optima of real windows differ above all in `beta`. So a search cuts its range into
+/// cells, one for each lane, of about equal width in the log of the memory `1 / (1 − beta)`.
+const CELL_WALLS: [f64; LANES + 1] =
+    [0.0, 0.3, 0.65, 0.84, 0.925, 0.965, 0.986, 0.996, f64::INFINITY];
+
+/// The response and `beta` from which each cell starts cold.
+const CELL_STARTS: [(f64, f64); LANES] = [
+    (0.2, 0.1),
+    (0.2, 0.5),
+    (0.12, 0.75),
+    (0.07, 0.89),
+    (0.035, 0.95),
+    (0.015, 0.978),
+    (0.004, 0.992),
+    (0.0, 0.999),
 ];
 
 impl Spec {
@@ -93,8 +97,8 @@ impl Spec {
         std::array::from_fn(|lane| {
             let mut theta = [0.0; SLOTS];
             let eta = if self.is_dynamic() {
-                let (response, beta, variance) = GARCH_STARTS[lane];
-                theta[OMEGA] = variance * (1.0 - response - beta);
+                let (response, beta) = CELL_STARTS[lane];
+                theta[OMEGA] = 1.0 - response - beta;
                 (theta[GAIN], theta[BETA]) = (response, beta);
                 theta[LOSS] = if free[LOSS] { response } else { 0.0 };
                 0.15
@@ -110,6 +114,17 @@ impl Spec {
 }
 
 impl Region {
+    /// The part of the region that a lane searches.
+    pub(crate) fn cell(mut self, lane: usize) -> Self {
+        (self.lower[BETA], self.upper[BETA]) = (CELL_WALLS[lane], CELL_WALLS[lane + 1]);
+        self
+    }
+
+    /// Whether a search ended on the wall of its cell, so that a neighbouring cell holds better.
+    pub(crate) fn is_walled(theta: &Theta) -> bool {
+        CELL_WALLS[1..].contains(&theta[BETA])
+    }
+
     pub(crate) fn persistence(&self, theta: &Theta) -> f64 {
         self.weights[GAIN] * theta[GAIN] + self.weights[LOSS] * theta[LOSS] + theta[BETA]
     }
