@@ -98,7 +98,7 @@ impl Model {
     pub(super) fn penalties(&self) -> Vec<Terms> {
         match self {
             Self::Student | Self::Skewed => {
-                [DF_SPLINE.roughness(0.1), vec![ridge(6, 0.1), ridge(7, 0.3)]].concat()
+                [DF_SPLINE.roughness(0.7), vec![ridge(6, 0.1), ridge(7, 0.3)]].concat()
             }
             _ => (1..5).map(|j| ridge(j, 1.0)).collect(),
         }

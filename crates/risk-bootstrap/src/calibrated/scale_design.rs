@@ -9,7 +9,7 @@ use risk_measures::{Estimator, Family, Filter, Filtered, PlugIn, Result, Risk, T
 
 use super::basis::{TERMS, Terms};
 use super::scale::Model;
-use super::solve::{Point, Problem, World};
+use super::solve::{LARGEST_LOG, Point, Problem, World};
 use super::table::{RISKS, Table};
 use crate::draws::{Plan, standardise};
 
@@ -159,8 +159,8 @@ impl Simulation {
             points.iter_mut().for_each(|point| point.weight = weight);
             World { law: process.innovations(), points }
         });
-        let (penalties, lower) = (self.model.penalties(), [f64::NEG_INFINITY; TERMS]);
-        Problem { risk, level, worlds: worlds.collect(), penalties, lower }.solve([0.0; TERMS])
+        let (penalties, bounds) = (self.model.penalties(), [[-1.0, LARGEST_LOG]; TERMS]);
+        Problem { risk, level, worlds: worlds.collect(), penalties, bounds }.solve([0.0; TERMS])
     }
 }
 

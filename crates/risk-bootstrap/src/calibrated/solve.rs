@@ -8,6 +8,10 @@ use risk_measures::Risk;
 use super::basis::{TERMS, Terms, dot};
 use crate::level::Level;
 
+/// No multiplier exceeds 50. From a handful of values, unbiasedness at a far level would take
+/// astronomical capital, which nobody should be told to hold.
+pub(super) const LARGEST_LOG: f64 = 3.9;
+
 /// One simulated estimate, in units of the true innovation. Its capital is
 /// `anchor + base · exp(terms · coefficients)`, and at least `floor`.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +36,8 @@ pub(super) struct Problem<'a> {
     pub(super) worlds: Vec<World<'a>>,
     /// Further residuals, linear in the coefficients.
     pub(super) penalties: Vec<Terms>,
-    pub(super) lower: Terms,
+    /// The least and the most that each coefficient may be.
+    pub(super) bounds: [[f64; 2]; TERMS],
 }
 
 /// A residual with its gradient, and the pivot of its level.
@@ -79,9 +84,11 @@ impl Problem<'_> {
         residuals
     }
 
-    /// Least squares by Gauss-Newton steps, halved until they help, above the lower bounds.
+    /// Least squares by Gauss-Newton steps, halved until they help, within the bounds.
     pub(super) fn solve(&self, start: Terms) -> Terms {
-        let bounded = |c: Terms| -> Terms { std::array::from_fn(|j| c[j].max(self.lower[j])) };
+        let bounded = |c: Terms| -> Terms {
+            std::array::from_fn(|j| c[j].clamp(self.bounds[j][0], self.bounds[j][1]))
+        };
         let size = |residuals: &[Residual]| residuals.iter().map(|r| r.0 * r.0).sum::<f64>();
         let mut coefficients = bounded(start);
         let mut residuals = self.residuals(&coefficients, &[]);
@@ -113,7 +120,10 @@ impl Problem<'_> {
             normal += gradient * gradient.transpose();
             descent -= gradient * *value;
         }
-        let pressed = |j: usize, pull: f64| coefficients[j] <= self.lower[j] && pull < 0.0;
+        let pressed = |j: usize, pull: f64| {
+            let [low, high] = self.bounds[j];
+            coefficients[j] <= low && pull < 0.0 || coefficients[j] >= high && pull > 0.0
+        };
         let mut held: Vec<usize> = (0..TERMS).filter(|&j| pressed(j, descent[j])).collect();
         loop {
             for &j in &held {

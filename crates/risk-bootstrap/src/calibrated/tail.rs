@@ -123,6 +123,7 @@ fn correct(
             _ => return None,
         };
         large |= risk == Risk::Var && depth > 0.0 && var.multiplier(depth) > 1.5;
+        beyond |= depth > 0.0 && var.multiplier(depth) > 20.0;
         beyond |=
             depth > DEPTHS.last() || losses.shape() > top_shape(fit, risk, tail.exceedances());
         Some(amount)

@@ -7,12 +7,20 @@ use risk_fit::{Fit, GpdFit};
 use risk_measures::{Result, Risk};
 
 use super::basis::{TERMS, Terms};
-use super::solve::{Point, Problem, World};
+use super::solve::{LARGEST_LOG, Point, Problem, World};
 use super::table::Table;
 use super::tail::{DEPTHS, ES_SPLINE, FITS, VAR_SPLINE, top_shape};
 use crate::draws::{Plan, mean_and_sd};
 
-const SIZES: [usize; 18] = [5, 6, 7, 8, 10, 12, 14, 17, 20, 25, 32, 40, 50, 70, 100, 150, 250, 500];
+/// The rank of the quartile in the Zhang-Stephens prior steps up at 6, 10, 14 and so on, and small
+/// samples feel it. So they have a size on either side of each step.
+const SIZES: [usize; 25] = [
+    5, 6, 7, 8, 9, 10, 11, 13, 14, 17, 18, 21, 22, 25, 29, 30, 36, 43, 50, 60, 75, 100, 150, 250,
+    500,
+];
+
+/// The node that is solved without regard to its neighbours: a level of 10% within the tail.
+const FREE_DEPTH: usize = 8;
 
 /// The fits of samples from one true law, as weighted representatives.
 struct Cloud {
@@ -25,8 +33,8 @@ impl Cloud {
     /// All shapes use the same exponential draws, so their noise is common and does not bend the spline.
     fn simulate(fit: GpdFit, size: usize, shape: f64) -> Result<Self> {
         let law = Gpd::new(0.0, 1.0, shape)?;
-        let values = if fit == GpdFit::ZhangStephens { 8_000_000 } else { 2_000_000 };
-        let plan = Plan::new((values / size).min(values / 25));
+        let values = if fit == GpdFit::ZhangStephens { 12_000_000 } else { 2_000_000 };
+        let plan = Plan::new(values / if size < 25 { 100 } else { size });
         let draws = plan.run("gpd table", size, &|_| true, |stream, sample| {
             // Rényi's representation gives the sample already sorted.
             let mut hazard = 0.0;
@@ -67,9 +75,9 @@ fn compress(fits: &[(f64, f64)]) -> Result<Vec<(Gpd, f64)>> {
 /// The coefficients of one measure at every depth.
 fn calibrate(fit: GpdFit, clouds: &[&Cloud], risk: Risk) -> Vec<Terms> {
     let (spline, lead) = if risk == Risk::Var { (VAR_SPLINE, 0.0) } else { (ES_SPLINE, 1.0) };
-    let penalty = if risk == Risk::Var && fit == GpdFit::ZhangStephens { 0.02 } else { 0.1 };
-    let mut rows: Vec<Terms> = Vec::new();
-    for depth in (0..DEPTHS.count).map(|index| DEPTHS.at(index)) {
+    let penalty = if risk == Risk::Var && fit == GpdFit::ZhangStephens { 0.03 } else { 0.1 };
+    let solve = |index: usize, start: Terms, bounds: &dyn Fn(usize) -> [f64; 2]| {
+        let depth = DEPTHS.at(index);
         let level = (-depth).exp();
         let point = |&(fitted, weight): &(Gpd, f64)| {
             let var = fitted.at_hazard(depth);
@@ -85,23 +93,37 @@ fn calibrate(fit: GpdFit, clouds: &[&Cloud], risk: Risk) -> Vec<Terms> {
         let worlds = clouds
             .iter()
             .map(|cloud| World { law: &cloud.pnl, points: cloud.fits.iter().map(point).collect() });
-        // A coefficient may fall with the depth, but no faster than the log of the fitted quantile
-        // rises wherever its spline acts. So the capital never falls as the level does.
-        let bound = |j: usize| {
-            let shape = spline.start(j) + 1e-9;
-            let rise =
-                if shape.is_finite() { shape / -(-shape * (depth + lead)).exp_m1() } else { 0.0 };
-            rows.last().map_or(f64::NEG_INFINITY, |last| last[j] - 0.99 * rise * DEPTHS.step)
-        };
-        let lower = std::array::from_fn(|j| if j < spline.count { bound(j) } else { 0.0 });
-        let problem = Problem {
+        let bounds = std::array::from_fn(|j| if j < spline.count { bounds(j) } else { [0.0; 2] });
+        Problem {
             risk,
             level,
             worlds: worlds.collect(),
             penalties: spline.roughness(penalty),
-            lower,
+            bounds,
+        }
+        .solve(start)
+    };
+    // From one depth to the next a coefficient may fall, but by no more than the log of the fitted
+    // quantile rises wherever its spline acts. So the capital never falls as the level does.
+    let slack = |j: usize, deeper: usize| {
+        let shape = spline.start(j) + 1e-9;
+        let rise = if shape.is_finite() {
+            shape / -(-shape * (DEPTHS.at(deeper) + lead)).exp_m1()
+        } else {
+            0.0
         };
-        rows.push(problem.solve(rows.last().copied().unwrap_or([0.0; TERMS])));
+        0.99 * rise * DEPTHS.step
+    };
+    let mut rows =
+        vec![solve(FREE_DEPTH, [0.0; TERMS], &|_| [-LARGEST_LOG, LARGEST_LOG]); DEPTHS.count];
+    for index in (0..FREE_DEPTH).rev() {
+        let next = rows[index + 1];
+        rows[index] =
+            solve(index, next, &|j| [-LARGEST_LOG, LARGEST_LOG.min(next[j] + slack(j, index + 1))]);
+    }
+    for index in FREE_DEPTH + 1..DEPTHS.count {
+        let last = rows[index - 1];
+        rows[index] = solve(index, last, &|j| [last[j] - slack(j, index), LARGEST_LOG]);
     }
     rows
 }
