@@ -1,3 +1,23 @@
-//! The `risk` command.
+//! The `risk` command: flags, files, progress and tables. The statistics are in `risk-engine`.
 
-fn main() {}
+mod args;
+mod commands;
+mod console;
+mod deliver;
+mod failure;
+mod flat;
+mod input;
+mod own;
+mod stream;
+mod table;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    match commands::run(args::Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod contributions;
 mod correction;
 mod error;
 mod estimate;
@@ -12,6 +13,7 @@ mod note;
 mod parameters;
 mod rolling;
 
+pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
 pub use error::{Error, Result};
 pub use estimate::{Capital, Estimate, Volatility};

@@ -101,6 +101,9 @@ records! {
         pub name: String,
         /// The SHA-256 of its bytes, in hexadecimal.
         pub sha256: String,
+        /// How it was read: its form, its columns and their kind.
+        #[serde(default)]
+        pub notes: Vec<String>,
     }
 
     /// One sentence of the verdict.

@@ -1,0 +1,386 @@
+//! The commands and their flags.
+//!
+//! A group that is `Serialize` turns into the engine's options, or into settings, by the names of
+//! its fields. So the command line, Python and the JSON cannot drift apart.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use risk_engine::Date;
+use serde::Serialize;
+
+/// Value-at-Risk and Expected Shortfall that deliver the level they promise, and their backtests.
+///
+/// Values are P&L, profits positive. Risk is capital, positive for a loss, in the units of the input.
+#[derive(Parser)]
+#[command(
+    name = "risk",
+    version,
+    after_help = "\
+Examples:
+  risk estimate prices.csv --column USD
+  risk backtest prices.csv --column USD
+
+Exit codes: 0 done; 1 bad data, or no result at all; 2 bad usage; 3 a --fail-on gate tripped."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Show how a file is read: columns, kind, dates, what was dropped
+    #[command(after_help = "\
+Examples:
+  risk inspect prices.csv
+  risk inspect claims.xlsx --sheet 2024 --kind losses --format json")]
+    Inspect(Box<Inspect>),
+    /// The capital for the next period, from the last window
+    #[command(after_help = "\
+Examples:
+  risk estimate prices.csv --column USD
+  risk estimate prices.csv --weights USD=0.6,GBP=0.4 --value 1e6 --horizon 10
+  risk estimate claims.csv --kind losses --level 99.5%")]
+    Estimate(Box<Estimate>),
+    /// Rolling one-day forecasts, as tidy CSV
+    #[command(after_help = "\
+Examples:
+  risk forecast prices.csv --column USD --level 99% --output forecasts.csv
+  risk forecast prices.csv --column USD --method ewma+normal --from 2020-01-01")]
+    Forecast(Box<Forecast>),
+    /// Judge and compare rolling forecasts: ours, or your own
+    #[command(after_help = "\
+Examples:
+  risk backtest prices.csv --column USD --report usd.html
+  risk backtest desks.csv --pnl pnl --var var99 --level 99% --by desk --fail-on red
+  risk backtest desk.csv --pnl pnl --model old:var=v1,es=e1 --model new:var=v2,es=e2 --alpha 0.025
+  risk backtest forecasts.csv --tests")]
+    Backtest(Box<Backtest>),
+    /// The level that a method really delivers under a known law
+    #[command(after_help = "\
+Examples:
+  risk audit --method normal --method normal:correction=none --law normal --window 50
+  risk audit --method gpd:threshold=0 --law gpd:shape=0.2 --window 50 --alpha 0.05 --fail-on 5%")]
+    Audit(Box<Audit>),
+    /// How uncertain and how gameable historical VaR and ES are
+    #[command(after_help = "\
+Examples:
+  risk accuracy --law student-t:df=3 --window 500 --level 99%")]
+    Accuracy(Box<Accuracy>),
+    /// List what can follow --method and --law
+    #[command(after_help = "Examples:\n  risk methods\n  risk methods --format json")]
+    Methods(Destination),
+    /// Print the JSON Schema of the results
+    #[command(after_help = "Examples:\n  risk schema > schema.json")]
+    Schema,
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Examples:\n  risk completions bash > risk.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Inspect {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) to: Destination,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Estimate {
+    /// The days that the capital is for: simulated under a filter, else by the square-root rule
+    #[arg(long, value_name = "DAYS")]
+    horizon: Option<usize>,
+    /// The paths of that simulation [default: 100000]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    /// Use the window with the highest historical ES, of 250 days by default
+    #[arg(long)]
+    stressed: bool,
+    /// The coverage of the intervals [default: 90%]
+    #[arg(long, value_name = "SHARE")]
+    confidence: Option<String>,
+    /// Leave out the intervals, which take most of the time
+    #[arg(long)]
+    no_intervals: bool,
+    /// Show the fitted parameters, and every method's contributions, in the table
+    #[arg(long)]
+    #[serde(skip)]
+    pub(crate) parameters: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) data: OnData,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) report: Report,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Forecast {
+    /// Fit on the first day and every K days after; a filter still updates daily [default: 1]
+    #[arg(long, value_name = "K")]
+    refit: Option<usize>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) data: OnData,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Backtest {
+    /// Show every test, or the named ones, with the zones and the comparisons
+    #[arg(long, value_name = "NAMES", num_args = 0..=1, value_delimiter = ',')]
+    #[arg(default_missing_value = "all")]
+    pub(crate) tests: Vec<String>,
+    /// Add Murphy diagrams
+    #[arg(long)]
+    murphy: bool,
+    /// The draws behind each simulated p-value [default: 999]
+    #[arg(long, value_name = "N")]
+    draws: Option<usize>,
+    /// Take p-values from N reruns of the estimator on simulated data
+    #[arg(long, value_name = "N")]
+    reruns: Option<usize>,
+    /// The law of those reruns [default: the method's own, fitted to the series]
+    #[arg(long)]
+    law: Option<String>,
+    /// Exit with 3 if a VaR traffic light has this colour or a worse one
+    #[arg(long, value_name = "ZONE", value_parser = ["yellow", "red"])]
+    fail_on: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) rolling: Forecast,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) report: Report,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) own: Own,
+    /// The sign of a loss in your VaR and ES [default: positive]
+    #[arg(long, value_name = "SIGN", value_parser = ["positive", "negative"])]
+    var_sign: Option<String>,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Audit {
+    /// Exit with 3 if a level is off by more than this share of alpha, beyond the Monte Carlo error
+    #[arg(long, value_name = "SHARE")]
+    fail_on: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    methods: Methods,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) on_law: OnLaw,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) report: Report,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Accuracy {
+    /// The probability of the bounds and of the sample sizes [default: 99%]
+    #[arg(long, value_name = "SHARE")]
+    confidence: Option<String>,
+    /// The relative error to find sample sizes for [default: 10%]
+    #[arg(long, value_name = "SHARE")]
+    precision: Option<String>,
+    /// The length of the backtest in which a bank under-reports [default: 250]
+    #[arg(long, value_name = "N")]
+    days: Option<usize>,
+    /// The breaches that it allows [default: those of the green zone]
+    #[arg(long, value_name = "N")]
+    breaches: Option<usize>,
+    /// The probability with which the bank wants to pass [default: 90%]
+    #[arg(long, value_name = "SHARE")]
+    pass: Option<String>,
+    /// The room for under-reporting to find the largest tail index for [default: 5%]
+    #[arg(long, value_name = "SHARE")]
+    room: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) on_law: OnLaw,
+}
+
+/// What the commands on a known law share.
+#[derive(Args, Serialize)]
+pub(crate) struct OnLaw {
+    /// The true law, such as student-t:df=5; see `risk methods` [default: normal]
+    #[arg(long)]
+    law: Option<String>,
+    /// The number of simulated windows
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    common: Common,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) to: Destination,
+}
+
+/// What the commands on a file share.
+#[derive(Args, Serialize)]
+pub(crate) struct OnData {
+    /// The value of the position, which turns returns into money
+    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    value: Option<f64>,
+    /// The first forecast day, such as 2020-01-31; for estimate, the first day used
+    #[arg(long, value_name = "DATE")]
+    from: Option<Date>,
+    /// The last one
+    #[arg(long, value_name = "DATE")]
+    to: Option<Date>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    methods: Methods,
+    #[command(flatten)]
+    #[serde(flatten)]
+    common: Common,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) destination: Destination,
+}
+
+#[derive(Args, Serialize)]
+struct Methods {
+    /// A method, such as gjr+gpd or historical:quantile=7; see `risk methods`. Repeats
+    #[arg(long, short)]
+    method: Vec<String>,
+    /// Add expectile VaR at each level; its usual alpha is 0.00145
+    #[arg(long)]
+    expectile: bool,
+    /// The samples of each bootstrap, for an interval or for correction=bootstrap
+    #[arg(long, value_name = "N")]
+    resamples: Option<usize>,
+}
+
+#[derive(Args, Serialize)]
+struct Common {
+    /// A confidence level, such as 0.99 or 99%. Repeats [default: 99% and 97.5%]
+    #[arg(long, short, value_delimiter = ',', allow_negative_numbers = true)]
+    level: Vec<String>,
+    /// The same as a tail probability, such as 0.01. Repeats
+    #[arg(long, value_delimiter = ',', allow_negative_numbers = true)]
+    alpha: Vec<String>,
+    /// The values that each estimate sees [default: 500]
+    #[arg(long, short, value_name = "N")]
+    window: Option<usize>,
+    /// The seed of every simulation [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The number of threads; no result depends on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+/// The file, and how to read it.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Source {
+    /// A CSV, TSV or xlsx file; - is standard input
+    #[arg(help_heading = None::<&str>)]
+    #[serde(skip)]
+    pub(crate) file: PathBuf,
+    /// A column to use. Repeats [default: the close of a quote file, else every series]
+    #[arg(long, short, value_name = "NAME")]
+    pub(crate) column: Vec<String>,
+    /// What the numbers are: prices, returns, pnl or losses [default: inferred]
+    #[arg(long, short)]
+    pub(crate) kind: Option<String>,
+    /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
+    #[arg(long, conflicts_with = "column")]
+    #[serde(skip)]
+    pub(crate) weights: Option<String>,
+    /// The sheet of a workbook, by name or number
+    #[arg(long)]
+    pub(crate) sheet: Option<String>,
+    /// The field separator: comma, semicolon, tab, pipe, space or none
+    #[arg(long, value_name = "NAME")]
+    pub(crate) separator: Option<String>,
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    pub(crate) decimal: Option<String>,
+    /// The order of a date's parts: dmy, mdy or ymd
+    #[arg(long, value_name = "ORDER")]
+    pub(crate) date_order: Option<String>,
+    /// The column that dates the rows, or none
+    #[arg(long, value_name = "NAME")]
+    pub(crate) date_column: Option<String>,
+    /// The encoding of a text file, such as windows-1250
+    #[arg(long, value_name = "LABEL")]
+    pub(crate) encoding: Option<String>,
+    /// A word or number that marks a missing value. Repeats
+    #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
+    pub(crate) missing: Vec<String>,
+    /// The line that holds the column names; 0 for none
+    #[arg(long, value_name = "N")]
+    pub(crate) header_line: Option<usize>,
+}
+
+/// The columns of the user's own forecasts.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Your own forecasts")]
+pub(crate) struct Own {
+    /// The column of realised P&L
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["column", "weights"])]
+    pub(crate) pnl: Option<String>,
+    /// The column of the VaR for that row's day
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) var: Option<String>,
+    /// The column of the ES at the same level
+    #[arg(long, value_name = "COLUMN", requires = "var")]
+    pub(crate) es: Option<String>,
+    /// The column of the forecast volatility
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) sigma: Option<String>,
+    /// The column of the forecast's distribution function at the outcome
+    #[arg(long, value_name = "COLUMN", requires = "var")]
+    pub(crate) pit: Option<String>,
+    /// The column of the expectile VaR
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) evar: Option<String>,
+    /// A model as NAME:var=COLUMN,es=COLUMN; also sigma, pit, evar, level and alpha. Repeats
+    #[arg(long, requires = "pnl")]
+    pub(crate) model: Vec<String>,
+    /// The column that groups the rows, such as the desk
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) by: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Destination {
+    /// The form of the results [default: by the name of --output; else table, or csv for forecast]
+    #[arg(long, short)]
+    pub(crate) format: Option<Format>,
+    /// Write the results to this file, whole or not at all
+    #[arg(long, short, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Report {
+    /// Also write a report: one HTML file that works offline
+    #[arg(long, value_name = "FILE.html")]
+    #[serde(skip)]
+    pub(crate) report: Option<PathBuf>,
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("write a number, such as 1e6")
+}

@@ -1,0 +1,168 @@
+//! From flags to a job, and from its output to the user.
+
+use std::io::{self, IsTerminal};
+
+use clap::CommandFactory;
+use risk_engine::{Job, Options, Output, Results, Series};
+use serde::Serialize;
+
+use crate::args::{Backtest, Cli, Command, Destination, Estimate, Forecast, Format, Inspect};
+use crate::console::{self, with_progress};
+use crate::deliver::{Delivery, to_stdout};
+use crate::failure::{Failure, Result};
+use crate::input::File;
+use crate::{own, stream};
+
+/// The days, over all series, methods and levels, that a report draws at most.
+const REPORT_DAYS: usize = 2_000_000;
+
+pub(crate) fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Inspect(args) => inspect(&args),
+        Command::Estimate(args) => estimate(&args),
+        Command::Forecast(args) => forecast(&args),
+        Command::Backtest(args) => backtest(&args),
+        Command::Audit(args) => {
+            let delivery = Delivery::new(&args.on_law.to, args.report.report.as_deref(), None)?;
+            delivery.finish(with_progress(&job(options(&args)?)?, Job::audit)?)
+        }
+        Command::Accuracy(args) => {
+            let delivery = Delivery::new(&args.on_law.to, None, None)?;
+            delivery.finish(with_progress(&job(options(&args)?)?, Job::accuracy)?)
+        }
+        Command::Methods(to) => Delivery::new(&to, None, None)?.finish(risk_engine::methods()),
+        Command::Schema => to_stdout(|out| Ok(writeln!(out, "{:#}", risk_engine::schema())?)),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it gets a buffer and not the pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "risk", &mut script);
+            to_stdout(|out| Ok(out.write_all(&script)?))
+        }
+    }
+}
+
+fn options(flags: &impl Serialize) -> Result<Options> {
+    let options = serde_json::to_value(flags).and_then(serde_json::from_value);
+    options.map_err(|error| Failure::Usage(error.to_string()))
+}
+
+/// Checks the options, and sizes the threads that also read and print.
+fn job(options: Options) -> Result<Job> {
+    let threads = options.threads;
+    let job = Job::new(options)?;
+    if let Some(threads) = threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        pool.map_err(|error| Failure::Usage(format!("lower --threads: {error}")))?;
+    }
+    Ok(job)
+}
+
+fn inspect(args: &Inspect) -> Result<()> {
+    let delivery = Delivery::new(&args.to, None, Some(&args.source.file))?;
+    let mut file = File::read(&args.source)?;
+    file.describe();
+    let (series, provenance) = file.into_series(&args.source)?;
+    let mut output = Job::new(Options::default())?.inspect(&series);
+    if let Results::Inspect { results } = &mut output.results {
+        for (result, reading) in results.iter_mut().zip(&provenance.readings) {
+            (result.kind_inferred, result.dropped) = (reading.kind_inferred, reading.dropped);
+            result.notes.clone_from(&reading.notes);
+        }
+    }
+    delivery.finish(provenance.stamp(output))
+}
+
+fn estimate(args: &Estimate) -> Result<()> {
+    let (data, report) = (&args.data, args.report.report.as_deref());
+    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source.file))?;
+    delivery.in_full = args.parameters;
+    let mut options = options(args)?;
+    options.details = report.is_some();
+    let job = job(options)?;
+    job.check_methods()?;
+    let (series, provenance) = File::read(&data.source)?.into_series(&data.source)?;
+    delivery.finish(provenance.stamp(with_progress(&job, |job| job.estimate(&series))?))
+}
+
+fn forecast(args: &Forecast) -> Result<()> {
+    let data = &args.data;
+    let mut delivery = Delivery::new(&data.destination, None, Some(&data.source.file))?;
+    delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
+    let options = options(args)?;
+    let expectile = options.expectile;
+    let job = job(options)?;
+    job.check_methods()?;
+    let (series, provenance) = File::read(&data.source)?.into_series(&data.source)?;
+    let mut rest = None;
+    let mut write = |job: &Job| {
+        delivery.write(|out| {
+            let summary =
+                stream::forecasts(job, &series, delivery.format, expectile, &provenance, out)?;
+            rest = Some(summary);
+            Ok(())
+        })
+    };
+    // A bar would be torn by the rows that scroll past it.
+    let on_screen =
+        matches!(data.destination, Destination { output: None, .. }) && io::stdout().is_terminal();
+    if on_screen { write(&job) } else { with_progress(&job, write) }?;
+    if let Some(summary) = rest {
+        console::tell("note", &provenance.input.notes);
+        console::tell("warning", &summary.warnings);
+    }
+    Ok(())
+}
+
+fn backtest(args: &Backtest) -> Result<()> {
+    let (data, report) = (&args.rolling.data, args.report.report.as_deref());
+    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source.file))?;
+    delivery.in_full = !args.tests.is_empty();
+    let mut options = options(args)?;
+    options.details = report.is_some();
+    if args.tests.is_empty() && delivery.format == Format::Table && report.is_none() {
+        options.tests = vec!["verdict".into()];
+    }
+    let ours = job(options.clone())?;
+    let models = own::models(&args.own, &options)?;
+    let mut file = File::read(&data.source)?;
+    let forecasts = match models {
+        Some(models) => own::wide(&mut file, &args.own, &data.source, &models)?,
+        None if own::is_tidy(&file) => own::tidy(&mut file, &data.source, &mut options)?,
+        None => {
+            own::warn_of_forecast_columns(&mut file, &data.source);
+            let (series, provenance) = file.into_series(&data.source)?;
+            let output = with_progress(&ours, |job| backtest_series(job, &series))?;
+            return delivery.finish(provenance.stamp(output));
+        }
+    };
+    let provenance = file.into_provenance();
+    let output = with_progress(&Job::new(options)?, |job| job.backtest_own(&forecasts))?;
+    delivery.finish(provenance.stamp(output))
+}
+
+/// The backtest, with the days of only as many series as one page can draw.
+fn backtest_series(job: &Job, series: &[Series]) -> Result<Output> {
+    let (mut parts, mut drawn, mut undrawn) = (Vec::new(), 0, 0);
+    job.backtest_each(series, |mut part| {
+        if let Results::Backtest { results, .. } = &mut part.results {
+            if drawn > REPORT_DAYS {
+                results.iter_mut().for_each(|result| result.daily = None);
+                undrawn += 1;
+            }
+            drawn += results
+                .iter()
+                .flat_map(|result| &result.daily)
+                .map(|daily| daily.pnl.len())
+                .sum::<usize>();
+        }
+        parts.push(part);
+        Ok::<(), Failure>(())
+    })?;
+    let mut output = Output::concat(parts)?;
+    if undrawn > 0 {
+        output.warnings.push(format!(
+            "the report has no daily charts for the last {undrawn} series; choose them with --column"
+        ));
+    }
+    Ok(output)
+}

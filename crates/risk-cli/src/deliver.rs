@@ -1,0 +1,134 @@
+//! Where results go, and in what form.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+
+use risk_engine::{Output, Results};
+
+use crate::args::{Destination, Format};
+use crate::failure::{Failure, Result};
+use crate::{console, flat, table};
+
+pub(crate) struct Delivery<'a> {
+    pub(crate) format: Format,
+    /// Whether a table shows all that it can.
+    pub(crate) in_full: bool,
+    output: Option<&'a Path>,
+    report: Option<&'a Path>,
+}
+
+impl Destination {
+    pub(crate) fn chosen_format(&self) -> Option<Format> {
+        let by_name = || match self.output.as_ref()?.extension()?.to_str()?.to_lowercase().as_str()
+        {
+            "json" => Some(Format::Json),
+            "csv" => Some(Format::Csv),
+            _ => None,
+        };
+        self.format.or_else(by_name)
+    }
+}
+
+/// Writes to standard output. A reader that has closed the pipe has all that it wants.
+pub(crate) fn to_stdout(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+    match write(&mut out).and_then(|()| Ok(out.flush()?)) {
+        Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
+}
+
+impl<'a> Delivery<'a> {
+    /// Refuses, before any work, a file that cannot be written or that the run itself needs.
+    pub(crate) fn new(
+        to: &'a Destination,
+        report: Option<&'a Path>,
+        input: Option<&Path>,
+    ) -> Result<Self> {
+        let output = to.output.as_deref().filter(|path| path.as_os_str() != "-");
+        let mut taken: Vec<_> =
+            input.and_then(|input| input.canonicalize().ok()).into_iter().collect();
+        for (flag, path) in [("--output", output), ("--report", report)] {
+            let Some(path) = path else { continue };
+            let refuse =
+                |problem| Err(Failure::Usage(format!("{flag} {}: {problem}", path.display())));
+            let Ok(full) = path.canonicalize().or_else(|_| std::path::absolute(path)) else {
+                return refuse("give the name of a file");
+            };
+            if full.is_dir() {
+                return refuse("it is a folder; give the name of a file");
+            } else if full.parent().is_some_and(|folder| !folder.is_dir()) {
+                return refuse("its folder does not exist");
+            } else if taken.contains(&full) {
+                return refuse("the run already reads or writes that file; choose another name");
+            }
+            taken.push(full);
+        }
+        Ok(Self {
+            format: to.chosen_format().unwrap_or(Format::Table),
+            in_full: false,
+            output,
+            report,
+        })
+    }
+
+    /// Lets `write` fill the output file or standard output. If it fails, a file stays as it was.
+    pub(crate) fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        let Some(path) = self.output else { return to_stdout(write) };
+        let mut cause = None;
+        let replaced = risk_io::replace_file(path, |out| match write(out) {
+            Ok(()) => Ok(()),
+            Err(Failure::Write(error)) => Err(error),
+            Err(failure) => {
+                cause = Some(failure);
+                Err(ErrorKind::Other.into())
+            }
+        });
+        replaced.map_err(|error| cause.unwrap_or_else(|| error.into()))
+    }
+
+    pub(crate) fn finish(&self, mut output: Output) -> Result<()> {
+        if let Some(reasons) = output.failure() {
+            output.warnings.retain(|warning| !reasons.contains(warning));
+            console::tell("warning", &output.warnings);
+            return Err(Failure::Data(reasons));
+        }
+        if let Some(input) = output.input.as_ref().filter(|_| self.format != Format::Table) {
+            console::tell("note", &input.notes);
+        }
+        console::tell("warning", &output.warnings);
+        if let Some(path) = self.report {
+            let page = risk_report::html(&output);
+            risk_io::replace_file(path, |out| out.write_all(page.as_bytes()))?;
+            drop_details(&mut output);
+        }
+        self.write(|out| {
+            match self.format {
+                Format::Table => out.write_all(table::render(&output, self.in_full).as_bytes())?,
+                Format::Csv => flat::write(&output, out)?,
+                Format::Json => {
+                    serde_json::to_writer_pretty(&mut *out, &output).map_err(io::Error::from)?;
+                    writeln!(out)?;
+                }
+            }
+            Ok(())
+        })?;
+        let tripped = output.tripped();
+        if tripped.is_empty() { Ok(()) } else { Err(Failure::Gate(tripped)) }
+    }
+}
+
+/// Takes out what only the report asked for.
+fn drop_details(output: &mut Output) {
+    output.settings.remove("details");
+    match &mut output.results {
+        Results::Estimate { results } => {
+            results.iter_mut().for_each(|result| result.diagnostics = None)
+        }
+        Results::Backtest { results, murphy, .. } => {
+            results.iter_mut().for_each(|result| result.daily = None);
+            murphy.retain(|_| output.settings.contains_key("murphy"));
+        }
+        _ => {}
+    }
+}

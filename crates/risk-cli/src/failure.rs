@@ -1,0 +1,59 @@
+//! The ways a run ends badly, and their exit codes.
+
+use std::io;
+use std::process::ExitCode;
+
+use crate::console;
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// Bad data, or no result at all.
+    Data(Vec<String>),
+    Usage(String),
+    /// What tripped the `--fail-on` gate.
+    Gate(Vec<String>),
+    Write(io::Error),
+}
+
+impl Failure {
+    pub(crate) fn data(message: impl Into<String>) -> Self {
+        Self::Data(vec![message.into()])
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        let (code, label, messages) = match self {
+            Self::Data(messages) => (1, "error", messages),
+            Self::Write(error) => (1, "error", vec![format!("cannot write the results: {error}")]),
+            Self::Usage(message) => (2, "error", vec![message]),
+            Self::Gate(messages) => (3, "gate", messages),
+        };
+        console::tell(label, &messages);
+        ExitCode::from(code)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Write(error)
+    }
+}
+
+impl From<risk_engine::Error> for Failure {
+    fn from(error: risk_engine::Error) -> Self {
+        match error {
+            risk_engine::Error::Usage(message) => Self::Usage(message),
+            other => Self::data(other.to_string()),
+        }
+    }
+}
+
+impl From<risk_io::Error> for Failure {
+    fn from(error: risk_io::Error) -> Self {
+        match error {
+            risk_io::Error::InvalidOption { .. } => Self::Usage(error.to_string()),
+            other => Self::data(other.to_string()),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The short form of a backtest.
+
+use risk_engine::results::{Answer, BacktestResult, Finding, WHOLE};
+use risk_engine::text::{count, rate};
+
+use super::{FEW, Page, grouped, level_heading, money, or_dash, shown, span};
+
+pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
+    let by_series: Vec<_> = results.chunk_by(|a, b| a.series == b.series).collect();
+    if by_series.len() > FEW {
+        for group in grouped(results, |result| (result.alpha, &result.method)) {
+            page.heading(format!("{} at {}", group[0].method, level_heading(group[0].alpha)));
+            grid(page, "<series", |result| &result.series, &group);
+        }
+    } else {
+        for group in
+            by_series.into_iter().flat_map(|results| grouped(results, |result| result.alpha))
+        {
+            let first = group.iter().find(|result| result.observations > 0).unwrap_or(&group[0]);
+            let (series, level) = (&first.series, level_heading(first.alpha));
+            let (days, span) = (
+                count(first.observations + first.missing),
+                span(first.first_date, first.last_date),
+            );
+            let window = first
+                .window
+                .map_or_else(String::new, |window| format!(", window {}", count(window)));
+            page.heading(format!("{series} at {level}: {days} days{span}{window}"));
+            grid(page, "<method", |result| &result.method, &group);
+        }
+    }
+    page.heading("Rates are the alpha that VaR and ES delivered. A lower pinball score is better. The zone is that");
+    page.line(
+        "of the last 250 days. Level, timing and ES are tests at 5%; --tests shows all there are.",
+    );
+}
+
+fn grid(
+    page: &mut Page,
+    title: &str,
+    name: fn(&BacktestResult) -> &String,
+    results: &[&BacktestResult],
+) {
+    let answer = |finding: &Finding| match finding.answer {
+        Answer::Passed => "ok",
+        Answer::Failed => "FAIL",
+        Answer::Inconclusive => "?",
+        _ => "-",
+    };
+    let delivered = |result: &BacktestResult, dual| or_dash(dual, |dual| rate(dual, result.alpha));
+    let score = |result: &BacktestResult, name| money(result.scores.get(name).copied().flatten());
+    let row = |&result: &&BacktestResult| {
+        vec![
+            name(result).clone(),
+            or_dash(result.breaches, count),
+            delivered(result, result.dual_level.var),
+            delivered(result, result.dual_level.es),
+            money(result.capital.as_ref().map(|capital| capital.mean)),
+            score(result, "pinball"),
+            shown(result.traffic_light.as_ref().map(|light| light.zone)),
+            answer(&result.verdict.level).into(),
+            answer(&result.verdict.timing).into(),
+            answer(&result.verdict.es).into(),
+        ]
+    };
+    let header = [
+        title, "breaches", "rate", "ES rate", "mean VaR", "pinball", "<zone", "<level", "<timing",
+        "<ES",
+    ];
+    page.grid(&header, results.iter().map(row));
+    if results.iter().any(|result| result.dual_level.evar.is_some()) {
+        let row = |&result: &&BacktestResult| {
+            vec![
+                name(result).clone(),
+                delivered(result, result.dual_level.evar),
+                score(result, "expectile"),
+            ]
+        };
+        page.grid(&[title, "expectile rate", "expectile score"], results.iter().map(row));
+    }
+    for result in results {
+        if let Some(reason) = result.unavailable.get(WHOLE) {
+            page.item(format!("{}: {}", name(result), reason.message));
+        } else if result.missing > 0 {
+            page.item(format!(
+                "{}: days missing: {}; in the zone they are breaches",
+                name(result),
+                count(result.missing)
+            ));
+        }
+    }
+}

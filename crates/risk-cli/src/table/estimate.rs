@@ -1,0 +1,131 @@
+//! The table of `estimate`.
+
+use risk_engine::results::{EstimateResult, FitReport, Interval, WHOLE};
+use risk_engine::text::{amount, count, level, rate};
+
+use super::{Page, grouped, level_heading, money, or_dash, shown, span};
+
+pub(super) fn render(page: &mut Page, results: &[EstimateResult], in_full: bool) {
+    for results in results.chunk_by(|a, b| a.series == b.series) {
+        for group in grouped(results, |result| result.alpha) {
+            let first = group[0];
+            let (values, span) =
+                (count(first.observations), span(first.first_date, first.last_date));
+            let window = match (first.stressed, first.first_date) {
+                (false, _) => format!("{values} values{span}"),
+                (true, Some(_)) => format!("the worst {values} values,{span}"),
+                (true, None) => {
+                    format!("the worst {values} values, from value {}", first.first_index)
+                }
+            };
+            page.heading(format!("{} at {}: {window}", first.series, level_heading(first.alpha)));
+            capitals(page, &group);
+            let split = group.iter().filter(|result| !result.contributions.is_empty());
+            split
+                .take(if in_full { usize::MAX } else { 1 })
+                .for_each(|result| contributions(page, result));
+        }
+        if in_full {
+            let answered = results.iter().filter(|result| !result.unavailable.contains_key(WHOLE));
+            grouped(answered, |result| &result.method)
+                .iter()
+                .for_each(|group| parameters(page, group[0]));
+        }
+    }
+    page.heading("The adjusted level is where the plug-in formula gives the corrected capital. The interval is for");
+    page.line("the true risk. --parameters shows what was fitted.");
+}
+
+fn capitals(page: &mut Page, results: &[&EstimateResult]) {
+    let (mut rows, mut confidence) = (Vec::new(), None);
+    for result in results {
+        macro_rules! row {
+            ($name:expr, $label:literal, $field:ident) => {{
+                let reason = result.unavailable.get(stringify!($field));
+                let infinite = reason.is_some_and(|reason| reason.code == "infinite");
+                let adjusted = result.adjusted_level.$field;
+                confidence =
+                    confidence.or(result.interval.$field.as_ref().map(|range| range.confidence));
+                vec![
+                    $name,
+                    $label.to_owned(),
+                    if infinite { "infinite".to_owned() } else { money(result.$field) },
+                    money(result.plugin.$field),
+                    shown(result.correction.$field.as_ref()),
+                    or_dash(adjusted, |alpha| rate(1.0 - alpha, alpha.min(result.alpha / 10.0))),
+                    or_dash(result.interval.$field.as_ref(), interval),
+                ]
+            }};
+        }
+        rows.extend([row!(result.method.clone(), "VaR", var), row!(String::new(), "ES", es)]);
+        if result.correction.evar.is_some() {
+            rows.push(row!(String::new(), "EVaR", evar));
+        }
+    }
+    let interval =
+        confidence.map_or("<interval".into(), |share| format!("<{} interval", level(1.0 - share)));
+    page.grid(
+        &["<method", "<", "capital", "plug-in", "<correction", "adjusted level", &interval],
+        rows,
+    );
+    for result in results {
+        if let Some(reason) = result.unavailable.get(WHOLE) {
+            page.item(format!("{}: {}", result.method, reason.message));
+        } else if let Some(horizon) = &result.horizon {
+            let rule = horizon.paths.map_or("the square-root rule".into(), |paths| {
+                let total = if horizon.compounded { "compounded" } else { "summed" };
+                format!("{} simulated paths, {total}", count(paths))
+            });
+            page.item(format!("{}: {} days, by {rule}", result.method, horizon.days));
+        }
+    }
+}
+
+fn interval(interval: &Interval) -> String {
+    format!("{} to {}", amount(interval.lower), interval.upper.map_or("infinite".into(), amount))
+}
+
+fn contributions(page: &mut Page, result: &EstimateResult) {
+    page.heading(format!("Contributions to the {} ES by {}", level(result.alpha), result.method));
+    let rows = result.contributions.iter().map(|part| {
+        vec![
+            part.name.clone(),
+            part.weight.to_string(),
+            amount(part.es),
+            format!("{:.1}%", 100.0 * part.share),
+        ]
+    });
+    let total = vec!["total".into(), String::new(), money(result.es), "100.0%".into()];
+    page.grid(&["<holding", "weight", "ES", "share"], rows.chain([total]));
+}
+
+fn parameters(page: &mut Page, result: &EstimateResult) {
+    page.heading(format!(
+        "{}, {}: sigma {}",
+        result.series,
+        result.resolved_method,
+        money(result.sigma)
+    ));
+    let parts = [("filter", &result.parameters.filter), ("model", &result.parameters.model)];
+    let parts: Vec<(&str, &FitReport)> =
+        parts.into_iter().filter_map(|(part, fit)| Some((part, fit.as_ref()?))).collect();
+    let mut rows = Vec::new();
+    for &(part, fit) in &parts {
+        for (name, &value) in &fit.values {
+            let errors = fit.standard_errors.get(name);
+            let [classical, robust] =
+                [errors.map(|e| e.classical), errors.map(|e| e.robust)].map(money);
+            rows.push(vec![part.to_owned(), name.clone(), amount(value), classical, robust]);
+        }
+    }
+    if !rows.is_empty() {
+        page.grid(&["<part", "<parameter", "value", "standard error", "robust"], rows);
+    }
+    for (part, fit) in parts {
+        let mut facts =
+            vec![if fit.converged { "converged" } else { "did not converge" }.to_owned()];
+        facts.extend(fit.log_likelihood.map(|value| format!("log-likelihood {value:.3}")));
+        facts.extend(fit.bounds.iter().map(|bound| format!("{bound} is on a bound")));
+        page.item(format!("{part}: {}", facts.join("; ")));
+    }
+}

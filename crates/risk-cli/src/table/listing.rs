@@ -1,0 +1,162 @@
+//! The tables of the smaller commands.
+
+use risk_engine::results::{
+    AccuracyResult, AuditResult, ForecastResult, InspectResult, Listing, WHOLE,
+};
+use risk_engine::text::{amount, count, rate};
+
+use super::{Page, grouped, level_heading, money, or_dash, shown};
+
+/// The days that the table of a forecast shows.
+const LAST_DAYS: usize = 10;
+
+pub(super) fn inspect(page: &mut Page, results: &[InspectResult]) {
+    let row = |result: &InspectResult| {
+        let names = [result.series.clone(), shown(result.kind.as_ref())];
+        let counts = [result.observations, result.dropped, result.zeros].map(count);
+        let dates = [result.first_date, result.last_date].map(shown);
+        [&names[..], &counts, &dates, &[result.sum, result.min, result.max].map(money)].concat()
+    };
+    page.heading("As P&L, oldest first:");
+    let header = [
+        "<series", "<kind", "values", "dropped", "zeros", "<first", "<last", "sum", "worst", "best",
+    ];
+    page.grid(&header, results.iter().map(row));
+    for result in results {
+        if let Some(reason) = result.unavailable.get(WHOLE) {
+            page.item(format!("{}: {}", result.series, reason.message));
+        } else if results.len() <= super::FEW {
+            result.notes.iter().for_each(|note| page.item(note));
+        }
+    }
+}
+
+pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
+    for group in grouped(listings, |listing| &listing.part) {
+        page.heading(match group[0].part.as_str() {
+            "model" => {
+                "Models, for --method [FILTER+]MODEL[:key=value,...]; gjr+gpd is recommended"
+            }
+            "filter" => "Filters",
+            "law" => "Laws, for --law NAME[:key=value,...]",
+            _ => "For any method",
+        });
+        let row = |listing: &&Listing| {
+            vec![listing.name.clone(), listing.description.clone(), listing.keys.join(" ")]
+        };
+        page.grid(&["<name", "<what it is", "<keys, default first"], group.iter().map(row));
+    }
+}
+
+pub(super) fn audit(page: &mut Page, results: &[AuditResult]) {
+    for group in grouped(results, |result| result.alpha) {
+        let AuditResult { law, window, samples, alpha, .. } = group[0];
+        page.heading(format!(
+            "{}: {} windows of {} from {law}",
+            level_heading(*alpha),
+            count(*samples),
+            count(*window)
+        ));
+        let mut rows = Vec::new();
+        for result in &group {
+            macro_rules! row {
+                ($name:expr, $label:literal, $field:ident) => {{
+                    let times = |value: f64| format!("{:.3}", value / alpha);
+                    vec![
+                        $name,
+                        $label.to_owned(),
+                        or_dash(result.dual_level.$field, |dual| rate(dual, alpha / 10.0)),
+                        or_dash(result.dual_level.$field, times),
+                        or_dash(result.standard_error.$field, times),
+                        money(result.bias.$field),
+                        or_dash(result.capital_ratio.$field, |ratio| format!("{ratio:.3}")),
+                        shown(result.verdict.$field),
+                    ]
+                }};
+            }
+            rows.extend([row!(result.method.clone(), "VaR", var), row!(String::new(), "ES", es)]);
+            if result.infinite.evar.is_some() {
+                rows.push(row!(String::new(), "EVaR", evar));
+            }
+        }
+        page.grid(
+            &[
+                "<method",
+                "<",
+                "delivered",
+                "/ alpha",
+                "error",
+                "bias",
+                "capital / true",
+                "<verdict",
+            ],
+            rows,
+        );
+        for result in group {
+            result
+                .unavailable
+                .get(WHOLE)
+                .inspect(|why| page.item(format!("{}: {}", result.method, why.message)));
+        }
+    }
+}
+
+pub(super) fn accuracy(page: &mut Page, results: &[AccuracyResult]) {
+    for result in results {
+        let (level, window) = (level_heading(result.alpha), count(result.window));
+        page.heading(format!(
+            "Historical simulation at {level}: {window} values from {}",
+            result.law
+        ));
+        if let Some(reason) = result.unavailable.get(WHOLE) {
+            page.item(&reason.message);
+            continue;
+        }
+        let rows = result.figures.iter().map(|figure| {
+            let cell = |measure, value: Option<f64>| {
+                let reason = result.unavailable.get(&format!("figures.{}.{measure}", figure.name));
+                match value {
+                    Some(whole) if whole.fract() == 0.0 && (0.0..1e13).contains(&whole) => {
+                        count(whole as usize)
+                    }
+                    None if reason.is_some_and(|why| why.code == "infinite") => {
+                        "infinite".to_owned()
+                    }
+                    _ => money(value),
+                }
+            };
+            vec![figure.meaning.clone(), cell("var", figure.var), cell("es", figure.es)]
+        });
+        page.grid(&["<", "VaR", "ES"], rows);
+        let failed = result.unavailable.values().filter(|why| why.code == "failed");
+        grouped(failed, |why| &why.message).iter().for_each(|group| page.item(&group[0].message));
+    }
+}
+
+/// The last days of one result.
+pub(crate) fn forecast(result: &ForecastResult) -> String {
+    let (mut page, days) = (Page::default(), result.pnl.len());
+    let subject =
+        format!("{}, {} at {}", result.series, result.method, level_heading(result.alpha));
+    if let Some(reason) = result.unavailable.get(WHOLE) {
+        page.line(format!("{subject}: {}", reason.message));
+        return page.0 + "\n";
+    }
+    page.line(format!(
+        "{subject}: the last {} of {} days; --format csv has all",
+        days.min(LAST_DAYS),
+        count(days)
+    ));
+    let row = |day: usize| {
+        let when = result
+            .dates
+            .get(day)
+            .map_or_else(|| count(result.first_index + day), ToString::to_string);
+        let columns = [&result.var, &result.es, &result.evar, &result.sigma, &result.pit];
+        let cells = columns.map(|column| money(column.get(day).copied().flatten()));
+        [&[when, amount(result.pnl[day])][..], &cells, &[result.status[day].to_string()]].concat()
+    };
+    let header = ["<day", "P&L", "VaR", "ES", "EVaR", "sigma", "PIT", "<status"];
+    page.grid(&header, (days.saturating_sub(LAST_DAYS)..days).map(row));
+    page.0 + "\n"
+}

@@ -1,0 +1,85 @@
+//! Text and grids that fit 100 columns, and in which users' text is inert.
+
+use risk_io::printable;
+use textwrap::core::display_width;
+use textwrap::{Options, WordSplitter};
+
+const WIDTH: usize = 100;
+const GAP: &str = "  ";
+
+#[derive(Default)]
+pub(super) struct Page(pub(super) String);
+
+fn wrapping(width: usize) -> Options<'static> {
+    Options::new(width).word_splitter(WordSplitter::NoHyphenation)
+}
+
+impl Page {
+    pub(super) fn line(&mut self, text: impl AsRef<str>) {
+        self.wrapped(text.as_ref(), "", "  ");
+    }
+
+    /// A line under a heading.
+    pub(super) fn item(&mut self, text: impl AsRef<str>) {
+        self.wrapped(text.as_ref(), "  ", "    ");
+    }
+
+    /// A line after an empty one.
+    pub(super) fn heading(&mut self, text: impl AsRef<str>) {
+        if !self.0.is_empty() {
+            self.0.push('\n');
+        }
+        self.line(text);
+    }
+
+    fn wrapped(&mut self, text: &str, first: &'static str, others: &'static str) {
+        let options = wrapping(WIDTH).initial_indent(first).subsequent_indent(others);
+        self.0 += &textwrap::fill(&printable(text), options);
+        self.0.push('\n');
+    }
+
+    /// Columns of numbers, set to the right; or of text, where the name starts with `<`. If they
+    /// are too wide, the widest are wrapped, those of text first.
+    pub(super) fn grid(
+        &mut self,
+        header: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
+        let left: Vec<bool> = header.iter().map(|name| name.as_ref().starts_with('<')).collect();
+        let names = header
+            .iter()
+            .zip(&left)
+            .map(|(name, &left)| name.as_ref()[usize::from(left)..].to_owned());
+        let inert = |row: Vec<String>| {
+            row.iter().map(|cell| printable(cell).into_owned()).collect::<Vec<_>>()
+        };
+        let rows: Vec<_> = [names.collect()].into_iter().chain(rows).map(inert).collect();
+        let widest = |at: usize| {
+            rows.iter().map(|row| display_width(&row[at]).min(WIDTH)).max().unwrap_or(0)
+        };
+        let mut widths: Vec<usize> = (0..left.len()).map(widest).collect();
+        while widths.iter().map(|width| width + GAP.len()).sum::<usize>() > WIDTH + GAP.len() {
+            let spare = (0..widths.len()).filter(|&at| widths[at] > 2);
+            let Some(at) = spare.max_by_key(|&at| (left[at] && widths[at] > 12, widths[at])) else {
+                break;
+            };
+            widths[at] -= 1;
+        }
+        for row in &rows {
+            let cells: Vec<_> = row
+                .iter()
+                .zip(&widths)
+                .map(|(cell, &width)| textwrap::wrap(cell, wrapping(width)))
+                .collect();
+            for depth in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
+                let padded = |at: usize| {
+                    let text = cells[at].get(depth).map_or("", AsRef::as_ref);
+                    let padding = " ".repeat(widths[at].saturating_sub(display_width(text)));
+                    if left[at] { format!("{text}{padding}") } else { format!("{padding}{text}") }
+                };
+                self.0 += (0..cells.len()).map(padded).collect::<Vec<_>>().join(GAP).trim_end();
+                self.0.push('\n');
+            }
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The tests, zones and scores of one track.
+
+use risk_backtest::{
+    self as backtest, Column, ExpectileScore, Forecasts, Fz0, FzHalf, LogExpectileScore,
+    LogPinball, Outcome, Pinball, Question, REGULATORY_DAYS, Score,
+};
+
+use super::track::{Track, aligned};
+use super::{ACROSS_LEVELS, Bench, daily};
+use crate::error::{Answered, OrExplain};
+use crate::results::{
+    Answer, BacktestResult, Band, CapitalSummary, DeskLimit, EsTrafficLight, Finding, Status,
+    TestResult, TrafficLight, Unavailable, WHOLE, Zone,
+};
+use crate::verdict;
+
+/// The window of NGZ in Pitera and Schmidt.
+const NGZ_DAYS: usize = 50;
+const SIGNIFICANCE: f64 = 0.05;
+
+impl Bench<'_> {
+    pub(super) fn judge(&self, track: &Track) -> BacktestResult {
+        let own = &track.days;
+        let mut result = BacktestResult {
+            series: own.series.clone(),
+            method: own.model.clone(),
+            alpha: own.alpha,
+            first_date: own.dates.first().copied(),
+            last_date: own.dates.last().copied(),
+            fallbacks: own.status.iter().filter(|&&status| status == Status::Fallback).count(),
+            ..track.known.clone()
+        };
+        if let Some(forecasts) = track.forecasts().or_explain(&mut result.unavailable, WHOLE) {
+            (result.observations, result.missing) = (forecasts.observations(), forecasts.missing());
+            result.expected_breaches = own.alpha * result.observations as f64;
+            if own.has_var() {
+                levels(&forecasts, &mut result);
+                let rolling = zones(&forecasts, &mut result);
+                result.daily =
+                    self.job.options.details.then(|| daily::of(own, &forecasts, &rolling));
+                scores(&[&Pinball, &LogPinball, &Fz0, &FzHalf], &forecasts, &mut result);
+            } else {
+                let reason = || Unavailable::not_applicable("there is only an expectile VaR");
+                result.unavailable.entry("var".into()).or_insert_with(reason);
+            }
+            if !own.evar.is_empty() {
+                result.dual_level.evar = backtest::dual_level_expectile(&forecasts)
+                    .or_explain(&mut result.unavailable, "dual_level.evar");
+                scores(&[&ExpectileScore, &LogExpectileScore], &forecasts, &mut result);
+            }
+            self.test(track, &forecasts, &mut result);
+        }
+        result.verdict.summary = verdict::summary(&result);
+        result
+    }
+
+    fn test(&self, track: &Track, forecasts: &Forecasts, result: &mut BacktestResult) {
+        let mut report = self.battery.run(forecasts);
+        let reruns = track.reruns.as_ref().map(|reruns| reruns.as_ref().map_err(Clone::clone));
+        if let Some((reruns, law)) =
+            reruns.and_then(|r| r.or_explain(&mut result.unavailable, "reruns"))
+        {
+            report = report.with_reruns(reruns, law);
+        }
+        for (test, outcome) in report.results() {
+            let of_expectile = test.question() == Question::Expectile;
+            if if of_expectile { !track.days.evar.is_empty() } else { track.days.has_var() } {
+                let outcome = outcome.clone().map_err(Into::into);
+                record(result, test.name(), outcome, test.question(), test.failure_means());
+            }
+        }
+        if track.days.has_var() {
+            let verdict = report.verdict();
+            result.verdict.level = finding(verdict.level);
+            result.verdict.timing = finding(verdict.timing);
+            result.verdict.es = finding(verdict.shortfall);
+        }
+    }
+
+    /// Gives each result of a model that has several levels the multinomial test over them.
+    pub(super) fn test_across_levels(&self, tracks: &[Track], results: &mut [BacktestResult]) {
+        let usable = |&at: &usize| results[at].breaches.is_some();
+        let mut left: Vec<usize> = (0..tracks.len()).filter(usable).collect();
+        while let Some(&first) = left.first() {
+            let levels: Vec<usize>;
+            (levels, left) =
+                left.iter().partition(|&&at| tracks[at].days.model == tracks[first].days.model);
+            if levels.len() < 2 {
+                continue;
+            }
+            let chosen: Vec<&Track> = levels.iter().map(|&at| &tracks[at]).collect();
+            let outcome =
+                aligned(&chosen, |levels| backtest::multinomial(levels, &self.simulation));
+            let outcome = outcome.and_then(|outcome| Ok(outcome?));
+            for at in levels {
+                let means = "VaR is wrong at some of the levels that were asked for";
+                record(&mut results[at], ACROSS_LEVELS, outcome.clone(), Question::Level, means);
+            }
+        }
+    }
+}
+
+fn record(
+    result: &mut BacktestResult,
+    name: &str,
+    outcome: Answered<Outcome>,
+    question: Question,
+    failure_means: &str,
+) {
+    let outcome = outcome.or_explain(&mut result.unavailable, &format!("tests.{name}"));
+    let test = outcome.map(|outcome| TestResult {
+        statistic: outcome.statistic,
+        p_value: outcome.p_value,
+        p_value_kind: outcome.p_value_kind.as_str().into(),
+        asymptotic_p_value: outcome.asymptotic_p_value,
+        alternative: outcome.alternative.as_str().into(),
+        rejected: outcome.rejects(SIGNIFICANCE),
+        question: question.as_str().into(),
+        failure_means: failure_means.into(),
+        observations: outcome.observations,
+        details: (outcome.details.iter().copied())
+            .chain(outcome.degrees_of_freedom.map(|df| ("degrees_of_freedom", df)))
+            .filter(|(_, value)| value.is_finite())
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect(),
+        reference_law: outcome.reference_law,
+    });
+    result.tests.insert(name.to_owned(), test);
+}
+
+fn finding(finding: backtest::Finding) -> Finding {
+    Finding {
+        answer: match finding.answer {
+            backtest::Answer::Passed => Answer::Passed,
+            backtest::Answer::Failed => Answer::Failed,
+            backtest::Answer::Inconclusive => Answer::Inconclusive,
+            _ => Answer::NotAvailable,
+        },
+        p_value: finding.p_value,
+        tests: finding.tests.iter().map(|test| test.name().to_owned()).collect(),
+        explanation: finding.explanation,
+    }
+}
+
+pub(super) const fn zone(zone: backtest::Zone) -> Zone {
+    match zone {
+        backtest::Zone::Green => Zone::Green,
+        backtest::Zone::Yellow => Zone::Yellow,
+        backtest::Zone::Red => Zone::Red,
+    }
+}
+
+fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
+    let reasons = &mut result.unavailable;
+    result.breaches = Some(forecasts.breaches().count());
+    result.dual_level.var = Some(backtest::dual_level_var(forecasts));
+    result.dual_level.es = backtest::dual_level_es(forecasts).or_explain(reasons, "dual_level.es");
+    result.breach_rate_interval = backtest::breach_rate_interval(forecasts, 0.95)
+        .map(|(lower, upper)| Band { lower, upper })
+        .or_explain(reasons, "breach_rate_interval");
+    let capital = |column| {
+        let capital = backtest::capital(forecasts, column);
+        capital.map(|capital| CapitalSummary { mean: capital.mean, sd: capital.sd })
+    };
+    result.capital = capital(Column::Var).or_explain(reasons, "capital");
+    result.es_capital = capital(Column::Es).or_explain(reasons, "es_capital");
+    result.realised_es = Some(backtest::realised_es(forecasts));
+}
+
+/// Sets the zones, and returns the light of every full window.
+fn zones(forecasts: &Forecasts, result: &mut BacktestResult) -> Vec<backtest::TrafficLight> {
+    let reasons = &mut result.unavailable;
+    let light = backtest::traffic_light(forecasts, REGULATORY_DAYS);
+    result.traffic_light = light.or_explain(reasons, "traffic_light").map(|light| TrafficLight {
+        zone: zone(light.zone),
+        days: light.days,
+        breaches: light.breaches,
+        missing: light.missing,
+        yellow_from: light.limits.yellow,
+        red_from: light.limits.red,
+        cumulative_probability: light.cumulative_probability,
+        basel_multiplier: light.basel_multiplier,
+        frtb_multiplier: light.frtb_multiplier,
+        desk_limit: light
+            .desk_limit
+            .map(|desk| DeskLimit { limit: desk.limit, exceeded: desk.exceeded }),
+    });
+    let light = backtest::es_traffic_light(forecasts, REGULATORY_DAYS);
+    result.es_traffic_light =
+        light.or_explain(reasons, "es_traffic_light").map(|light| EsTrafficLight {
+            zone: zone(light.zone),
+            days: light.observations,
+            count: light.count,
+            yellow_from: light.limits.yellow,
+            red_from: light.limits.red,
+            limits_source: light.limits_source.into(),
+        });
+    result.non_green_share =
+        backtest::non_green_share(forecasts, NGZ_DAYS).or_explain(reasons, "non_green_share");
+    let rolling = backtest::rolling_traffic_light(forecasts, REGULATORY_DAYS);
+    let Some(rolling) = rolling.or_explain(reasons, "rolling_zones") else { return Vec::new() };
+    for colour in [Zone::Green, Zone::Yellow, Zone::Red] {
+        let windows = rolling.iter().filter(|light| zone(light.zone) == colour).count();
+        result.rolling_zones.insert(colour, windows as f64 / rolling.len() as f64);
+    }
+    rolling
+}
+
+fn scores(scores: &[&dyn Score], forecasts: &Forecasts, result: &mut BacktestResult) {
+    for &score in scores {
+        let mean = backtest::mean_score(score, forecasts);
+        let mean = mean.or_explain(&mut result.unavailable, &format!("scores.{}", score.name()));
+        result.scores.insert(score.name().to_owned(), mean);
+    }
+}

@@ -1,0 +1,100 @@
+//! Our own runs as tracks, with p-values from rerunning the estimator on simulated data.
+
+use std::mem::take;
+
+use rayon::prelude::*;
+use risk_backtest::Statistics;
+use risk_dist::Stream;
+use risk_measures::Estimate;
+
+use super::track::Track;
+use super::{Bench, OwnForecasts};
+use crate::error::Answered;
+use crate::forecast::{Roller, Run, roll};
+use crate::job::Meter;
+use crate::law::Truth;
+use crate::panel::Span;
+use crate::results::{BacktestResult, ForecastResult, Status, Unavailable, WHOLE};
+use crate::targets::Served;
+
+/// For each level, the statistics of the reruns; and the law that they came from.
+type Reruns = (Vec<Vec<Statistics>>, String);
+
+impl Bench<'_> {
+    pub(super) fn tracks(&self, run: Run, truth: Option<&Truth>, meter: &Meter) -> Vec<Track> {
+        let reruns = self.job.options.reruns.zip(run.ready);
+        let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
+        let sample = sample_estimate(&run);
+        let track = |(number, mut result): (usize, ForecastResult)| {
+            let problem = result.unavailable.remove(WHOLE);
+            let mut known = BacktestResult {
+                resolved_method: Some(result.resolved_method.clone()),
+                window: run.ready.map(|(span, _)| span.window),
+                gaps: take(&mut result.gaps),
+                notes: take(&mut result.notes),
+                unavailable: take(&mut result.unavailable),
+                ..BacktestResult::default()
+            };
+            for capital in sample.iter().flat_map(Estimate::capitals) {
+                if capital.target.alpha.get() == result.alpha {
+                    known.correction.set(capital.target.risk, capital.correction.name().to_owned());
+                }
+            }
+            let reruns = reruns.as_mut().map(|reruns| match reruns {
+                Ok((levels, law)) => Ok((take(&mut levels[number]), law.clone())),
+                Err(reason) => Err(reason.clone()),
+            });
+            Track { days: result.into(), known, problem, reruns }
+        };
+        run.results.into_iter().enumerate().map(track).collect()
+    }
+
+    fn rerun(
+        &self,
+        run: &Run,
+        (span, served): (&Span, &Served<Roller>),
+        count: usize,
+        truth: Option<&Truth>,
+        meter: &Meter,
+    ) -> Answered<Reruns> {
+        let values = &run.series.values[span.days.start - span.window..span.days.end];
+        let fitted;
+        let (process, law) = match truth {
+            Some(truth) => (&truth.process, truth.name.clone()),
+            None => {
+                let whole = run.method.plug_in.estimate(values, &served.targets);
+                fitted = whole.ok().and_then(|estimate| estimate.process()).ok_or_else(|| {
+                    Unavailable::failed(
+                        "the method fits no law to rerun it on; name one with --law",
+                    )
+                })?;
+                (&fitted, format!("{} fitted to the whole series", run.method.name))
+            }
+        };
+        let one = |number: usize| {
+            meter.check().ok()?;
+            let mut path = vec![0.0; values.len()];
+            process.simulate(&mut Stream::new(self.job.seed, "rerun", number as u64), &mut path);
+            let forecasts = roll(served, &path, span.days.len(), meter).ok()?;
+            let at_level = |&alpha: &risk_dist::TailProb| {
+                let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
+                self.job.fill(&mut result, &path[span.window..], served, &forecasts, alpha).ok()?;
+                Some(self.battery.statistics(&OwnForecasts::from(result).view().ok()?))
+            };
+            Some(self.job.alphas.iter().map(at_level).collect::<Vec<_>>())
+        };
+        let mut levels = vec![Vec::new(); self.job.alphas.len()];
+        for rerun in (0..count).into_par_iter().filter_map(one).collect::<Vec<_>>() {
+            levels.iter_mut().zip(rerun).for_each(|(level, statistics)| level.extend(statistics));
+        }
+        Ok((levels, format!("reruns of the estimator on {law}")))
+    }
+}
+
+/// The estimate behind the last ordinary forecast, which shows the correction of each measure.
+fn sample_estimate(run: &Run) -> Option<Estimate> {
+    let (span, served) = run.ready?;
+    let ordinary = |result: &ForecastResult| result.status.iter().rposition(|&s| s == Status::Ok);
+    let end = span.days.start + run.results.iter().find_map(ordinary)?;
+    served.ready.single.estimate(&run.series.values[end - span.window..end]).ok()
+}

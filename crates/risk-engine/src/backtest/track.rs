@@ -1,0 +1,116 @@
+//! One model's forecasts at one level, whoever made them.
+
+use std::collections::BTreeMap;
+
+use risk_backtest::{Error, Forecasts, Statistics, TailProb};
+
+use super::OwnForecasts;
+use crate::error::Answered;
+use crate::results::{BacktestResult, Unavailable};
+
+pub(super) struct Track {
+    /// Oldest first.
+    pub(super) days: OwnForecasts,
+    /// What is known before any test has run, such as the gaps.
+    pub(super) known: BacktestResult,
+    /// Why the days cannot be judged.
+    pub(super) problem: Option<Unavailable>,
+    /// The statistics of the same estimator on simulated data, and the law of that data.
+    pub(super) reruns: Option<Answered<(Vec<Statistics>, String)>>,
+}
+
+impl Track {
+    pub(super) fn forecasts(&self) -> Answered<Forecasts<'_>> {
+        self.problem.clone().map_or_else(|| self.days.view(), Err)
+    }
+}
+
+impl OwnForecasts {
+    pub(super) fn has_var(&self) -> bool {
+        !self.var.is_empty()
+    }
+
+    /// Without a VaR the expectile VaR stands in for it, and only marks which days are covered.
+    pub(super) fn bare_view(&self) -> Answered<Forecasts<'_>> {
+        let alpha = TailProb::new(self.alpha).map_err(Unavailable::failed)?;
+        let var = if self.has_var() { &self.var } else { &self.evar };
+        Forecasts::new(&self.pnl, var, alpha).map_err(|error| self.explain(&error))
+    }
+
+    pub(super) fn view(&self) -> Answered<Forecasts<'_>> {
+        let given = |column: &[f64]| column.iter().any(|value| !value.is_nan());
+        let add = |mut view| {
+            if given(&self.es) && self.has_var() {
+                view = Forecasts::with_es(view, &self.es)?;
+            }
+            if given(&self.sigma) {
+                view = view.with_sigma(&self.sigma)?;
+            }
+            if given(&self.pit) {
+                view = view.with_pit(&self.pit)?;
+            }
+            if given(&self.evar) { view.with_expectile(&self.evar) } else { Ok(view) }
+        };
+        add(self.bare_view()?).map_err(|error| self.explain(&error))
+    }
+
+    /// The error, with the day in place of its index.
+    fn explain(&self, error: &Error) -> Unavailable {
+        Unavailable::failed(match *error {
+            Error::EsBelowVar { index, var, es } => format!(
+                "the ES {es} is below the VaR {var} on {}; both must be capital (positive for a \
+                 loss) at the same level, so check whether the columns are swapped",
+                self.place(index)
+            ),
+            Error::Value { column, index, value, allowed } => {
+                format!("the {column} on {} is {value:?}, but must be {allowed}", self.place(index))
+            }
+            _ => error.to_string(),
+        })
+    }
+
+    pub(super) fn place(&self, index: usize) -> String {
+        self.dates.get(index).map_or_else(|| format!("day {}", index + 1), ToString::to_string)
+    }
+
+    /// The days at these positions; one that is out of range is missing.
+    pub(super) fn gather(&self, rows: &[usize]) -> Self {
+        let column = |values: &[f64]| match values {
+            [] => Vec::new(),
+            _ => rows.iter().map(|&row| values.get(row).copied().unwrap_or(f64::NAN)).collect(),
+        };
+        Self {
+            dates: rows.iter().filter_map(|&row| self.dates.get(row).copied()).collect(),
+            pnl: column(&self.pnl),
+            var: column(&self.var),
+            es: column(&self.es),
+            sigma: column(&self.sigma),
+            pit: column(&self.pit),
+            evar: column(&self.evar),
+            status: rows.iter().filter_map(|&row| self.status.get(row).copied()).collect(),
+            ..Self::new(&self.series, &self.model, self.alpha)
+        }
+    }
+}
+
+/// Calls `work` with the forecasts on one timeline, on which a date that one of them lacks is missing.
+pub(super) fn aligned<T>(tracks: &[&Track], work: impl FnOnce(&[Forecasts]) -> T) -> Answered<T> {
+    let same = |pair: &[&Track]| pair[0].days.dates == pair[1].days.dates;
+    if tracks.windows(2).all(same) {
+        let views: Answered<Vec<_>> = tracks.iter().map(|track| track.forecasts()).collect();
+        return Ok(work(&views?));
+    }
+    // Claims may share a date, and are then matched in order.
+    let mut timeline = BTreeMap::new();
+    for (number, track) in tracks.iter().enumerate() {
+        let runs = track.days.dates.chunk_by(PartialEq::eq);
+        for (row, key) in runs.flat_map(|run| run.iter().copied().zip(0_usize..)).enumerate() {
+            timeline.entry(key).or_insert_with(|| vec![usize::MAX; tracks.len()])[number] = row;
+        }
+    }
+    let padded = |(number, track): (usize, &&Track)| {
+        track.days.gather(&timeline.values().map(|rows| rows[number]).collect::<Vec<_>>())
+    };
+    let padded: Vec<OwnForecasts> = tracks.iter().enumerate().map(padded).collect();
+    Ok(work(&padded.iter().map(OwnForecasts::view).collect::<Answered<Vec<_>>>()?))
+}

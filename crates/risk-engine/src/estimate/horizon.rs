@@ -1,0 +1,96 @@
+//! Capital for several days.
+
+use rayon::prelude::*;
+use risk_dist::{Empirical, Stream};
+use risk_measures::{Capital, CorrectionKind, Risk};
+
+use super::Case;
+use crate::Kind;
+use crate::error::Answered;
+use crate::results::{Horizon, Unavailable};
+
+const PATHS: usize = 100_000;
+/// The paths that must lie in the tail of the highest level.
+const LEAST_IN_TAIL: f64 = 20.0;
+
+/// The capitals for the horizon, and how they were found if it is more than a day.
+pub(super) struct Stretched {
+    pub(super) capitals: Vec<Capital>,
+    pub(super) horizon: Option<Horizon>,
+}
+
+impl Case<'_> {
+    /// Under a filter the plug-in is read from simulated paths, and the correction raises it in the
+    /// one-day proportion. Otherwise both grow with the square root of the days.
+    pub(super) fn stretch(&self, one_day: &[Capital]) -> Answered<Stretched> {
+        let mut capitals = one_day.to_vec();
+        let Some(days) = self.job.options.horizon.filter(|&days| days > 1) else {
+            return Ok(Stretched { capitals, horizon: None });
+        };
+        let mut horizon = Horizon { days, rule: "square_root".into(), ..Horizon::default() };
+        let simulated = self.method.filter.map(|_| self.simulate(&mut horizon)).transpose()?;
+        let (location, root) = (self.estimate.placement().location, (days as f64).sqrt());
+        for capital in capitals.iter_mut().filter(|capital| capital.plug_in.is_finite()) {
+            let (value, plug_in) = (capital.value, capital.plug_in);
+            (capital.value, capital.plug_in) = match &simulated {
+                None => (root * value, root * plug_in),
+                Some(law) => {
+                    let (long, drift) = (capital.target.of(law), days as f64 * location);
+                    let growth = (long + drift) / (plug_in + location);
+                    let growth = if growth > 0.0 && growth.is_finite() { growth } else { root };
+                    (long + growth * (value - plug_in), long)
+                }
+            };
+            // What is exact for one day is not for several.
+            if capital.correction == CorrectionKind::Exact {
+                capital.correction = CorrectionKind::Calibrated;
+            }
+        }
+        // Each figure grew by its own factor, which could have put them out of order.
+        let grown = capitals.clone();
+        for capital in &mut capitals {
+            let (risk, alpha) = (capital.target.risk, capital.target.alpha.get());
+            let below = |other: &&Capital| {
+                other.target.alpha.get() >= alpha
+                    && (other.target.risk == risk
+                        || (other.target.risk, risk) == (Risk::Var, Risk::Es))
+            };
+            capital.value =
+                grown.iter().filter(below).map(|other| other.value).fold(capital.value, f64::max);
+        }
+        Ok(Stretched { capitals, horizon: Some(horizon) })
+    }
+
+    /// The law of the P&L over the horizon.
+    fn simulate(&self, horizon: &mut Horizon) -> Answered<Empirical> {
+        let process = self.estimate.process().ok_or_else(|| {
+            Unavailable::not_applicable(
+                "the model has no law to simulate a horizon from; use gjr+gpd",
+            )
+        })?;
+        let paths = self.job.options.samples.unwrap_or(PATHS);
+        let least = self.served.targets.iter().map(|target| target.alpha.get()).fold(1.0, f64::min);
+        if least * (paths as f64) < LEAST_IN_TAIL {
+            return Err(Unavailable::failed(format!(
+                "{paths} paths are too few for a tail probability of {least}; use --samples {}",
+                (LEAST_IN_TAIL / least).ceil()
+            )));
+        }
+        let (days, compounded) = (horizon.days, self.series.kind == Kind::Prices);
+        let total = |path: &mut Vec<f64>, number: usize| {
+            process.simulate(&mut Stream::new(self.job.seed, "horizon", number as u64), path);
+            if compounded {
+                path.iter().map(|value| (1.0 + value).max(0.0)).product::<f64>() - 1.0
+            } else {
+                path.iter().sum()
+            }
+        };
+        let totals: Vec<f64> =
+            (0..paths).into_par_iter().map_init(|| vec![0.0; days], total).collect();
+        (horizon.rule, horizon.paths, horizon.compounded) =
+            ("simulation".into(), Some(paths), compounded);
+        Empirical::new(&totals).map_err(|_| {
+            Unavailable::failed("the simulated paths explode; use a shorter --horizon")
+        })
+    }
+}

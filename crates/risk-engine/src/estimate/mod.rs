@@ -1,0 +1,313 @@
+//! The next period's capital.
+
+mod diagnostics;
+mod horizon;
+mod parts;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use risk_bootstrap::Intervals;
+use risk_measures::{Estimate, Historical, Prepared, Risk, Rolling, TailProb, Target};
+
+use crate::error::{Answered, OrExplain, usage};
+use crate::forecast::INFINITE_ES;
+use crate::job::DEFAULT_WINDOW;
+use crate::method::Method;
+use crate::options::check_draws;
+use crate::panel::{PANEL, Panel, Shelf, Span, collected, in_batches};
+use crate::results::{EstimateResult, Interval, Unavailable, WHOLE};
+use crate::targets::{Served, field, label};
+use crate::text::{count, level};
+use crate::{Job, Kind, Output, Result, Results, Series, verdict};
+
+const OPTIONS: &[&str] = &[
+    "method",
+    "expectile",
+    "window",
+    "from",
+    "to",
+    "value",
+    "samples",
+    "resamples",
+    "horizon",
+    "stressed",
+    "confidence",
+    "no_intervals",
+    "details",
+];
+const RESAMPLES: usize = 999;
+const STRESSED_WINDOW: usize = 250;
+
+/// One method, fitted to one window.
+struct Case<'a> {
+    job: &'a Job,
+    series: &'a Series,
+    method: &'a Method,
+    rows: Range<usize>,
+    served: &'a Served<Box<dyn Prepared + 'a>>,
+    estimate: Estimate,
+}
+
+impl Job {
+    /// The capital for the period after each series.
+    ///
+    /// # Errors
+    /// If an option is wrong, there is no series, or the run is cancelled.
+    pub fn estimate(&self, series: &[Series]) -> Result<Output> {
+        let blank = self.blank("estimate", &[OPTIONS], Results::default())?;
+        let options = &self.options;
+        let confidence =
+            options.confidence.as_ref().map(|share| share.fraction("--confidence", "90%"));
+        let confidence = confidence.transpose()?.unwrap_or(0.9);
+        // Each end of an interval needs a resample beyond it.
+        let needed = (2.0 / (1.0 - confidence) - 1.0).round();
+        if confidence < 0.5 || needed > options.resamples.unwrap_or(RESAMPLES) as f64 {
+            let cure = if confidence < 0.5 {
+                "be at least 50%".into()
+            } else {
+                format!("come with --resamples {needed} or more")
+            };
+            return usage(format!("--confidence {confidence} must {cure}"));
+        }
+        check_draws(options.samples.unwrap_or(0), options.horizon.unwrap_or(1), "--horizon")?;
+        let panel = Panel::new(self, PANEL)?;
+        let work: Vec<_> =
+            series.iter().map(|series| (series, self.estimate_span(series))).collect();
+        let methods =
+            |(series, span): &(&Series, Answered<Span>)| panel.methods(series, span).len();
+        let meter = self.meter(work.iter().map(methods).sum());
+        let shelf = Shelf::new(self, &panel, &work, &meter, |method, window, targets| {
+            method.estimator.prepare(window, targets)
+        })?;
+        let one = |(series, span): &(&Series, Answered<Span>)| {
+            let rows = span.clone().and_then(|span| self.window_rows(series, span));
+            let by_method = |method| {
+                let case = rows.clone().and_then(|rows| {
+                    meter.check().map_err(Unavailable::failed)?;
+                    let served = shelf.get(method, rows.len())?;
+                    let estimate = served.ready.estimate(&series.values[rows.clone()]);
+                    let estimate = estimate.map_err(Unavailable::failed)?;
+                    Ok(Case { job: self, series, method, rows, served, estimate })
+                });
+                let mut results = self.blank_results(series, method, rows.as_ref().ok());
+                match case {
+                    Ok(case) => case.fill(&mut results, confidence),
+                    Err(reason) => results.iter_mut().for_each(|result| {
+                        result.unavailable.insert(WHOLE.into(), reason.clone());
+                    }),
+                }
+                meter.advance(1);
+                results
+            };
+            let results: Vec<_> =
+                panel.methods(series, span).par_iter().flat_map_iter(by_method).collect();
+            let mut output = blank.clone();
+            output.warnings.extend(series.unit_warning(options));
+            results.iter().for_each(|result| warn(result, &mut output));
+            output.verdicts = verdict::of_estimate(&results);
+            output.results = Results::Estimate { results };
+            output.warn_of_failures();
+            output
+        };
+        collected(|sink| in_batches(self, &meter, &work, |_| DEFAULT_WINDOW, one, sink))
+    }
+
+    fn estimate_span(&self, series: &Series) -> Answered<Span> {
+        let days = series.usable(&self.options)?;
+        let scenarios = series.dates.is_empty() && series.kind != Kind::Prices;
+        let window = match self.options.window {
+            Some(window) => window,
+            None if self.options.stressed => STRESSED_WINDOW,
+            None if scenarios || series.kind == Kind::Losses => days.len(),
+            None => days.len().min(DEFAULT_WINDOW),
+        };
+        if window <= days.len() {
+            return Ok(Span { window, days });
+        }
+        let (window, values) = (count(window), count(days.len()));
+        Err(Unavailable::failed(format!(
+            "a window of {window} is longer than the {values} values; use a shorter --window"
+        )))
+    }
+
+    /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
+    fn window_rows(&self, series: &Series, Span { window, days }: Span) -> Answered<Range<usize>> {
+        if !self.options.stressed {
+            return Ok(days.end - window..days.end);
+        }
+        let mildest =
+            self.alphas.iter().map(|alpha| alpha.get()).fold(1.0 / window as f64, f64::max);
+        let target = Target::es(TailProb::new(mildest).map_err(Unavailable::failed)?);
+        // A rolling run forecasts the value after each window, so the last one needs a successor.
+        let values = [&series.values[days.clone()], &[0.0]].concat();
+        let historical = Historical::plug_in();
+        let rolled =
+            Rolling::new(&historical, window, &[target]).and_then(|rolling| rolling.run(&values));
+        let rolled = rolled.map_err(Unavailable::failed)?;
+        let worst =
+            (days.start..).zip(rolled.capitals(0)).filter_map(|(start, es)| Some((start, es?)));
+        let worst = worst.reduce(|worst, next| if next.1 > worst.1 { next } else { worst });
+        let (start, _) = worst.ok_or_else(|| Unavailable::failed(risk_fit::Error::Constant))?;
+        Ok(start..start + window)
+    }
+
+    fn blank_results(
+        &self,
+        series: &Series,
+        method: &Method,
+        rows: Option<&Range<usize>>,
+    ) -> Vec<EstimateResult> {
+        let blank = |alpha: &TailProb| EstimateResult {
+            series: series.name.clone(),
+            method: method.name.clone(),
+            resolved_method: method.resolved.clone(),
+            alpha: alpha.get(),
+            observations: rows.map_or(0, ExactSizeIterator::len),
+            first_date: rows.and_then(|rows| series.date(rows.start)),
+            last_date: rows.and_then(|rows| series.date(rows.end - 1)),
+            first_index: rows.map_or(0, |rows| rows.start + 1),
+            stressed: self.options.stressed,
+            ..EstimateResult::default()
+        };
+        self.alphas.iter().map(blank).collect()
+    }
+}
+
+impl Case<'_> {
+    fn window(&self) -> &[f64] {
+        &self.series.values[self.rows.clone()]
+    }
+
+    /// An amount in the units of the results, unless it is infinite.
+    fn money(&self, amount: f64) -> Answered<f64> {
+        let amount = amount * self.job.value();
+        if amount.is_finite() { Ok(amount) } else { Err(Unavailable::infinite(INFINITE_ES)) }
+    }
+
+    /// Fills the result of each level.
+    fn fill(&self, results: &mut [EstimateResult], confidence: f64) {
+        let capitals: Vec<_> = self.estimate.capitals().collect();
+        let (stretched, intervals) = (self.stretch(&capitals), self.intervals(confidence));
+        let (parameters, lacking) = self.parameters();
+        for (result, &alpha) in results.iter_mut().zip(&self.job.alphas) {
+            let stretched =
+                self.served.check_level(alpha).and(stretched.as_ref().map_err(Clone::clone));
+            let Some(stretched) = stretched.or_explain(&mut result.unavailable, WHOLE) else {
+                continue;
+            };
+            result.horizon.clone_from(&stretched.horizon);
+            for &risk in self.job.risks() {
+                let (name, reasons) = (field(risk), &mut result.unavailable);
+                let Some(at) = self.served.position(risk, alpha).or_explain(reasons, name) else {
+                    continue;
+                };
+                let capital = stretched.capitals[at];
+                let value = self.money(capital.value).or_explain(reasons, name);
+                *match risk {
+                    Risk::Var => &mut result.var,
+                    Risk::Es => &mut result.es,
+                    _ => &mut result.evar,
+                } = value;
+                let plug_in =
+                    self.money(capital.plug_in).or_explain(reasons, &format!("plugin.{name}"));
+                result.plugin.set(risk, plug_in);
+                result.correction.set(risk, capital.correction.name().to_owned());
+                let adjusted = self.estimate.adjusted_level(at).filter(|_| value.is_some());
+                let none = || Unavailable::not_applicable("no level gives the corrected figure");
+                let adjusted = adjusted.map(TailProb::get).ok_or_else(none);
+                result
+                    .adjusted_level
+                    .set(risk, adjusted.or_explain(reasons, &format!("adjusted_level.{name}")));
+                result.interval.set(
+                    risk,
+                    intervals[at].clone().or_explain(reasons, &format!("interval.{name}")),
+                );
+                if let Some(horizon) = &mut result.horizon {
+                    horizon.one_day.set(risk, self.money(capitals[at].value).ok());
+                }
+                if let (Risk::Es, Some(es), false) = (risk, value, self.series.holdings.is_empty())
+                {
+                    let parts = self.contributions(alpha, capitals[at].value, es);
+                    result.contributions =
+                        parts.or_explain(reasons, "contributions").unwrap_or_default();
+                }
+            }
+            result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
+            result.parameters = parameters.clone();
+            result.unavailable.extend(lacking.clone());
+            result.notes = self.notes();
+            result.diagnostics =
+                self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
+        }
+    }
+
+    fn sigma(&self) -> Answered<f64> {
+        self.money(match self.estimate.volatility() {
+            Some(_) => self.estimate.placement().scale,
+            None => risk_fit::Moments::of(self.window()).map_err(Unavailable::failed)?.sd(),
+        })
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut notes: Vec<String> = self.estimate.notes().map(|note| note.to_string()).collect();
+        let (filtered, options) = (self.method.filter.is_some(), &self.job.options);
+        let claims =
+            self.series.kind == Kind::Losses && self.series.dates.windows(2).any(|d| d[0] == d[1]);
+        if filtered && options.stressed {
+            notes.push(
+                "a filter describes the day after the stressed window, not its worst day".into(),
+            );
+        }
+        if claims && (filtered || options.horizon.is_some_and(|days| days > 1)) {
+            notes.push(
+                "the values share dates, but a filter or a horizon takes each for one day".into(),
+            );
+        }
+        notes
+    }
+
+    /// The interval of each served target.
+    fn intervals(&self, confidence: f64) -> Vec<Answered<Interval>> {
+        let (options, targets) = (&self.job.options, &self.served.targets);
+        let all = if options.no_intervals {
+            Err(Unavailable::not_applicable("intervals were turned off"))
+        } else if options.horizon.is_some_and(|days| days > 1) {
+            Err(Unavailable::not_applicable("there are intervals for one day only"))
+        } else {
+            let intervals = Intervals::new().with_confidence(confidence).with_seed(self.job.seed);
+            let intervals = intervals.with_samples(options.resamples.unwrap_or(RESAMPLES));
+            intervals
+                .run(&*self.method.plug_in, self.window(), targets)
+                .map_err(Unavailable::failed)
+        };
+        let one = |at: usize| {
+            let interval = all.as_ref().map_err(Clone::clone)?[at].as_ref();
+            let interval = interval
+                .ok_or_else(|| Unavailable::failed("too few resamples gave a finite figure"))?;
+            Ok(Interval {
+                lower: self.money(interval.lower)?,
+                upper: self.money(interval.upper).ok(),
+                confidence,
+                method: interval.method.name().to_owned(),
+            })
+        };
+        (0..targets.len()).map(one).collect()
+    }
+}
+
+fn warn(result: &EstimateResult, output: &mut Output) {
+    let subject = format!("{}, {}", result.series, result.method);
+    for note in &result.notes {
+        output.warn(format!("{subject}: {note}"));
+    }
+    for risk in crate::targets::RISKS {
+        if let Some(reason) = result.unavailable.get(field(risk)) {
+            let (level, risk) = (level(result.alpha), label(risk));
+            output.warn(format!("{subject}: no {level} {risk}: {}", reason.message));
+        }
+    }
+    if let Some(reason) = result.unavailable.get("contributions") {
+        output.warn(format!("{subject}: no contributions: {}", reason.message));
+    }
+}

@@ -1,0 +1,272 @@
+//! Rolling forecasts, which `forecast` hands over and `backtest` judges.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use risk_measures::{Forecasts, Prepared, Risk, Rolling, TailProb};
+
+use crate::error::{Answered, OrExplain};
+use crate::job::{DEFAULT_WINDOW, Meter, RECOMMENDED};
+use crate::method::Method;
+use crate::panel::{Defaults, Panel, Shelf, Span, collected, in_batches};
+use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
+use crate::targets::{Served, field};
+use crate::text::{count, days, level};
+use crate::{Error, Job, Output, Result, Results, Series};
+
+/// The options of both rolling commands.
+pub(crate) const OPTIONS: &[&str] =
+    &["method", "expectile", "window", "refit", "from", "to", "value", "resamples"];
+/// A larger capital cannot be squared, so it counts as infinite.
+const LARGEST: f64 = 1e100;
+pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
+
+/// A method that is ready for one window length.
+pub(crate) struct Roller<'a> {
+    rolling: Rolling<'a>,
+    /// For a closer look at one window than a rolling run gives.
+    pub(crate) single: Box<dyn Prepared + 'a>,
+}
+
+/// One method's run over one series.
+pub(crate) struct Run<'a> {
+    pub(crate) series: &'a Series,
+    pub(crate) method: &'a Method,
+    /// The days and the estimator, if the run could start.
+    pub(crate) ready: Option<(&'a Span, &'a Served<Roller<'a>>)>,
+    /// One for each level.
+    pub(crate) results: Vec<ForecastResult>,
+}
+
+impl Job {
+    /// Rolling forecasts of every series. They take about 100 bytes for each day, method and level;
+    /// [`Self::forecast_each`] does not hold them all.
+    ///
+    /// # Errors
+    /// If an option is wrong, there is no series, or the run is cancelled.
+    pub fn forecast(&self, series: &[Series]) -> Result<Output> {
+        collected(|sink| self.forecast_each(series, sink))
+    }
+
+    /// Hands `sink` the output of each series in order, on the calling thread.
+    ///
+    /// # Errors
+    /// As [`Self::forecast`], or that of `sink`.
+    pub fn forecast_each<E: From<Error>>(
+        &self,
+        series: &[Series],
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let blank =
+            self.blank("forecast", &[OPTIONS], Results::Forecast { results: Vec::new() })?;
+        let finish = |runs: Vec<Run>, _: &Meter, output: &mut Output| {
+            let results = runs.into_iter().flat_map(|run| run.results).collect();
+            output.results = Results::Forecast { results };
+        };
+        self.roll_each(series, [&[RECOMMENDED], &["gpd"]], &blank, finish, sink)
+    }
+
+    /// Rolls each method over each series, and lets `finish` turn a series' runs into its results.
+    pub(crate) fn roll_each<E: From<Error>>(
+        &self,
+        series: &[Series],
+        defaults: Defaults,
+        blank: &Output,
+        finish: impl Fn(Vec<Run>, &Meter, &mut Output) + Sync,
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let panel = Panel::new(self, defaults)?;
+        let work: Vec<_> =
+            series.iter().map(|series| (series, self.rolling_span(series))).collect();
+        let forecasts = |(series, span): &(&Series, Answered<Span>)| {
+            span.as_ref().map_or(0, |span| span.days.len()) * panel.methods(series, span).len()
+        };
+        let passes = 1 + self.options.reruns.unwrap_or(0);
+        let meter = self.meter(work.iter().map(forecasts).sum::<usize>() * passes);
+        let shelf = Shelf::new(self, &panel, &work, &meter, |method, window, targets| {
+            let rolling = Rolling::new(&*method.estimator, window, targets)?;
+            let rolling = rolling.with_refit(self.options.refit.unwrap_or(1)).with_diagnostics();
+            Ok(Roller { rolling, single: method.estimator.prepare(window, targets)? })
+        })?;
+        let one = |(series, span): &(&Series, Answered<Span>)| {
+            let run = |method| {
+                let span = span.as_ref().map_err(Clone::clone);
+                let ready = span.and_then(|span| Ok((span, shelf.get(method, span.window)?)));
+                self.run(series, method, ready, &meter)
+            };
+            let runs: Vec<Run> = panel.methods(series, span).par_iter().map(run).collect();
+            let mut output = blank.clone();
+            output.warnings.extend(series.unit_warning(&self.options));
+            output
+                .warnings
+                .extend(span.as_ref().ok().and_then(|span| self.span_warning(series, span)));
+            runs.iter().flat_map(|run| &run.results).for_each(|result| warn(result, &mut output));
+            finish(runs, &meter, &mut output);
+            output.warn_of_failures();
+            output
+        };
+        in_batches(self, &meter, &work, |item| forecasts(item) * self.alphas.len(), one, sink)
+    }
+
+    fn rolling_span(&self, series: &Series) -> Answered<Span> {
+        let chosen = series.usable(&self.options)?;
+        let window = self.options.window.unwrap_or((chosen.end / 2).clamp(2, DEFAULT_WINDOW));
+        if window < chosen.end {
+            return Ok(Span { window, days: chosen.start.max(window)..chosen.end });
+        }
+        let error = risk_measures::Error::ShortSeries { values: chosen.end, window };
+        Err(Unavailable::failed(error))
+    }
+
+    fn span_warning(&self, series: &Series, span: &Span) -> Option<String> {
+        let (name, window) = (&series.name, span.window);
+        if self.options.window.is_none() && window < DEFAULT_WINDOW {
+            let values = count(span.days.end);
+            return Some(format!(
+                "{name}: the window is {window}, half of its {values} values; --window sets another"
+            ));
+        }
+        let (from, first) = (self.options.from?, series.date(span.days.start)?);
+        (series.date(span.days.start - 1)? >= from).then(|| {
+            format!("{name}: forecasts start on {first}, after the first window of {window} values")
+        })
+    }
+
+    fn run<'a>(
+        &self,
+        series: &'a Series,
+        method: &'a Method,
+        ready: Answered<(&'a Span, &'a Served<Roller<'a>>)>,
+        meter: &Meter,
+    ) -> Run<'a> {
+        let rolled = ready.clone().and_then(|(span, served)| {
+            let values = &series.values[span.days.start - span.window..span.days.end];
+            Ok((span, served, roll(served, values, span.days.len(), meter)?))
+        });
+        let result = |&alpha: &TailProb| {
+            let mut result = ForecastResult {
+                series: series.name.clone(),
+                method: method.name.clone(),
+                resolved_method: method.resolved.clone(),
+                alpha: alpha.get(),
+                ..ForecastResult::default()
+            };
+            let filled =
+                rolled.as_ref().map_err(Clone::clone).and_then(|(span, served, forecasts)| {
+                    (result.window, result.first_index) = (span.window, span.days.start + 1);
+                    served.check_level(alpha)?;
+                    result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
+                    let pnl = &series.values[span.days.clone()];
+                    self.fill(&mut result, pnl, served, forecasts, alpha)
+                });
+            filled.or_explain(&mut result.unavailable, WHOLE);
+            result
+        };
+        Run { series, method, results: self.alphas.iter().map(result).collect(), ready: ready.ok() }
+    }
+
+    /// Writes the days of one level. `result` has its dates already.
+    pub(crate) fn fill(
+        &self,
+        result: &mut ForecastResult,
+        pnl: &[f64],
+        served: &Served<Roller>,
+        forecasts: &Forecasts,
+        alpha: TailProb,
+    ) -> Answered<()> {
+        let value = self.value();
+        let money = |amount: Option<f64>| amount.map(|a| a * value).filter(|a| a.abs() <= LARGEST);
+        result.pnl = pnl.iter().map(|pnl| pnl * value).collect();
+        for &risk in self.risks() {
+            let position =
+                served.position(risk, alpha).or_explain(&mut result.unavailable, field(risk));
+            *match risk {
+                Risk::Var => &mut result.var,
+                Risk::Es => &mut result.es,
+                _ => &mut result.evar,
+            } = position.map_or_else(Vec::new, |at| forecasts.capitals(at).map(money).collect());
+        }
+        result.sigma = forecasts.sigmas().map(money).collect();
+        result.pit = forecasts.pits().map(|pit| pit.map(|pit| pit.clamp(0.0, 1.0))).collect();
+        let status = |(day, status)| match status {
+            risk_measures::Status::Gap => Status::Gap,
+            _ if result.var.get(day) == Some(&None) => Status::Gap,
+            risk_measures::Status::Fallback => Status::Fallback,
+            _ if result.es.get(day) == Some(&None) => Status::InfiniteEs,
+            _ => Status::Ok,
+        };
+        result.status = forecasts.statuses().enumerate().map(status).collect();
+        let gap = |gap: &risk_measures::Gap| Gap {
+            index: gap.days.start,
+            days: gap.days.len(),
+            first_date: result.dates.get(gap.days.start).copied(),
+            last_date: result.dates.get(gap.days.end - 1).copied(),
+            reason: gap.error.to_string(),
+        };
+        result.gaps = forecasts.gaps().iter().map(gap).collect();
+        let note =
+            |(note, days): (risk_measures::Note, _)| NoteCount { note: note.to_string(), days };
+        result.notes = forecasts.notes().into_iter().map(note).collect();
+        let no_es = result.es.iter().zip(&result.status);
+        let days = no_es.filter(|&(es, &status)| es.is_none() && status != Status::Gap).count();
+        if days > 0 {
+            result.notes.push(NoteCount { note: INFINITE_ES.into(), days });
+            result.unavailable.insert("es".into(), Unavailable::infinite(INFINITE_ES));
+        }
+        if result.status.iter().any(|&status| status != Status::Gap) {
+            return Ok(());
+        }
+        let reason = result.gaps.first().map_or("the capital is infinite", |gap| &gap.reason);
+        Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
+    }
+}
+
+/// Forecasts the last `days` of `values`, and counts them as done even if that fails.
+pub(crate) fn roll(
+    served: &Served<Roller>,
+    values: &[f64],
+    days: usize,
+    meter: &Meter,
+) -> Answered<Forecasts> {
+    let counted = AtomicUsize::new(0);
+    let forecasts = served.ready.rolling.run_observed(values, &|done| {
+        counted.fetch_add(done, Relaxed);
+        meter.advance(done)
+    });
+    meter.advance(days.saturating_sub(counted.into_inner()));
+    forecasts.map_err(Unavailable::failed)
+}
+
+/// Counts and names the gaps and cautions of a result.
+fn warn(result: &ForecastResult, output: &mut Output) {
+    if result.unavailable.contains_key(WHOLE) {
+        return;
+    }
+    let subject = format!("{}, {}", result.series, result.method);
+    let all = days(result.pnl.len());
+    let when = |day: usize| match result.dates.get(day) {
+        Some(date) => date.to_string(),
+        None => format!("value {}", result.first_index + day),
+    };
+    if let Some(first) = result.gaps.first() {
+        let missing = count(result.gaps.iter().map(|gap| gap.days).sum());
+        let (from, reason) = (when(first.index), &first.reason);
+        output.warn(format!(
+            "{subject}: no forecast on {missing} of {all}, first on {from}: {reason}"
+        ));
+    }
+    let fallback = risk_measures::Note::Fallback.to_string();
+    for NoteCount { note, days } in &result.notes {
+        let first = result.status.iter().position(|&status| status == Status::Fallback);
+        let first = first.filter(|_| *note == fallback);
+        let first = first.map_or_else(String::new, |day| format!(", first on {}", when(day)));
+        output.warn(format!("{subject}: on {} of {all}{first}, {note}", count(*days)));
+    }
+    for (field, reason) in result.unavailable.iter().filter(|(_, why)| why.code != "infinite") {
+        output.warn(format!(
+            "{subject}: no {field} at {}: {}",
+            level(result.alpha),
+            reason.message
+        ));
+    }
+}

@@ -1,0 +1,193 @@
+//! Checked options, and what every command needs while it runs.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use risk_bootstrap::Bootstrap;
+use risk_dist::DEFAULT_SEED;
+use risk_measures::{Estimator, Risk, TailProb, Target};
+
+use crate::error::usage;
+use crate::method::{Method, Shared};
+use crate::targets::RISKS;
+use crate::{Error, Options, Output, Result, Results, Series, Share, catalogue};
+
+pub(crate) const DEFAULT_WINDOW: usize = 500;
+pub(crate) const RECOMMENDED: &str = "gjr+gpd";
+/// The options of every command.
+const COMMON: [&str; 4] = ["level", "alpha", "seed", "threads"];
+
+type Callback = Arc<dyn Fn(u64, u64) -> bool + Send + Sync>;
+
+/// Runs commands with one set of [`Options`].
+///
+/// A result depends on its series and the options alone: not on the number of threads, nor on
+/// which other series are in the call. So series can be split among machines, and their outputs
+/// joined by [`Output::concat`].
+#[derive(Clone)]
+pub struct Job {
+    pub(crate) options: Options,
+    pub(crate) alphas: Vec<TailProb>,
+    pub(crate) seed: u64,
+    own: Vec<(String, Shared)>,
+    progress: Option<Callback>,
+    pool: Option<Arc<ThreadPool>>,
+}
+
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Job").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+impl Job {
+    /// # Errors
+    /// If a level is malformed, or an option lies outside its [limits](crate::limits).
+    pub fn new(options: Options) -> Result<Self> {
+        options.check()?;
+        let mut alphas = options.alphas()?;
+        if alphas.is_empty() {
+            alphas = vec![Share::from(0.01).as_alpha()?, Share::from(0.025).as_alpha()?];
+        }
+        let pool =
+            options.threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads).build());
+        let pool = pool.transpose().or_else(|error| usage(format!("lower --threads: {error}")))?;
+        let seed = options.seed.unwrap_or(DEFAULT_SEED);
+        Ok(Self {
+            options,
+            alphas,
+            seed,
+            own: Vec::new(),
+            progress: None,
+            pool: pool.map(Arc::new),
+        })
+    }
+
+    /// Makes `name` a model. Like the built-in ones it can stand behind a filter and take
+    /// `correction=bootstrap`, and it runs when the option `method` names it.
+    ///
+    /// # Errors
+    /// If the name is empty, taken, padded with spaces, or holds a `:` or a `+`.
+    pub fn with_estimator(mut self, name: &str, estimator: Arc<dyn Estimator>) -> Result<Self> {
+        let taken = catalogue::names("model").contains(&name.to_lowercase().as_str())
+            || self.own.iter().any(|(other, _)| other == name);
+        if taken || name.is_empty() || name.trim() != name || name.contains([':', '+']) {
+            return usage(format!(
+                "'{name}' cannot name an estimator; use a new name without : or +"
+            ));
+        }
+        self.own.push((name.to_owned(), estimator));
+        Ok(self)
+    }
+
+    /// Calls `progress(done, total)` from any thread as work is finished. Once it returns `false`,
+    /// the command stops with [`Error::Cancelled`].
+    #[must_use]
+    pub fn with_progress(
+        self,
+        progress: impl Fn(u64, u64) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self { progress: Some(Arc::new(progress)), ..self }
+    }
+
+    /// Checks the names of the methods, which a front end may want before it reads a large file.
+    ///
+    /// # Errors
+    /// If one is unknown or malformed.
+    pub fn check_methods(&self) -> Result<()> {
+        self.methods(&self.options.method).map(drop)
+    }
+
+    /// The length, the dates and the sum of each series.
+    pub fn inspect(&self, series: &[Series]) -> Output {
+        let mut output =
+            Output::of(Results::Inspect { results: series.iter().map(Series::inspect).collect() });
+        output.warn_of_failures();
+        output
+    }
+
+    pub(crate) fn methods(&self, names: &[impl AsRef<str>]) -> Result<Vec<Method>> {
+        let bootstrap = || {
+            let bootstrap = Bootstrap::new().with_seed(self.seed);
+            self.options.resamples.into_iter().fold(bootstrap, Bootstrap::with_samples)
+        };
+        let mut methods: Vec<Method> = Vec::new();
+        for name in names {
+            let method = Method::parse(name.as_ref(), &self.own, bootstrap())?;
+            if methods.iter().all(|other| other.name != method.name) {
+                methods.push(method);
+            }
+        }
+        Ok(methods)
+    }
+
+    pub(crate) fn risks(&self) -> &'static [Risk] {
+        &RISKS[..2 + usize::from(self.options.expectile)]
+    }
+
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        let at = |&alpha| self.risks().iter().map(move |&risk| Target::new(risk, alpha));
+        self.alphas.iter().flat_map(at).collect()
+    }
+
+    /// The factor from the units of a series to those of its results.
+    pub(crate) fn value(&self) -> f64 {
+        self.options.value.unwrap_or(1.0)
+    }
+
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    /// An output that holds the settings, after refusing those that are not in `allowed`.
+    pub(crate) fn blank(
+        &self,
+        command: &str,
+        allowed: &[&[&str]],
+        results: Results,
+    ) -> Result<Output> {
+        let mut output = Output::of(results);
+        for (name, value) in self.options.given() {
+            if !allowed.iter().copied().flatten().chain(&COMMON).any(|&known| known == name) {
+                return usage(format!("--{} does not apply to {command}", name.replace('_', "-")));
+            } else if !matches!(name.as_str(), "level" | "threads") {
+                output.settings.insert(name, value);
+            }
+        }
+        output.settings.insert("alpha".into(), self.alphas.iter().map(|a| a.get()).collect());
+        output.settings.insert("seed".into(), self.seed.into());
+        Ok(output)
+    }
+
+    pub(crate) fn meter(&self, total: usize) -> Meter<'_> {
+        Meter { job: self, done: 0.into(), total: total as u64, cancelled: false.into() }
+    }
+}
+
+/// Counts the work of one command.
+pub(crate) struct Meter<'a> {
+    job: &'a Job,
+    done: AtomicU64,
+    total: u64,
+    cancelled: AtomicBool,
+}
+
+impl Meter<'_> {
+    /// Adds finished work, and says whether to go on.
+    pub(crate) fn advance(&self, work: usize) -> bool {
+        let done = self.done.fetch_add(work as u64, Relaxed) + work as u64;
+        let go_on = !self.cancelled.load(Relaxed)
+            && self.job.progress.as_ref().is_none_or(|call| call(done.min(self.total), self.total));
+        self.cancelled.fetch_or(!go_on, Relaxed);
+        go_on
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.advance(0) { Ok(()) } else { Err(Error::Cancelled) }
+    }
+}

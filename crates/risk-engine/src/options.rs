@@ -1,0 +1,294 @@
+//! The options of every job, under their names on the command line.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use risk_dist::TailProb;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use crate::error::usage;
+use crate::text::count;
+use crate::{Date, Result};
+
+/// The ranges of the options that cost time or memory. A value outside is refused at once.
+pub mod limits {
+    use std::ops::RangeInclusive;
+
+    /// Values in a window.
+    pub const WINDOW: RangeInclusive<usize> = 2..=1_000_000;
+    /// Days between fits.
+    pub const REFIT: RangeInclusive<usize> = 1..=1_000_000;
+    /// Samples of a bootstrap.
+    pub const RESAMPLES: RangeInclusive<usize> = 100..=1_000_000;
+    /// Replications of an audit or another simulation.
+    pub const SAMPLES: RangeInclusive<usize> = 100..=10_000_000;
+    /// Reruns of an estimator. With fewer, the timing verdict could never fail at 5%.
+    pub const RERUNS: RangeInclusive<usize> = 59..=10_000;
+    /// Days in a horizon.
+    pub const HORIZON: RangeInclusive<usize> = 1..=1_000;
+    /// Threads.
+    pub const THREADS: RangeInclusive<usize> = 1..=1_024;
+    /// Methods in one job, and levels in one job.
+    pub const PANEL: usize = 100;
+    /// Simulated values in one audit or horizon: replications times days.
+    pub const DRAWS: u64 = 20_000_000_000;
+}
+
+/// A proportion as the user wrote it: `0.99`, `"0.99"` or `"99%"`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a number, or a text such as 99%")]
+#[non_exhaustive]
+pub enum Share {
+    /// A plain number, which is never read as a percentage.
+    Number(f64),
+    /// A number, with or without a percent sign.
+    Text(String),
+}
+
+impl From<&str> for Share {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<f64> for Share {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl fmt::Display for Share {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+impl Share {
+    /// NaN if it is no number, which every range then refuses.
+    fn number(&self) -> f64 {
+        let text = self.to_string();
+        // Moving the point in the text keeps 2.5% the same float as 0.025.
+        let plain = text.trim().strip_suffix('%').map(|percent| format!("{}e-2", percent.trim()));
+        plain.as_deref().unwrap_or(text.trim()).parse().unwrap_or(f64::NAN)
+    }
+
+    /// The tail probability of this confidence level.
+    ///
+    /// # Errors
+    /// If it is not from 0.5 to below 1.
+    pub fn as_level(&self) -> Result<TailProb> {
+        let level = self.number();
+        // 1 − 0.99 is not the float 0.01, but rounds to it.
+        let alpha = format!("{:.15}", 1.0 - level).parse().unwrap_or(f64::NAN);
+        TailProb::new(alpha).or_else(|_| {
+            let hint = match level {
+                _ if level > 0.0 && level < 0.5 => format!("; for a tail probability use --alpha {self}"),
+                50.0..100.0 => format!("; for percent write {level}%"),
+                _ => String::new(),
+            };
+            usage(format!(
+                "--level must be a confidence from 0.5 to below 1, such as 0.99 or 99%, got {self}{hint}"
+            ))
+        })
+    }
+
+    /// This tail probability.
+    ///
+    /// # Errors
+    /// If it is not from 1e-12 to 0.5.
+    pub fn as_alpha(&self) -> Result<TailProb> {
+        let alpha = self.number();
+        TailProb::new(alpha).ok().filter(|_| alpha >= 1e-12).map(Ok).unwrap_or_else(|| {
+            let hint = match alpha {
+                0.5..1.0 => format!("; for a confidence use --level {self}"),
+                1.0..=50.0 => format!("; for percent write {alpha}%"),
+                _ => String::new(),
+            };
+            usage(format!(
+                "--alpha must be a tail probability from 1e-12 to 0.5, such as 0.01 or 1%, got {self}{hint}"
+            ))
+        })
+    }
+
+    /// A share strictly between 0 and 1.
+    pub(crate) fn fraction(&self, flag: &str, example: &str) -> Result<f64> {
+        match self.number() {
+            share if share > 0.0 && share < 1.0 => Ok(share),
+            _ => usage(format!("{flag} must lie between 0 and 1, such as {example}, got {self}")),
+        }
+    }
+}
+
+/// What a [`Job`](crate::Job) is asked to do. Each field is the flag of that name, and in JSON a
+/// list may be a single value. An option that the command has no use for is refused.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// Methods, as `[FILTER+]MODEL[:key=value,...]`. None gives the recommended ones.
+    #[serde(deserialize_with = "one_or_many")]
+    pub method: Vec<String>,
+    /// Confidence levels. Without these and `alpha`: 99% and 97.5%.
+    #[serde(deserialize_with = "one_or_many")]
+    pub level: Vec<Share>,
+    /// Tail probabilities.
+    #[serde(deserialize_with = "one_or_many")]
+    pub alpha: Vec<Share>,
+    /// Adds expectile VaR at each level.
+    pub expectile: bool,
+    /// The values that each estimate sees; 500 by default.
+    pub window: Option<usize>,
+    /// The days between fits; 1 by default.
+    pub refit: Option<usize>,
+    /// The first forecast day; for `estimate`, the first day that may be used.
+    pub from: Option<Date>,
+    /// The last one.
+    pub to: Option<Date>,
+    /// The seed of every simulation.
+    pub seed: Option<u64>,
+    /// The number of threads; by default those of rayon's global pool. No result depends on it.
+    pub threads: Option<usize>,
+    /// The windows of an audit or an accuracy study, or the paths of a horizon.
+    pub samples: Option<usize>,
+    /// The samples of each bootstrap: for an interval, and for `correction=bootstrap`.
+    pub resamples: Option<usize>,
+    /// The value of the position, which turns returns into money.
+    pub value: Option<f64>,
+    /// The days that the capital is for.
+    pub horizon: Option<usize>,
+    /// Estimates from the worst window, of 250 days by default.
+    pub stressed: bool,
+    /// The coverage of intervals; 90% by default, and 99% in `accuracy`.
+    pub confidence: Option<Share>,
+    /// Leaves out the intervals, which take most of the time of `estimate`.
+    pub no_intervals: bool,
+    /// The tests of a backtest: `all` (the default), `verdict`, or names. Those of the verdict
+    /// always run.
+    #[serde(deserialize_with = "one_or_many")]
+    pub tests: Vec<String>,
+    /// The draws behind each simulated p-value; 999 by default.
+    pub draws: Option<usize>,
+    /// Takes p-values from this many reruns of the estimator on simulated data.
+    pub reruns: Option<usize>,
+    /// Adds Murphy diagrams.
+    pub murphy: bool,
+    /// Adds what the charts of a report need: each day of a backtest, and tail diagnostics.
+    pub details: bool,
+    /// The sign of a loss in the user's own VaR and ES: `positive` or `negative`.
+    pub var_sign: Option<String>,
+    /// The law of an audit, an accuracy study or the reruns.
+    pub law: Option<String>,
+    /// The relative error that `accuracy` finds a sample size for; 10% by default.
+    pub precision: Option<Share>,
+    /// The length of the backtest that `accuracy` finds the room in; 250 by default.
+    pub days: Option<usize>,
+    /// The breaches that this backtest allows; by default those of the green zone.
+    pub breaches: Option<usize>,
+    /// The probability with which a bank wants to pass it; 90% by default.
+    pub pass: Option<Share>,
+    /// The room that `accuracy` finds the largest tail index for; 5% by default.
+    pub room: Option<Share>,
+    /// The gate of [`Output::tripped`](crate::Output::tripped): `yellow` or `red` for a backtest,
+    /// a share of alpha for an audit.
+    pub fail_on: Option<Share>,
+}
+
+fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: DeserializeOwned,
+{
+    let items = match Value::deserialize(deserializer)? {
+        Value::Null => Vec::new(),
+        Value::Array(items) => items,
+        item => vec![item],
+    };
+    serde_json::from_value(Value::Array(items)).map_err(serde::de::Error::custom)
+}
+
+fn within(flag: &str, value: Option<usize>, range: RangeInclusive<usize>) -> Result<()> {
+    let Some(value) = value.filter(|value| !range.contains(value)) else { return Ok(()) };
+    let (least, most) = (count(*range.start()), count(*range.end()));
+    usage(format!("{flag} must be from {least} to {most}, got {value}"))
+}
+
+/// Refuses a simulation of more values than [`limits::DRAWS`].
+pub(crate) fn check_draws(samples: usize, days: usize, flag: &str) -> Result<()> {
+    if samples as u64 * days as u64 <= limits::DRAWS {
+        return Ok(());
+    }
+    let (samples, days) = (count(samples), count(days));
+    usage(format!(
+        "{samples} samples of {days} days are more than the limit of {:e} simulated values; \
+         lower --samples or {flag}",
+        limits::DRAWS
+    ))
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        within("--window", self.window, limits::WINDOW)?;
+        within("--refit", self.refit, limits::REFIT)?;
+        within("--samples", self.samples, limits::SAMPLES)?;
+        within("--resamples", self.resamples, limits::RESAMPLES)?;
+        within("--days", self.days, limits::WINDOW)?;
+        within(
+            "--breaches",
+            self.breaches,
+            0..=self.days.unwrap_or(risk_backtest::REGULATORY_DAYS) - 1,
+        )?;
+        within("--draws", self.draws, 99..=*limits::SAMPLES.end())?;
+        within("--reruns", self.reruns, limits::RERUNS)?;
+        within("--horizon", self.horizon, limits::HORIZON)?;
+        within("--threads", self.threads, limits::THREADS)?;
+        within("the number of methods", Some(self.method.len()), 0..=limits::PANEL)?;
+        within(
+            "the number of levels",
+            Some(self.level.len() + self.alpha.len()),
+            0..=limits::PANEL,
+        )?;
+        if let Some(value) = self.value.filter(|value| !(1e-30..=1e30).contains(value)) {
+            return usage(format!(
+                "--value must be a positive amount up to 1e30, got {value}; for a short position \
+                 give a negative weight with --weights"
+            ));
+        }
+        match (self.from, self.to) {
+            (Some(from), Some(to)) if from > to => {
+                usage(format!("--from {from} is after --to {to}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The tail probabilities that were given, each once.
+    pub(crate) fn alphas(&self) -> Result<Vec<TailProb>> {
+        let mut alphas = Vec::new();
+        let levels = self.level.iter().map(Share::as_level);
+        for alpha in levels.chain(self.alpha.iter().map(Share::as_alpha)) {
+            let alpha = alpha?;
+            if !alphas.contains(&alpha) {
+                alphas.push(alpha);
+            }
+        }
+        Ok(alphas)
+    }
+
+    /// The options that were set, by name.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (String, Value)> {
+        let fields = match serde_json::to_value(self) {
+            Ok(Value::Object(fields)) => fields,
+            _ => serde_json::Map::new(),
+        };
+        fields.into_iter().filter(|(_, value)| {
+            !value.is_null()
+                && *value != false
+                && value.as_array().is_none_or(|list| !list.is_empty())
+        })
+    }
+}

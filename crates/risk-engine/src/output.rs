@@ -1,0 +1,181 @@
+//! What can be done with an output as a whole.
+
+use std::collections::HashSet;
+
+use crate::results::{BacktestResult, Reasons, WHOLE, Zone};
+use crate::targets::{RISKS, label};
+use crate::text::level;
+use crate::{Error, Output, Result, Results, verdict};
+
+const CONVENTION: &str = "Risk is capital, positive for a loss; a breach is P&L + VaR < 0.";
+
+/// The JSON Schema of [`Output`].
+pub fn schema() -> serde_json::Value {
+    let settings = schemars::generate::SchemaSettings::draft2020_12().for_serialize();
+    settings.into_generator().into_root_schema_for::<Output>().to_value()
+}
+
+/// What one result is about, and what it lacks.
+struct Subject<'a> {
+    series: Option<&'a str>,
+    method: Option<&'a str>,
+    reasons: &'a Reasons,
+}
+
+impl Output {
+    pub(crate) fn of(results: Results) -> Self {
+        Self {
+            schema: 1,
+            results,
+            convention: CONVENTION.into(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            ..Self::default()
+        }
+    }
+
+    /// Joins the outputs of one command on several series, in order. The result is that of one
+    /// call on all of them.
+    ///
+    /// # Errors
+    /// If there is none, or they come from different commands or settings.
+    pub fn concat(parts: impl IntoIterator<Item = Self>) -> Result<Self> {
+        use Results::{Backtest, Estimate, Forecast, Inspect};
+        let mut parts = parts.into_iter();
+        let mut all = parts.next().ok_or_else(|| Error::Data("there is no series".into()))?;
+        let unlike =
+            || Error::Usage("only outputs of one command and settings can be joined".into());
+        for part in parts {
+            match (&mut all.results, part.results) {
+                _ if all.settings != part.settings => return Err(unlike()),
+                (Inspect { results }, Inspect { results: more }) => results.extend(more),
+                (Estimate { results }, Estimate { results: more }) => results.extend(more),
+                (Forecast { results }, Forecast { results: more }) => results.extend(more),
+                (
+                    Backtest { results, comparisons, confidence_sets, murphy },
+                    Backtest { results: r, comparisons: c, confidence_sets: s, murphy: m },
+                ) => {
+                    results.extend(r);
+                    comparisons.extend(c);
+                    confidence_sets.extend(s);
+                    murphy.extend(m);
+                }
+                _ => return Err(unlike()),
+            }
+            all.verdicts.extend(part.verdicts);
+            all.warnings.extend(part.warnings);
+        }
+        let mut seen = HashSet::new();
+        all.warnings.retain(|warning| seen.insert(warning.clone()));
+        if let Backtest { results, .. } = &all.results {
+            all.verdicts.retain(|statement| statement.series.is_some());
+            all.verdicts.splice(..0, verdict::across_series(results));
+        }
+        Ok(all)
+    }
+
+    fn subjects(&self) -> Vec<Subject<'_>> {
+        macro_rules! each {
+            ($results:ident, $r:ident => $series:expr, $method:expr) => {
+                $results
+                    .iter()
+                    .map(|$r| Subject {
+                        series: $series,
+                        method: $method,
+                        reasons: &$r.unavailable,
+                    })
+                    .collect()
+            };
+        }
+        match &self.results {
+            Results::Inspect { results } => each!(results, r => Some(&r.series), None),
+            Results::Estimate { results } => each!(results, r => Some(&r.series), Some(&r.method)),
+            Results::Forecast { results } => each!(results, r => Some(&r.series), Some(&r.method)),
+            Results::Backtest { results, .. } => {
+                each!(results, r => Some(&r.series), Some(&r.method))
+            }
+            Results::Audit { results } => each!(results, r => None, Some(&r.method)),
+            Results::Accuracy { results } => each!(results, r => None, None),
+            Results::Methods { .. } => Vec::new(),
+        }
+    }
+
+    /// One sentence for each reason that left results without a figure.
+    fn failures(&self) -> Vec<String> {
+        let (subjects, mut sentences) = (self.subjects(), Vec::new());
+        for group in subjects.chunk_by(|a, b| a.series == b.series) {
+            let start = sentences.len();
+            for subject in group {
+                let Some(reason) = subject.reasons.get(WHOLE) else { continue };
+                let shared = group.iter().all(|other| other.reasons.get(WHOLE) == Some(reason));
+                let method = subject.method.filter(|_| !shared || subject.series.is_none());
+                let names: Vec<_> = subject.series.into_iter().chain(method).collect();
+                let colon = if names.is_empty() { "" } else { ": " };
+                let sentence = format!("{}{colon}{}", names.join(", "), reason.message);
+                if !sentences[start..].contains(&sentence) {
+                    sentences.push(sentence);
+                }
+            }
+        }
+        sentences
+    }
+
+    pub(crate) fn warn_of_failures(&mut self) {
+        self.warnings.extend(self.failures());
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// If no result has any figure, the reasons: a front end should then fail. They are among the
+    /// warnings too.
+    pub fn failure(&self) -> Option<Vec<String>> {
+        let subjects = self.subjects();
+        let answered = subjects.iter().any(|subject| !subject.reasons.contains_key(WHOLE));
+        (!answered && !subjects.is_empty()).then(|| self.failures())
+    }
+
+    /// What trips the gate of the option `fail_on`, one sentence each. A result that could not be
+    /// judged trips it too.
+    pub fn tripped(&self) -> Vec<String> {
+        let Some(gate) = self.settings.get("fail_on") else { return Vec::new() };
+        let mut tripped = Vec::new();
+        match &self.results {
+            Results::Backtest { results, .. } => {
+                let gate = if gate == "red" { Zone::Red } else { Zone::Yellow };
+                tripped.extend(results.iter().filter_map(|result| zone_trips(result, gate)));
+            }
+            Results::Audit { results } => {
+                let measures = 2 + usize::from(self.settings.contains_key("expectile"));
+                for (result, &risk) in
+                    results.iter().flat_map(|r| RISKS[..measures].iter().map(move |risk| (r, risk)))
+                {
+                    let problem = match (result.off.get(risk), result.dual_level.get(risk)) {
+                        (Some(false), _) => continue,
+                        (_, Some(dual)) => {
+                            format!("delivers {:.3} times alpha", dual / result.alpha)
+                        }
+                        // The law has no such risk, so there is nothing to deliver.
+                        _ if crate::audit::has_no_risk(result, risk) => continue,
+                        _ => "could not be audited".to_owned(),
+                    };
+                    let (method, level) = (&result.method, level(result.alpha));
+                    tripped.push(format!("{method}: the {level} {} {problem}", label(risk)));
+                }
+            }
+            _ => {}
+        }
+        tripped
+    }
+}
+
+fn zone_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
+    let state = match &result.traffic_light {
+        Some(light) if light.zone < gate => return None,
+        Some(light) => format!("is {}, with {} in {} days", light.zone, light.breaches, light.days),
+        None => "has no traffic light".to_owned(),
+    };
+    Some(format!("{}, {}: the {} VaR {state}", result.series, result.method, level(result.alpha)))
+}

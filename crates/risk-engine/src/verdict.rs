@@ -1,0 +1,193 @@
+//! Results in plain sentences.
+
+use std::collections::HashMap;
+
+use crate::results::{
+    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, EstimateResult, Statement,
+    WHOLE, Zone,
+};
+use crate::targets::{RISKS, label};
+use crate::text::{amount, counted, level, rate};
+
+/// Plain historical simulation, which the other methods are set against.
+pub(crate) const BASELINE: &str = "historical:quantile=7";
+
+/// The items of each key, with the keys in the order in which they first appear.
+fn grouped<'a, T, K: Eq + std::hash::Hash>(
+    items: impl IntoIterator<Item = &'a T>,
+    key: impl Fn(&'a T) -> K,
+) -> Vec<Vec<&'a T>> {
+    let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
+    for item in items {
+        let place = *places.entry(key(item)).or_insert(groups.len());
+        groups.resize_with(groups.len().max(place + 1), Vec::new);
+        groups[place].push(item);
+    }
+    groups
+}
+
+fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
+    Statement { series: series.map(str::to_owned), alpha: Some(alpha), text }
+}
+
+/// What one method delivered, and at what capital.
+pub(crate) fn summary(result: &BacktestResult) -> String {
+    let (method, alpha) = (&result.method, result.alpha);
+    let delivered = |dual: f64| format!("{} for {}", rate(1.0 - dual, alpha), level(alpha));
+    match (result.dual_level.var.zip(result.capital.as_ref()), result.dual_level.evar) {
+        (Some((dual, capital)), _) => {
+            let too_many = dual > alpha;
+            let level = match result.verdict.level.answer {
+                Answer::Passed => "level right",
+                Answer::Failed if too_many => "too many breaches",
+                Answer::Failed => "too few breaches",
+                _ => "level unclear",
+            };
+            let timing = match result.verdict.timing.answer {
+                Answer::Passed => "timing right",
+                Answer::Failed => "timing wrong",
+                _ => "timing unclear",
+            };
+            let es = if result.verdict.es.answer == Answer::Failed { ", ES too low" } else { "" };
+            let (delivered, capital) = (delivered(dual), amount(capital.mean));
+            format!(
+                "{method} delivered {delivered} at a mean VaR of {capital}: {level}, {timing}{es}."
+            )
+        }
+        (_, Some(dual)) => format!("The expectile VaR of {method} delivered {}.", delivered(dual)),
+        _ => {
+            let reason =
+                result.unavailable.get(WHOLE).map_or("there is no VaR", |why| &why.message);
+            format!("{method} has no result at {}: {reason}.", level(alpha))
+        }
+    }
+}
+
+pub(crate) fn of_backtest(
+    results: &[BacktestResult],
+    comparisons: &[Comparison],
+    sets: &[ConfidenceSet],
+) -> Vec<Statement> {
+    let mut statements = Vec::new();
+    for group in grouped(results, |result| result.alpha.to_bits()) {
+        let (series, alpha) = (Some(group[0].series.as_str()), group[0].alpha);
+        let summaries = group.iter().map(|result| result.verdict.summary.clone());
+        let ranking =
+            sets.iter().find(|set| set.alpha == alpha).and_then(|set| ranking(set, comparisons));
+        statements.extend(summaries.chain(ranking).map(|text| about(series, alpha, text)));
+    }
+    statements
+}
+
+fn ranking(set: &ConfidenceSet, comparisons: &[Comparison]) -> Option<String> {
+    let best = set.members.iter().find(|member| member.rank == 1)?;
+    let mut text =
+        format!("At {}, {} has the best {} score", level(set.alpha), best.method, set.score);
+    let baseline =
+        set.members.iter().find(|m| m.method == BASELINE && m.mean_score > best.mean_score);
+    if let Some(baseline) = baseline {
+        let gain = 100.0 * (1.0 - best.mean_score / baseline.mean_score);
+        let beats = |pair: &Comparison| {
+            (pair.alpha, &pair.score, pair.zone) == (set.alpha, &set.score, Some(Zone::Green))
+                && (pair.standard.as_str(), &pair.internal) == (BASELINE, &best.method)
+        };
+        let surely = if comparisons.iter().any(beats) { "" } else { " (not significant)" };
+        text += &format!(", {gain:.1}% below plain historical simulation{surely}");
+    }
+    let rivals = set.members.iter().filter(|m| m.included == Some(true) && m.method != best.method);
+    let rivals: Vec<_> = rivals.map(|member| member.method.as_str()).collect();
+    if !rivals.is_empty() {
+        text += &format!("; the data cannot tell it from {}", rivals.join(", "));
+    }
+    Some(text + ".")
+}
+
+/// With several series, what each method delivered on average.
+pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
+    let judged = results.iter().filter(|result| result.dual_level.var.is_some());
+    let mut statements = Vec::new();
+    for at_level in grouped(judged, |result| result.alpha.to_bits()) {
+        let mean_var =
+            |result: &BacktestResult| result.capital.as_ref().map(|capital| capital.mean);
+        let baselines: HashMap<&str, f64> = (at_level.iter())
+            .filter(|result| result.method == BASELINE)
+            .filter_map(|result| {
+                Some((result.series.as_str(), mean_var(result).filter(|&v| v > 0.0)?))
+            })
+            .collect();
+        for group in
+            grouped(at_level, |result| &result.method).iter().filter(|group| group.len() > 1)
+        {
+            let (method, alpha, count) = (&group[0].method, group[0].alpha, group.len() as f64);
+            let dual = group.iter().filter_map(|result| result.dual_level.var).sum::<f64>() / count;
+            let ratios: Vec<f64> = (group.iter().filter(|_| method != BASELINE))
+                .filter_map(|result| {
+                    Some(mean_var(result)? / baselines.get(result.series.as_str())?)
+                })
+                .collect();
+            let capital = match ratios.len() {
+                0 => String::new(),
+                n => {
+                    let ratio = ratios.iter().sum::<f64>() / n as f64;
+                    format!(", at {ratio:.2} times the capital of plain historical simulation")
+                }
+            };
+            let passed = |part: fn(&BacktestResult) -> Answer| {
+                group.iter().filter(|result| part(result) == Answer::Passed).count()
+            };
+            let text = format!(
+                "Over {}, {method} delivered on average {} for {}{capital}: level right on {}, timing right on {}.",
+                counted(group.len(), "series", "series"),
+                rate(1.0 - dual, alpha),
+                level(alpha),
+                passed(|result| result.verdict.level.answer),
+                passed(|result| result.verdict.timing.answer),
+            );
+            statements.push(about(None, alpha, text));
+        }
+    }
+    statements
+}
+
+/// For each level, the capital by the first method that answered.
+pub(crate) fn of_estimate(results: &[EstimateResult]) -> Vec<Statement> {
+    let answered = results.iter().filter(|result| result.var.is_some());
+    let statement = |group: Vec<&EstimateResult>| {
+        let (first, var) = (group[0], group[0].var?);
+        let span = first.horizon.as_ref().map_or_else(String::new, |horizon| {
+            let rule = if horizon.paths.is_some() { "simulated" } else { "square-root rule" };
+            format!(" over {} days ({rule})", horizon.days)
+        });
+        let es = match first.es {
+            Some(es) => format!("the ES {}", amount(es)),
+            None if first.unavailable.get("es").is_some_and(|why| why.code == "infinite") => {
+                "the ES is infinite".to_owned()
+            }
+            None => "there is no ES".to_owned(),
+        };
+        let stressed = if first.stressed { "stressed " } else { "" };
+        let (method, level) = (&first.method, level(first.alpha));
+        let mut text =
+            format!("By {method}, the {stressed}{level} VaR{span} is {} and {es}.", amount(var));
+        if let Some(plug_in) = first.plugin.var.filter(|&plug_in| plug_in > 0.0 && plug_in != var) {
+            let change = 100.0 * (var / plug_in - 1.0);
+            text += &format!(" The correction changes the plug-in VaR by {change:+.1}%.");
+        }
+        Some(about(Some(&first.series), first.alpha, text))
+    };
+    grouped(answered, |result| result.alpha.to_bits()).into_iter().filter_map(statement).collect()
+}
+
+pub(crate) fn of_audit(result: &AuditResult) -> Option<Statement> {
+    let part = |risk| {
+        let (dual, verdict) = (result.dual_level.get(risk)?, result.verdict.get(risk)?);
+        Some(format!(
+            "its {} is {verdict} (delivers {})",
+            label(risk),
+            rate(1.0 - dual, result.alpha / 10.0)
+        ))
+    };
+    let parts: Vec<_> = RISKS.into_iter().filter_map(part).collect();
+    let text = format!("{} at {}: {}.", result.method, level(result.alpha), parts.join("; "));
+    (!parts.is_empty()).then(|| about(None, result.alpha, text))
+}
