@@ -38,3 +38,7 @@ pub fn assert_close(ours: f64, expected: f64, relative: f64, what: impl std::fmt
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/extending.md")]
+struct Extending;

@@ -1,14 +1,41 @@
 //! Repository tasks.
 
+mod audit;
+mod ci;
+mod docs;
+mod layers;
+mod packages;
+mod peers;
 mod power;
+mod reproduce;
+mod series;
+mod shell;
 mod tables;
+
+const USAGE: &str = "usage: cargo xtask TASK
+
+  ci            formatting, lints, docs, layers, tests and the quick reproduction
+  layers        which crate may use which
+  packages      package every crate, and use the packages from outside
+  python        build the wheel and test it in a fresh environment
+  reproduce     the tables and figures of the papers  (docs/reproduction.md)
+  audit         the levels that the methods deliver   (docs/audit.md)
+  power         the size and power of the backtests   (docs/test-power.md)
+  bench-peers   speed beside the Python peers         (docs/speed.md)
+  tables        the tables of the calibrated corrections";
 
 fn main() -> anyhow::Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
+        Some(("ci", [])) => ci::run(),
+        Some(("packages", [])) => packages::run(),
+        Some(("layers", [])) => layers::run(),
+        Some(("reproduce", rest)) => reproduce::run(rest),
+        Some(("audit", rest)) => audit::run(rest),
         Some(("power", rest)) => power::run(rest),
+        Some(("bench-peers", rest)) => peers::run(rest),
         Some(("tables", rest)) => tables::run(rest),
-        _ => anyhow::bail!("usage: cargo xtask power"),
+        _ => anyhow::bail!(USAGE),
     }
 }
 

@@ -61,6 +61,14 @@ pub enum Error {
         /// The least that works.
         needed: usize,
     },
+    /// The threshold fell into a cluster of nearly equal values, which passes for an enormous shape.
+    #[error(
+        "the fitted tail shape is {shape:.1}, a sign of many nearly equal values at the threshold; use a smaller tail share, a fixed threshold or the historical method"
+    )]
+    ClusteredThreshold {
+        /// The fitted shape.
+        shape: f64,
+    },
     /// An option lies outside its range.
     #[error("{name} must be {allowed}, got {value}")]
     Option {

@@ -11,9 +11,26 @@ use risk_measures::{
 
 use super::basis::{Spline, TERMS, Terms, dot, ridge};
 use super::scale_design::{LARGEST, Simulation};
-use super::table::{Depths, Table, blend};
+use super::table::{Depths, Table};
 
 const DF_SPLINE: Spline = Spline { count: 6, low: 0.0, high: 0.6 };
+
+/// The coefficients at each level of the grid, from the mildest down to a target's.
+struct Ladder {
+    nodes: Vec<Terms>,
+    /// The weight of the last node, against the one before.
+    share: f64,
+}
+
+impl Ladder {
+    /// No node counts for less than a milder one, so the capital never falls as the level does.
+    fn multiplier(&self, terms: &Terms) -> f64 {
+        let first = dot(terms, &self.nodes[0]);
+        let climb = |(_, most): (f64, f64), node| (most, most.max(dot(terms, node)));
+        let (before, last) = self.nodes[1..].iter().fold((first, first), climb);
+        (before + self.share * (last - before)).exp()
+    }
+}
 
 /// A model whose scale is corrected.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,21 +122,24 @@ impl Model {
     }
 
     /// The coefficients of each target: from the table, or else simulated once in this process.
-    fn coefficients(&self, window: usize, targets: &[Target]) -> Result<Vec<Terms>> {
+    fn ladders(&self, window: usize, targets: &[Target]) -> Result<Vec<Ladder>> {
         let table = Self::tabulated()
             .find(|entry| entry.1 == *self)
             .and_then(|entry| Table::committed(entry.0));
-        let (depths, mut simulation) = (self.depths(), None);
-        let mut of_target = |target: &Target| {
-            let depth = -target.alpha.get().ln();
-            if let Some(row) = table.and_then(|table| table.row(window, target.risk)) {
-                return Ok(row.at(&depths, depth));
-            }
-            let (size, ([low, high], share)) = (window.min(LARGEST), depths.around(depth));
-            let mut node = |index| self.simulated(size, target.risk, index, &mut simulation);
-            Ok(blend(&node(low)?, &node(high)?, share).map(|c| c * size as f64 / window as f64))
+        let (size, mut simulation) = (window.min(LARGEST), None);
+        let ladder = |target: &Target| {
+            let ([_, deepest], share) = self.depths().around(-target.alpha.get().ln());
+            let node = |index| match table.and_then(|table| table.row(window, target.risk)) {
+                Some(row) => Ok(row.node(index)),
+                None => {
+                    let terms = self.simulated(size, target.risk, index, &mut simulation)?;
+                    Ok(terms.map(|c| c * size as f64 / window as f64))
+                }
+            };
+            let nodes = (0..=deepest).map(node).collect::<Result<_>>()?;
+            Ok(Ladder { nodes, share: if share > 0.0 { share } else { 1.0 } })
         };
-        targets.iter().map(&mut of_target).collect()
+        targets.iter().map(ladder).collect()
     }
 
     fn simulated(
@@ -156,19 +176,17 @@ impl Correction for Model {
         if matches!(self, Self::Parametric(_)) && self.garch().is_none() {
             return Ok(Box::new(|_, _| Ok(())));
         }
-        let coefficients = self.coefficients(window, targets)?;
+        let ladders = self.ladders(window, targets)?;
         // An ES must know the VaR of its level, to stay above it.
-        let floors = self.coefficients(
-            window,
-            &targets.iter().map(|t| Target::var(t.alpha)).collect::<Vec<_>>(),
-        )?;
+        let floors = self
+            .ladders(window, &targets.iter().map(|t| Target::var(t.alpha)).collect::<Vec<_>>())?;
         let beyond = targets.iter().any(|target| -target.alpha.get().ln() > self.depths().last());
         Ok(Box::new(move |_, estimate| {
             let (terms, anchor, law) =
                 (self.terms(estimate), estimate.anchor().unwrap_or(0.0), estimate.forecast_law());
             let mut large = false;
             estimate.correct(CorrectionKind::Calibrated, |index, capital| {
-                let [own, of_var] = [&coefficients, &floors].map(|c| dot(&terms, &c[index]).exp());
+                let [own, of_var] = [&ladders, &floors].map(|all| all[index].multiplier(&terms));
                 large |= own > 1.5;
                 // A capital short of the anchor belongs to a level near the median, and stays.
                 let scaled =
@@ -208,9 +226,8 @@ impl Correction for FilterShare {
         _: &[Target],
     ) -> Result<Adjustment<'a>> {
         let Some(fit) = self.0.fit() else { return Ok(Box::new(|_, _| Ok(()))) };
-        let coefficients =
-            Model::Filter(fit).coefficients(window, &[Target::var(TailProb::new(0.01)?)])?;
-        let factor = coefficients[0][0].max(0.0).exp();
+        let ladders = Model::Filter(fit).ladders(window, &[Target::var(TailProb::new(0.01)?)])?;
+        let factor = ladders[0].nodes[0][0].max(0.0).exp();
         Ok(Box::new(move |_, estimate| {
             estimate.widen(factor);
             Ok(())

@@ -56,7 +56,7 @@ impl Depths {
     }
 }
 
-pub(super) fn blend(a: &Terms, b: &Terms, share: f64) -> Terms {
+fn blend(a: &Terms, b: &Terms, share: f64) -> Terms {
     std::array::from_fn(|j| a[j] + share * (b[j] - a[j]))
 }
 

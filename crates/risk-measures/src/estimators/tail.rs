@@ -12,6 +12,9 @@ use crate::error::{check_option, check_window};
 use crate::estimator::guarded;
 use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target};
 
+/// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
+const LARGEST_SHAPE: f64 = 2.5;
+
 /// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
 ///
 /// With shape `ξ`, scale `β` and `p = α n / k` below 1, the plug-in is
@@ -22,7 +25,8 @@ use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target
 ///
 /// and ES is infinite for `ξ ≥ 1` (McNeil and Frey, 2000). By default the tail is the worst 10% of
 /// the window, at least 20 values and at most half, and `u` is the next loss. Ties with `u` are
-/// left out.
+/// left out. Near ties, such as the residuals of days without a move, pass for an enormous shape:
+/// one above 2.5 is refused unless the threshold is fixed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tail {
     family: Family,
@@ -159,6 +163,9 @@ impl Tail {
                 (fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0)), None)
             }
         };
+        if count.is_some() && fitted.model().shape() > LARGEST_SHAPE {
+            return Err(Error::ClusteredThreshold { shape: fitted.model().shape() });
+        }
         let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;
         let highest_replaced = sample.lowest()[got - 1];
         Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, fit }, fitted))

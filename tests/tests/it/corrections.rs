@@ -1,0 +1,111 @@
+//! The bootstrap corrections, and the committed tables.
+
+use risk_bootstrap::{Algorithm1, Bootstrap, calibrated};
+use risk_dist::{Affine, Gpd, Law, Normal, TailProb};
+use risk_fit::{Fit, GpdFit, NormalFit};
+use risk_measures::*;
+use risk_tests::assert_close;
+
+use crate::{all_measures, capitals, level, path};
+
+/// A multiplier from 50,000 samples of 50 normal values has a standard error of 0.0006.
+const MULTIPLIER_ERROR: f64 = 4.0 * 0.0006;
+
+fn own_normal_fit(sample: &[f64]) -> risk_fit::Result<Normal> {
+    let n = sample.len() as f64;
+    let mean = sample.iter().sum::<f64>() / n;
+    let variance = sample.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (n - 1.0);
+    Ok(Normal::new(mean, variance.sqrt())?)
+}
+
+#[test]
+fn algorithm_1_finds_the_papers_multiplier_for_a_users_fit_and_measure() {
+    let (algorithm, law) = (Algorithm1::new(own_normal_fit), Normal::new(3.0, 2.0).unwrap());
+    let found = |measure: &dyn Measure, alpha| {
+        algorithm.multipliers(&law, 50, measure, level(alpha)).unwrap()[1]
+    };
+    assert_close(found(&Risk::Var, 0.05), 1.029_4, MULTIPLIER_ERROR, "VaR");
+    assert_close(found(&Risk::Es, 0.1), 1.031_407, MULTIPLIER_ERROR, "ES");
+    let doubled = |law: &dyn Law, alpha: TailProb| law.var(level(2.0 * alpha.get()));
+    assert_close(found(&doubled, 0.025), 1.029_4, MULTIPLIER_ERROR, "own measure");
+}
+
+fn claims_fit(pnl: &[f64]) -> risk_fit::Result<Affine<Gpd>> {
+    let losses: Vec<f64> = pnl.iter().map(|x| -x).collect();
+    Ok(Affine::negated(GpdFit::PwmHoskingWallis.fit(&losses)?.into_model()))
+}
+
+#[test]
+fn directions_allowances_and_sets_move_the_multiplier_as_they_should() {
+    let laws = [0.05, 0.388].map(|shape| Affine::negated(Gpd::new(0.0, 1.0, shape).unwrap()));
+    let (plain, alpha) =
+        (Algorithm1::new(claims_fit as fn(&[f64]) -> _).with_samples(10_000), level(0.05));
+    let [light, heavy] = laws.map(|law| plain.multipliers(&law, 50, &Risk::Var, alpha).unwrap()[1]);
+    assert!(1.04 < light && light < heavy);
+    assert_close(
+        plain.minimise_over(&laws, 50, &Risk::Var, alpha).unwrap()[1],
+        heavy,
+        1e-6,
+        "the worst law decides",
+    );
+    let lenient =
+        plain.clone().with_allowance(0.1).multipliers(&laws[1], 50, &Risk::Var, alpha).unwrap()[1];
+    assert!(1.0 < lenient && lenient < heavy);
+    let both = plain
+        .clone()
+        .with_direction(&[0.0, 1.0, 1.0])
+        .multipliers(&laws[1], 50, &Risk::Var, alpha)
+        .unwrap();
+    assert!(both[0] == 1.0 && both[1] == both[2] && 1.0 < both[1] && both[1] < heavy);
+    assert!(plain.with_direction(&[1.0]).multipliers(&laws[0], 50, &Risk::Var, alpha).is_err());
+}
+
+#[test]
+fn every_bootstrap_reaches_the_exact_gaussian_capital() {
+    let (window, targets) = (path(&Normal::new(0.1, 2.0).unwrap(), 1, 50), all_measures(0.05));
+    let exact = capitals(&Gaussian::unbiased(), &window, &targets);
+    let bootstraps: [&dyn Estimator; 2] = [
+        &Corrected::new(Gaussian::plug_in(), Bootstrap::new().with_samples(50_000)),
+        &Algorithm1::new(NormalFit),
+    ];
+    for estimator in bootstraps {
+        for (ours, &exact) in capitals(estimator, &window, &targets).into_iter().zip(&exact) {
+            assert_close(ours, exact, 2.0 * MULTIPLIER_ERROR, "multiplied");
+        }
+    }
+    // An addition that is scaled by the estimate is unbiased only to first order.
+    let added = capitals(
+        &Corrected::new(Gaussian::plug_in(), Bootstrap::additive().with_samples(50_000)),
+        &window,
+        &targets,
+    );
+    for ((added, exact), plug_in) in
+        added.iter().zip(&exact).zip(capitals(&Gaussian::plug_in(), &window, &targets))
+    {
+        assert!((added - exact).abs() < 0.25 * (exact - plug_in), "{added} for {exact}");
+    }
+}
+
+#[test]
+fn committed_tables_are_what_the_code_computes() {
+    for (name, size) in [("gpd-pwm", 50), ("gjr-filter", 500)] {
+        let (_, committed) = calibrated::tables::committed().find(|table| table.0 == name).unwrap();
+        let numbers = |text: &str| -> Vec<f64> {
+            let lines = text.lines().filter(|line| line.starts_with(&format!("{size} var")));
+            lines
+                .take(16)
+                .flat_map(|line| line.split(' ').skip(2))
+                .map(|word| word.parse().unwrap())
+                .collect()
+        };
+        let (old, new) =
+            (numbers(committed), numbers(&calibrated::tables::compute(name, Some(size)).unwrap()));
+        assert!(!old.is_empty() && old.len() == new.len(), "{name}");
+        // The solver stops on steps of 20 units, and rounding differs between processors.
+        assert!(
+            old.iter().zip(&new).all(|(a, b)| (a - b).abs() <= 20.0),
+            "{name}: run `cargo xtask tables {name}`"
+        );
+    }
+    assert!(calibrated::tables::committed().all(|(_, text)| text.lines().count() > 5));
+}

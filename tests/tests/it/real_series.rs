@@ -1,0 +1,63 @@
+//! The recommended method on the ECB's rates.
+
+use risk_backtest::{Forecasts, Pinball, mean_score};
+use risk_bootstrap::calibrated;
+use risk_fit::{GarchFit, GpdFit};
+use risk_measures::{Estimator, Filter, Historical, Rolling, Status, Tail, Target};
+
+use crate::level;
+
+fn returns(currency: &str) -> Vec<f64> {
+    let file = include_str!("../../../ecb-eurofxref-hist.csv");
+    let column = file.lines().next().unwrap().split(',').position(|name| name == currency).unwrap();
+    let prices: Vec<f64> =
+        file.lines().rev().filter_map(|line| line.split(',').nth(column)?.parse().ok()).collect();
+    prices.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect()
+}
+
+fn recommended() -> impl Estimator {
+    calibrated::filtered(
+        Filter::garch(GarchFit::gjr()),
+        calibrated::gpd(Tail::gpd(GpdFit::default())),
+    )
+}
+
+#[test]
+fn it_delivers_its_level_where_plain_historical_simulation_does_not() {
+    let judge = |estimator: &dyn Estimator| {
+        let rolling = Rolling::new(estimator, 500, &[Target::var(level(0.01))]).unwrap();
+        let (mut days, mut breaches, mut score) = (0.0, 0.0, 0.0);
+        for series in ["USD", "JPY", "GBP", "SEK", "NOK"].map(returns) {
+            let var: Vec<f64> =
+                rolling.run(&series).unwrap().capitals(0).map(Option::unwrap).collect();
+            let model = Forecasts::new(&series[500..], &var, level(0.01)).unwrap();
+            days += var.len() as f64;
+            breaches += model.breaches().count() as f64;
+            score += mean_score(&Pinball, &model).unwrap();
+        }
+        ((breaches - 0.01 * days) / (0.0099 * days).sqrt(), score)
+    };
+    let ((z, score), (plain_z, plain_score)) =
+        (judge(&recommended()), judge(&Historical::plug_in()));
+    assert!(z.abs() < 3.0 && plain_z > 3.0, "{z} and {plain_z} standard errors off");
+    assert!(score < plain_score);
+}
+
+#[test]
+fn rough_currencies_give_no_absurd_forecast() {
+    let estimator = recommended();
+    let rolling = Rolling::new(&estimator, 500, &[Target::var(level(0.01))]).unwrap();
+    for currency in ["BGN", "CHF", "ISK", "LTL", "TRY"] {
+        let series = returns(currency);
+        let run = rolling.run(&series).unwrap();
+        for ((var, status), window) in run.capitals(0).zip(run.statuses()).zip(series.windows(500))
+        {
+            let largest = window.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+            assert_eq!(var.is_none(), status == Status::Gap);
+            assert!(
+                var.is_none_or(|var| var < 20.0 * largest),
+                "{currency}: {var:?} after moves of {largest}"
+            );
+        }
+    }
+}

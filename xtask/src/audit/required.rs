@@ -1,0 +1,184 @@
+//! Each correction under its own model, against the band that it must keep.
+
+use anyhow::{Context, ensure};
+use risk_engine::results::{AuditResult, ByMeasure};
+
+use super::{audit, plug_in};
+use crate::docs::{self, row};
+
+/// The largest Monte Carlo error of a level, as a share of alpha.
+const MAX_ERROR: f64 = 0.005;
+const PILOT: usize = 10_000;
+
+struct Claim {
+    method: &'static str,
+    measure: &'static str,
+    about: &'static str,
+    laws: Vec<String>,
+    windows: &'static [usize],
+    alphas: &'static [f64],
+    /// Zero for an exact correction, which may miss by 3.5 standard errors.
+    band: f64,
+}
+
+fn claims() -> Vec<Claim> {
+    let each = |prefix: &str, values: &[f64]| {
+        values.iter().map(|v| format!("{prefix}={v}")).collect::<Vec<_>>()
+    };
+    let claim = |method, measure, about, laws: Vec<String>, windows, alphas, band| Claim {
+        method,
+        measure,
+        about,
+        laws,
+        windows,
+        alphas,
+        band,
+    };
+    let normal = |measure| {
+        claim(
+            "normal",
+            measure,
+            "normal",
+            row!["normal"],
+            &[5, 50, 250][..],
+            &[0.01, 0.05][..],
+            0.0,
+        )
+    };
+    let garch = |method, about, law: &str, windows, band| {
+        claim(method, "VaR", about, row![law], windows, &[0.01], band)
+    };
+    let paper = "garch:omega=1e-4,alpha=0.1,beta=0.8";
+    vec![
+        normal("VaR"),
+        normal("ES"),
+        normal("expectile"),
+        claim(
+            "gpd:threshold=0",
+            "VaR",
+            "GPD, ξ −0.3 to 1.2",
+            each("gpd:shape", &[-0.3, -0.15, 0.05, 0.25, 0.55, 0.85, 1.2]),
+            &[25, 33, 50, 90, 250],
+            &[0.01, 0.025, 0.05, 0.1],
+            0.03,
+        ),
+        claim(
+            "gpd:threshold=0",
+            "ES",
+            "GPD, ξ −0.3 to 0.39",
+            each("gpd:shape", &[-0.3, -0.15, 0.05, 0.212, 0.39]),
+            &[50],
+            &[0.05, 0.075],
+            0.06,
+        ),
+        claim(
+            "student-t",
+            "VaR",
+            "t, 3 to 30 degrees",
+            each("student-t:df", &[3.0, 4.0, 6.0, 12.0, 30.0]),
+            &[250],
+            &[0.01],
+            0.03,
+        ),
+        garch("skew-t", "skewed t, 5 degrees, skew 0.8", "skew-t:df=5,skew=0.8", &[500], 0.05),
+        garch(
+            "garch+student-t",
+            "GARCH (0.08, 0.9), t₆",
+            "garch:omega=1e-4,alpha=0.08,beta=0.9,df=6",
+            &[500],
+            0.05,
+        ),
+        garch(
+            "gjr+normal",
+            "GJR (0.03, 0.12, 0.88)",
+            "gjr:omega=1e-4,alpha=0.03,gamma=0.12,beta=0.88",
+            &[500],
+            0.05,
+        ),
+        garch("garch+normal", "GARCH (0.1, 0.8)", paper, &[250], 0.03),
+    ]
+}
+
+impl Claim {
+    /// The level and its error, as shares of alpha.
+    fn read(&self, result: &AuditResult) -> anyhow::Result<(f64, f64)> {
+        let pick = |figures: &ByMeasure<f64>| match self.measure {
+            "VaR" => figures.var,
+            "ES" => figures.es,
+            _ => figures.evar,
+        };
+        let pair = pick(&result.dual_level).zip(pick(&result.standard_error));
+        pair.map(|(level, error)| (level / result.alpha, error / result.alpha)).context("no level")
+    }
+
+    /// Every case, with as many samples as a pilot run says that the error takes.
+    fn measure(&self, method: &str, error: f64) -> anyhow::Result<Vec<(f64, f64)>> {
+        let mut cases = Vec::new();
+        for (law, &window) in
+            self.laws.iter().flat_map(|law| self.windows.iter().map(move |w| (law, w)))
+        {
+            let mut samples = PILOT;
+            cases.extend(loop {
+                let found = audit(method, law, window, self.alphas, samples)?;
+                let found = found
+                    .iter()
+                    .map(|result| self.read(result))
+                    .collect::<anyhow::Result<Vec<_>>>()?;
+                let worst = found.iter().fold(0.0, |most: f64, case| most.max(case.1));
+                if worst < error {
+                    break found;
+                }
+                samples = (1.2 * samples as f64 * (worst / error).powi(2)) as usize;
+            });
+        }
+        Ok(cases)
+    }
+}
+
+fn range(cases: &[(f64, f64)], digits: usize) -> String {
+    let (low, high) =
+        cases.iter().fold((f64::INFINITY, 0.0_f64), |(low, high), c| (low.min(c.0), high.max(c.0)));
+    if cases.len() == 1 {
+        format!("{low:.digits$}")
+    } else {
+        format!("{low:.digits$} to {high:.digits$}")
+    }
+}
+
+pub(super) fn run() -> anyhow::Result<()> {
+    let mut rows = vec![row![
+        "Method",
+        "Measure",
+        "Law",
+        "Windows",
+        "α",
+        "Plug-in",
+        "Corrected",
+        "Required",
+        "Met"
+    ]];
+    let mut all_met = true;
+    for claim in claims() {
+        let corrected = claim.measure(claim.method, MAX_ERROR)?;
+        let plain = claim.measure(&plug_in(claim.method), 4.0 * MAX_ERROR)?;
+        let allowed = |error: f64| if claim.band > 0.0 { claim.band } else { 3.5 * error };
+        let met = corrected.iter().all(|&(ratio, error)| (ratio - 1.0).abs() <= allowed(error));
+        all_met &= met;
+        let list = |items: Vec<String>| items.join(", ");
+        rows.push(row![
+            format!("`{}`", claim.method),
+            claim.measure,
+            claim.about,
+            list(claim.windows.iter().map(usize::to_string).collect()),
+            list(claim.alphas.iter().map(|alpha| format!("{}%", 100.0 * alpha)).collect()),
+            range(&plain, 2),
+            range(&corrected, 3),
+            if claim.band > 0.0 { format!("1 ± {}", claim.band) } else { "exact".into() },
+            if met { "yes" } else { "**no**" },
+        ]);
+        eprintln!("{}", rows[rows.len() - 1].join(" | "));
+    }
+    docs::replace("audit.md", "required", &docs::table(&rows))?;
+    ensure!(all_met, "a correction left its band");
+    Ok(())
+}

@@ -1,0 +1,62 @@
+//! The rule on which crate may use which.
+
+use anyhow::{Context, bail};
+use serde_json::Value;
+
+use crate::shell;
+
+const NUMERICAL: [&str; 5] =
+    ["risk-dist", "risk-fit", "risk-measures", "risk-bootstrap", "risk-backtest"];
+
+/// The crates of this workspace that a crate may depend on; `None` for one that has no place yet.
+fn allowed(name: &str) -> Option<&'static [&'static str]> {
+    Some(match name {
+        "risk-dist" | "risk-io" => &[],
+        "risk-fit" | "risk-backtest" => &NUMERICAL[..1],
+        "risk-measures" => &NUMERICAL[..2],
+        "risk-bootstrap" => &NUMERICAL[..3],
+        "risk-engine" => &NUMERICAL,
+        "risk-report" => &["risk-engine"],
+        "risk-cli" => &["risk-engine", "risk-io", "risk-report"],
+        // A Python callable becomes an `Estimator`.
+        "risk-py" => &["risk-engine", "risk-io", "risk-report", "risk-measures"],
+        _ => return None,
+    })
+}
+
+fn violations(metadata: &Value) -> anyhow::Result<Vec<String>> {
+    let mut found = Vec::new();
+    for package in metadata["packages"].as_array().context("no packages")? {
+        let name = package["name"].as_str().context("no name")?;
+        if ["xtask", "risk-tests", "risk-benches"].contains(&name) {
+            continue;
+        }
+        let allowed =
+            allowed(name).with_context(|| format!("give {name} a layer in xtask/src/layers.rs"))?;
+        let dependencies = package["dependencies"].as_array().context("no dependencies")?;
+        let used =
+            dependencies.iter().filter(|d| d["kind"] != "dev").filter_map(|d| d["name"].as_str());
+        found.extend(
+            used.filter(|used| used.starts_with("risk-") && !allowed.contains(used))
+                .map(|used| format!("{name} may not use {used}")),
+        );
+    }
+    Ok(found)
+}
+
+/// `cargo xtask layers`.
+pub(crate) fn run() -> anyhow::Result<()> {
+    let metadata = shell::output(&mut shell::cargo("metadata --format-version 1 --no-deps"))?;
+    match &violations(&serde_json::from_str(&metadata)?)?[..] {
+        [] => Ok(()),
+        found => bail!("{}", found.join("\n")),
+    }
+}
+
+#[test]
+fn a_backtest_that_knows_an_estimator_is_caught() {
+    let dependencies = serde_json::json!([{"name": "risk-dist"}, {"name": "risk-measures"}]);
+    let metadata =
+        serde_json::json!({"packages": [{"name": "risk-backtest", "dependencies": dependencies}]});
+    assert_eq!(violations(&metadata).unwrap(), ["risk-backtest may not use risk-measures"]);
+}
