@@ -1,6 +1,6 @@
 //! The pages of `audit` and `accuracy`.
 
-use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure};
+use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure, Figure};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
@@ -32,8 +32,7 @@ impl Row<'_> {
     fn verdict(&self) -> Cell {
         self.pick(&self.result.verdict).map_or_else(Cell::missing, |verdict| {
             let tone = match verdict {
-                AuditVerdict::Unbiased => Tone::Good,
-                AuditVerdict::Sufficient => Tone::Doubt,
+                AuditVerdict::Unbiased | AuditVerdict::Sufficient => Tone::Good,
                 AuditVerdict::Short => Tone::Bad,
                 _ => Tone::Unknown,
             };
@@ -58,9 +57,9 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
     let table = Table::new(&rows)
         .column("Method", |row| Cell::text(&row.result.method))
         .column("Measure", |row| Cell::text(&format::words(row.field)))
-        .column("Promised", |row| Cell::number(row.result.alpha, format::nominal))
-        .column("Delivered", |row| Cell::number(row.delivered(), fine))
-        .column("Monte Carlo error", |row| Cell::number(row.error(), fine))
+        .column("Promised", |row| Cell::level(row.result.alpha))
+        .column("Delivered", |row| Cell::delivered(row.delivered(), row.result.alpha / 10.0))
+        .column("Monte Carlo error", |row| Cell::number(row.error(), format::rate))
         .column("Verdict", Row::verdict)
         .column("Bias", |row| Cell::amount(row.pick(&row.result.bias)))
         .column("Capital over true risk", |row| {
@@ -71,7 +70,7 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
         .column("Failed fits", |row| any(Some(row.result.failed)))
         .column("Infinite", |row| any(row.pick(&row.result.infinite)));
     let guide = Html::paragraph(
-        "Each method is given samples from a known law. Delivered is the tail probability that its \
+        "Each method is given samples from a known law. Delivered is the level that its \
          capital then buys. Unbiased means that this cannot be told from the promise, short that \
          the capital is too low, and sufficient that it is more than enough. Bias is the capital \
          that is lacking, and the ratio is a median. None of this says whether real data follow \
@@ -91,26 +90,21 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
     page
 }
 
-/// A probability with the digits that a Monte Carlo error needs.
-fn fine(probability: f64) -> String {
-    format!("{:.4}%", 100.0 * probability)
-}
-
 fn dots(rows: &[&Row]) -> Chart {
     let names: Vec<_> = rows.iter().map(|row| row.result.method.clone()).collect();
     let placed = || (0..).map(|place| -f64::from(place)).zip(rows);
-    let points = placed().filter_map(|(y, row)| Some((row.delivered()?, y)));
+    let points = placed().filter_map(|(y, row)| Some((1.0 - row.delivered()?, y)));
     let bars = placed().filter_map(|(y, row)| {
-        let (level, error) = (row.delivered()?, row.error()?);
+        let (level, error) = (1.0 - row.delivered()?, row.error()?);
         Some([-2.0, 2.0, f64::NAN].map(|errors| (level + errors * error, y)))
     });
     let alpha = rows[0].result.alpha;
     Chart::new(&format!("{} {}", format::level(alpha), format::words(rows[0].field)))
-        .subtitle("Right of the promise, the capital is too low.")
-        .size(500, 40 * rows.len() as u32 + 8)
-        .x(Axis::linear("Tail probability").percent())
+        .subtitle("Left of the promise, the capital is too low.")
+        .size(560, 40 * rows.len() as u32 + 8)
+        .x(Axis::linear("").percent())
         .y(Axis::rows(&names))
-        .with(Series::vertical("Promised", alpha))
+        .with(Series::vertical("Promised", 1.0 - alpha))
         .with(Series::line("Two Monte Carlo errors", bars.flatten()).ink(Ink::Sky))
         .with(Series::points("Delivered", points).ink(Ink::Black).marker(Marker::Circle))
 }
@@ -121,14 +115,23 @@ pub(crate) fn accuracy(results: &[AccuracyResult]) -> Page {
     page.facts
         .extend(results.first().map(|r| format!("Window of {} values", format::count(r.window))));
     for (place, result) in results.iter().enumerate() {
+        let cell = |figure: &Figure, measure, value: Option<f64>| match value {
+            Some(whole) if whole.fract() == 0.0 => {
+                Cell::number(whole, |n| format::amount_like(n, 0.0))
+            }
+            _ => Cell::capital(
+                value,
+                &format!("figures.{}.{measure}", figure.name),
+                &result.unavailable,
+            ),
+        };
         let table = Table::new(&result.figures)
-            .column("Figure", |f| {
-                Cell::text(&format::words(&f.name)).note(&format::sentence(&f.meaning))
-            })
-            .column("VaR", |figure| Cell::amount(figure.var))
-            .column("ES", |figure| Cell::amount(figure.es));
+            .column("Figure", |figure| Cell::text(&format::capitalised(&figure.meaning)))
+            .column("VaR", |figure| cell(figure, "var", figure.var))
+            .column("ES", |figure| cell(figure, "es", figure.es));
         let title = format!("At {}", format::level(result.alpha));
-        let parts = [table.html(&title), Html::reasons([(title.clone(), &result.unavailable)])];
+        let reasons = Html::reasons([(title.clone(), &result.unavailable)]);
+        let parts = [Html::group("wordy", [table.html(&title)]), reasons];
         page.body.push(Html::section(&format!("level-{place}"), &title, parts));
     }
     page

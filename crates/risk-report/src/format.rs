@@ -1,6 +1,7 @@
 //! Numbers and names as a reader wants them.
 
 use risk_engine::Date;
+pub(crate) use risk_engine::text::{count, level};
 
 use crate::text::with_minus;
 
@@ -15,7 +16,7 @@ pub(crate) fn digits(value: f64) -> String {
 }
 
 fn digits_like(value: f64, typical: f64) -> String {
-    if value.abs() >= 1e15 || decimals(typical) > 9 {
+    if value.abs() >= 1e15 || decimals(typical) > 8 {
         format!("{value:.3e}")
     } else {
         format!("{value:.*}", decimals(typical))
@@ -37,10 +38,6 @@ pub(crate) fn amount_like(value: f64, typical: f64) -> String {
         text.insert(end, ',');
     }
     with_minus(&text)
-}
-
-pub(crate) fn count(n: usize) -> String {
-    amount_like(n as f64, 0.0)
 }
 
 /// A count with its noun, such as "1 day" or "1,250 days".
@@ -65,12 +62,7 @@ pub(crate) fn share(share: f64) -> String {
 
 /// A chosen probability in percent, with all of its digits: "2.5%".
 pub(crate) fn nominal(probability: f64) -> String {
-    format!("{}%", (probability * 1e12).round() / 1e10)
-}
-
-/// The confidence level of a tail probability: "99%" for 0.01.
-pub(crate) fn level(alpha: f64) -> String {
-    nominal(1.0 - alpha)
+    level(1.0 - probability)
 }
 
 pub(crate) fn p_value(p: f64) -> String {
@@ -92,7 +84,7 @@ pub(crate) fn sentence(text: &str) -> String {
     capitalised(text) + stop
 }
 
-fn capitalised(text: &str) -> String {
+pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -37,7 +37,7 @@ fn delivered(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Cha
         .y(Axis::linear("").percent().range(0.0, top))
         .with(Series::band("95% band", band).ink(Ink::Sky))
         .with(Series::horizontal("Promised", result.alpha))
-        .with(Series::line("Delivered", timeline.points(daily.delivered_level.iter().copied())))
+        .with(Series::line("Breach rate", timeline.points(daily.delivered_level.iter().copied())))
 }
 
 /// Nothing if there is not one full window.

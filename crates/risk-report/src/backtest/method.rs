@@ -9,19 +9,19 @@ use crate::page::{Cell, Html, Table, Tile, Tone};
 
 /// The questions of the tests, in reading order.
 const QUESTIONS: [(&str, &str); 5] = [
-    ("level", "Rate"),
+    ("level", "Level"),
     ("timing", "Timing"),
-    ("level_and_timing", "Rate and timing"),
+    ("level_and_timing", "Level and timing"),
     ("es", "ES"),
     ("expectile", "Expectile"),
 ];
 
 pub(super) fn panel(result: &BacktestResult, open: bool) -> Html {
     let [level, timing, es] = findings(result);
-    let marks = [answer("rate", level), answer("timing", timing), answer("ES", es)];
+    let marks = [answer("level", level), answer("timing", timing), answer("ES", es)];
     let title = format!("{} at {}", result.method, format::level(result.alpha));
     let mut parts = Vec::new();
-    if result.breaches.is_some() {
+    if result.breaches.is_some() || result.dual_level.evar.is_some() {
         parts.push(tiles(result));
         parts.extend(result.daily.iter().map(|daily| history::charts(result, daily)));
         parts.push(tests(result));
@@ -40,19 +40,17 @@ fn tiles(result: &BacktestResult) -> Html {
         let reason = finding.explanation.clone() + &p.unwrap_or_default();
         tile(name, answer("", finding).note(&format::sentence(&reason)))
     };
-    let promised = format!("{} promised", format::nominal(result.alpha));
-    let interval = result.breach_rate_interval.map(|band| {
-        format!("; 95% interval {} to {}", format::rate(band.lower), format::rate(band.upper))
+    let promised = format!("{} was promised.", format::level(result.alpha));
+    let rate = result.dual_level.var.zip(result.breach_rate_interval).map(|(rate, band)| {
+        let [rate, lower, upper] = [rate, band.lower, band.upper].map(format::rate);
+        format!("{promised} The breach rate is {rate}, with a 95% interval of {lower} to {upper}.")
     });
-    let delivered = Cell::number(result.dual_level.var, format::rate);
+    let delivered = Cell::delivered(result.dual_level.var, result.alpha);
     let mut tiles = vec![
-        question("Is the breach rate right?", &result.verdict.level),
+        question("Is the level right?", &result.verdict.level),
         question("Do breaches come unannounced?", &result.verdict.timing),
         question("Is the ES enough?", &result.verdict.es),
-        tile(
-            "Delivered by VaR",
-            delivered.note(&format!("{promised}{}.", interval.unwrap_or_default())),
-        ),
+        tile("Delivered by VaR", delivered.note(rate.as_ref().unwrap_or(&promised))),
     ];
     if let Some(light) = &result.traffic_light {
         tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&standing(light))));
@@ -67,8 +65,8 @@ fn tiles(result: &BacktestResult) -> Html {
         );
         tiles.push(tile("Traffic light, ES", Cell::zone(Some(light.zone)).note(&note)));
     }
-    if let Some(level) = result.dual_level.evar {
-        let cell = Cell::number(level, format::rate).note(&format::sentence(&promised));
+    if result.dual_level.evar.is_some() {
+        let cell = Cell::delivered(result.dual_level.evar, result.alpha).note(&promised);
         tiles.push(tile("Delivered by expectile VaR", cell));
     }
     Html::tiles(&tiles)
@@ -100,7 +98,8 @@ fn tests(result: &BacktestResult) -> Html {
     let table = Table::new(&ran)
         .column("Test, and what a failure means", |(name, test)| {
             let star = if decides(*name) { " *" } else { "" };
-            Cell::text(&(format::words(name) + star)).note(&format::sentence(&test.failure_means))
+            Cell::text(&(format::words(name) + star))
+                .note(&format!("Fails if {}.", test.failure_means))
         })
         .column("Result", |(_, test)| match test.rejected {
             true => Cell::badge(Tone::Bad, "failed"),
@@ -120,7 +119,7 @@ fn tests(result: &BacktestResult) -> Html {
              allow for their number. Each line below stands alone at 5%, so among so many a right \
              method may well fail one.",
         ),
-        Html::group("tests", [table.html("Tests")]),
+        Html::group("wordy", [table.html("Tests")]),
         Html::notes("Tests that could not run", absent),
     ])
 }

@@ -33,13 +33,13 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
     } else {
         page.facts.extend(results.iter().map(|r| r.observations).max().map(format::days));
     }
-    let rows: Vec<_> = series.iter().flat_map(|(_, results)| results.iter().copied()).collect();
+    let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
     let guide = Html::paragraph(
-        "Delivered is the tail probability that the capital really bought; it should be near the \
-         promised one. Rate, timing and ES are tested apart, each at 5%, so a right method fails \
-         each on up to one series in twenty. A pass is no proof.",
+        "Delivered is the level that the capital really bought; it should be near the promised one. \
+         Level, timing and ES are tested apart, each at 5%, so a right method fails each on up to \
+         one series in twenty. A pass is no proof. The traffic light covers the last 250 days.",
     );
-    let parts = [summary(&rows, several, &sections), guide, sections.omissions];
+    let parts = [summary(&rows, several, &sections), shortened, guide, sections.omissions];
     page.body = vec![Html::section("summary", "Summary", parts), sections.html];
     page
 }
@@ -59,32 +59,20 @@ fn concern(results: &[&BacktestResult]) -> (usize, usize) {
     (lead.filter(|result| zone(result) == Some(Zone::Red)).count(), failures.count())
 }
 
-/// How the first method fares over all series, in a sentence for each level.
-fn tally(results: &[BacktestResult]) -> Vec<String> {
-    let lead = results.iter().filter(|result| result.method == results[0].method);
+/// The first method's traffic lights over all series, in a sentence for each level.
+fn tally(results: &[BacktestResult]) -> Vec<(Option<f64>, String)> {
+    let lead = results.iter().filter(|r| r.method == results[0].method && zone(r).is_some());
     let sentence = |(_, group): (u64, Vec<&BacktestResult>)| {
-        let judged = group.iter().filter(|result| result.breaches.is_some()).count();
-        let [level, timing, es] = [0, 1, 2].map(|question| {
-            let answers = group.iter().map(|result| findings(result)[question].answer);
-            let ran = answers.clone().filter(|&answer| answer != Answer::NotAvailable).count();
-            let failed = answers.filter(|&answer| answer == Answer::Failed).count();
-            match ran {
-                0 => "is not tested".to_owned(),
-                _ => format!("fails on {failed} of {ran}"),
-            }
-        });
         let lights = |colour| group.iter().filter(|result| zone(result) == Some(colour)).count();
-        format!(
-            "At {}, {} is judged on {judged} of {} series. The breach rate {level}, the timing \
-             {timing} and the ES {es}. The latest traffic light is green on {}, yellow on {} and \
-             red on {}.",
+        let text = format!(
+            "At {}, the latest traffic light of {} is green on {} series, yellow on {} and red on {}.",
             format::level(group[0].alpha),
             group[0].method,
-            group.len(),
             lights(Zone::Green),
             lights(Zone::Yellow),
             lights(Zone::Red),
-        )
+        );
+        (Some(group[0].alpha), text)
     };
     group_by(lead, |result| result.alpha.to_bits()).into_iter().map(sentence).collect()
 }
@@ -95,7 +83,7 @@ fn answer(about: &str, finding: &Finding) -> Cell {
         Answer::Passed => (Tone::Good, "passed"),
         Answer::Failed => (Tone::Bad, "failed"),
         Answer::Inconclusive => (Tone::Unknown, "inconclusive"),
-        _ => (Tone::Unknown, "not tested"),
+        _ => (Tone::Unknown, "untested"),
     };
     Cell::badge(tone, format!("{about} {word}").trim_start())
 }
@@ -105,42 +93,44 @@ fn summary(rows: &[&BacktestResult], several: bool, sections: &Sections) -> Html
         .column_if(several, "Series", |r| sections.link(&r.series))
         .column("Method", |r| Cell::text(&r.method))
         .column("Level", |r| Cell::level(r.alpha))
+        .column("Level test", |r| answer("", &r.verdict.level))
+        .column("Timing test", |r| answer("", &r.verdict.timing))
+        .column("ES test", |r| answer("", &r.verdict.es))
+        .column("Traffic light", |r| Cell::zone(zone(r)))
         .column("Breaches", |r| Cell::count(r.breaches))
         .column("Expected", |r| {
-            Cell::number(r.expected_breaches, |n| format::amount_like(n, 100.0))
+            Cell::number(r.breaches.map(|_| r.expected_breaches), |n| format::amount_like(n, 100.0))
         })
-        .column("Delivered, VaR", |r| Cell::number(r.dual_level.var, format::rate))
-        .column("Delivered, ES", |r| Cell::number(r.dual_level.es, format::rate))
-        .column("Rate", |r| answer("", &r.verdict.level))
-        .column("Timing", |r| answer("", &r.verdict.timing))
-        .column("ES", |r| answer("", &r.verdict.es))
-        .column("Traffic light", |r| Cell::zone(zone(r)))
+        .column("Delivered, VaR", |r| Cell::delivered(r.dual_level.var, r.alpha))
+        .column("Delivered, ES", |r| Cell::delivered(r.dual_level.es, r.alpha))
         .column("Mean VaR", |r| Cell::amount(r.capital.as_ref().map(|capital| capital.mean)))
         .sortable()
         .html("Summary")
 }
 
-/// One series, level by level. Only the first method starts unfolded.
+/// One series, level by level. Only the first method starts unfolded, and among several series
+/// only once.
 fn detail(
     results: &[&BacktestResult],
     rivals: &Rivals,
     alone: bool,
     budget: &mut Budget,
 ) -> Vec<Html> {
+    // Among many series, the room goes to more series rather than to more methods.
+    let all_methods = alone || results.len() <= 4;
     let mut parts = Vec::new();
     let levels = group_by(results.iter().copied(), |result| result.alpha.to_bits());
-    for (place, (_, methods)) in levels.iter().enumerate() {
+    for (_, methods) in &levels {
         parts.push(Html::heading(3, &format!("At {}", format::level(methods[0].alpha))));
-        let open = alone || place == 0;
+        let open = alone || budget.is_untouched();
         parts.push(budget.spend(|| method::panel(methods[0], open)));
-        // Among many series, the room goes to more series rather than to more methods.
-        let others = methods.iter().skip(1).filter(|_| alone || results.len() <= 4);
+        let others = methods.iter().skip(1).filter(|_| all_methods);
         parts.extend(others.map(|result| budget.spend(|| method::panel(result, false))));
         if methods.len() > 1 {
             parts.push(budget.spend(|| rivals.panel(methods, alone)));
         }
     }
-    if !alone && results.len() > 4 && results.len() > levels.len() {
+    if !all_methods && results.len() > levels.len() {
         parts.push(Html::paragraph(
             "The charts and tests of the other methods are left out. A report on this series \
              alone has them.",

@@ -34,8 +34,8 @@ impl Rivals<'_> {
         if !scores.is_empty() {
             parts.push(Html::heading(4, "Comparative matrix"));
             parts.push(Html::paragraph(
-                "Each cell judges the method of its row against that of its column, by a \
-                 Diebold-Mariano test at 5% on the days that all cover: better is the green zone, \
+                "Each cell judges the method of its row against that of its column, by one-sided \
+                 Diebold-Mariano tests at 5% on the days that all cover: better is the green zone, \
                  unclear the yellow and worse the red. The number is the statistic.",
             ));
             parts.extend(scores.iter().map(|(score, pairs)| matrix(score, pairs)));
@@ -108,7 +108,7 @@ fn murphy(diagram: &MurphyDiagram) -> Chart {
             "es" => "A curve that is nowhere above another, here and for VaR, wins under every consistent score.",
             _ => "Lower is better. A curve that is nowhere above another wins under every consistent score.",
         })
-        .size(500, 220)
+        .size(560, 220)
         .x(Axis::linear("Threshold, as P&L"))
         .y(Axis::linear("Mean elementary score"))
         .with_all(curves)

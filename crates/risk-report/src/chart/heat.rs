@@ -90,7 +90,7 @@ impl HeatMap {
 
     fn cell_text(&self, value: f64) -> String {
         let (value, suffix) = if self.scale.percent { (value * 100.0, "%") } else { (value, "") };
-        with_minus(&format!("{value:.*}", self.decimals)) + suffix
+        with_minus(&format!("{:.*}", self.decimals, value.clamp(f64::MIN, f64::MAX))) + suffix
     }
 }
 

@@ -95,7 +95,7 @@ impl<'a> Plot<'a> {
             };
             Layer::new(series, turn.unwrap_or(0), x, y)
         });
-        let x_ticks = chart.x.marks(x, (chart.width / 90).max(4)).into_iter();
+        let x_ticks = chart.x.marks(x, (chart.width / 80).max(4)).into_iter();
         let y_ticks = chart.y.marks(y, (chart.height / 36).max(4)).into_iter();
         Self {
             grid: GRID,

@@ -14,7 +14,7 @@ pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
     let notes = group_by(levels.iter().flat_map(|result| &result.notes), |note| note.as_str());
     let notes = notes.into_iter().map(|(note, _)| note.to_owned());
 
-    let method = format!("Method in full: {}. {}.", first.resolved_method, super::window(first));
+    let method = format!("{}. Method in full: {}.", super::window(first), first.resolved_method);
     let mut parts = vec![Html::paragraph(&method)];
     parts.push(Html::notes("Cautions", notes.chain(fits.iter().flat_map(troubles))));
     parts.push(Html::columns(levels.iter().filter_map(|result| contributions(result))));
@@ -74,7 +74,7 @@ fn quantiles(tail: &Diagnostics) -> Chart {
     let diagonal = Series::line("Perfect fit", ends.map(|point| (point.fitted, point.fitted)));
     Chart::new("QQ plot of the tail")
         .subtitle("Points above the line are losses worse than the fit expects.")
-        .size(500, 220)
+        .size(560, 220)
         .x(Axis::linear("Fitted quantile"))
         .y(Axis::linear(&format!("Observed {}", unit(tail))))
         .with(diagonal.ink(Ink::Grey))
@@ -85,7 +85,7 @@ fn quantiles(tail: &Diagnostics) -> Chart {
 fn by_threshold(title: &str, subtitle: &str, label: &str, tail: &Diagnostics) -> Chart {
     Chart::new(title)
         .subtitle(subtitle)
-        .size(500, 220)
+        .size(560, 220)
         .x(Axis::linear(&format!("Threshold, as a {}", unit(tail))))
         .y(Axis::linear(label))
         .with(Series::vertical("Threshold in use", tail.threshold).dash(Dash::Dotted))

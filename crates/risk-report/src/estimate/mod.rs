@@ -26,7 +26,8 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
         page.by_series = true;
         page.tally = extremes(results);
     }
-    parts.push(summary(results, several, &sections));
+    let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
+    parts.extend([summary(&rows, several, &sections), shortened]);
     parts.push(Html::paragraph(&guide(results)));
     let name = |r: &EstimateResult| {
         let series = if several { format!("{}, ", r.series) } else { String::new() };
@@ -47,14 +48,14 @@ fn window(result: &EstimateResult) -> String {
 }
 
 /// The range of the first method's VaR over all series, in a sentence for each level.
-fn extremes(results: &[EstimateResult]) -> Vec<String> {
+fn extremes(results: &[EstimateResult]) -> Vec<(Option<f64>, String)> {
     let lead = results.iter().filter(|result| result.method == results[0].method);
     let levels = group_by(lead, |result| result.alpha.to_bits());
     let sentences = levels.iter().filter_map(|(_, group)| {
         let answers = group.iter().filter_map(|result| Some((result.var?, &result.series)));
         let least = answers.clone().min_by(|a, b| a.0.total_cmp(&b.0))?;
         let most = answers.clone().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(format!(
+        let text = format!(
             "The {} VaR by {} runs from {} for {} to {} for {}. It exists for {} of the {} series.",
             format::level(group[0].alpha),
             group[0].method,
@@ -64,7 +65,8 @@ fn extremes(results: &[EstimateResult]) -> Vec<String> {
             most.1,
             answers.count(),
             group.len(),
-        ))
+        );
+        Some((Some(group[0].alpha), text))
     });
     sentences.collect()
 }
@@ -126,7 +128,7 @@ fn headline(results: &[&EstimateResult]) -> Html {
     Html::tiles(&tiles.collect::<Vec<_>>())
 }
 
-fn summary(results: &[EstimateResult], several: bool, sections: &Sections) -> Html {
+fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> Html {
     let mut table = Table::new(results)
         .column_if(several, "Series", |r| sections.link(&r.series))
         .column("Method", |r| Cell::text(&r.method))
@@ -220,7 +222,7 @@ fn dots(group: &[&Measure]) -> Chart {
     let bars: Vec<_> = bars.flatten().collect();
     let (level, name) = (format::level(group[0].result.alpha), format::words(group[0].field));
     Chart::new(&format!("{level} {name}"))
-        .size(500, 40 * group.len() as u32 + 8)
+        .size(560, 40 * group.len() as u32 + 8)
         .y(Axis::rows(&names))
         .with_all((!bars.is_empty()).then(|| Series::line("Interval", bars).ink(Ink::Sky)))
         .with(

@@ -49,7 +49,7 @@ enum Block<'a> {
     #[template(block = "paragraph")]
     Paragraph { text: &'a str },
     #[template(block = "verdict")]
-    Verdict { items: Vec<String> },
+    Verdict { levels: Vec<Vec<String>> },
     #[template(block = "notes")]
     Notes { title: &'a str, items: Vec<String>, open: bool },
     #[template(block = "tiles")]
@@ -89,9 +89,11 @@ impl Html {
         Self::of(&Block::Paragraph { text: &visible(text) })
     }
 
-    /// Sentences of a verdict; nothing if there are none.
-    pub(crate) fn verdict(sentences: impl IntoIterator<Item = String>) -> Self {
-        Self::of(&Block::Verdict { items: listed(sentences) })
+    /// The sentences of a verdict, grouped by their tail probability; nothing if there are none.
+    pub(crate) fn verdict(sentences: impl IntoIterator<Item = (Option<f64>, String)>) -> Self {
+        let levels = super::group_by(sentences, |(alpha, _)| alpha.map(f64::to_bits));
+        let levels = levels.into_iter().map(|(_, group)| listed(group.into_iter().map(|s| s.1)));
+        Self::of(&Block::Verdict { levels: levels.collect() })
     }
 
     /// A titled list; nothing if it is empty.
@@ -109,7 +111,7 @@ impl Html {
             groups.into_iter().map(move |(message, fields)| {
                 let fields = fields.iter().map(|(field, _)| match field.as_str() {
                     WHOLE => "No result".to_owned(),
-                    field => format::words(field),
+                    field => format::words(field.trim_start_matches("figures.")),
                 });
                 format!("{name}. {}: {message}", fields.collect::<Vec<_>>().join(", "))
             })

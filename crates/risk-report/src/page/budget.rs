@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::Html;
+use super::table::MOST_ROWS;
 use crate::format;
 
 /// No further detail is started once this many bytes of it are on the page.
@@ -30,6 +31,23 @@ pub(crate) fn group_by<T, K: Copy + Eq + Hash>(
     groups
 }
 
+/// The results for a summary: all, or if they are too many those of each series' first method,
+/// with a paragraph that says so.
+pub(crate) fn summary_rows<'a, T>(
+    series: &[(&str, Vec<&'a T>)],
+    method: impl Fn(&T) -> &String,
+) -> (Vec<&'a T>, Html) {
+    let all: usize = series.iter().map(|(_, results)| results.len()).sum();
+    let mut rows = Vec::new();
+    for (_, results) in series {
+        rows.extend(results.iter().filter(|r| all <= MOST_ROWS || method(r) == method(results[0])));
+    }
+    let note = "To keep this file small, the summary has only the first method of each series. \
+                The JSON output has all.";
+    let note = if rows.len() < all { Html::paragraph(note) } else { Html::default() };
+    (rows, note)
+}
+
 /// The room for detail, and what did not fit.
 #[derive(Default)]
 pub(crate) struct Budget {
@@ -38,6 +56,10 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
+    pub(crate) fn is_untouched(&self) -> bool {
+        self.spent == 0
+    }
+
     /// What `make` makes, or nothing if the page is full.
     pub(crate) fn spend(&mut self, make: impl FnOnce() -> Html) -> Html {
         if self.spent >= DETAIL_BYTES {

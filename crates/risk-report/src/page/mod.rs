@@ -12,7 +12,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 pub(crate) use block::{Html, Tile};
-pub(crate) use budget::{Budget, Sections, group_by};
+pub(crate) use budget::{Budget, Sections, group_by, summary_rows};
 pub(crate) use table::{Cell, Table, Tone};
 
 use crate::text::visible;
@@ -30,8 +30,8 @@ pub(crate) struct Page {
     pub(crate) facts: Vec<String>,
     /// Whether the body gives the verdicts on single series, which then do not open the page.
     pub(crate) by_series: bool,
-    /// Sentences that follow the engine's verdict.
-    pub(crate) tally: Vec<String>,
+    /// Sentences that follow the engine's verdict, each with its tail probability.
+    pub(crate) tally: Vec<(Option<f64>, String)>,
     pub(crate) body: Vec<Html>,
 }
 
@@ -80,7 +80,8 @@ impl Page {
 
     pub(crate) fn render(self, output: &Output) -> String {
         let opening = output.verdicts.iter().filter(|v| !self.by_series || v.series.is_none());
-        let sentences = opening.map(|statement| statement.text.clone()).chain(self.tally);
+        let sentences =
+            opening.map(|statement| (statement.alpha, statement.text.clone())).chain(self.tally);
         let file = output.input.iter().map(|input| input.name.clone()).filter(|name| name != "-");
         let facts: Vec<_> = self.facts.into_iter().chain(file).collect();
         Document {
@@ -102,7 +103,7 @@ impl Page {
 /// The engine's verdict on one of several series.
 pub(crate) fn verdict_on(series: &str, verdicts: &[Statement]) -> Html {
     let about = verdicts.iter().filter(|statement| statement.series.as_deref() == Some(series));
-    Html::verdict(about.map(|statement| statement.text.clone()))
+    Html::verdict(about.map(|statement| (statement.alpha, statement.text.clone())))
 }
 
 /// All that is needed to repeat the run.
@@ -112,6 +113,7 @@ fn record(output: &Output) -> Vec<(String, String)> {
         let name = if input.name == "-" { "standard input" } else { &input.name };
         rows.push(("Input".to_owned(), name.to_owned()));
         rows.push(("SHA-256 of the input".to_owned(), input.sha256.clone()));
+        rows.push(("Read as".to_owned(), input.notes.join("; ")));
     }
     rows.extend(output.settings.iter().map(|(name, value)| (name.clone(), setting(value))));
     rows.retain(|(_, value)| !value.is_empty());

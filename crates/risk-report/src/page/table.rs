@@ -7,7 +7,7 @@ use super::Html;
 use crate::format;
 use crate::text::visible;
 
-const MOST_ROWS: usize = 3000;
+pub(super) const MOST_ROWS: usize = 3000;
 
 /// A longer table scrolls under its header on a screen.
 const SHORT_ROWS: usize = 16;
@@ -87,7 +87,13 @@ impl Cell {
     }
 
     pub(crate) fn level(alpha: f64) -> Self {
-        Self::number(1.0 - alpha, format::nominal)
+        Self::number(1.0 - alpha, |_| format::level(alpha))
+    }
+
+    /// The confidence level that was delivered, with the digits that `resolution` needs.
+    pub(crate) fn delivered(dual_level: Option<f64>, resolution: f64) -> Self {
+        let show = |level| risk_engine::text::rate(level, resolution);
+        Self::number(dual_level.map(|dual| 1.0 - dual), show)
     }
 
     pub(crate) fn badge(tone: Tone, text: &str) -> Self {
@@ -106,6 +112,11 @@ impl Cell {
 
     pub(super) fn link(self, link: Option<String>) -> Self {
         Self { link, ..self }
+    }
+
+    /// Whether the text must wrap, so that it cannot push the other columns off the page.
+    fn is_lengthy(&self) -> bool {
+        self.text.chars().count() > 24
     }
 
     /// The key as JavaScript reads it, to more digits than any cell shows.

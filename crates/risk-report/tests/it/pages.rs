@@ -1,0 +1,175 @@
+use jiff::ToSpan;
+use jiff::civil::date;
+use risk_engine::results::BacktestResult;
+use risk_engine::{Job, Kind, Output, Results, Series};
+use risk_report::html;
+use serde_json::{Value, json};
+
+fn job(options: Value) -> Job {
+    Job::new(serde_json::from_value(options).unwrap()).unwrap()
+}
+
+/// Logistic returns from a low-discrepancy sequence, with a loss of 25% on the last day but nine.
+fn returns(name: &str, days: i32) -> Series {
+    let value = |day: i32| {
+        let u = (f64::from(day + 1) * 0.618_033_988_749_895).fract();
+        if day == days - 10 { -0.25 } else { 0.005 * (u / (1.0 - u)).ln() }
+    };
+    Series::new(name, (0..days).map(value).collect(), Kind::Returns)
+}
+
+fn backtest(series: &[Series]) -> Output {
+    let methods = ["normal", "historical"];
+    let options = json!({"method": methods, "level": 0.99, "window": 120, "details": true});
+    job(options).backtest(series).unwrap()
+}
+
+fn results(output: &mut Output) -> &mut Vec<BacktestResult> {
+    let Results::Backtest { results, .. } = &mut output.results else { unreachable!() };
+    results
+}
+
+#[track_caller]
+fn assert_in_order(page: &str, parts: &[&str]) {
+    let mut rest = page.split_once("<body>").unwrap().1;
+    for part in parts {
+        rest = rest.split_once(part).unwrap_or_else(|| panic!("no {part:?} in its place")).1;
+    }
+}
+
+#[test]
+fn a_backtest_opens_with_the_verdict_and_lists_its_breaches() {
+    let dates = date(2020, 1, 1).series(1.day()).take(400).collect();
+    let output = backtest(&[returns("desk", 400).with_dates(dates).unwrap()]);
+    let parts = [
+        &output.verdicts[0].text,
+        "Summary",
+        "P&#38;L against the forecasts",
+        "Delivered level over time",
+        "Rolling traffic light",
+        "Kupiec *<small>Fails if VaR is breached too often or too rarely.",
+        "2021-01-25</td>",
+        "−0.2500",
+        "Comparative matrix",
+        "Murphy diagram",
+        "<dt>seed",
+    ];
+    assert_in_order(&html(&output), &parts);
+}
+
+#[test]
+fn the_matrix_judges_each_row_against_each_column() {
+    let mut output = backtest(&[returns("desk", 400)]);
+    let Results::Backtest { comparisons, .. } = &mut output.results else { unreachable!() };
+    for pair in comparisons {
+        let zone = if pair.internal == "normal" { "red" } else { "green" };
+        pair.zone = serde_json::from_value(json!(zone)).unwrap();
+    }
+    let rows =
+        ["<td>normal</td><td></td>", "worse", "<td>historical</td>", "better", "<td></td></tr>"];
+    assert_in_order(&html(&output), &rows);
+}
+
+#[test]
+fn a_tail_fit_gets_its_four_plots() {
+    let output = job(json!({"method": "gpd", "details": true})).estimate(&[returns("desk", 400)]);
+    let parts = [
+        "Plug-in against corrected",
+        "QQ plot",
+        "Mean excess",
+        "Hill plot",
+        "against the threshold",
+    ];
+    assert_in_order(&html(&output.unwrap()), &parts);
+}
+
+#[test]
+fn a_square_root_rule_is_called_one() {
+    let output = job(json!({"method": "normal", "horizon": 10})).estimate(&[returns("desk", 400)]);
+    assert_in_order(&html(&output.unwrap()), &["99% VaR, 10 days", "a rule of thumb"]);
+}
+
+#[test]
+fn a_series_without_a_result_gives_its_reason() {
+    let broken = [Series::unreadable("desk", "row 7 is not a number")];
+    for output in [backtest(&broken), job(json!({})).estimate(&broken).unwrap()] {
+        assert_in_order(&html(&output), &["Summary", "No result: row 7 is not a number"]);
+    }
+}
+
+/// Appends markup and a control character to every text that is free.
+fn taint(value: &mut Value) {
+    const FIXED: [&str; 7] = ["command", "zone", "zones", "answer", "status", "date", "dates"];
+    match value {
+        Value::String(text) => text.push_str("<x>\u{1b}"),
+        Value::Array(items) => items.iter_mut().for_each(taint),
+        Value::Object(fields) => {
+            for (key, field) in fields {
+                let audit_verdict = key == "verdict" && field.get("summary").is_none();
+                let fixed = key.ends_with("_date") || FIXED.contains(&key.as_str());
+                if !fixed && !audit_verdict {
+                    taint(field);
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn no_text_of_any_command_becomes_markup() {
+    let series = [returns("a", 400), returns("b", 30)];
+    let normal = job(json!({"method": "normal", "window": 50}));
+    let outputs = [
+        backtest(&series),
+        backtest(&series[..1]),
+        job(json!({"method": "gpd", "details": true})).estimate(&series).unwrap(),
+        normal.forecast(&series).unwrap(),
+        normal.inspect(&series),
+        job(json!({"method": "normal", "window": 50, "samples": 200})).audit().unwrap(),
+        job(json!({"samples": 2000})).accuracy().unwrap(),
+        risk_engine::methods(),
+    ];
+    for output in outputs {
+        let mut value = serde_json::to_value(output).unwrap();
+        value["input"] = json!({"name": "file", "sha256": "00"});
+        taint(&mut value);
+        let page = html(&serde_json::from_value(value).unwrap());
+        assert!(page.contains("<table") && page.contains(r"&#60;x&#62;\u{1b}"));
+        assert!(!page.contains("<x>") && !page.contains('\u{1b}'));
+    }
+}
+
+#[test]
+fn thousands_of_series_make_a_page_of_bounded_size_with_the_worst_first() {
+    let mut output = backtest(&[returns("desk", 400)]);
+    let pair = std::mem::take(results(&mut output));
+    for i in 0..3100 {
+        results(&mut output).extend(pair.iter().cloned().map(|mut result| {
+            result.series = format!("s{i}");
+            let zone = if i == 3099 { "red" } else { "green" };
+            result.traffic_light.as_mut().unwrap().zone =
+                serde_json::from_value(json!(zone)).unwrap();
+            result
+        }));
+    }
+    let page = html(&output);
+    assert!(page.len() < 4_000_000, "{} bytes", page.len());
+    let parts = [
+        "green on 3099 series, yellow on 0 and red on 1",
+        "#series-0\">s3099<",
+        "The last 100 rows are left out",
+        "only the first method",
+        "12 of the 3,100 series",
+    ];
+    assert_in_order(&page, &parts);
+}
+
+#[test]
+fn many_methods_stop_at_the_budget_and_say_so() {
+    let mut output = backtest(&[returns("desk", 400)]);
+    *results(&mut output) = vec![results(&mut output)[0].clone(); 600];
+    let page = html(&output);
+    assert!(page.len() < 6_000_000, "{} bytes", page.len());
+    assert_in_order(&page, &["parts of detail did not fit"]);
+}
