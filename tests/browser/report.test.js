@@ -126,19 +126,21 @@ test("hundreds of series open on a summary that sorts, and the page says what it
     assert.equal(await page.locator("h2").first().innerText(), "Summary");
     const summary = page.locator("#summary");
     assert.match(await summary.innerText(), /12 of the 300 series are shown in detail/);
-    const sortedBy = async (name, column) => {
-      await summary.getByRole("button", { name }).click();
+    const sortedBy = async (name) => {
+      const button = summary.getByRole("button", { name });
+      await button.click();
+      const column = await button.evaluate((element) => element.parentElement.cellIndex + 1);
       return summary.locator(`td:nth-child(${column})`).allTextContents();
     };
     const counts = reports.many.json.results.map((r) => r.breaches).sort((a, b) => a - b);
     assert.ok(counts[0] < counts.at(-1));
-    assert.deepEqual((await sortedBy("Breaches", 4)).map(Number), counts);
-    assert.deepEqual((await sortedBy("Breaches", 4)).map(Number), counts.reverse());
-    assert.deepEqual((await sortedBy("Series", 1)).slice(8, 12), ["S8", "S9", "S10", "S11"]);
+    assert.deepEqual((await sortedBy("Breaches")).map(Number), counts);
+    assert.deepEqual((await sortedBy("Breaches")).map(Number), counts.reverse());
+    assert.deepEqual((await sortedBy("Series")).slice(8, 12), ["S8", "S9", "S10", "S11"]);
   }));
 
 test("on paper no table is cut off and no button shows", async () => {
-  for (const { path } of [reports.backtest, reports.estimate, reports.audit]) {
+  for (const { path } of Object.values(reports)) {
     // The width of A4 within the page's margins.
     await visit(path, { viewport: { width: 703, height: 1000 } }, async (page) => {
       await page.emulateMedia({ media: "print" });

@@ -275,7 +275,8 @@ class Zoom {
     this.refill(".y-ticks", ([rule, label]) =>
       ticks(low, high).flatMap((value) => {
         const y = percent(down(value));
-        const text = show(value || 0, { notation: "compact", maximumSignificantDigits: 3 });
+        const short = show(value || 0, { notation: "compact", maximumSignificantDigits: 3 });
+        const text = short.toLowerCase().replace("b", "bn");
         return [copy(rule, { y1: y, y2: y }), copy(label, { y }, text)];
       }),
     );

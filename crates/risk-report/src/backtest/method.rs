@@ -37,7 +37,10 @@ fn tiles(result: &BacktestResult) -> Html {
     let tile = |name: &str, cell| Tile(name.to_owned(), cell);
     let question = |name, finding: &Finding| {
         let p = finding.p_value.map(|p| format!(" (p-value {})", format::p_value(p)));
-        let reason = finding.explanation.clone() + &p.unwrap_or_default();
+        let reason = match finding.explanation.split_once(" could not run") {
+            Some((test, why)) => format!("the test {} could not run{why}", format::words(test)),
+            None => finding.explanation.clone(),
+        } + &p.unwrap_or_default();
         tile(name, answer("", finding).note(&format::sentence(&reason)))
     };
     let promised = format!("{} was promised.", format::level(result.alpha));

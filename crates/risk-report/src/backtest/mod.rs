@@ -32,6 +32,7 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
         page.tally = tally(results);
     } else {
         page.facts.extend(results.iter().map(|r| r.observations).max().map(format::days));
+        page.tally = results.iter().filter_map(alarm).collect();
     }
     let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
     let guide = Html::paragraph(
@@ -52,11 +53,27 @@ fn zone(result: &BacktestResult) -> Option<Zone> {
     result.traffic_light.as_ref().map(|light| light.zone)
 }
 
-/// Orders series by the first method's red lights, then by its failures.
-fn concern(results: &[&BacktestResult]) -> (usize, usize) {
+/// Orders series by the first method's red lights, then by its failures. Those without a result
+/// come last.
+fn concern(results: &[&BacktestResult]) -> (usize, usize, bool) {
     let lead = results.iter().filter(|result| result.method == results[0].method);
     let failures = lead.clone().flat_map(|r| findings(r)).filter(|f| f.answer == Answer::Failed);
-    (lead.filter(|result| zone(result) == Some(Zone::Red)).count(), failures.count())
+    let red = lead.filter(|result| zone(result) == Some(Zone::Red));
+    (red.count(), failures.count(), results.iter().any(|result| result.breaches.is_some()))
+}
+
+/// A sentence for a traffic light that is not green, which tests of all days can miss.
+fn alarm(result: &BacktestResult) -> Option<(Option<f64>, String)> {
+    let light = result.traffic_light.as_ref().filter(|light| light.zone != Zone::Green)?;
+    let text = format!(
+        "The traffic light of {} at {} is {}, with a count of {} in the last {}.",
+        result.method,
+        format::level(result.alpha),
+        light.zone,
+        light.breaches,
+        format::days(light.days),
+    );
+    Some((Some(result.alpha), text))
 }
 
 /// The first method's traffic lights over all series, in a sentence for each level.

@@ -150,6 +150,7 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
         })
         .column("Volatility", |r| Cell::amount(r.sigma))
         .column("Values", |r| Cell::count(r.observations))
+        .column_if(several, "Window ends", |r| Cell::optional(r.last_date))
         .sortable()
         .html("Summary")
 }

@@ -82,7 +82,8 @@ impl Page {
         let opening = output.verdicts.iter().filter(|v| !self.by_series || v.series.is_none());
         let sentences =
             opening.map(|statement| (statement.alpha, statement.text.clone())).chain(self.tally);
-        let file = output.input.iter().map(|input| input.name.clone()).filter(|name| name != "-");
+        let file = output.input.iter().filter_map(|input| input.name.rsplit(['/', '\\']).next());
+        let file = file.filter(|&name| name != "-").map(str::to_owned);
         let facts: Vec<_> = self.facts.into_iter().chain(file).collect();
         Document {
             kind: self.kind,

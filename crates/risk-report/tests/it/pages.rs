@@ -1,6 +1,6 @@
 use jiff::ToSpan;
 use jiff::civil::date;
-use risk_engine::results::BacktestResult;
+use risk_engine::results::{BacktestResult, Zone};
 use risk_engine::{Job, Kind, Output, Results, Series};
 use risk_report::html;
 use serde_json::{Value, json};
@@ -58,12 +58,21 @@ fn a_backtest_opens_with_the_verdict_and_lists_its_breaches() {
 }
 
 #[test]
+fn a_red_light_is_part_of_the_verdict() {
+    let mut output = backtest(&[returns("desk", 400)]);
+    let red = "The traffic light of normal at 99% is red";
+    assert!(!html(&output).contains(red));
+    let light = results(&mut output)[0].traffic_light.as_mut().unwrap();
+    light.zone = Zone::Red;
+    assert_in_order(&html(&output), &[red, "Summary"]);
+}
+
+#[test]
 fn the_matrix_judges_each_row_against_each_column() {
     let mut output = backtest(&[returns("desk", 400)]);
     let Results::Backtest { comparisons, .. } = &mut output.results else { unreachable!() };
     for pair in comparisons {
-        let zone = if pair.internal == "normal" { "red" } else { "green" };
-        pair.zone = serde_json::from_value(json!(zone)).unwrap();
+        pair.zone = Some(if pair.internal == "normal" { Zone::Red } else { Zone::Green });
     }
     let rows =
         ["<td>normal</td><td></td>", "worse", "<td>historical</td>", "better", "<td></td></tr>"];
@@ -147,9 +156,8 @@ fn thousands_of_series_make_a_page_of_bounded_size_with_the_worst_first() {
     for i in 0..3100 {
         results(&mut output).extend(pair.iter().cloned().map(|mut result| {
             result.series = format!("s{i}");
-            let zone = if i == 3099 { "red" } else { "green" };
-            result.traffic_light.as_mut().unwrap().zone =
-                serde_json::from_value(json!(zone)).unwrap();
+            let zone = if i == 3099 { Zone::Red } else { Zone::Green };
+            result.traffic_light.as_mut().unwrap().zone = zone;
             result
         }));
     }
