@@ -7,6 +7,7 @@ mod layers;
 mod packages;
 mod peers;
 mod power;
+mod python;
 mod reproduce;
 mod series;
 mod shell;
@@ -30,6 +31,7 @@ fn main() -> anyhow::Result<()> {
         Some(("ci", [])) => ci::run(),
         Some(("packages", [])) => packages::run(),
         Some(("layers", [])) => layers::run(),
+        Some(("python", [])) => python::run(),
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),
         Some(("power", rest)) => power::run(rest),
