@@ -94,8 +94,7 @@ impl Provenance {
                 }
                 many => format!("{many} columns"),
             };
-            let how =
-                if of_kind[0].kind_inferred { " (inferred; --kind overrules it)" } else { "" };
+            let how = if of_kind[0].kind_inferred { " (inferred)" } else { "" };
             self.input.notes.push(format!("read {names} as {meaning}{how}"));
         }
     }

@@ -6,6 +6,7 @@ mod console;
 mod deliver;
 mod failure;
 mod flat;
+mod group;
 mod input;
 mod own;
 mod stream;

@@ -1,8 +1,6 @@
 //! From a table to the user's own forecasts, or to those that `risk forecast` wrote.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::hash::Hash;
 use std::mem::take;
 
 use risk_engine::results::Status;
@@ -11,6 +9,7 @@ use risk_io::{Kind, Role, Table, unescape_formula};
 
 use crate::args::{Own, Source};
 use crate::failure::{Failure, Result};
+use crate::group::grouped;
 use crate::input::File;
 
 /// The keys of `--model` that name columns, which are also columns of the tidy form.
@@ -92,17 +91,6 @@ fn model(text: &str, alpha: Option<f64>, sigma: Option<&String>) -> Result<Model
     Ok(Model { alpha: model.alpha.or(alpha), ..model })
 }
 
-/// The rows of each key, with the keys in the order in which they first appear.
-fn groups<K: Eq + Hash>(keys: impl Iterator<Item = K>) -> Vec<Vec<usize>> {
-    let (mut groups, mut places) = (Vec::new(), HashMap::new());
-    for (row, key) in keys.enumerate() {
-        let place = *places.entry(key).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(row);
-    }
-    groups
-}
-
 /// The P&L and one model's forecasts, in every row of a table.
 struct Columns<'a> {
     table: &'a Table,
@@ -172,7 +160,7 @@ pub(crate) fn wide(
         Some(by) => table.texts(by)?,
         None => vec![Cow::Borrowed(pnl); table.rows()],
     };
-    let (groups, mut forecasts) = (groups(desks.iter()), Vec::new());
+    let (groups, mut forecasts) = (grouped(0..table.rows(), |&row| &desks[row]), Vec::new());
     for model in models {
         let columns = Columns::read(table, pnl, model.columns.each_ref().map(Option::as_deref))?;
         for rows in &groups {
@@ -223,10 +211,9 @@ pub(crate) fn tidy(
         let status = known.into_iter().find(|status| status.as_str() == statuses[row]);
         status.ok_or_else(|| columns.lacks(row, "status of ok, fallback, infinite_es or gap"))
     };
-    let keys =
-        (0..table.rows()).map(|row| (&series[row], &methods[row], alphas[row].map(f64::to_bits)));
+    let key = |&row: &usize| (&series[row], &methods[row], alphas[row].map(f64::to_bits));
     let (mut forecasts, mut found) = (Vec::new(), Vec::new());
-    for rows in groups(keys) {
+    for rows in grouped(0..table.rows(), key) {
         let [name, method] = [&series, &methods].map(|texts| unescape_formula(&texts[rows[0]]));
         let alpha = alphas[rows[0]].ok_or_else(|| columns.lacks(rows[0], "alpha"))?;
         let asks = |list: &[String], text: &str| {

@@ -1,5 +1,6 @@
 //! Rolling forecasts, which `forecast` hands over and `backtest` judges.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -12,7 +13,7 @@ use crate::panel::{Defaults, Panel, Shelf, Span, collected, in_batches};
 use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
 use crate::targets::{Served, field};
 use crate::text::{count, days, level};
-use crate::{Error, Job, Output, Result, Results, Series};
+use crate::{Date, Error, Job, Output, Result, Results, Series, absurd};
 
 /// The options of both rolling commands.
 pub(crate) const OPTIONS: &[&str] =
@@ -24,6 +25,8 @@ pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is 
 /// A method that is ready for one window length.
 pub(crate) struct Roller<'a> {
     rolling: Rolling<'a>,
+    window: usize,
+    has_tail: bool,
     /// For a closer look at one window than a rolling run gives.
     pub(crate) single: Box<dyn Prepared + 'a>,
 }
@@ -86,7 +89,8 @@ impl Job {
         let shelf = Shelf::new(self, &panel, &work, &meter, |method, window, targets| {
             let rolling = Rolling::new(&*method.estimator, window, targets)?;
             let rolling = rolling.with_refit(self.options.refit.unwrap_or(1)).with_diagnostics();
-            Ok(Roller { rolling, single: method.estimator.prepare(window, targets)? })
+            let single = method.estimator.prepare(window, targets)?;
+            Ok(Roller { rolling, window, has_tail: method.tail.is_some(), single })
         })?;
         let one = |(series, span): &(&Series, Answered<Span>)| {
             let run = |method| {
@@ -140,8 +144,7 @@ impl Job {
         meter: &Meter,
     ) -> Run<'a> {
         let rolled = ready.clone().and_then(|(span, served)| {
-            let values = &series.values[span.days.start - span.window..span.days.end];
-            Ok((span, served, roll(served, values, span.days.len(), meter)?))
+            Ok((span, served, roll(served, span.values(series), span.days.len(), meter)?))
         });
         let result = |&alpha: &TailProb| {
             let mut result = ForecastResult {
@@ -156,8 +159,8 @@ impl Job {
                     (result.window, result.first_index) = (span.window, span.days.start + 1);
                     served.check_level(alpha)?;
                     result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
-                    let pnl = &series.values[span.days.clone()];
-                    self.fill(&mut result, pnl, served, forecasts, alpha)
+
+                    self.fill(&mut result, span.values(series), served, forecasts, alpha)
                 });
             filled.or_explain(&mut result.unavailable, WHOLE);
             result
@@ -165,18 +168,19 @@ impl Job {
         Run { series, method, results: self.alphas.iter().map(result).collect(), ready: ready.ok() }
     }
 
-    /// Writes the days of one level. `result` has its dates already.
+    /// Writes the days of one level, which follow the first window of `values`. `result` has its dates already.
     pub(crate) fn fill(
         &self,
         result: &mut ForecastResult,
-        pnl: &[f64],
+        values: &[f64],
         served: &Served<Roller>,
         forecasts: &Forecasts,
         alpha: TailProb,
     ) -> Answered<()> {
         let value = self.value();
         let money = |amount: Option<f64>| amount.map(|a| a * value).filter(|a| a.abs() <= LARGEST);
-        result.pnl = pnl.iter().map(|pnl| pnl * value).collect();
+        let window = served.ready.window;
+        result.pnl = values[window..].iter().map(|pnl| pnl * value).collect();
         for &risk in self.risks() {
             let position =
                 served.position(risk, alpha).or_explain(&mut result.unavailable, field(risk));
@@ -188,6 +192,15 @@ impl Job {
         }
         result.sigma = forecasts.sigmas().map(money).collect();
         result.pit = forecasts.pits().map(|pit| pit.map(|pit| pit.clamp(0.0, 1.0))).collect();
+        let var = served.position(Risk::Var, alpha).ok().filter(|_| served.ready.has_tail);
+        let absurd = var.map_or_else(Vec::new, |at| {
+            absurd::days(values, window, alpha.get(), forecasts.capitals(at))
+        });
+        for column in [&mut result.var, &mut result.es, &mut result.evar, &mut result.pit] {
+            for &day in &absurd {
+                column.get_mut(day).and_then(Option::take);
+            }
+        }
         let status = |(day, status)| match status {
             risk_measures::Status::Gap => Status::Gap,
             _ if result.var.get(day) == Some(&None) => Status::Gap,
@@ -196,14 +209,14 @@ impl Job {
             _ => Status::Ok,
         };
         result.status = forecasts.statuses().enumerate().map(status).collect();
-        let gap = |gap: &risk_measures::Gap| Gap {
-            index: gap.days.start,
-            days: gap.days.len(),
-            first_date: result.dates.get(gap.days.start).copied(),
-            last_date: result.dates.get(gap.days.end - 1).copied(),
-            reason: gap.error.to_string(),
-        };
-        result.gaps = forecasts.gaps().iter().map(gap).collect();
+        let unfitted = forecasts
+            .gaps()
+            .iter()
+            .map(|gap| Gap::new(gap.days.clone(), &result.dates, &gap.error));
+        let runs = absurd.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
+        result.gaps =
+            unfitted.chain(runs.map(|run| Gap::new(run, &result.dates, absurd::REASON))).collect();
+        result.gaps.sort_by_key(|gap| gap.index);
         let note =
             |(note, days): (risk_measures::Note, _)| NoteCount { note: note.to_string(), days };
         result.notes = forecasts.notes().into_iter().map(note).collect();
@@ -218,6 +231,18 @@ impl Job {
         }
         let reason = result.gaps.first().map_or("the capital is infinite", |gap| &gap.reason);
         Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
+    }
+}
+
+impl Gap {
+    pub(crate) fn new(days: Range<usize>, dates: &[Date], reason: impl ToString) -> Self {
+        Self {
+            index: days.start,
+            days: days.len(),
+            first_date: dates.get(days.start).copied(),
+            last_date: dates.get(days.end - 1).copied(),
+            reason: reason.to_string(),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod absurd;
 mod accuracy;
 mod audit;
 mod backtest;

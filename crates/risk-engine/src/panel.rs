@@ -35,6 +35,13 @@ pub(crate) struct Span {
     pub(crate) days: Range<usize>,
 }
 
+impl Span {
+    /// The forecast days of a series, after their first window.
+    pub(crate) fn values<'a>(&self, series: &'a Series) -> &'a [f64] {
+        &series.values[self.days.start - self.window..self.days.end]
+    }
+}
+
 /// The methods of a job.
 pub(crate) struct Panel {
     filtered: Vec<Method>,

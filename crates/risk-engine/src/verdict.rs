@@ -7,13 +7,13 @@ use crate::results::{
     WHOLE, Zone,
 };
 use crate::targets::{RISKS, label};
-use crate::text::{amount, counted, level, rate};
+use crate::text::{amount, counted, days, level, rate};
 
 /// Plain historical simulation, which the other methods are set against.
 pub(crate) const BASELINE: &str = "historical:quantile=7";
 
 /// The items of each key, with the keys in the order in which they first appear.
-fn grouped<'a, T, K: Eq + std::hash::Hash>(
+pub(crate) fn grouped<'a, T, K: Eq + std::hash::Hash>(
     items: impl IntoIterator<Item = &'a T>,
     key: impl Fn(&'a T) -> K,
 ) -> Vec<Vec<&'a T>> {
@@ -49,9 +49,13 @@ pub(crate) fn summary(result: &BacktestResult) -> String {
                 _ => "timing unclear",
             };
             let es = if result.verdict.es.answer == Answer::Failed { ", ES too low" } else { "" };
+            let missing = match result.missing {
+                0 => String::new(),
+                missing => format!("; {} missing", days(missing)),
+            };
             let (delivered, capital) = (delivered(dual), amount(capital.mean));
             format!(
-                "{method} delivered {delivered} at a mean VaR of {capital}: {level}, {timing}{es}."
+                "{method} delivered {delivered} at mean VaR {capital}: {level}, {timing}{es}{missing}."
             )
         }
         (_, Some(dual)) => format!("The expectile VaR of {method} delivered {}.", delivered(dual)),
@@ -96,7 +100,9 @@ fn ranking(set: &ConfidenceSet, comparisons: &[Comparison]) -> Option<String> {
     }
     let rivals = set.members.iter().filter(|m| m.included == Some(true) && m.method != best.method);
     let rivals: Vec<_> = rivals.map(|member| member.method.as_str()).collect();
-    if !rivals.is_empty() {
+    if rivals.len() > 1 && rivals.len() + 1 == set.members.len() {
+        text += "; the data cannot tell the methods apart";
+    } else if !rivals.is_empty() {
         text += &format!("; the data cannot tell it from {}", rivals.join(", "));
     }
     Some(text + ".")
@@ -171,7 +177,7 @@ pub(crate) fn of_estimate(results: &[EstimateResult]) -> Vec<Statement> {
             format!("By {method}, the {stressed}{level} VaR{span} is {} and {es}.", amount(var));
         if let Some(plug_in) = first.plugin.var.filter(|&plug_in| plug_in > 0.0 && plug_in != var) {
             let change = 100.0 * (var / plug_in - 1.0);
-            text += &format!(" The correction changes the plug-in VaR by {change:+.1}%.");
+            text += &format!(" Correction: {change:+.1}% on the VaR.");
         }
         Some(about(Some(&first.series), first.alpha, text))
     };

@@ -8,13 +8,14 @@ use super::{FEW, Page, grouped, level_heading, money, or_dash, shown, span};
 pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
     let by_series: Vec<_> = results.chunk_by(|a, b| a.series == b.series).collect();
     if by_series.len() > FEW {
-        for group in grouped(results, |result| (result.alpha, &result.method)) {
+        for group in grouped(results, |result| (result.alpha.to_bits(), &result.method)) {
             page.heading(format!("{} at {}", group[0].method, level_heading(group[0].alpha)));
             grid(page, "<series", |result| &result.series, &group);
         }
     } else {
-        for group in
-            by_series.into_iter().flat_map(|results| grouped(results, |result| result.alpha))
+        for group in by_series
+            .into_iter()
+            .flat_map(|results| grouped(results, |result| result.alpha.to_bits()))
         {
             let first = group.iter().find(|result| result.observations > 0).unwrap_or(&group[0]);
             let (series, level) = (&first.series, level_heading(first.alpha));

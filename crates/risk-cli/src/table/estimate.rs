@@ -7,7 +7,7 @@ use super::{Page, grouped, level_heading, money, or_dash, shown, span};
 
 pub(super) fn render(page: &mut Page, results: &[EstimateResult], in_full: bool) {
     for results in results.chunk_by(|a, b| a.series == b.series) {
-        for group in grouped(results, |result| result.alpha) {
+        for group in grouped(results, |result| result.alpha.to_bits()) {
             let first = group[0];
             let (values, span) =
                 (count(first.observations), span(first.first_date, first.last_date));

@@ -49,7 +49,7 @@ pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
 }
 
 pub(super) fn audit(page: &mut Page, results: &[AuditResult]) {
-    for group in grouped(results, |result| result.alpha) {
+    for group in grouped(results, |result| result.alpha.to_bits()) {
         let AuditResult { law, window, samples, alpha, .. } = group[0];
         page.heading(format!(
             "{}: {} windows of {} from {law}",

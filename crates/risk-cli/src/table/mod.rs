@@ -14,6 +14,8 @@ use risk_engine::{Date, Output, Results};
 pub(crate) use listing::forecast;
 use page::Page;
 
+use crate::group::grouped;
+
 /// With more series than this, a backtest has one table for each method, and not for each series.
 const FEW: usize = 3;
 
@@ -85,19 +87,4 @@ fn level_heading(alpha: f64) -> String {
 
 fn span(first: Option<Date>, last: Option<Date>) -> String {
     first.zip(last).map_or_else(String::new, |(first, last)| format!(" from {first} to {last}"))
-}
-
-/// The items of each key, with the keys in the order in which they first appear.
-fn grouped<'a, T, K: PartialEq>(
-    items: impl IntoIterator<Item = &'a T>,
-    key: impl Fn(&'a T) -> K,
-) -> Vec<Vec<&'a T>> {
-    let mut groups: Vec<Vec<&T>> = Vec::new();
-    for item in items {
-        match groups.iter_mut().find(|group| key(group[0]) == key(item)) {
-            Some(group) => group.push(item),
-            None => groups.push(vec![item]),
-        }
-    }
-    groups
 }

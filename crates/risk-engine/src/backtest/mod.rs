@@ -118,6 +118,14 @@ impl<'a> Bench<'a> {
         if self.across_levels {
             self.test_across_levels(tracks, &mut results);
         }
+        for result in &results {
+            if let Some(reason) = result.unavailable.get("reruns") {
+                let (series, method, reason) = (&result.series, &result.method, &reason.message);
+                output.warn(format!(
+                    "{series}, {method}: the p-values are the ordinary ones, since {reason}"
+                ));
+            }
+        }
         output.verdicts = verdict::of_backtest(&results, &comparisons, &confidence_sets);
         output.results = Results::Backtest { results, comparisons, confidence_sets, murphy };
     }

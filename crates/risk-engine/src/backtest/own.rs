@@ -1,7 +1,5 @@
 //! The user's own forecasts.
 
-use std::collections::HashMap;
-
 use risk_backtest::Slip;
 
 use super::track::Track;
@@ -11,6 +9,7 @@ use crate::panel::{collected, in_batches};
 use crate::results::{BacktestResult, ForecastResult, Gap, Status, Unavailable};
 use crate::series::chosen_days;
 use crate::text::{count, days, level};
+use crate::verdict::grouped;
 use crate::{Date, Job, Output, Result};
 
 /// One model's forecasts for one series at one level, beside the outcomes.
@@ -93,13 +92,9 @@ impl OwnForecasts {
             .collect();
         let (mut gaps, mut index) = (Vec::new(), 0);
         for run in lacks.chunk_by(PartialEq::eq) {
-            gaps.extend(run[0].map(|reason| Gap {
-                index,
-                days: run.len(),
-                first_date: self.dates.get(index).copied(),
-                last_date: self.dates.get(index + run.len() - 1).copied(),
-                reason: reason.into(),
-            }));
+            gaps.extend(
+                run[0].map(|reason| Gap::new(index..index + run.len(), &self.dates, reason)),
+            );
             index += run.len();
         }
         gaps
@@ -142,20 +137,11 @@ impl Job {
         {
             return usage(format!("--var-sign must be positive or negative, got {sign}"));
         }
-        let (mut groups, mut places) = (Vec::<Vec<&OwnForecasts>>::new(), HashMap::new());
-        for own in forecasts {
-            let place = *places.entry(&own.series).or_insert_with(|| {
-                groups.push(Vec::new());
-                groups.len() - 1
-            });
-            if groups[place]
-                .iter()
-                .any(|other| other.model == own.model && other.alpha == own.alpha)
-            {
-                let (model, level) = (&own.model, level(own.alpha));
-                return usage(format!("the model {model} is given twice at {level}; rename one"));
-            }
-            groups[place].push(own);
+        let groups = grouped(forecasts, |own| &own.series);
+        let models = grouped(forecasts, |own| (&own.series, &own.model, own.alpha.to_bits()));
+        if let Some(twice) = models.iter().find(|same| same.len() > 1) {
+            let (model, level) = (&twice[0].model, level(twice[0].alpha));
+            return usage(format!("the model {model} is given twice at {level}; rename one"));
         }
         let size = |group: &Vec<&OwnForecasts>| group.iter().map(|own| own.pnl.len()).sum();
         let meter = self.meter(groups.iter().map(size).sum());

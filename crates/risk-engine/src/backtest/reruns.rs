@@ -57,7 +57,7 @@ impl Bench<'_> {
         truth: Option<&Truth>,
         meter: &Meter,
     ) -> Answered<Reruns> {
-        let values = &run.series.values[span.days.start - span.window..span.days.end];
+        let values = span.values(run.series);
         let fitted;
         let (process, law) = match truth {
             Some(truth) => (&truth.process, truth.name.clone()),
@@ -78,7 +78,7 @@ impl Bench<'_> {
             let forecasts = roll(served, &path, span.days.len(), meter).ok()?;
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
-                self.job.fill(&mut result, &path[span.window..], served, &forecasts, alpha).ok()?;
+                self.job.fill(&mut result, &path, served, &forecasts, alpha).ok()?;
                 Some(self.battery.statistics(&OwnForecasts::from(result).view().ok()?))
             };
             Some(self.job.alphas.iter().map(at_level).collect::<Vec<_>>())

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use risk_bootstrap::Intervals;
-use risk_measures::{Estimate, Historical, Prepared, Risk, Rolling, TailProb, Target};
+use risk_measures::{Capital, Estimate, Historical, Prepared, Risk, Rolling, TailProb, Target};
 
 use crate::error::{Answered, OrExplain, usage};
 use crate::forecast::INFINITE_ES;
@@ -19,7 +19,7 @@ use crate::panel::{PANEL, Panel, Shelf, Span, collected, in_batches};
 use crate::results::{EstimateResult, Interval, Unavailable, WHOLE};
 use crate::targets::{Served, field, label};
 use crate::text::{count, level};
-use crate::{Job, Kind, Output, Result, Results, Series, verdict};
+use crate::{Job, Kind, Output, Result, Results, Series, absurd, verdict};
 
 const OPTIONS: &[&str] = &[
     "method",
@@ -189,10 +189,11 @@ impl Case<'_> {
     fn fill(&self, results: &mut [EstimateResult], confidence: f64) {
         let capitals: Vec<_> = self.estimate.capitals().collect();
         let (stretched, intervals) = (self.stretch(&capitals), self.intervals(confidence));
+        let simulated = self.method.filter.is_some() && self.job.options.horizon > Some(1);
         let (parameters, lacking) = self.parameters();
         for (result, &alpha) in results.iter_mut().zip(&self.job.alphas) {
             let stretched =
-                self.served.check_level(alpha).and(stretched.as_ref().map_err(Clone::clone));
+                self.check_level(alpha, &capitals).and(stretched.as_ref().map_err(Clone::clone));
             let Some(stretched) = stretched.or_explain(&mut result.unavailable, WHOLE) else {
                 continue;
             };
@@ -213,8 +214,11 @@ impl Case<'_> {
                     self.money(capital.plug_in).or_explain(reasons, &format!("plugin.{name}"));
                 result.plugin.set(risk, plug_in);
                 result.correction.set(risk, capital.correction.name().to_owned());
-                let adjusted = self.estimate.adjusted_level(at).filter(|_| value.is_some());
-                let none = || Unavailable::not_applicable("no level gives the corrected figure");
+                let adjusted =
+                    self.estimate.adjusted_level(at).filter(|_| value.is_some() && !simulated);
+                let none = || {
+                    Unavailable::not_applicable("no level of the one-day formula gives this figure")
+                };
                 let adjusted = adjusted.map(TailProb::get).ok_or_else(none);
                 result
                     .adjusted_level
@@ -240,6 +244,16 @@ impl Case<'_> {
             result.diagnostics =
                 self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
         }
+    }
+
+    fn check_level(&self, alpha: TailProb, capitals: &[Capital]) -> Answered<()> {
+        let var =
+            self.served.position(Risk::Var, alpha).ok().filter(|_| self.method.tail.is_some());
+        let var = [var.map(|at| capitals[at].value)].into_iter();
+        if absurd::days(self.window(), self.rows.len(), alpha.get(), var).is_empty() {
+            return self.served.check_level(alpha);
+        }
+        Err(Unavailable::failed(absurd::REASON))
     }
 
     fn sigma(&self) -> Answered<f64> {

@@ -1,0 +1,59 @@
+//! The engine as a front end uses it.
+
+mod capital;
+mod front_end;
+mod names;
+mod own;
+mod pitfalls;
+
+use jiff::ToSpan;
+use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT};
+use risk_engine::results::{BacktestResult, EstimateResult, ForecastResult};
+use risk_engine::{Date, Job, Kind, Output, Results, Series};
+use serde_json::Value;
+
+fn job(options: Value) -> Job {
+    Job::new(serde_json::from_value(options).unwrap()).unwrap()
+}
+
+/// Daily returns of about 1%, with clusters and fat tails.
+fn returns(days: usize, seed: u64) -> Vec<f64> {
+    let (dynamics, mut values) = (Garch::new(5e-6, 0.1, 0.85).unwrap(), vec![0.0; days]);
+    let process = GarchProcess::new(dynamics, StudentT::standardised(6.0).unwrap()).unwrap();
+    process.simulate(&mut Stream::new(seed, "test", 0), &mut values);
+    values
+}
+
+/// Consecutive days from 2020-01-01.
+fn dates(days: usize) -> Vec<Date> {
+    jiff::civil::date(2020, 1, 1).series(1.day()).take(days).collect()
+}
+
+fn series(name: &str, values: Vec<f64>) -> Series {
+    let dates = dates(values.len());
+    Series::new(name, values, Kind::Returns).with_dates(dates).unwrap()
+}
+
+fn estimates(options: Value, series: Series) -> Vec<EstimateResult> {
+    let Results::Estimate { results } = job(options).estimate(&[series]).unwrap().results else {
+        panic!()
+    };
+    results
+}
+
+fn forecasts(options: Value, values: Vec<f64>) -> Vec<ForecastResult> {
+    let output = job(options).forecast(&[series("x", values)]).unwrap();
+    let Results::Forecast { results } = output.results else { panic!() };
+    results
+}
+
+fn judged(output: &Output) -> &[BacktestResult] {
+    let Results::Backtest { results, .. } = &output.results else { panic!() };
+    results
+}
+
+#[track_caller]
+fn assert_near(got: impl Into<Option<f64>>, want: f64, tolerance: f64) {
+    let got = got.into().expect("a figure");
+    assert!((got - want).abs() <= tolerance, "{got} is not {want} within {tolerance}");
+}
