@@ -80,6 +80,12 @@ pub enum Error {
          write NA for a missing value and put quotes around a name of several words"
     )]
     TooFewFields { line: usize, found: usize, expected: usize },
+    /// A column in memory is not as long as the first.
+    #[error(
+        "column {} has {found} values, where the first has {rows}; mark a missing one with NaN",
+        quoted(column)
+    )]
+    UnequalColumns { column: String, found: usize, rows: usize },
     /// No column has that name.
     #[error("there is no column {}; the columns are {}", quoted(name), listed(available))]
     UnknownColumn { name: String, available: Vec<String> },

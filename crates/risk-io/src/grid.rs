@@ -117,6 +117,10 @@ impl Grid {
         Ok(())
     }
 
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
     pub(crate) fn is_sheet(&self) -> bool {
         self.separator.is_none()
     }

@@ -43,6 +43,11 @@ impl ReadOptions {
         table.source.header_line = layout.header.clone().next().map(|row| table.grid.line(row));
         table.read_missing_codes(layout.header.end);
         (table.body, table.columns) = (layout.body, columns);
+        self.interpret(table)
+    }
+
+    /// Finds the dates of a table that has its rows and columns, and what each column is for.
+    pub(crate) fn interpret(&self, mut table: Table) -> Result<Table> {
         table.read_roles();
         table.index_names();
         table.read_dates(self)?;
@@ -54,16 +59,26 @@ impl ReadOptions {
     /// A table that has its cells, but no rows or columns yet.
     pub(crate) fn open(&self, bytes: Vec<u8>) -> Result<Table> {
         check_size(bytes.len())?;
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = hex_digest([&bytes[..]]);
         let mut notes = Vec::new();
         let (grid, source) = self.grid(bytes, &mut notes)?;
+        Ok(self.table(grid, source, notes, sha256))
+    }
+
+    pub(crate) fn table(
+        &self,
+        grid: Grid,
+        source: Source,
+        notes: Vec<Note>,
+        sha256: String,
+    ) -> Table {
         let by_value = |code: &String| {
             let parse = |decimal| number::parse(code.trim(), decimal);
             parse(self.decimal.unwrap_or(Decimal::Point))
                 .or(parse(Decimal::Point))
                 .or(parse(Decimal::Comma))
         };
-        Ok(Table {
+        Table {
             grid,
             body: Vec::new(),
             columns: Vec::new(),
@@ -76,7 +91,7 @@ impl ReadOptions {
             source,
             notes,
             sha256,
-        })
+        }
     }
 
     fn grid(&self, bytes: Vec<u8>, notes: &mut Vec<Note>) -> Result<(Grid, Source)> {
@@ -128,6 +143,12 @@ impl Table {
             self.missing_numbers.append(&mut codes);
         }
     }
+}
+
+/// The SHA-256 of the chunks, one after another.
+pub(crate) fn hex_digest<'a>(chunks: impl IntoIterator<Item = &'a [u8]>) -> String {
+    let digest = chunks.into_iter().fold(Sha256::new(), Digest::chain_update).finalize();
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn check_size(bytes: usize) -> Result<()> {

@@ -35,6 +35,9 @@ impl fmt::Display for Source {
             write!(f, "{encoding} text, separator {separator}")?;
         }
         match self.header_line {
+            None if self.sheet.is_none() && self.encoding.is_none() => {
+                write!(f, "columns in memory")?
+            }
             Some(line) => write!(f, ", header on line {line}")?,
             None => write!(f, ", no header")?,
         }

@@ -4,6 +4,7 @@ mod columns;
 mod dates;
 mod layout;
 mod limits;
+mod memory;
 mod numbers;
 mod output;
 mod properties;

@@ -1,0 +1,83 @@
+//! A table from columns that are already in memory, such as those of a data frame.
+
+use std::fmt::Write;
+
+use crate::grid::Grid;
+use crate::limits::{self, check};
+use crate::read::hex_digest;
+use crate::{Column, Error, ReadOptions, Result, Role, Source, Table, header};
+
+/// The values of a column in memory.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Cells {
+    /// Numbers, which keep every bit. NaN marks a missing one.
+    Numbers(Vec<f64>),
+    /// Dates, labels or anything else, read as the cells of a file are.
+    Texts(Vec<String>),
+}
+
+impl Cells {
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Texts(texts) => texts.len(),
+        }
+    }
+
+    fn push_to(&self, grid: &mut Grid, row: usize, buffer: &mut String) -> Result<()> {
+        let number = match self {
+            Self::Texts(texts) => return grid.push_cell(&texts[row], false),
+            Self::Numbers(numbers) => numbers[row],
+        };
+        buffer.clear();
+        // Writing to a string cannot fail. Whole numbers may be dates or labels, so they get no point.
+        let _ = match number {
+            _ if number.is_nan() => Ok(()),
+            _ if number.fract() == 0.0 && number.abs() < 1e20 => write!(buffer, "{number}"),
+            _ => write!(buffer, "{number:?}"),
+        };
+        grid.push_cell(buffer, true)
+    }
+}
+
+impl ReadOptions {
+    /// The table of these columns, each under its header: one name, several from the top row down,
+    /// or none. Dates, roles and kinds are found as in a file, but every row is data. Row `n` is
+    /// line `n` in messages, and [`Table::sha256`] is that of the headers and cells as text.
+    ///
+    /// # Errors
+    /// If there is no row, the columns differ in length, a date is faulty or ambiguous, or a limit
+    /// is passed.
+    pub fn read_columns(&self, columns: &[(Vec<String>, Cells)]) -> Result<Table> {
+        let rows = columns.first().map_or(0, |(_, cells)| cells.len());
+        check(columns.len(), limits::COLUMNS, "columns")?;
+        check(rows, limits::ROWS, "rows")?;
+        check(rows.saturating_mul(columns.len()), limits::CELLS, "cells")?;
+        let mut named = Vec::with_capacity(columns.len());
+        for (index, (header, cells)) in columns.iter().enumerate() {
+            let parts: Vec<_> = header.iter().filter(|part| !part.is_empty()).cloned().collect();
+            let name =
+                if parts.is_empty() { format!("column {}", index + 1) } else { parts.join(" ") };
+            if cells.len() != rows {
+                return Err(Error::UnequalColumns { column: name, found: cells.len(), rows });
+            }
+            let (role, field, is_default) = (Role::Text, None, false);
+            named.push(Column { name, parts, index, role, field, is_default });
+        }
+        if rows == 0 {
+            return Err(Error::Empty);
+        }
+        header::make_unique(&mut named);
+        let (mut grid, mut buffer) = (Grid::default(), String::new());
+        for row in 0..rows {
+            grid.push_row(row as u32 + 1)?;
+            columns.iter().try_for_each(|(_, cells)| cells.push_to(&mut grid, row, &mut buffer))?;
+        }
+        let names = named.iter().flat_map(|column| [column.name.as_bytes(), b"\n"]);
+        let sha256 = hex_digest(names.chain([grid.text().as_bytes()]));
+        let mut table = self.table(grid, Source::default(), Vec::new(), sha256);
+        (table.body, table.columns) = ((0..rows as u32).collect(), named);
+        self.interpret(table)
+    }
+}
