@@ -37,7 +37,7 @@ def gpd(request: Request) -> None:
 
 def rolling_quantile(request: Request) -> float:
     """The seconds of the faster of pandas and Polars."""
-    values = np.random.default_rng(1).standard_normal(request["days"])
+    values = np.random.default_rng(1).standard_normal(int(request["days"]))
     by_pandas, by_polars = pd.Series(values), pl.Series(values)
     began = time.perf_counter()
     by_pandas.rolling(request["window"]).quantile(0.01)

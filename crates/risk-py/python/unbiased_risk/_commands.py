@@ -1,0 +1,258 @@
+"""The commands on data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from . import _own
+from ._columns import Columns, columns_of
+from ._input import Input
+from ._job import command, run
+from ._options import many
+from ._result import Result
+from ._types import (
+    FORECASTS,
+    Client,
+    Codes,
+    Data,
+    DateOrder,
+    Day,
+    Estimators,
+    Kind,
+    Methods,
+    Names,
+    Share,
+    Shares,
+)
+
+READING = ("data", "column", "kind", "weights", "date_column", "date_order", "missing")
+OWN = ("pnl", *FORECASTS, "model", "by")
+# By default a result keeps the data of its charts for so many series at most.
+CHARTED = 10
+
+
+def _take(options: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    return {name: options.pop(name) for name in names}
+
+
+def _choose_charts(options: dict[str, Any], series: int) -> None:
+    report = options.pop("report")
+    options["details"] = series <= CHARTED if report is None else report
+
+
+@command
+def estimate(
+    data: Data,
+    *,
+    method: str | Sequence[str] | None = None,
+    level: Shares | None = None,
+    alpha: Shares | None = None,
+    window: int | None = None,
+    kind: Kind | None = None,
+    column: Names | None = None,
+    weights: Mapping[str, float] | None = None,
+    value: float | None = None,
+    horizon: int | None = None,
+    samples: int | None = None,
+    stressed: bool = False,
+    confidence: Share | None = None,
+    no_intervals: bool = False,
+    expectile: bool = False,
+    resamples: int | None = None,
+    from_: Day | None = None,
+    to: Day | None = None,
+    date_column: str | None = None,
+    date_order: DateOrder | None = None,
+    missing: Codes | None = None,
+    report: bool | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Client | None = None,
+) -> Result:
+    """The capital for the next period, from the last window of each series.
+
+    Args:
+        data: A list, a NumPy array (a column for each series), a dict of columns, or a pandas or
+            Polars series or frame. Dates come from the index or from a column. Rows with NaN or
+            None are dropped and counted in a warning.
+        method: One or several, such as "gjr+gpd" or "historical:quantile=7". By default the
+            recommended one and its rivals.
+        level: Confidence levels, such as 0.99 or "99%". By default 99% and 97.5%.
+        alpha: The same as tail probabilities, such as 0.01.
+        window: The values that each estimate sees. By default the last 500, but all of them for
+            losses and for undated returns or P&L.
+        kind: What the numbers are. By default it is inferred, and refused if unclear.
+        column: The columns to use. By default the close of a quote table, else every series.
+        weights: Makes one portfolio of several columns.
+        value: The value of the position, which turns returns into money.
+        horizon: The days that the capital is for.
+        samples: The simulated paths of that horizon; 100,000 by default.
+        stressed: Use the window with the highest historical ES, of 250 days by default.
+        confidence: The coverage of the intervals; 90% by default.
+        no_intervals: Leave out the intervals, which take most of the time.
+        expectile: Add expectile VaR at each level.
+        resamples: The samples of each bootstrap, for an interval or for `correction=bootstrap`.
+        from_: The first day that may be used.
+        to: The last one.
+        date_column: The column that dates the rows, or "none" to take them as oldest first.
+        date_order: The order of the parts of dates that are text.
+        missing: Further words or numbers that mark a missing value.
+        report: Whether to keep what the report's charts need. By default for up to 10 series.
+        seed: The seed of every simulation; 1 by default.
+        threads: By default all cores, or one for each Dask task. No result depends on it.
+        client: A `distributed.Client`, whose workers share the series. No result depends on it.
+
+    Raises:
+        ValueError: If an option or the data is wrong, or no series has any result.
+    """
+    options = dict(locals())
+    if any(map(callable, many(method))):
+        raise TypeError("a callable is a method of forecast, backtest and audit, not of estimate")
+    source = Input(columns_of(data), _take(options, READING))
+    parts = source.series()
+    _choose_charts(options, len(parts))
+    return run("estimate", options, source, parts)
+
+
+@command
+def forecast(
+    data: Data,
+    *,
+    method: Methods | None = None,
+    estimators: Estimators | None = None,
+    level: Shares | None = None,
+    alpha: Shares | None = None,
+    window: int | None = None,
+    refit: int | None = None,
+    kind: Kind | None = None,
+    column: Names | None = None,
+    weights: Mapping[str, float] | None = None,
+    value: float | None = None,
+    expectile: bool = False,
+    resamples: int | None = None,
+    from_: Day | None = None,
+    to: Day | None = None,
+    date_column: str | None = None,
+    date_order: DateOrder | None = None,
+    missing: Codes | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Client | None = None,
+) -> Result:
+    """Rolling one-day forecasts. Each is dated by the day that it is for.
+
+    The arguments that are not listed are those of `estimate`.
+
+    Args:
+        method: One or several names or callables; by default the recommended method. A callable
+            `f(window, alpha)` gets an array of P&L, oldest first, and returns `var`, `(var, es)` or
+            `(var, es, evar)`, positive for a loss. NaN makes the day a gap; an exception ends the
+            run and reaches the caller.
+        estimators: Callables by name. The name can stand in `method` like that of any model, as in
+            "gjr+mine" or "mine:correction=bootstrap".
+        window: The values that each forecast sees; 500 by default, or half of a shorter series.
+        refit: Fit on the first day and every so many days after; a filter still updates daily.
+        from_: The first forecast day.
+        to: The last one.
+
+    Raises:
+        ValueError: If an option or the data is wrong, or no series has any result.
+    """
+    options = dict(locals())
+    source = Input(columns_of(data), _take(options, READING))
+    return run("forecast", options, source, source.series())
+
+
+def _backtest_columns(data: Data) -> Columns:
+    if not isinstance(data, Result):
+        return columns_of(data)
+    if data._command != "forecast":
+        raise TypeError(f"the result of {data._command} holds no forecasts; use that of forecast")
+    columns = columns_of(data._columns())
+    columns.library = data._library
+    return columns
+
+
+@command
+def backtest(
+    data: Data,
+    *,
+    method: Methods | None = None,
+    estimators: Estimators | None = None,
+    level: Shares | None = None,
+    alpha: Shares | None = None,
+    window: int | None = None,
+    refit: int | None = None,
+    kind: Kind | None = None,
+    column: Names | None = None,
+    weights: Mapping[str, float] | None = None,
+    value: float | None = None,
+    pnl: Data | None = None,
+    var: Data | None = None,
+    es: Data | None = None,
+    sigma: Data | None = None,
+    pit: Data | None = None,
+    evar: Data | None = None,
+    model: Mapping[str, Mapping[str, Data]] | None = None,
+    by: Data | None = None,
+    var_sign: Literal["positive", "negative"] | None = None,
+    tests: str | Sequence[str] | None = None,
+    murphy: bool = False,
+    draws: int | None = None,
+    reruns: int | None = None,
+    law: str | None = None,
+    fail_on: Literal["yellow", "red"] | None = None,
+    expectile: bool = False,
+    resamples: int | None = None,
+    from_: Day | None = None,
+    to: Day | None = None,
+    date_column: str | None = None,
+    date_order: DateOrder | None = None,
+    missing: Codes | None = None,
+    report: bool | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Client | None = None,
+) -> Result:
+    """Judges and compares rolling forecasts: ours, a callable's, or those that you give.
+
+    The arguments that are not listed are those of `forecast` and `estimate`. Each of `pnl`, `var`,
+    `es`, `sigma`, `pit`, `evar` and `by` is the name of a column of `data`, or the values
+    themselves. Two pandas objects are matched by their index, anything else by position.
+
+    Args:
+        data: As for `estimate`, or the result of `forecast`, or its frame.
+        pnl: The realised P&L; by default the only column of `data`.
+        var: The VaR for that row's day, at `level` or `alpha`.
+        es: The ES at the same level.
+        sigma: The forecast volatility.
+        pit: The forecast's distribution function at the outcome.
+        evar: The expectile VaR.
+        model: Several models, as `{"old": {"var": "v1", "es": "e1"}, "new": {...}}`. The keys are
+            var, es, sigma, pit, evar, level and alpha.
+        by: What groups the rows, such as the desk.
+        var_sign: The sign of a loss in your VaR and ES; positive by default.
+        tests: "all" (the default), "verdict", or the names of tests.
+        murphy: Add Murphy diagrams to the JSON.
+        draws: The draws behind each simulated p-value; 999 by default.
+        reruns: Take p-values from so many reruns of the estimator on simulated data.
+        law: The law of those reruns; by default the method's own, fitted to the series.
+        fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one.
+
+    Raises:
+        ValueError: If an option or the data is wrong, or no series has any result.
+    """
+    options = dict(locals())
+    given, columns = _take(options, READING + OWN), _backtest_columns(data)
+    has_own = any(given[name] is not None for name in OWN)
+    models = _own.Models(columns, data, given | options) if has_own else None
+    source = Input(columns, given)
+    if models or _own.is_tidy(source):
+        own = models.forecasts(source) if models else _own.tidy(source, options)
+        _choose_charts(options, len({one["series"] for one in own}))
+        return run("backtest", options, source, own=own)
+    _own.warn_of_forecast_columns(source)
+    parts = source.series()
+    _choose_charts(options, len(parts))
+    return run("backtest", options, source, parts)

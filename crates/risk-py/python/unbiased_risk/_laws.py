@@ -1,0 +1,78 @@
+"""The commands on a known law."""
+
+from __future__ import annotations
+
+from ._job import command, run
+from ._result import Result
+from ._types import Estimators, Methods, Share, Shares
+
+
+@command
+def audit(
+    *,
+    method: Methods | None = None,
+    estimators: Estimators | None = None,
+    law: str | None = None,
+    level: Shares | None = None,
+    alpha: Shares | None = None,
+    window: int | None = None,
+    samples: int | None = None,
+    expectile: bool = False,
+    resamples: int | None = None,
+    fail_on: Share | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """The level that a method really delivers under a known law.
+
+    The arguments that are not listed are those of `forecast` and `estimate`.
+
+    Args:
+        law: The true law, such as "student-t:df=5"; normal by default.
+        window: The length of each window; 500 by default.
+        samples: The number of simulated windows; 20,000 by default.
+        fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
+            beyond the Monte Carlo error.
+
+    Raises:
+        ValueError: If an option is wrong, or no method has any result.
+    """
+    return run("audit", dict(locals()))
+
+
+@command
+def accuracy(
+    *,
+    law: str | None = None,
+    level: Shares | None = None,
+    alpha: Shares | None = None,
+    window: int | None = None,
+    samples: int | None = None,
+    confidence: Share | None = None,
+    precision: Share | None = None,
+    days: int | None = None,
+    breaches: int | None = None,
+    pass_: Share | None = None,
+    room: Share | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """How uncertain and how gameable historical VaR and ES are.
+
+    The arguments that are not listed are those of `estimate`.
+
+    Args:
+        law: A law of independent values, such as "student-t:df=3"; normal by default.
+        window: The length of each window; 500 by default.
+        samples: The number of simulated windows.
+        confidence: The probability of the bounds and of the sample sizes; 99% by default.
+        precision: The relative error to find sample sizes for; 10% by default.
+        days: The length of the backtest in which a bank under-reports; 250 by default.
+        breaches: The breaches that it allows; by default those of the green zone.
+        pass_: The probability with which the bank wants to pass; 90% by default.
+        room: The room for under-reporting to find the largest tail index for; 5% by default.
+
+    Raises:
+        ValueError: If an option is wrong, or no level has any result.
+    """
+    return run("accuracy", dict(locals()))

@@ -1,0 +1,141 @@
+"""What the commands return."""
+
+import html
+import json
+from typing import Any, Literal
+
+import numpy as np
+
+from . import _frames, _native
+from ._types import Library
+
+MOST_ROWS = 24
+SHOWN = {
+    "estimate": ["series", "method", "alpha", "var", "es", "evar"],
+    "forecast": ["series", "method", "alpha", "days", "last_date", "last_var", "last_es"],
+    "backtest": [
+        "series",
+        "method",
+        "alpha",
+        "observations",
+        "breaches",
+        "expected_breaches",
+        "traffic_light.zone",
+    ],
+    "audit": ["method", "alpha", "dual_level.var", "verdict.var", "dual_level.es", "verdict.es"],
+    "accuracy": ["law", "window", "alpha", "figures.sd.var", "figures.sd.es"],
+}
+
+
+class RiskWarning(UserWarning):
+    """Something was dropped, assumed or could not be done. `Result.warnings` has them all."""
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "-" if np.isnan(value) else _native.amount(value)
+    return "-" if value is None or str(value) == "NaT" else printable(str(value))
+
+
+class Result:
+    """All that one command found. It pickles, and shows as the report in a notebook."""
+
+    def __init__(self, command: str, output: _native.Output, library: Library | None) -> None:
+        self._command, self._output, self._library = command, output, library
+
+    @property
+    def verdicts(self) -> list[str]:
+        """The outcome in plain sentences, each after the name of its series."""
+        return [f"{name}: {text}" if name else text for name, text in self._output.verdicts()]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was dropped, assumed or could not be done."""
+        return self._output.warnings()
+
+    @property
+    def tripped(self) -> list[str]:
+        """What trips the gate `fail_on`, a sentence each. Empty if it is passed, or was not set."""
+        return self._output.tripped()
+
+    def to_json(self) -> str:
+        """The JSON of `risk COMMAND --format json`."""
+        return self._output.json()
+
+    def to_dict(self) -> dict[str, Any]:
+        """That JSON as dicts and lists."""
+        parsed: dict[str, Any] = json.loads(self.to_json())
+        return parsed
+
+    def to_html(self) -> str:
+        """The report: one HTML page that works offline."""
+        return self._output.html()
+
+    def to_frame(
+        self,
+        table: Literal["results", "comparisons", "confidence_sets"] = "results",
+        *,
+        library: Library | None = None,
+    ) -> Any:
+        """The rows and columns of `risk COMMAND --format csv`, as a data frame.
+
+        Args:
+            table: A backtest also has "comparisons", with a row for each ordered pair of methods,
+                and "confidence_sets", with a row for each member.
+            library: "pandas" or "polars". By default that of the data, else the one installed.
+        """
+        return _frames.frame(self._columns(table), library or self._library)
+
+    def _columns(self, table: str = "results") -> dict[str, Any]:
+        others = ["comparisons", "confidence_sets"] if self._command == "backtest" else []
+        if table not in (tables := ["results", *others]):
+            raise ValueError(f"{self._command} has no table {table!r}; use {', '.join(tables)}")
+        if self._command == "forecast":
+            return _frames.tidy(self._output.days())
+        records = self.to_dict()[table]
+        if table == "confidence_sets":
+            members = ((one, member) for one in records for member in one.pop("members") or [{}])
+            records = [{**one, **member} for one, member in members]
+        return _frames.flat(records)
+
+    def _summary(self) -> dict[str, Any]:
+        if self._command != "forecast":
+            return self._columns()
+        rows = []
+        for one in self._output.days():
+            days = _frames.tidy([one])
+            last = {f"last_{name}": days[name][-1] for name in ("date", "var", "es")}
+            rows.append({**one, "days": len(days["pnl"]), **last})
+        return {name: [row[name] for row in rows] for name in SHOWN["forecast"]}
+
+    def __repr__(self) -> str:
+        summary = self._summary()
+        count = len(summary["alpha"])
+        summary["alpha"] = [str(alpha) for alpha in summary["alpha"]]
+        names = [name for name in SHOWN[self._command] if name in summary]
+        columns = [[name, *map(_cell, summary[name][:MOST_ROWS])] for name in names]
+        columns = [column for column in columns if set(column[1:]) != {"-"}]
+        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+        lines = [f"Result of {self._command}", *map(printable, self._output.notes())]
+        lines += ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+        if count > MOST_ROWS:
+            lines.append(f"... and {count - MOST_ROWS} more rows in to_frame()")
+        lines += map(printable, self.verdicts[:MOST_ROWS])
+        if len(self.verdicts) > MOST_ROWS:
+            lines.append(f"... and {len(self.verdicts) - MOST_ROWS} more sentences in verdicts")
+        if self.warnings:
+            lines.append(f"warnings: {len(self.warnings)}")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        # In a srcdoc frame a bare fragment would load the notebook's own address.
+        page = self.to_html().replace('<a href="#', '<a href="about:srcdoc#')
+        return (
+            f'<iframe title="Report of {self._command}" sandbox="allow-scripts" '
+            f'style="width:100%;height:48rem;border:0" srcdoc="{html.escape(page)}"></iframe>'
+        )

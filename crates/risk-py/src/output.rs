@@ -1,0 +1,133 @@
+//! The engine's output, kept in Rust until Python asks for a form of it.
+
+use std::borrow::Cow;
+use std::mem::take;
+
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+use risk_engine::Results;
+use risk_engine::results::{ForecastResult, Input, WHOLE};
+use serde_json::{Map, Value};
+
+use crate::{buffer, value_error};
+
+/// The days of one series, method and level. A list that the method lacks is empty.
+#[derive(IntoPyObject)]
+struct Days<'a> {
+    series: &'a str,
+    method: &'a str,
+    alpha: f64,
+    dates: Vec<u8>,
+    /// P&L, VaR, ES, sigma, PIT and expectile VaR.
+    columns: [Vec<u8>; 6],
+    /// Each word with the number of days in a row that have it.
+    status: Vec<(&'static str, usize)>,
+}
+
+impl<'a> From<&'a ForecastResult> for Days<'a> {
+    fn from(result: &'a ForecastResult) -> Self {
+        let ForecastResult { var, es, sigma, pit, evar, .. } = result;
+        let [var, es, sigma, pit, evar] =
+            [var, es, sigma, pit, evar].map(|column| buffer::from_numbers(column));
+        let runs = result.status.chunk_by(PartialEq::eq);
+        Self {
+            series: &result.series,
+            method: &result.method,
+            alpha: result.alpha,
+            dates: buffer::from_dates(&result.dates),
+            columns: [buffer::from_numbers(&result.pnl), var, es, sigma, pit, evar],
+            status: runs.map(|run| (run[0].as_str(), run.len())).collect(),
+        }
+    }
+}
+
+/// A [`risk_engine::Output`].
+#[pyclass(module = "unbiased_risk._native")]
+pub(crate) struct Output(pub(crate) risk_engine::Output);
+
+impl Output {
+    /// The output without what only the charts of the report need.
+    fn plain(&self) -> Cow<'_, risk_engine::Output> {
+        if !self.0.settings.contains_key("details") {
+            return Cow::Borrowed(&self.0);
+        }
+        let mut plain = self.0.clone();
+        plain.settings.remove("details");
+        if let Results::Estimate { results } = &mut plain.results {
+            results.iter_mut().for_each(|estimate| estimate.diagnostics = None);
+        } else if let Results::Backtest { results, murphy, .. } = &mut plain.results {
+            results.iter_mut().for_each(|backtest| backtest.daily = None);
+            if !plain.settings.contains_key("murphy") {
+                murphy.clear();
+            }
+        }
+        Cow::Owned(plain)
+    }
+}
+
+#[pymethods]
+impl Output {
+    #[new]
+    fn new(py: Python<'_>, json: &str) -> PyResult<Self> {
+        py.detach(|| serde_json::from_str(json)).map(Self).map_err(value_error)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (String,))> {
+        let json = py.detach(|| serde_json::to_string(&self.0)).map_err(value_error)?;
+        Ok((py.get_type::<Self>(), (json,)))
+    }
+
+    /// Joins the parts in order, and leaves them empty.
+    #[staticmethod]
+    fn concat(py: Python<'_>, mut parts: Vec<PyRefMut<'_, Self>>) -> PyResult<Self> {
+        let parts: Vec<_> = parts.iter_mut().map(|part| take(&mut part.0)).collect();
+        py.detach(|| risk_engine::Output::concat(parts)).map(Self).map_err(value_error)
+    }
+
+    /// Adds what is known of the input. `input` and `settings` are JSON.
+    fn stamp(&mut self, input: &str, settings: &str, warnings: Vec<String>) -> PyResult<()> {
+        let settings: Map<String, Value> = serde_json::from_str(settings).map_err(value_error)?;
+        self.0.input = Some(serde_json::from_str::<Input>(input).map_err(value_error)?);
+        self.0.settings.extend(settings);
+        self.0.warnings.splice(..0, warnings);
+        Ok(())
+    }
+
+    fn json(&self, py: Python<'_>) -> PyResult<String> {
+        let json = || match self.0.results {
+            Results::Forecast { .. } => serde_json::to_string(&self.0),
+            _ => serde_json::to_string_pretty(&self.plain()),
+        };
+        py.detach(json).map_err(value_error)
+    }
+
+    fn html(&self, py: Python<'_>) -> String {
+        py.detach(|| risk_report::html(&self.0))
+    }
+
+    /// The forecasts that have any day.
+    fn days(&self) -> Vec<Days<'_>> {
+        let Results::Forecast { results } = &self.0.results else { return Vec::new() };
+        results.iter().filter(|one| !one.unavailable.contains_key(WHOLE)).map(Days::from).collect()
+    }
+
+    fn verdicts(&self) -> Vec<(Option<&str>, &str)> {
+        self.0.verdicts.iter().map(|said| (said.series.as_deref(), said.text.as_str())).collect()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.input.as_ref().map_or_else(Vec::new, |input| input.notes.clone())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    fn failure(&self) -> Option<Vec<String>> {
+        self.0.failure()
+    }
+
+    fn tripped(&self) -> Vec<String> {
+        self.0.tripped()
+    }
+}
