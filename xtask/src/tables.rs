@@ -6,7 +6,8 @@ use risk_bootstrap::calibrated::tables;
 pub(crate) fn run(names: &[String]) -> anyhow::Result<()> {
     let all: Vec<String> = tables::committed().map(|(name, _)| name.into()).collect();
     for name in if names.is_empty() { &all } else { names } {
-        let path = crate::root().join(format!("crates/risk-bootstrap/src/calibrated/tables/{name}.txt"));
+        let path =
+            crate::root().join(format!("crates/risk-bootstrap/src/calibrated/tables/{name}.txt"));
         std::fs::write(&path, tables::compute(name, None)?)?;
         eprintln!("wrote {name}");
     }

@@ -6,7 +6,8 @@ use crate::{Block, Estimate, Estimator, Prepared, Result, Target};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CorrectionKind {
-    /// Nothing: it is the plug-in, raised to the corrected VaR if an ES would lie below that.
+    /// Nothing has removed the bias of the model. It is the plug-in, unless an ES was raised to its
+    /// corrected VaR, or the estimate was [widened](Estimate::widen).
     None,
     /// A formula that is exactly unbiased under the model.
     Exact,

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use risk_dist::{Affine, Garch, GarchProcess, GarchState, Law, NextDay, Process, TailProb, root};
+use risk_dist::{
+    Affine, Garch, GarchProcess, GarchState, Law, NextDay, Prob, Process, TailProb, root,
+};
 use risk_fit::{Fitted, GarchFit};
 
 use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
@@ -270,16 +272,23 @@ impl Estimate {
         let Capital { target, value, plug_in, .. } = *self.capitals.get(index)?;
         if value == plug_in {
             return Some(target.alpha);
-        } else if let Some(n) = self.ranks {
-            let n = n as f64;
-            return TailProb::new((target.alpha.get() * (n + 1.0) - 1.0) / (n - 1.0)).ok();
         }
         let law = self.law.as_ref()?;
-        let surplus = |log_alpha: f64| match TailProb::new(log_alpha.exp().min(0.5)) {
-            Ok(alpha) => value - Target::new(target.risk, alpha).of(law),
-            Err(_) => f64::NAN,
+        let plug_in_at = |alpha: TailProb| match self.ranks.filter(|_| target.risk == Risk::Var) {
+            Some(n) => {
+                let place = alpha.get() * (n - 1) as f64;
+                let rank = |k: f64| law.quantile(Prob::nearest((place.floor() + k) / n as f64));
+                place.fract() * (rank(0.5) - rank(1.5)) - rank(0.5)
+            }
+            None => Target::new(target.risk, alpha).of(law),
         };
-        TailProb::new(root::increasing(surplus, target.alpha.get().ln(), 0.2)?.exp()).ok()
+        let surplus = |log_alpha: f64| {
+            TailProb::new(log_alpha.exp().min(0.5))
+                .map_or(f64::NAN, |alpha| value - plug_in_at(alpha))
+        };
+        // Far down, the plug-in of a sample is flat: it meets the capital there only by rounding.
+        let alpha = root::increasing(surplus, target.alpha.get().ln(), 0.2)?.exp();
+        TailProb::new(alpha).ok().filter(|alpha| self.ranks.is_none() || alpha.get() > 1e-12)
     }
 }
 

@@ -16,15 +16,18 @@ pub enum Note {
     LargeMultiplier,
     /// The fitted shape, or the level, lies beyond those that the correction was calibrated for.
     BeyondCalibration,
+    /// The exceedances are too few to tell the fitted tail from one without a mean.
+    HeavyTail,
 }
 
 impl Note {
-    const ALL: [Self; 5] = [
+    const ALL: [Self; 6] = [
         Self::Fallback,
         Self::NotMonotone,
         Self::HeavyWeight,
         Self::LargeMultiplier,
         Self::BeyondCalibration,
+        Self::HeavyTail,
     ];
 
     pub(crate) const fn bit(self) -> u8 {
@@ -43,6 +46,7 @@ impl fmt::Display for Note {
             Self::NotMonotone => "the Cornish-Fisher expansion is not monotone at this skewness and kurtosis, so its values were rearranged; prefer gpd or skew-t",
             Self::HeavyWeight => "the newest value alone weighs more than the tail probability; use a decay closer to 1",
             Self::LargeMultiplier => "the correction is large, because the level lies far beyond the data; a longer window would need less capital",
+            Self::HeavyTail => "the fitted tail is too heavy to rule out an infinite mean, so the ES may still be too low",
             Self::BeyondCalibration => "the fitted tail or the level lies beyond the range that the correction was calibrated for, so the capital may still be too low",
         })
     }

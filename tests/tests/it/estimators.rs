@@ -46,6 +46,18 @@ fn the_adjusted_level_makes_the_plug_in_unbiased() {
 }
 
 #[test]
+fn the_adjusted_level_allows_for_the_filters_share() {
+    let (window, filter) = (path(&market(), 1, 300), Filter::garch(GarchFit::garch()));
+    let corrected = risk_bootstrap::calibrated::filtered(filter, Historical::unbiased());
+    let estimate = corrected.estimate(&window, &all_measures(0.05)).unwrap();
+    for (index, capital) in estimate.capitals().enumerate() {
+        let adjusted = Target::new(capital.target.risk, estimate.adjusted_level(index).unwrap());
+        let plain = capitals(&Filtered::new(filter, Historical::plug_in()), &window, &[adjusted]);
+        assert_close(plain[0], capital.value, 1e-9, index);
+    }
+}
+
+#[test]
 fn the_nine_quantile_types_read_the_right_positions() {
     let ranks: Vec<f64> = (1..=10).map(f64::from).collect();
     // Hyndman and Fan (1996), definitions 1 to 9.

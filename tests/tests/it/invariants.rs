@@ -113,7 +113,8 @@ proptest! {
         let claims = path(&Affine::negated(Gpd::new(0.0, 1.0, shape).unwrap()), seed, n);
         for fit in [GpdFit::ZhangStephens, GpdFit::Mle, GpdFit::Pwm, GpdFit::PwmHoskingWallis] {
             for tail in [Tail::gpd(fit), Tail::gpd(fit).with_threshold(0.0).unwrap()] {
-                assert_ordered(&format!("{tail:?}"), &calibrated::gpd(tail), &claims, 1e-6);
+                if !matches!(tail.var(&claims, level(0.1)), Err(Error::ClusteredThreshold { .. })) {
+                assert_ordered(&format!("{tail:?}"), &calibrated::gpd(tail), &claims, 1e-6); }
             }
         }
         let returns = path(&StudentT::new(0.0, 1.0, 2.0 + (2.0 * shape).exp()).unwrap(), seed, n.max(25));

@@ -102,7 +102,7 @@ fn correct(
     es: Curve,
 ) -> Result<()> {
     let (reach, losses) = (tail.reach(), tail.losses());
-    let (mut large, mut beyond) = (false, false);
+    let (mut large, mut beyond, mut heavy) = (false, false, false);
     estimate.correct(CorrectionKind::Calibrated, |_, capital| {
         let Target { risk, alpha, .. } = capital.target;
         let depth = (reach / alpha.get()).ln();
@@ -124,11 +124,16 @@ fn correct(
         };
         large |= risk == Risk::Var && depth > 0.0 && var.multiplier(depth) > 1.5;
         beyond |= depth > 0.0 && var.multiplier(depth) > 20.0;
-        beyond |=
-            depth > DEPTHS.last() || losses.shape() > top_shape(fit, risk, tail.exceedances());
+        let too_heavy = losses.shape() > top_shape(fit, risk, tail.exceedances());
+        beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;
+        heavy |= risk == Risk::Es && too_heavy;
         Some(amount)
     })?;
-    for (applies, note) in [(large, Note::LargeMultiplier), (beyond, Note::BeyondCalibration)] {
+    for (applies, note) in [
+        (large, Note::LargeMultiplier),
+        (beyond, Note::BeyondCalibration),
+        (heavy, Note::HeavyTail),
+    ] {
         if applies {
             estimate.add_note(note);
         }
