@@ -33,7 +33,7 @@ pub use levels::{
     realised_es,
 };
 pub use outcome::{Alternative, Outcome, PValueKind};
-pub use risk_dist::TailProb;
+pub use risk_dist::{self as dist, TailProb};
 pub use simulation::Simulation;
 pub use slips::Slip;
 pub use tail::Tail;

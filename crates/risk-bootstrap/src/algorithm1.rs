@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use risk_dist::{Secured, TailProb, root};
-use risk_fit::Fit;
+use risk_fit::{Fit, Fitted};
 use risk_measures::{
     CorrectionKind, Error, Estimate, Estimator, Measure, Parametrised, Prepared, Result, Target,
 };
@@ -112,16 +112,23 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
     /// # Errors
     /// As [`Self::multipliers`].
     pub fn capital(&self, sample: &[f64], measure: &dyn Measure, alpha: TailProb) -> Result<f64> {
-        let law = self.fit.fit(sample)?.into_model();
+        let law = self.fitted(sample)?.into_model();
         let multipliers = self.multipliers(&law, sample.len(), measure, alpha)?;
         Ok(measure.of(&rescaled(&law, &multipliers)?, alpha))
+    }
+
+    fn fitted(&self, sample: &[f64]) -> Result<Fitted<F::Law>> {
+        if let Some(index) = sample.iter().position(|x| !x.is_finite()) {
+            return Err(risk_dist::Error::NotFinite { index, value: sample[index] }.into());
+        }
+        Some(self.fit.fit(sample)?).filter(Fitted::converged).ok_or(Error::NotConverged)
     }
 
     fn refits(&self, law: &F::Law, window: usize) -> Result<Vec<F::Law>> {
         Ok(self
             .plan
             .simulate("algorithm 1", law, window, |sample, _| {
-                Ok(self.fit.fit(sample)?.into_model())
+                Ok(self.fitted(sample)?.into_model())
             })?
             .kept)
     }
@@ -182,7 +189,7 @@ impl<F: Fit<Law: Parametrised + 'static>> Estimator for Algorithm1<F> {
     fn prepare(&self, _: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let targets = targets.to_vec();
         Ok(Box::new(move |window: &[f64]| {
-            let fitted = self.fit.fit(window)?;
+            let fitted = self.fitted(window)?;
             let law = fitted.model();
             let (world, mut solved) = ([(law, self.refits(law, window.len())?)], Vec::new());
             for &target in &targets {

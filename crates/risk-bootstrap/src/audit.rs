@@ -50,7 +50,8 @@ pub struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It is within 1% of `α`, beyond three standard errors.
+    /// It is within 1% of `α`, beyond three standard errors. A noisy audit can hide more, so read
+    /// it with [`Finding::standard_error`].
     Unbiased,
     /// It is lower: the estimator holds more capital than it needs.
     Sufficient,
@@ -77,6 +78,10 @@ impl Finding {
         let within =
             |(level, error): (f64, f64)| (level - alpha).abs() <= share * alpha + NOISE * error;
         !self.dual_level.zip(self.standard_error).is_some_and(within)
+    }
+
+    fn is_noisier_than(&self, share: f64) -> bool {
+        self.standard_error.is_some_and(|error| NOISE * error > share * self.target.alpha.get())
     }
 
     /// The verdict, if there is a level.
@@ -134,13 +139,9 @@ impl Audit {
         let prepared = estimator.prepare(self.window, targets)?;
         let draws = self.plan.run("audit", self.window, progress, |stream, window| {
             let next = process.simulate(stream, window);
-            let capitals: Vec<f64> =
-                prepared.estimate(window)?.capitals().map(|c| c.value).collect();
-            if capitals.len() == targets.len() {
-                Ok((next, capitals))
-            } else {
-                Err(Error::Other("the estimator must give one capital for each target".into()))
-            }
+            let estimate = prepared.estimate(window)?;
+            estimate.check_targets(targets)?;
+            Ok((next, estimate.capitals().map(|capital| capital.value).collect::<Vec<_>>()))
         })?;
         let finding = |(index, &target): (usize, &Target)| {
             let days: Vec<_> =
@@ -151,7 +152,8 @@ impl Audit {
     }
 
     /// The guard for a test: fails if a level is off by more than `share` of `α`
-    /// (see [`Finding::is_off_by`]), or if more than 1% of the windows could not be fitted.
+    /// (see [`Finding::is_off_by`]), if more than 1% of the windows could not be fitted, or if three
+    /// standard errors exceed both that share and a tenth, so that the guard could hardly fail.
     ///
     /// # Errors
     /// With the figures of the first target that fails; and as [`Self::run`].
@@ -169,7 +171,12 @@ impl Audit {
                     format!("could not be estimated from {failed} windows")
                 }
                 None => "has no dual level, because the law has no mean".into(),
-                Some(_) if !finding.is_off_by(share) => continue,
+                Some(_) if !finding.is_off_by(share) => {
+                    if !finding.is_noisier_than(share.max(0.1)) {
+                        continue;
+                    }
+                    format!("is too noisy to judge from {} windows; use more", self.plan.samples)
+                }
                 Some((level, error)) => {
                     format!(
                         "delivers {level:.5} (standard error {error:.5}), more than {}% off",

@@ -18,7 +18,8 @@ use crate::level::{Level, evenly};
 ///
 /// It removes most of a bias, not all, and costs thousands of fits for each window. The
 /// [`calibrated`](crate::calibrated) corrections do better, at once. Each target is solved alone;
-/// among those of one call, ES is then kept above VaR, and capital in the order of the levels.
+/// among those of one call, ES is then kept above VaR, and capital in the order of the levels. As no
+/// other level is solved, the PIT stays that of the uncorrected model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bootstrap {
     plan: Plan,

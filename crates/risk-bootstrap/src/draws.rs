@@ -42,6 +42,13 @@ impl Plan {
                 allowed,
             });
         }
+        if window > 1_000_000_000 {
+            return Err(Error::Option {
+                name: "the window",
+                value: window as f64,
+                allowed: "at most 1e9 values",
+            });
+        }
         let chunk = |number: usize| {
             let (mut buffer, mut kept, mut error) =
                 (vec![0.0; window], Vec::with_capacity(CHUNK), None);

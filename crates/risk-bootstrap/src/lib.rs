@@ -13,4 +13,4 @@ pub use algorithm1::Algorithm1;
 pub use audit::{Audit, Finding, Verdict};
 pub use bootstrap::Bootstrap;
 pub use intervals::{Interval, IntervalMethod, Intervals};
-pub use risk_measures::{Error, Result};
+pub use risk_measures::{self as measures, Error, Result, dist, fit};

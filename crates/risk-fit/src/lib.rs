@@ -15,4 +15,5 @@ pub use garch::{
 };
 pub use gpd::{GpdFit, Hill};
 pub use moments::{Moments, NormalFit};
+pub use risk_dist as dist;
 pub use student::{SkewTFit, StudentTFit};

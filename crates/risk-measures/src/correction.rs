@@ -82,14 +82,13 @@ impl Prepared for Ready<'_> {
         Ok(estimate)
     }
 
-    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
+    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
         let mut windows = block.windows();
-        self.inner.roll(Block { detailed: true, ..block }, &mut |estimate| {
+        self.inner.roll(block, &mut |estimate| {
             if let Some(window) = windows.next() {
-                visit(
-                    estimate
-                        .and_then(|estimate| (self.adjust)(window, estimate).map(|()| estimate)),
-                );
+                visit(estimate.and_then(|mut estimate| {
+                    (self.adjust)(window, &mut estimate).map(|()| estimate)
+                }));
             }
         });
     }

@@ -107,6 +107,7 @@ pub(crate) fn check_option(
 }
 
 pub(crate) fn check_window(estimator: &'static str, window: usize, needed: usize) -> Result<()> {
+    check_option("the window", window as f64, window <= 1_000_000_000, "at most 1e9 values")?;
     if window < needed { Err(Error::ShortWindow { estimator, needed, window }) } else { Ok(()) }
 }
 

@@ -36,10 +36,9 @@ pub struct Volatility {
 }
 
 /// How the forecast probability of an outcome is found.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) enum Pit {
     /// From the fitted law, if there is one.
-    #[default]
     Law,
     /// From the outcome's rank in the window, which the caller has.
     Rank,
@@ -51,11 +50,13 @@ pub(crate) enum Pit {
 /// Amounts are in the units of the window. Behind a filter, [`law`](Self::law),
 /// [`tail`](Self::tail) and [`parameters`](Self::parameters) are in those of its residuals, and
 /// [`placement`](Self::placement) leads from there to money.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Estimate {
     /// Like `anchor` and `pit`, in the units of the law.
     pub(crate) capitals: Vec<Capital>,
     pub(crate) law: Option<Arc<dyn Law>>,
+    /// What stands in for the law in simulations, behind a filter.
+    pub(crate) residuals: Option<Arc<dyn Law>>,
     pub(crate) tail: Option<Arc<TailLaw>>,
     pub(crate) pit: Pit,
     pub(crate) anchor: Option<f64>,
@@ -94,7 +95,19 @@ impl Estimate {
                 correction: CorrectionKind::None,
             });
         }
-        Ok(Self { capitals, ..Self::default() })
+        Ok(Self {
+            capitals,
+            law: None,
+            residuals: None,
+            tail: None,
+            pit: Pit::Law,
+            anchor: None,
+            parameters: None,
+            volatility: None,
+            ranks: None,
+            widening: None,
+            notes: 0,
+        })
     }
 
     /// The plug-in capitals of a fitted law.
@@ -122,6 +135,20 @@ impl Estimate {
     #[must_use]
     pub fn with_anchor(self, anchor: f64) -> Self {
         Self { anchor: Some(anchor), ..self }
+    }
+
+    /// Checks that an estimator has kept its side of the contract.
+    ///
+    /// # Errors
+    /// Unless there is one capital for each of `targets`, in their order.
+    #[inline]
+    pub fn check_targets(&self, targets: &[Target]) -> Result<()> {
+        if self.capitals.iter().map(|capital| &capital.target).eq(targets) {
+            return Ok(());
+        }
+        Err(Error::Other(
+            "the estimator must give one capital for each target, in their order".into(),
+        ))
     }
 
     /// The capitals, in the order of the targets.
@@ -185,9 +212,14 @@ impl Estimate {
 
     /// Multiplies each capital, net of the filter's mean, by a positive `factor`, and widens the
     /// forecast distribution to match. Each capital keeps the name of its correction.
-    pub fn widen(&mut self, factor: f64) {
+    ///
+    /// # Errors
+    /// If `factor` is not positive and finite.
+    pub fn widen(&mut self, factor: f64) -> Result<()> {
+        crate::error::check_option("the factor", factor, factor > 0.0, "positive and finite")?;
         self.capitals.iter_mut().for_each(|capital| capital.value *= factor);
         self.widening = Some(factor * self.widening.unwrap_or(1.0));
+        Ok(())
     }
 
     /// Adds a caution.
@@ -216,6 +248,7 @@ impl Estimate {
     }
 
     /// Whether the VaR is a plain sample quantile of the window, or of the residuals.
+    #[doc(hidden)]
     pub const fn is_sample_quantile(&self) -> bool {
         self.ranks.is_some()
     }
@@ -252,9 +285,10 @@ impl Estimate {
         }
     }
 
-    /// The fitted model as a process that goes on from the end of the window; `None` without a law.
+    /// The fitted model as a process that goes on from the end of the window. Without a law, a
+    /// filter resamples its residuals, and any other estimate has no process.
     pub fn process(&self) -> Option<Box<dyn Process>> {
-        let law = self.law.clone()?;
+        let law = self.law.as_ref().or(self.residuals.as_ref())?.clone();
         let Some(volatility) = &self.volatility else { return Some(Box::new(law)) };
         let process = GarchProcess::starting_at(*volatility.dynamics.model(), law, volatility.next);
         Some(Box::new(process.ok()?))

@@ -57,16 +57,27 @@ pub trait Prepared: Send + Sync {
 
     /// Hands `visit` the estimate of each window of a block, in order. Override it where
     /// neighbouring windows can share work; an estimate must not depend on later values.
-    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
-        block.windows().for_each(|window| hand_over(self.estimate(window), visit));
+    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
+        block.windows().for_each(|window| visit(self.estimate(window)));
+    }
+
+    /// The same for [`Rolling`](crate::Rolling), which reads little but the capitals and changes
+    /// nothing. So one bare estimate may serve many days.
+    #[doc(hidden)]
+    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>)) {
+        lend_each(self, block, visit);
     }
 }
 
-pub(crate) fn hand_over(estimate: Result<Estimate>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
-    match estimate {
-        Ok(mut estimate) => visit(Ok(&mut estimate)),
+pub(crate) fn lend_each(
+    prepared: &(impl Prepared + ?Sized),
+    block: Block<'_>,
+    visit: &mut dyn FnMut(Result<&Estimate>),
+) {
+    prepared.roll(block, &mut |estimate| match estimate {
+        Ok(estimate) => visit(Ok(&estimate)),
         Err(error) => visit(Err(error)),
-    }
+    });
 }
 
 impl<F: Fn(&[f64]) -> Result<Estimate> + Send + Sync> Prepared for F {
@@ -93,8 +104,6 @@ pub struct Block<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) window: usize,
     pub(crate) stride: usize,
-    /// Whether the visitor reads more than the capitals, or changes the estimate.
-    pub(crate) detailed: bool,
 }
 
 impl<'a> Block<'a> {

@@ -26,5 +26,6 @@ pub use forecasts::{Forecasts, Gap, Status};
 pub use measure::{Measure, Risk, Target};
 pub use note::Note;
 pub use parameters::{Parameters, Parametrised};
-pub use risk_dist::TailProb;
+pub use risk_dist::{self as dist, TailProb};
+pub use risk_fit as fit;
 pub use rolling::Rolling;

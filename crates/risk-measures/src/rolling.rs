@@ -20,7 +20,7 @@ const BLOCK: usize = 512;
 pub struct Rolling<'a> {
     prepared: Box<dyn Prepared + 'a>,
     window: usize,
-    targets: usize,
+    targets: Vec<Target>,
     refit: usize,
     diagnostics: bool,
 }
@@ -33,7 +33,7 @@ impl<'a> Rolling<'a> {
     pub fn new(estimator: &'a dyn Estimator, window: usize, targets: &[Target]) -> Result<Self> {
         check_window("a rolling forecast", window, 1)?;
         let prepared = estimator.prepare(window, targets)?;
-        Ok(Self { prepared, window, targets: targets.len(), refit: 1, diagnostics: false })
+        Ok(Self { prepared, window, targets: targets.to_vec(), refit: 1, diagnostics: false })
     }
 
     /// Fits on the first day and every `days` after, at least 1. A filter still updates daily.
@@ -70,7 +70,7 @@ impl<'a> Rolling<'a> {
         }
         check_finite(series)?;
         let days = series.len() - self.window;
-        let width = (self.targets + 2 * usize::from(self.diagnostics)).max(1);
+        let width = (self.targets.len() + 2 * usize::from(self.diagnostics)).max(1);
         let (mut rows, mut flags) = (vec![0.0; days * width], vec![GAP; days]);
         let span = BLOCK.saturating_mul(self.refit).min(days);
         let blocks = rows.par_chunks_mut(span * width).zip(flags.par_chunks_mut(span)).enumerate();
@@ -89,23 +89,21 @@ impl<'a> Rolling<'a> {
             .into_iter()
             .flatten()
             .for_each(|gap| push_gap(&mut merged, gap));
-        Ok(Forecasts { rows, width, targets: self.targets, flags, gaps: merged })
+        Ok(Forecasts { rows, width, targets: self.targets.len(), flags, gaps: merged })
     }
 
     /// Forecasts one block. `values` ends with its last outcome, which the estimator never sees.
     fn fill(&self, values: &[f64], first: usize, rows: &mut [f64], flags: &mut [u8]) -> Vec<Gap> {
         let (days, width) = (flags.len(), rows.len() / flags.len());
         let past = &values[..values.len() - 1];
-        let block = Block {
-            values: past,
-            window: self.window,
-            stride: self.refit.min(days),
-            detailed: false,
-        };
+        let block = Block { values: past, window: self.window, stride: self.refit.min(days) };
         let (mut day, mut gaps) = (0, Vec::new());
-        self.prepared.roll(block, &mut |estimate| {
+        self.prepared.lend(block, &mut |estimate| {
             let end = days.min(day + block.stride);
-            match estimate {
+            match estimate
+                .and_then(|estimate| estimate.check_targets(&self.targets).map(|()| estimate))
+            {
+                _ if day == end => {}
                 Ok(estimate) => {
                     let (window, outcomes) = values[day..end + self.window].split_at(self.window);
                     self.hold(estimate, window, outcomes, &mut rows[day * width..], width);
@@ -115,6 +113,11 @@ impl<'a> Rolling<'a> {
             }
             day = end;
         });
+        if day < days {
+            let error =
+                Error::Other("the estimator's roll left out windows; it must visit each".into());
+            push_gap(&mut gaps, Gap { days: first + day..first + days, error });
+        }
         gaps
     }
 
@@ -133,7 +136,8 @@ impl<'a> Rolling<'a> {
         let window_sd =
             if plain { Moments::of(window).map_or(f64::NAN, |m| m.sd()) } else { f64::NAN };
         for (day, &outcome) in outcomes.iter().enumerate() {
-            let (capitals, diagnostics) = rows[day * width..][..width].split_at_mut(self.targets);
+            let (capitals, diagnostics) =
+                rows[day * width..][..width].split_at_mut(self.targets.len());
             let NextDay { location, scale } =
                 filter.map_or(NextDay { location: 0.0, scale: 1.0 }, |(_, state)| placement(state));
             for (cell, capital) in capitals.iter_mut().zip(&estimate.capitals) {

@@ -109,3 +109,19 @@ fn committed_tables_are_what_the_code_computes() {
     }
     assert!(calibrated::tables::committed().all(|(_, text)| text.lines().count() > 5));
 }
+
+#[test]
+fn an_estimator_without_a_law_is_corrected_behind_a_filter_in_any_unit() {
+    let second_worst = from_fn(|window, _| {
+        Historical::with_quantile(1).unwrap().var(window, level(0.02)).unwrap()
+    });
+    let filtered = Filtered::new(Filter::ewma(0.94).unwrap(), second_worst);
+    let corrected = Corrected::new(&filtered, Bootstrap::new().with_samples(200));
+    let window = path(&crate::market(), 1, 100);
+    let [small, large] = [1.0, 1e8].map(|unit| {
+        let scaled: Vec<f64> = window.iter().map(|x| unit * x).collect();
+        corrected.var(&scaled, level(0.05)).unwrap() / filtered.var(&scaled, level(0.05)).unwrap()
+    });
+    assert_close(small, large, 1e-6, "ratio");
+    assert!(small < 0.95, "a 2% quantile is too much capital for 5%");
+}

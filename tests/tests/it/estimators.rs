@@ -197,3 +197,17 @@ fn what_cannot_be_answered_says_what_would_work() {
             .contains("infinite")
     );
 }
+
+#[test]
+fn an_estimator_that_swaps_its_targets_leaves_gaps() {
+    struct Swapped;
+    impl Estimator for Swapped {
+        fn prepare(&self, _: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+            let swapped: Vec<Target> = targets.iter().rev().copied().collect();
+            Ok(Box::new(move |_: &[f64]| Estimate::of_law(&swapped, Normal::STANDARD)))
+        }
+    }
+    let run =
+        Rolling::new(&Swapped, 2, &all_measures(0.1)).unwrap().run(&[1.0, 2.0, 3.0, 4.0]).unwrap();
+    assert_eq!((run.gaps()[0].days.clone(), run.capitals(0).flatten().count()), (0..2, 0));
+}

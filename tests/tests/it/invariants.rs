@@ -159,10 +159,10 @@ fn an_estimate_is_the_next_rolling_forecast() {
 #[test]
 fn a_breach_is_a_pit_below_alpha() {
     let series = path(&market(), 1, 3000);
-    for Method { name, estimator, .. } in methods()
-        .into_iter()
-        .filter(|m| ["normal", "gjr+gpd", "pareto", "lognormal"].contains(&m.name))
-    {
+    for Method { name, estimator, .. } in methods().into_iter().filter(|m| {
+        ["normal", "gjr+gpd", "pareto", "lognormal", "student-t", "garch+normal", "gjr+skew-t"]
+            .contains(&m.name)
+    }) {
         let columns = forecasts(&estimator, &series, 1);
         for ((var, pit), pnl) in columns[0].iter().zip(&columns[3]).zip(&series[150..]) {
             assert_eq!(pnl + var.unwrap() < 0.0, pit.unwrap() < 0.025, "{name}");

@@ -192,3 +192,11 @@ fn a_level_that_does_not_exist_never_passes() {
     assert_eq!(audit.run(&historical, &claims(1.2, 1.0), &targets).unwrap()[0].verdict(), None);
     assert!(audit.check(&historical, &claims(1.2, 1.0), &targets, 100.0).is_err());
 }
+
+#[test]
+fn noise_does_not_pass_the_guard() {
+    let (audit, targets) = (Audit::new(5).with_samples(50), [Target::var(level(0.01))]);
+    let found = audit.run(&Gaussian::unbiased(), &Normal::STANDARD, &targets).unwrap();
+    assert!(!found[0].is_off_by(0.05));
+    assert!(audit.check(&Gaussian::unbiased(), &Normal::STANDARD, &targets, 0.05).is_err());
+}

@@ -1,34 +1,49 @@
 //! Corrections that multiply a fitted scale or volatility.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use risk_dist::{Law, root};
 use risk_fit::GarchFit;
 use risk_measures::{
     Adjustment, Correction, CorrectionKind, Estimate, Estimator, Family, Filter, Note, Parametric,
-    Result, Risk, TailProb, Target,
+    Result, Risk, Target,
 };
 
 use super::basis::{Spline, TERMS, Terms, dot, ridge};
 use super::scale_design::{LARGEST, Simulation};
+use super::solve::LARGEST_LOG;
 use super::table::{Depths, Table};
+use crate::draws::standardise;
 
 const DF_SPLINE: Spline = Spline { count: 6, low: 0.0, high: 0.6 };
 
-/// The coefficients at each level of the grid, from the mildest down to a target's.
+/// The coefficients of one measure at the levels of the grid, from the mildest down.
 struct Ladder {
     nodes: Vec<Terms>,
-    /// The weight of the last node, against the one before.
-    share: f64,
+    depths: Depths,
 }
 
 impl Ladder {
     /// No node counts for less than a milder one, so the capital never falls as the level does.
-    fn multiplier(&self, terms: &Terms) -> f64 {
-        let first = dot(terms, &self.nodes[0]);
-        let climb = |(_, most): (f64, f64), node| (most, most.max(dot(terms, node)));
-        let (before, last) = self.nodes[1..].iter().fold((first, first), climb);
-        (before + self.share * (last - before)).exp()
+    fn multiplier(&self, terms: &Terms, depth: f64) -> f64 {
+        let (around, share) = self.depths.around(depth);
+        let logs = || self.nodes.iter().map(|node| dot(terms, node));
+        let [before, after] =
+            around.map(|last| logs().take(last + 1).fold(f64::NEG_INFINITY, f64::max));
+        (before + share * (after - before)).min(LARGEST_LOG).exp()
+    }
+
+    /// The level whose corrected VaR is `−x`, given the anchor in the units of the law.
+    fn level_of(&self, terms: &Terms, law: &dyn Law, anchor: f64, x: f64) -> f64 {
+        let level = |depth| {
+            law.cdf(x + (1.0 - self.multiplier(terms, depth).recip()) * (-x - anchor).max(0.0))
+        };
+        let mild = level(0.0);
+        if mild == 0.0 || -mild.ln() <= self.depths.first {
+            return mild;
+        }
+        root::secant(|depth| depth + level(depth).ln(), -mild.ln(), 0.2, 1e-9).map_or(mild, level)
     }
 }
 
@@ -121,25 +136,26 @@ impl Model {
         }
     }
 
-    /// The coefficients of each target: from the table, or else simulated once in this process.
-    fn ladders(&self, window: usize, targets: &[Target]) -> Result<Vec<Ladder>> {
+    /// A measure's coefficients down to a depth: from the table, or else simulated once in this process.
+    fn ladder(
+        &self,
+        window: usize,
+        risk: Risk,
+        depth: f64,
+        simulation: &mut Option<Simulation>,
+    ) -> Result<Ladder> {
         let table = Self::tabulated()
             .find(|entry| entry.1 == *self)
             .and_then(|entry| Table::committed(entry.0));
-        let (size, mut simulation) = (window.min(LARGEST), None);
-        let ladder = |target: &Target| {
-            let ([_, deepest], share) = self.depths().around(-target.alpha.get().ln());
-            let node = |index| match table.and_then(|table| table.row(window, target.risk)) {
-                Some(row) => Ok(row.node(index)),
-                None => {
-                    let terms = self.simulated(size, target.risk, index, &mut simulation)?;
-                    Ok(terms.map(|c| c * size as f64 / window as f64))
-                }
-            };
-            let nodes = (0..=deepest).map(node).collect::<Result<_>>()?;
-            Ok(Ladder { nodes, share: if share > 0.0 { share } else { 1.0 } })
+        let (size, depths) = (window.min(LARGEST), self.depths());
+        let node = |index| match table.and_then(|table| table.row(window, risk)) {
+            Some(row) => Ok(row.node(index)),
+            None => Ok(self
+                .simulated(size, risk, index, simulation)?
+                .map(|c| c * size as f64 / window as f64)),
         };
-        targets.iter().map(ladder).collect()
+        let ([_, deepest], _) = depths.around(depth);
+        Ok(Ladder { nodes: (0..=deepest).map(node).collect::<Result<_>>()?, depths })
     }
 
     fn simulated(
@@ -176,17 +192,20 @@ impl Correction for Model {
         if matches!(self, Self::Parametric(_)) && self.garch().is_none() {
             return Ok(Box::new(|_, _| Ok(())));
         }
-        let ladders = self.ladders(window, targets)?;
-        // An ES must know the VaR of its level, to stay above it.
-        let floors = self
-            .ladders(window, &targets.iter().map(|t| Target::var(t.alpha)).collect::<Vec<_>>())?;
-        let beyond = targets.iter().any(|target| -target.alpha.get().ln() > self.depths().last());
+        let (depth, mut simulation) = (|target: &Target| -target.alpha.get().ln(), None);
+        let ladders =
+            targets.iter().map(|t| self.ladder(window, t.risk, depth(t), &mut simulation));
+        let ladders = ladders.collect::<Result<Vec<_>>>()?;
+        // An ES must stay above the VaR of its level, and the PIT inverts the VaR at any level.
+        let var = Arc::new(self.ladder(window, Risk::Var, f64::INFINITY, &mut simulation)?);
+        let beyond = targets.iter().any(|target| depth(target) > self.depths().last());
         Ok(Box::new(move |_, estimate| {
             let (terms, anchor, law) =
                 (self.terms(estimate), estimate.anchor().unwrap_or(0.0), estimate.forecast_law());
             let mut large = false;
             estimate.correct(CorrectionKind::Calibrated, |index, capital| {
-                let [own, of_var] = [&ladders, &floors].map(|all| all[index].multiplier(&terms));
+                let [own, of_var] = [&ladders[index], &*var]
+                    .map(|ladder| ladder.multiplier(&terms, depth(&capital.target)));
                 large |= own > 1.5;
                 // A capital short of the anchor belongs to a level near the median, and stays.
                 let scaled =
@@ -203,6 +222,10 @@ impl Correction for Model {
                     _ => amount,
                 })
             })?;
+            if let Some(law) = estimate.law().cloned() {
+                let (var, anchor) = (var.clone(), standardise(anchor, estimate.placement()));
+                estimate.set_pit(move |x| var.level_of(&terms, &*law, anchor, x));
+            }
             for (applies, note) in
                 [(large, Note::LargeMultiplier), (beyond, Note::BeyondCalibration)]
             {
@@ -226,11 +249,8 @@ impl Correction for FilterShare {
         _: &[Target],
     ) -> Result<Adjustment<'a>> {
         let Some(fit) = self.0.fit() else { return Ok(Box::new(|_, _| Ok(()))) };
-        let ladders = Model::Filter(fit).ladders(window, &[Target::var(TailProb::new(0.01)?)])?;
-        let factor = ladders[0].nodes[0][0].max(0.0).exp();
-        Ok(Box::new(move |_, estimate| {
-            estimate.widen(factor);
-            Ok(())
-        }))
+        let ladder = Model::Filter(fit).ladder(window, Risk::Var, 0.0, &mut None)?;
+        let factor = ladder.nodes[0][0].max(0.0).exp();
+        Ok(Box::new(move |_, estimate| estimate.widen(factor)))
     }
 }

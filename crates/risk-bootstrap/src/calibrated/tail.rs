@@ -106,8 +106,7 @@ fn correct(
     estimate.correct(CorrectionKind::Calibrated, |_, capital| {
         let Target { risk, alpha, .. } = capital.target;
         let depth = (reach / alpha.get()).ln();
-        let corrected_var =
-            if depth > 0.0 { var.capital(depth) } else { tail.body_var(alpha.get()) };
+        let corrected_var = if depth > 0.0 { var.capital(depth) } else { tail.body_var(alpha) };
         let amount = match risk {
             Risk::Var => corrected_var,
             Risk::Es if capital.plug_in.is_infinite() => capital.plug_in,
@@ -122,7 +121,7 @@ fn correct(
             }
             _ => return None,
         };
-        large |= risk == Risk::Var && depth > 0.0 && var.multiplier(depth) > 1.5;
+        large |= depth > 0.0 && var.multiplier(depth) > 1.5;
         beyond |= depth > 0.0 && var.multiplier(depth) > 20.0;
         let too_heavy = losses.shape() > top_shape(fit, risk, tail.exceedances());
         beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;

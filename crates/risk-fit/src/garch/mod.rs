@@ -33,6 +33,7 @@ impl GarchFit {
     pub const MIN_VALUES: usize = 50;
 
     /// A variance below this share of the window's has collapsed onto a run of equal values.
+    #[doc(hidden)]
     pub const COLLAPSED: f64 = 1e-5;
 
     /// GARCH(1,1) around a constant mean, by Gaussian quasi-likelihood.

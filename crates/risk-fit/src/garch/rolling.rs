@@ -22,6 +22,7 @@ const OUTLIER: f64 = 4.0;
 
 /// Whether [`GarchFit::roll`] computes the standardised residuals of each window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Residuals {
     /// They are handed over.
     Keep,

@@ -6,7 +6,7 @@ use super::lowest::Lowest;
 use super::sample::{Sample, at_position, rank_pit, snap};
 use crate::error::{check_finite, check_length, check_option, check_window};
 use crate::estimate::Pit;
-use crate::estimator::hand_over;
+use crate::estimator::lend_each;
 use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// The risk of the window itself.
@@ -31,19 +31,23 @@ use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result,
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Historical {
     quantile: u8,
+    /// Whether type 6 stands as the correction of type 7.
+    corrected: bool,
 }
 
 impl Historical {
     /// Quantile type 6.
     pub const fn unbiased() -> Self {
-        Self { quantile: 6 }
+        Self { quantile: 6, corrected: true }
     }
 
     /// Quantile type 7.
     pub const fn plug_in() -> Self {
-        Self { quantile: 7 }
+        Self { quantile: 7, corrected: false }
     }
 
+    /// This quantile type, as a plug-in.
+    ///
     /// # Errors
     /// If the type is not 1 to 9.
     pub fn with_quantile(quantile: u8) -> Result<Self> {
@@ -53,7 +57,7 @@ impl Historical {
             (1..=9).contains(&quantile),
             "a type from 1 to 9",
         )?;
-        Ok(Self { quantile })
+        Ok(Self { quantile, corrected: false })
     }
 }
 
@@ -74,10 +78,28 @@ fn position(quantile: u8, n: f64, alpha: f64) -> f64 {
     })
 }
 
+/// Type 6 is exact at a whole rank, and interpolates between.
+pub(super) fn rank_kind(window: usize, alpha: f64) -> CorrectionKind {
+    let whole = position(6, window as f64, alpha).fract() == 0.0;
+    if whole { CorrectionKind::Exact } else { CorrectionKind::Calibrated }
+}
+
 /// Refuses a level below `1 / (n + 1)`, at which even the worst value is breached too often.
 pub(super) fn check_reach(window: usize, alpha: f64) -> Result<()> {
     let needed = (snap(alpha.recip()).ceil() as usize).saturating_sub(1);
     if window < needed { Err(Error::Unreachable { alpha, window, needed }) } else { Ok(()) }
+}
+
+/// An expectile draws on the whole sample and reaches further. Below `1 / (20 (n + 1))` it is hardly
+/// more than the worst value.
+pub(super) fn check_target(window: usize, target: Target) -> Result<()> {
+    let alpha = target.alpha.get();
+    check_reach(window, if target.risk == Risk::Expectile { 20.0 * alpha } else { alpha }).map_err(
+        |error| match error {
+            Error::Unreachable { needed, .. } => Error::Unreachable { alpha, window, needed },
+            other => other,
+        },
+    )
 }
 
 /// Minus the mean of the lowest `count` values, of which the last may count in part.
@@ -105,13 +127,11 @@ struct Ready {
 impl Estimator for Historical {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         check_window("historical simulation", window, 2)?;
-        let (n, corrected) = (window as f64, self.quantile == 6);
+        let (n, corrected) = (window as f64, self.corrected);
         let (mut places, mut template) = (Vec::new(), Estimate::new(targets, |_| 0.0)?);
         for capital in &mut template.capitals {
             let Target { risk, alpha } = capital.target;
-            if risk != Risk::Expectile {
-                check_reach(window, alpha.get())?;
-            }
+            check_target(window, capital.target)?;
             let own = position(self.quantile, n, alpha.get());
             places.push([
                 own,
@@ -119,9 +139,7 @@ impl Estimator for Historical {
                 snap(n * alpha.get()),
             ]);
             if corrected && risk == Risk::Var {
-                let whole = own.fract() == 0.0;
-                capital.correction =
-                    if whole { CorrectionKind::Exact } else { CorrectionKind::Calibrated };
+                capital.correction = rank_kind(window, alpha.get());
             }
         }
         template.ranks = Some(window);
@@ -163,10 +181,10 @@ impl Prepared for Ready {
         Ok(estimate)
     }
 
-    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
+    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>)) {
         let expectile = self.template.capitals.iter().any(|c| c.target.risk == Risk::Expectile);
-        if block.detailed || block.stride > 1 || block.window != self.window || expectile {
-            return block.windows().for_each(|window| hand_over(self.estimate(window), visit));
+        if block.stride > 1 || block.window != self.window || expectile {
+            return lend_each(self, block, visit);
         }
         let mut estimate = Estimate { pit: Pit::Rank, ..self.template.clone() };
         let mut lowest = Lowest::new(&block.values[..self.window], self.depth);
@@ -174,7 +192,7 @@ impl Prepared for Ready {
             if day == 0 || lowest.slide(block.values[day - 1], window) {
                 self.read(lowest.get(), &mut estimate);
             }
-            visit(check_varies(window).map(|()| &mut estimate));
+            visit(check_varies(window).map(|()| &estimate));
         }
     }
 }

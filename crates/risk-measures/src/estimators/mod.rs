@@ -16,7 +16,7 @@ pub use gaussian::{BlackScholes, Gaussian};
 pub use historical::Historical;
 pub use plug_in::PlugIn;
 pub(crate) use plug_in::plug_in;
-pub(crate) use sample::rank_pit;
+pub(crate) use sample::{Sample, rank_pit};
 pub use shifted::Shifted;
 pub use tail::Tail;
 pub use tail_law::TailLaw;

@@ -6,7 +6,7 @@ use risk_dist::{Law, Prob, Stream};
 
 /// The empirical law of a window that is not empty.
 #[derive(Debug)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     /// The `ordered` lowest values, in order, and then the whole window.
     values: Vec<f64>,
     ordered: usize,
@@ -72,7 +72,7 @@ pub(crate) fn rank_pit(window: &[f64], x: f64) -> f64 {
 
 impl Sample {
     /// The window, with its `ordered` lowest values at hand.
-    pub(super) fn new(window: &[f64], ordered: usize) -> Self {
+    pub(crate) fn new(window: &[f64], ordered: usize) -> Self {
         let mut values = Vec::with_capacity(window.len() + ordered);
         select_lowest(window, ordered, &mut values);
         let ordered = values.len();

@@ -6,11 +6,11 @@ use risk_dist::{Exponential, Gpd};
 use risk_fit::{Fit, Fitted, GpdFit, Hill};
 
 use super::TailLaw;
-use super::historical::check_varies;
+use super::historical::{check_varies, rank_kind};
 use super::sample::Sample;
 use crate::error::{check_option, check_window};
 use crate::estimator::guarded;
-use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target};
+use crate::{Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
 const LARGEST_SHAPE: f64 = 2.5;
@@ -184,9 +184,15 @@ impl Estimator for Tail {
                 estimate.correct_var(CorrectionKind::Exact, |_, alpha| {
                     match alpha.get() / law.reach() {
                         p if p < 1.0 => losses.at_hazard(k * (-p.ln() / k).exp_m1()),
-                        _ => law.body_var(alpha.get()),
+                        _ => law.body_var(alpha),
                     }
                 });
+                let in_body = |c: &&mut Capital| {
+                    c.target.risk == Risk::Var && c.target.alpha.get() > law.reach()
+                };
+                for capital in estimate.capitals.iter_mut().filter(in_body) {
+                    capital.correction = rank_kind(window.len(), capital.target.alpha.get());
+                }
                 let law = law.clone();
                 estimate
                     .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));

@@ -1,6 +1,6 @@
 //! The empirical body of a window, joined to a fitted tail.
 
-use risk_dist::{Gpd, Law, Prob, Stream};
+use risk_dist::{Gpd, Law, Prob, Stream, TailProb};
 use risk_fit::GpdFit;
 
 use super::sample::{Sample, snap};
@@ -45,8 +45,9 @@ impl TailLaw {
     }
 
     /// The unbiased VaR at a level `alpha` of at least [`Self::reach`]: the quantile of type 6.
-    pub fn body_var(&self, alpha: f64) -> f64 {
-        -self.sample.at(snap(alpha * (self.window() + 1) as f64))
+    #[doc(hidden)]
+    pub fn body_var(&self, alpha: TailProb) -> f64 {
+        -self.sample.at(snap(alpha.get() * (self.window() + 1) as f64))
     }
 
     fn share(&self) -> f64 {
@@ -58,6 +59,7 @@ impl TailLaw {
     }
 
     /// The forecast probability of `x`, given that of a loss beyond it within the tail.
+    #[doc(hidden)]
     pub fn pit(&self, x: f64, within_tail: impl FnOnce(f64) -> f64) -> f64 {
         if -x > self.losses.location() {
             return self.reach() * within_tail(-x);

@@ -2,7 +2,7 @@
 
 use risk_dist::Empirical;
 
-use super::historical::{check_reach, check_varies};
+use super::historical::{check_target, check_varies};
 use crate::error::{check_option, check_window};
 use crate::estimator::guarded;
 use crate::{Estimate, Estimator, Note, Prepared, Result, Risk, Target};
@@ -36,9 +36,9 @@ impl Estimator for AgeWeighted {
         check_window("historical simulation", window, 2)?;
         let weights: Vec<f64> = (0..window).rev().map(|age| self.decay.powf(age as f64)).collect();
         let (newest, mut heavy) = (weights.iter().sum::<f64>().recip(), false);
-        for target in targets.iter().filter(|target| target.risk != Risk::Expectile) {
-            check_reach(window, target.alpha.get())?;
-            heavy |= newest > target.alpha.get();
+        for &target in targets {
+            check_target(window, target)?;
+            heavy |= target.risk != Risk::Expectile && newest > target.alpha.get();
         }
         let targets = targets.to_vec();
         Ok(guarded(window, move |window| {

@@ -1,8 +1,11 @@
 //! Any estimator on the residuals of a filter.
 
+use std::sync::Arc;
+
 use risk_fit::Residuals;
 
 use super::{Filter, Pass, Ready};
+use crate::estimators::Sample;
 use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 
 /// An estimator of the standardised residuals `z[t] = (x[t] − m[t]) / σ[t]` of a filter:
@@ -40,6 +43,9 @@ impl<E: Estimator> Estimator for Filtered<E> {
                 estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact)
             {
                 capital.correction = CorrectionKind::Calibrated;
+            }
+            if estimate.law.is_none() {
+                estimate.residuals = Some(Arc::new(Sample::new(residuals, 0)));
             }
             Ok(estimate)
         };

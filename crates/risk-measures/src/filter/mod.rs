@@ -10,7 +10,6 @@ use risk_dist::Garch;
 use risk_fit::{Fitted, GarchFit, GarchModel, Innovations, Mean, Moments, Residuals};
 
 use crate::error::{check_length, check_option, check_window};
-use crate::estimator::hand_over;
 use crate::{Block, Estimate, Note, Prepared, Result, Volatility};
 
 /// A forecast of the next day's mean and volatility from a window.
@@ -151,7 +150,7 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
         self.finish(&self.filter.pass(window, &mut residuals)?, &residuals)
     }
 
-    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&mut Estimate>)) {
+    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
         let mut spare = Vec::new();
         let rolled = self.filter.fit().map(|fit| {
             fit.roll(
@@ -167,12 +166,12 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
                             self.finish(&self.filter.fallback(window, &mut spare)?, &spare)
                         }
                     });
-                    hand_over(estimate, visit);
+                    visit(estimate);
                 },
             )
         });
         if rolled != Some(Ok(())) {
-            block.windows().for_each(|window| hand_over(self.estimate(window), visit));
+            block.windows().for_each(|window| visit(self.estimate(window)));
         }
     }
 }
