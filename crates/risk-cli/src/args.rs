@@ -229,10 +229,10 @@ pub(crate) struct OnData {
     #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
     value: Option<f64>,
     /// The first forecast day, such as 2020-01-31; for estimate, the first day used
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     from: Option<Date>,
     /// The last one
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     to: Option<Date>,
     #[command(flatten)]
     #[serde(flatten)]
@@ -383,4 +383,8 @@ pub(crate) struct Report {
 
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("write a number, such as 1e6")
+}
+
+fn date(text: &str) -> Result<Date, &'static str> {
+    text.parse().map_err(|_| "write a day of the calendar as year-month-day, such as 2020-01-31")
 }

@@ -119,10 +119,14 @@ fn read_options(source: &Source) -> Result<ReadOptions> {
 
 /// The weights of a list `A=0.6,B=0.4`, or of a file.
 fn weights(text: &str) -> Result<Vec<(String, f64)>> {
-    if !text.contains('=') || Path::new(text).is_file() {
-        return Ok(risk_io::read_weights(text)?);
-    }
     let refuse = |problem: String| Failure::Usage(format!("--weights {text}: {problem}"));
+    if Path::new(text).exists() {
+        return Ok(risk_io::read_weights(text)?);
+    } else if !text.contains('=') {
+        return Err(refuse(
+            "there is no such file; name one, or write a list as A=0.6,B=0.4".into(),
+        ));
+    }
     let pair = |pair: &str| {
         let (name, weight) = pair.rsplit_once('=')?;
         let percent = weight.trim().strip_suffix('%').map(|percent| format!("{percent}e-2"));
@@ -198,7 +202,12 @@ impl File {
             holdings.push((provenance.adopt(part)?, weight));
         }
         provenance.settings.insert("weights".into(), recorded.into());
-        let sum = risk_engine::text::amount(weights.iter().map(|(_, weight)| weight).sum());
+        let sum: f64 = weights.iter().map(|(_, weight)| weight).sum();
+        if (sum - 100.0).abs() <= 1.0 {
+            let doubt = "the weights are used as they stand; if they are percent, write 60% or 0.6";
+            provenance.warnings.push(doubt.into());
+        }
+        let sum = risk_engine::text::amount(sum);
         provenance
             .input
             .notes

@@ -162,6 +162,13 @@ pub(crate) fn wide(
     };
     let (groups, mut forecasts) = (grouped(0..table.rows(), |&row| &desks[row]), Vec::new());
     for model in models {
+        for name in model.columns.iter().flatten() {
+            if table.column(name)?.name() == pnl {
+                return usage(format!(
+                    "{pnl} is both the P&L and a forecast of it; name the column of the forecast"
+                ));
+            }
+        }
         let columns = Columns::read(table, pnl, model.columns.each_ref().map(Option::as_deref))?;
         for rows in &groups {
             if desks[rows[0]].is_empty() {
@@ -170,6 +177,15 @@ pub(crate) fn wide(
             let blank =
                 OwnForecasts::new(desks[rows[0]].clone(), &model.name, model.alpha.unwrap_or(0.01));
             let mut own = columns.fill(blank, rows)?;
+            let kept = [&own.var, &own.es, &own.sigma, &own.pit, &own.evar];
+            for (name, _) in model.columns.iter().zip(kept).filter(|(_, days)| days.is_empty()) {
+                provenance.warnings.extend(name.iter().map(|name| {
+                    format!(
+                        "{}, {}: the column {name} is empty, and not judged",
+                        own.series, own.model
+                    )
+                }));
+            }
             own.pnl.iter_mut().filter(|_| losses).for_each(|loss| *loss = -*loss);
             forecasts.push(own);
         }

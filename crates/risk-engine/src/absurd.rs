@@ -2,14 +2,16 @@
 //!
 //! On a pegged or rarely traded series many losses nearly tie with the threshold. A tail fitted to
 //! them gets a large shape. The estimator refuses the largest, but one that it accepts can still give
-//! a VaR of many times any move in the window.
+//! a VaR of many times any move in the window. So can the Cornish-Fisher expansion, once a single
+//! extreme day rules the kurtosis.
 
 /// How many ranges of the window a VaR may lie beyond its worst loss. On the floating ECB
 /// currencies, with windows as short as 100 days, it stays below 7.
 const RANGES: f64 = 10.0;
 
 pub(crate) const REASON: &str = "the fitted tail gives a VaR out of all proportion to the window, \
-    as on a pegged or rarely traded series; use historical, or a longer window";
+    as on a pegged or rarely traded series, or after one extreme day; use historical, or a longer \
+    window";
 
 /// The days on which `var` is absurd. Day `t` is forecast from `values[t..t + window]`.
 pub(crate) fn days(

@@ -15,6 +15,8 @@ use crate::{Job, Output, Result, Results, verdict};
 const OPTIONS: &[&str] =
     &["method", "expectile", "window", "law", "samples", "resamples", "fail_on"];
 const SAMPLES: usize = 20_000;
+/// With three standard errors above this share of alpha, "unbiased" says little.
+const COARSE: f64 = 0.05;
 
 impl Job {
     /// Audits each method on simulated windows of the law, by default the normal one.
@@ -145,6 +147,14 @@ fn warn(result: &AuditResult, risks: &[Risk], output: &mut Output) {
         if let Some(&infinite @ 1..) = result.infinite.get(risk) {
             let (risk, infinite) = (label(risk), count(infinite));
             output.warn(format!("{method}: the {risk} is infinite in {infinite} of {all} windows"));
+        }
+        let blur = result.standard_error.get(risk).map_or(0.0, |error| 3.0 * error / result.alpha);
+        if blur > COARSE && result.verdict.get(risk) == Some(&AuditVerdict::Unbiased) {
+            let (level, risk, blur) = (level(result.alpha), label(risk), 100.0 * blur);
+            output.warn(format!(
+                "{method}: {all} windows can hide a bias of the {level} {risk} of {blur:.0}% of \
+                 alpha; raise --samples"
+            ));
         }
         if let Some(reason) = reason(result, risk) {
             let (level, risk) = (level(result.alpha), label(risk));

@@ -11,7 +11,7 @@ use crate::job::{DEFAULT_WINDOW, Meter, RECOMMENDED};
 use crate::method::Method;
 use crate::panel::{Defaults, Panel, Shelf, Span, collected, in_batches};
 use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
-use crate::targets::{Served, field};
+use crate::targets::{RISKS, Served, field, label};
 use crate::text::{count, days, level};
 use crate::{Date, Error, Job, Output, Result, Results, Series, absurd};
 
@@ -20,13 +20,14 @@ pub(crate) const OPTIONS: &[&str] =
     &["method", "expectile", "window", "refit", "from", "to", "value", "resamples"];
 /// A larger capital cannot be squared, so it counts as infinite.
 const LARGEST: f64 = 1e100;
+const TOO_LARGE: &str = "the capital is infinite or above 1e100; rescale the values";
 pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
 
 /// A method that is ready for one window length.
 pub(crate) struct Roller<'a> {
     rolling: Rolling<'a>,
     window: usize,
-    has_tail: bool,
+    can_run_away: bool,
     /// For a closer look at one window than a rolling run gives.
     pub(crate) single: Box<dyn Prepared + 'a>,
 }
@@ -90,7 +91,7 @@ impl Job {
             let rolling = Rolling::new(&*method.estimator, window, targets)?;
             let rolling = rolling.with_refit(self.options.refit.unwrap_or(1)).with_diagnostics();
             let single = method.estimator.prepare(window, targets)?;
-            Ok(Roller { rolling, window, has_tail: method.tail.is_some(), single })
+            Ok(Roller { rolling, window, can_run_away: method.can_run_away, single })
         })?;
         let one = |(series, span): &(&Series, Answered<Span>)| {
             let run = |method| {
@@ -192,7 +193,7 @@ impl Job {
         }
         result.sigma = forecasts.sigmas().map(money).collect();
         result.pit = forecasts.pits().map(|pit| pit.map(|pit| pit.clamp(0.0, 1.0))).collect();
-        let var = served.position(Risk::Var, alpha).ok().filter(|_| served.ready.has_tail);
+        let var = served.position(Risk::Var, alpha).ok().filter(|_| served.ready.can_run_away);
         let absurd = var.map_or_else(Vec::new, |at| {
             absurd::days(values, window, alpha.get(), forecasts.capitals(at))
         });
@@ -229,7 +230,7 @@ impl Job {
         if result.status.iter().any(|&status| status != Status::Gap) {
             return Ok(());
         }
-        let reason = result.gaps.first().map_or("the capital is infinite", |gap| &gap.reason);
+        let reason = result.gaps.first().map_or(TOO_LARGE, |gap| &gap.reason);
         Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
     }
 }
@@ -287,11 +288,11 @@ fn warn(result: &ForecastResult, output: &mut Output) {
         let first = first.map_or_else(String::new, |day| format!(", first on {}", when(day)));
         output.warn(format!("{subject}: on {} of {all}{first}, {note}", count(*days)));
     }
-    for (field, reason) in result.unavailable.iter().filter(|(_, why)| why.code != "infinite") {
-        output.warn(format!(
-            "{subject}: no {field} at {}: {}",
-            level(result.alpha),
-            reason.message
-        ));
+    for risk in RISKS {
+        if let Some(why) = result.unavailable.get(field(risk)).filter(|why| why.code != "infinite")
+        {
+            let (level, risk) = (level(result.alpha), label(risk));
+            output.warn(format!("{subject}: no {level} {risk}: {}", why.message));
+        }
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Method {
     pub(crate) filter: Option<Filter>,
     /// The uncorrected model, if it is a tail over a threshold.
     pub(crate) tail: Option<Tail>,
+    /// Whether the model extrapolates so freely that its VaR must be held against the window.
+    pub(crate) can_run_away: bool,
     /// Whether the model is the normal law.
     pub(crate) normal: bool,
 }
@@ -120,6 +122,7 @@ impl Method {
             estimator,
             plug_in,
             filter,
+            can_run_away: tail.is_some() || name == "cornish-fisher",
             tail,
             normal: family == Some(Family::Normal),
         })

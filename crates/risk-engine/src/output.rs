@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::results::{BacktestResult, Reasons, WHOLE, Zone};
 use crate::targets::{RISKS, label};
-use crate::text::level;
+use crate::text::{counted, days, level};
 use crate::{Error, Output, Result, Results, verdict};
 
 const CONVENTION: &str = "Risk is capital, positive for a loss; a breach is P&L + VaR < 0.";
@@ -174,7 +174,10 @@ impl Output {
 fn zone_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
     let state = match &result.traffic_light {
         Some(light) if light.zone < gate => return None,
-        Some(light) => format!("is {}, with {} in {} days", light.zone, light.breaches, light.days),
+        Some(light) => {
+            let breaches = counted(light.breaches, "breach", "breaches");
+            format!("is {}, with {breaches} in {}", light.zone, days(light.days))
+        }
         None => "has no traffic light".to_owned(),
     };
     Some(format!("{}, {}: the {} VaR {state}", result.series, result.method, level(result.alpha)))

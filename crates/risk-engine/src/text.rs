@@ -38,6 +38,7 @@ pub(crate) fn counted(number: usize, one: &str, many: &str) -> String {
     format!("{} {}", count(number), if number == 1 { one } else { many })
 }
 
-pub(crate) fn days(number: usize) -> String {
+/// A number of days: `1 day`, `1,500 days`.
+pub fn days(number: usize) -> String {
     counted(number, "day", "days")
 }

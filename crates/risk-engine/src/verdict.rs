@@ -76,17 +76,28 @@ pub(crate) fn of_backtest(
     for group in grouped(results, |result| result.alpha.to_bits()) {
         let (series, alpha) = (Some(group[0].series.as_str()), group[0].alpha);
         let summaries = group.iter().map(|result| result.verdict.summary.clone());
-        let ranking =
-            sets.iter().find(|set| set.alpha == alpha).and_then(|set| ranking(set, comparisons));
+        let set = sets.iter().find(|set| set.alpha == alpha);
+        let ranking = set.and_then(|set| ranking(set, comparisons, &group));
         statements.extend(summaries.chain(ranking).map(|text| about(series, alpha, text)));
     }
     statements
 }
 
-fn ranking(set: &ConfidenceSet, comparisons: &[Comparison]) -> Option<String> {
+fn ranking(
+    set: &ConfidenceSet,
+    comparisons: &[Comparison],
+    results: &[&BacktestResult],
+) -> Option<String> {
     let best = set.members.iter().find(|member| member.rank == 1)?;
     let mut text =
         format!("At {}, {} has the best {} score", level(set.alpha), best.method, set.score);
+    if results.iter().any(|result| result.observations > set.observations) {
+        text += &format!(" on the {} that all cover", days(set.observations));
+    }
+    // The tests then see none of the score's variance, and find every difference significant.
+    if results.iter().all(|result| result.breaches.unwrap_or(0) == 0) {
+        return Some(text + ", but without a breach that only means the least capital.");
+    }
     let baseline =
         set.members.iter().find(|m| m.method == BASELINE && m.mean_score > best.mean_score);
     if let Some(baseline) = baseline {
@@ -100,7 +111,9 @@ fn ranking(set: &ConfidenceSet, comparisons: &[Comparison]) -> Option<String> {
     }
     let rivals = set.members.iter().filter(|m| m.included == Some(true) && m.method != best.method);
     let rivals: Vec<_> = rivals.map(|member| member.method.as_str()).collect();
-    if rivals.len() > 1 && rivals.len() + 1 == set.members.len() {
+    if best.included.is_none() {
+        text += "; whether by chance could not be tested";
+    } else if rivals.len() > 1 && rivals.len() + 1 == set.members.len() {
         text += "; the data cannot tell the methods apart";
     } else if !rivals.is_empty() {
         text += &format!("; the data cannot tell it from {}", rivals.join(", "));
@@ -142,7 +155,7 @@ pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
                 group.iter().filter(|result| part(result) == Answer::Passed).count()
             };
             let text = format!(
-                "Over {}, {method} delivered on average {} for {}{capital}: level right on {}, timing right on {}.",
+                "Over {}, {method} delivered on average {} for {}{capital}: level right on {} of them, timing right on {}.",
                 counted(group.len(), "series", "series"),
                 rate(1.0 - dual, alpha),
                 level(alpha),

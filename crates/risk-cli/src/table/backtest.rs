@@ -1,7 +1,7 @@
 //! The short form of a backtest.
 
 use risk_engine::results::{Answer, BacktestResult, Finding, WHOLE};
-use risk_engine::text::{count, rate};
+use risk_engine::text::{count, days, rate};
 
 use super::{FEW, Page, grouped, level_heading, money, or_dash, shown, span};
 
@@ -19,21 +19,24 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
         {
             let first = group.iter().find(|result| result.observations > 0).unwrap_or(&group[0]);
             let (series, level) = (&first.series, level_heading(first.alpha));
-            let (days, span) = (
-                count(first.observations + first.missing),
-                span(first.first_date, first.last_date),
-            );
+            let days = days(first.observations + first.missing);
+            let span = span(first.first_date, first.last_date);
             let window = first
                 .window
                 .map_or_else(String::new, |window| format!(", window {}", count(window)));
-            page.heading(format!("{series} at {level}: {days} days{span}{window}"));
+            page.heading(format!("{series} at {level}: {days}{span}{window}"));
             grid(page, "<method", |result| &result.method, &group);
         }
     }
+    let lights = results.iter().filter_map(|result| result.traffic_light.as_ref());
+    let fewest = lights.map(|light| light.days).min().filter(|&days| days < 250);
     page.heading("Rates are the alpha that VaR and ES delivered. A lower pinball score is better. The zone is that");
     page.line(
         "of the last 250 days. Level, timing and ES are tests at 5%; --tests shows all there are.",
     );
+    if let Some(fewest) = fewest.map(days) {
+        page.line(format!("Where there are fewer, the zone rests on as few as {fewest}."));
+    }
 }
 
 fn grid(

@@ -1,7 +1,9 @@
 //! The real binary, as users and scripts run it.
 
+mod cautions;
 mod files;
 mod forecasts;
+mod manual;
 mod outputs;
 mod usage;
 

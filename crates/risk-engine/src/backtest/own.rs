@@ -8,9 +8,12 @@ use crate::error::{Answered, usage};
 use crate::panel::{collected, in_batches};
 use crate::results::{BacktestResult, ForecastResult, Gap, Status, Unavailable};
 use crate::series::chosen_days;
-use crate::text::{count, days, level};
+use crate::text::{count, counted, days, level};
 use crate::verdict::grouped;
 use crate::{Date, Job, Output, Result};
+
+/// The calendar days for which a market may close: a week with both its weekends, and a day more.
+const HOLIDAYS: i64 = 10;
 
 /// One model's forecasts for one series at one level, beside the outcomes.
 ///
@@ -78,6 +81,18 @@ impl OwnForecasts {
             capitals.into_iter().flatten().for_each(|capital| *capital = -*capital);
         }
         Ok(tidy)
+    }
+
+    /// The neighbouring dates that lie much further apart than usual, and than holidays explain.
+    fn holes(&self) -> Vec<(Date, Date)> {
+        let step = |pair: &[Date]| pair[0].duration_until(pair[1]).as_hours() / 24;
+        let mut steps: Vec<_> = self.dates.windows(2).map(step).collect();
+        steps.sort_unstable();
+        let Some(usual) = steps.get(steps.len() / 2).filter(|_| !self.events) else {
+            return Vec::new();
+        };
+        let holes = self.dates.windows(2).filter(|pair| step(pair) > HOLIDAYS + usual);
+        holes.map(|pair| (pair[0], pair[1])).collect()
     }
 
     /// The runs of days without a P&L or a forecast.
@@ -167,7 +182,16 @@ impl Job {
                          if the capital really is negative, --var-sign positive"
                     )));
                 }
-                output.warn(format!("{subject}: {slip}"));
+                let turned = matches!(slip, Slip::NegativeVar { .. })
+                    && self.options.var_sign.as_deref() == Some("negative");
+                output.warn(if turned {
+                    format!(
+                        "{subject}: most of the VaR is positive in the file, so --var-sign negative \
+                         has made it a negative capital; leave the flag out"
+                    )
+                } else {
+                    format!("{subject}: {slip}")
+                });
             }
             Ok(own)
         });
@@ -181,6 +205,14 @@ impl Job {
                 count(gaps.iter().map(|gap| gap.days).sum()),
                 days(own.pnl.len()),
                 own.place(first.index)
+            ));
+        }
+        if let holes @ [(before, after), ..] = &own.holes()[..] {
+            output.warn(format!(
+                "{}: the dates have {}, first between {before} and {after}; a day without a row is \
+                 not counted, so give each trading day a row, with empty cells if need be",
+                given.series,
+                counted(holes.len(), "hole", "holes")
             ));
         }
         let no_es = own.es.iter().zip(&own.var).filter(|(es, var)| es.is_nan() && !var.is_nan());

@@ -57,6 +57,11 @@ impl OwnForecasts {
     /// The error, with the day in place of its index.
     fn explain(&self, error: &Error) -> Unavailable {
         Unavailable::failed(match *error {
+            Error::EsBelowVar { index, var, es } if es < 0.0 && var > 0.0 => format!(
+                "the ES {es} and the VaR {var} on {} have opposite signs; store both as capital, \
+                 positive for a loss",
+                self.place(index)
+            ),
             Error::EsBelowVar { index, var, es } => format!(
                 "the ES {es} is below the VaR {var} on {}; both must be capital (positive for a \
                  loss) at the same level, so check whether the columns are swapped",

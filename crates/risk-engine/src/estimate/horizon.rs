@@ -7,11 +7,14 @@ use risk_measures::{Capital, CorrectionKind, Risk};
 use super::Case;
 use crate::Kind;
 use crate::error::Answered;
-use crate::results::{Horizon, Unavailable};
+use crate::results::{EstimateResult, Horizon, Unavailable};
+use crate::text::amount;
 
 const PATHS: usize = 100_000;
 /// The paths that must lie in the tail of the highest level.
 const LEAST_IN_TAIL: f64 = 20.0;
+/// The share of the VaR from which the mean loss that the square-root rule misses is worth a note.
+const MATERIAL: f64 = 0.1;
 
 /// The capitals for the horizon, and how they were found if it is more than a day.
 pub(super) struct Stretched {
@@ -59,6 +62,22 @@ impl Case<'_> {
                 grown.iter().filter(below).map(|other| other.value).fold(capital.value, f64::max);
         }
         Ok(Stretched { capitals, horizon: Some(horizon) })
+    }
+
+    /// A mean loss grows with the days, not with their root. On claims the rule can give a VaR
+    /// below the expected loss.
+    pub(super) fn drift_note(&self, result: &EstimateResult) -> Option<String> {
+        let days = result.horizon.as_ref().filter(|horizon| horizon.paths.is_none())?.days as f64;
+        let window = self.window();
+        let loss = -self.job.value() * window.iter().sum::<f64>() / window.len() as f64;
+        (loss * (days - days.sqrt()) > MATERIAL * result.var?.abs()).then(|| {
+            format!(
+                "the square-root rule gives too little capital here, because the mean loss grows \
+                 with the days, to {}; add up the values of each period in the file, or simulate \
+                 under a filter such as gjr+gpd",
+                amount(loss * days)
+            )
+        })
     }
 
     /// The law of the P&L over the horizon.

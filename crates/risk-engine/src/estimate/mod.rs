@@ -241,14 +241,14 @@ impl Case<'_> {
             result.parameters = parameters.clone();
             result.unavailable.extend(lacking.clone());
             result.notes = self.notes();
+            result.notes.extend(self.drift_note(result));
             result.diagnostics =
                 self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
         }
     }
 
     fn check_level(&self, alpha: TailProb, capitals: &[Capital]) -> Answered<()> {
-        let var =
-            self.served.position(Risk::Var, alpha).ok().filter(|_| self.method.tail.is_some());
+        let var = self.served.position(Risk::Var, alpha).ok().filter(|_| self.method.can_run_away);
         let var = [var.map(|at| capitals[at].value)].into_iter();
         if absurd::days(self.window(), self.rows.len(), alpha.get(), var).is_empty() {
             return self.served.check_level(alpha);

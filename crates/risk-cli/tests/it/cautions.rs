@@ -1,0 +1,99 @@
+//! Figures that would mislead come with a word, and sound ones without.
+
+use crate::{desks, piped, risk};
+
+/// The rows of the calm desk that `keep` accepts.
+fn calm(keep: impl Fn(&str) -> bool) -> String {
+    let text = desks();
+    let rows = text.lines().filter(|row| !row.contains("wild") && keep(row));
+    rows.flat_map(|row| [row, "\n"]).collect()
+}
+
+const OWN: &str = "backtest - --pnl pnl --var var99 --level 99%";
+
+#[test]
+fn a_month_without_rows_is_named() {
+    // Each month of this desk ends on the 25th, which is no longer than a holiday.
+    assert_eq!(piped(OWN, &calm(|_| true)).err, "");
+    let warning = piped(OWN, &calm(|row| !row.starts_with("2021-04"))).err;
+    assert!(warning.contains("1 hole, first between 2021-03-25 and 2021-05-01"), "{warning}");
+    let monthly = calm(|row| row.starts_with("date") || row.contains("-01,"));
+    assert_eq!(piped(OWN, &monthly).err, "");
+}
+
+#[test]
+fn a_zone_on_few_days_says_so() {
+    let short = calm(|row| row.starts_with("date") || row.starts_with("2021-01"));
+    assert!(piped(OWN, &short).text().contains("as few as 25 days"));
+    assert!(!piped(OWN, &calm(|_| true)).text().contains("as few as"));
+}
+
+#[test]
+fn slips_of_sign_and_column_name_their_own_cure() {
+    let run = |flags: &str, desk: &str| piped(&format!("{OWN} {flags}"), desk);
+    let desk = calm(|_| true);
+    assert!(run("--var-sign negative", &desk).err.contains("leave the flag out"));
+    run("--es quantile", &desk).assert_fails(1, "opposite signs");
+    run("--es PNL", &desk).assert_fails(2, "both the P&L and a forecast");
+    assert!(run("--es es99", &desk.replace(",2.5,", ",,")).err.contains("es99 is empty"));
+    assert_eq!(run("--es es99", &desk).err, "");
+}
+
+#[test]
+fn the_square_root_rule_owns_up_to_a_mean_loss() {
+    let claims: String = (1..=199).map(|claim| format!("{claim}\n")).collect();
+    let run = |kind| piped(&format!("estimate - -k {kind} -m historical --horizon 25"), &claims);
+    assert!(run("losses").err.contains("the mean loss grows with the days, to 2,500;"));
+    assert!(!run("pnl").err.contains("mean loss"));
+    assert_eq!(risk("estimate ecb-eurofxref-hist.csv -c USD -m normal --horizon 10").err, "");
+}
+
+#[test]
+fn cornish_fisher_gives_no_absurd_capital_after_the_franc_was_freed() {
+    let run = risk(
+        "forecast ecb-eurofxref-hist.csv -c CHF -m ewma+cornish-fisher -l 99% \
+         --from 2015-01-05 --to 2015-01-30 -f json",
+    );
+    assert!(run.err.contains("out of all proportion"), "{}", run.err);
+    let output = run.json();
+    let capitals = output["results"][0]["var"].as_array().unwrap();
+    assert!(capitals[0].is_number() && capitals.last().unwrap().is_null());
+}
+
+#[test]
+fn a_ranking_says_what_it_rests_on() {
+    let verdicts = |flags: &str| {
+        let flags = format!("backtest ecb-eurofxref-hist.csv -m gpd -m normal -l 99% {flags}");
+        risk(&format!("{flags} -f json")).json()["verdicts"].to_string()
+    };
+    assert!(verdicts("-c BGN --to 2006-12-31").contains("days that all cover"));
+    assert!(verdicts("-c USD --from 2003-01-20 --to 2003-01-31").contains("without a breach"));
+    assert!(verdicts("-c CHF --from 2015-01-12 --to 2015-01-16").contains("could not be tested"));
+    let whole = verdicts("-c USD --to 2003-01-31");
+    for caution in ["that all cover", "without a breach", "could not be tested"] {
+        assert!(whole.contains("has the best") && !whole.contains(caution), "{whole}");
+    }
+}
+
+#[test]
+fn a_coarse_audit_does_not_vouch_for_a_method() {
+    let audit = "audit -m normal:correction=none -l 99%";
+    assert!(risk(&format!("{audit} --samples 100")).err.contains("raise --samples"));
+    assert_eq!(risk(audit).err, "");
+}
+
+#[test]
+fn bad_dates_and_weights_show_the_right_form() {
+    for date in ["2020", "01/02/2020", "2020-02-30"] {
+        risk(&format!("estimate - --from {date}")).assert_fails(2, "such as 2020-01-31");
+    }
+    risk("estimate ecb-eurofxref-hist.csv --weights USD").assert_fails(2, "A=0.6,B=0.4");
+}
+
+#[test]
+fn weights_that_look_like_percent_are_doubted() {
+    let run =
+        |weights| risk(&format!("estimate ecb-eurofxref-hist.csv -m normal --weights {weights}"));
+    assert!(run("USD=60,GBP=40").err.contains("if they are percent"));
+    assert_eq!(run("USD=60%,GBP=40%").err, "");
+}
