@@ -19,7 +19,7 @@ def both(window, alpha):
 
 
 def test_a_callable_sees_the_windows_of_a_built_in_method(returns):
-    with pytest.warns(risk.RiskWarning, match="quantile: no es"):
+    with pytest.warns(risk.RiskWarning, match="quantile: .*the callable does not give it"):
         result = risk.forecast(returns, method=[quantile, "historical:correction=none"], **ROLL)
     (_, ours), (_, theirs) = result.to_frame().groupby("method")
     np.testing.assert_allclose(theirs["var"], ours["var"], rtol=1e-12)
