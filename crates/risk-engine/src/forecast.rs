@@ -11,7 +11,7 @@ use crate::job::{DEFAULT_WINDOW, Meter, RECOMMENDED};
 use crate::method::Method;
 use crate::panel::{Defaults, Panel, Shelf, Span, collected, in_batches};
 use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
-use crate::targets::{RISKS, Served, field, label};
+use crate::targets::{Served, field};
 use crate::text::{count, days, level};
 use crate::{Date, Error, Job, Output, Result, Results, Series, absurd};
 
@@ -288,11 +288,11 @@ fn warn(result: &ForecastResult, output: &mut Output) {
         let first = first.map_or_else(String::new, |day| format!(", first on {}", when(day)));
         output.warn(format!("{subject}: on {} of {all}{first}, {note}", count(*days)));
     }
-    for risk in RISKS {
-        if let Some(why) = result.unavailable.get(field(risk)).filter(|why| why.code != "infinite")
-        {
-            let (level, risk) = (level(result.alpha), label(risk));
-            output.warn(format!("{subject}: no {level} {risk}: {}", why.message));
-        }
+    for (field, reason) in result.unavailable.iter().filter(|(_, why)| why.code != "infinite") {
+        output.warn(format!(
+            "{subject}: no {field} at {}: {}",
+            level(result.alpha),
+            reason.message
+        ));
     }
 }
