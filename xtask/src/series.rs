@@ -8,7 +8,7 @@ use risk_io::{Kind, ReadOptions};
 /// that stood still on most days of its first two years.
 fn returns(path: &Path, names: &[&str]) -> anyhow::Result<Vec<Vec<f64>>> {
     let table = ReadOptions::new().read_path(path)?;
-    let names = table.select(names)?.into_iter().filter(|name| name != &"RRC");
+    let names = table.select(names)?.into_iter().filter(|name| name != "RRC");
     names.map(|name| Ok(table.series(&name, Some(Kind::Prices))?.values)).collect()
 }
 

@@ -89,7 +89,7 @@ pub fn breach_rate_interval(forecasts: &Forecasts, confidence: f64) -> Available
 /// The size and the steadiness of a capital forecast.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Capital {
+pub struct CapitalSummary {
     /// The mean risk, MR.
     pub mean: f64,
     /// The standard deviation, SD, with divisor `n − 1`. A single day has none.
@@ -100,7 +100,10 @@ pub struct Capital {
 ///
 /// # Errors
 /// No observed day has the column.
-pub fn capital(forecasts: &Forecasts, column: Column) -> Available<Capital> {
+pub fn capital(forecasts: &Forecasts, column: Column) -> Available<CapitalSummary> {
     let values = Sample::new(forecasts, &[column])?.column(column)?;
-    Ok(Capital { mean: mean(&values), sd: (values.len() > 1).then(|| mean_and_sd(&values).1) })
+    Ok(CapitalSummary {
+        mean: mean(&values),
+        sd: (values.len() > 1).then(|| mean_and_sd(&values).1),
+    })
 }

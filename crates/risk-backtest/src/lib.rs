@@ -29,14 +29,14 @@ pub use compare::table::ScoreTable;
 pub use error::{Available, Error, Reason, Unavailable};
 pub use forecasts::{Column, Day, Forecasts, Functional};
 pub use levels::{
-    Capital, breach_rate_interval, capital, dual_level_es, dual_level_expectile, dual_level_var,
-    realised_es,
+    CapitalSummary, breach_rate_interval, capital, dual_level_es, dual_level_expectile,
+    dual_level_var, realised_es,
 };
 pub use outcome::{Alternative, Outcome, PValueKind};
 pub use risk_dist::{self as dist, TailProb};
 pub use simulation::Simulation;
 pub use slips::Slip;
-pub use tail::Tail;
+pub use tail::ReferenceTail;
 pub use testing::acerbi_szekely::{
     Scaling, acerbi_szekely_z1, acerbi_szekely_z2, minimally_biased,
 };

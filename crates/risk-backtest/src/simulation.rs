@@ -4,7 +4,7 @@ use risk_dist::{DEFAULT_SEED, Stream};
 
 use crate::error::check_setting;
 use crate::sample::Sample;
-use crate::{Available, Error, Outcome, PValueKind, Reason, Tail};
+use crate::{Available, Error, Outcome, PValueKind, Reason, ReferenceTail};
 
 const DEFAULT_DRAWS: usize = 999;
 /// With fewer draws no p-value could reach 5%.
@@ -31,13 +31,13 @@ const ATTEMPTS: usize = 20;
 pub struct Simulation {
     pub(crate) draws: usize,
     seed: u64,
-    pub(crate) tail: Tail,
+    pub(crate) tail: ReferenceTail,
 }
 
 impl Default for Simulation {
-    /// 999 draws, a fixed seed and [`Tail::cautious`].
+    /// 999 draws, a fixed seed and [`ReferenceTail::cautious`].
     fn default() -> Self {
-        Self { draws: DEFAULT_DRAWS, seed: DEFAULT_SEED, tail: Tail::cautious() }
+        Self { draws: DEFAULT_DRAWS, seed: DEFAULT_SEED, tail: ReferenceTail::cautious() }
     }
 }
 
@@ -46,7 +46,7 @@ impl Simulation {
     ///
     /// # Errors
     /// `draws` is not from 99 to 10,000,000.
-    pub fn with_draws(self, draws: usize) -> Result<Self, Error> {
+    pub fn with_samples(self, draws: usize) -> Result<Self, Error> {
         Ok(Self { draws: checked_draws(draws)?, ..self })
     }
 
@@ -58,7 +58,7 @@ impl Simulation {
 
     /// Sets the law of losses beyond the VaR that the ES tests simulate.
     #[must_use]
-    pub fn with_tail(self, tail: Tail) -> Self {
+    pub fn with_tail(self, tail: ReferenceTail) -> Self {
         Self { tail, ..self }
     }
 

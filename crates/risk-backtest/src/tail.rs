@@ -17,7 +17,7 @@ use crate::{Available, Column, Error, Outcome, Reason, Simulation, TailProb};
 /// [`daily`](Self::daily), a reference law gives only that shape: each day it is moved and scaled to
 /// match the day's VaR and ES. Every [`Outcome`] names the law that it assumed.
 #[derive(Clone)]
-pub struct Tail {
+pub struct ReferenceTail {
     name: String,
     kind: Kind,
 }
@@ -42,7 +42,7 @@ pub(crate) enum Worst {
     Either,
 }
 
-impl Tail {
+impl ReferenceTail {
     /// The larger p-value under generalised Pareto tails of shape −¼ (lighter than the normal law's)
     /// and ⅓ (as heavy as Student's t with 3 degrees of freedom). It keeps a test's size across
     /// that range, at some cost in power.
@@ -86,9 +86,9 @@ impl Tail {
     }
 }
 
-impl fmt::Debug for Tail {
+impl fmt::Debug for ReferenceTail {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Tail").field(&self.name).finish()
+        f.debug_tuple("ReferenceTail").field(&self.name).finish()
     }
 }
 

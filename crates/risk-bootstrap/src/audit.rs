@@ -27,7 +27,7 @@ pub struct Audit {
 /// needs one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Finding {
+pub struct AuditFinding {
     /// The measure and the level that was promised.
     pub target: Target,
     /// The level that is delivered: that at which the secured position has no risk.
@@ -49,9 +49,9 @@ pub struct Finding {
 /// How the delivered level compares with the promised one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Verdict {
+pub enum AuditVerdict {
     /// It is within 1% of `α`, beyond three standard errors. A noisy audit can hide more, so read
-    /// it with [`Finding::standard_error`].
+    /// it with [`AuditFinding::standard_error`].
     Unbiased,
     /// It is lower: the estimator holds more capital than it needs.
     Sufficient,
@@ -59,9 +59,9 @@ pub enum Verdict {
     Short,
 }
 
-impl Verdict {
+impl AuditVerdict {
     /// The name in lower case.
-    pub const fn name(self) -> &'static str {
+    pub const fn as_str(self) -> &'static str {
         match self {
             Self::Unbiased => "unbiased",
             Self::Sufficient => "sufficient",
@@ -70,7 +70,7 @@ impl Verdict {
     }
 }
 
-impl Finding {
+impl AuditFinding {
     /// Whether the level misses `α` by more than `share` of it, beyond three standard errors.
     /// A level that does not exist is off by any share.
     pub fn is_off_by(&self, share: f64) -> bool {
@@ -85,11 +85,11 @@ impl Finding {
     }
 
     /// The verdict, if there is a level.
-    pub fn verdict(&self) -> Option<Verdict> {
+    pub fn verdict(&self) -> Option<AuditVerdict> {
         Some(match (self.is_off_by(0.01), self.dual_level? > self.target.alpha.get()) {
-            (false, _) => Verdict::Unbiased,
-            (true, false) => Verdict::Sufficient,
-            (true, true) => Verdict::Short,
+            (false, _) => AuditVerdict::Unbiased,
+            (true, false) => AuditVerdict::Sufficient,
+            (true, true) => AuditVerdict::Short,
         })
     }
 }
@@ -121,7 +121,7 @@ impl Audit {
         estimator: &dyn Estimator,
         process: &dyn Process,
         targets: &[Target],
-    ) -> Result<Vec<Finding>> {
+    ) -> Result<Vec<AuditFinding>> {
         self.run_observed(estimator, process, targets, &|_| true)
     }
 
@@ -135,7 +135,7 @@ impl Audit {
         process: &dyn Process,
         targets: &[Target],
         progress: &(dyn Fn(usize) -> bool + Sync),
-    ) -> Result<Vec<Finding>> {
+    ) -> Result<Vec<AuditFinding>> {
         let prepared = estimator.prepare(self.window, targets)?;
         let draws = self.plan.run("audit", self.window, progress, |stream, window| {
             let next = process.simulate(stream, window);
@@ -152,7 +152,7 @@ impl Audit {
     }
 
     /// The guard for a test: fails if a level is off by more than `share` of `α`
-    /// (see [`Finding::is_off_by`]), if more than 1% of the windows could not be fitted, or if three
+    /// (see [`AuditFinding::is_off_by`]), if more than 1% of the windows could not be fitted, or if three
     /// standard errors exceed both that share and a tenth, so that the guard could hardly fail.
     ///
     /// # Errors
@@ -190,7 +190,12 @@ impl Audit {
     }
 }
 
-fn examine(law: &dyn Law, target: Target, mut days: Vec<(NextDay, f64)>, failed: usize) -> Finding {
+fn examine(
+    law: &dyn Law,
+    target: Target,
+    mut days: Vec<(NextDay, f64)>,
+    failed: usize,
+) -> AuditFinding {
     let truth = target.of(law);
     let mut ratios: Vec<f64> = days
         .iter()
@@ -222,7 +227,7 @@ fn examine(law: &dyn Law, target: Target, mut days: Vec<(NextDay, f64)>, failed:
     let standard_error = level.map(error);
     let scale = days.iter().map(|(next, _)| next.scale).sum::<f64>() / days.len() as f64;
     let bias = Secured::new(law, capitals).map(|secured| scale * target.of(&secured));
-    Finding {
+    AuditFinding {
         target,
         dual_level: level.map(|level| level.value),
         standard_error,

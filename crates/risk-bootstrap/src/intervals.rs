@@ -21,7 +21,7 @@ pub enum IntervalMethod {
 
 impl IntervalMethod {
     /// The name in snake case.
-    pub const fn name(self) -> &'static str {
+    pub const fn as_str(self) -> &'static str {
         match self {
             Self::OrderStatistics => "order_statistics",
             Self::BlockBootstrap => "block_bootstrap",

@@ -10,7 +10,7 @@ mod intervals;
 mod level;
 
 pub use algorithm1::Algorithm1;
-pub use audit::{Audit, Finding, Verdict};
+pub use audit::{Audit, AuditFinding, AuditVerdict};
 pub use bootstrap::Bootstrap;
 pub use intervals::{Interval, IntervalMethod, Intervals};
 pub use risk_measures::{self as measures, Error, Result, dist, fit};

@@ -269,7 +269,7 @@ struct Common {
     /// The same as a tail probability, such as 0.01. Repeats
     #[arg(long, value_delimiter = ',', allow_negative_numbers = true)]
     alpha: Vec<String>,
-    /// The values that each estimate sees [default: 500]
+    /// The values that each estimate sees [default: 500; in estimate, all claims or scenarios]
     #[arg(long, short, value_name = "N")]
     window: Option<usize>,
     /// The seed of every simulation [default: 1]

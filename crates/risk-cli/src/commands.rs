@@ -31,7 +31,7 @@ pub(crate) fn run(command: Command) -> Result<()> {
             delivery.finish(with_progress(&job(options(&args)?)?, Job::accuracy)?)
         }
         Command::Methods(to) => Delivery::new(&to, None, None)?.finish(risk_engine::methods()),
-        Command::Schema => to_stdout(|out| Ok(writeln!(out, "{:#}", risk_engine::schema())?)),
+        Command::Schema => to_stdout(|out| Ok(writeln!(out, "{}", risk_engine::schema())?)),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it gets a buffer and not the pipe.
             let mut script = Vec::new();

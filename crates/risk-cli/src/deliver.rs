@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
-use risk_engine::{Output, Results};
+use risk_engine::Output;
 
 use crate::args::{Destination, Format};
 use crate::failure::{Failure, Result};
@@ -100,7 +100,7 @@ impl<'a> Delivery<'a> {
         if let Some(path) = self.report {
             let page = risk_report::html(&output);
             risk_io::replace_file(path, |out| out.write_all(page.as_bytes()))?;
-            drop_details(&mut output);
+            output.drop_details();
         }
         self.write(|out| {
             match self.format {
@@ -115,20 +115,5 @@ impl<'a> Delivery<'a> {
         })?;
         let tripped = output.tripped();
         if tripped.is_empty() { Ok(()) } else { Err(Failure::Gate(tripped)) }
-    }
-}
-
-/// Takes out what only the report asked for.
-fn drop_details(output: &mut Output) {
-    output.settings.remove("details");
-    match &mut output.results {
-        Results::Estimate { results } => {
-            results.iter_mut().for_each(|result| result.diagnostics = None)
-        }
-        Results::Backtest { results, murphy, .. } => {
-            results.iter_mut().for_each(|result| result.daily = None);
-            murphy.retain(|_| output.settings.contains_key("murphy"));
-        }
-        _ => {}
     }
 }

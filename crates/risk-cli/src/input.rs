@@ -103,18 +103,18 @@ impl Provenance {
 fn read_options(source: &Source) -> Result<ReadOptions> {
     type Setter = fn(ReadOptions, &str) -> Result<ReadOptions>;
     let setters: [(&Option<String>, Setter); 6] = [
-        (&source.sheet, |options, text| Ok(options.sheet(text))),
-        (&source.separator, |options, text| Ok(options.separator(text.parse()?))),
-        (&source.decimal, |options, text| Ok(options.decimal(text.parse()?))),
-        (&source.date_order, |options, text| Ok(options.date_order(text.parse()?))),
-        (&source.date_column, |options, text| Ok(options.date_column(text))),
-        (&source.encoding, |options, text| Ok(options.encoding(text))),
+        (&source.sheet, |options, text| Ok(options.with_sheet(text))),
+        (&source.separator, |options, text| Ok(options.with_separator(text.parse()?))),
+        (&source.decimal, |options, text| Ok(options.with_decimal(text.parse()?))),
+        (&source.date_order, |options, text| Ok(options.with_date_order(text.parse()?))),
+        (&source.date_column, |options, text| Ok(options.with_date_column(text))),
+        (&source.encoding, |options, text| Ok(options.with_encoding(text))),
     ];
-    let mut options = source.missing.iter().fold(ReadOptions::new(), ReadOptions::missing);
+    let mut options = source.missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
     for (text, set) in setters {
         options = text.as_deref().into_iter().try_fold(options, set)?;
     }
-    Ok(source.header_line.into_iter().fold(options, ReadOptions::header_line))
+    Ok(source.header_line.into_iter().fold(options, ReadOptions::with_header_line))
 }
 
 /// The weights of a list `A=0.6,B=0.4`, or of a file.

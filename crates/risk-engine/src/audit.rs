@@ -1,6 +1,6 @@
 //! The level that methods really deliver under a known law.
 
-use risk_bootstrap::{Audit, Finding, Verdict};
+use risk_bootstrap::{Audit, AuditFinding};
 use risk_measures::{Risk, TailProb};
 
 use crate::error::OrExplain;
@@ -84,7 +84,7 @@ impl Job {
         result: &mut AuditResult,
         alpha: TailProb,
         served: &Served<()>,
-        findings: &[Finding],
+        findings: &[AuditFinding],
         gate: Option<f64>,
     ) {
         for &risk in self.risks() {
@@ -113,8 +113,8 @@ impl Job {
             result.verdict.set(
                 risk,
                 finding.verdict().map(|verdict| match verdict {
-                    Verdict::Unbiased => AuditVerdict::Unbiased,
-                    Verdict::Sufficient => AuditVerdict::Sufficient,
+                    risk_bootstrap::AuditVerdict::Unbiased => AuditVerdict::Unbiased,
+                    risk_bootstrap::AuditVerdict::Sufficient => AuditVerdict::Sufficient,
                     _ => AuditVerdict::Short,
                 }),
             );

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
-use risk_measures::{Forecasts, Prepared, Risk, Rolling, TailProb};
+use risk_measures::{Prepared, Risk, Rolling, RollingForecasts, TailProb};
 
 use crate::error::{Answered, OrExplain};
 use crate::job::{DEFAULT_WINDOW, Meter, RECOMMENDED};
@@ -175,7 +175,7 @@ impl Job {
         result: &mut ForecastResult,
         values: &[f64],
         served: &Served<Roller>,
-        forecasts: &Forecasts,
+        forecasts: &RollingForecasts,
         alpha: TailProb,
     ) -> Answered<()> {
         let value = self.value();
@@ -253,7 +253,7 @@ pub(crate) fn roll(
     values: &[f64],
     days: usize,
     meter: &Meter,
-) -> Answered<Forecasts> {
+) -> Answered<RollingForecasts> {
     let counted = AtomicUsize::new(0);
     let forecasts = served.ready.rolling.run_observed(values, &|done| {
         counted.fetch_add(done, Relaxed);

@@ -18,6 +18,7 @@ pub mod results;
 mod series;
 mod spec;
 mod targets;
+#[doc(hidden)]
 pub mod text;
 mod verdict;
 
@@ -29,4 +30,5 @@ pub use job::Job;
 pub use options::{Options, Share, limits};
 pub use output::schema;
 pub use results::{Output, Results};
+pub use risk_measures as measures;
 pub use series::{Kind, Series};

@@ -10,9 +10,9 @@ use crate::{Error, Output, Result, Results, verdict};
 const CONVENTION: &str = "Risk is capital, positive for a loss; a breach is P&L + VaR < 0.";
 
 /// The JSON Schema of [`Output`].
-pub fn schema() -> serde_json::Value {
+pub fn schema() -> String {
     let settings = schemars::generate::SchemaSettings::draft2020_12().for_serialize();
-    settings.into_generator().into_root_schema_for::<Output>().to_value()
+    format!("{:#}", settings.into_generator().into_root_schema_for::<Output>().to_value())
 }
 
 /// What one result is about, and what it lacks.
@@ -71,6 +71,21 @@ impl Output {
             all.verdicts.splice(..0, verdict::across_series(results));
         }
         Ok(all)
+    }
+
+    /// Removes what the option `details` added, as after a report has been written from it.
+    pub fn drop_details(&mut self) {
+        self.settings.remove("details");
+        match &mut self.results {
+            Results::Estimate { results } => {
+                results.iter_mut().for_each(|result| result.diagnostics = None)
+            }
+            Results::Backtest { results, murphy, .. } => {
+                results.iter_mut().for_each(|result| (result.daily, result.plugin) = (None, None));
+                murphy.retain(|_| self.settings.contains_key("murphy"));
+            }
+            _ => {}
+        }
     }
 
     fn subjects(&self) -> Vec<Subject<'_>> {

@@ -67,7 +67,7 @@ impl Bound {
     ];
 
     /// The name of the bounded quantity.
-    pub const fn name(self) -> &'static str {
+    pub const fn as_str(self) -> &'static str {
         Self::ALL[self as usize].1
     }
 

@@ -117,45 +117,45 @@ impl ReadOptions {
     }
 
     /// The sheet of a workbook, by name in any letter case or by its position from 1.
-    pub fn sheet(self, sheet: impl Into<String>) -> Self {
+    pub fn with_sheet(self, sheet: impl Into<String>) -> Self {
         Self { sheet: Some(sheet.into()), ..self }
     }
 
     /// The field separator of a text file.
-    pub fn separator(self, separator: Separator) -> Self {
+    pub fn with_separator(self, separator: Separator) -> Self {
         Self { separator: Some(separator), ..self }
     }
 
     /// The decimal mark of all numbers that are stored as text.
-    pub fn decimal(self, decimal: Decimal) -> Self {
+    pub fn with_decimal(self, decimal: Decimal) -> Self {
         Self { decimal: Some(decimal), ..self }
     }
 
     /// The order of day, month and year, for the dates that do not show it themselves.
-    pub fn date_order(self, order: DateOrder) -> Self {
+    pub fn with_date_order(self, order: DateOrder) -> Self {
         Self { date_order: Some(order), ..self }
     }
 
     /// The column that dates the rows. With `none` they are undated and stay in file order.
-    pub fn date_column(self, name: impl Into<String>) -> Self {
+    pub fn with_date_column(self, name: impl Into<String>) -> Self {
         Self { date_column: Some(name.into()), ..self }
     }
 
     /// The encoding of a text file, by a label such as `windows-1250` or `shift_jis`.
     /// A byte-order mark overrules it.
-    pub fn encoding(self, label: impl Into<String>) -> Self {
+    pub fn with_encoding(self, label: impl Into<String>) -> Self {
         Self { encoding: Some(label.into()), ..self }
     }
 
     /// Adds a word or number that marks a missing value. A number matches by value.
-    pub fn missing(mut self, code: impl Into<String>) -> Self {
+    pub fn with_missing(mut self, code: impl Into<String>) -> Self {
         self.missing.push(code.into());
         self
     }
 
     /// The line that holds the column names, counted from 1. With 0 there is no header, and the
     /// data starts on the first line.
-    pub fn header_line(self, line: usize) -> Self {
+    pub fn with_header_line(self, line: usize) -> Self {
         Self { header_line: Some(line), ..self }
     }
 }

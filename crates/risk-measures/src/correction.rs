@@ -19,7 +19,7 @@ pub enum CorrectionKind {
 
 impl CorrectionKind {
     /// The name in lower case.
-    pub const fn name(self) -> &'static str {
+    pub const fn as_str(self) -> &'static str {
         match self {
             Self::None => "none",
             Self::Exact => "exact",

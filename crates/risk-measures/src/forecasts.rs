@@ -15,7 +15,7 @@ pub enum Status {
     Ok,
     /// With a constant volatility in place of a filter that could not be fitted.
     Fallback,
-    /// There is none; see [`Forecasts::gaps`].
+    /// There is none; see [`RollingForecasts::gaps`].
     Gap,
 }
 
@@ -31,7 +31,7 @@ pub struct Gap {
 
 /// Rolling forecasts. Day 0 is the value after the first window.
 #[derive(Clone, Debug)]
-pub struct Forecasts {
+pub struct RollingForecasts {
     /// A row for each day: the capitals, then sigma and PIT if asked for. NaN marks a missing value.
     pub(crate) rows: Vec<f64>,
     pub(crate) width: usize,
@@ -40,7 +40,7 @@ pub struct Forecasts {
     pub(crate) gaps: Vec<Gap>,
 }
 
-impl Forecasts {
+impl RollingForecasts {
     /// The number of days, gaps included; at least 1.
     pub fn days(&self) -> usize {
         self.flags.len()

@@ -22,7 +22,7 @@ pub use estimators::{
     AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, PlugIn, Shifted, Tail, TailLaw,
 };
 pub use filter::{Family, Filter, Filtered, Parametric};
-pub use forecasts::{Forecasts, Gap, Status};
+pub use forecasts::{Gap, RollingForecasts, Status};
 pub use measure::{Measure, Risk, Target};
 pub use note::Note;
 pub use parameters::{Parameters, Parametrised};

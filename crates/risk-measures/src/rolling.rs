@@ -8,7 +8,7 @@ use crate::error::{check_finite, check_window};
 use crate::estimate::{Pit, placement};
 use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
-use crate::{Block, Error, Estimate, Estimator, Forecasts, Gap, Prepared, Result, Target};
+use crate::{Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target};
 
 /// Fits in a block. Blocks are counted from the first forecast and each starts cold, so neither the
 /// number of threads nor appended data can change a forecast.
@@ -52,7 +52,7 @@ impl<'a> Rolling<'a> {
     ///
     /// # Errors
     /// If the series is no longer than the window, or holds a value that is not finite.
-    pub fn run(&self, series: &[f64]) -> Result<Forecasts> {
+    pub fn run(&self, series: &[f64]) -> Result<RollingForecasts> {
         self.run_observed(series, &|_| true)
     }
 
@@ -64,7 +64,7 @@ impl<'a> Rolling<'a> {
         &self,
         series: &[f64],
         progress: &(dyn Fn(usize) -> bool + Sync),
-    ) -> Result<Forecasts> {
+    ) -> Result<RollingForecasts> {
         if series.len() <= self.window {
             return Err(Error::ShortSeries { values: series.len(), window: self.window });
         }
@@ -89,7 +89,7 @@ impl<'a> Rolling<'a> {
             .into_iter()
             .flatten()
             .for_each(|gap| push_gap(&mut merged, gap));
-        Ok(Forecasts { rows, width, targets: self.targets.len(), flags, gaps: merged })
+        Ok(RollingForecasts { rows, width, targets: self.targets.len(), flags, gaps: merged })
     }
 
     /// Forecasts one block. `values` ends with its last outcome, which the estimator never sees.

@@ -52,15 +52,7 @@ impl Output {
             return Cow::Borrowed(&self.0);
         }
         let mut plain = self.0.clone();
-        plain.settings.remove("details");
-        if let Results::Estimate { results } = &mut plain.results {
-            results.iter_mut().for_each(|estimate| estimate.diagnostics = None);
-        } else if let Results::Backtest { results, murphy, .. } = &mut plain.results {
-            results.iter_mut().for_each(|backtest| backtest.daily = None);
-            if !plain.settings.contains_key("murphy") {
-                murphy.clear();
-            }
-        }
+        plain.drop_details();
         Cow::Owned(plain)
     }
 }

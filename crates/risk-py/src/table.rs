@@ -63,12 +63,12 @@ impl Table {
         let columns: Vec<_> = columns.into_iter().map(cells).collect();
         let read = || {
             let kind = kind.map(str::parse).transpose()?;
-            let mut options = missing.iter().fold(ReadOptions::new(), ReadOptions::missing);
+            let mut options = missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
             if let Some(name) = date_column {
-                options = options.date_column(name);
+                options = options.with_date_column(name);
             }
             if let Some(order) = date_order {
-                options = options.date_order(order.parse()?);
+                options = options.with_date_order(order.parse()?);
             }
             options.read_columns(&columns).map(|table| Self { table, kind })
         };

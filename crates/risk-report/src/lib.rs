@@ -10,6 +10,7 @@ mod listing;
 mod page;
 mod text;
 
+pub use risk_engine as engine;
 use risk_engine::{Output, Results};
 
 /// The report on `output`: one HTML page that needs no other file and no network.

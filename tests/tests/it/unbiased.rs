@@ -1,7 +1,7 @@
 //! `P(X + capital < 0) = α` over random parameters, with the plug-in failing the same test.
 
 use proptest::prelude::*;
-use risk_bootstrap::{Audit, Finding, Verdict, calibrated};
+use risk_bootstrap::{Audit, AuditFinding, AuditVerdict, calibrated};
 use risk_dist::*;
 use risk_fit::{GarchFit, GpdFit, SkewTFit, StudentTFit};
 use risk_measures::*;
@@ -13,7 +13,7 @@ use crate::{all_measures, level};
 const MAX_Z: f64 = 4.5;
 
 /// How many standard errors the level lies beyond `α (1 ± band)`; negative if it lies within.
-fn miss(finding: &Finding, band: f64) -> f64 {
+fn miss(finding: &AuditFinding, band: f64) -> f64 {
     let alpha = finding.target.alpha.get();
     ((finding.dual_level.unwrap() - alpha).abs() - band * alpha) / finding.standard_error.unwrap()
 }
@@ -168,7 +168,9 @@ fn the_audit_finds_known_levels_with_honest_errors() {
     assert!(
         (found[0].dual_level.unwrap() - exact).abs() < MAX_Z * found[0].standard_error.unwrap()
     );
-    assert!(found.iter().all(|f| f.verdict() == Some(Verdict::Short) && f.bias.unwrap() > 0.0));
+    assert!(
+        found.iter().all(|f| f.verdict() == Some(AuditVerdict::Short) && f.bias.unwrap() > 0.0)
+    );
 
     // Over 200 seeds, a standard deviation is known to 5%.
     let audit = |seed| Audit::new(50).with_samples(500).with_seed(seed);
@@ -178,8 +180,9 @@ fn the_audit_finds_known_levels_with_honest_errors() {
         })
         .collect();
     for k in 0..3 {
-        let mean =
-            |f: &dyn Fn(&Finding) -> f64| runs.iter().map(|run| f(&run[k])).sum::<f64>() / 200.0;
+        let mean = |f: &dyn Fn(&AuditFinding) -> f64| {
+            runs.iter().map(|run| f(&run[k])).sum::<f64>() / 200.0
+        };
         let spread = mean(&|f| (f.dual_level.unwrap() - 0.05).powi(2)).sqrt();
         assert_close(mean(&|f| f.standard_error.unwrap()), spread, MAX_Z * 0.05, k);
     }

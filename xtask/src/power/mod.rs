@@ -113,7 +113,7 @@ impl Cell {
 /// Everything that can reject a model, on one trial.
 fn judge(trial: &Trial, seed: u64) -> Result<Vec<Tally>> {
     let model = trial.forecasts()?;
-    let simulation = Simulation::default().with_draws(DRAWS)?.with_seed(seed);
+    let simulation = Simulation::default().with_samples(DRAWS)?.with_seed(seed);
     let report = Battery::default().with_simulation(simulation.clone()).run(&model);
     let mut tallies: Vec<Tally> =
         report.results().iter().map(|(test, result)| Tally::of(test.name(), result)).collect();
@@ -129,7 +129,7 @@ fn judge(trial: &Trial, seed: u64) -> Result<Vec<Tally>> {
         let differ = table.diebold_mariano(0, 1, variance).is_ok_and(|c| c.p_value <= SIGNIFICANCE);
         tallies.push(Tally::new(name, Some(PValueKind::Asymptotic), differ));
     }
-    let set = ConfidenceSet::default().with_significance(SIGNIFICANCE)?.with_draws(99)?;
+    let set = ConfidenceSet::default().with_significance(SIGNIFICANCE)?.with_samples(99)?;
     let drops = set.with_seed(seed).of(&table)?.iter().any(|member| !member.included);
     tallies.push(Tally::new("confidence set drops one", Some(PValueKind::Asymptotic), drops));
 

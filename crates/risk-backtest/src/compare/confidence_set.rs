@@ -55,7 +55,7 @@ impl ConfidenceSet {
     ///
     /// # Errors
     /// `draws` is not from 99 to 10,000,000.
-    pub fn with_draws(self, draws: usize) -> Result<Self, Error> {
+    pub fn with_samples(self, draws: usize) -> Result<Self, Error> {
         Ok(Self { draws: checked_draws(draws)?, ..self })
     }
 

@@ -23,7 +23,7 @@ pub enum Scaling {
 /// ```
 ///
 /// It presumes that the VaR is right. The p-value redraws the depth of the observed breaches from
-/// the simulation's [`Tail`](crate::Tail).
+/// the simulation's [`ReferenceTail`](crate::ReferenceTail).
 ///
 /// # Errors
 /// There is no ES, an ES is not positive, or there is no breach.
@@ -45,7 +45,7 @@ pub fn acerbi_szekely_z1(forecasts: &Forecasts, simulation: &Simulation) -> Avai
 /// ```
 ///
 /// It is 1 without a breach. The p-value draws independent breaches at rate `α`, with depths from
-/// the simulation's [`Tail`](crate::Tail).
+/// the simulation's [`ReferenceTail`](crate::ReferenceTail).
 ///
 /// # Errors
 /// There is no ES, or an ES is not positive.

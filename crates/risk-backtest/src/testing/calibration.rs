@@ -29,7 +29,7 @@ use crate::{
 /// same way.
 ///
 /// The limits reject far too often in a few years of data. For VaR the p-value comes from independent
-/// breaches at rate `α`, and for ES their depths come from the simulation's [`Tail`](crate::Tail), with
+/// breaches at rate `α`, and for ES their depths come from the simulation's [`ReferenceTail`](crate::ReferenceTail), with
 /// the forecasts held fixed. An expectile depends on the whole law, so it has only the limit.
 ///
 /// Few breaches shrink `Ω`, so nearly all large values of `T` come from the cautious side, and a test

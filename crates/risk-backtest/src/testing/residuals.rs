@@ -21,7 +21,7 @@ pub enum Residuals {
 ///
 /// The statistic is `√k · mean/sd` of the residuals on the `k` breach days; negative means that the
 /// ES is too low. The p-value redraws the depth of those breaches from the simulation's
-/// [`Tail`](crate::Tail). The limit is the standard normal law.
+/// [`ReferenceTail`](crate::ReferenceTail). The limit is the standard normal law.
 ///
 /// # Errors
 /// A column is missing, a needed sigma is 0, or there are not two breaches with different residuals.

@@ -119,7 +119,7 @@ fn the_confidence_set_keeps_equally_good_models_at_its_level() {
         let alpha = right.forecasts().alpha();
         let models = vars.each_ref().map(|var| Forecasts::new(&right.pnl, var, alpha).unwrap());
         let options =
-            ConfidenceSet::default().with_draws(199).unwrap().with_mean_block(2.0).unwrap();
+            ConfidenceSet::default().with_samples(199).unwrap().with_mean_block(2.0).unwrap();
         let set = options.with_seed(trial).of(&ScoreTable::new(&Pinball, &models).unwrap());
         set.unwrap().iter().any(|member| !member.included)
     };

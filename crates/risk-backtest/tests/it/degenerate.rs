@@ -145,6 +145,6 @@ fn a_simulation_that_fails_gives_no_p_value() {
     let hopeless = Series::with_breaches(100, 1e-9, &[5, 50]);
     let result = Test::CalibrationSimple.run(&hopeless.forecasts(), &draws(99));
     assert_eq!(reason(result), Reason::TooFewDays);
-    let broken = draws(99).with_tail(Tail::daily("broken", |_, _| f64::NAN));
+    let broken = draws(99).with_tail(ReferenceTail::daily("broken", |_, _| f64::NAN));
     assert_eq!(reason(acerbi_szekely_z1(&hopeless.forecasts(), &broken)), Reason::InvalidArgument);
 }

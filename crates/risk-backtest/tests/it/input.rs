@@ -26,11 +26,11 @@ fn bad_columns_are_refused() {
 
 #[test]
 fn bad_settings_are_refused() {
-    assert!(Simulation::default().with_draws(0).is_err());
-    assert!(Simulation::default().with_draws(usize::MAX).is_err());
+    assert!(Simulation::default().with_samples(0).is_err());
+    assert!(Simulation::default().with_samples(usize::MAX).is_err());
     assert!(Battery::default().with_significance(0.95).is_err());
     assert!(ConfidenceSet::default().with_mean_block(f64::NAN).is_err());
-    assert!(Tail::pareto(1.0).is_err());
+    assert!(ReferenceTail::pareto(1.0).is_err());
 
     let series = Series::with_breaches(100, 0.1, &[5]);
     let (model, simulation) = (series.forecasts(), draws(99));

@@ -105,11 +105,11 @@ fn each_reference_law_gives_its_own_tail_probability() {
     let own_law =
         move |index: usize, p: f64| normal.quantile(Prob::nearest(p)) * index as f64 / 5.0;
     for (tail, exact) in [
-        (Tail::cautious(), 1.0 / 27.0),
-        (Tail::pareto(1.0 / 3.0).unwrap(), 1.0 / 27.0),
-        (Tail::pareto(0.0).unwrap(), (-4.0_f64).exp()),
-        (Tail::of("normal", normal), normal.sf(var + 4.0 * (es - var)) / 0.025),
-        (Tail::daily("own", own_law), normal.sf(4.0 / 1.4) / 0.025),
+        (ReferenceTail::cautious(), 1.0 / 27.0),
+        (ReferenceTail::pareto(1.0 / 3.0).unwrap(), 1.0 / 27.0),
+        (ReferenceTail::pareto(0.0).unwrap(), (-4.0_f64).exp()),
+        (ReferenceTail::of("normal", normal), normal.sf(var + 4.0 * (es - var)) / 0.025),
+        (ReferenceTail::daily("own", own_law), normal.sf(4.0 / 1.4) / 0.025),
     ] {
         let outcome =
             acerbi_szekely_z1(&series.forecasts(), &draws(DRAWS).with_tail(tail)).unwrap();

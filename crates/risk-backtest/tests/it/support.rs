@@ -8,7 +8,7 @@ pub(crate) fn level(alpha: f64) -> TailProb {
 }
 
 pub(crate) fn draws(count: usize) -> Simulation {
-    Simulation::default().with_draws(count).unwrap()
+    Simulation::default().with_samples(count).unwrap()
 }
 
 #[track_caller]

@@ -63,6 +63,7 @@ fn yardstick(capital: f64) -> Result<f64> {
     if capital > 0.0 && capital.is_finite() {
         return Ok(capital);
     }
+    let capital = if capital.is_finite() { capital.to_string() } else { "infinite".into() };
     Err(Error::Other(format!(
         "the true capital is {capital}, and a ratio to it needs a positive, finite amount; \
          use a law with losses at this level, and VaR if its tail has no mean"

@@ -90,7 +90,7 @@ impl Bench<'_> {
         let Some(table) = table.or_explain(&mut set.unavailable, WHOLE) else { return set };
         let test = backtest::ConfidenceSet::default().with_seed(self.job.seed);
         let draws = self.job.options.draws;
-        let test = draws.and_then(|draws| test.with_draws(draws).ok()).unwrap_or(test);
+        let test = draws.and_then(|draws| test.with_samples(draws).ok()).unwrap_or(test);
         let places = test.of(table).or_explain(&mut set.unavailable, "members.p_value");
         set.observations = table.days().len();
         for (at, rank) in table.ranks().into_iter().enumerate() {

@@ -4,6 +4,7 @@ mod compare;
 mod daily;
 mod judge;
 mod own;
+mod plug_in;
 mod reruns;
 mod track;
 
@@ -103,7 +104,8 @@ impl<'a> Bench<'a> {
         }
         let mut simulation = Simulation::default().with_seed(job.seed);
         if let Some(draws) = options.draws {
-            simulation = simulation.with_draws(draws).or_else(|error| usage(error.to_string()))?;
+            simulation =
+                simulation.with_samples(draws).or_else(|error| usage(error.to_string()))?;
         }
         let battery = Battery::default().with_tests(&tests).with_simulation(simulation.clone());
         Ok(Self { job, battery, simulation, across_levels: all || named(ACROSS_LEVELS) })

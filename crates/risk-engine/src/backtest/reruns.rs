@@ -25,11 +25,13 @@ impl Bench<'_> {
         let reruns = self.job.options.reruns.zip(run.ready);
         let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
         let sample = sample_estimate(&run);
+        let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
         let track = |(number, mut result): (usize, ForecastResult)| {
             let problem = result.unavailable.remove(WHOLE);
             let mut known = BacktestResult {
                 resolved_method: Some(result.resolved_method.clone()),
                 window: run.ready.map(|(span, _)| span.window),
+                plugin: plug_ins.get(number).cloned().flatten(),
                 gaps: take(&mut result.gaps),
                 notes: take(&mut result.notes),
                 unavailable: take(&mut result.unavailable),
@@ -37,7 +39,9 @@ impl Bench<'_> {
             };
             for capital in sample.iter().flat_map(Estimate::capitals) {
                 if capital.target.alpha.get() == result.alpha {
-                    known.correction.set(capital.target.risk, capital.correction.name().to_owned());
+                    known
+                        .correction
+                        .set(capital.target.risk, capital.correction.as_str().to_owned());
                 }
             }
             let reruns = reruns.as_mut().map(|reruns| match reruns {

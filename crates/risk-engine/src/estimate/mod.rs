@@ -213,7 +213,7 @@ impl Case<'_> {
                 let plug_in =
                     self.money(capital.plug_in).or_explain(reasons, &format!("plugin.{name}"));
                 result.plugin.set(risk, plug_in);
-                result.correction.set(risk, capital.correction.name().to_owned());
+                result.correction.set(risk, capital.correction.as_str().to_owned());
                 let adjusted =
                     self.estimate.adjusted_level(at).filter(|_| value.is_some() && !simulated);
                 let none = || {
@@ -303,7 +303,7 @@ impl Case<'_> {
                 lower: self.money(interval.lower)?,
                 upper: self.money(interval.upper).ok(),
                 confidence,
-                method: interval.method.name().to_owned(),
+                method: interval.method.as_str().to_owned(),
             })
         };
         (0..targets.len()).map(one).collect()

@@ -13,7 +13,7 @@ fn report<M>(fitted: &Fitted<M>, values: &[(&str, f64)]) -> FitReport {
         values: finite.map(|&(name, value)| (name.to_owned(), value)).collect(),
         log_likelihood: fitted.log_likelihood(),
         converged: fitted.converged(),
-        bounds: fitted.bounds().iter().map(|bound| bound.name().to_owned()).collect(),
+        bounds: fitted.bounds().iter().map(|bound| bound.as_str().to_owned()).collect(),
         ..FitReport::default()
     }
 }

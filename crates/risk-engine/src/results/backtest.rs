@@ -95,6 +95,8 @@ records! {
         pub notes: Vec<NoteCount>,
         /// With the option `details`: the days themselves.
         pub daily: Option<Daily>,
+        /// With the option `details`: how the same method fared without its correction.
+        pub plugin: Option<PlugInRecord>,
         /// Why a field is missing.
         pub unavailable: Reasons,
     }
@@ -171,6 +173,16 @@ records! {
         pub observations: usize,
         /// Further figures by name.
         pub details: BTreeMap<String, f64>,
+    }
+
+    /// The record of an uncorrected VaR, on the days that the corrected one covers.
+    pub struct PlugInRecord {
+        /// The days on which it was breached.
+        pub breaches: usize,
+        /// Their share of the days.
+        pub dual_level: f64,
+        /// Its mean.
+        pub mean_var: f64,
     }
 
     /// The size and steadiness of a capital forecast.

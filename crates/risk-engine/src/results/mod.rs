@@ -58,7 +58,7 @@ mod listing;
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
 pub use backtest::{
     Answer, BacktestResult, BacktestVerdict, Breach, CapitalSummary, Daily, DeskLimit,
-    EsTrafficLight, Finding, Gap, NoteCount, TestResult, TrafficLight, Zone,
+    EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, TestResult, TrafficLight, Zone,
 };
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
 pub use estimate::{

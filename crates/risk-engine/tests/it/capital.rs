@@ -4,7 +4,7 @@ use risk_engine::results::WHOLE;
 use risk_engine::{Kind, Series};
 use serde_json::json;
 
-use crate::{assert_near, dates, estimates, forecasts, job, returns, series};
+use crate::{assert_near, dates, estimates, forecasts, job, judged, returns, series};
 
 #[test]
 fn an_estimate_is_the_next_rolling_forecast() {
@@ -121,4 +121,16 @@ fn stress_finds_the_worst_window() {
         &estimates(json!({"stressed": true, "method": "historical"}), series("x", values))[0];
     assert_eq!((result.first_index, result.observations), (301, 250));
     assert_eq!(result.last_date, Some(dates(550)[549]));
+}
+
+#[test]
+fn the_details_of_a_backtest_hold_the_record_of_its_plug_in() {
+    let methods = ["normal", "normal:correction=none"];
+    let options = json!({"method": methods, "alpha": 0.05, "window": 20, "details": true});
+    let output = job(options).backtest(&[series("x", returns(600, 1))]).unwrap();
+    let [corrected, plain] = judged(&output) else { panic!() };
+    let record = corrected.plugin.as_ref().unwrap();
+    assert!(Some(record.breaches) == plain.breaches && plain.breaches > corrected.breaches);
+    assert_near(record.mean_var, plain.capital.as_ref().unwrap().mean, 1e-12);
+    assert!(plain.plugin.is_none());
 }

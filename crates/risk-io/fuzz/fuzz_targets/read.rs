@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(weights.iter().all(|(_, weight)| weight.is_finite()));
     }
     let options = match bytes.len() % 8 {
-        line @ 0..2 => ReadOptions::new().header_line(line),
+        line @ 0..2 => ReadOptions::new().with_header_line(line),
         _ => ReadOptions::new(),
     };
     let Ok(table) = options.read_bytes(bytes) else { return };

@@ -64,7 +64,7 @@ fn the_order_comes_from_any_row_or_from_the_option() {
     assert_eq!(dates(&["01.02.2024", "02.02.2024"]).unwrap()[0], date(2024, 2, 1));
     let open = ["01/02/2024", "01/03/2024"];
     assert_fails(dates(&open), &["line 2", "ambiguous", "--date-order"]);
-    let month_first = ReadOptions::new().date_order(DateOrder::MonthFirst);
+    let month_first = ReadOptions::new().with_date_order(DateOrder::MonthFirst);
     assert_eq!(dates_with(&month_first, &open).unwrap()[0], date(2024, 1, 2));
     assert_fails(dates_with(&month_first, &["13/02/2024"]), &["line 2", "mdy order"]);
     assert_fails(dates(&["13/01/2024", "14/01/2024", "01/15/2024"]), &["line 4", "dmy order"]);
@@ -100,10 +100,13 @@ fn the_date_column_can_be_anywhere_chosen_or_ignored() {
     assert_eq!(values(text), [2.5, 1.5]);
     assert!(note(read(text).notes(), "date_columns").contains("`date`"));
     for (column, is_dated) in [("Settled", true), ("none", false)] {
-        let series = first_series(&ReadOptions::new().date_column(column), text).unwrap();
+        let series = first_series(&ReadOptions::new().with_date_column(column), text).unwrap();
         assert_eq!((series.values, series.dates.is_some()), (vec![1.5, 2.5], is_dated));
     }
-    assert_fails(ReadOptions::new().date_column("day").read_bytes(text), &["`day`", "`settled`"]);
+    assert_fails(
+        ReadOptions::new().with_date_column("day").read_bytes(text),
+        &["`day`", "`settled`"],
+    );
 }
 
 #[test]

@@ -89,14 +89,14 @@ fn the_header_line_can_be_given() {
     let text = "2023;2024\n1.5;2.5\n";
     assert_eq!(read(text).rows(), 2);
     assert_eq!(
-        ReadOptions::new().header_line(1).read_bytes(text).unwrap().numbers("2024").unwrap(),
+        ReadOptions::new().with_header_line(1).read_bytes(text).unwrap().numbers("2024").unwrap(),
         [Some(2.5)]
     );
     assert_fails(
-        first_series(&ReadOptions::new().header_line(0), "oops\n1\n2\n"),
+        first_series(&ReadOptions::new().with_header_line(0), "oops\n1\n2\n"),
         &["line 1", "not a number"],
     );
-    assert_fails(ReadOptions::new().header_line(9).read_bytes(text), &["--header-line"]);
+    assert_fails(ReadOptions::new().with_header_line(9).read_bytes(text), &["--header-line"]);
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn a_numeric_code_is_missing_only_where_it_is_named() {
         [1.5, 3.0]
     );
     assert_eq!(
-        first_series(&ReadOptions::new().missing("-999"), table).unwrap().values,
+        first_series(&ReadOptions::new().with_missing("-999"), table).unwrap().values,
         [1.5, 3.0]
     );
 }
@@ -93,7 +93,9 @@ fn an_ambiguous_mark_is_settled_by_the_column_the_table_or_the_option() {
     assert_eq!(values("a,b\n1.234,3\n987,4\n"), [1.234, 987.0]);
     for (decimal, value) in [(Decimal::Point, 1234.0), (Decimal::Comma, 1.234)] {
         assert_eq!(
-            first_series(&ReadOptions::new().decimal(decimal), dated(&["1,234"])).unwrap().values,
+            first_series(&ReadOptions::new().with_decimal(decimal), dated(&["1,234"]))
+                .unwrap()
+                .values,
             [value]
         );
     }
@@ -136,9 +138,10 @@ fn lines_that_may_be_one_number_or_two_are_not_guessed() {
     assert_eq!(values("1,5\n2\n3,25\n"), [1.5, 2.0, 3.25]);
     assert_eq!(values("t,x\n1,5\n2,7\n"), [5.0, 7.0]);
     assert_eq!(values("P&L\n1,234.50\n-20.25\n2,000.00\n"), [1234.5, -20.25, 2000.0]);
-    for options in
-        [ReadOptions::new().separator(Separator::None), ReadOptions::new().decimal(Decimal::Comma)]
-    {
+    for options in [
+        ReadOptions::new().with_separator(Separator::None),
+        ReadOptions::new().with_decimal(Decimal::Comma),
+    ] {
         assert_eq!(first_series(&options, "1,5\n2,7\n").unwrap().values, [1.5, 2.7]);
     }
 }
@@ -157,13 +160,13 @@ fn encodings_are_found_or_named() {
         assert_eq!(name(ReadOptions::new(), text.into()), "Kurs €");
     }
     assert_eq!(name(ReadOptions::new(), b"\xA3\n1\n".into()), "£");
-    assert_eq!(name(ReadOptions::new().encoding("windows-1250"), b"\xA3\n1\n".into()), "Ł");
+    assert_eq!(name(ReadOptions::new().with_encoding("windows-1250"), b"\xA3\n1\n".into()), "Ł");
     assert_fails(
-        ReadOptions::new().encoding("utf-8").read_bytes(b"\xA3\n1\n"),
+        ReadOptions::new().with_encoding("utf-8").read_bytes(b"\xA3\n1\n"),
         &["not valid UTF-8"],
     );
     assert_fails(
-        ReadOptions::new().encoding("klingon").read_bytes("1"),
+        ReadOptions::new().with_encoding("klingon").read_bytes("1"),
         &["--encoding", "klingon"],
     );
 }

@@ -97,13 +97,15 @@ fn the_way_a_file_was_read_is_reported() {
 
 #[test]
 fn options_settle_what_the_samples_leave_open() {
-    let monthly =
-        ReadOptions::new().date_order(DateOrder::DayFirst).read_path(path("refuse_1.csv")).unwrap();
+    let monthly = ReadOptions::new()
+        .with_date_order(DateOrder::DayFirst)
+        .read_path(path("refuse_1.csv"))
+        .unwrap();
     assert_eq!(monthly.dates().unwrap()[1], Some(jiff::civil::date(1998, 2, 1)));
-    let second = ReadOptions::new().header_line(312).read_path(path("french.csv")).unwrap();
+    let second = ReadOptions::new().with_header_line(312).read_path(path("french.csv")).unwrap();
     assert_eq!((second.rows(), second.numbers("med 40").unwrap()[0]), (300, Some(0.97)));
     let suspended =
-        ReadOptions::new().missing("Suspended").read_path(path("refuse_4.csv")).unwrap();
+        ReadOptions::new().with_missing("Suspended").read_path(path("refuse_4.csv")).unwrap();
     assert_eq!(suspended.series("close", None).unwrap().dropped, 1);
 }
 

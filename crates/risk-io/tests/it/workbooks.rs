@@ -35,12 +35,15 @@ fn the_first_visible_sheet_with_data_is_read_unless_one_is_named() {
     assert_eq!((table.lines()[0], table.dates().unwrap()[0]), (4, Some(date(2024, 1, 1))));
     for (sheet, value) in [("credit", 2.5), ("2", 0.5)] {
         assert_eq!(
-            first_series(&ReadOptions::new().sheet(sheet), bytes.clone()).unwrap().values,
+            first_series(&ReadOptions::new().with_sheet(sheet), bytes.clone()).unwrap().values,
             [value; 30]
         );
     }
-    assert_fails(ReadOptions::new().sheet("FX").read_bytes(bytes), &["`FX`", "`Rates`, `Credit`"]);
-    assert_fails(ReadOptions::new().sheet("FX").read_bytes("1\n"), &["--sheet", "text"]);
+    assert_fails(
+        ReadOptions::new().with_sheet("FX").read_bytes(bytes),
+        &["`FX`", "`Rates`, `Credit`"],
+    );
+    assert_fails(ReadOptions::new().with_sheet("FX").read_bytes("1\n"), &["--sheet", "text"]);
     assert_fails(ReadOptions::new().read_bytes(save([Worksheet::new()])), &["empty"]);
 }
 
@@ -49,7 +52,7 @@ fn stored_numbers_are_exact_and_have_no_decimal_mark() {
     let mut sheet = data("Data", 1.234);
     sheet.write(4, 2, "2,5").unwrap().write(5, 2, 0.1 + 0.2).unwrap();
     let bytes = save([sheet]);
-    for options in [ReadOptions::new(), ReadOptions::new().decimal(Decimal::Comma)] {
+    for options in [ReadOptions::new(), ReadOptions::new().with_decimal(Decimal::Comma)] {
         assert_eq!(
             first_series(&options, bytes.clone()).unwrap().values[..3],
             [1.234, 2.5, 0.1 + 0.2]

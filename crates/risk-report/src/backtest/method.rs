@@ -55,6 +55,16 @@ fn tiles(result: &BacktestResult) -> Html {
         question("Is the ES enough?", &result.verdict.es),
         tile("Delivered by VaR", delivered.note(rate.as_ref().unwrap_or(&promised))),
     ];
+    if let Some((plain, own)) = result.plugin.as_ref().zip(result.capital.as_ref()) {
+        let note = format!(
+            "The plug-in had {} at a mean VaR of {}, against {} with the correction.",
+            format::counted(plain.breaches, "breach", "breaches"),
+            format::amount(plain.mean_var),
+            format::amount(own.mean),
+        );
+        let cell = Cell::delivered(Some(plain.dual_level), result.alpha).note(&note);
+        tiles.push(tile("Delivered without the correction", cell));
+    }
     if let Some(light) = &result.traffic_light {
         tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&standing(light))));
     }

@@ -73,7 +73,7 @@ fn stored_and_refitted(
 }
 
 pub(super) fn table_1(settings: &Settings, sheet: &mut Sheet) -> Result<()> {
-    let fewest = Simulation::default().with_draws(FEWEST_DRAWS)?;
+    let fewest = Simulation::default().with_samples(FEWEST_DRAWS)?;
     stored_and_refitted(settings, sheet, |panel| {
         let p_values = |functions| -> Result<Vec<f64>> {
             let p_value = |forecasts| {

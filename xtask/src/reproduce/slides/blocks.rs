@@ -100,7 +100,7 @@ impl Backtest {
         Ok(match self.statistic {
             Statistic::BreachRate => dual_level_var(&forecasts),
             Statistic::Z => {
-                let fewest = Simulation::default().with_draws(FEWEST_DRAWS)?;
+                let fewest = Simulation::default().with_samples(FEWEST_DRAWS)?;
                 acerbi_szekely_z2(&forecasts.with_es(&columns[1])?, &fewest)?.statistic
             }
         })

@@ -1,0 +1,41 @@
+//! The plug-in beside a corrected method, for the report.
+
+use std::sync::Arc;
+
+use risk_measures::{Risk, Rolling, TailProb};
+
+use super::Bench;
+use crate::forecast::Run;
+use crate::job::Meter;
+use crate::results::{ForecastResult, PlugInRecord};
+
+impl Bench<'_> {
+    /// A record for each level of the run; `None` without the option `details`, or without a correction.
+    pub(super) fn plug_in_records(
+        &self,
+        run: &Run,
+        meter: &Meter,
+    ) -> Option<Vec<Option<PlugInRecord>>> {
+        let (options, method) = (&self.job.options, run.method);
+        let corrected = !Arc::ptr_eq(&method.estimator, &method.plug_in);
+        let (span, served) = run.ready.filter(|_| options.details && corrected)?;
+        let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
+        let rolling = rolling.with_refit(options.refit.unwrap_or(1));
+        let plain =
+            rolling.run_observed(span.values(run.series), &|_| meter.check().is_ok()).ok()?;
+        let record = |result: &ForecastResult| {
+            let position = served.position(Risk::Var, TailProb::new(result.alpha).ok()?).ok()?;
+            let days = plain.capitals(position).zip(&result.var).zip(&result.pnl);
+            let days = days
+                .filter_map(|((plain, own), pnl)| Some((own.and(plain)? * self.job.value(), pnl)));
+            let (mut count, mut breaches, mut total) = (0.0, 0, 0.0);
+            for (var, pnl) in days {
+                (count, breaches, total) =
+                    (count + 1.0, breaches + usize::from(pnl + var < 0.0), total + var);
+            }
+            let mean_var = Some(total / count).filter(|mean| mean.is_finite())?;
+            Some(PlugInRecord { breaches, dual_level: breaches as f64 / count, mean_var })
+        };
+        Some(run.results.iter().map(record).collect())
+    }
+}
