@@ -43,12 +43,14 @@ impl Battery {
 
     /// Runs the tests on the calling thread.
     pub fn run(&self, forecasts: &Forecasts) -> Report {
-        let run = |&test: &Test| (test, test.run(forecasts, &self.simulation));
+        let expected_breaches = forecasts.observations() as f64 * forecasts.alpha().get();
+        let simulation = self.simulation.sized_for(expected_breaches);
+        let run = |&test: &Test| (test, test.run(forecasts, &simulation));
         Report {
             results: self.tests.iter().map(run).collect(),
             significance: self.significance,
             breaches: forecasts.breaches().count(),
-            expected_breaches: forecasts.observations() as f64 * forecasts.alpha().get(),
+            expected_breaches,
         }
     }
 

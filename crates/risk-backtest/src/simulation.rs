@@ -25,11 +25,16 @@ const ATTEMPTS: usize = 20;
 /// draw `L` with `p = h/L` (Besag and Clifford, 1991). That is still a valid p-value, with a relative
 /// error of about `1/√h`. Draws to which a test does not apply are discarded.
 ///
+/// Unless the number of draws is set, a [`Battery`](crate::Battery) lowers it from 999 at 250 expected
+/// breaches to 199 at about 830.
+///
 /// Each test has its own stream, keyed by the seed and the test, so a p-value depends neither on
 /// which other tests run nor on the thread.
 #[derive(Clone, Debug)]
 pub struct Simulation {
     pub(crate) draws: usize,
+    /// Whether the caller chose the number of draws.
+    chosen: bool,
     seed: u64,
     pub(crate) tail: ReferenceTail,
 }
@@ -37,7 +42,12 @@ pub struct Simulation {
 impl Default for Simulation {
     /// 999 draws, a fixed seed and [`ReferenceTail::cautious`].
     fn default() -> Self {
-        Self { draws: DEFAULT_DRAWS, seed: DEFAULT_SEED, tail: ReferenceTail::cautious() }
+        Self {
+            draws: DEFAULT_DRAWS,
+            chosen: false,
+            seed: DEFAULT_SEED,
+            tail: ReferenceTail::cautious(),
+        }
     }
 }
 
@@ -47,7 +57,7 @@ impl Simulation {
     /// # Errors
     /// `draws` is not from 99 to 10,000,000.
     pub fn with_samples(self, draws: usize) -> Result<Self, Error> {
-        Ok(Self { draws: checked_draws(draws)?, ..self })
+        Ok(Self { draws: checked_draws(draws)?, chosen: true, ..self })
     }
 
     /// Sets the seed.
@@ -60,6 +70,14 @@ impl Simulation {
     #[must_use]
     pub fn with_tail(self, tail: ReferenceTail) -> Self {
         Self { tail, ..self }
+    }
+
+    /// For a battery on forecasts with this many expected breaches. A draw costs in proportion to
+    /// them, and only a rejection needs all draws. So without fewer draws, a long backtest that is
+    /// rejected would take out of all proportion longer than a short one that passes.
+    pub(crate) fn sized_for(&self, expected_breaches: f64) -> Self {
+        let hundreds = (2500.0 / expected_breaches).clamp(2.0, 10.0) as usize;
+        Self { draws: if self.chosen { self.draws } else { 100 * hundreds - 1 }, ..self.clone() }
     }
 
     /// No draws at all, for callers that keep only the statistics.

@@ -138,7 +138,7 @@ pub(crate) struct Backtest {
     /// Add Murphy diagrams
     #[arg(long)]
     murphy: bool,
-    /// The draws behind each simulated p-value [default: 999]
+    /// The draws behind each simulated p-value [default: 999; fewer on very long series]
     #[arg(long, value_name = "N")]
     draws: Option<usize>,
     /// Take p-values from N reruns of the estimator on simulated data

@@ -171,7 +171,7 @@ pub struct Options {
     /// always run.
     #[serde(deserialize_with = "one_or_many")]
     pub tests: Vec<String>,
-    /// The draws behind each simulated p-value; 999 by default.
+    /// The draws behind each simulated p-value; by default 999, or fewer on long series.
     pub draws: Option<usize>,
     /// Takes p-values from this many reruns of the estimator on simulated data.
     pub reruns: Option<usize>,

@@ -62,21 +62,28 @@ pub trait Prepared: Send + Sync {
     }
 
     /// The same for [`Rolling`](crate::Rolling), which reads little but the capitals and changes
-    /// nothing. So one bare estimate may serve many days.
+    /// nothing. So one bare estimate may serve many days: `visit` also gets the number of windows
+    /// in a row that it stands for.
     #[doc(hidden)]
-    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>)) {
+    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
         lend_each(self, block, visit);
+    }
+
+    /// The fits in a block of [`Rolling`](crate::Rolling): enough that its cold start costs little.
+    #[doc(hidden)]
+    fn block_length(&self) -> usize {
+        512
     }
 }
 
 pub(crate) fn lend_each(
     prepared: &(impl Prepared + ?Sized),
     block: Block<'_>,
-    visit: &mut dyn FnMut(Result<&Estimate>),
+    visit: &mut dyn FnMut(Result<&Estimate>, usize),
 ) {
     prepared.roll(block, &mut |estimate| match estimate {
-        Ok(estimate) => visit(Ok(&estimate)),
-        Err(error) => visit(Err(error)),
+        Ok(estimate) => visit(Ok(&estimate), 1),
+        Err(error) => visit(Err(error), 1),
     });
 }
 

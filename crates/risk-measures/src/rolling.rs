@@ -10,13 +10,11 @@ use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
 use crate::{Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target};
 
-/// Fits in a block. Blocks are counted from the first forecast and each starts cold, so neither the
-/// number of threads nor appended data can change a forecast.
-const BLOCK: usize = 512;
-
 /// An estimator that forecasts each day from the window before it, on rayon's threads.
 ///
-/// It is prepared once, and can then run on any number of series.
+/// It is prepared once, and can then run on any number of series. Days are rolled in fixed blocks,
+/// counted from the first forecast and each started cold, so neither the number of threads nor
+/// appended data can change a forecast.
 pub struct Rolling<'a> {
     prepared: Box<dyn Prepared + 'a>,
     window: usize,
@@ -72,7 +70,7 @@ impl<'a> Rolling<'a> {
         let days = series.len() - self.window;
         let width = (self.targets.len() + 2 * usize::from(self.diagnostics)).max(1);
         let (mut rows, mut flags) = (vec![0.0; days * width], vec![GAP; days]);
-        let span = BLOCK.saturating_mul(self.refit).min(days);
+        let span = self.prepared.block_length().saturating_mul(self.refit).clamp(1, days);
         let blocks = rows.par_chunks_mut(span * width).zip(flags.par_chunks_mut(span)).enumerate();
         let gaps = blocks.with_max_len(1).map(|(index, (rows, flags))| {
             let first = index * span;
@@ -97,16 +95,21 @@ impl<'a> Rolling<'a> {
         let (days, width) = (flags.len(), rows.len() / flags.len());
         let past = &values[..values.len() - 1];
         let block = Block { values: past, window: self.window, stride: self.refit.min(days) };
-        let (mut day, mut gaps) = (0, Vec::new());
-        self.prepared.lend(block, &mut |estimate| {
-            let end = days.min(day + block.stride);
+        let (mut day, mut gaps) = (0_usize, Vec::new());
+        self.prepared.lend(block, &mut |estimate, windows| {
+            let end = days.min(day.saturating_add(windows.saturating_mul(block.stride)));
             match estimate
                 .and_then(|estimate| estimate.check_targets(&self.targets).map(|()| estimate))
             {
                 _ if day == end => {}
                 Ok(estimate) => {
-                    let (window, outcomes) = values[day..end + self.window].split_at(self.window);
-                    self.hold(estimate, window, outcomes, &mut rows[day * width..], width);
+                    // Diagnostics differ from window to window, even where the capitals do not.
+                    let span = if self.diagnostics { block.stride } else { end - day };
+                    for start in (day..end).step_by(span) {
+                        let (window, outcomes) = values[start..end.min(start + span) + self.window]
+                            .split_at(self.window);
+                        self.hold(estimate, window, outcomes, &mut rows[start * width..], width);
+                    }
                     flags[day..end].iter_mut().for_each(|flags| *flags = estimate.notes);
                 }
                 Err(error) => push_gap(&mut gaps, Gap { days: first + day..first + end, error }),
@@ -132,6 +135,13 @@ impl<'a> Rolling<'a> {
         width: usize,
     ) {
         let mut filter = estimate.volatility.as_ref().map(|v| (v.dynamics.model(), v.next));
+        if filter.is_none() && !self.diagnostics {
+            for (column, capital) in estimate.capitals.iter().enumerate() {
+                let cells = rows[column..].iter_mut().step_by(width).take(outcomes.len());
+                cells.for_each(|cell| *cell = capital.value);
+            }
+            return;
+        }
         let plain = self.diagnostics && filter.is_none();
         let window_sd =
             if plain { Moments::of(window).map_or(f64::NAN, |m| m.sd()) } else { f64::NAN };

@@ -23,16 +23,11 @@ fn at_peer(fit: &GarchFit, found: &[f64], window: &[f64]) -> anyhow::Result<f64>
 }
 
 pub(super) fn measure(peers: &mut Peers, real: &[Vec<f64>]) -> anyhow::Result<Section> {
-    let mut section = Section::new(row![
-        "Likelihood",
-        "Windows",
-        "Within 0.01 of the best, or above",
-        "More than 0.01 above `arch`",
-        "Target"
-    ]);
+    let mut section =
+        Section::new(row!["Likelihood", "Windows", "Within 0.01 of the best, or above", "Target"]);
     for (likelihood, dist) in [(Likelihood::Normal, "normal"), (Likelihood::StudentT, "t")] {
         let fit = GarchFit::garch().with_likelihood(likelihood);
-        let (mut windows, mut good, mut better) = (0_u32, 0_u32, 0_u32);
+        let (mut windows, mut good) = (0_u32, 0_u32);
         for values in real {
             let mut rolled = Vec::new();
             fit.roll(values, WINDOW, 1, Residuals::Skip, |_, fitted, _| {
@@ -52,14 +47,10 @@ pub(super) fn measure(peers: &mut Peers, real: &[Vec<f64>]) -> anyhow::Result<Se
                 let cold = fit.fit(window)?.log_likelihood().unwrap_or(f64::NEG_INFINITY);
                 windows += 1;
                 good += u32::from(rolled[first] >= peer.max(cold) - 0.01);
-                better += u32::from(rolled[first] > peer + 0.01);
             }
         }
         let share = |count: u32| format!("{:.2}%", 100.0 * f64::from(count) / f64::from(windows));
-        section.push(
-            row![dist, windows, share(good), share(better), "99.5%"],
-            good * 1000 >= windows * 995,
-        );
+        section.push(row![dist, windows, share(good), "99.5%"], good * 1000 >= windows * 995);
     }
     Ok(section)
 }

@@ -47,7 +47,7 @@ pub(super) fn measure(peers: &mut Peers, real: &[Vec<f64>]) -> anyhow::Result<Se
             shown(ours),
             peer,
             shown(theirs),
-            format!("{ratio:.0}×"),
+            format!("{ratio:.digits$}×", digits = usize::from(ratio < 100.0)),
             format!("{must}×"),
             format!("{aim}×")
         ];

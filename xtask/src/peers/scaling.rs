@@ -129,6 +129,7 @@ pub(super) fn measure() -> anyhow::Result<Section> {
     ] {
         let ([time, memory], [more_time, more_memory]) =
             (risk.cost(words, &small)?, risk.cost(words, &large)?);
+        std::fs::remove_file(large)?;
         let (slower, larger) = (more_time / time, more_memory / memory);
         let measured = format!(
             "{slower:.1}× the time ({more_time:.0} s), {larger:.1}× the memory ({more_memory:.0} MiB)"

@@ -105,14 +105,17 @@ pub(super) fn check_target(window: usize, target: Target) -> Result<()> {
 /// Minus the mean of the lowest `count` values, of which the last may count in part.
 pub(super) fn tail_mean(lowest: &[f64], count: f64) -> f64 {
     let whole = count as usize;
-    let part = lowest.get(whole).map_or(0.0, |x| count.fract() * x);
+    let part = lowest.get(whole).map_or(0.0, |x| (count - whole as f64) * x);
     -(lowest[..whole].iter().sum::<f64>() + part) / count
+}
+
+fn varies(window: &[f64]) -> bool {
+    window.iter().skip(1).any(|x| (x - window[0]).abs() > 1e-13 * x.abs())
 }
 
 /// A constant window shows no risk, which is not the same as having none.
 pub(super) fn check_varies(window: &[f64]) -> Result<()> {
-    let varies = window.iter().any(|x| (x - window[0]).abs() > 1e-13 * x.abs());
-    if varies { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
+    if varies(window) { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
 }
 
 struct Ready {
@@ -181,18 +184,27 @@ impl Prepared for Ready {
         Ok(estimate)
     }
 
-    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>)) {
+    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
         let expectile = self.template.capitals.iter().any(|c| c.target.risk == Risk::Expectile);
         if block.stride > 1 || block.window != self.window || expectile {
             return lend_each(self, block, visit);
         }
         let mut estimate = Estimate { pit: Pit::Rank, ..self.template.clone() };
         let mut lowest = Lowest::new(&block.values[..self.window], self.depth);
+        let mut unchanged = 0;
         for (day, window) in block.values.windows(self.window).enumerate() {
-            if day == 0 || lowest.slide(block.values[day - 1], window) {
+            let changed = day == 0 || lowest.slide(block.values[day - 1], window);
+            let varies = varies(window);
+            if changed || !varies {
+                visit(Ok(&estimate), std::mem::take(&mut unchanged));
                 self.read(lowest.get(), &mut estimate);
             }
-            visit(check_varies(window).map(|()| &estimate));
+            if varies { unchanged += 1 } else { visit(check_varies(window).map(|()| &estimate), 1) }
         }
+        visit(Ok(&estimate), unchanged);
+    }
+
+    fn block_length(&self) -> usize {
+        4096
     }
 }

@@ -49,10 +49,12 @@ fn order(x: f64) -> i64 {
 }
 
 /// The value at a position from 1 to the length of `sorted`, by linear interpolation.
+#[inline]
 pub(super) fn at_position(sorted: &[f64], position: f64) -> f64 {
     let position = position.clamp(1.0, sorted.len() as f64);
-    let (low, share) = (sorted[position as usize - 1], position.fract());
-    if share == 0.0 { low } else { low + share * (sorted[position as usize] - low) }
+    let whole = position as usize;
+    let (low, share) = (sorted[whole - 1], position - whole as f64);
+    if share == 0.0 { low } else { low + share * (sorted[whole] - low) }
 }
 
 /// So that 100 × 0.07 counts as 7, whatever floating point makes of it.

@@ -235,7 +235,7 @@ def backtest(
         var_sign: The sign of a loss in your VaR and ES; positive by default.
         tests: "all" (the default), "verdict", or the names of tests.
         murphy: Add Murphy diagrams to the JSON.
-        draws: The draws behind each simulated p-value; 999 by default.
+        draws: The draws behind each simulated p-value; by default 999, or fewer on long series.
         reruns: Take p-values from so many reruns of the estimator on simulated data.
         law: The law of those reruns; by default the method's own, fitted to the series.
         fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one.
