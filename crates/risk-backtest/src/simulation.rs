@@ -26,7 +26,7 @@ const ATTEMPTS: usize = 20;
 /// error of about `1/√h`. Draws to which a test does not apply are discarded.
 ///
 /// Unless the number of draws is set, a [`Battery`](crate::Battery) lowers it from 999 at 250 expected
-/// breaches to 199 at about 830.
+/// breaches to 99 beyond 1,250.
 ///
 /// Each test has its own stream, keyed by the seed and the test, so a p-value depends neither on
 /// which other tests run nor on the thread.
@@ -76,7 +76,7 @@ impl Simulation {
     /// them, and only a rejection needs all draws. So without fewer draws, a long backtest that is
     /// rejected would take out of all proportion longer than a short one that passes.
     pub(crate) fn sized_for(&self, expected_breaches: f64) -> Self {
-        let hundreds = (2500.0 / expected_breaches).clamp(2.0, 10.0) as usize;
+        let hundreds = (2500.0 / expected_breaches).clamp(1.0, 10.0) as usize;
         Self { draws: if self.chosen { self.draws } else { 100 * hundreds - 1 }, ..self.clone() }
     }
 

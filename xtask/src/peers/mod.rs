@@ -11,16 +11,22 @@ use anyhow::{bail, ensure};
 
 use crate::{docs, series};
 
-/// `cargo xtask bench-peers [--stocks STOCKS.csv]`.
+/// `cargo xtask bench-peers [--stocks STOCKS.csv | scaling]`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
     let (mut real, mut about) = (series::currencies()?, "five ECB currencies");
     match args {
         [] => {}
+        [only] if only == "scaling" => {
+            let section = scaling::measure()?;
+            docs::replace("speed.md", "scaling", &docs::table(&section.rows))?;
+            ensure!(section.all_met, "a target was missed");
+            return Ok(());
+        }
         [flag, path] if flag == "--stocks" => {
             real.extend(series::stocks(path)?);
             about = "five ECB currencies and 19 US stocks";
         }
-        _ => bail!("usage: cargo xtask bench-peers [--stocks STOCKS.csv]"),
+        _ => bail!("usage: cargo xtask bench-peers [--stocks STOCKS.csv | scaling]"),
     }
     let mut peers = python::Peers::start()?;
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;

@@ -107,7 +107,7 @@ pub(super) fn measure() -> anyhow::Result<Section> {
     ] {
         let words = |threads: u8| format!("forecast --kind returns --threads {threads}");
         let (mut together, mut apart) = (f64::INFINITY, f64::INFINITY);
-        for _ in 0..3 {
+        for _ in 0..7 {
             together = together.min(risk.time(&words(2), &file, 1)?);
             apart = apart.min(risk.time(&words(1), &file, 2)?);
         }
