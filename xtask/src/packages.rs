@@ -78,9 +78,7 @@ impl Outside {
                 shell::target().join(format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION")));
             step(command("tar", "xzf").arg(archive).current_dir(&self.0))?;
         }
-        step(
-            self.patched("install --root packages --path", &self.0).arg(self.package("risk-cli")),
-        )?;
+        step(&mut self.patched("install --path . --root ../packages", &self.package("risk-cli")))?;
         self.main_job("packages")?;
 
         let url = format!("file://{}", crate::root().canonicalize()?.display());
