@@ -9,6 +9,7 @@ mod peers;
 mod power;
 mod python;
 mod reproduce;
+mod semver;
 mod series;
 mod shell;
 mod tables;
@@ -18,6 +19,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   ci            formatting, lints, docs, layers, tests and the quick reproduction
   layers        which crate may use which
   packages      package every crate, and use the packages from outside
+  semver        no public item of a release is broken
   python        build the wheel and test it in a fresh environment
   reproduce     the tables and figures of the papers  (docs/reproduction.md)
   audit         the levels that the methods deliver   (docs/audit.md)
@@ -31,6 +33,7 @@ fn main() -> anyhow::Result<()> {
         Some(("ci", [])) => ci::run(),
         Some(("packages", [])) => packages::run(),
         Some(("layers", [])) => layers::run(),
+        Some(("semver", [])) => semver::run(),
         Some(("python", [])) => python::run(),
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),

@@ -36,7 +36,7 @@ pub(crate) fn run() -> anyhow::Result<()> {
     let mypy =
         |words: &str| shell::run(python("-m mypy --cache-dir").arg(&cache).args(words.split(' ')));
     mypy(&format!("--strict {PACKAGE}/python/unbiased_risk"))?;
-    mypy("--ignore-missing-imports xtask/src/peers/peers.py")?;
+    mypy("--ignore-missing-imports xtask/src/peers/peers.py tests/released/record.py")?;
     shell::run(python("-m mypy.stubtest unbiased_risk._native").current_dir(&wheels))?;
 
     shell::run(python("-m pytest").arg(PACKAGE).env("RISK_BIN", shell::risk()?))?;

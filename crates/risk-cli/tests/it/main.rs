@@ -5,6 +5,7 @@ mod files;
 mod forecasts;
 mod manual;
 mod outputs;
+mod released;
 mod usage;
 
 use std::path::Path;
