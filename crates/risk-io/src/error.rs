@@ -148,17 +148,17 @@ pub enum Error {
     /// A value has no date, although other rows do.
     #[error("{place}: the value has no date; add it, or use --date-column none")]
     MissingDate { place: Place },
-    /// Two values share a date, which only claims may.
+    /// Two different values share a date, or an instant of an intraday series. Only claims may.
     #[error(
-        "{place}: the date {date} is repeated from line {first_line}, and {kind} must have one row \
-         per date; remove the duplicate, or give each ticker or desk its own column; use --kind \
-         losses for claims, or --date-column none for intraday rows that are oldest first"
+        "{place}: the date {date} is repeated from line {first_line} with another value, and {kind} \
+         must have one value per date, or per time of day if intraday; remove the wrong row, add \
+         a column of tickers or times that tells the rows apart, or use --kind losses for claims"
     )]
     RepeatedDate { place: Place, date: Date, first_line: usize, kind: Kind },
     /// A price is zero or negative, so it has no return.
     #[error(
         "{place}: a price must be positive, got {value}; correct it, use --missing {value} if it \
-         marks a missing price, or check --kind"
+         marks a missing price, or --kind levels for values that can be zero or negative"
     )]
     NonPositivePrice { place: Place, value: f64 },
     /// Too few rows have a value in every column asked for.
@@ -170,13 +170,27 @@ pub enum Error {
     TooFewValues { columns: Vec<String>, found: usize, rows: usize, needed: usize },
     /// The kind of data was not given and cannot be inferred.
     #[error(
-        "cannot tell what column {} holds: {reason}; use --kind prices, returns, pnl or losses",
+        "cannot tell what column {} holds: {reason}; use --kind prices, returns, pnl, losses, \
+         levels or log-returns",
         quoted(column)
     )]
     UnclearKind { column: String, reason: &'static str },
     /// A weights file is not a list of names and weights.
     #[error("weights, line {line}: {problem}; write one name and one weight a line, like `A,0.6`")]
     Weights { line: usize, problem: String },
+    /// A row shares its date with another, and its time cannot be read.
+    #[error("{place}: {} is not a time of day; correct it (09:30:00 always works)", quoted(text))]
+    NotATime { place: Place, text: String },
+    /// A row of a long table has a value but no name.
+    #[error("{place}: the row has a value but no name; write the name in every row")]
+    MissingName { place: Place },
+    /// Two names of a long table are to be combined, and nothing shows which rows belong together.
+    #[error(
+        "cannot tell which rows of {} and {} belong together; give each name one row for each date",
+        quoted(first),
+        quoted(second)
+    )]
+    UnpairedRows { first: String, second: String },
 }
 
 fn shown(path: &Path) -> String {

@@ -44,6 +44,10 @@ pub(crate) struct Grid {
     pub(crate) separator: Option<Separator>,
     /// For a sheet, whether each entry of `bounds` ends a cell stored as a number. Else empty.
     stored_numbers: Vec<bool>,
+    /// The columns whose numbers were stored as 32-bit floats, in rising order.
+    pub(crate) single_precision: Vec<usize>,
+    /// Whether the grid is a sheet of a workbook whose day numbers start in 1904.
+    pub(crate) counts_days_from_1904: bool,
 }
 
 impl Grid {
@@ -98,7 +102,7 @@ impl Grid {
             };
             line += 1;
         }
-        Ok(Self { text, cuts, separator: Some(separator), stored_numbers: Vec::new() })
+        Ok(Self { text, cuts, separator: Some(separator), ..Self::default() })
     }
 
     /// Starts a row of a sheet.

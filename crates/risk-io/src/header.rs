@@ -7,7 +7,7 @@ use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::limits::{self, check};
 use crate::note::counted;
-use crate::{Column, Error, Note, Result, Role, Separator, vocabulary};
+use crate::{Column, Error, Note, Result, Separator, vocabulary};
 
 /// A column for each field, with a unique name. Roles are filled in later.
 pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Result<Vec<Column>> {
@@ -39,14 +39,7 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
             None if own.is_empty() || is_shared.contains(own) => parts.join(" "),
             None => own.into(),
         };
-        columns.push(Column {
-            name,
-            parts,
-            index,
-            role: Role::Text,
-            field: None,
-            is_default: false,
-        });
+        columns.push(Column::new(name, parts, index));
     }
     make_unique(&mut columns);
     Ok(columns)

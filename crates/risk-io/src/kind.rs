@@ -4,6 +4,7 @@ use std::{fmt, str::FromStr};
 
 use crate::Error;
 use crate::options::spellings;
+use crate::statistics::{median, quantile};
 
 /// What the numbers in a column are.
 ///
@@ -12,14 +13,15 @@ use crate::options::spellings;
 /// | Values | Name | Kind |
 /// |---|---|---|
 /// | any | says loss or claim | losses |
-/// | none negative, or persistent | says price or close | prices |
+/// | none negative | says price or close | prices |
 /// | none negative, persistent | says nothing | prices |
 /// | some negative, not persistent | says P&L | P&L |
 /// | some negative, not persistent | says returns or nothing | returns |
 ///
 /// Anything else is [`Error::UnclearKind`]. Persistence is von Neumann's estimate of the
 /// autocorrelation, `1 − Σ(xₜ − xₜ₋₁)² / (2 Σ(xₜ − x̄)²)`, taken on logarithms if all values are
-/// positive. It is near 1 for prices, and within about `1/√n` of 0 for independent values.
+/// positive. It is near 1 for prices, and within about `1/√n` of 0 for independent values. Prices
+/// with a few negative values are unclear too, however far those lie from the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
@@ -31,14 +33,29 @@ pub enum Kind {
     Pnl,
     /// Losses or claims, positive for a loss, which are negated. They may share a date.
     Losses,
+    /// Yields, spreads or prices that may be zero or negative, which become the changes
+    /// `x[t] - x[t-1]`. Never inferred.
+    Levels,
+    /// Logarithmic returns as fractions, which become the simple returns `exp(r) - 1`. Never
+    /// inferred.
+    LogReturns,
 }
 
 spellings! {
-    Kind, "--kind", "prices, returns, pnl or losses",
+    Kind, "--kind", "prices, returns, pnl, losses, levels or log-returns",
     Prices = "prices" | "price",
     Returns = "returns" | "return",
     Pnl = "pnl" | "p&l",
     Losses = "losses" | "loss",
+    Levels = "levels" | "level",
+    LogReturns = "log-returns" | "log-return" | "log_returns" | "logreturns",
+}
+
+impl Kind {
+    /// Whether P&L comes from the step between two rows, so that the first row gives none.
+    pub(crate) fn is_stepwise(self) -> bool {
+        matches!(self, Self::Prices | Self::Levels)
+    }
 }
 
 /// The features of a column that do not depend on its unit.
@@ -46,6 +63,8 @@ pub(crate) struct Behaviour {
     count: usize,
     has_negative: bool,
     is_persistent: bool,
+    /// Some values are negative, and the column moves like a level once outliers are set aside.
+    is_level_with_outliers: bool,
     /// Undated and in order of size, as claims or scenarios often are.
     is_ranked: bool,
 }
@@ -57,12 +76,10 @@ impl Behaviour {
         let persistence = if is_positive {
             persistence(values.iter().map(|value| value.ln()).collect())
         } else {
-            let largest = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-            persistence(values.iter().map(|value| value / largest).collect())
+            persistence(scaled_to_one(values.to_vec()))
         };
         // Smoothed returns reach 0.6 or so, which must not pass for a level.
         let least = if has_negative { 0.9 } else { 0.5 };
-        let noise = 3.0 / (values.len() as f64).sqrt();
         // A pegged rate jitters around its peg, but mostly stands still.
         let unchanged = values.windows(2).filter(|pair| pair[0] == pair[1]).count();
         let is_pegged =
@@ -70,7 +87,9 @@ impl Behaviour {
         Self {
             count: values.len(),
             has_negative,
-            is_persistent: persistence > noise.max(least) || is_pegged,
+            is_persistent: persistence > noise(values.len()).max(least) || is_pegged,
+            is_level_with_outliers: has_negative
+                && (is_price_but_for_negatives(values) || persists_without_extremes(values)),
             is_ranked: !is_dated && (values.is_sorted() || values.iter().rev().is_sorted()),
         }
     }
@@ -79,11 +98,16 @@ impl Behaviour {
     pub(crate) fn infer(&self, named: Option<Kind>) -> Result<Kind, &'static str> {
         match (named, self.has_negative, self.is_persistent) {
             (Some(Kind::Losses), ..) => Ok(Kind::Losses),
-            (Some(Kind::Prices), true, false) => {
-                Err("its name says prices, but its values change sign")
-            }
+            (Some(Kind::Prices), true, _) => Err(
+                "its name says prices, but some values are negative (if they mark gaps, name them \
+                 with --missing)",
+            ),
             (Some(Kind::Prices), ..) => Ok(Kind::Prices),
             (Some(kind), true, false) => Ok(kind),
+            (None, true, false) if self.is_level_with_outliers => {
+                Err("it moves like a price, but some values are negative (if they mark gaps, name \
+                 them with --missing)")
+            }
             (None, true, false) => Ok(Kind::Returns),
             (_, true, true) => {
                 Err("it has negative values, but moves like a level or a running total")
@@ -104,16 +128,61 @@ impl Behaviour {
 
     /// What speaks against a kind.
     pub(crate) fn doubt(&self, kind: Kind) -> Option<&'static str> {
+        let is_level = self.is_persistent || self.is_level_with_outliers;
         match kind {
             Kind::Prices if self.count >= 100 && !self.is_persistent => {
                 Some("its values do not persist from row to row as prices do")
             }
-            Kind::Returns | Kind::Pnl | Kind::Losses if self.is_persistent && !self.is_ranked => {
+            Kind::Levels if self.count >= 100 && !is_level => {
+                Some("its values do not persist from row to row as levels do")
+            }
+            Kind::Returns | Kind::LogReturns | Kind::Pnl | Kind::Losses
+                if is_level && !self.is_ranked =>
+            {
                 Some("its values persist from row to row like prices or a running total")
             }
             _ => None,
         }
     }
+}
+
+/// The persistence that this many independent values stay below.
+fn noise(count: usize) -> f64 {
+    3.0 / (count as f64).sqrt()
+}
+
+/// Whether the negative values are few, or all one code, and the others behave like prices.
+fn is_price_but_for_negatives(values: &[f64]) -> bool {
+    let negatives: Vec<f64> = values.iter().copied().filter(|&value| value < 0.0).collect();
+    let is_one_code = negatives.iter().all(|&value| value == negatives[0]);
+    let is_at_most_one_in = |count: usize| is_one_code || count * negatives.len() <= values.len();
+    if !is_at_most_one_in(4) {
+        return false;
+    }
+    let logs: Vec<f64> = values.iter().filter(|&&value| value > 0.0).map(|v| v.ln()).collect();
+    // This also works for a handful of values: one positive return is about twice or half the one
+    // before it, while a price moves by a few percent.
+    let step = median(logs.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect());
+    let has_small_steps = logs.len() >= 4 && step.is_some_and(|step| step > 0.0 && step < 0.12);
+    let least = noise(logs.len()).max(0.5);
+    has_small_steps || is_at_most_one_in(20) && persistence(logs) > least
+}
+
+/// Whether the values persist once the top and bottom 5% are pulled in to the rest.
+fn persists_without_extremes(values: &[f64]) -> bool {
+    let mut copy = values.to_vec();
+    let (Some(low), Some(high)) = (quantile(&mut copy, 0.05), quantile(&mut copy, 0.95)) else {
+        return false;
+    };
+    let clamped = values.iter().map(|value| value.max(low).min(high)).collect();
+    persistence(scaled_to_one(clamped)) > noise(values.len()).max(0.9)
+}
+
+/// Divides by the largest size, so that squares neither overflow nor vanish.
+fn scaled_to_one(mut values: Vec<f64>) -> Vec<f64> {
+    let largest = values.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
+    values.iter_mut().for_each(|value| *value /= largest);
+    values
 }
 
 fn persistence(values: Vec<f64>) -> f64 {

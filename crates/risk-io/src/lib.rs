@@ -1,43 +1,58 @@
 #![doc = include_str!("../README.md")]
 
 // Bytes become a `grid` of text cells, by `decode` and `separator` or by `workbook`. `layout` finds
-// the table in the grid, `header` names its columns, `timeline` dates its rows and `roles` says what
-// each column is for. Numbers are parsed only when a column is asked for.
+// the table in the grid, `header` names its columns, `dating` dates its rows and `roles` says what
+// each column is for. Numbers are parsed only when a column is asked for: `observations` puts them
+// in time order, `join` matches those of several columns, and `series` turns them into P&L.
 mod cell;
+mod checks;
+mod clock;
 mod date;
+mod date_numbers;
+mod date_order;
+mod date_parts;
+mod dating;
 mod decode;
 mod error;
 mod grid;
 mod header;
+mod join;
 mod kind;
 mod layout;
 pub mod limits;
+mod long;
 mod memory;
+mod name;
 mod note;
 mod number;
 mod numeric;
+mod observations;
 mod options;
 mod output;
 mod read;
 mod roles;
 mod separator;
 mod series;
+mod statistics;
 mod table;
+mod time_column;
 mod timeline;
 mod vocabulary;
 mod weights;
 mod workbook;
 
 pub use error::{Error, Place};
-pub use jiff::civil::Date;
+pub use jiff::civil::{Date, Time};
 pub use kind::Kind;
 pub use memory::Cells;
+#[doc(hidden)]
+pub use name::name_key;
 pub use note::Note;
 pub use options::{DateOrder, Decimal, ReadOptions, Separator};
 pub use output::{escape_formula, printable, replace_file, unescape_formula};
 pub use roles::Role;
 pub use series::Series;
 pub use table::{Column, Source, Table};
-pub use weights::{parse_weights, read_weights};
+pub use weights::{Weights, parse_weights, read_weights};
 
 type Result<T> = std::result::Result<T, Error>;

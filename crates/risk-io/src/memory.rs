@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::grid::Grid;
 use crate::limits::{self, check};
 use crate::read::hex_digest;
-use crate::{Column, Error, ReadOptions, Result, Role, Source, Table, header};
+use crate::{Column, Error, ReadOptions, Result, Source, Table, header};
 
 /// The values of a column in memory.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,13 +15,17 @@ pub enum Cells {
     Numbers(Vec<f64>),
     /// Dates, labels or anything else, read as the cells of a file are.
     Texts(Vec<String>),
+    /// 32-bit floats, which widen exactly. NaN marks a missing one, and a code for a missing value
+    /// such as -99.99 is compared at their precision.
+    Singles(Vec<f32>),
 }
 
 impl Cells {
-    fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match self {
             Self::Numbers(numbers) => numbers.len(),
             Self::Texts(texts) => texts.len(),
+            Self::Singles(numbers) => numbers.len(),
         }
     }
 
@@ -29,6 +33,7 @@ impl Cells {
         let number = match self {
             Self::Texts(texts) => return grid.push_cell(&texts[row], false),
             Self::Numbers(numbers) => numbers[row],
+            Self::Singles(numbers) => f64::from(numbers[row]),
         };
         buffer.clear();
         // Writing to a string cannot fail. Whole numbers may be dates or labels, so they get no point.
@@ -39,6 +44,18 @@ impl Cells {
         };
         grid.push_cell(buffer, true)
     }
+}
+
+/// Adds the rows of equally long columns to a grid, numbered from `first_line`.
+pub(crate) fn append_rows(grid: &mut Grid, columns: &[&Cells], first_line: usize) -> Result<()> {
+    let is_single = |&index: &usize| matches!(columns[index], Cells::Singles(_));
+    grid.single_precision = (0..columns.len()).filter(is_single).collect();
+    let mut buffer = String::new();
+    for row in 0..columns.first().map_or(0, |cells| cells.len()) {
+        grid.push_row((first_line + row) as u32)?;
+        columns.iter().try_for_each(|cells| cells.push_to(grid, row, &mut buffer))?;
+    }
+    Ok(())
 }
 
 impl ReadOptions {
@@ -62,18 +79,14 @@ impl ReadOptions {
             if cells.len() != rows {
                 return Err(Error::UnequalColumns { column: name, found: cells.len(), rows });
             }
-            let (role, field, is_default) = (Role::Text, None, false);
-            named.push(Column { name, parts, index, role, field, is_default });
+            named.push(Column::new(name, parts, index));
         }
         if rows == 0 {
             return Err(Error::Empty);
         }
         header::make_unique(&mut named);
-        let (mut grid, mut buffer) = (Grid::default(), String::new());
-        for row in 0..rows {
-            grid.push_row(row as u32 + 1)?;
-            columns.iter().try_for_each(|(_, cells)| cells.push_to(&mut grid, row, &mut buffer))?;
-        }
+        let mut grid = Grid::default();
+        append_rows(&mut grid, &columns.iter().map(|(_, cells)| cells).collect::<Vec<_>>(), 1)?;
         let names = named.iter().flat_map(|column| [column.name.as_bytes(), b"\n"]);
         let sha256 = hex_digest(names.chain([grid.text().as_bytes()]));
         let mut table = self.table(grid, Source::default(), Vec::new(), sha256);

@@ -48,6 +48,7 @@ impl ReadOptions {
 
     /// Finds the dates of a table that has its rows and columns, and what each column is for.
     pub(crate) fn interpret(&self, mut table: Table) -> Result<Table> {
+        table.mark_evidence = vec![OnceLock::new(); table.columns.len()];
         table.read_roles();
         table.index_names();
         table.read_dates(self)?;
@@ -83,7 +84,10 @@ impl ReadOptions {
             body: Vec::new(),
             columns: Vec::new(),
             lookup: HashMap::new(),
-            dates: None,
+            timelines: Vec::new(),
+            last_date: OnceLock::new(),
+            name_column: None,
+            mark_evidence: Vec::new(),
             decimal: self.decimal,
             shared_decimal: OnceLock::new(),
             missing_words: self.missing.clone(),

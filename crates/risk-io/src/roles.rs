@@ -106,11 +106,15 @@ impl Table {
             };
         }
         self.name_by_ticker();
+        self.note_other_columns(close.is_some());
+    }
+
+    /// Lists the columns that are neither dates nor default series.
+    fn note_other_columns(&mut self, is_quote_file: bool) {
         let others = self.columns.iter().filter(|c| !c.is_default && c.role != Role::Dates);
         let others: Vec<_> = others.map(Column::name).collect();
         if !others.is_empty() {
-            let why =
-                if close.is_some() { "the close is the series of a quote file; " } else { "" };
+            let why = if is_quote_file { "the close is the series of a quote file; " } else { "" };
             let message = format!("{why}not a series by default: {}", listed(&others));
             self.notes.push(Note::info("other_columns", message));
         }

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 
 use crate::kind::Behaviour;
-use crate::note::counted;
-use crate::output::quoted;
+use crate::observations::Observations;
 use crate::vocabulary::{self, Field};
-use crate::{Column, Date, Error, Kind, Note, Result, Role, Table};
+use crate::{Column, Date, Error, Kind, Note, Result, Table, Time, checks};
 
 /// A named series of profit and loss, oldest first.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,15 +25,22 @@ pub struct Series {
     pub dropped: usize,
     /// What was dropped, reordered or doubtful. Each note names the column.
     pub notes: Vec<Note>,
+    /// The time of day of each value as written, if the series is intraday: at least a quarter of
+    /// its steps, and more than a stray one, lie within a day. Claims are never intraday.
+    pub times: Option<Vec<Time>>,
+    /// The latest date on which any column of the table has a value. A series that ends well
+    /// before it is stale.
+    pub table_last_date: Option<Date>,
 }
 
-/// The rows that a series is made of.
-struct Rows {
-    /// Positions in the table, oldest first.
-    kept: Vec<usize>,
-    dates: Option<Vec<Date>>,
-    /// How the file was ordered, if not oldest first.
-    reordered: Option<&'static str>,
+impl Column {
+    /// The kind of data that the header announces.
+    pub(crate) fn named_kind(&self) -> Option<Kind> {
+        match self.field {
+            Some(Field::AdjustedClose | Field::Close | Field::Last) => Some(Kind::Prices),
+            _ => vocabulary::kind(&self.heading),
+        }
+    }
 }
 
 impl Table {
@@ -64,201 +70,151 @@ impl Table {
         Ok(chosen.into_iter().map(|at| self.columns[at].name.clone()).collect())
     }
 
-    /// One column as a series. Rows without a value are dropped and the rest sorted by date; then
-    /// prices become simple returns and losses are negated. Without a `kind` it is inferred.
+    /// One column as a series. Rows without a value are dropped and the rest sorted by date and
+    /// time; then they become P&L as their [`Kind`] says. Without a `kind` it is inferred. A date
+    /// that is repeated with the same value counts once, except for losses.
     ///
     /// # Errors
     /// As [`Table::numbers`]; or if the column holds dates, volume or no values, its kind is
-    /// unclear, a price is not positive, a value has no date, or a date repeats (except for losses).
+    /// unclear, a price is not positive, a value has no date, or a date repeats with another value
+    /// (except for losses).
     pub fn series(&self, name: &str, kind: Option<Kind>) -> Result<Series> {
         Ok(self.aligned(&[name], kind)?.swap_remove(0))
     }
 
-    /// One series for each name, all on the rows where every one of them has a value. Prices are
-    /// aligned before returns are taken, so the returns at one position cover the same period.
+    /// One series for each name, all on the dates where every one of them has a value; if one is
+    /// intraday, on the instants. Prices are joined before returns are taken, so the returns at one
+    /// position cover the same period. Undated tables, and claims that share dates, pair by row.
     ///
     /// If only some of the columns are prices, they are refused unless `kind` says what all are.
+    /// Notes on the columns as a whole, such as that on dropped rows, are on the first series.
     ///
     /// # Errors
     /// As [`Table::series`], for the first column that fails.
     pub fn aligned<S: AsRef<str>>(&self, names: &[S], kind: Option<Kind>) -> Result<Vec<Series>> {
-        let mut parsed = Vec::with_capacity(names.len());
-        let mut is_complete = vec![true; self.rows()];
-        for name in names {
-            let column = self.column(name.as_ref())?;
-            if matches!(column.role, Role::Dates | Role::Volume) {
-                return Err(Error::NotASeries {
-                    column: column.name.clone(),
-                    holds: column.role.as_str(),
-                });
-            }
-            let (cells, note) = self.parse(column)?;
-            for (is_complete, cell) in is_complete.iter_mut().zip(&cells) {
-                *is_complete &= cell.is_some();
-            }
-            parsed.push((column, cells, note));
+        let observe = |name: &S| self.observations(self.column(name.as_ref())?);
+        let mut columns = names.iter().map(observe).collect::<Result<Vec<_>>>()?;
+        if columns.is_empty() {
+            return Ok(Vec::new());
         }
-        let Some(&(first, ..)) = parsed.first() else { return Ok(Vec::new()) };
-        let kept: Vec<_> = (0..self.rows()).filter(|&row| is_complete[row]).collect();
-        let needed = if kind == Some(Kind::Prices) { 2 } else { 1 };
-        if kept.len() < needed {
-            return Err(self.too_few(
-                parsed.iter().map(|(column, ..)| *column),
-                kept.len(),
-                needed,
-            ));
+        let likely_kinds: Vec<_> = columns.iter().map(|found| likely_kind(found, kind)).collect();
+        let omissions = self.join(&mut columns, &likely_kinds)?;
+        let needed = if kind.is_some_and(Kind::is_stepwise) { 2 } else { 1 };
+        if columns[0].values.len() < needed {
+            return Err(self.too_few(&columns, needed));
         }
-        let rows = self.in_time_order(kept, first)?;
-        let mut all = Vec::<Series>::with_capacity(parsed.len());
-        for (column, cells, note) in parsed {
-            let mut series = self.build(column, &cells, &rows, kind)?;
-            series.notes.extend(note);
-            if all
-                .first()
-                .is_some_and(|other| (other.kind == Kind::Prices) != (series.kind == Kind::Prices))
-            {
+
+        let currency_note = checks::mixed_currencies(self, &columns);
+        // Intraday columns in different zones may write one instant with different dates.
+        let calendar = Calendar::of(&columns[0]);
+        let mut all = Vec::<Series>::with_capacity(columns.len());
+        for found in columns {
+            let series = self.build(found, &calendar, kind, omissions.dropped)?;
+            let is_prices = |series: &Series| series.kind == Kind::Prices;
+            if all.first().is_some_and(|first| is_prices(first) != is_prices(&series)) {
                 let reason = "only some of the columns to be combined look like prices";
                 return Err(Error::UnclearKind { column: series.name, reason });
             }
             all.push(series);
         }
+        all[0].notes.splice(..0, omissions.notes.into_iter().chain(currency_note));
         Ok(all)
     }
 
-    fn too_few<'a>(
-        &self,
-        columns: impl IntoIterator<Item = &'a Column>,
-        found: usize,
-        needed: usize,
-    ) -> Error {
-        let columns = columns.into_iter().map(|column| column.name.clone()).collect();
-        Error::TooFewValues { columns, found, rows: self.rows(), needed }
-    }
-
-    fn in_time_order(&self, mut kept: Vec<usize>, column: &Column) -> Result<Rows> {
-        let Some(dates) = &self.dates else {
-            return Ok(Rows { kept, dates: None, reordered: None });
-        };
-        if let Some(&row) = kept.iter().find(|&&row| dates[row].is_none()) {
-            return Err(Error::MissingDate { place: self.place(row, column) });
+    fn too_few(&self, columns: &[Observations<'_>], needed: usize) -> Error {
+        Error::TooFewValues {
+            columns: columns.iter().map(|found| found.column.name.clone()).collect(),
+            found: columns[0].values.len(),
+            rows: self.rows_of(columns[0].column).len(),
+            needed,
         }
-        let reordered = if kept.is_sorted_by_key(|&row| dates[row]) {
-            None
-        } else if kept.iter().rev().is_sorted_by_key(|&row| dates[row]) {
-            kept.reverse();
-            Some("newest first")
-        } else {
-            kept.sort_by_key(|&row| dates[row]);
-            Some("out of order")
-        };
-        let dates = Some(kept.iter().filter_map(|&row| dates[row]).collect());
-        Ok(Rows { kept, dates, reordered })
     }
 
     fn build(
         &self,
-        column: &Column,
-        cells: &[Option<f64>],
-        rows: &Rows,
+        found: Observations<'_>,
+        calendar: &Calendar,
         given: Option<Kind>,
+        dropped: usize,
     ) -> Result<Series> {
-        let mut values: Vec<f64> = rows.kept.iter().filter_map(|&row| cells[row]).collect();
-        let behaviour = Behaviour::of(&values, rows.dates.is_some());
+        let column = found.column;
+        let behaviour = Behaviour::of(&found.values, calendar.dates.is_some());
         let unclear = |reason| Error::UnclearKind { column: column.name.clone(), reason };
-        let named = match column.field {
-            Some(Field::AdjustedClose | Field::Close | Field::Last) => Some(Kind::Prices),
-            _ => vocabulary::kind(&column.name),
+        let kind = match given {
+            Some(kind) => kind,
+            None => behaviour.infer(column.named_kind()).map_err(unclear)?,
         };
-        let kind = given.map_or_else(|| behaviour.infer(named).map_err(unclear), Ok)?;
-        let mut dates = rows.dates.clone();
-        if kind != Kind::Losses {
-            self.check_dates_differ(column, rows, kind)?;
-        }
-        match kind {
-            Kind::Prices => {
-                values = self.returns(column, &values, &rows.kept)?;
-                dates = dates.map(|mut dates| dates.split_off(1));
-            }
-            // Subtracting keeps a loss of zero from becoming −0.
-            Kind::Losses => values.iter_mut().for_each(|value| *value = 0.0 - *value),
-            Kind::Returns | Kind::Pnl => {}
-        }
+        let values = self.profit_and_loss(&found, kind)?;
 
-        let (name, dropped) = (quoted(&column.name), self.rows() - rows.kept.len());
-        let mut notes = Vec::new();
-        if dropped > 0 {
-            let own = cells.iter().filter(|cell| cell.is_none()).count();
-            let mut message =
-                format!("column {name}: dropped {} with a missing value", counted(dropped, "row"));
-            if own < dropped {
-                message.push_str(&format!(", {} of them for the other columns", dropped - own));
-            }
-            notes.push(Note::warning("missing_values", message));
-        }
-        if let Some(order) = rows.reordered {
-            notes.push(Note::info(
-                "sorted",
-                format!("column {name}: the rows were {order} and are sorted by date"),
-            ));
-        }
+        let findings = checks::look_at(self, &found, calendar.dates.as_deref(), kind);
+        let mut notes = found.notes;
         if let Some(doubt) = behaviour.doubt(kind) {
-            notes.push(Note::warning(
-                "kind_doubt",
-                format!("column {name} is read as {kind}, but {doubt}; check --kind"),
-            ));
+            let remark = format!("read as {kind}, but {doubt}; check --kind");
+            notes.push(Note::warning("kind_doubt", column.says(remark)));
         }
-        if let Some((from, to)) =
-            rows.dates.as_deref().filter(|_| kind == Kind::Prices).and_then(long_gap)
-        {
-            notes.push(Note::warning(
-                "long_gap",
-                format!("column {name}: one return spans the gap from {from} to {to}"),
-            ));
-        }
+        notes.extend(findings);
+        let first = usize::from(kind.is_stepwise());
         Ok(Series {
             name: column.name.clone(),
             kind,
             kind_inferred: given.is_none(),
-            dates,
+            dates: calendar.dates.as_ref().map(|dates| dates[first..].to_vec()),
+            times: calendar.times.as_ref().map(|times| times[first..].to_vec()),
             values,
             dropped,
             notes,
+            table_last_date: self.last_date(),
         })
     }
 
-    fn check_dates_differ(&self, column: &Column, rows: &Rows, kind: Kind) -> Result<()> {
-        let dates = rows.dates.as_deref().unwrap_or_default();
-        let Some(at) = dates.windows(2).position(|pair| pair[0] == pair[1]) else { return Ok(()) };
-        let (a, b) = (rows.kept[at], rows.kept[at + 1]);
-        let (place, first_line) = (self.place(a.max(b), column), self.line(a.min(b)));
-        Err(Error::RepeatedDate { place, date: dates[at], first_line, kind })
-    }
-
-    fn returns(&self, column: &Column, prices: &[f64], rows: &[usize]) -> Result<Vec<f64>> {
-        if let Some(at) = prices.iter().position(|&price| price <= 0.0) {
-            return Err(Error::NonPositivePrice {
-                place: self.place(rows[at], column),
-                value: prices[at],
-            });
+    fn profit_and_loss(&self, found: &Observations<'_>, kind: Kind) -> Result<Vec<f64>> {
+        let Observations { column, rows, values, .. } = found;
+        if kind == Kind::Prices
+            && let Some(at) = values.iter().position(|&price| price <= 0.0)
+        {
+            let place = self.place(rows[at], column);
+            return Err(Error::NonPositivePrice { place, value: values[at] });
         }
-        if prices.len() < 2 {
-            return Err(self.too_few([column], prices.len(), 2));
+        let pnl: Vec<f64> = match kind {
+            Kind::Prices => values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(),
+            Kind::Levels => values.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+            Kind::LogReturns => values.iter().map(|value| value.exp_m1()).collect(),
+            // Subtracting keeps a loss of zero from becoming −0.
+            Kind::Losses => values.iter().map(|value| 0.0 - value).collect(),
+            Kind::Returns | Kind::Pnl => values.clone(),
+        };
+        if pnl.is_empty() {
+            return Err(self.too_few(std::slice::from_ref(found), 2));
         }
-        let returns: Vec<_> = prices.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect();
-        match returns.iter().position(|value| !value.is_finite()).map(|at| rows[at + 1]) {
-            Some(row) => Err(Error::NotFinite {
-                place: self.place(row, column),
-                text: self.cell(row, column.index).into(),
-            }),
-            None => Ok(returns),
+        match pnl.iter().position(|value| !value.is_finite()) {
+            Some(at) => {
+                let row = rows[at + usize::from(kind.is_stepwise())];
+                let text = self.cell(row, column.index).into();
+                Err(Error::NotFinite { place: self.place(row, column), text })
+            }
+            None => Ok(pnl),
         }
     }
 }
 
-/// The longest step between dates, if it is over a month and over ten times the median step.
-fn long_gap(dates: &[Date]) -> Option<(Date, Date)> {
-    let days = |pair: &[Date]| pair[0].duration_until(pair[1]).as_hours() / 24;
-    let longest = dates.windows(2).max_by_key(|pair| days(pair)).filter(|pair| days(pair) > 31)?;
-    let far_shorter = dates.windows(2).filter(|pair| 10 * days(pair) < days(longest)).count();
-    (2 * far_shorter >= dates.len()).then_some((longest[0], longest[1]))
+/// The dates and times that joined columns share, one for each of their values.
+struct Calendar {
+    dates: Option<Vec<Date>>,
+    times: Option<Vec<Time>>,
+}
+
+impl Calendar {
+    fn of(found: &Observations<'_>) -> Self {
+        let timeline = found.timeline.filter(|_| found.is_intraday);
+        let times = timeline.map(|line| found.rows.iter().map(|&row| line.time(row)).collect());
+        Self { dates: found.dates(), times }
+    }
+}
+
+/// What a column is taken for while its values are not yet in order. Only a name or the user can
+/// say that they are losses, so that much is certain; the rest words an error.
+fn likely_kind(found: &Observations<'_>, given: Option<Kind>) -> Kind {
+    given.or_else(|| found.column.named_kind()).unwrap_or_else(|| {
+        if found.values.iter().any(|&value| value < 0.0) { Kind::Returns } else { Kind::Prices }
+    })
 }

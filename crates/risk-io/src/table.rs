@@ -3,12 +3,14 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::grid::Grid;
+use crate::numeric::MarkEvidence;
 use crate::output::quoted;
+use crate::timeline::Timeline;
 use crate::vocabulary::{self, Field};
-use crate::{Date, Decimal, Error, Note, Place, Result, Role, Separator};
+use crate::{Date, Decimal, Error, Note, Place, Result, Role, Separator, Time, name_key};
 
 /// The form of the input. It displays as one line.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,6 +54,9 @@ impl fmt::Display for Source {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub(crate) name: String,
+    /// The name as the header gives it, which says what the values are. Unlike `name`, it never
+    /// holds the column's position or a name from a long table.
+    pub(crate) heading: String,
     /// Its cells in the header rows.
     pub(crate) parts: Vec<String>,
     /// Its position in the grid.
@@ -59,9 +64,33 @@ pub struct Column {
     pub(crate) role: Role,
     pub(crate) field: Option<Field>,
     pub(crate) is_default: bool,
+    /// Which of the table's timelines dates it.
+    pub(crate) timeline: usize,
+    /// The rows that belong to it, if it is one name's part of a long table.
+    pub(crate) subset: Option<Arc<[u32]>>,
 }
 
 impl Column {
+    /// A column whose role is not yet known.
+    pub(crate) fn new(name: String, parts: Vec<String>, index: usize) -> Self {
+        Self {
+            heading: name.clone(),
+            name,
+            parts,
+            index,
+            role: Role::Text,
+            field: None,
+            is_default: false,
+            timeline: 0,
+            subset: None,
+        }
+    }
+
+    /// The text of a note on this column.
+    pub(crate) fn says(&self, remark: impl fmt::Display) -> String {
+        format!("column {}: {remark}", quoted(&self.name))
+    }
+
     /// A name that no other column of the table has; `column 2` and so on where the header gives
     /// none. It is the user's text: pass it through [`printable`](crate::printable) to show it.
     pub fn name(&self) -> &str {
@@ -75,7 +104,7 @@ impl Column {
 
     /// The words of the name that the header gives it.
     pub(crate) fn words(&self) -> String {
-        if self.parts.is_empty() { String::new() } else { vocabulary::words(&self.name) }
+        if self.parts.is_empty() { String::new() } else { vocabulary::words(&self.heading) }
     }
 }
 
@@ -90,7 +119,14 @@ pub struct Table {
     pub(crate) columns: Vec<Column>,
     /// Positions in `columns` by folded name, full header and header cell.
     pub(crate) lookup: HashMap<String, Vec<usize>>,
-    pub(crate) dates: Option<Vec<Option<Date>>>,
+    /// Empty if the table is undated; several if each block of columns has its own dates.
+    pub(crate) timelines: Vec<Timeline>,
+    /// The latest date on which any column has a value.
+    pub(crate) last_date: OnceLock<Option<Date>>,
+    /// The column by which a long table was split.
+    pub(crate) name_column: Option<String>,
+    /// What each column of the grid shows about its decimal mark.
+    pub(crate) mark_evidence: Vec<OnceLock<MarkEvidence>>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) shared_decimal: OnceLock<Option<Decimal>>,
     pub(crate) missing_words: Vec<String>,
@@ -106,10 +142,6 @@ impl fmt::Debug for Table {
         table.field("source", &self.source).field("columns", &self.columns);
         table.field("rows", &self.rows()).field("notes", &self.notes).finish_non_exhaustive()
     }
-}
-
-fn fold(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 impl Table {
@@ -141,7 +173,27 @@ impl Table {
     /// The date of each row, or `None` if the table is undated. A date column that is empty or holds
     /// row numbers leaves it undated. Dates may repeat and be in any order.
     pub fn dates(&self) -> Option<&[Option<Date>]> {
-        self.dates.as_deref()
+        self.timelines.first().map(|timeline| &timeline.dates[..])
+    }
+
+    /// The time of day of each row as written, parallel to [`Table::dates`], or `None` if no row
+    /// has one.
+    pub fn times(&self) -> Option<&[Option<Time>]> {
+        self.timelines.first().map(|timeline| &timeline.times[..]).filter(|times| !times.is_empty())
+    }
+
+    /// The date of each row for one column. It differs from [`Table::dates`] where each block of
+    /// columns has a date column of its own.
+    ///
+    /// # Errors
+    /// As [`Table::column`].
+    pub fn dates_of(&self, name: &str) -> Result<Option<&[Option<Date>]>> {
+        Ok(self.timeline_of(self.column(name)?).map(|timeline| &timeline.dates[..]))
+    }
+
+    /// The column of names, once [`Table::split_by_name`] has split the table by it.
+    pub fn name_column(&self) -> Option<&str> {
+        self.name_column.as_deref()
     }
 
     /// The line of the file, or row of the sheet, on which each row starts. Counted from 1.
@@ -158,12 +210,14 @@ impl Table {
     }
 
     /// A column's number in each row, `None` where it is missing. Nothing is sorted, dropped or
-    /// turned into returns. Each is finite, and the float nearest to what is written.
+    /// turned into returns. Each is finite, and the float nearest to what is written. In a
+    /// table that was split by name, the rows of the other names are `None`.
     ///
     /// # Errors
     /// As [`Table::column`], or if a cell is no finite number or the decimal mark is ambiguous.
     pub fn numbers(&self, name: &str) -> Result<Vec<Option<f64>>> {
-        Ok(self.parse(self.column(name)?)?.0)
+        let column = self.column(name)?;
+        Ok(self.spread_over_rows(column, self.parse(column)?.0))
     }
 
     /// A column's text in each row, without quotes and padding. `NA` stays `NA`. For text that was
@@ -172,7 +226,32 @@ impl Table {
     /// # Errors
     /// As [`Table::column`].
     pub fn texts(&self, name: &str) -> Result<Vec<Cow<'_, str>>> {
-        Ok(self.cells(self.column(name)?.index).collect())
+        let column = self.column(name)?;
+        let texts = self.rows_of(column).map(|row| self.cell(row, column.index)).collect();
+        Ok(self.spread_over_rows(column, texts))
+    }
+
+    /// One item for each row of the table, from one for each row of the column.
+    fn spread_over_rows<T: Clone + Default>(&self, column: &Column, items: Vec<T>) -> Vec<T> {
+        if column.subset.is_none() {
+            return items;
+        }
+        let mut all = vec![T::default(); self.rows()];
+        for (row, item) in self.rows_of(column).zip(items) {
+            all[row] = item;
+        }
+        all
+    }
+
+    /// The rows that belong to a column, in file order.
+    pub(crate) fn rows_of(&self, column: &Column) -> impl ExactSizeIterator<Item = usize> {
+        let subset = column.subset.as_deref();
+        let count = subset.map_or(self.rows(), <[u32]>::len);
+        (0..count).map(move |at| subset.map_or(at, |rows| rows[at] as usize))
+    }
+
+    pub(crate) fn timeline_of(&self, column: &Column) -> Option<&Timeline> {
+        self.timelines.get(column.timeline)
     }
 
     pub(crate) fn index_names(&mut self) {
@@ -180,7 +259,7 @@ impl Table {
         for (at, column) in self.columns.iter().enumerate() {
             let others = [column.name.clone(), column.parts.join(" ")];
             for name in others.iter().chain(&column.parts).filter(|name| !name.is_empty()) {
-                let found = self.lookup.entry(fold(name)).or_default();
+                let found = self.lookup.entry(name_key(name)).or_default();
                 if found.last() != Some(&at) {
                     found.push(at);
                 }
@@ -191,14 +270,15 @@ impl Table {
     /// The columns that a name fits best: by exact name, then by name in any case, then by a cell
     /// of the header, where a ticker stands for its default column.
     pub(crate) fn positions(&self, name: &str) -> Result<Vec<usize>> {
-        let folded = fold(name);
+        let folded = name_key(name);
         let Some(found) = self.lookup.get(&folded) else {
             return Err(Error::UnknownColumn { name: name.into(), available: self.names() });
         };
-        let tests: [&dyn Fn(&Column) -> bool; 3] =
-            [&|column| column.name == name, &|column| fold(&column.name) == folded, &|column| {
-                column.is_default
-            }];
+        let tests: [&dyn Fn(&Column) -> bool; 3] = [
+            &|column| column.name == name,
+            &|column| name_key(&column.name) == folded,
+            &|column| column.is_default,
+        ];
         let passing = |test: &&dyn Fn(&Column) -> bool| {
             let passing: Vec<_> =
                 found.iter().copied().filter(|&at| test(&self.columns[at])).collect();

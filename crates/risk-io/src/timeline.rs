@@ -1,263 +1,148 @@
-//! The date of each row: which column gives it, and in which order of day and month.
+//! The date and time of each row, as one date column gives them.
 
-use jiff::{SignedDuration, Timestamp, civil, tz::Offset};
+use jiff::civil;
 
-use crate::cell::is_missing;
-use crate::date::{self, Written};
-use crate::output::quoted;
-use crate::{Column, Date, DateOrder, Error, Note, ReadOptions, Result, Role, Table, vocabulary};
+use crate::clock::{self, Clock};
+use crate::{Column, Date, DateOrder, Note, Place, Result, Role, Table, Time, date};
 
-type Dates = Vec<Option<Date>>;
-
-/// A way of writing dates as plain numbers, which only a column's name or place gives away.
-struct Count {
-    name: &'static str,
-    date: fn(f64) -> Option<Date>,
+/// When each row of a table was observed.
+#[derive(Default)]
+pub(crate) struct Timeline {
+    pub(crate) dates: Vec<Option<Date>>,
+    /// One for each row, or empty if no row has a time.
+    pub(crate) times: Vec<Option<Time>>,
+    /// Each row's seconds east of UTC, or empty if no row says.
+    offsets: Vec<i32>,
+    /// The rows that should have a time, but have none that can be read. In rising order.
+    pub(crate) faulty_times: Vec<usize>,
+    /// The grid's column that the times come from.
+    pub(crate) time_index: usize,
 }
 
-const COUNTS: [Count; 4] = [
-    Count { name: "months (YYYYMM)", date: month },
-    Count { name: "spreadsheet day numbers (1900 system)", date: serial },
-    Count { name: "Unix times, in UTC", date: unix },
-    Count { name: "years", date: year },
-];
+impl Timeline {
+    /// A timeline without times.
+    pub(crate) fn of_dates(dates: Vec<Option<Date>>) -> Self {
+        Self { dates, ..Self::default() }
+    }
 
-fn month(number: f64) -> Option<Date> {
-    let digits = (number.fract() == 0.0 && (180_000.0..220_000.0).contains(&number))
-        .then_some(number as i32)?;
-    Date::new((digits / 100) as i16, (digits % 100) as i8, 1).ok()
-}
+    pub(crate) fn set_clock(&mut self, row: usize, clock: Clock) {
+        self.times.resize(self.dates.len(), None);
+        self.times[row] = Some(clock.time);
+        if let Some(offset) = clock.offset {
+            self.offsets.resize(self.dates.len(), 0);
+            self.offsets[row] = offset;
+        }
+    }
 
-fn serial(number: f64) -> Option<Date> {
-    let days = (10_000.0..80_000.0).contains(&number).then_some(number as i64)?;
-    civil::date(1899, 12, 30).checked_add(SignedDuration::from_hours(24 * days)).ok()
-}
+    pub(crate) fn has_offsets(&self) -> bool {
+        !self.offsets.is_empty()
+    }
 
-fn unix(number: f64) -> Option<Date> {
-    let mut seconds = [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| number / unit);
-    let seconds = seconds.find(|seconds| (1e8..5e9).contains(seconds))?;
-    Some(Offset::UTC.to_datetime(Timestamp::from_second(seconds as i64).ok()?).date())
-}
+    /// Whether any row has a time other than midnight.
+    pub(crate) fn has_times_of_day(&self) -> bool {
+        self.times.iter().flatten().any(|&time| time != Time::MIN)
+    }
 
-fn year(number: f64) -> Option<Date> {
-    month(100.0 * number + 1.0).filter(|_| number.fract() == 0.0)
+    /// A row's time. Spreadsheets leave it out at midnight.
+    pub(crate) fn time(&self, row: usize) -> Time {
+        self.times.get(row).copied().flatten().unwrap_or(Time::MIN)
+    }
+
+    /// Nanoseconds from midnight UTC of the row's date. It orders the rows of one date.
+    pub(crate) fn within_day(&self, row: usize) -> i64 {
+        if self.times.is_empty() {
+            return 0;
+        }
+        let offset = self.offsets.get(row).copied().unwrap_or(0);
+        self.time(row).duration_since(Time::MIN).as_nanos() as i64
+            - 1_000_000_000 * i64::from(offset)
+    }
+
+    /// A number that two rows share if they have the same instant, or else the same date.
+    pub(crate) fn key(&self, row: usize, by_instant: bool) -> Option<i128> {
+        let midnight = self.dates[row]?.duration_since(civil::date(1970, 1, 1)).as_nanos();
+        Some(midnight + if by_instant { i128::from(self.within_day(row)) } else { 0 })
+    }
+
+    pub(crate) fn has_repeated_dates(&self) -> bool {
+        let mut dates: Vec<_> = self.dates.iter().flatten().collect();
+        dates.sort_unstable();
+        dates.windows(2).any(|pair| pair[0] == pair[1])
+    }
+
+    /// Whether rows that are in time order make an intraday series: at least a quarter of the
+    /// steps between them, and more than a stray one, lie within a day.
+    pub(crate) fn is_intraday(&self, rows: &[usize]) -> bool {
+        if self.times.is_empty() {
+            return false;
+        }
+        let (mut within_days, mut between_days) = (0, 0);
+        for pair in rows.windows(2) {
+            if self.dates[pair[0]] != self.dates[pair[1]] {
+                between_days += 1;
+            } else if self.within_day(pair[0]) != self.within_day(pair[1]) {
+                within_days += 1;
+            }
+        }
+        let least = if between_days == 0 { 1 } else { 2 };
+        within_days >= least && 3 * within_days >= between_days
+    }
 }
 
 impl Table {
-    /// Finds the date column, if there is one, and reads it.
-    pub(crate) fn read_dates(&mut self, options: &ReadOptions) -> Result<()> {
-        let (at, is_given) = match options.date_column.as_deref() {
-            Some(name) if name.eq_ignore_ascii_case("none") => return Ok(()),
-            Some(name) => (self.position(name)?, true),
-            None => match self.likely_date_column() {
-                Some(at) => (at, false),
-                None => {
-                    self.note_unread_dates();
-                    return Ok(());
-                }
-            },
-        };
-        let column = &self.columns[at];
-        let mut notes = Vec::new();
-        let dates = match self.count_of(column, is_given) {
-            Some(count) => {
-                let message = format!("read column {} as {}", quoted(&column.name), count.name);
-                notes.push(Note::info("numeric_dates", message));
-                self.cells(column.index).map(|cell| (count.date)(cell.parse().ok()?)).collect()
-            }
-            None => self.written_dates(column, options.date_order, &mut notes)?,
-        };
-        if !is_given && self.columns.iter().filter(|column| column.role == Role::Dates).count() > 1
-        {
-            let message =
-                format!("dated by column {}; --date-column picks another", quoted(&column.name));
-            notes.push(Note::warning("date_columns", message));
-        }
-        self.notes.append(&mut notes);
-        if dates.iter().any(Option::is_some) {
-            self.source.date_column = Some(column.name.clone());
-            self.columns[at].role = Role::Dates;
-            self.dates = Some(dates);
-        }
-        Ok(())
-    }
-
-    fn note_unread_dates(&mut self) {
-        let is_unread = |column: &&Column| match (column.role, column.words().as_str()) {
-            (Role::Text, words) => vocabulary::is_time(words),
-            (Role::Numbers, words) => matches!(words, "year" | "month"),
-            _ => false,
-        };
-        if let Some(column) = self.columns.iter().find(is_unread) {
-            let name = quoted(&column.name);
-            let message =
-                format!("column {name} does not give dates, so the rows are taken as oldest first");
-            self.notes.push(Note::warning("undated", message));
-        }
-    }
-
-    fn likely_date_column(&self) -> Option<usize> {
-        let rank = |column: &Column| {
-            let words = column.words();
-            match column.role {
-                Role::Dates if words == "date" => Some(0),
-                Role::Dates if vocabulary::is_date(&words) => Some(1),
-                Role::Dates => Some(2),
-                Role::Numbers if self.count_of(column, false).is_some() => Some(3),
-                // Read undated, a newest-first file would run backwards. So these have to fail.
-                Role::Text if vocabulary::is_date(&words) => Some(4),
-                Role::Numbers
-                    if vocabulary::is_date(&words)
-                        && self
-                            .cells(column.index)
-                            .all(|cell| cell.len() >= 6 || is_missing(&cell)) =>
-                {
-                    Some(4)
-                }
-                _ => None,
-            }
-        };
-        let ranked =
-            self.columns.iter().enumerate().filter_map(|(at, column)| Some((rank(column)?, at)));
-        ranked.min().map(|(_, at)| at)
-    }
-
-    fn count_of(&self, column: &Column, is_given: bool) -> Option<&'static Count> {
-        let words = column.words();
-        let has_months = || self.columns.iter().any(|other| other.words() == "month");
-        let candidates = match words.as_str() {
-            _ if column.role != Role::Numbers => return None,
-            _ if is_given => &COUNTS[..],
-            "year" | "jahr" if !has_months() => &COUNTS[3..],
-            "" if column.index == 0 && self.columns.len() > 1 && self.is_calendar_like(column) => {
-                &COUNTS[..2]
-            }
-            _ if vocabulary::is_time(&words) => &COUNTS[..3],
-            _ => return None,
-        };
-        candidates.iter().find(|count| {
-            let mut cells = self.cells(column.index).filter(|cell| !is_missing(cell));
-            cells.all(|cell| cell.parse().ok().and_then(count.date).is_some())
-        })
-    }
-
-    /// Whether an unnamed column runs one way in whole steps, as days do and values do not.
-    fn is_calendar_like(&self, column: &Column) -> bool {
-        let counts: Option<Vec<u32>> =
-            self.cells(column.index).map(|cell| cell.parse().ok()).collect();
-        counts.is_some_and(|counts| {
-            counts.len() >= 5
-                && (counts.is_sorted_by(|a, b| a < b) || counts.is_sorted_by(|a, b| a > b))
-        })
-    }
-
-    fn written_dates(
+    /// Reads a column of dates, with the times in its cells. `is_given` if the user named it.
+    pub(crate) fn read_timeline(
         &self,
         column: &Column,
-        given: Option<DateOrder>,
+        is_given: bool,
+        order: Option<DateOrder>,
         notes: &mut Vec<Note>,
-    ) -> Result<Dates> {
-        let at = |row: usize| (self.place(row, column), self.cell(row, column.index).into_owned());
-        let no_date = |row: usize, order| {
-            let (place, text) = at(row);
-            Error::NotADate { place, text, order }
-        };
-        let mut written = Vec::with_capacity(self.rows());
-        for (row, cell) in self.cells(column.index).enumerate() {
-            let date = date::scan(&cell);
-            if date.is_none() && !is_missing(&cell) {
-                return Err(no_date(row, None));
+    ) -> Result<Timeline> {
+        let mut timeline;
+        if let Some(format) = self.number_format(column, is_given) {
+            let remark = format!("read as {}", format.description());
+            notes.push(Note::info("numeric_dates", column.says(remark)));
+            timeline = Timeline::of_dates(vec![None; self.rows()]);
+            for (row, cell) in self.cells(column.index).enumerate() {
+                let Some((date, clock)) = format.read(&cell) else { continue };
+                timeline.dates[row] = Some(date);
+                if let Some(clock) = clock {
+                    timeline.set_clock(row, clock);
+                }
             }
-            written.push(date);
-        }
-        let is_open = |date: &Option<Written>| !matches!(date, None | Some(Written::Clear(..)));
-        let Some(open) = written.iter().position(is_open) else {
-            return resolve(&written, DateOrder::YearFirst).map_err(|row| no_date(row, None));
-        };
-        let (place, text) = at(open);
-        let (order, dates) = match settle(&written, given, text.contains('.')) {
-            Settled::One(order, dates) => (order, dates),
-            Settled::Several => return Err(Error::AmbiguousDate { place, text }),
-            Settled::Fails(order, row) => {
-                return Err(no_date(row, is_open(&written[row]).then_some(order)));
+        } else {
+            timeline = Timeline::of_dates(self.written_dates(column, order, notes)?);
+            for (row, cell) in self.cells(column.index).enumerate() {
+                let time = date::split_off_time(&cell).map_or("", |(_, time)| time);
+                if !time.is_empty() {
+                    match clock::parse(time) {
+                        Some(clock) => timeline.set_clock(row, clock),
+                        None => timeline.faulty_times.push(row),
+                    }
+                }
             }
-        };
-        if written.iter().flatten().any(|date| matches!(date, Written::Clear(..))) {
-            let message = format!(
-                "column {} mixes forms of date; if a spreadsheet converted only some, it may have \
-                 swapped their day and month",
-                quoted(&column.name)
-            );
-            notes.push(Note::warning("mixed_dates", message));
         }
-        let example = dates[open].map(|date| date.to_string()).unwrap_or_default();
-        let mut message = format!("dates are in {order} order: {} is {example}", quoted(&text));
-        if written.iter().flatten().any(|date| date.has_short_year()) {
-            let (first, last) = (1900 + date::PIVOT, 1999 + date::PIVOT);
-            let has = |year| dates.iter().flatten().any(|date| date.year() == year);
-            if has(first) && has(last) {
-                return Err(Error::AmbiguousCentury { place, text });
-            }
-            message.push_str(&format!("; two-digit years are {first} to {last}"));
-        }
-        notes.push(Note::info("date_order", message));
-        Ok(dates)
+        timeline.time_index = column.index;
+        Ok(timeline)
     }
-}
 
-/// The dates in one order, or the first row that has none in it.
-fn resolve(written: &[Option<Written>], order: DateOrder) -> std::result::Result<Dates, usize> {
-    let resolve = |(row, date): (usize, &Option<Written>)| {
-        date.map(|date| date.resolve(order).ok_or(row)).transpose()
-    };
-    written.iter().enumerate().map(resolve).collect()
-}
+    /// Where a row's time is written.
+    pub(crate) fn place_of_time(&self, row: usize, timeline: &Timeline) -> Place {
+        let column = self.columns.iter().find(|column| column.index == timeline.time_index);
+        let name = column.map(|column| column.name.clone()).unwrap_or_default();
+        Place { line: self.line(row), column: name }
+    }
 
-enum Settled {
-    One(DateOrder, Dates),
-    Several,
-    /// The order that gets furthest, and the row where it stops.
-    Fails(DateOrder, usize),
-}
-
-fn settle(written: &[Option<Written>], given: Option<DateOrder>, is_dotted: bool) -> Settled {
-    use DateOrder::{DayFirst, MonthFirst, YearFirst};
-    let orders = given.map_or(vec![DayFirst, MonthFirst, YearFirst], |order| vec![order]);
-    let (mut valid, mut furthest) = (Vec::<(DateOrder, Dates)>::new(), (orders[0], 0));
-    for order in orders {
-        match resolve(written, order) {
-            Ok(dates) if valid.iter().all(|(_, other)| *other != dates) => {
-                valid.push((order, dates))
-            }
-            Err(row) if row > furthest.1 => furthest = (order, row),
-            _ => {}
-        }
-    }
-    // `22/01/03` is also valid with the year last. The wrong reading scatters rows over decades,
-    // with about a year between neighbours.
-    let spacing = |dates: &Dates| -> i64 {
-        let pairs = dates.iter().flatten().zip(dates.iter().flatten().skip(1));
-        pairs.map(|(a, b)| a.duration_until(*b).as_hours().abs()).sum()
-    };
-    if let [others @ .., (YearFirst, dates)] = &valid[..]
-        && let Some(other) = others.iter().map(|(_, dates)| spacing(dates)).min()
-    {
-        let own = spacing(dates);
-        if 10 * own < other {
-            valid.drain(..valid.len() - 1);
-        } else if 10 * other < own
-            || written.iter().flatten().all(|date| matches!(date, Written::Named(_)))
-        {
-            valid.pop();
-        }
-    }
-    // Nobody writes the month first with dots, unless the days prove it.
-    if is_dotted && matches!(valid[..], [(DayFirst, _), (MonthFirst, _)]) {
-        valid.pop();
-    }
-    match (valid.pop(), valid.is_empty()) {
-        (Some((order, dates)), true) => Settled::One(order, dates),
-        (Some(_), false) => Settled::Several,
-        (None, _) => Settled::Fails(furthest.0, furthest.1),
+    /// The latest date on which any column has a value.
+    pub(crate) fn last_date(&self) -> Option<Date> {
+        let last_of = |(position, timeline): (usize, &Timeline)| {
+            let is_dated_by_it = |c: &&Column| c.role == Role::Numbers && c.timeline == position;
+            let columns: Vec<_> = self.columns.iter().filter(is_dated_by_it).collect();
+            let mut rows: Vec<usize> = (0..self.rows()).collect();
+            rows.sort_unstable_by_key(|&row| timeline.dates[row]);
+            let is_filled = |&row: &usize| columns.iter().any(|column| self.has_value(row, column));
+            timeline.dates[rows.into_iter().rfind(is_filled)?]
+        };
+        *self.last_date.get_or_init(|| self.timelines.iter().enumerate().filter_map(last_of).max())
     }
 }

@@ -36,7 +36,68 @@ pub(crate) fn is_date(words: &str) -> bool {
 
 /// A name for a place in time, which may be a date or a count.
 pub(crate) fn is_time(words: &str) -> bool {
-    is_date(words) || is(words, "time|day|week|month|quarter|year|period|dt|tag|monat|jahr|zeit")
+    const OTHERS: &str = "week|period|dt|ts|unix|epoch|opentime|closetime|날짜|일자|기준일|基準日|\
+                          年月日|交易日期|tarih|päivämäärä|dato";
+    const BEFORE_TIME: &str = "open|close|opening|closing|start|end|local|gmt|utc|unix|epoch|bar|\
+                               trade|quote|event";
+    let mut split = words.split(' ');
+    let is_qualified_time = match (split.next(), split.next()) {
+        (Some("time"), Some(after)) => is(after, "utc|gmt|ms|s|stamp|open|close"),
+        (Some(before), Some("time")) => is(before, BEFORE_TIME),
+        _ => false,
+    };
+    is_date(words)
+        || is_qualified_time
+        || is(words, OTHERS)
+        || is(words, "time|zeit|day|tag|month|monat|quarter|year|jahr")
+}
+
+/// A name for the time of day.
+pub(crate) fn is_time_of_day(words: &str) -> bool {
+    const NAMES: &str = "time|timestamp|datetime|hour|hhmm|hhmmss|zeit|uhrzeit|stunde|heure|hora|\
+                         ora|tijd|czas|godzina|saat|время|时间|時間|時刻|시간|시각";
+    has(words, NAMES)
+}
+
+pub(crate) fn is_year(words: &str) -> bool {
+    is(words, "year|yr|yyyy|jahr|année|annee|año|ano|anno|jaar|rok|yıl|год|年|년|연도")
+}
+
+pub(crate) fn is_month(words: &str) -> bool {
+    is(words, "month|mon|mo|mm|monat|mois|mes|mês|mese|maand|miesiąc|ay|месяц|月|월")
+}
+
+pub(crate) fn is_day(words: &str) -> bool {
+    is(words, "day|dy|dd|day of month|tag|jour|día|dia|giorno|dag|dzień|gün|день|日|일")
+}
+
+/// A name for a second date of the same row, such as a trade's settlement.
+pub(crate) fn is_secondary_date(words: &str) -> bool {
+    const NAMES: &str = "settlement|settle|settled|maturity|matures|expiry|expiration|expires|\
+        report|reported|reporting|close time|closetime|close date|closed|end|exit|due|pay|paid|\
+        payment|ex|record|value date|valuta|delivery|effective|issue|next|prev|previous|update|\
+        updated|modified|created|published|release|filed|filing|announcement|fälligkeit";
+    has(words, NAMES)
+}
+
+/// A name for the column of a long table that says which holding or desk a row belongs to.
+pub(crate) fn heads_names(words: &str) -> bool {
+    const NAMES: &str = "ticker|tickers|tic|symbol|symbols|sym|asset|desk|book|instrument|security|\
+        stock|fund|series|code|permno|gvkey|secid|isin|cusip|sedol|ric|wkn|代码|股票代码|证券代码|\
+        コード|銘柄コード|종목코드|тикер";
+    let stem = words.strip_suffix(" name").or(words.strip_suffix(" id")).unwrap_or(words);
+    is(stem, NAMES)
+        || is(stem.rsplit(' ').next().unwrap_or(stem), "ticker|symbol|desk")
+        || is(words, "stock code|fund code|security code|ts code")
+}
+
+/// A name for a risk forecast, such as `VaR`, `var99`, `es_975` or `sigma`.
+pub(crate) fn is_forecast(words: &str) -> bool {
+    let is_measure = |word: &str| {
+        let letters = word.split(|c: char| c.is_ascii_digit()).next().unwrap_or(word);
+        is(letters, "var|svar|cvar|es|sigma|pit")
+    };
+    words.split(' ').any(is_measure) || has(words, "value at risk|expected shortfall")
 }
 
 /// A name for a column that numbers or identifies the rows.
@@ -56,6 +117,13 @@ pub(crate) fn is_summary(label: &str) -> bool {
     label.len() <= 16 && is(&words(label), LABELS)
 }
 
+/// The label of a sum.
+pub(crate) fn is_total(label: &str) -> bool {
+    const LABELS: &str = "total|totals|grand total|total weight|total portfolio|portfolio total|sum|\
+        summe|gesamt|totale|totaal|somme|suma|soma|razem|toplam|итого|всего|合计|合計|总计|합계";
+    is(&words(label), LABELS)
+}
+
 /// A header cell that gives a unit and not a name.
 pub(crate) fn is_unit(cell: &str) -> bool {
     is_currency(cell)
@@ -64,9 +132,31 @@ pub(crate) fn is_unit(cell: &str) -> bool {
 }
 
 /// A name for either column of a weights file.
+pub(crate) fn heads_weights_file(words: &str) -> bool {
+    heads_weights(words)
+        || heads_holdings(words)
+        || heads_quantities(words)
+        || is(words, "position|value|amount|market value|portfolio")
+}
+
+/// A name for the weights themselves.
 pub(crate) fn heads_weights(words: &str) -> bool {
-    has(words, "weight|weights|allocation|gewicht|exposure")
-        || is(words, "name|ticker|symbol|asset|column|series|instrument|security|position|value")
+    const NAMES: &str = "weight|weights|weighting|wt|wgt|allocation|exposure|gewicht|gewichtung|\
+        anteil|poids|pondération|peso|pesos|ponderación|waga|ağırlık|вес|доля|权重|權重|比重|比率|\
+        ウェイト|비중";
+    has(words, NAMES) || is(words, "w|pct|percent|of portfolio|of net assets")
+}
+
+/// A name for the holdings of a weights file.
+pub(crate) fn heads_holdings(words: &str) -> bool {
+    heads_names(words) || is(words, "name|column|holding|holdings|titel")
+}
+
+/// A name for a number of shares, which is no weight.
+pub(crate) fn heads_quantities(words: &str) -> bool {
+    const NAMES: &str = "shares|quantity|qty|units|contracts|lots|stück|stückzahl|anzahl|quantité|\
+                         cantidad|quantidade|quantità|数量|股数|株数|수량";
+    has(words, NAMES)
 }
 
 /// Whether a line of the title speaks of missing values.
@@ -112,7 +202,7 @@ impl Field {
 const CLOSE: &str = "close|closing|schlusskurs|schluss|clôture|cierre|chiusura|zamkniecie";
 
 pub(crate) fn field(words: &str) -> Option<Field> {
-    if has(words, "pnl|p l|return|returns|ret|loss|change|chg|prev|previous") {
+    if has(words, "pnl|p l|return|returns|ret|loss|change|chg|prev|previous") || is_time(words) {
         None
     } else if has(words, "volume|volumen|wolumen|adjvolume") || is(words, "stück|stücke|turnover")
     {

@@ -1,10 +1,27 @@
 //! A small file of portfolio weights.
 
+mod entries;
+
 use std::collections::HashSet;
 use std::path::Path;
 
+use entries::Entry;
+
+use crate::grid::Grid;
 use crate::output::quoted;
-use crate::{Column, Error, ReadOptions, Result, Role, number, read, vocabulary};
+use crate::{
+    Column, Decimal, Error, Note, ReadOptions, Result, Role, Table, name_key, number, read,
+};
+
+/// The holdings of a portfolio, as [`Table::read_weights`] finds them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Weights {
+    /// Each name as written and its finite weight, in file order. There is at least one.
+    pub entries: Vec<(String, f64)>,
+    /// What was skipped or is doubtful.
+    pub notes: Vec<Note>,
+}
 
 /// Reads names and weights from a file. See [`parse_weights`].
 ///
@@ -14,75 +31,122 @@ pub fn read_weights(path: impl AsRef<Path>) -> Result<Vec<(String, f64)>> {
     parse_weights(read::file_bytes(path.as_ref())?)
 }
 
-/// Reads one name and one weight from each line of a text file or workbook, in file order.
+/// Reads names and weights from the bytes of a file, in file order.
 ///
-/// The file may start with a header such as `name,weight`, and lines may be written `A=0.6`.
-/// `60%` is 0.6. Weights may be negative and are not rescaled to add up to one.
+/// The forms are those of [`Table::read_weights`]. Without the data's names to go by, a header
+/// must have a usual word such as `name` or `weight`.
 ///
 /// # Errors
-/// If a line is not a name and a finite number, or a name occurs twice. No line is passed over but
-/// blank ones, `#` comments and the header.
+/// If a holding has no finite weight, a name occurs twice, or it is unclear which column holds the
+/// weights.
 pub fn parse_weights(bytes: impl Into<Vec<u8>>) -> Result<Vec<(String, f64)>> {
-    let mut table = ReadOptions::new().open(with_tabs(bytes.into()))?;
-    let grid = &table.grid;
-    let fault = |row: usize, problem: String| Error::Weights { line: grid.line(row), problem };
-    let is_entry =
-        |&row: &usize| grid.filled(row).next().is_some_and(|cell| !cell.starts_with('#'));
-    let mut rows = (0..grid.len()).filter(is_entry).peekable();
-    let left = rows
-        .peek()
-        .and_then(|&row| grid.cells(row).position(|cell| !cell.is_empty()))
-        .ok_or(Error::Empty)?;
-    // Only words for names or weights make a header, lest a mistyped first weight pass for one.
-    let header = rows.next_if(|&row| {
-        !grid.filled(row).any(|cell| number::is_number(&cell))
-            && grid.filled(row).any(|cell| vocabulary::heads_weights(&vocabulary::words(&cell)))
-    });
-    let index = header
-        .and_then(|row| (1..grid.width(row)).rfind(|&c| !grid.cell(row, c).is_empty()))
-        .unwrap_or(left + 1);
+    Ok(parse(bytes.into(), None)?.entries)
+}
 
-    let (mut names, mut body, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-    for row in rows {
-        let name = grid.cell(row, index - 1);
-        if grid.filled(row).count() != 2
-            || name.is_empty()
-            || !number::is_number(&grid.cell(row, index))
-        {
-            return Err(fault(
-                row,
-                format!("{} is not a name and a number", quoted(&grid.sentence(row))),
-            ));
+impl Table {
+    /// Reads the weights of a portfolio of this table's series. Split a long table first.
+    ///
+    /// The file has a name and a weight in each row, in either order or as `A=0.6`; or one row of
+    /// weights under a row of names. It may have titles, a header, other columns, a total and a
+    /// footer. `60%` is 0.6. Weights may be negative and are not rescaled to add up to one.
+    ///
+    /// The table's names show which column holds the names, and which rows are holdings. Its
+    /// decimal option applies only to weights that could be read either way.
+    ///
+    /// # Errors
+    /// As [`read_weights`]; or [`Error::UnknownColumn`] for a holding that the table lacks. If it
+    /// lacks all of them they are returned, since they may be names to split it by.
+    pub fn read_weights(&self, path: impl AsRef<Path>) -> Result<Weights> {
+        let weights = parse(read::file_bytes(path.as_ref())?, Some(self))?;
+        let names = || weights.entries.iter().map(|(name, _)| name);
+        if names().any(|name| self.has_series(name)) {
+            names().try_for_each(|name| self.positions(name).map(drop))?;
         }
-        if !seen.insert(name.clone()) {
-            return Err(fault(row, format!("{} occurs more than once", quoted(&name))));
+        Ok(weights)
+    }
+
+    /// Whether a name stands for columns of values.
+    fn has_series(&self, name: &str) -> bool {
+        let holds_values = |&at: &usize| {
+            let column = &self.columns[at];
+            column.is_default || matches!(column.role, Role::Numbers | Role::Empty)
+        };
+        self.lookup.get(&name_key(name)).is_some_and(|found| found.iter().any(holds_values))
+    }
+}
+
+fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
+    let mut file = ReadOptions::new().open(with_tabs(bytes))?;
+    let mut notes = notes_on_form(&file);
+    let entries = entries::find(&file.grid, data, &mut notes)?;
+
+    let mut seen = HashSet::new();
+    for Entry { name, row, .. } in &entries {
+        // Two spellings may select the same column.
+        let known = data.filter(|data| data.has_series(name));
+        let columns = known.and_then(|data| data.positions(name).ok());
+        if !seen.insert(columns.ok_or(name)) {
+            let problem = format!("{} occurs more than once", quoted(name));
+            return Err(Error::Weights { line: file.grid.line(*row), problem });
         }
-        names.push(name.into_owned());
-        body.push(row as u32);
     }
-    if body.is_empty() {
-        return Err(Error::Empty);
-    }
-    table.body = body;
-    let column = Column {
-        name: "weight".into(),
-        parts: Vec::new(),
-        index,
-        role: Role::Numbers,
-        field: None,
-        is_default: true,
-    };
-    let (weights, _) = table.parse(&column).map_err(|error| match error {
-        // The flag that would settle it applies to the data file only.
-        Error::AmbiguousDecimal { place, text } | Error::WrongDecimal { place, text, .. } => {
-            Error::Weights {
-                line: place.line,
-                problem: format!("the decimal mark of {} is unclear", quoted(&text)),
+    let weights = numbers(&mut file, &entries, data.and_then(|data| data.decimal), &mut notes)?;
+    let names = entries.into_iter().map(|entry| entry.name);
+    Ok(Weights { entries: names.zip(weights).collect(), notes })
+}
+
+/// The notes on a weights file's sheet and encoding. The options that they name for a data file do
+/// not apply to it.
+fn notes_on_form(file: &Table) -> Vec<Note> {
+    let reword = |note: &Note| {
+        let message = match (note.code(), &file.source.sheet, file.source.encoding) {
+            ("other_sheets", Some(sheet), _) => {
+                format!("weights: read sheet {}, one of several", quoted(sheet))
             }
+            ("encoding", _, Some(encoding)) => {
+                format!("weights: read as {encoding} text; if names are garbled, save it as UTF-8")
+            }
+            _ => format!("weights: {note}"),
+        };
+        let make = if note.is_warning() { Note::warning } else { Note::info };
+        make(note.code(), message)
+    };
+    file.notes.iter().map(reword).collect()
+}
+
+/// Parses the weights as one column, so that they share a decimal mark as in any other file.
+fn numbers(
+    file: &mut Table,
+    entries: &[Entry],
+    tie_breaker: Option<Decimal>,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<f64>> {
+    let mut grid = Grid::default();
+    for &Entry { row, column, .. } in entries {
+        grid.push_row(file.grid.line(row) as u32)?;
+        grid.push_cell(&file.grid.cell(row, column), file.grid.is_stored_number(row, column))?;
+    }
+    (file.grid, file.body) = (grid, (0..entries.len() as u32).collect());
+    let column = Column::new("weight".into(), Vec::new(), 0);
+
+    let mut parsed = file.parse(&column);
+    let is_tie = match &parsed {
+        Ok((_, note)) => note.as_ref().is_some_and(Note::is_warning),
+        Err(error) => matches!(error, Error::AmbiguousDecimal { .. }),
+    };
+    if is_tie && tie_breaker.is_some() {
+        file.decimal = tie_breaker;
+        parsed = file.parse(&column);
+    }
+    let (weights, note) = parsed.map_err(|error| match error {
+        Error::AmbiguousDecimal { place, text } | Error::WrongDecimal { place, text, .. } => {
+            let problem = format!("the decimal mark of {} is unclear", quoted(&text));
+            Error::Weights { line: place.line, problem }
         }
         other => other,
     })?;
-    Ok(names.into_iter().zip(weights.into_iter().flatten()).collect())
+    notes.extend(note.filter(Note::is_warning));
+    Ok(weights.into_iter().flatten().collect())
 }
 
 /// Turns lines like `A=0.6` into two fields. A ticker such as `EURUSD=X` may itself hold the sign.

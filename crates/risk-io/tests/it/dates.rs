@@ -124,7 +124,7 @@ fn numbers_are_dates_only_under_a_fitting_name_or_as_an_ordered_index() {
 fn dates_that_may_be_wrong_or_unread_are_flagged() {
     let half_converted = read("date,x\n2024-12-01,1\n13/01/2024,2\n");
     assert!(note(half_converted.notes(), "mixed_dates").contains("swapped"));
-    for text in ["Month,x\nFeb-24,1\nJan-24,2\n", "Year,Month,x\n2024,2,1\n2024,1,2\n"] {
+    for text in ["Month,x\nFeb-24,1\nJan-24,2\n", "Year,Month,x\n2024,2,1\n2024,2,2\n"] {
         assert!(note(read(text).notes(), "undated").contains("oldest first"));
     }
 }

@@ -2,14 +2,18 @@
 
 mod columns;
 mod dates;
+mod joins;
 mod layout;
 mod limits;
+mod long;
 mod memory;
 mod numbers;
 mod output;
 mod properties;
 mod samples;
 mod series;
+mod times;
+mod weights;
 mod workbooks;
 
 use std::fmt::Debug;

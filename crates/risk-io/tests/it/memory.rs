@@ -34,3 +34,13 @@ fn ragged_and_empty_columns_are_refused() {
     assert_fails(read(&[numbers("a", &[])]), &["no data"]);
     assert_fails(read(&[]), &["no data"]);
 }
+
+#[test]
+fn singles_widen_exactly_and_match_a_missing_code_at_their_precision() {
+    let options = ReadOptions::new().with_missing("-99.99");
+    let singles = (vec!["x".into()], Cells::Singles(vec![0.1, -99.99, f32::NAN]));
+    let doubles = numbers("y", &[f64::from(-99.99_f32), -99.99, 1.0]);
+    let table = options.read_columns(&[singles, doubles]).unwrap();
+    assert_eq!(table.numbers("x").unwrap(), [Some(f64::from(0.1_f32)), None, None]);
+    assert_eq!(table.numbers("y").unwrap()[..2], [Some(f64::from(-99.99_f32)), None]);
+}

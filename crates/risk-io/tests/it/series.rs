@@ -135,3 +135,37 @@ fn prices_are_aligned_before_returns_are_taken() {
         &["only some", "--kind"],
     );
 }
+
+#[test]
+fn levels_become_changes_and_log_returns_simple_returns() {
+    let changes = daily("x", &[1.0, -0.5, 0.0], Some(Kind::Levels)).unwrap();
+    assert_eq!(changes.values, [-1.5, 0.5]);
+    assert_eq!(changes.dates.unwrap(), [date(2020, 1, 2), date(2020, 1, 3)]);
+    let simple = daily("x", &[1.01_f64.ln(), 0.98_f64.ln()], Some(Kind::LogReturns)).unwrap();
+    assert_close(&simple.values, &[0.01, -0.02]);
+    assert_fails(daily("x", &[1.0], Some(Kind::Levels)), &["too few"]);
+    assert_fails(daily("x", &[1e308, -1e308], Some(Kind::Levels)), &["line 3", "finite"]);
+    assert_fails(daily("x", &[1.0, 800.0], Some(Kind::LogReturns)), &["line 3", "finite"]);
+    assert_eq!("log-returns".parse::<Kind>().unwrap(), Kind::LogReturns);
+}
+
+#[test]
+fn prices_with_a_few_negative_values_are_not_taken_for_returns() {
+    let walk = |price: &mut f64, step: &f64| {
+        *price *= 1.0 + 0.1 * step;
+        Some(*price)
+    };
+    let prices: Vec<f64> = noise().iter().scan(50.0, walk).collect();
+    for (length, every, negative) in [(500, 499, -370.0), (6, 5, -37.0), (500, 3, -999.0)] {
+        let mut values = prices[..length].to_vec();
+        values.iter_mut().skip(2).step_by(every).for_each(|value| *value = negative);
+        for name in ["x", "close"] {
+            let result = daily(name, &values, None);
+            assert!(matches!(result, Err(Error::UnclearKind { .. })), "{length}: {result:?}");
+            assert_fails(result, &["levels", "--missing"]);
+        }
+        assert_fails(daily("x", &values, Some(Kind::Prices)), &["--kind levels"]);
+    }
+    let mostly_gains: Vec<_> = noise().iter().map(|value| value + 0.48).collect();
+    assert_eq!(daily("x", &mostly_gains, None).unwrap().kind, Kind::Returns);
+}

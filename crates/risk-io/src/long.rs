@@ -1,0 +1,294 @@
+//! Long tables, where a column of names says which series each row belongs to.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use crate::limits::{self, check};
+use crate::note::counted;
+use crate::output::{listed, quoted};
+use crate::{Column, Error, Kind, Note, Result, Role, Table, header, name_key, vocabulary};
+
+/// The most columns that a split may make: names times columns of values.
+const MOST_SPLIT_COLUMNS: usize = 1_000_000;
+
+/// The rows of a table, grouped by the name in one column.
+struct Groups {
+    /// The position of the column.
+    column: usize,
+    /// Each name as it is first spelled.
+    names: Vec<String>,
+    /// Positions in `names` by [`name_key`].
+    by_key: HashMap<String, usize>,
+    /// Each row's position in `names`, or `None` if its cell is empty.
+    of_row: Vec<Option<usize>>,
+    /// Other spellings of a name, with its position.
+    variants: Vec<(String, usize)>,
+}
+
+/// A number for each row that is equal for rows of the same date, and one for the same instant.
+struct RowKeys {
+    dates: Vec<Option<i128>>,
+    instants: Vec<Option<i128>>,
+}
+
+impl Table {
+    /// Reads a long table as one series for each name. Any other table comes back unchanged.
+    ///
+    /// The column of names is the one that holds the `wanted` names, where those are no columns.
+    /// Otherwise it is a column that makes repeated dates unique or, without dates, one headed
+    /// like `ticker` or `desk`. Claims, by `kind` or by their name, are split only for `wanted`.
+    /// Names that differ only in letter case, spacing or Unicode form are one name.
+    ///
+    /// Afterwards each name has its own columns, called `NAME column`. If there is one default
+    /// column of values, it goes by the name alone. [`Table::select`] takes a name for its default
+    /// columns, and a column for that of every name.
+    ///
+    /// # Errors
+    /// [`Error::MissingName`], or [`Error::TooLarge`] for more names than [`limits::COLUMNS`].
+    pub fn split_by_name(mut self, kind: Option<Kind>, wanted: &[impl AsRef<str>]) -> Result<Self> {
+        if self.name_column.is_some() || self.timelines.len() > 1 {
+            return Ok(self);
+        }
+        let (columns, names): (Vec<String>, Vec<String>) = wanted
+            .iter()
+            .map(|name| name_key(name.as_ref()))
+            .partition(|key| self.lookup.contains_key(key));
+        let groups = match self.groups_holding(&names) {
+            None if self.holds_claims(kind, &columns) => return Ok(self),
+            None => self.groups_by_layout(),
+            found => found,
+        };
+        match groups {
+            Some(groups) => self.split(groups)?,
+            None => self.warn_of_chained_names(),
+        }
+        Ok(self)
+    }
+
+    /// The positions of the columns that could hold names.
+    fn name_candidates(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(|&at| {
+            let column = &self.columns[at];
+            let words = column.words();
+            match column.role {
+                Role::Text => !column.is_default && !vocabulary::is_time(&words),
+                Role::Numbers | Role::Index => {
+                    let is_code =
+                        |cell: Cow<'_, str>| !cell.trim_end_matches(".0").contains(['.', ',', '-']);
+                    (vocabulary::heads_names(&words) || words == "id")
+                        && self.cells(column.index).all(is_code)
+                }
+                _ => false,
+            }
+        })
+    }
+
+    fn is_headed_as_names(&self, at: usize) -> bool {
+        vocabulary::heads_names(&self.columns[at].words())
+    }
+
+    fn group_by(&self, at: usize) -> Groups {
+        let (mut names, mut variants) = (Vec::new(), Vec::new());
+        let (mut by_key, mut by_spelling) = (HashMap::new(), HashMap::new());
+        let mut of_row = Vec::with_capacity(self.rows());
+        for cell in self.cells(self.columns[at].index) {
+            if cell.is_empty() {
+                of_row.push(None);
+                continue;
+            }
+            let position = *by_spelling.entry(cell).or_insert_with_key(|spelling| {
+                let position = *by_key.entry(name_key(spelling)).or_insert(names.len());
+                if position == names.len() {
+                    names.push(spelling.to_string());
+                } else {
+                    variants.push((spelling.to_string(), position));
+                }
+                position
+            });
+            of_row.push(Some(position));
+        }
+        Groups { column: at, names, by_key, of_row, variants }
+    }
+
+    /// The groups of the column that holds most of these name keys, if any holds one.
+    fn groups_holding(&self, keys: &[String]) -> Option<Groups> {
+        if keys.is_empty() {
+            return None;
+        }
+        let held =
+            |groups: &Groups| keys.iter().filter(|&key| groups.by_key.contains_key(key)).count();
+        let candidates = self.name_candidates().map(|at| self.group_by(at));
+        candidates.filter(|groups| held(groups) > 0).min_by_key(|groups| {
+            (keys.len() - held(groups), !self.is_headed_as_names(groups.column))
+        })
+    }
+
+    /// Whether the columns with these name keys, or else the default ones, hold claims.
+    fn holds_claims(&self, kind: Option<Kind>, keys: &[String]) -> bool {
+        if kind.is_some() {
+            return kind == Some(Kind::Losses);
+        }
+        let chosen: Vec<&Column> = match keys {
+            [] => self.columns.iter().filter(|column| column.is_default).collect(),
+            _ => {
+                keys.iter().flat_map(|key| &self.lookup[key]).map(|&at| &self.columns[at]).collect()
+            }
+        };
+        let mut kinds = chosen.into_iter().filter_map(Column::named_kind).peekable();
+        kinds.peek().is_some() && kinds.all(|kind| kind == Kind::Losses)
+    }
+
+    /// The groups of the column that makes this a long table, if one does.
+    fn groups_by_layout(&self) -> Option<Groups> {
+        let mut candidates = self.name_candidates().peekable();
+        candidates.peek()?;
+        let keys = self.row_keys();
+        let no_names = vec![None; self.rows()];
+        let repeats = keys.as_ref().map(|keys| {
+            (count_repeats(&keys.dates, &no_names), count_repeats(&keys.instants, &no_names))
+        });
+        if matches!(repeats, Some((0, _))) {
+            return None;
+        }
+        let rank = |groups: &Groups| {
+            let is_headed = self.is_headed_as_names(groups.column);
+            // A label that is different in most rows, such as a trade's number, names no series.
+            if groups.names.len() < 2 || 2 * groups.names.len() > self.rows() {
+                return None;
+            }
+            let (Some(keys), Some((by_date, by_instant))) = (&keys, repeats) else {
+                return is_headed.then_some((false, false));
+            };
+            let left_by_date = count_repeats(&keys.dates, &groups.of_row);
+            let left_by_instant = count_repeats(&keys.instants, &groups.of_row);
+            // A few rows may be doubled within a name, and a few doubled rows make no long table.
+            let resolves =
+                |before: usize, left: usize| 10 * before >= self.rows() && 10 * left <= before;
+            let is_unique =
+                resolves(by_date, left_by_date) || resolves(by_instant, left_by_instant);
+            let is_long = if is_headed {
+                left_by_date < by_date
+            } else {
+                is_unique && groups.of_row.iter().all(Option::is_some)
+            };
+            is_long.then_some((!is_unique, !is_headed))
+        };
+        let ranked = candidates.map(|at| self.group_by(at)).filter_map(|g| Some((rank(&g)?, g)));
+        ranked.min_by_key(|(rank, groups)| (*rank, groups.names.len())).map(|(_, groups)| groups)
+    }
+
+    /// The keys of the rows. If the user has set the date column aside, its text still gives them.
+    fn row_keys(&self) -> Option<RowKeys> {
+        if let Some(timeline) = self.timelines.first() {
+            let keys =
+                |by_instant| (0..self.rows()).map(|row| timeline.key(row, by_instant)).collect();
+            return Some(RowKeys { dates: keys(false), instants: keys(true) });
+        }
+        let column = self.columns.iter().find(|column| column.role == Role::Dates)?;
+        let time = self.columns.iter().find(|other| vocabulary::is_time_of_day(&other.words()));
+        let keys = |time: Option<&Column>| {
+            let mut numbers = HashMap::new();
+            let number = |row: usize| {
+                let text = (self.cell(row, column.index), time.map(|t| self.cell(row, t.index)));
+                let next = numbers.len() as i128;
+                Some(*numbers.entry(text).or_insert(next))
+            };
+            (0..self.rows()).map(number).collect()
+        };
+        Some(RowKeys { dates: keys(None), instants: keys(time) })
+    }
+
+    /// Names that follow each other in time may be one renamed series, or several.
+    fn warn_of_chained_names(&mut self) {
+        let headed = self.name_candidates().filter(|&at| self.is_headed_as_names(at));
+        let has_several = |groups: &Groups| (2..=self.rows() / 2).contains(&groups.names.len());
+        let found = headed.map(|at| self.group_by(at)).find(has_several);
+        if let Some(groups) = found {
+            let remark = format!(
+                "holds {} names that share no date, so their rows are read as one series; \
+                 --column NAME reads one of them",
+                groups.names.len()
+            );
+            let message = self.columns[groups.column].says(remark);
+            self.notes.push(Note::warning("chained_names", message));
+        }
+    }
+
+    /// Replaces each column of values by one for each name.
+    fn split(&mut self, groups: Groups) -> Result<()> {
+        check(groups.names.len(), limits::COLUMNS, "names in a long table")?;
+        let name_column = &mut self.columns[groups.column];
+        (name_column.role, name_column.is_default) = (Role::Text, false);
+        let name_column = name_column.clone();
+        // Found now, while it takes one look at each column and not one for each name.
+        self.last_date();
+
+        let holds_values = |column: &Column| {
+            column.is_default || matches!(column.role, Role::Numbers | Role::Volume | Role::Empty)
+        };
+        let (mut values, mut columns): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.columns).into_iter().partition(holds_values);
+        check(groups.names.len() * values.len(), MOST_SPLIT_COLUMNS, "series in a long table")?;
+        for column in &mut values {
+            column.is_default &= !vocabulary::is_forecast(&column.words());
+        }
+        let mut subsets = vec![Vec::new(); groups.names.len()];
+        for (row, group) in groups.of_row.iter().enumerate() {
+            match *group {
+                Some(group) => subsets[group].push(row as u32),
+                None if values.iter().any(|column| self.has_value(row, column)) => {
+                    return Err(Error::MissingName { place: self.place(row, &name_column) });
+                }
+                None => {}
+            }
+        }
+        let has_one_default = values.iter().filter(|column| column.is_default).count() == 1;
+        for (name, subset) in groups.names.iter().zip(subsets) {
+            let subset: Arc<[u32]> = subset.into();
+            columns.extend(values.iter().map(|column| Column {
+                name: match column.is_default && has_one_default {
+                    true => name.clone(),
+                    false => format!("{name} {}", column.name),
+                },
+                parts: vec![name.clone(), column.name.clone()],
+                subset: Some(Arc::clone(&subset)),
+                ..column.clone()
+            }));
+        }
+        header::make_unique(&mut columns);
+        self.columns = columns;
+        self.index_names();
+        self.note_split(&groups, &name_column, &values);
+        let kept = self.columns.iter().find(|column| column.index == name_column.index);
+        self.name_column = kept.map(|column| column.name.clone());
+        Ok(())
+    }
+
+    fn note_split(&mut self, groups: &Groups, name_column: &Column, values: &[Column]) {
+        self.notes.retain(|note| !matches!(note.code(), "other_columns" | "chained_names"));
+        let remark =
+            format!("holds {}, each read as its own series", counted(groups.names.len(), "name"));
+        self.notes.push(Note::info("long_table", name_column.says(remark)));
+        let others: Vec<_> = values.iter().filter(|c| !c.is_default).map(Column::name).collect();
+        if !others.is_empty() {
+            let message = format!("not a series by default: {}", listed(&others));
+            self.notes.push(Note::info("other_columns", message));
+        }
+        if let Some((variant, position)) = groups.variants.first() {
+            let remark = format!(
+                "names that differ only in case, spacing or Unicode form are one name, such as {} \
+                 and {}",
+                quoted(&groups.names[*position]),
+                quoted(variant)
+            );
+            self.notes.push(Note::warning("merged_names", name_column.says(remark)));
+        }
+    }
+}
+
+/// The number of rows whose key and name an earlier row has too.
+fn count_repeats(keys: &[Option<i128>], names: &[Option<usize>]) -> usize {
+    let mut seen = HashSet::new();
+    keys.iter().zip(names).filter(|&pair| pair.0.is_some() && !seen.insert(pair)).count()
+}
