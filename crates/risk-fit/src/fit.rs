@@ -76,6 +76,11 @@ impl Bound {
     }
 }
 
+/// `omega` and `df` each have a harmless limit and one that is not. These bits, stored above those
+/// of [`Bound`], mark the second kind.
+pub(crate) const OMEGA_AT_UPPER_LIMIT: u16 = 1 << 14;
+pub(crate) const DF_AT_LOWER_LIMIT: u16 = 1 << 15;
+
 /// A fitted model, and how its fit went.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fitted<M> {
@@ -133,5 +138,19 @@ impl<M> Fitted<M> {
     /// The limits that the parameters sit on.
     pub fn bounds(&self) -> Vec<Bound> {
         Bound::ALL.iter().map(|&(bound, _)| bound).filter(|b| self.bounds & b.bit() != 0).collect()
+    }
+
+    /// Whether the fit ended on this bound because no model of the family suits the sample, so that
+    /// the limit decided the estimate. It is false on a limit that is an ordinary model in itself,
+    /// such as `alpha = 0`, `df = 500` or a persistence of 1.
+    #[doc(hidden)]
+    pub const fn is_cut_off_by(&self, bound: Bound) -> bool {
+        let bit = match bound {
+            Bound::Mu | Bound::Phi | Bound::Skew | Bound::Shape => bound.bit(),
+            Bound::Omega => OMEGA_AT_UPPER_LIMIT,
+            Bound::Df => DF_AT_LOWER_LIMIT,
+            Bound::Alpha | Bound::Gamma | Bound::Beta | Bound::Persistence => 0,
+        };
+        self.bounds & bit != 0
     }
 }

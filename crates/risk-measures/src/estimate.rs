@@ -7,6 +7,7 @@ use risk_dist::{
 };
 use risk_fit::{Fitted, GarchFit};
 
+use crate::note::NoteBits;
 use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
 
 /// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
@@ -65,7 +66,7 @@ pub struct Estimate {
     /// The length of the window, where the plug-in is its type 7 quantile.
     pub(crate) ranks: Option<usize>,
     pub(crate) widening: Option<f64>,
-    pub(crate) notes: u8,
+    pub(crate) notes: NoteBits,
 }
 
 fn check_amount(amount: f64) -> Result<f64> {
@@ -124,10 +125,12 @@ impl Estimate {
         Self { law: Some(Arc::new(law)), ..self }
     }
 
-    /// Records the fitted parameters.
+    /// Records the fitted parameters, and adds a [`Note`] if their fit ended on a limit at which
+    /// the estimate means nothing.
     #[must_use]
     pub fn with_parameters(self, parameters: Parameters) -> Self {
-        Self { parameters: Some(parameters), ..self }
+        let notes = self.notes | Note::bits_of_limits(&parameters);
+        Self { parameters: Some(parameters), notes, ..self }
     }
 
     /// Records the part of the capital that does not grow with the fitted scale, such as minus the

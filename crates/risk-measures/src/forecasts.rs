@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use crate::note::NoteBits;
 use crate::{Error, Note};
 
 /// Marks a day without a forecast, beside the bits of the notes.
-pub(crate) const GAP: u8 = 1 << 7;
+pub(crate) const GAP: NoteBits = 1 << (NoteBits::BITS - 1);
 
 /// How a day's forecast came about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +37,7 @@ pub struct RollingForecasts {
     pub(crate) rows: Vec<f64>,
     pub(crate) width: usize,
     pub(crate) targets: usize,
-    pub(crate) flags: Vec<u8>,
+    pub(crate) flags: Vec<NoteBits>,
     pub(crate) gaps: Vec<Gap>,
 }
 

@@ -11,6 +11,7 @@ mod forecasts;
 mod measure;
 mod note;
 mod parameters;
+mod repeats;
 mod rolling;
 
 pub use contributions::Allocation;

@@ -2,6 +2,11 @@
 
 use std::fmt;
 
+use risk_fit::{Bound, Fitted};
+
+/// A set of notes, with one bit for each.
+pub(crate) type NoteBits = u16;
+
 /// Something that the reader of an estimate should know. `Display` says it in a sentence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,23 +23,53 @@ pub enum Note {
     BeyondCalibration,
     /// The exceedances are too few to tell the fitted tail from one without a mean.
     HeavyTail,
+    /// More than a third of the window is one repeated value, such as the zero returns of a price
+    /// that rarely moves. The method takes that for a sign of low risk, or of an extreme shape.
+    RepeatedValues,
+    /// The fitted GPD shape ended on its limit of −1.
+    ShapeAtLimit,
+    /// The fitted degrees of freedom ended on their lower limit.
+    DfAtLimit,
+    /// The fitted skew ended on one of its limits.
+    SkewAtLimit,
+    /// The fitted `mu` or `phi` ended on a limit, or the fitted variance on its upper limit.
+    MeanOrVarianceAtLimit,
 }
 
 impl Note {
-    const ALL: [Self; 6] = [
+    const ALL: [Self; 11] = [
         Self::Fallback,
         Self::NotMonotone,
         Self::HeavyWeight,
         Self::LargeMultiplier,
         Self::BeyondCalibration,
         Self::HeavyTail,
+        Self::RepeatedValues,
+        Self::ShapeAtLimit,
+        Self::DfAtLimit,
+        Self::SkewAtLimit,
+        Self::MeanOrVarianceAtLimit,
     ];
 
-    pub(crate) const fn bit(self) -> u8 {
+    pub(crate) const fn bit(self) -> NoteBits {
         1 << self as u8
     }
 
-    pub(crate) fn of_bits(bits: u8) -> impl Iterator<Item = Self> {
+    /// The notes for the limits that decided a fit.
+    pub(crate) fn bits_of_limits<M>(fitted: &Fitted<M>) -> NoteBits {
+        let notes = [
+            (Bound::Shape, Self::ShapeAtLimit),
+            (Bound::Df, Self::DfAtLimit),
+            (Bound::Skew, Self::SkewAtLimit),
+            (Bound::Mu, Self::MeanOrVarianceAtLimit),
+            (Bound::Phi, Self::MeanOrVarianceAtLimit),
+            (Bound::Omega, Self::MeanOrVarianceAtLimit),
+        ];
+        let reached = notes.into_iter().filter(|&(bound, _)| fitted.is_cut_off_by(bound));
+        reached.fold(0, |bits, (_, note)| bits | note.bit())
+    }
+
+    pub(crate) fn of_bits(bits: NoteBits) -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(move |note| bits & note.bit() != 0)
     }
 }
@@ -48,6 +83,11 @@ impl fmt::Display for Note {
             Self::LargeMultiplier => "the correction is large, because the level lies far beyond the data; a longer window would need less capital",
             Self::HeavyTail => "the fitted tail is too heavy to rule out an infinite mean, so the ES may still be too low",
             Self::BeyondCalibration => "the fitted tail or the level lies beyond the range that the correction was calibrated for, so the capital may still be too low",
+            Self::RepeatedValues => "more than a third of the window is one repeated value, as when a price rarely moves, so this method's capital may be far off; compare it with the historical method",
+            Self::ShapeAtLimit => "the fitted tail shape ended on its limit of -1, which rules out any loss beyond the worst one seen; use fit=zs or a larger tail",
+            Self::DfAtLimit => "the fitted degrees of freedom ended on their lower limit, so the Student law does not suit these values and the capital may be far off; use gpd or historical",
+            Self::SkewAtLimit => "the fitted skew ended on its limit, so the skewed t does not suit these values and the capital may be far off; use gpd or historical",
+            Self::MeanOrVarianceAtLimit => "the fitted mean or variance ended on a limit of its range, so the model does not suit these values and the capital may be far off; check that they are returns or P&L and not levels, or use historical",
         })
     }
 }

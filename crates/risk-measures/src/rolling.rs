@@ -8,6 +8,7 @@ use crate::error::{check_finite, check_window};
 use crate::estimate::{Pit, placement};
 use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
+use crate::note::NoteBits;
 use crate::{Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target};
 
 /// An estimator that forecasts each day from the window before it, on rayon's threads.
@@ -91,7 +92,13 @@ impl<'a> Rolling<'a> {
     }
 
     /// Forecasts one block. `values` ends with its last outcome, which the estimator never sees.
-    fn fill(&self, values: &[f64], first: usize, rows: &mut [f64], flags: &mut [u8]) -> Vec<Gap> {
+    fn fill(
+        &self,
+        values: &[f64],
+        first: usize,
+        rows: &mut [f64],
+        flags: &mut [NoteBits],
+    ) -> Vec<Gap> {
         let (days, width) = (flags.len(), rows.len() / flags.len());
         let past = &values[..values.len() - 1];
         let block = Block { values: past, window: self.window, stride: self.refit.min(days) };

@@ -6,6 +6,7 @@ mod fits;
 mod intervals;
 mod invariants;
 mod laws;
+mod notes;
 mod real_series;
 mod unbiased;
 

@@ -3,7 +3,7 @@
 use risk_backtest::{Forecasts, Pinball, mean_score};
 use risk_bootstrap::calibrated;
 use risk_fit::{GarchFit, GpdFit};
-use risk_measures::{Estimator, Filter, Historical, Rolling, Status, Tail, Target};
+use risk_measures::{Estimator, Filter, Historical, Note, Rolling, Status, Tail, Target};
 
 use crate::level;
 
@@ -58,6 +58,19 @@ fn rough_currencies_give_no_absurd_forecast() {
                 var.is_none_or(|var| var < 20.0 * largest),
                 "{currency}: {var:?} after moves of {largest}"
             );
+        }
+    }
+}
+
+#[test]
+fn floating_currencies_get_no_note_of_repeats_or_limits() {
+    let estimator = recommended();
+    let rolling = Rolling::new(&estimator, 500, &[Target::var(level(0.01))]).unwrap();
+    let of_the_correction = [Note::LargeMultiplier, Note::BeyondCalibration];
+    for currency in ["USD", "JPY", "GBP", "CHF"] {
+        for (note, count) in rolling.run(&returns(currency)).unwrap().notes() {
+            let expected = note == Note::Fallback || of_the_correction.contains(&note);
+            assert!(expected, "{currency}: {note:?} in {count} windows");
         }
     }
 }

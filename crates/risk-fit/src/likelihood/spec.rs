@@ -1,6 +1,7 @@
 //! Which model is fitted: its free parameters, their bounds and the cold starts.
 
 use super::{BETA, ETA, GAIN, KAPPA, LANES, LOSS, MU, OMEGA, PHI, SLOTS, Theta};
+use crate::fit::{DF_AT_LOWER_LIMIT, OMEGA_AT_UPPER_LIMIT};
 use crate::{Bound, Mean, VarianceStart};
 
 pub(super) const MAX_PERSISTENCE: f64 = 1.0 - 1e-6;
@@ -144,12 +145,16 @@ impl Region {
     pub(crate) fn active(&self, theta: &Theta) -> u16 {
         let on_edge =
             |i: usize| self.free[i] && (theta[i] <= self.lower[i] || theta[i] >= self.upper[i]);
-        let edges = (0..SLOTS).filter(|&i| on_edge(i)).map(|i| 1 << i).sum::<u16>();
-        edges
-            | if self.persistence(theta) > MAX_PERSISTENCE - 1e-10 {
-                Bound::Persistence.bit()
-            } else {
-                0
+        let mut bits = (0..SLOTS).filter(|&i| on_edge(i)).map(|i| 1 << i).sum::<u16>();
+        if self.persistence(theta) > MAX_PERSISTENCE - 1e-10 {
+            bits |= Bound::Persistence.bit();
+        }
+        // The slot `ETA` holds `1 / df`, so its upper limit is the lower one of `df`.
+        for (slot, bit) in [(OMEGA, OMEGA_AT_UPPER_LIMIT), (ETA, DF_AT_LOWER_LIMIT)] {
+            if self.free[slot] && theta[slot] >= self.upper[slot] {
+                bits |= bit;
             }
+        }
+        bits
     }
 }

@@ -4,6 +4,7 @@ use risk_fit::{Fit, Fitted};
 
 use crate::error::check_window;
 use crate::estimator::guarded;
+use crate::repeats::note_repeats;
 use crate::{Error, Estimate, Estimator, Parametrised, Prepared, Result, Target};
 
 /// The risk of the fitted law, as if its parameters were known: `ρ(F(θ̂))`.
@@ -48,7 +49,9 @@ impl<F: Fit<Law: Parametrised + 'static>> Estimator for PlugIn<F> {
         Ok(guarded(window, move |window| {
             let fitted = self.0.fit(window)?;
             let anchor = anchor(fitted.model());
-            Ok(Estimate { anchor, ..plug_in(&targets, fitted)? })
+            let mut estimate = Estimate { anchor, ..plug_in(&targets, fitted)? };
+            note_repeats(window, &mut estimate);
+            Ok(estimate)
         }))
     }
 }

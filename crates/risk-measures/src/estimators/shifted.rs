@@ -7,6 +7,7 @@ use super::historical::{check_reach, check_varies, tail_mean};
 use super::sample::{select_lowest, snap};
 use crate::error::check_option;
 use crate::estimator::guarded;
+use crate::repeats::note_repeats;
 use crate::{Error, Estimate, Estimator, Prepared, Result, TailProb, Target};
 
 /// The reciprocal of the tail index 2.5, from which the paper derives its factor.
@@ -59,6 +60,10 @@ impl Estimator for Shifted {
             let mut estimate = standard.clone();
             for capital in &mut estimate.capitals {
                 (capital.value, capital.plug_in) = (var * capital.value, var * capital.value);
+            }
+            // A repeated value dilutes the ES only if it reaches into the worst share.
+            if lowest.array_windows().any(|[a, b]| a == b) {
+                note_repeats(window, &mut estimate);
             }
             Ok(estimate.with_anchor(0.0).with_parameters(Fitted::new(vec![("shape", SHAPE)])))
         }))

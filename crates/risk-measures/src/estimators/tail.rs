@@ -10,10 +10,13 @@ use super::historical::{check_varies, rank_kind};
 use super::sample::Sample;
 use crate::error::{check_option, check_window};
 use crate::estimator::guarded;
+use crate::repeats::note_repeats;
 use crate::{Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
 const LARGEST_SHAPE: f64 = 2.5;
+/// Returns have a Hill shape of about 1/3. One above this, which leaves no variance, is suspect.
+const INFLATED_SHAPE: f64 = 0.5;
 
 /// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
 ///
@@ -196,6 +199,10 @@ impl Estimator for Tail {
                 let law = law.clone();
                 estimate
                     .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));
+            }
+            // Many zeros push the threshold towards zero, and Hill's shape is measured from there.
+            if self.family == Family::Pareto && count.is_some() && losses.shape() > INFLATED_SHAPE {
+                note_repeats(window, &mut estimate);
             }
             let named = [
                 ("threshold", losses.location()),

@@ -10,12 +10,14 @@ use risk_dist::Garch;
 use risk_fit::{Fitted, GarchFit, GarchModel, Innovations, Mean, Moments, Residuals};
 
 use crate::error::{check_length, check_option, check_window};
+use crate::repeats::{may_have_repeats, note_repeats};
 use crate::{Block, Estimate, Note, Prepared, Result, Volatility};
 
 /// A forecast of the next day's mean and volatility from a window.
 ///
 /// A window that defeats the filter, because the fit does not converge or the variance collapses on
-/// a run of equal values, gets a constant volatility instead, and [`Note::Fallback`].
+/// a run of equal values, gets a constant volatility instead, and [`Note::Fallback`]. One that is
+/// more than a third one value gets [`Note::RepeatedValues`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Filter(Kind);
 
@@ -136,21 +138,36 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Ready<M> {
     fn finish(&self, pass: &Pass, residuals: &[f64]) -> Result<Estimate> {
         let mut estimate = (self.model)(pass, residuals)?;
         estimate.volatility = Some(pass.volatility);
+        estimate.notes |= Note::bits_of_limits(&pass.volatility.dynamics);
         if pass.fallback {
             estimate.add_note(Note::Fallback);
         }
         Ok(estimate)
     }
-}
 
-impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<M> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+    /// The estimate of one window from a cold start, without the look for repeated values.
+    fn fit_alone(&self, window: &[f64]) -> Result<Estimate> {
         check_length(self.window, window)?;
         let mut residuals = Vec::new();
         self.finish(&self.filter.pass(window, &mut residuals)?, &residuals)
     }
+}
+
+impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<M> {
+    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+        let mut estimate = self.fit_alone(window)?;
+        note_repeats(window, &mut estimate);
+        Ok(estimate)
+    }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
+        let look_for_repeats = may_have_repeats(block);
+        let mut deliver = |window: &[f64], mut estimate: Result<Estimate>| {
+            if look_for_repeats && let Ok(estimate) = &mut estimate {
+                note_repeats(window, estimate);
+            }
+            visit(estimate);
+        };
         let mut spare = Vec::new();
         let rolled = self.filter.fit().map(|fit| {
             fit.roll(
@@ -159,19 +176,17 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
                 block.stride,
                 self.residuals,
                 |index, fitted, residuals| {
+                    let window = &block.values[index * block.stride..][..block.window];
                     let estimate = accept(fit, fitted).and_then(|pass| match pass {
                         Some(pass) => self.finish(&pass, residuals),
-                        None => {
-                            let window = &block.values[index * block.stride..][..block.window];
-                            self.finish(&self.filter.fallback(window, &mut spare)?, &spare)
-                        }
+                        None => self.finish(&self.filter.fallback(window, &mut spare)?, &spare),
                     });
-                    visit(estimate);
+                    deliver(window, estimate);
                 },
             )
         });
         if rolled != Some(Ok(())) {
-            block.windows().for_each(|window| visit(self.estimate(window)));
+            block.windows().for_each(|window| deliver(window, self.fit_alone(window)));
         }
     }
 }

@@ -1,0 +1,51 @@
+//! Windows in which one value is repeated so often that a continuous model misreads them.
+//!
+//! A Student likelihood shrinks its scale onto such a value, and a filter's variance decays over each
+//! run of it. The 1% VaR of either can fall below half the historical one from about 40% of zeros.
+
+use crate::{Block, Estimate, Note};
+
+/// The most copies of one value that a window of this length may hold without a note.
+fn allowed_copies(window_len: usize) -> usize {
+    (window_len / 3).max(3)
+}
+
+/// Adds [`Note::RepeatedValues`] if more than a third of the window is one value.
+pub(crate) fn note_repeats(window: &[f64], estimate: &mut Estimate) {
+    let is_too_frequent = |candidate: f64| {
+        window.iter().filter(|&&value| value == candidate).count() > allowed_copies(window.len())
+    };
+    if frequent_candidates(window).into_iter().any(is_too_frequent) {
+        estimate.add_note(Note::RepeatedValues);
+    }
+}
+
+/// Two values that include any which makes up more than a third of the window, by the vote of Misra
+/// and Gries: striking out three different values at a time cannot remove every copy of it.
+fn frequent_candidates(window: &[f64]) -> [f64; 2] {
+    let (mut first, mut second) = (f64::NAN, f64::NAN);
+    let (mut first_votes, mut second_votes) = (0_usize, 0_usize);
+    for &value in window {
+        if value == first {
+            first_votes += 1;
+        } else if value == second {
+            second_votes += 1;
+        } else if first_votes == 0 {
+            (first, first_votes) = (value, 1);
+        } else if second_votes == 0 {
+            (second, second_votes) = (value, 1);
+        } else {
+            first_votes -= 1;
+            second_votes -= 1;
+        }
+    }
+    [first, second]
+}
+
+/// Whether any window of the block could get the note. Few blocks can, and one sort of the block
+/// costs far less than a look at each of its windows.
+pub(crate) fn may_have_repeats(block: Block<'_>) -> bool {
+    let mut sorted = block.values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted.chunk_by(|a, b| a == b).any(|copies| copies.len() > allowed_copies(block.window))
+}
