@@ -20,7 +20,8 @@ pub use error::{Error, Result};
 pub use estimate::{Capital, Estimate, Volatility};
 pub use estimator::{Block, Estimator, Prepared, from_fn};
 pub use estimators::{
-    AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, PlugIn, Shifted, Tail, TailLaw,
+    AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, LogNormalLoss, PlugIn, Shifted,
+    Tail, TailLaw,
 };
 pub use filter::{Family, Filter, Filtered, Parametric};
 pub use forecasts::{Gap, RollingForecasts, Status};

@@ -211,3 +211,23 @@ fn an_estimator_that_swaps_its_targets_leaves_gaps() {
         Rolling::new(&Swapped, 2, &all_measures(0.1)).unwrap().run(&[1.0, 2.0, 3.0, 4.0]).unwrap();
     assert_eq!((run.gaps()[0].days.clone(), run.capitals(0).flatten().count()), (0..2, 0));
 }
+
+#[test]
+fn the_lognormal_model_of_losses_reports_its_fit_and_takes_only_losses() {
+    let (estimator, targets) = (LogNormalLoss::unbiased(), [Target::var(level(0.05))]);
+    let pnl = [-1.0, -2.0, -4.0];
+    let estimate = estimator.estimate(&pnl, &targets).unwrap();
+    let (parameters, law) = (estimate.parameters().unwrap(), estimate.law().unwrap());
+    for &(name, value) in parameters.model() {
+        assert_close(value, 2_f64.ln(), 1e-12, name);
+    }
+    let log_likelihood = pnl.iter().map(|&x| law.pdf(x).ln()).sum();
+    assert_close(parameters.log_likelihood().unwrap(), log_likelihood, 1e-12, "log-likelihood");
+    assert_close(estimate.anchor().unwrap(), 2.0, 1e-12, "the anchor is the median");
+    assert_eq!([estimate.pit(0.0), estimate.pit(1.0)], [Some(1.0); 2]);
+
+    for not_a_loss in [0.0, 0.8] {
+        let error = estimator.estimate(&[-1.0, not_a_loss, -4.0], &targets).unwrap_err();
+        assert!(error.to_string().contains("the kind losses"), "{error}");
+    }
+}

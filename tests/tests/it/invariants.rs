@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use risk_bootstrap::{Bootstrap, calibrated};
-use risk_dist::{Affine, Gpd, Normal, Process, StudentT};
+use risk_dist::{Affine, Gpd, LogNormal, Normal, Process, StudentT};
 use risk_fit::{GarchFit, GpdFit, Likelihood, Mean};
 use risk_measures::*;
 use risk_tests::{assert_close, seeded};
@@ -190,5 +190,27 @@ fn a_window_that_cannot_be_fitted_is_counted_and_the_run_goes_on() {
         assert!(run.capitals(0).last().unwrap().is_some(), "{name}");
         let largest = run.capitals(0).flatten().fold(0.0, f64::max);
         assert!(largest < 1.0, "{name} asked for {largest}, a hundred standard deviations");
+    }
+}
+
+/// It takes only losses, so it cannot share the market returns of the other methods.
+#[test]
+fn the_lognormal_model_of_losses_keeps_the_same_rules() {
+    let (estimator, targets) = (LogNormalLoss::unbiased(), all_measures(0.025));
+    let claims = path(&Affine::negated(LogNormal::new(-0.2, 0.6).unwrap()), 1, 3000);
+    for len in [3, 20, 400] {
+        assert_ordered("lognormal-loss", &estimator, &claims[..len], 1e-4);
+    }
+
+    let in_cents: Vec<f64> = claims[..150].iter().map(|claim| 100.0 * claim).collect();
+    let alone = capitals(&estimator, &claims[..150], &targets);
+    for (capital, cents) in alone.iter().zip(capitals(&estimator, &in_cents, &targets)) {
+        assert_close(cents, 100.0 * capital, 1e-10, "units");
+    }
+
+    let columns = forecasts(&estimator, &claims, 1);
+    assert_eq!(columns[0][0], Some(alone[0]));
+    for ((var, pit), pnl) in columns[0].iter().zip(&columns[3]).zip(&claims[150..]) {
+        assert_eq!(pnl + var.unwrap() < 0.0, pit.unwrap() < 0.025);
     }
 }

@@ -56,6 +56,13 @@ proptest! {
     }
 
     #[test]
+    fn lognormal_loss(location in -3.0..12.0, sd in 0.05..2.0, n in 5..60_usize, alpha in 0.005..0.1, seed: u64) {
+        let estimators: [&dyn Estimator; 2] = [&LogNormalLoss::unbiased(), &LogNormalLoss::plug_in()];
+        let law = Affine::negated(LogNormal::new(location, sd).unwrap());
+        only_the_first_holds(estimators, Audit::new(n).with_seed(seed), &law, &[Target::var(level(alpha))], 0.0);
+    }
+
+    #[test]
     fn historical(shape in -0.5..2.0, n in 20..200_usize, rank in 1..4_u32, seed: u64) {
         let estimators: [&dyn Estimator; 2] = [&Historical::unbiased(), &Historical::plug_in()];
         let target = Target::var(level(f64::from(rank) / (n + 1) as f64));

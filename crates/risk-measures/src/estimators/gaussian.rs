@@ -6,7 +6,8 @@ use risk_fit::{Fit, NormalFit};
 use crate::error::check_window;
 use crate::estimator::guarded;
 use crate::{
-    CorrectionKind, Error, Estimate, Estimator, Parametrised, Prepared, Result, Risk, Target,
+    CorrectionKind, Error, Estimate, Estimator, Parameters, Parametrised, Prepared, Result, Risk,
+    Target,
 };
 
 /// Capital `−m + c · s` for independent normal P&L, with mean `m` and standard deviation `s`
@@ -150,9 +151,7 @@ impl Estimator for BlackScholes {
                 let needs = "the lognormal model needs returns as fractions above -1 (0.01 for 1%)";
                 return Err(risk_fit::Error::Support { index, value: window[index], needs }.into());
             }
-            let logs: Vec<f64> = window.iter().map(|x| x.ln_1p()).collect();
-            let fitted = NormalFit.fit(&logs)?;
-            let (mean, sd) = (fitted.model().location(), fitted.model().scale());
+            let (mean, sd, parameters) = fit_logarithms(window.iter().map(|x| x.ln_1p()))?;
             let mut estimate =
                 Estimate::of_law(&targets, Affine::new(LogNormal::new(mean, sd)?, -1.0, 1.0)?)?;
             if self.0.unbiased {
@@ -161,11 +160,80 @@ impl Estimator for BlackScholes {
                 });
                 estimate.set_pit(move |x| predictive.cdf((x.max(-1.0).ln_1p() - mean) / sd));
             }
-            let log_likelihood =
-                fitted.log_likelihood().unwrap_or(f64::NAN) - logs.iter().sum::<f64>();
-            let parameters =
-                fitted.map(Parametrised::parameters).with_log_likelihood(log_likelihood);
             Ok(estimate.with_anchor(-mean.exp_m1()).with_parameters(parameters))
         }))
     }
+}
+
+/// The lognormal model of claims or loss ratios. The P&L is minus the loss, so every value must be
+/// negative.
+///
+/// With `m` and `s` the mean and the standard deviation (divisor `n − 1`) of the log losses `ln(−x)`,
+///
+/// ```text
+/// VaR = exp(m + c · s)
+/// ```
+///
+/// where `c` is the [`Gaussian`] factor. A breach does not depend on the scale on which it is counted,
+/// so the unbiased `c` gives an exactly unbiased VaR. ES and expectile VaR are those of the fitted
+/// law, and the ES is at least the VaR. The parameters `location` and `scale` are `m` and `s`.
+///
+/// ```
+/// use risk_measures::{Estimator, LogNormalLoss, TailProb};
+///
+/// // The log losses have mean 0 and standard deviation ln 2.
+/// let (pnl, alpha) = ([-0.5, -1.0, -2.0], TailProb::new(0.05)?);
+/// assert!((LogNormalLoss::plug_in().var(&pnl, alpha)? - 3.1272).abs() < 1e-4);
+/// assert!((LogNormalLoss::unbiased().var(&pnl, alpha)? - 10.351).abs() < 1e-3);
+/// # Ok::<(), risk_measures::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LogNormalLoss(Gaussian);
+
+impl LogNormalLoss {
+    /// The textbook estimator.
+    pub const fn plug_in() -> Self {
+        Self(Gaussian::plug_in())
+    }
+
+    /// The estimator with an exactly unbiased VaR.
+    pub const fn unbiased() -> Self {
+        Self(Gaussian::unbiased())
+    }
+}
+
+impl Estimator for LogNormalLoss {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        check_window("the lognormal model of losses", window, 2)?;
+        let (predictive, targets) = (predictive(window)?, targets.to_vec());
+        let factors: Vec<f64> = targets.iter().map(|target| predictive.var(target.alpha)).collect();
+        Ok(guarded(window, move |window| {
+            if let Some(index) = window.iter().position(|&x| x >= 0.0) {
+                let needs = "the lognormal model of losses needs every P&L to be negative; give \
+                             claims as the kind losses, and use gpd if some are zero or gains";
+                // Adding zero turns the -0 of a negated zero claim into 0.
+                let value = window[index] + 0.0;
+                return Err(risk_fit::Error::Support { index, value, needs }.into());
+            }
+            let (mean, sd, parameters) = fit_logarithms(window.iter().map(|x| (-x).ln()))?;
+            let law = Affine::negated(LogNormal::new(mean, sd)?);
+            let mut estimate = Estimate::of_law(&targets, law)?;
+            if self.0.unbiased {
+                let var = |index: usize, _| (mean + sd * factors[index]).exp();
+                estimate.correct_var(CorrectionKind::Exact, var);
+                estimate.set_pit(move |x| predictive.cdf((mean - (-x).max(0.0).ln()) / sd));
+            }
+            Ok(estimate.with_anchor(mean.exp()).with_parameters(parameters))
+        }))
+    }
+}
+
+/// The mean and the standard deviation of the logarithms of a sample, and the same as parameters,
+/// whose log-likelihood is that of the sample itself.
+fn fit_logarithms(logs: impl Iterator<Item = f64>) -> Result<(f64, f64, Parameters)> {
+    let logs: Vec<f64> = logs.collect();
+    let fitted = NormalFit.fit(&logs)?;
+    let log_likelihood = fitted.log_likelihood().unwrap_or(f64::NAN) - logs.iter().sum::<f64>();
+    let parameters = fitted.map(Parametrised::parameters).with_log_likelihood(log_likelihood);
+    Ok((fitted.model().location(), fitted.model().scale(), parameters))
 }

@@ -12,7 +12,7 @@ mod tail_law;
 mod weighted;
 
 pub use cornish_fisher::CornishFisher;
-pub use gaussian::{BlackScholes, Gaussian};
+pub use gaussian::{BlackScholes, Gaussian, LogNormalLoss};
 pub use historical::Historical;
 pub use plug_in::PlugIn;
 pub(crate) use plug_in::plug_in;
