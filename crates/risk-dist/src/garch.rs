@@ -1,6 +1,7 @@
 //! The GARCH recursion.
 
 use crate::error::{Result, check, finite, non_negative};
+use crate::{Law, Prob};
 
 /// GARCH(1,1) or GJR dynamics, with a constant or AR(1) mean.
 ///
@@ -96,9 +97,23 @@ impl Garch {
         self.beta
     }
 
-    /// `alpha + gamma / 2 + beta`: the share of a variance shock that is left a day later.
+    /// `alpha + gamma / 2 + beta`: the share of a variance shock that is left a day later, if the
+    /// innovations are symmetric.
+    ///
+    /// For skewed innovations `z` the weight of `gamma` is `E[z²; z < 0]` and not 1/2. Where losses
+    /// are the heavier side this figure is then too low, and so is the long-run variance
+    /// `omega / (1 − persistence)`. `GarchModel::persistence` in `risk-fit` gives the true one.
     pub fn persistence(&self) -> f64 {
         self.alpha + 0.5 * self.gamma + self.beta
+    }
+
+    /// `alpha + gamma E[z²; z < 0] + beta`, for innovations `z` with mean 0 and variance 1.
+    #[doc(hidden)]
+    pub fn persistence_under(&self, innovations: &dyn Law) -> f64 {
+        if self.gamma == 0.0 || is_symmetric(innovations) {
+            return self.persistence();
+        }
+        self.alpha + self.gamma * downside_variance(innovations) + self.beta
     }
 
     /// The long-run mean with this variance.
@@ -134,4 +149,31 @@ impl Garch {
         }));
         state
     }
+}
+
+/// Whether the quantiles mirror each other around zero, from the centre to the far tail.
+fn is_symmetric(law: &dyn Law) -> bool {
+    [0.4, 0.25, 0.1, 1e-2, 1e-4].map(Prob::nearest).into_iter().all(|p| {
+        let (lower, upper) = (law.quantile(p), law.quantile(p.complement()));
+        (lower + upper).abs() <= 1e-9 * upper.abs()
+    })
+}
+
+/// `E[z²; z < 0]` for a law of variance 1, which is `2 ∫ E[(−x − z)₊] dx` over `x > 0`.
+///
+/// The trapezoid rule runs in `ln x`, where even a tail with 2.05 degrees of freedom decays
+/// geometrically. It is good to about six digits.
+fn downside_variance(law: &dyn Law) -> f64 {
+    const STEP: f64 = 0.05;
+    let mut sum = 0.0;
+    // From x = exp(−20) to exp(300), beyond which x² would overflow.
+    for node in -400..6000 {
+        let x = (STEP * f64::from(node)).exp();
+        let term = x * law.shortfall(-x);
+        sum += term;
+        if term <= 1e-12 * sum {
+            break;
+        }
+    }
+    (2.0 * STEP * sum).min(1.0)
 }

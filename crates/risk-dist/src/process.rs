@@ -5,6 +5,9 @@ use std::sync::Arc;
 use crate::error::{Result, check, positive};
 use crate::{Garch, GarchState, Law, Stream};
 
+/// The most values that a GARCH path discards before its window.
+const LONGEST_BURN_IN: usize = 2000;
+
 /// A source of simulated windows, for which the law of the value after the window is known.
 ///
 /// Every [`Law`] is a process of independent draws.
@@ -49,13 +52,31 @@ impl GarchProcess {
     /// The stationary process. A path starts at the long-run variance, and runs until that start
     /// has lost 99% of its weight (2,000 days at most) before its window begins.
     ///
+    /// Both allow for skewed innovations, under which the persistence is
+    /// `alpha + gamma E[z²; z < 0] + beta`. Where only the skew lifts it to 1, the variance has no
+    /// long-run mean: a path then starts as for symmetric innovations, and runs in for 2,000 days.
+    ///
     /// # Errors
-    /// If there is no positive long-run variance.
+    /// If `omega` is zero, or neither that persistence nor `alpha + gamma/2 + beta` is below 1.
     pub fn new(model: Garch, innovations: impl Law + 'static) -> Result<Self> {
-        let persistence = model.persistence();
+        let persistence = model.persistence_under(&innovations);
+        if persistence < 1.0 {
+            return Self::with_persistence(model, innovations, persistence);
+        }
+        let process = Self::with_persistence(model, innovations, model.persistence())?;
+        Ok(Self { burn_in: LONGEST_BURN_IN, ..process })
+    }
+
+    /// Like [`Self::new`], with the start and the burn-in that belong to a given persistence.
+    #[doc(hidden)]
+    pub fn with_persistence(
+        model: Garch,
+        innovations: impl Law + 'static,
+        persistence: f64,
+    ) -> Result<Self> {
         check("alpha + gamma/2 + beta", persistence, persistence < 1.0, "below 1")?;
         let variance = positive("omega", model.omega())? / (1.0 - persistence);
-        let burn_in = (0.01_f64.ln() / persistence.ln()).min(2000.0) as usize;
+        let burn_in = ((0.01_f64.ln() / persistence.ln()) as usize).min(LONGEST_BURN_IN);
         Ok(Self { burn_in, ..Self::starting_at(model, innovations, model.state_at(variance))? })
     }
 

@@ -7,6 +7,7 @@ mod intervals;
 mod invariants;
 mod laws;
 mod notes;
+mod persistence;
 mod real_series;
 mod unbiased;
 

@@ -45,7 +45,12 @@ fn garch_process(fit: GarchFit, family: Family, design: [f64; 5]) -> Result<Box<
     Ok(Box::new(match family {
         Family::Normal => GarchProcess::new(dynamics, Normal::STANDARD)?,
         Family::StudentT => GarchProcess::new(dynamics, StudentT::standardised(df)?)?,
-        _ => GarchProcess::new(dynamics, SkewT::new(0.0, 1.0, df, skew)?)?,
+        _ => {
+            // The committed tables are defined by paths that start as if there were no skew. The
+            // start matters little, since the level of the variance drops out of the bias.
+            let innovations = SkewT::new(0.0, 1.0, df, skew)?;
+            GarchProcess::with_persistence(dynamics, innovations, dynamics.persistence())?
+        }
     }))
 }
 

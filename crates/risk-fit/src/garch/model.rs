@@ -50,6 +50,15 @@ impl GarchModel {
         &self.innovations
     }
 
+    /// `alpha + gamma E[z²; z < 0] + beta` under the fitted innovations `z`: the share of a variance
+    /// shock that is left a day later. Below 1, the long-run variance is `omega / (1 − persistence)`.
+    ///
+    /// It differs from [`Garch::persistence`] only for GJR with skewed innovations. It can then reach
+    /// 1, because the fit limits `alpha + gamma/2 + beta`.
+    pub fn persistence(&self) -> f64 {
+        self.dynamics.persistence_under(self.innovations.law())
+    }
+
     /// The mean and the variance of the day after the sample.
     pub const fn next(&self) -> GarchState {
         self.next
