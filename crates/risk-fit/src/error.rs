@@ -48,6 +48,15 @@ pub enum Error {
     /// The sample or the fitted parameters are invalid.
     #[error(transparent)]
     Law(#[from] risk_dist::Error),
+    /// At this tail shape the fit is not asymptotically normal.
+    #[error("there are no standard errors at a tail shape of {shape:.2}: {needs}")]
+    #[non_exhaustive]
+    NoStandardErrors {
+        /// The fitted shape.
+        shape: f64,
+        /// The shapes at which the fit has them, in words.
+        needs: &'static str,
+    },
 }
 
 pub(crate) fn check_length(fit: &'static str, got: usize, needed: usize) -> Result<()> {

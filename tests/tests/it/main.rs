@@ -9,6 +9,7 @@ mod laws;
 mod notes;
 mod persistence;
 mod real_series;
+mod tail_errors;
 mod unbiased;
 
 use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT, TailProb};

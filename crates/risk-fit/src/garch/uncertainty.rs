@@ -11,11 +11,13 @@ use crate::{Bound, Error, Fitted, Result};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct StandardError {
-    /// `mu`, `phi`, `omega`, `alpha`, `gamma`, `beta`, `df` or `skew`.
+    /// `mu`, `phi`, `omega`, `alpha`, `gamma`, `beta`, `df` or `skew`; for a tail, `scale` or `shape`.
     pub parameter: &'static str,
-    /// From the inverse Hessian `H⁻¹`; right only if the innovation law is.
+    /// From the inverse Hessian `H⁻¹`, or for weighted moments their limiting law; right only if the
+    /// fitted family is.
     pub classical: f64,
-    /// From the sandwich `H⁻¹ (Σ s s′) H⁻¹` of Bollerslev and Wooldridge (1992), with daily scores `s`.
+    /// From the sandwich `H⁻¹ (Σ s s′) H⁻¹` of Bollerslev and Wooldridge (1992), with the score `s` of
+    /// each value; for weighted moments, from the influence of each value.
     pub robust: f64,
 }
 

@@ -1,6 +1,7 @@
 //! Fits of a tail: the generalised Pareto law and Hill's estimator.
 
 mod profile;
+mod uncertainty;
 
 use std::borrow::Cow;
 

@@ -38,7 +38,7 @@ pub struct Tail {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Family {
+pub(super) enum Family {
     Gpd(GpdFit),
     Pareto,
     Exponential,
@@ -149,8 +149,8 @@ impl Tail {
         let beyond = |origin: f64| {
             sample.lowest()[..got].iter().rev().map(|x| -x - origin).collect::<Vec<_>>()
         };
-        let (fitted, fit) = match self.family {
-            Family::Gpd(fit) => (fit.fit(&beyond(threshold))?, Some(fit)),
+        let fitted = match self.family {
+            Family::Gpd(fit) => fit.fit(&beyond(threshold))?,
             Family::Pareto => {
                 check_option(
                     "the threshold of a Pareto tail",
@@ -158,12 +158,12 @@ impl Tail {
                     threshold > 0.0,
                     "a positive loss; use gpd or a smaller tail share",
                 )?;
-                (Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into()), None)
+                Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into())
             }
             Family::Exponential => {
                 let scale = beyond(threshold).iter().sum::<f64>() / got as f64;
                 let fitted = Fitted::new(Exponential::new(scale)?.into());
-                (fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0)), None)
+                fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0))
             }
         };
         if count.is_some() && fitted.model().shape() > LARGEST_SHAPE {
@@ -171,7 +171,8 @@ impl Tail {
         }
         let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;
         let highest_replaced = sample.lowest()[got - 1];
-        Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, fit }, fitted))
+        let family = self.family;
+        Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, family }, fitted))
     }
 }
 

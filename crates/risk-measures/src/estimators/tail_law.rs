@@ -1,9 +1,11 @@
 //! The empirical body of a window, joined to a fitted tail.
 
 use risk_dist::{Gpd, Law, Prob, Stream, TailProb};
-use risk_fit::GpdFit;
+use risk_fit::{GpdFit, StandardError};
 
 use super::sample::{Sample, snap};
+use super::tail::Family;
+use crate::Result;
 
 /// The law that a [`Tail`](crate::Tail) estimator fits: the `k` losses beyond the threshold are
 /// replaced by a generalised Pareto law of mass `k / n`, and the other values stay as they are.
@@ -14,7 +16,7 @@ pub struct TailLaw {
     pub(super) exceedances: usize,
     /// The values at or below this were replaced.
     pub(super) highest_replaced: f64,
-    pub(super) fit: Option<GpdFit>,
+    pub(super) family: Family,
 }
 
 impl TailLaw {
@@ -35,7 +37,40 @@ impl TailLaw {
 
     /// The fit of the excesses; `None` for the exponential and Pareto tails.
     pub const fn fit(&self) -> Option<GpdFit> {
-        self.fit
+        match self.family {
+            Family::Gpd(fit) => Some(fit),
+            Family::Pareto | Family::Exponential => None,
+        }
+    }
+
+    /// The standard errors of the parameters `scale` and `shape`, in that order. An exponential tail
+    /// has only the first, since its shape is fixed.
+    ///
+    /// They are asymptotic in the number of exceedances, and take the threshold as given and the
+    /// excesses as independent. Behind a filter they leave out the filter's own error. The classical
+    /// error assumes that the excesses follow the fitted family. The robust one does not, but tends
+    /// to be too small with few exceedances.
+    ///
+    /// # Errors
+    /// Where they do not exist: at a shape of −1/2 or less for maximum likelihood and Zhang-Stephens,
+    /// at 1/2 or more for weighted moments, and where the likelihood is not concave at the estimate.
+    pub fn standard_errors(&self) -> Result<Vec<StandardError>> {
+        let threshold = self.losses.location();
+        let losses = self.sample.lowest()[..self.exceedances].iter().map(|pnl| -pnl);
+        let excesses: Vec<f64> = losses.map(|loss| loss - threshold).collect();
+        Ok(match self.family {
+            Family::Gpd(fit) => fit.standard_errors(&self.losses, &excesses)?,
+            Family::Exponential => vec![StandardError::of_exponential_mean("scale", &excesses)?],
+            Family::Pareto => {
+                // The shape is the mean log ratio to the threshold, and the scale is the threshold
+                // times the shape.
+                let error = |parameter, unit: f64| {
+                    let logs = excesses.iter().map(|excess| unit * (excess / threshold).ln_1p());
+                    StandardError::of_exponential_mean(parameter, &logs.collect::<Vec<_>>())
+                };
+                vec![error("scale", threshold)?, error("shape", 1.0)?]
+            }
+        })
     }
 
     /// The chance `(k + 1) / (n + 1)` that the next loss exceeds the threshold. An estimator that is
