@@ -102,14 +102,16 @@ impl Correction for Bootstrap {
         targets: &[Target],
     ) -> Result<Adjustment<'a>> {
         let prepared = estimator.prepare(window, targets)?;
+        let targets = targets.to_vec();
         Ok(Box::new(move |window, estimate| {
+            estimate.check_targets(&targets)?;
             let process: Box<dyn Process> = match estimate.process() {
                 Some(process) => process,
                 None => Box::new(Empirical::new(window)?),
             };
             let draws =
                 self.plan.simulate("bootstrap", &*process, window.len(), |sample, next| {
-                    let refit = prepared.estimate(sample)?;
+                    let refit = prepared.estimate(sample)?.checked(&targets)?;
                     let anchor = standardise(refit.anchor().unwrap_or(f64::INFINITY), next);
                     Ok((
                         anchor,

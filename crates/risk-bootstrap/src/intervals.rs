@@ -99,13 +99,14 @@ impl Intervals {
             return Err(Error::Option { name: "the confidence", value: self.confidence, allowed });
         }
         let prepared = estimator.prepare(window.len(), targets)?;
-        let estimate = prepared.estimate(window)?;
+        let fit = |sample: &[f64]| prepared.estimate(sample)?.checked(targets);
+        let estimate = fit(window)?;
         let (method, samples) = match estimate.volatility() {
             Some(filter) => (
                 IntervalMethod::ResidualBootstrap,
-                self.residuals(&*prepared, window, &estimate, filter)?,
+                self.residuals(&fit, window, &estimate, filter)?,
             ),
-            None => (IntervalMethod::BlockBootstrap, self.blocks(&*prepared, window)?),
+            None => (IntervalMethod::BlockBootstrap, self.blocks(&fit, window)?),
         };
         let ranked = estimate.is_sample_quantile() && estimate.volatility().is_none();
         let interval = |(index, target): (usize, &Target)| {

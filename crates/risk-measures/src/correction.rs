@@ -63,6 +63,7 @@ impl<E: Estimator, C: Correction> Corrected<E, C> {
 struct Ready<'a> {
     inner: Box<dyn Prepared + 'a>,
     adjust: Adjustment<'a>,
+    targets: Vec<Target>,
 }
 
 impl<E: Estimator, C: Correction> Estimator for Corrected<E, C> {
@@ -71,14 +72,24 @@ impl<E: Estimator, C: Correction> Estimator for Corrected<E, C> {
         Ok(Box::new(Ready {
             inner,
             adjust: self.correction.prepare(&self.estimator, window, targets)?,
+            targets: targets.to_vec(),
         }))
+    }
+}
+
+impl Ready<'_> {
+    fn correct(&self, window: &[f64], estimate: &mut Estimate) -> Result<()> {
+        // A correction may look up its tables by the position of a capital.
+        estimate.check_targets(&self.targets)?;
+        (self.adjust)(window, estimate)?;
+        estimate.check_targets(&self.targets)
     }
 }
 
 impl Prepared for Ready<'_> {
     fn estimate(&self, window: &[f64]) -> Result<Estimate> {
         let mut estimate = self.inner.estimate(window)?;
-        (self.adjust)(window, &mut estimate)?;
+        self.correct(window, &mut estimate)?;
         Ok(estimate)
     }
 
@@ -87,7 +98,7 @@ impl Prepared for Ready<'_> {
         self.inner.roll(block, &mut |estimate| {
             if let Some(window) = windows.next() {
                 visit(estimate.and_then(|mut estimate| {
-                    (self.adjust)(window, &mut estimate).map(|()| estimate)
+                    self.correct(window, &mut estimate).map(|()| estimate)
                 }));
             }
         });

@@ -154,6 +154,12 @@ impl Estimate {
         ))
     }
 
+    /// The estimate, if it passes [`Self::check_targets`].
+    #[doc(hidden)]
+    pub fn checked(self, targets: &[Target]) -> Result<Self> {
+        self.check_targets(targets).map(|()| self)
+    }
+
     /// The capitals, in the order of the targets.
     pub fn capitals(&self) -> impl ExactSizeIterator<Item = Capital> {
         let NextDay { location, scale } = self.placement();

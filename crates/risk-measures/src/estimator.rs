@@ -18,9 +18,10 @@ pub trait Estimator: Send + Sync {
     /// The estimate from one window.
     ///
     /// # Errors
-    /// As [`Self::prepare`], and if the window cannot be fitted.
+    /// As [`Self::prepare`]; if the window cannot be fitted; and unless the estimate has one capital
+    /// for each target, in their order.
     fn estimate(&self, window: &[f64], targets: &[Target]) -> Result<Estimate> {
-        self.prepare(window.len(), targets)?.estimate(window)
+        self.prepare(window.len(), targets)?.estimate(window)?.checked(targets)
     }
 
     /// Value-at-Risk from one window.
@@ -28,7 +29,7 @@ pub trait Estimator: Send + Sync {
     /// # Errors
     /// As [`Self::estimate`].
     fn var(&self, window: &[f64], alpha: TailProb) -> Result<f64> {
-        finite_capital(&self.estimate(window, &[Target::var(alpha)])?, "Value-at-Risk")
+        finite_capital(self, window, Target::var(alpha), "Value-at-Risk")
     }
 
     /// Expected Shortfall from one window.
@@ -36,11 +37,17 @@ pub trait Estimator: Send + Sync {
     /// # Errors
     /// As [`Self::estimate`], and if it is infinite.
     fn es(&self, window: &[f64], alpha: TailProb) -> Result<f64> {
-        finite_capital(&self.estimate(window, &[Target::es(alpha)])?, "Expected Shortfall")
+        finite_capital(self, window, Target::es(alpha), "Expected Shortfall")
     }
 }
 
-fn finite_capital(estimate: &Estimate, name: &'static str) -> Result<f64> {
+fn finite_capital(
+    estimator: &(impl Estimator + ?Sized),
+    window: &[f64],
+    target: Target,
+    name: &'static str,
+) -> Result<f64> {
+    let estimate = estimator.estimate(window, &[target])?.checked(&[target])?;
     let value = estimate.capitals().next().map(|capital| capital.value);
     value.filter(|value| value.is_finite()).ok_or(Error::Law(risk_dist::Error::Infinite(name)))
 }

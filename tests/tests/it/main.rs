@@ -7,6 +7,7 @@ mod intervals;
 mod invariants;
 mod laws;
 mod notes;
+mod own_estimators;
 mod persistence;
 mod real_series;
 mod tail_errors;

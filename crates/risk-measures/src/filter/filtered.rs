@@ -34,8 +34,10 @@ impl<E: Estimator> Estimator for Filtered<E> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         self.filter.check(window)?;
         let inner = self.estimator.prepare(window, targets)?;
+        let targets = targets.to_vec();
         let model = move |_: &Pass, residuals: &[f64]| {
             let mut estimate = inner.estimate(residuals)?;
+            estimate.check_targets(&targets)?;
             if estimate.volatility.is_some() {
                 return Err(Error::Other("a filter cannot stand behind another; use one".into()));
             }
