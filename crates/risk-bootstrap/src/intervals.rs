@@ -85,8 +85,9 @@ impl Intervals {
     /// An interval for each target; `None` where even the lower end is infinite.
     ///
     /// # Errors
-    /// If the window, or more than half of the samples, cannot be fitted; or if there are too few
-    /// samples for the confidence.
+    /// If the window, or more than half of the samples, cannot be fitted; if there are too few
+    /// samples for the confidence; or if resampling moves none of the capitals, as for normal
+    /// innovations behind an EWMA filter, where nothing is estimated.
     pub fn run(
         &self,
         estimator: &dyn Estimator,
@@ -123,7 +124,9 @@ impl Intervals {
             let (lower, upper) = (*capitals.get(rank - 1)?, capitals[capitals.len() - rank]);
             lower.is_finite().then_some(Interval { lower, upper, method })
         };
-        Ok(targets.iter().enumerate().map(interval).collect())
+        let intervals: Vec<_> = targets.iter().enumerate().map(interval).collect();
+        check_width(&intervals)?;
+        Ok(intervals)
     }
 
     fn blocks(&self, prepared: &dyn Prepared, window: &[f64]) -> Result<Vec<Vec<f64>>> {
@@ -165,6 +168,24 @@ impl Intervals {
         });
         Ok(draws?.kept)
     }
+}
+
+/// Refuses resampled intervals of which none is wider than rounding: they would claim certainty.
+fn check_width(intervals: &[Option<Interval>]) -> Result<()> {
+    let is_point = |interval: &Interval| {
+        interval.method != IntervalMethod::OrderStatistics
+            && interval.upper - interval.lower <= 1e-12 * interval.lower.abs()
+    };
+    let mut found = intervals.iter().flatten().peekable();
+    if found.peek().is_none() || !found.all(is_point) {
+        return Ok(());
+    }
+    Err(Error::Other(
+        "resampling does not move this method's capital, so it cannot show the uncertainty: either \
+         nothing is estimated, as in ewma+normal, or the capital rests on tied values; use a fitted \
+         model such as garch+normal or gpd for an interval"
+            .into(),
+    ))
 }
 
 /// The `j`-th lowest value lies below the true quantile with probability `P(Binomial(n, α) ≥ j)`.

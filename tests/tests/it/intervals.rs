@@ -6,7 +6,7 @@ use risk_dist::{DEFAULT_SEED, Process, Stream, StudentT};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::*;
 
-use crate::{level, market};
+use crate::{all_measures, level, market, path};
 
 /// The share of trials whose interval holds the true VaR, and that of intervals half as wide.
 fn coverage(
@@ -49,4 +49,22 @@ fn the_recommended_method_covers_about_as_promised() {
     let estimator = Filtered::new(Filter::garch(GarchFit::gjr()), Tail::gpd(GpdFit::default()));
     let [full, half] = coverage(&estimator, &market(), 400, IntervalMethod::ResidualBootstrap);
     assert!((full - 0.9).abs() < noise(400) && half < 0.9 - noise(400), "{full}, {half}");
+}
+
+#[test]
+fn a_capital_that_resampling_cannot_move_has_no_interval() {
+    let (window, targets) = (path(&market(), 1, 500), all_measures(0.01));
+    let run = |estimator: &dyn Estimator| {
+        Intervals::new().with_samples(59).run(estimator, &window, &targets)
+    };
+    let (ewma, constant) = (Filter::ewma(0.94).unwrap(), from_fn(|_, _| 0.03));
+    let fixed: [&dyn Estimator; 3] =
+        [&Parametric::new(ewma, Family::Normal), &constant, &Filtered::new(ewma, &constant)];
+    for estimator in fixed {
+        let message = run(estimator).unwrap_err().to_string();
+        assert!(message.contains("nothing is estimated"), "{message}");
+    }
+    for interval in run(&Parametric::new(ewma, Family::StudentT)).unwrap() {
+        assert!(interval.is_some_and(|interval| interval.upper > interval.lower));
+    }
 }
