@@ -7,6 +7,8 @@ mod law;
 mod laws;
 mod prob;
 mod process;
+#[doc(hidden)]
+pub mod progress;
 mod resample;
 #[doc(hidden)]
 pub mod root;

@@ -1,5 +1,7 @@
 //! Corrections, which turn an estimator into a less biased one.
 
+use std::sync::Arc;
+
 use crate::{Block, Estimate, Estimator, Prepared, Result, Target};
 
 /// What removed the bias of a capital.
@@ -81,8 +83,16 @@ impl Ready<'_> {
     fn correct(&self, window: &[f64], estimate: &mut Estimate) -> Result<()> {
         // A correction may look up its tables by the position of a capital.
         estimate.check_targets(&self.targets)?;
+        let updatable = estimate.update.take().map(|update| (update, Box::new(estimate.clone())));
         (self.adjust)(window, estimate)?;
-        estimate.check_targets(&self.targets)
+        estimate.check_targets(&self.targets)?;
+        // A correction that has set an update of its own knows best how to go on.
+        if let Some((update, plain)) = updatable
+            && estimate.update.is_none()
+        {
+            estimate.update = Some(Arc::new(update.with_correction(&plain, estimate)));
+        }
+        Ok(())
     }
 }
 
@@ -94,7 +104,7 @@ impl Prepared for Ready<'_> {
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        let mut windows = block.windows();
+        let mut windows = block.windows_until_cancelled();
         self.inner.roll(block, &mut |estimate| {
             if let Some(window) = windows.next() {
                 visit(estimate.and_then(|mut estimate| {

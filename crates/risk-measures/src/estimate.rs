@@ -8,6 +8,7 @@ use risk_dist::{
 use risk_fit::{Fitted, GarchFit};
 
 use crate::note::NoteBits;
+use crate::update::Update;
 use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
 
 /// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
@@ -67,6 +68,7 @@ pub struct Estimate {
     pub(crate) ranks: Option<usize>,
     pub(crate) widening: Option<f64>,
     pub(crate) notes: NoteBits,
+    pub(crate) update: Option<Arc<Update>>,
 }
 
 fn check_amount(amount: f64) -> Result<f64> {
@@ -108,6 +110,7 @@ impl Estimate {
             ranks: None,
             widening: None,
             notes: 0,
+            update: None,
         })
     }
 
@@ -138,6 +141,29 @@ impl Estimate {
     #[must_use]
     pub fn with_anchor(self, anchor: f64) -> Self {
         Self { anchor: Some(anchor), ..self }
+    }
+
+    /// Lets the estimate follow new values between two fits of [`Rolling::with_refit`], which would
+    /// otherwise hold its capitals unchanged.
+    ///
+    /// On each step after the fit, `update` gets that step's window, which ends just before the
+    /// outcome. It applies the fitted parameters to it, and returns an estimate for the same targets.
+    /// An error makes that step a gap. The notes of the fit hold for every step.
+    ///
+    /// - Behind [`Filtered`](crate::Filtered), `update` gets residuals as the fit did: those of the
+    ///   fit, continued under the fitted filter.
+    /// - [`Corrected`](crate::Corrected) carries the fit's correction over. Where the fit and the update
+    ///   both have an [anchor](Self::with_anchor), the capital beyond it is multiplied by the same
+    ///   factor; otherwise the same amount is added. A [widening](Self::widen) is repeated. If the
+    ///   correction [set a PIT](Self::set_pit), the updated steps have none.
+    ///
+    /// [`Rolling::with_refit`]: crate::Rolling::with_refit
+    #[must_use]
+    pub fn with_update(
+        self,
+        update: impl Fn(&[f64]) -> Result<Estimate> + Send + Sync + 'static,
+    ) -> Self {
+        Self { update: Some(Arc::new(Update::new(update))), ..self }
     }
 
     /// Checks that an estimator has kept its side of the contract.

@@ -1,6 +1,7 @@
 //! The traits that every estimator implements.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{check_finite, check_length, check_window};
 use crate::{Error, Estimate, Result, TailProb, Target};
@@ -65,7 +66,7 @@ pub trait Prepared: Send + Sync {
     /// Hands `visit` the estimate of each window of a block, in order. Override it where
     /// neighbouring windows can share work; an estimate must not depend on later values.
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        block.windows().for_each(|window| visit(self.estimate(window)));
+        block.windows_until_cancelled().for_each(|window| visit(self.estimate(window)));
     }
 
     /// The same for [`Rolling`](crate::Rolling), which reads little but the capitals and changes
@@ -118,12 +119,22 @@ pub struct Block<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) window: usize,
     pub(crate) stride: usize,
+    pub(crate) cancelled: &'a AtomicBool,
 }
 
 impl<'a> Block<'a> {
     /// The windows, oldest first.
     pub fn windows(&self) -> impl Iterator<Item = &'a [f64]> + use<'a> {
         self.values.windows(self.window).step_by(self.stride)
+    }
+
+    /// The same, but ending early once the run is cancelled and its forecasts will be discarded.
+    pub(crate) fn windows_until_cancelled(self) -> impl Iterator<Item = &'a [f64]> {
+        self.windows().take_while(move |_| !self.is_cancelled())
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
     }
 }
 

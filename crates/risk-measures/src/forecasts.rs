@@ -39,6 +39,7 @@ pub struct RollingForecasts {
     pub(crate) targets: usize,
     pub(crate) flags: Vec<NoteBits>,
     pub(crate) gaps: Vec<Gap>,
+    pub(crate) frozen_days: usize,
 }
 
 impl RollingForecasts {
@@ -83,6 +84,13 @@ impl RollingForecasts {
     /// The days without a forecast, with their reasons.
     pub fn gaps(&self) -> &[Gap] {
         &self.gaps
+    }
+
+    /// The days between two fits that reused the capital of the last fit unchanged, because its
+    /// estimate had neither a filter nor an [update](crate::Estimate::with_update).
+    #[doc(hidden)]
+    pub const fn frozen_days(&self) -> usize {
+        self.frozen_days
     }
 
     /// Each caution that occurred, with its number of days.

@@ -13,6 +13,7 @@ mod note;
 mod parameters;
 mod repeats;
 mod rolling;
+mod update;
 
 pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};

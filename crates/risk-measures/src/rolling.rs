@@ -1,7 +1,10 @@
 //! Rolling forecasts.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use risk_dist::NextDay;
+use risk_dist::progress::{Progress, Reporter};
 use risk_fit::Moments;
 
 use crate::error::{check_finite, check_window};
@@ -9,6 +12,7 @@ use crate::estimate::{Pit, placement};
 use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
 use crate::note::NoteBits;
+use crate::update::Update;
 use crate::{Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target};
 
 /// An estimator that forecasts each day from the window before it, on rayon's threads.
@@ -35,7 +39,10 @@ impl<'a> Rolling<'a> {
         Ok(Self { prepared, window, targets: targets.to_vec(), refit: 1, diagnostics: false })
     }
 
-    /// Fits on the first day and every `days` after, at least 1. A filter still updates daily.
+    /// Fits on the first day and every `days` after, at least 1.
+    ///
+    /// Between fits a filter still updates daily, and so does an estimate that has an
+    /// [update](Estimate::with_update). Any other capital stays as it was fitted.
     #[must_use]
     pub fn with_refit(self, days: usize) -> Self {
         Self { refit: days.max(1), ..self }
@@ -56,9 +63,11 @@ impl<'a> Rolling<'a> {
     }
 
     /// The same, calling `progress` from any thread with each number of days that has been finished.
+    /// While windows are slow, each thread calls it about every 20 ms, or after each window.
     ///
     /// # Errors
-    /// As [`Self::run`], and [`Error::Cancelled`] once `progress` returns `false`.
+    /// As [`Self::run`], and [`Error::Cancelled`] once `progress` returns `false` or the estimator
+    /// returns that error.
     pub fn run_observed(
         &self,
         series: &[f64],
@@ -73,62 +82,35 @@ impl<'a> Rolling<'a> {
         let (mut rows, mut flags) = (vec![0.0; days * width], vec![GAP; days]);
         let span = self.prepared.block_length().saturating_mul(self.refit).clamp(1, days);
         let blocks = rows.par_chunks_mut(span * width).zip(flags.par_chunks_mut(span)).enumerate();
-        let gaps = blocks.with_max_len(1).map(|(index, (rows, flags))| {
+        let progress = Progress::new(progress);
+        let summaries = blocks.with_max_len(1).map(|(index, (rows, flags))| {
             let first = index * span;
-            if !progress(0) {
+            if !progress.report(0) {
                 return Err(Error::Cancelled);
             }
             rows.fill(f64::NAN);
-            let gaps =
-                self.fill(&series[first..first + self.window + flags.len()], first, rows, flags);
-            if progress(flags.len()) { Ok(gaps) } else { Err(Error::Cancelled) }
+            let mut writer = BlockWriter {
+                rolling: self,
+                values: &series[first..first + self.window + flags.len()],
+                first,
+                rows,
+                width,
+                flags,
+                gaps: Vec::new(),
+                frozen_days: 0,
+                progress: &progress,
+                reporter: progress.reporter(),
+            };
+            writer.fill();
+            let BlockWriter { gaps, frozen_days, reporter, .. } = writer;
+            if reporter.finish() { Ok((gaps, frozen_days)) } else { Err(Error::Cancelled) }
         });
-        let mut merged = Vec::new();
-        gaps.collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .for_each(|gap| push_gap(&mut merged, gap));
-        Ok(RollingForecasts { rows, width, targets: self.targets.len(), flags, gaps: merged })
-    }
-
-    /// Forecasts one block. `values` ends with its last outcome, which the estimator never sees.
-    fn fill(
-        &self,
-        values: &[f64],
-        first: usize,
-        rows: &mut [f64],
-        flags: &mut [NoteBits],
-    ) -> Vec<Gap> {
-        let (days, width) = (flags.len(), rows.len() / flags.len());
-        let past = &values[..values.len() - 1];
-        let block = Block { values: past, window: self.window, stride: self.refit.min(days) };
-        let (mut day, mut gaps) = (0_usize, Vec::new());
-        self.prepared.lend(block, &mut |estimate, windows| {
-            let end = days.min(day.saturating_add(windows.saturating_mul(block.stride)));
-            match estimate
-                .and_then(|estimate| estimate.check_targets(&self.targets).map(|()| estimate))
-            {
-                _ if day == end => {}
-                Ok(estimate) => {
-                    // Diagnostics differ from window to window, even where the capitals do not.
-                    let span = if self.diagnostics { block.stride } else { end - day };
-                    for start in (day..end).step_by(span) {
-                        let (window, outcomes) = values[start..end.min(start + span) + self.window]
-                            .split_at(self.window);
-                        self.hold(estimate, window, outcomes, &mut rows[start * width..], width);
-                    }
-                    flags[day..end].iter_mut().for_each(|flags| *flags = estimate.notes);
-                }
-                Err(error) => push_gap(&mut gaps, Gap { days: first + day..first + end, error }),
-            }
-            day = end;
-        });
-        if day < days {
-            let error =
-                Error::Other("the estimator's roll left out windows; it must visit each".into());
-            push_gap(&mut gaps, Gap { days: first + day..first + days, error });
+        let (mut gaps, mut frozen_days) = (Vec::new(), 0);
+        for (block_gaps, block_frozen_days) in summaries.collect::<Result<Vec<_>>>()? {
+            block_gaps.into_iter().for_each(|gap| push_gap(&mut gaps, gap));
+            frozen_days += block_frozen_days;
         }
-        gaps
+        Ok(RollingForecasts { rows, width, targets: self.targets.len(), flags, gaps, frozen_days })
     }
 
     /// Writes the days that one fit serves.
@@ -173,6 +155,100 @@ impl<'a> Rolling<'a> {
                 *state = dynamics.advance(*state, outcome);
             }
         }
+    }
+}
+
+/// Forecasts one block of days, and writes its part of the result. Days count from the block's first.
+struct BlockWriter<'a> {
+    rolling: &'a Rolling<'a>,
+    /// The first window, and then the outcome of each day.
+    values: &'a [f64],
+    /// The number of the block's first day in the whole run.
+    first: usize,
+    rows: &'a mut [f64],
+    width: usize,
+    flags: &'a mut [NoteBits],
+    gaps: Vec<Gap>,
+    frozen_days: usize,
+    progress: &'a Progress<'a>,
+    reporter: Reporter<'a>,
+}
+
+impl BlockWriter<'_> {
+    fn fill(&mut self) {
+        let (rolling, days) = (self.rolling, self.flags.len());
+        let block = Block {
+            // The estimator never sees the last outcome.
+            values: &self.values[..self.values.len() - 1],
+            window: rolling.window,
+            stride: rolling.refit.min(days),
+            cancelled: self.progress.cancelled_flag(),
+        };
+        let mut day = 0_usize;
+        rolling.prepared.lend(block, &mut |estimate, windows| {
+            let end = days.min(day.saturating_add(windows.saturating_mul(block.stride)));
+            match estimate.and_then(|fit| fit.check_targets(&rolling.targets).map(|()| fit)) {
+                _ if day == end => {}
+                Ok(fit) => match &fit.update {
+                    Some(update) => self.write_updated(fit, update, day..end),
+                    None => {
+                        self.write(fit, day..end, block.stride);
+                        if fit.volatility.is_none() {
+                            self.frozen_days += (end - day).saturating_sub(windows);
+                        }
+                    }
+                },
+                Err(error) => self.write_gap(day..end, error),
+            }
+            day = end;
+        });
+        if day < days {
+            let message = "the estimator's roll left out windows; it must visit each";
+            self.write_gap(day..days, Error::Other(message.into()));
+        }
+    }
+
+    /// Writes the days of an estimate that stands for a fit on every `stride`-th of them.
+    #[inline]
+    fn write(&mut self, estimate: &Estimate, days: Range<usize>, stride: usize) {
+        let Self { rolling, width, .. } = *self;
+        // Diagnostics differ from window to window, even where the capitals do not.
+        let span = if rolling.diagnostics { stride } else { days.len() };
+        for start in days.clone().step_by(span) {
+            let values = &self.values[start..days.end.min(start + span) + rolling.window];
+            let (window, outcomes) = values.split_at(rolling.window);
+            rolling.hold(estimate, window, outcomes, &mut self.rows[start * width..], width);
+        }
+        self.reporter.advance(days.len());
+        self.flags[days].iter_mut().for_each(|flags| *flags = estimate.notes);
+    }
+
+    /// Writes the first of the days from a fit, and each of the others from its update.
+    fn write_updated(&mut self, fit: &Estimate, update: &Update, days: Range<usize>) {
+        let Self { rolling, values, .. } = *self;
+        self.write(fit, days.start..days.start + 1, 1);
+        let past = &values[days.start..days.end - 1 + rolling.window];
+        for (day, estimate) in (days.start + 1..).zip(update.estimates(fit, past, rolling.window)) {
+            match estimate.and_then(|estimate| estimate.checked(&rolling.targets)) {
+                Ok(estimate) => {
+                    self.write(&estimate, day..day + 1, 1);
+                    self.flags[day] |= fit.notes;
+                }
+                Err(error) => self.write_gap(day..day + 1, error),
+            }
+            if self.progress.is_cancelled() {
+                break;
+            }
+        }
+    }
+
+    fn write_gap(&mut self, days: Range<usize>, error: Error) {
+        if matches!(error, Error::Cancelled) {
+            self.progress.cancel();
+        }
+        self.reporter.advance(days.len());
+        let days = self.first + days.start..self.first + days.end;
+        push_gap(&mut self.gaps, Gap { days, error });
     }
 }
 

@@ -124,6 +124,22 @@ impl GarchFit {
         residuals: Residuals,
         mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]),
     ) -> Result<()> {
+        self.roll_while(series, window, stride, residuals, |index, fitted, residuals| {
+            visit(index, fitted, residuals);
+            true
+        })
+    }
+
+    /// Like [`Self::roll`], but ends as soon as `visit` returns `false`.
+    #[doc(hidden)]
+    pub fn roll_while(
+        &self,
+        series: &[f64],
+        window: usize,
+        stride: usize,
+        residuals: Residuals,
+        mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool,
+    ) -> Result<()> {
         let (group, single) = (self.problem(window)?, self.problem(window)?);
         let mut roller = Roller { group, single, seeds: Vec::new(), tracks: Vec::new(), age: 0 };
         let (stride, mut buffer) = (stride.max(1), Vec::new());
@@ -167,7 +183,9 @@ impl GarchFit {
                 if fitted.is_ok() {
                     buffer.extend(roller.group.residuals(lane));
                 }
-                visit(first + lane, fitted, &buffer);
+                if !visit(first + lane, fitted, &buffer) {
+                    return Ok(());
+                }
             }
         }
         Ok(())

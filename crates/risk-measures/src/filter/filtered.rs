@@ -39,7 +39,10 @@ impl<E: Estimator> Estimator for Filtered<E> {
             let mut estimate = inner.estimate(residuals)?;
             estimate.check_targets(&targets)?;
             if estimate.volatility.is_some() {
-                return Err(Error::Other("a filter cannot stand behind another; use one".into()));
+                return Err(filter_behind_filter());
+            }
+            if let Some(update) = &mut estimate.update {
+                *update = Arc::new(update.behind_filter(residuals));
             }
             for capital in
                 estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact)
@@ -53,4 +56,8 @@ impl<E: Estimator> Estimator for Filtered<E> {
         };
         Ok(Box::new(Ready { filter: self.filter, window, residuals: Residuals::Keep, model }))
     }
+}
+
+pub(crate) fn filter_behind_filter() -> Error {
+    Error::Other("a filter cannot stand behind another; use one".into())
 }

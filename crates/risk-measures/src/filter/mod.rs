@@ -4,6 +4,7 @@ mod filtered;
 mod parametric;
 
 pub use filtered::Filtered;
+pub(crate) use filtered::filter_behind_filter;
 pub use parametric::{Family, Parametric};
 
 use risk_dist::Garch;
@@ -170,7 +171,7 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
         };
         let mut spare = Vec::new();
         let rolled = self.filter.fit().map(|fit| {
-            fit.roll(
+            fit.roll_while(
                 block.values,
                 block.window,
                 block.stride,
@@ -182,11 +183,14 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
                         None => self.finish(&self.filter.fallback(window, &mut spare)?, &spare),
                     });
                     deliver(window, estimate);
+                    !block.is_cancelled()
                 },
             )
         });
         if rolled != Some(Ok(())) {
-            block.windows().for_each(|window| deliver(window, self.fit_alone(window)));
+            block
+                .windows_until_cancelled()
+                .for_each(|window| deliver(window, self.fit_alone(window)));
         }
     }
 }
