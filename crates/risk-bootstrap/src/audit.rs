@@ -1,11 +1,13 @@
 //! The audit of an estimator's bias.
 
 use rayon::prelude::*;
+use risk_dist::progress::Progress;
 use risk_dist::{Law, NextDay, Process, Secured};
 use risk_measures::{Error, Estimator, Result, Risk, Target};
 
-use crate::draws::{Plan, mean_and_sd, standardise};
+use crate::draws::{Plan, check_in, mean_and_sd, standardise};
 use crate::level::{Level, evenly};
+use crate::watched::WatchedLaw;
 
 /// Standard errors that count as Monte Carlo noise. Chance exceeds them in one audit of 370.
 const NOISE: f64 = 3.0;
@@ -126,6 +128,8 @@ impl Audit {
     }
 
     /// The same, calling `progress` from any thread with each number of windows that has been finished.
+    /// While windows are slow, each thread calls it about every 20 ms, or after each window. While the
+    /// findings are worked out, it is called with zero.
     ///
     /// # Errors
     /// As [`Self::run`], and [`Error::Cancelled`] once `progress` returns `false`.
@@ -137,18 +141,22 @@ impl Audit {
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<Vec<AuditFinding>> {
         let prepared = estimator.prepare(self.window, targets)?;
-        let draws = self.plan.run("audit", self.window, progress, |stream, window| {
+        let progress = Progress::new(progress);
+        let draws = self.plan.run("audit", self.window, &progress, |stream, window| {
             let next = process.simulate(stream, window);
             let estimate = prepared.estimate(window)?;
             estimate.check_targets(targets)?;
             Ok((next, estimate.capitals().map(|capital| capital.value).collect::<Vec<_>>()))
         })?;
         let finding = |(index, &target): (usize, &Target)| {
+            check_in(&progress)?;
             let days: Vec<_> =
                 draws.kept.iter().map(|(next, capitals)| (*next, capitals[index])).collect();
-            examine(process.innovations(), target, days, draws.failed)
+            let law = WatchedLaw::new(process.innovations(), &progress);
+            let finding = examine(&law, target, days, draws.failed);
+            check_in(&progress).map(|()| finding)
         };
-        Ok(targets.par_iter().enumerate().map(finding).collect())
+        targets.par_iter().enumerate().map(finding).collect()
     }
 
     /// The guard for a test: fails if a level is off by more than `share` of `α`
@@ -207,9 +215,10 @@ fn examine(
         )
         .filter(|ratio| !ratio.is_nan())
         .collect();
-    ratios.sort_unstable_by(f64::total_cmp);
-    let median =
-        ratios.get(ratios.len() / 2).filter(|r| r.is_finite() && 2 * ratios.len() > days.len());
+    let middle = ratios.len() / 2;
+    let median = (2 * ratios.len() > days.len())
+        .then(|| *ratios.select_nth_unstable_by(middle, f64::total_cmp).1)
+        .filter(|ratio| ratio.is_finite());
 
     let infinite = days.iter().filter(|(_, capital)| capital.is_infinite()).count();
     if target.risk == Risk::Expectile {
@@ -232,7 +241,7 @@ fn examine(
         dual_level: level.map(|level| level.value),
         standard_error,
         bias: bias.ok().filter(|bias| bias.is_finite()),
-        capital_ratio: median.copied(),
+        capital_ratio: median,
         failed,
         infinite,
     }

@@ -1,12 +1,16 @@
 //! The bootstrap correction of any estimator.
 
+use std::sync::Arc;
+
+use risk_dist::progress::{Callback, Progress};
 use risk_dist::{Empirical, Law, Process, Secured, root};
 use risk_measures::{
     Adjustment, Correction, CorrectionKind, Error, Estimate, Estimator, Result, Risk, Target,
 };
 
-use crate::draws::{Plan, standardise};
+use crate::draws::{Plan, check_in, standardise};
 use crate::level::{Level, evenly};
+use crate::watched::WatchedLaw;
 
 /// Treats the fitted model as true, reruns the estimator on samples from it, and changes the capital
 /// by what would make it unbiased there. An estimator without a model is resampled from its window.
@@ -55,6 +59,24 @@ impl Bootstrap {
         Self { plan: Plan { seed, ..self.plan }, ..self }
     }
 
+    /// The number of samples for each window.
+    #[doc(hidden)]
+    pub const fn samples(&self) -> usize {
+        self.plan.samples
+    }
+
+    /// The same correction, calling `progress` from any thread with each number of samples that has
+    /// been finished, and with zero while it solves for the capitals. The counts of a corrected window
+    /// add up to [`Self::samples`]. Once `progress` returns `false`, the window's estimate is
+    /// [`Error::Cancelled`].
+    #[doc(hidden)]
+    pub fn observed(
+        self,
+        progress: Arc<dyn Fn(usize) -> bool + Send + Sync>,
+    ) -> impl Correction + 'static {
+        ObservedBootstrap { bootstrap: self, progress }
+    }
+
     /// The corrected capital, given the standardised anchor and capital of each sample.
     fn solve(
         &self,
@@ -92,6 +114,51 @@ impl Bootstrap {
         Some(own + estimate.placement().scale * target.of(&secured))
             .filter(|capital| capital.is_finite())
     }
+
+    fn adjustment<'a>(
+        &'a self,
+        estimator: &'a dyn Estimator,
+        window: usize,
+        targets: &[Target],
+        progress: &'a Callback<'a>,
+    ) -> Result<Adjustment<'a>> {
+        let prepared = estimator.prepare(window, targets)?;
+        let targets = targets.to_vec();
+        Ok(Box::new(move |window, estimate| {
+            estimate.check_targets(&targets)?;
+            let progress = Progress::new(progress);
+            let process: Box<dyn Process> = match estimate.process() {
+                Some(process) => process,
+                None => Box::new(Empirical::new(window)?),
+            };
+            let refit = |sample: &[f64], next| {
+                let refit = prepared.estimate(sample)?.checked(&targets)?;
+                let anchor = standardise(refit.anchor().unwrap_or(f64::INFINITY), next);
+                let capitals = refit.capitals().map(|capital| standardise(capital.value, next));
+                Ok((anchor, capitals.collect::<Vec<_>>()))
+            };
+            let draws = self.plan.simulate_observed(
+                "bootstrap",
+                &*process,
+                window.len(),
+                &progress,
+                refit,
+            )?;
+            let law = WatchedLaw::new(process.innovations(), &progress);
+            let mut solved = Vec::new();
+            for (index, capital) in estimate.capitals().enumerate() {
+                let samples =
+                    draws.kept.iter().map(|(anchor, capitals)| (*anchor, capitals[index]));
+                let amount =
+                    self.solve(&law, capital.target, estimate, capital.value, samples.collect());
+                check_in(&progress)?;
+                solved.push((capital.target, amount.ok_or_else(no_solution)?));
+            }
+            estimate.correct(CorrectionKind::Bootstrap, |_, capital| {
+                Some(in_order(&solved, capital.target))
+            })
+        }))
+    }
 }
 
 impl Correction for Bootstrap {
@@ -101,43 +168,23 @@ impl Correction for Bootstrap {
         window: usize,
         targets: &[Target],
     ) -> Result<Adjustment<'a>> {
-        let prepared = estimator.prepare(window, targets)?;
-        let targets = targets.to_vec();
-        Ok(Box::new(move |window, estimate| {
-            estimate.check_targets(&targets)?;
-            let process: Box<dyn Process> = match estimate.process() {
-                Some(process) => process,
-                None => Box::new(Empirical::new(window)?),
-            };
-            let draws =
-                self.plan.simulate("bootstrap", &*process, window.len(), |sample, next| {
-                    let refit = prepared.estimate(sample)?.checked(&targets)?;
-                    let anchor = standardise(refit.anchor().unwrap_or(f64::INFINITY), next);
-                    Ok((
-                        anchor,
-                        refit.capitals().map(|c| standardise(c.value, next)).collect::<Vec<_>>(),
-                    ))
-                })?;
-            let mut solved = Vec::new();
-            for (index, capital) in estimate.capitals().enumerate() {
-                let samples = draws
-                    .kept
-                    .iter()
-                    .filter_map(|(a, capitals)| Some((*a, *capitals.get(index)?)))
-                    .collect();
-                let amount = self.solve(
-                    process.innovations(),
-                    capital.target,
-                    estimate,
-                    capital.value,
-                    samples,
-                );
-                solved.push((capital.target, amount.ok_or_else(no_solution)?));
-            }
-            estimate.correct(CorrectionKind::Bootstrap, |_, capital| {
-                Some(in_order(&solved, capital.target))
-            })
-        }))
+        self.adjustment(estimator, window, targets, &|_| true)
+    }
+}
+
+struct ObservedBootstrap {
+    bootstrap: Bootstrap,
+    progress: Arc<dyn Fn(usize) -> bool + Send + Sync>,
+}
+
+impl Correction for ObservedBootstrap {
+    fn prepare<'a>(
+        &'a self,
+        estimator: &'a dyn Estimator,
+        window: usize,
+        targets: &[Target],
+    ) -> Result<Adjustment<'a>> {
+        self.bootstrap.adjustment(estimator, window, targets, &*self.progress)
     }
 }
 

@@ -1,10 +1,11 @@
 //! Replications in parallel, in an order that no thread count changes.
 
 use rayon::prelude::*;
+use risk_dist::progress::Progress;
 use risk_dist::{DEFAULT_SEED, NextDay, Process, Stream};
 use risk_measures::{Error, Result};
 
-/// Replications that share a buffer and a progress report.
+/// Replications that share a buffer and a thread.
 const CHUNK: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +32,7 @@ impl Plan {
         &self,
         purpose: &str,
         window: usize,
-        progress: &(dyn Fn(usize) -> bool + Sync),
+        progress: &Progress<'_>,
         replicate: impl Fn(&mut Stream, &mut [f64]) -> Result<T> + Sync,
     ) -> Result<Draws<T>> {
         if !(20..=100_000_000).contains(&self.samples) {
@@ -52,15 +53,18 @@ impl Plan {
         let chunk = |number: usize| {
             let (mut buffer, mut kept, mut error) =
                 (vec![0.0; window], Vec::with_capacity(CHUNK), None);
-            let indices = number * CHUNK..self.samples.min((number + 1) * CHUNK);
-            for index in indices.clone() {
+            let mut reporter = progress.reporter();
+            for index in number * CHUNK..self.samples.min((number + 1) * CHUNK) {
                 match replicate(&mut Stream::new(self.seed, purpose, index as u64), &mut buffer) {
                     Ok(value) => kept.push(value),
-                    Err(Error::Cancelled) => return Err(Error::Cancelled),
+                    Err(Error::Cancelled) => progress.cancel(),
                     Err(failure) => _ = error.get_or_insert(failure),
                 }
+                if !reporter.advance(1) {
+                    break;
+                }
             }
-            if progress(indices.len()) { Ok((kept, error)) } else { Err(Error::Cancelled) }
+            if reporter.finish() { Ok((kept, error)) } else { Err(Error::Cancelled) }
         };
         let chunks = (0..self.samples.div_ceil(CHUNK))
             .into_par_iter()
@@ -86,11 +90,28 @@ impl Plan {
         window: usize,
         read: impl Fn(&[f64], NextDay) -> Result<T> + Sync,
     ) -> Result<Draws<T>> {
-        self.run(purpose, window, &|_| true, |stream, buffer| {
+        self.simulate_observed(purpose, process, window, &Progress::new(&|_| true), read)
+    }
+
+    /// The same, reporting each finished window to `progress`.
+    pub(crate) fn simulate_observed<T: Send>(
+        &self,
+        purpose: &str,
+        process: &dyn Process,
+        window: usize,
+        progress: &Progress<'_>,
+        read: impl Fn(&[f64], NextDay) -> Result<T> + Sync,
+    ) -> Result<Draws<T>> {
+        self.run(purpose, window, progress, |stream, buffer| {
             let next = process.simulate(stream, buffer);
             read(buffer, next)
         })
     }
+}
+
+/// Shows that the run is alive, between two steps that count as no replication.
+pub(crate) fn check_in(progress: &Progress<'_>) -> Result<()> {
+    if progress.report(0) { Ok(()) } else { Err(Error::Cancelled) }
 }
 
 /// A capital in units of the true innovation: the secured position is then `scale * (Z + this)`.

@@ -1,9 +1,10 @@
 //! Confidence intervals for the true risk.
 
+use risk_dist::progress::Progress;
 use risk_dist::{Binomial, Empirical, Resampler};
 use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target, Volatility};
 
-use crate::draws::{Plan, standardise};
+use crate::draws::{Plan, check_in, standardise};
 
 /// How an interval was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +95,20 @@ impl Intervals {
         window: &[f64],
         targets: &[Target],
     ) -> Result<Vec<Option<Interval>>> {
+        self.run_observed(estimator, window, targets, &|_| true)
+    }
+
+    /// The same, calling `progress` from any thread with each number of samples that has been
+    /// finished. It ends with [`Error::Cancelled`] once `progress` returns `false`.
+    #[doc(hidden)]
+    pub fn run_observed(
+        &self,
+        estimator: &dyn Estimator,
+        window: &[f64],
+        targets: &[Target],
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<Vec<Option<Interval>>> {
+        let progress = Progress::new(progress);
         let tail = 0.5 * (1.0 - self.confidence);
         if !(self.confidence >= 0.5 && tail * (self.plan.samples as f64 + 1.0) >= 1.0 - 1e-9) {
             let allowed = "at least 0.5, and at most 1 - 2 / (samples + 1)";
@@ -105,9 +120,9 @@ impl Intervals {
         let (method, samples) = match estimate.volatility() {
             Some(filter) => (
                 IntervalMethod::ResidualBootstrap,
-                self.residuals(&fit, window, &estimate, filter)?,
+                self.residuals(&fit, window, &estimate, filter, &progress)?,
             ),
-            None => (IntervalMethod::BlockBootstrap, self.blocks(&fit, window)?),
+            None => (IntervalMethod::BlockBootstrap, self.blocks(&fit, window, &progress)?),
         };
         let ranked = estimate.is_sample_quantile() && estimate.volatility().is_none();
         let interval = |(index, target): (usize, &Target)| {
@@ -119,19 +134,28 @@ impl Intervals {
             }
             let mut capitals: Vec<f64> =
                 samples.iter().filter_map(|sample| sample.get(index).copied()).collect();
-            capitals.sort_unstable_by(f64::total_cmp);
             let rank = ((tail * (capitals.len() + 1) as f64).round() as usize).max(1);
-            let (lower, upper) = (*capitals.get(rank - 1)?, capitals[capitals.len() - rank]);
+            let [lower, upper] = [rank - 1, capitals.len().checked_sub(rank)?]
+                .map(|place| *capitals.select_nth_unstable_by(place, f64::total_cmp).1);
             lower.is_finite().then_some(Interval { lower, upper, method })
         };
-        let intervals: Vec<_> = targets.iter().enumerate().map(interval).collect();
+        let mut intervals = Vec::with_capacity(targets.len());
+        for numbered_target in targets.iter().enumerate() {
+            check_in(&progress)?;
+            intervals.push(interval(numbered_target));
+        }
         check_width(&intervals)?;
         Ok(intervals)
     }
 
-    fn blocks(&self, prepared: &dyn Prepared, window: &[f64]) -> Result<Vec<Vec<f64>>> {
+    fn blocks(
+        &self,
+        prepared: &dyn Prepared,
+        window: &[f64],
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Vec<f64>>> {
         let resampler = Resampler::blocks((window.len() as f64).cbrt().round() as usize);
-        let draws = self.plan.run("interval", window.len(), &|_| true, |stream, sample| {
+        let draws = self.plan.run("interval", window.len(), progress, |stream, sample| {
             let mut indices = Vec::with_capacity(window.len());
             resampler.indices(window.len(), stream, &mut indices);
             sample.iter_mut().zip(indices).for_each(|(value, index)| *value = window[index]);
@@ -146,6 +170,7 @@ impl Intervals {
         window: &[f64],
         estimate: &Estimate,
         filter: &Volatility,
+        progress: &Progress<'_>,
     ) -> Result<Vec<Vec<f64>>> {
         let lawless = || {
             Error::Other(
@@ -153,19 +178,25 @@ impl Intervals {
             )
         };
         let process = estimate.process().ok_or_else(lawless)?;
-        let draws = self.plan.simulate("interval", &*process, window.len(), |path, _| {
-            let refit = prepared.estimate(path)?;
-            let today = match refit.volatility() {
-                Some(Volatility { fit: Some(fit), dynamics, .. }) => {
-                    fit.forecast(dynamics.model(), window)?
-                }
-                _ => filter.next,
-            };
-            let in_money = |capital| {
-                today.variance.sqrt() * standardise(capital, refit.placement()) - today.mean
-            };
-            Ok(refit.capitals().map(|capital| in_money(capital.plug_in)).collect())
-        });
+        let draws = self.plan.simulate_observed(
+            "interval",
+            &*process,
+            window.len(),
+            progress,
+            |path, _| {
+                let refit = prepared.estimate(path)?;
+                let today = match refit.volatility() {
+                    Some(Volatility { fit: Some(fit), dynamics, .. }) => {
+                        fit.forecast(dynamics.model(), window)?
+                    }
+                    _ => filter.next,
+                };
+                let in_money = |capital| {
+                    today.variance.sqrt() * standardise(capital, refit.placement()) - today.mean
+                };
+                Ok(refit.capitals().map(|capital| in_money(capital.plug_in)).collect())
+            },
+        );
         Ok(draws?.kept)
     }
 }

@@ -8,6 +8,7 @@ pub mod calibrated;
 mod draws;
 mod intervals;
 mod level;
+mod watched;
 
 pub use algorithm1::Algorithm1;
 pub use audit::{Audit, AuditFinding, AuditVerdict};

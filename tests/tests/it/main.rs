@@ -9,6 +9,7 @@ mod laws;
 mod notes;
 mod own_estimators;
 mod persistence;
+mod progress;
 mod real_series;
 mod tail_errors;
 mod unbiased;

@@ -1,10 +1,12 @@
 //! The finite-sample law of historical VaR and ES.
 
+use risk_dist::progress::Progress;
 use risk_dist::{DEFAULT_SEED, Law, Prob, TailProb};
 use risk_measures::{Error, Result};
 
 use super::order::{OrderStatistic, excess_mean, excess_variance};
 use super::{each_side, normal_quantile, require, simulate, yardstick};
+use crate::draws::check_in;
 
 const MAX_WINDOW: usize = 100_000_000;
 /// The most tail values that one simulation may draw: under a minute of one core.
@@ -155,6 +157,20 @@ impl<'a> HistoricalLaw<'a> {
     /// If the law has no ES; if fewer than five samples would fall beyond a bound; or if samples
     /// times `k` exceeds four billion.
     pub fn es(&self) -> Result<Spread> {
+        self.es_observed(&|_| true)
+    }
+
+    /// The number of samples that [`Self::es`] simulates.
+    #[doc(hidden)]
+    pub const fn samples(&self) -> usize {
+        self.samples
+    }
+
+    /// Like [`Self::es`], calling `progress` from any thread with each number of samples that has been
+    /// finished. It ends with [`Error::Cancelled`] once `progress` returns `false`.
+    #[doc(hidden)]
+    pub fn es_observed(&self, progress: &(dyn Fn(usize) -> bool + Sync)) -> Result<Spread> {
+        let progress = Progress::new(progress);
         let truth = self.law.es(self.alpha)?;
         let samples = self.samples as f64;
         let enough = "at least 10 / (1 − confidence); raise it, or lower the confidence";
@@ -175,8 +191,10 @@ impl<'a> HistoricalLaw<'a> {
             .order
             .expect(|u| (given(u) - mean).powi(2) + share * share * total(excess_variance, u));
 
-        let mut estimates = simulate::es(self.law, self.order, share, self.samples, self.seed);
+        let mut estimates =
+            simulate::es(self.law, self.order, share, self.samples, self.seed, &progress)?;
         let (lower, lower_error) = simulate::point(&mut estimates, self.side.get());
+        check_in(&progress)?;
         let (upper, upper_error) = simulate::point(&mut estimates, self.side.complement().get());
         Ok(Spread { truth, mean, sd: variance.sqrt(), lower, upper, lower_error, upper_error })
     }

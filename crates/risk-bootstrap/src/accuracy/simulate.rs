@@ -1,7 +1,9 @@
 //! Draws of historical ES that touch only the worst values of each sample.
 
 use rayon::prelude::*;
+use risk_dist::progress::Progress;
 use risk_dist::{Law, Prob, Stream};
+use risk_measures::{Error, Result};
 
 use super::order::OrderStatistic;
 
@@ -49,21 +51,27 @@ pub(super) fn es(
     share: f64,
     samples: usize,
     seed: u64,
-) -> Vec<f64> {
+    progress: &Progress<'_>,
+) -> Result<Vec<f64>> {
     let losses = Losses::new(law);
     let spacings: Vec<f64> = (0..order.rank).map(|i| ((order.count - i) as f64).recip()).collect();
     let mut estimates = vec![0.0; samples];
-    estimates.par_chunks_mut(BATCH).enumerate().for_each(|(batch, estimates)| {
+    estimates.par_chunks_mut(BATCH).enumerate().try_for_each(|(batch, estimates)| {
         let mut stream = Stream::new(seed, "historical es", batch as u64);
+        let mut reporter = progress.reporter();
         for estimate in estimates {
             let hazard: f64 = spacings.iter().map(|scale| scale * stream.exponential()).sum();
             let depth = -(-(-hazard).exp_m1()).ln();
             let var = losses.at(depth);
             let excesses = (1..order.rank).map(|_| losses.at(depth + stream.exponential()) - var);
             *estimate = var + share * excesses.sum::<f64>();
+            if !reporter.advance(1) {
+                break;
+            }
         }
-    });
-    estimates
+        if reporter.finish() { Ok(()) } else { Err(Error::Cancelled) }
+    })?;
+    Ok(estimates)
 }
 
 /// The `p`-point of the draws, and its standard error from the order statistics around it.

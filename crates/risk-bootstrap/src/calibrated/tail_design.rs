@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use risk_dist::progress::Progress;
 use risk_dist::{Affine, Gpd, Law};
 use risk_fit::{Fit, GpdFit};
 use risk_measures::{Result, Risk};
@@ -35,7 +36,7 @@ impl Cloud {
         let law = Gpd::new(0.0, 1.0, shape)?;
         let values = if fit == GpdFit::ZhangStephens { 12_000_000 } else { 2_000_000 };
         let plan = Plan::new(values / if size < 25 { 100 } else { size });
-        let draws = plan.run("gpd table", size, &|_| true, |stream, sample| {
+        let draws = plan.run("gpd table", size, &Progress::new(&|_| true), |stream, sample| {
             // Rényi's representation gives the sample already sorted.
             let mut hazard = 0.0;
             for (i, value) in sample.iter_mut().enumerate() {
