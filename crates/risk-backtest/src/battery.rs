@@ -43,15 +43,25 @@ impl Battery {
 
     /// Runs the tests on the calling thread.
     pub fn run(&self, forecasts: &Forecasts) -> Report {
-        let expected_breaches = forecasts.observations() as f64 * forecasts.alpha().get();
-        let simulation = self.simulation.sized_for(expected_breaches);
-        let run = |&test: &Test| (test, test.run(forecasts, &simulation));
+        let expected_breaches = expected_breaches(forecasts);
+        let (simulation, tally) = self.simulation.sized_for(expected_breaches).tallied();
+        let run = |&test: &Test| {
+            let planned = test.planned_draws(forecasts, &simulation);
+            (test, tally.run(planned, || test.run(forecasts, &simulation)))
+        };
         Report {
             results: self.tests.iter().map(run).collect(),
             significance: self.significance,
             breaches: forecasts.breaches().count(),
             expected_breaches,
         }
+    }
+
+    /// The total of the counts that [`Self::run`] reports to [`Simulation::with_progress`].
+    #[doc(hidden)]
+    pub fn planned_draws(&self, forecasts: &Forecasts) -> usize {
+        let simulation = self.simulation.sized_for(expected_breaches(forecasts));
+        self.tests.iter().map(|test| test.planned_draws(forecasts, &simulation)).sum()
     }
 
     /// The statistics alone, without any simulation: the input of [`Report::with_reruns`].
@@ -63,6 +73,10 @@ impl Battery {
         };
         Statistics(self.tests.iter().filter_map(run).collect())
     }
+}
+
+fn expected_breaches(forecasts: &Forecasts) -> f64 {
+    forecasts.observations() as f64 * forecasts.alpha().get()
 }
 
 /// The statistics of the tests that could run on one set of forecasts.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::tail::Worst;
 use crate::{
     Alternative, Available, Betting, Column, Forecasts, Functional, Outcome, Residuals, Scaling,
     Simulation, TestFunctions,
@@ -145,6 +146,40 @@ impl Test {
     /// The test with this [`name`](Self::name).
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|test| test.name() == name)
+    }
+
+    /// The most draws that the test takes: those of one p-value, for each law that it simulates.
+    pub(crate) fn planned_draws(self, forecasts: &Forecasts, simulation: &Simulation) -> usize {
+        let has = |column| usize::from(forecasts.column(column).is_some());
+        let simulations = match self {
+            Self::Binomial
+            | Self::Kupiec
+            | Self::EValueVar
+            | Self::EValueEs
+            | Self::CalibrationExpectileSimple
+            | Self::CalibrationExpectileGeneral => 0,
+            Self::Independence
+            | Self::Duration
+            | Self::DynamicQuantileTiming
+            | Self::ConditionalCoverage
+            | Self::DynamicQuantile
+            | Self::CalibrationVar => 1,
+            Self::DuEscanciano | Self::DuEscancianoConditional | Self::Multinomial => {
+                has(Column::Pit)
+            }
+            Self::ExceedanceResiduals
+            | Self::AcerbiSzekelyZ1
+            | Self::AcerbiSzekelyZ2
+            | Self::MinimallyBiased
+            | Self::MinimallyBiasedAbsolute => has(Column::Es),
+            Self::CalibrationSimple
+            | Self::CalibrationGeneral
+            | Self::CalibrationSimpleOneSided
+            | Self::CalibrationGeneralOneSided => {
+                has(Column::Es) * simulation.tail.candidate_count(Worst::Either)
+            }
+        };
+        simulations * simulation.draws
     }
 
     /// Runs the test.

@@ -90,7 +90,7 @@ pub enum Reason {
     Degenerate,
     /// The arguments do not fit together or are out of range.
     InvalidArgument,
-    /// The test was left out of the battery.
+    /// The test was left out of the battery, or the run was cancelled.
     NotRun,
 }
 

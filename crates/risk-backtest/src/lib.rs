@@ -8,6 +8,7 @@ mod forecasts;
 mod levels;
 mod numeric;
 mod outcome;
+mod progress;
 mod sample;
 mod simulation;
 mod slips;

@@ -1,8 +1,12 @@
 //! Monte Carlo p-values, from draws whose cost grows with the breaches and not with the days.
 
+use std::sync::Arc;
+
+use risk_dist::progress::Progress;
 use risk_dist::{DEFAULT_SEED, Stream};
 
 use crate::error::check_setting;
+use crate::progress::{Observer, Tally, unless_cancelled};
 use crate::sample::Sample;
 use crate::{Available, Error, Outcome, PValueKind, Reason, ReferenceTail};
 
@@ -37,6 +41,7 @@ pub struct Simulation {
     chosen: bool,
     seed: u64,
     pub(crate) tail: ReferenceTail,
+    pub(crate) observer: Observer,
 }
 
 impl Default for Simulation {
@@ -47,6 +52,7 @@ impl Default for Simulation {
             chosen: false,
             seed: DEFAULT_SEED,
             tail: ReferenceTail::cautious(),
+            observer: Observer::default(),
         }
     }
 }
@@ -70,6 +76,30 @@ impl Simulation {
     #[must_use]
     pub fn with_tail(self, tail: ReferenceTail) -> Self {
         Self { tail, ..self }
+    }
+
+    /// Calls `progress` with each number of draws that has been finished, about every 20 ms. Draws
+    /// that a test does not need are reported at once. So the counts of a battery add up to
+    /// [`Battery::planned_draws`](crate::Battery::planned_draws), and those of
+    /// [`multinomial`](crate::multinomial) to [`Self::samples`].
+    ///
+    /// Once `progress` returns `false`, the test and the rest of its battery are [`Reason::NotRun`].
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_progress(self, progress: Arc<dyn Fn(usize) -> bool + Send + Sync>) -> Self {
+        Self { observer: Observer::new(progress), ..self }
+    }
+
+    /// The most draws behind one p-value. A battery may use fewer, unless the number was set.
+    #[doc(hidden)]
+    pub const fn samples(&self) -> usize {
+        self.draws
+    }
+
+    /// The same simulation, reporting through a new tally.
+    pub(crate) fn tallied(&self) -> (Self, Arc<Tally>) {
+        let tally = Tally::new(self.observer.clone());
+        (Self { observer: tally.observer(), ..self.clone() }, tally)
     }
 
     /// For a battery on forecasts with this many expected breaches. A draw costs in proportion to
@@ -98,14 +128,25 @@ impl Simulation {
     ) -> Available<f64> {
         let mut stream = self.stream(purpose);
         let enough = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
-        let applicable = (0..self.draws * ATTEMPTS).filter_map(|_| draw(&mut stream));
+        let callback = |draws| self.observer.report(draws);
+        let progress = Progress::new(&callback);
+        let mut reporter = progress.reporter();
         let (mut done, mut extreme) = (0, 0);
-        for value in applicable.take(self.draws) {
-            done += 1;
-            extreme += usize::from(is_extreme(value, observed));
-            if extreme == enough {
-                return Ok(extreme as f64 / done as f64);
+        for _ in 0..self.draws * ATTEMPTS {
+            let value = draw(&mut stream);
+            if let Some(value) = value {
+                done += 1;
+                extreme += usize::from(is_extreme(value, observed));
             }
+            let goes_on = reporter.advance(usize::from(value.is_some()));
+            if !goes_on || done == self.draws || extreme == enough {
+                break;
+            }
+        }
+        reporter.advance(self.draws - done);
+        unless_cancelled(reporter.finish())?;
+        if extreme == enough {
+            return Ok(extreme as f64 / done as f64);
         }
         let message = "a right model would too rarely give enough breaches to compare with";
         Reason::TooFewDays.unless(done >= LEAST_DRAWS.min(self.draws), message)?;

@@ -76,6 +76,11 @@ impl ReferenceTail {
         Self { name: name.into(), kind: Kind::Daily(Arc::new(quantile)) }
     }
 
+    /// The number of laws that a test simulates, to find the least favourable.
+    pub(crate) fn candidate_count(&self, worst: Worst) -> usize {
+        self.candidates(worst).len()
+    }
+
     fn candidates(&self, worst: Worst) -> &[Kind] {
         match (&self.kind, worst) {
             (Kind::Cautious, Worst::Heavy) => &[Kind::Heavy],

@@ -1,8 +1,10 @@
 //! The set of models that the data cannot tell from the best.
 
+use risk_dist::progress::{Progress, Reporter};
 use risk_dist::{DEFAULT_SEED, Stream};
 
 use crate::error::{check_setting, checked_significance};
+use crate::progress::unless_cancelled;
 use crate::simulation::{checked_draws, is_extreme, monte_carlo_p};
 use crate::{Available, Error, Reason, ScoreTable};
 
@@ -81,23 +83,60 @@ impl ConfidenceSet {
     /// There are fewer than 10 common days or more than 200 models, or a block is longer than half
     /// the days.
     pub fn of(&self, table: &ScoreTable) -> Available<Vec<Membership>> {
+        self.of_observed(table, &|_| true)
+    }
+
+    /// The number of bootstrap draws.
+    #[doc(hidden)]
+    pub const fn samples(&self) -> usize {
+        self.draws
+    }
+
+    /// Like [`Self::of`], calling `progress` about every 20 ms with the number of draws that have been
+    /// finished, and with zero while models are eliminated. The counts add up to [`Self::samples`],
+    /// also for a table that is refused. Once `progress` returns `false`, the set is
+    /// [`Reason::NotRun`].
+    #[doc(hidden)]
+    pub fn of_observed(
+        &self,
+        table: &ScoreTable,
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Available<Vec<Membership>> {
+        let progress = Progress::new(progress);
+        let mean_block = self.checked_mean_block(table).inspect_err(|_| {
+            progress.report(self.draws);
+        })?;
+        let scores = &table.scores;
+        let twin = |i: usize| (0..i).find(|&j| scores[j] == scores[i]).unwrap_or(i);
+        let distinct: Vec<usize> = (0..scores.len()).filter(|&i| twin(i) == i).collect();
+
+        let mut reporter = progress.reporter();
+        let errors = self.mean_errors(table, mean_block, &mut reporter)?;
+        unless_cancelled(reporter.finish())?;
+        let p_values = eliminate(table.means(), &errors, &distinct, &mut progress.reporter())?;
+        let member = |p_value: f64| Membership { p_value, included: p_value > self.significance };
+        Ok((0..scores.len()).map(|i| member(p_values[twin(i)])).collect())
+    }
+
+    /// The mean block length, if the table can be bootstrapped.
+    fn checked_mean_block(&self, table: &ScoreTable) -> Available<f64> {
         let (scores, days) = (&table.scores, table.days().len());
         Reason::TooFewDays.unless(days >= LEAST_DAYS, "needs 10 days that all models cover")?;
         Reason::InvalidArgument.unless(scores.len() <= MOST_MODELS, "takes at most 200 models")?;
         let mean_block = self.mean_block.unwrap_or((days as f64).sqrt());
         let fits = 2.0 * mean_block <= days as f64;
         Reason::TooFewDays.unless(fits, "needs twice as many days as the mean block length")?;
-
-        let twin = |i: usize| (0..i).find(|&j| scores[j] == scores[i]).unwrap_or(i);
-        let distinct: Vec<usize> = (0..scores.len()).filter(|&i| twin(i) == i).collect();
-        let p_values = eliminate(table.means(), &self.mean_errors(table, mean_block), &distinct);
-        let member = |p_value: f64| Membership { p_value, included: p_value > self.significance };
-        Ok((0..scores.len()).map(|i| member(p_values[twin(i)])).collect())
+        Ok(mean_block)
     }
 
     /// For each model and draw, the resampled mean score less the observed one. Running totals make
     /// a block cost the same whatever its length.
-    fn mean_errors(&self, table: &ScoreTable, mean_block: f64) -> Vec<Vec<f64>> {
+    fn mean_errors(
+        &self,
+        table: &ScoreTable,
+        mean_block: f64,
+        reporter: &mut Reporter<'_>,
+    ) -> Available<Vec<Vec<f64>>> {
         let days = table.days().len();
         let running = |(daily, mean): (&Vec<f64>, &f64)| {
             let mut total = 0.0;
@@ -122,13 +161,19 @@ impl ConfidenceSet {
                 }
                 left -= length;
             }
+            unless_cancelled(reporter.advance(1))?;
         }
-        errors
+        Ok(errors)
     }
 }
 
 /// The p-value of each of the `remaining` models.
-fn eliminate(means: &[f64], errors: &[Vec<f64>], remaining: &[usize]) -> Vec<f64> {
+fn eliminate(
+    means: &[f64],
+    errors: &[Vec<f64>],
+    remaining: &[usize],
+    reporter: &mut Reporter<'_>,
+) -> Available<Vec<f64>> {
     let draws = errors[0].len();
     let gaps = |i: usize, j: usize| errors[i].iter().zip(&errors[j]).map(|(a, b)| a - b);
     let mut pairs = Vec::new();
@@ -138,6 +183,7 @@ fn eliminate(means: &[f64], errors: &[Vec<f64>], remaining: &[usize]) -> Vec<f64
             let (worse, better) = if means[i] > means[j] { (i, j) } else { (j, i) };
             // A constant difference has no variance: it is infinitely significant, not 0/0.
             pairs.push((worse, better, variance.sqrt().max(f64::MIN_POSITIVE)));
+            unless_cancelled(reporter.advance(0))?;
         }
     }
 
@@ -148,11 +194,12 @@ fn eliminate(means: &[f64], errors: &[Vec<f64>], remaining: &[usize]) -> Vec<f64
         let mut largest = vec![0.0_f64; draws];
         for &(i, j, sd) in &pairs {
             largest.iter_mut().zip(gaps(i, j)).for_each(|(t, gap)| *t = t.max(gap.abs() / sd));
+            unless_cancelled(reporter.advance(0))?;
         }
         let extreme = largest.iter().filter(|&&t| is_extreme(t, ratio(&top))).count();
         running = running.max(monte_carlo_p(extreme, draws));
         p_values[top.0] = running;
         pairs.retain(|&(i, j, _)| i != top.0 && j != top.0);
     }
-    p_values
+    Ok(p_values)
 }

@@ -18,6 +18,11 @@ const MOST_LEVELS: usize = 64;
 /// # Errors
 /// There are not 2 to 64 distinct levels for the same P&L, or two VaRs cross.
 pub fn multinomial(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
+    let (simulation, tally) = simulation.tallied();
+    tally.run(simulation.draws, || test_levels(levels, &simulation))
+}
+
+fn test_levels(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
     check_levels(levels.len())?;
     let mut levels = levels.to_vec();
     levels.sort_by(|a, b| b.alpha().get().total_cmp(&a.alpha().get()));

@@ -1,7 +1,10 @@
 //! The test of whether losses on breach days equal the ES on average.
 
+use risk_dist::progress::Progress;
+
 use super::acerbi_szekely::negated;
 use crate::numeric::{mean, mean_and_sd, normal_sf};
+use crate::progress::unless_cancelled;
 use crate::sample::Sample;
 use crate::simulation::{BreachDays, monte_carlo_p};
 use crate::tail::Worst;
@@ -58,11 +61,15 @@ pub fn exceedance_residuals_bootstrap(
     let Exceedances { sample, observed, statistic, .. } = Exceedances::new(forecasts, residuals)?;
     let mut stream = simulation.stream("exceedance_residuals_bootstrap");
     let mut resample = observed.clone();
-    let draw = |_| {
+    let callback = |draws| simulation.observer.report(draws);
+    let progress = Progress::new(&callback);
+    let (mut reporter, mut ratios) = (progress.reporter(), Vec::new());
+    for _ in 0..simulation.draws {
         resample.fill_with(|| observed[stream.below(observed.len())]);
-        t_ratio(&resample)
-    };
-    let ratios: Vec<f64> = (0..simulation.draws).filter_map(draw).collect();
+        ratios.extend(t_ratio(&resample));
+        unless_cancelled(reporter.advance(1))?;
+    }
+    unless_cancelled(reporter.finish())?;
     let centre = mean(&ratios);
     let share = |extreme: &dyn Fn(f64) -> bool| {
         monte_carlo_p(ratios.iter().filter(|&t| extreme(t - centre)).count(), ratios.len())

@@ -3,6 +3,7 @@
 mod comparisons;
 mod degenerate;
 mod input;
+mod progress;
 mod reference;
 mod simulated;
 mod support;
