@@ -79,9 +79,9 @@ catalogue! {
     /// [`kupiec`](crate::kupiec).
     Kupiec, "kupiec", Level, "VaR is breached too often or too rarely";
     /// [`e_process`](crate::e_process) for VaR, with mixed betting.
-    EValueVar, "e_value_var", Level, "VaR was too low for long enough to convince a daily monitor";
+    EValueVar, "e_value_var", Level, "VaR was too low for long enough to convince a running monitor";
     /// [`independence`](crate::independence).
-    Independence, "independence", Timing, "a breach changes the chance of one on the next day";
+    Independence, "independence", Timing, "a breach changes the chance of one in the next period";
     /// [`duration`](crate::duration).
     Duration, "duration", Timing, "breaches come in clusters, or too regularly";
     /// [`dynamic_quantile_timing`](crate::dynamic_quantile_timing) with 4 lags.
@@ -89,7 +89,7 @@ catalogue! {
         "recent breaches or the size of the VaR predict a breach";
     /// [`conditional_coverage`](crate::conditional_coverage).
     ConditionalCoverage, "conditional_coverage", LevelAndTiming,
-        "the breach rate is wrong, or depends on yesterday's breach";
+        "the breach rate is wrong, or depends on a breach in the period before";
     /// [`dynamic_quantile`](crate::dynamic_quantile) with 4 lags.
     DynamicQuantile, "dynamic_quantile", LevelAndTiming,
         "the breach rate is wrong, or recent breaches or the VaR predict a breach";
@@ -101,13 +101,13 @@ catalogue! {
     /// [`exceedance_residuals`](crate::exceedance_residuals): standardised if there is a sigma,
     /// else raw.
     ExceedanceResiduals, "exceedance_residuals", Shortfall,
-        "losses on breach days exceed the ES on average";
+        "losses that breach the VaR exceed the ES on average";
     /// [`acerbi_szekely_z1`](crate::acerbi_szekely_z1).
     AcerbiSzekelyZ1, "acerbi_szekely_z1", Shortfall, "breaches are deeper than the ES says";
     /// [`acerbi_szekely_z2`](crate::acerbi_szekely_z2).
     AcerbiSzekelyZ2, "acerbi_szekely_z2", Shortfall, "breaches are too many or too deep for the ES";
     /// [`minimally_biased`](crate::minimally_biased), relative.
-    MinimallyBiased, "minimally_biased", Shortfall, "realised ES exceeds the forecast, day for day";
+    MinimallyBiased, "minimally_biased", Shortfall, "realised ES exceeds the forecast, period for period";
     /// [`minimally_biased`](crate::minimally_biased), absolute.
     MinimallyBiasedAbsolute, "minimally_biased_absolute", Shortfall,
         "realised ES exceeds the forecast, in money";
@@ -123,7 +123,7 @@ catalogue! {
     CalibrationGeneralOneSided, "calibration_general_one_sided", Shortfall,
         "VaR or ES is too low on average, or in calm or volatile times";
     /// [`e_process`](crate::e_process) for VaR and ES, with mixed betting.
-    EValueEs, "e_value_es", Shortfall, "ES was too low for long enough to convince a daily monitor";
+    EValueEs, "e_value_es", Shortfall, "ES was too low for long enough to convince a running monitor";
     /// [`du_escanciano`](crate::du_escanciano).
     DuEscanciano, "du_escanciano", Shortfall, "the forecast tail holds too much or too little";
     /// [`multinomial_from_pit`](crate::multinomial_from_pit) with 4 levels.

@@ -7,7 +7,9 @@ use crate::Column;
 #[non_exhaustive]
 pub enum Error {
     /// A column is not as long as the P&L.
-    #[error("{column} has {found} values but the P&L has {expected}; mark missing days with NaN")]
+    #[error(
+        "{column} has {found} values but the P&L has {expected}; mark missing observations with NaN"
+    )]
     Length {
         /// The column that does not fit.
         column: Column,
@@ -44,7 +46,9 @@ pub enum Error {
         es: f64,
     },
     /// There is nothing to judge.
-    #[error("no day has both a P&L and a VaR; check that the two columns cover the same days")]
+    #[error(
+        "no observation has both a P&L and a VaR; check that the two columns cover the same periods"
+    )]
     NoDays,
     /// An option lies outside its range.
     #[error("{name} must be {allowed}, got {value}")]

@@ -244,7 +244,8 @@ impl<'a> Forecasts<'a> {
     }
 
     pub(crate) fn require(&self, column: Column) -> Available<&'a [f64]> {
-        let missing = || Reason::MissingColumn.because(format!("needs the {column} of each day"));
+        let missing =
+            || Reason::MissingColumn.because(format!("needs the {column} of each observation"));
         self.column(column).ok_or_else(missing)
     }
 }
@@ -267,6 +268,7 @@ pub(crate) fn common_days(models: &[Forecasts], columns: &[Column]) -> Available
             return Err(Reason::InvalidArgument.because(message));
         }
     }
-    Reason::TooFewDays.unless(!days.is_empty(), "no day has all the values that are needed")?;
+    Reason::TooFewDays
+        .unless(!days.is_empty(), "no observation has all the values that are needed")?;
     Ok(days)
 }

@@ -33,7 +33,7 @@ pub fn dual_level_es(forecasts: &Forecasts) -> Available<f64> {
 pub fn dual_level_expectile(forecasts: &Forecasts) -> Available<f64> {
     let positions = secured(forecasts, Column::Expectile)?;
     let total: f64 = positions.iter().map(|y| y.abs()).sum();
-    Reason::Degenerate.unless(total > 0.0, "the loss equals the capital on every day")?;
+    Reason::Degenerate.unless(total > 0.0, "the loss equals the capital in every period")?;
     Ok(positions.iter().map(|y| (-y).max(0.0)).sum::<f64>().abs() / total)
 }
 

@@ -61,7 +61,7 @@ impl<'a> Sample<'a> {
         let mut bad = (0..self.len()).filter(|&t| values[t] <= 0.0);
         let Some(first) = bad.next() else { return Ok(values) };
         Err(Reason::NonPositiveForecast.because(format!(
-            "{column} must be positive, and is not on {} of {} days (first at index {})",
+            "{column} must be positive, and is not for {} of {} observations (first at index {})",
             bad.count() + 1,
             self.len(),
             self.index[first]
@@ -88,6 +88,7 @@ impl<'a> Sample<'a> {
     pub(crate) fn require_pattern(&self, least: usize) -> Available<()> {
         self.require_breaches(least)?;
         let some_quiet = self.breaches.len() < self.len();
-        Reason::AllBreaches.unless(some_quiet, "every day is a breach, so there is no timing")
+        Reason::AllBreaches
+            .unless(some_quiet, "every observation is a breach, so there is no timing")
     }
 }

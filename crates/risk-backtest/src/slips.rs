@@ -33,7 +33,7 @@ impl fmt::Display for Slip {
         match *self {
             Self::NegativeVar { share } => write!(
                 f,
-                "VaR is negative on {:.0}% of days; it must be a capital amount, positive for a loss",
+                "VaR is negative for {:.0}% of observations; it must be a capital amount, positive for a loss",
                 100.0 * share
             ),
             Self::Units { ratio } => {

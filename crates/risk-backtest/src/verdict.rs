@@ -112,9 +112,10 @@ fn judge(report: &Report, family: &[Test], if_passed: &str) -> Finding {
             (Answer::Failed, test.failure_means().to_owned())
         }
         (_, Some(absent)) => (Answer::Inconclusive, absent),
-        _ if report.expected_breaches < 1.0 => {
-            (Answer::Inconclusive, "too few days: not even one breach is expected".to_owned())
-        }
+        _ if report.expected_breaches < 1.0 => (
+            Answer::Inconclusive,
+            "too few observations: not even one breach is expected".to_owned(),
+        ),
         _ if !ran.iter().any(|(_, outcome)| significant(outcome.smallest_p_value)) => {
             (Answer::Inconclusive, "too few draws for any p-value to be significant".to_owned())
         }

@@ -121,11 +121,13 @@ impl ConfidenceSet {
     /// The mean block length, if the table can be bootstrapped.
     fn checked_mean_block(&self, table: &ScoreTable) -> Available<f64> {
         let (scores, days) = (&table.scores, table.days().len());
-        Reason::TooFewDays.unless(days >= LEAST_DAYS, "needs 10 days that all models cover")?;
+        Reason::TooFewDays
+            .unless(days >= LEAST_DAYS, "needs 10 observations that all models cover")?;
         Reason::InvalidArgument.unless(scores.len() <= MOST_MODELS, "takes at most 200 models")?;
         let mean_block = self.mean_block.unwrap_or((days as f64).sqrt());
         let fits = 2.0 * mean_block <= days as f64;
-        Reason::TooFewDays.unless(fits, "needs twice as many days as the mean block length")?;
+        Reason::TooFewDays
+            .unless(fits, "needs twice as many observations as the mean block length")?;
         Ok(mean_block)
     }
 

@@ -102,7 +102,8 @@ impl ScoreTable {
         let squares = dot(&deviations, &deviations) + 2.0 * lagged;
         // Differences that vary only by the rounding of the scores carry no evidence.
         let varies = squares > 1e-26 * (dot(standard, standard) + dot(internal, internal));
-        Reason::Degenerate.unless(varies, "the two scores differ by the same amount every day")?;
+        Reason::Degenerate
+            .unless(varies, "the two scores differ by the same amount in every period")?;
 
         let divisor = if variance == Variance::SmallSample { n - 1.0 } else { n };
         let standard_error = (squares / (divisor * n)).sqrt();

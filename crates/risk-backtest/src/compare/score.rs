@@ -187,7 +187,7 @@ pub(super) fn scores_on(
             Some(_) => (Reason::Degenerate, "where it is out of range"),
         };
         reason.because(format!(
-            "the {} score is undefined on {count} of {} days, first at index {first}, {cause}",
+            "the {} score is undefined for {count} of {} observations, first at index {first}, {cause}",
             score.name(),
             days.len()
         ))

@@ -57,7 +57,7 @@ struct Chain {
 impl Chain {
     fn new(sample: &Sample) -> Available<Self> {
         let pairs = sample.count_with_history(1);
-        Reason::TooFewDays.unless(pairs > 0, "needs two consecutive days")?;
+        Reason::TooFewDays.unless(pairs > 0, "needs two consecutive observations")?;
         Ok(Self { follows: (0..=sample.len()).map(|t| sample.has_history(t, 1)).collect(), pairs })
     }
 

@@ -139,7 +139,10 @@ fn check_custom(
     let least = if one_sided { 0.0 } else { -1e50 };
     for (number, slice) in slices.iter().enumerate() {
         if slice.len() != days {
-            return refuse(format!("slice {number} has {} weights for {days} days", slice.len()));
+            return refuse(format!(
+                "slice {number} has {} weights for {days} observations",
+                slice.len()
+            ));
         }
         if let Some(&t) = sample.index.iter().find(|&&t| !(least..=1e50).contains(&slice[t])) {
             return refuse(format!(

@@ -21,6 +21,7 @@ const MOST_LAGS: usize = 50;
 fn check_lags(sample: &Sample, lags: usize) -> Available<()> {
     Reason::InvalidArgument.unless((1..=MOST_LAGS).contains(&lags), "lags must be from 1 to 50")?;
     let least = lags + 3;
-    let message = format!("needs {least} days that each follow {lags} others without a gap");
+    let message =
+        format!("needs {least} observations that each follow {lags} others without a gap");
     Reason::TooFewDays.unless(sample.count_with_history(lags) >= least, &message)
 }

@@ -74,7 +74,7 @@ fn cell(alphas: &[f64], pit: f64) -> usize {
 
 fn pearson_test(alphas: &[f64], counts: &[usize], simulation: &Simulation) -> Available<Outcome> {
     let days: usize = counts.iter().sum();
-    Reason::TooFewDays.unless(days > 1, "needs two days")?;
+    Reason::TooFewDays.unless(days > 1, "needs two observations")?;
     let edges = [&[1.0], alphas, &[0.0]].concat();
     let expected: Vec<f64> = edges.windows(2).map(|e| days as f64 * (e[0] - e[1])).collect();
     let pearson = |counts: &[usize]| -> f64 {

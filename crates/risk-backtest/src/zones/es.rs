@@ -88,7 +88,7 @@ pub fn es_traffic_light(forecasts: &Forecasts, window: usize) -> Available<EsTra
     let (mut positions, es): (Vec<f64>, Vec<f64>) =
         days.filter_map(|day| day.es.map(|es| (day.pnl + es, es))).unzip();
     let observations = es.len();
-    Reason::TooFewDays.unless(observations > 0, "no day of the window has an ES")?;
+    Reason::TooFewDays.unless(observations > 0, "no observation of the window has an ES")?;
     let limits = ZoneLimits::for_es(observations, forecasts.alpha())?;
 
     let mut scaled: Vec<f64> = positions.iter().zip(&es).map(|(y, es)| y / es).collect();

@@ -20,13 +20,14 @@ impl ZoneLimits {
     /// # Errors
     /// There are so few days that the rule would call no breach at all yellow.
     pub fn for_var(days: usize, alpha: TailProb) -> Available<Self> {
-        Reason::TooFewDays.unless(days > 0, "a traffic light needs at least one day")?;
+        Reason::TooFewDays.unless(days > 0, "a traffic light needs at least one observation")?;
         let law = binomial_law(days, alpha.get())?;
         let start = |tail: f64| first_where(0, days, |k| law.cdf(k) >= 1.0 - tail);
         let limits = Self { yellow: start(YELLOW_TAIL), red: start(RED_TAIL) };
         if limits.yellow == 0 {
             let least = ((-YELLOW_TAIL).ln_1p() / (-alpha.get()).ln_1p()).floor() + 1.0;
-            let message = format!("a traffic light at this level needs {least} days, not {days}");
+            let message =
+                format!("a traffic light at this level needs {least} observations, not {days}");
             return Err(Reason::TooFewDays.because(message));
         }
         Ok(limits)
@@ -86,7 +87,8 @@ pub fn traffic_light(forecasts: &Forecasts, window: usize) -> Available<TrafficL
 /// There are fewer than `window` days, or the window is too short for the level.
 pub fn rolling_traffic_light(forecasts: &Forecasts, window: usize) -> Available<Vec<TrafficLight>> {
     let days = forecasts.days();
-    Reason::TooFewDays.unless(days >= window, &format!("needs {window} days, not {days}"))?;
+    Reason::TooFewDays
+        .unless(days >= window, &format!("needs {window} observations, not {days}"))?;
     lights_from(forecasts, 0, window)
 }
 

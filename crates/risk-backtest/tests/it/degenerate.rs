@@ -148,3 +148,25 @@ fn a_simulation_that_fails_gives_no_p_value() {
     let broken = draws(99).with_tail(ReferenceTail::daily("broken", |_, _| f64::NAN));
     assert_eq!(reason(acerbi_szekely_z1(&hopeless.forecasts(), &broken)), Reason::InvalidArgument);
 }
+
+/// A step may be a month or a claim.
+#[test]
+fn no_description_or_reason_speaks_of_days() {
+    let mut texts: Vec<String> = Test::ALL.iter().map(|test| test.failure_means().into()).collect();
+    for (len, breaches) in [(1, &[][..]), (3, &[0, 1, 2]), (12, &[4]), (40, &[])] {
+        let series = Series::with_breaches(len, 0.01, breaches);
+        let negative = series.with_capital_times(-1.0);
+        let var_only = Forecasts::new(&negative.pnl, &negative.var, level(0.01)).unwrap();
+        for forecasts in [series.forecasts(), var_only] {
+            let report = Battery::default().run(&forecasts);
+            let reasons = report.results().iter().filter_map(|(_, result)| result.as_ref().err());
+            texts.extend(reasons.map(ToString::to_string));
+            texts.extend(forecasts.slips().iter().map(ToString::to_string));
+            texts.push(format!("{:?}", report.verdict()));
+        }
+    }
+    for text in texts {
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        assert!(!words.any(|word| ["day", "days", "daily", "yesterday"].contains(&word)), "{text}");
+    }
+}
