@@ -7,6 +7,8 @@ use risk_dist::{
 };
 use risk_fit::{Fitted, GarchFit};
 
+use crate::note::NoteBits;
+use crate::update::Update;
 use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
 
 /// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
@@ -65,7 +67,8 @@ pub struct Estimate {
     /// The length of the window, where the plug-in is its type 7 quantile.
     pub(crate) ranks: Option<usize>,
     pub(crate) widening: Option<f64>,
-    pub(crate) notes: u8,
+    pub(crate) notes: NoteBits,
+    pub(crate) update: Option<Arc<Update>>,
 }
 
 fn check_amount(amount: f64) -> Result<f64> {
@@ -107,6 +110,7 @@ impl Estimate {
             ranks: None,
             widening: None,
             notes: 0,
+            update: None,
         })
     }
 
@@ -124,10 +128,12 @@ impl Estimate {
         Self { law: Some(Arc::new(law)), ..self }
     }
 
-    /// Records the fitted parameters.
+    /// Records the fitted parameters, and adds a [`Note`] if their fit ended on a limit at which
+    /// the estimate means nothing.
     #[must_use]
     pub fn with_parameters(self, parameters: Parameters) -> Self {
-        Self { parameters: Some(parameters), ..self }
+        let notes = self.notes | Note::bits_of_limits(&parameters);
+        Self { parameters: Some(parameters), notes, ..self }
     }
 
     /// Records the part of the capital that does not grow with the fitted scale, such as minus the
@@ -135,6 +141,29 @@ impl Estimate {
     #[must_use]
     pub fn with_anchor(self, anchor: f64) -> Self {
         Self { anchor: Some(anchor), ..self }
+    }
+
+    /// Lets the estimate follow new values between two fits of [`Rolling::with_refit`], which would
+    /// otherwise hold its capitals unchanged.
+    ///
+    /// On each step after the fit, `update` gets that step's window, which ends just before the
+    /// outcome. It applies the fitted parameters to it, and returns an estimate for the same targets.
+    /// An error makes that step a gap. The notes of the fit hold for every step.
+    ///
+    /// - Behind [`Filtered`](crate::Filtered), `update` gets residuals as the fit did: those of the
+    ///   fit, continued under the fitted filter.
+    /// - [`Corrected`](crate::Corrected) carries the fit's correction over. Where the fit and the update
+    ///   both have an [anchor](Self::with_anchor), the capital beyond it is multiplied by the same
+    ///   factor; otherwise the same amount is added. A [widening](Self::widen) is repeated. If the
+    ///   correction [set a PIT](Self::set_pit), the updated steps have none.
+    ///
+    /// [`Rolling::with_refit`]: crate::Rolling::with_refit
+    #[must_use]
+    pub fn with_update(
+        self,
+        update: impl Fn(&[f64]) -> Result<Estimate> + Send + Sync + 'static,
+    ) -> Self {
+        Self { update: Some(Arc::new(Update::new(update))), ..self }
     }
 
     /// Checks that an estimator has kept its side of the contract.
@@ -149,6 +178,12 @@ impl Estimate {
         Err(Error::Other(
             "the estimator must give one capital for each target, in their order".into(),
         ))
+    }
+
+    /// The estimate, if it passes [`Self::check_targets`].
+    #[doc(hidden)]
+    pub fn checked(self, targets: &[Target]) -> Result<Self> {
+        self.check_targets(targets).map(|()| self)
     }
 
     /// The capitals, in the order of the targets.

@@ -1,6 +1,7 @@
 //! The traits that every estimator implements.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{check_finite, check_length, check_window};
 use crate::{Error, Estimate, Result, TailProb, Target};
@@ -18,9 +19,10 @@ pub trait Estimator: Send + Sync {
     /// The estimate from one window.
     ///
     /// # Errors
-    /// As [`Self::prepare`], and if the window cannot be fitted.
+    /// As [`Self::prepare`]; if the window cannot be fitted; and unless the estimate has one capital
+    /// for each target, in their order.
     fn estimate(&self, window: &[f64], targets: &[Target]) -> Result<Estimate> {
-        self.prepare(window.len(), targets)?.estimate(window)
+        self.prepare(window.len(), targets)?.estimate(window)?.checked(targets)
     }
 
     /// Value-at-Risk from one window.
@@ -28,7 +30,7 @@ pub trait Estimator: Send + Sync {
     /// # Errors
     /// As [`Self::estimate`].
     fn var(&self, window: &[f64], alpha: TailProb) -> Result<f64> {
-        finite_capital(&self.estimate(window, &[Target::var(alpha)])?, "Value-at-Risk")
+        finite_capital(self, window, Target::var(alpha), "Value-at-Risk")
     }
 
     /// Expected Shortfall from one window.
@@ -36,11 +38,17 @@ pub trait Estimator: Send + Sync {
     /// # Errors
     /// As [`Self::estimate`], and if it is infinite.
     fn es(&self, window: &[f64], alpha: TailProb) -> Result<f64> {
-        finite_capital(&self.estimate(window, &[Target::es(alpha)])?, "Expected Shortfall")
+        finite_capital(self, window, Target::es(alpha), "Expected Shortfall")
     }
 }
 
-fn finite_capital(estimate: &Estimate, name: &'static str) -> Result<f64> {
+fn finite_capital(
+    estimator: &(impl Estimator + ?Sized),
+    window: &[f64],
+    target: Target,
+    name: &'static str,
+) -> Result<f64> {
+    let estimate = estimator.estimate(window, &[target])?.checked(&[target])?;
     let value = estimate.capitals().next().map(|capital| capital.value);
     value.filter(|value| value.is_finite()).ok_or(Error::Law(risk_dist::Error::Infinite(name)))
 }
@@ -58,7 +66,7 @@ pub trait Prepared: Send + Sync {
     /// Hands `visit` the estimate of each window of a block, in order. Override it where
     /// neighbouring windows can share work; an estimate must not depend on later values.
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        block.windows().for_each(|window| visit(self.estimate(window)));
+        block.windows_until_cancelled().for_each(|window| visit(self.estimate(window)));
     }
 
     /// The same for [`Rolling`](crate::Rolling), which reads little but the capitals and changes
@@ -111,12 +119,22 @@ pub struct Block<'a> {
     pub(crate) values: &'a [f64],
     pub(crate) window: usize,
     pub(crate) stride: usize,
+    pub(crate) cancelled: &'a AtomicBool,
 }
 
 impl<'a> Block<'a> {
     /// The windows, oldest first.
     pub fn windows(&self) -> impl Iterator<Item = &'a [f64]> + use<'a> {
         self.values.windows(self.window).step_by(self.stride)
+    }
+
+    /// The same, but ending early once the run is cancelled and its forecasts will be discarded.
+    pub(crate) fn windows_until_cancelled(self) -> impl Iterator<Item = &'a [f64]> {
+        self.windows().take_while(move |_| !self.is_cancelled())
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use crate::note::NoteBits;
 use crate::{Error, Note};
 
 /// Marks a day without a forecast, beside the bits of the notes.
-pub(crate) const GAP: u8 = 1 << 7;
+pub(crate) const GAP: NoteBits = 1 << (NoteBits::BITS - 1);
 
 /// How a day's forecast came about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +37,9 @@ pub struct RollingForecasts {
     pub(crate) rows: Vec<f64>,
     pub(crate) width: usize,
     pub(crate) targets: usize,
-    pub(crate) flags: Vec<u8>,
+    pub(crate) flags: Vec<NoteBits>,
     pub(crate) gaps: Vec<Gap>,
+    pub(crate) frozen_days: usize,
 }
 
 impl RollingForecasts {
@@ -82,6 +84,13 @@ impl RollingForecasts {
     /// The days without a forecast, with their reasons.
     pub fn gaps(&self) -> &[Gap] {
         &self.gaps
+    }
+
+    /// The days between two fits that reused the capital of the last fit unchanged, because its
+    /// estimate had neither a filter nor an [update](crate::Estimate::with_update).
+    #[doc(hidden)]
+    pub const fn frozen_days(&self) -> usize {
+        self.frozen_days
     }
 
     /// Each caution that occurred, with its number of days.

@@ -11,7 +11,9 @@ mod forecasts;
 mod measure;
 mod note;
 mod parameters;
+mod repeats;
 mod rolling;
+mod update;
 
 pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
@@ -19,7 +21,8 @@ pub use error::{Error, Result};
 pub use estimate::{Capital, Estimate, Volatility};
 pub use estimator::{Block, Estimator, Prepared, from_fn};
 pub use estimators::{
-    AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, PlugIn, Shifted, Tail, TailLaw,
+    AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, LogNormalLoss, PlugIn, Shifted,
+    Tail, TailLaw,
 };
 pub use filter::{Family, Filter, Filtered, Parametric};
 pub use forecasts::{Gap, RollingForecasts, Status};

@@ -6,7 +6,12 @@ mod fits;
 mod intervals;
 mod invariants;
 mod laws;
+mod notes;
+mod own_estimators;
+mod persistence;
+mod progress;
 mod real_series;
+mod tail_errors;
 mod unbiased;
 
 use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT, TailProb};

@@ -18,6 +18,11 @@ const MOST_LEVELS: usize = 64;
 /// # Errors
 /// There are not 2 to 64 distinct levels for the same P&L, or two VaRs cross.
 pub fn multinomial(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
+    let (simulation, tally) = simulation.tallied();
+    tally.run(simulation.draws, || test_levels(levels, &simulation))
+}
+
+fn test_levels(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
     check_levels(levels.len())?;
     let mut levels = levels.to_vec();
     levels.sort_by(|a, b| b.alpha().get().total_cmp(&a.alpha().get()));
@@ -69,7 +74,7 @@ fn cell(alphas: &[f64], pit: f64) -> usize {
 
 fn pearson_test(alphas: &[f64], counts: &[usize], simulation: &Simulation) -> Available<Outcome> {
     let days: usize = counts.iter().sum();
-    Reason::TooFewDays.unless(days > 1, "needs two days")?;
+    Reason::TooFewDays.unless(days > 1, "needs two observations")?;
     let edges = [&[1.0], alphas, &[0.0]].concat();
     let expected: Vec<f64> = edges.windows(2).map(|e| days as f64 * (e[0] - e[1])).collect();
     let pearson = |counts: &[usize]| -> f64 {

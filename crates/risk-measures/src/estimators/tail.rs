@@ -10,10 +10,13 @@ use super::historical::{check_varies, rank_kind};
 use super::sample::Sample;
 use crate::error::{check_option, check_window};
 use crate::estimator::guarded;
+use crate::repeats::note_repeats;
 use crate::{Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
 const LARGEST_SHAPE: f64 = 2.5;
+/// Returns have a Hill shape of about 1/3. One above this, which leaves no variance, is suspect.
+const INFLATED_SHAPE: f64 = 0.5;
 
 /// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
 ///
@@ -35,7 +38,7 @@ pub struct Tail {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Family {
+pub(super) enum Family {
     Gpd(GpdFit),
     Pareto,
     Exponential,
@@ -146,8 +149,8 @@ impl Tail {
         let beyond = |origin: f64| {
             sample.lowest()[..got].iter().rev().map(|x| -x - origin).collect::<Vec<_>>()
         };
-        let (fitted, fit) = match self.family {
-            Family::Gpd(fit) => (fit.fit(&beyond(threshold))?, Some(fit)),
+        let fitted = match self.family {
+            Family::Gpd(fit) => fit.fit(&beyond(threshold))?,
             Family::Pareto => {
                 check_option(
                     "the threshold of a Pareto tail",
@@ -155,12 +158,12 @@ impl Tail {
                     threshold > 0.0,
                     "a positive loss; use gpd or a smaller tail share",
                 )?;
-                (Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into()), None)
+                Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into())
             }
             Family::Exponential => {
                 let scale = beyond(threshold).iter().sum::<f64>() / got as f64;
                 let fitted = Fitted::new(Exponential::new(scale)?.into());
-                (fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0)), None)
+                fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0))
             }
         };
         if count.is_some() && fitted.model().shape() > LARGEST_SHAPE {
@@ -168,7 +171,8 @@ impl Tail {
         }
         let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;
         let highest_replaced = sample.lowest()[got - 1];
-        Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, fit }, fitted))
+        let family = self.family;
+        Ok((TailLaw { sample, losses, exceedances: got, highest_replaced, family }, fitted))
     }
 }
 
@@ -196,6 +200,10 @@ impl Estimator for Tail {
                 let law = law.clone();
                 estimate
                     .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));
+            }
+            // Many zeros push the threshold towards zero, and Hill's shape is measured from there.
+            if self.family == Family::Pareto && count.is_some() && losses.shape() > INFLATED_SHAPE {
+                note_repeats(window, &mut estimate);
             }
             let named = [
                 ("threshold", losses.location()),
