@@ -17,9 +17,10 @@ fn allowed(name: &str) -> Option<&'static [&'static str]> {
         "risk-bootstrap" => &NUMERICAL[..3],
         "risk-engine" => &NUMERICAL,
         "risk-report" => &["risk-engine"],
-        "risk-cli" => &["risk-engine", "risk-io", "risk-report"],
+        "risk-tables" => &["risk-engine", "risk-io"],
+        "risk-cli" => &["risk-engine", "risk-io", "risk-tables", "risk-report"],
         // A Python callable becomes an `Estimator`.
-        "risk-py" => &["risk-engine", "risk-io", "risk-report", "risk-measures"],
+        "risk-py" => &["risk-engine", "risk-io", "risk-tables", "risk-report", "risk-measures"],
         _ => return None,
     })
 }

@@ -8,7 +8,7 @@ use anyhow::ensure;
 use crate::shell::{self, cargo, command, run as step};
 
 /// Those that the binary needs.
-const CRATES: [&str; 9] = [
+const CRATES: [&str; 10] = [
     "risk-dist",
     "risk-fit",
     "risk-measures",
@@ -16,6 +16,7 @@ const CRATES: [&str; 9] = [
     "risk-backtest",
     "risk-engine",
     "risk-io",
+    "risk-tables",
     "risk-report",
     "risk-cli",
 ];

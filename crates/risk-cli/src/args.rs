@@ -43,7 +43,7 @@ Examples:
   risk estimate prices.csv --weights USD=0.6,GBP=0.4 --value 1e6 --horizon 10
   risk estimate claims.csv --kind losses --level 99.5%")]
     Estimate(Box<Estimate>),
-    /// Rolling one-day forecasts, as tidy CSV
+    /// Rolling forecasts one period ahead, as tidy CSV
     #[command(after_help = "\
 Examples:
   risk forecast prices.csv --column USD --level 99% --output forecasts.csv
@@ -92,7 +92,7 @@ pub(crate) struct Inspect {
 
 #[derive(Args, Serialize)]
 pub(crate) struct Estimate {
-    /// The days that the capital is for: simulated under a filter, else by the square-root rule
+    /// The periods, usually days, that the capital is for: simulated under a filter, else by the square-root rule
     #[arg(long, value_name = "DAYS")]
     horizon: Option<usize>,
     /// The paths of that simulation [default: 100000]
@@ -121,7 +121,7 @@ pub(crate) struct Estimate {
 
 #[derive(Args, Serialize)]
 pub(crate) struct Forecast {
-    /// Fit on the first day and every K days after; a filter still updates daily [default: 1]
+    /// Fit at the first forecast and every K after; a filter still updates in between [default: 1]
     #[arg(long, value_name = "K")]
     refit: Option<usize>,
     #[command(flatten)]
@@ -147,7 +147,7 @@ pub(crate) struct Backtest {
     /// The law of those reruns [default: the method's own, fitted to the series]
     #[arg(long)]
     law: Option<String>,
-    /// Exit with 3 if a VaR traffic light has this colour or a worse one
+    /// Exit with 3 if a VaR traffic light has this colour or a worse one, or a series stops early
     #[arg(long, value_name = "ZONE", value_parser = ["yellow", "red"])]
     fail_on: Option<String>,
     #[command(flatten)]
@@ -284,19 +284,18 @@ struct Common {
 #[derive(Args, Serialize)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct Source {
-    /// A CSV, TSV or xlsx file; - is standard input
+    /// A CSV, TSV, xlsx, xls, ods or Parquet file, gzipped or not; - is standard input
     #[arg(help_heading = None::<&str>)]
     #[serde(skip)]
     pub(crate) file: PathBuf,
-    /// A column to use. Repeats [default: the close of a quote file, else every series]
+    /// A column, or a name in a long table. Repeats [default: the close of a quote file, else every series]
     #[arg(long, short, value_name = "NAME")]
     pub(crate) column: Vec<String>,
-    /// What the numbers are: prices, returns, pnl or losses [default: inferred]
+    /// What the numbers are: prices, returns, log-returns, levels, pnl or losses [default: inferred]
     #[arg(long, short)]
     pub(crate) kind: Option<String>,
     /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
     #[arg(long, conflicts_with = "column")]
-    #[serde(skip)]
     pub(crate) weights: Option<String>,
     /// The sheet of a workbook, by name or number
     #[arg(long)]

@@ -4,14 +4,17 @@ use std::io::{self, IsTerminal};
 
 use clap::CommandFactory;
 use risk_engine::{Job, Options, Output, Results, Series};
+use risk_tables::{Input, Origin, Provenance, Work};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use crate::args::{Backtest, Cli, Command, Destination, Estimate, Forecast, Format, Inspect};
+use crate::args::{
+    Backtest, Cli, Command, Destination, Estimate, Forecast, Format, Inspect, Source,
+};
 use crate::console::{self, with_progress};
 use crate::deliver::{Delivery, to_stdout};
 use crate::failure::{Failure, Result};
-use crate::input::File;
-use crate::{own, stream};
+use crate::stream;
 
 /// The days, over all series, methods and levels, that a report draws at most.
 const REPORT_DAYS: usize = 2_000_000;
@@ -41,7 +44,8 @@ pub(crate) fn run(command: Command) -> Result<()> {
     }
 }
 
-fn options(flags: &impl Serialize) -> Result<Options> {
+/// The options that have the same names as these flags.
+fn options<T: DeserializeOwned>(flags: &impl Serialize) -> Result<T> {
     let options = serde_json::to_value(flags).and_then(serde_json::from_value);
     options.map_err(|error| Failure::Usage(error.to_string()))
 }
@@ -57,42 +61,42 @@ fn job(options: Options) -> Result<Job> {
     Ok(job)
 }
 
+fn open(source: &Source) -> Result<Input> {
+    Ok(Input::open(Origin::File(&source.file), options(source)?)?)
+}
+
+fn stamped(mut output: Output, provenance: &Provenance) -> Output {
+    provenance.stamp(&mut output);
+    output
+}
+
 fn inspect(args: &Inspect) -> Result<()> {
-    let delivery = Delivery::new(&args.to, None, Some(&args.source.file))?;
-    let mut file = File::read(&args.source)?;
-    file.describe();
-    let (series, provenance) = file.into_series(&args.source)?;
-    let mut output = Job::new(Options::default())?.inspect(&series);
-    if let Results::Inspect { results } = &mut output.results {
-        for (result, reading) in results.iter_mut().zip(&provenance.readings) {
-            (result.kind_inferred, result.dropped) = (reading.kind_inferred, reading.dropped);
-            result.notes.clone_from(&reading.notes);
-        }
-    }
-    delivery.finish(provenance.stamp(output))
+    let delivery = Delivery::new(&args.to, None, Some(&args.source))?;
+    let (series, provenance) = open(&args.source)?.into_inspected()?;
+    delivery.finish(stamped(Job::new(Options::default())?.inspect(&series), &provenance))
 }
 
 fn estimate(args: &Estimate) -> Result<()> {
     let (data, report) = (&args.data, args.report.report.as_deref());
-    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source.file))?;
+    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source))?;
     delivery.in_full = args.parameters;
-    let mut options = options(args)?;
+    let mut options: Options = options(args)?;
     options.details = report.is_some();
     let job = job(options)?;
     job.check_methods()?;
-    let (series, provenance) = File::read(&data.source)?.into_series(&data.source)?;
-    delivery.finish(provenance.stamp(with_progress(&job, |job| job.estimate(&series))?))
+    let (series, provenance) = open(&data.source)?.into_series()?;
+    delivery.finish(stamped(with_progress(&job, |job| job.estimate(&series))?, &provenance))
 }
 
 fn forecast(args: &Forecast) -> Result<()> {
     let data = &args.data;
-    let mut delivery = Delivery::new(&data.destination, None, Some(&data.source.file))?;
+    let mut delivery = Delivery::new(&data.destination, None, Some(&data.source))?;
     delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
-    let options = options(args)?;
+    let options: Options = options(args)?;
     let expectile = options.expectile;
     let job = job(options)?;
     job.check_methods()?;
-    let (series, provenance) = File::read(&data.source)?.into_series(&data.source)?;
+    let (series, provenance) = open(&data.source)?.into_series()?;
     let mut rest = None;
     let mut write = |job: &Job| {
         delivery.write(|out| {
@@ -107,37 +111,31 @@ fn forecast(args: &Forecast) -> Result<()> {
         matches!(data.destination, Destination { output: None, .. }) && io::stdout().is_terminal();
     if on_screen { write(&job) } else { with_progress(&job, write) }?;
     if let Some(summary) = rest {
-        console::tell("note", &provenance.input.notes);
-        console::tell("warning", &summary.warnings);
+        summary.input.iter().for_each(|input| console::tell("note", &input.notes));
+        console::tell("warning", &summary.merged_warnings());
     }
     Ok(())
 }
 
 fn backtest(args: &Backtest) -> Result<()> {
     let (data, report) = (&args.rolling.data, args.report.report.as_deref());
-    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source.file))?;
+    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source))?;
     delivery.in_full = !args.tests.is_empty();
-    let mut options = options(args)?;
+    let own = options(&args.own)?;
+    let mut options: Options = options(args)?;
     options.details = report.is_some();
     if args.tests.is_empty() && delivery.format == Format::Table && report.is_none() {
         options.tests = vec!["verdict".into()];
     }
     let ours = job(options.clone())?;
-    let models = own::models(&args.own, &options)?;
-    let mut file = File::read(&data.source)?;
-    let forecasts = match models {
-        Some(models) => own::wide(&mut file, &args.own, &data.source, &models)?,
-        None if own::is_tidy(&file) => own::tidy(&mut file, &data.source, &mut options)?,
-        None => {
-            own::warn_of_forecast_columns(&mut file, &data.source);
-            let (series, provenance) = file.into_series(&data.source)?;
-            let output = with_progress(&ours, |job| backtest_series(job, &series))?;
-            return delivery.finish(provenance.stamp(output));
+    let (work, provenance) = open(&data.source)?.into_backtest(&own, &mut options)?;
+    let output = match &work {
+        Work::Series(series) => with_progress(&ours, |job| backtest_series(job, series))?,
+        Work::Forecasts(forecasts) => {
+            with_progress(&Job::new(options)?, |job| job.backtest_own(forecasts))?
         }
     };
-    let provenance = file.into_provenance();
-    let output = with_progress(&Job::new(options)?, |job| job.backtest_own(&forecasts))?;
-    delivery.finish(provenance.stamp(output))
+    delivery.finish(stamped(output, &provenance))
 }
 
 /// The backtest, with the days of only as many series as one page can draw.
@@ -161,7 +159,7 @@ fn backtest_series(job: &Job, series: &[Series]) -> Result<Output> {
     let mut output = Output::concat(parts)?;
     if undrawn > 0 {
         output.warnings.push(format!(
-            "the report has no daily charts for the last {undrawn} series; choose them with --column"
+            "the report has no charts over time for the last {undrawn} series; choose them with --column"
         ));
     }
     Ok(output)

@@ -4,10 +4,11 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
 use risk_engine::Output;
+use risk_tables::{FlatTable, Weights};
 
-use crate::args::{Destination, Format};
+use crate::args::{Destination, Format, Source};
 use crate::failure::{Failure, Result};
-use crate::{console, flat, table};
+use crate::{console, destination, table};
 
 pub(crate) struct Delivery<'a> {
     pub(crate) format: Format,
@@ -19,8 +20,7 @@ pub(crate) struct Delivery<'a> {
 
 impl Destination {
     pub(crate) fn chosen_format(&self) -> Option<Format> {
-        let by_name = || match self.output.as_ref()?.extension()?.to_str()?.to_lowercase().as_str()
-        {
+        let by_name = || match destination::ending(self.output.as_ref()?).as_str() {
             "json" => Some(Format::Json),
             "csv" => Some(Format::Csv),
             _ => None,
@@ -43,27 +43,14 @@ impl<'a> Delivery<'a> {
     pub(crate) fn new(
         to: &'a Destination,
         report: Option<&'a Path>,
-        input: Option<&Path>,
+        source: Option<&Source>,
     ) -> Result<Self> {
         let output = to.output.as_deref().filter(|path| path.as_os_str() != "-");
-        let mut taken: Vec<_> =
-            input.and_then(|input| input.canonicalize().ok()).into_iter().collect();
-        for (flag, path) in [("--output", output), ("--report", report)] {
-            let Some(path) = path else { continue };
-            let refuse =
-                |problem| Err(Failure::Usage(format!("{flag} {}: {problem}", path.display())));
-            let Ok(full) = path.canonicalize().or_else(|_| std::path::absolute(path)) else {
-                return refuse("give the name of a file");
-            };
-            if full.is_dir() {
-                return refuse("it is a folder; give the name of a file");
-            } else if full.parent().is_some_and(|folder| !folder.is_dir()) {
-                return refuse("its folder does not exist");
-            } else if taken.contains(&full) {
-                return refuse("the run already reads or writes that file; choose another name");
-            }
-            taken.push(full);
-        }
+        let weights = source.and_then(|source| source.weights.clone()).map(Weights::Text);
+        let data = source.map(|source| source.file.as_path());
+        let inputs: Vec<_> =
+            data.into_iter().chain(weights.as_ref().and_then(Weights::file)).collect();
+        destination::check(output, report, &inputs)?;
         Ok(Self {
             format: to.chosen_format().unwrap_or(Format::Table),
             in_full: false,
@@ -89,14 +76,13 @@ impl<'a> Delivery<'a> {
 
     pub(crate) fn finish(&self, mut output: Output) -> Result<()> {
         if let Some(reasons) = output.failure() {
-            output.warnings.retain(|warning| !reasons.contains(warning));
-            console::tell("warning", &output.warnings);
+            console::tell("warning", &output.merged_warnings());
             return Err(Failure::Data(reasons));
         }
         if let Some(input) = output.input.as_ref().filter(|_| self.format != Format::Table) {
             console::tell("note", &input.notes);
         }
-        console::tell("warning", &output.warnings);
+        console::tell("warning", &output.merged_warnings());
         if let Some(path) = self.report {
             let page = risk_report::html(&output);
             risk_io::replace_file(path, |out| out.write_all(page.as_bytes()))?;
@@ -105,7 +91,7 @@ impl<'a> Delivery<'a> {
         self.write(|out| {
             match self.format {
                 Format::Table => out.write_all(table::render(&output, self.in_full).as_bytes())?,
-                Format::Csv => flat::write(&output, out)?,
+                Format::Csv => FlatTable::of(&output, "results")?.write_csv(out)?,
                 Format::Json => {
                     serde_json::to_writer_pretty(&mut *out, &output).map_err(io::Error::from)?;
                     writeln!(out)?;

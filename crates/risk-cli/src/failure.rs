@@ -18,10 +18,6 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn data(message: impl Into<String>) -> Self {
-        Self::Data(vec![message.into()])
-    }
-
     pub(crate) fn report(self) -> ExitCode {
         let (code, label, messages) = match self {
             Self::Data(messages) => (1, "error", messages),
@@ -40,20 +36,23 @@ impl From<io::Error> for Failure {
     }
 }
 
+impl From<risk_tables::Error> for Failure {
+    fn from(error: risk_tables::Error) -> Self {
+        match error {
+            risk_tables::Error::Usage(message) => Self::Usage(message),
+            risk_tables::Error::Data(message) => Self::Data(vec![message]),
+        }
+    }
+}
+
 impl From<risk_engine::Error> for Failure {
     fn from(error: risk_engine::Error) -> Self {
-        match error {
-            risk_engine::Error::Usage(message) => Self::Usage(message),
-            other => Self::data(other.to_string()),
-        }
+        risk_tables::Error::from(error).into()
     }
 }
 
 impl From<risk_io::Error> for Failure {
     fn from(error: risk_io::Error) -> Self {
-        match error {
-            risk_io::Error::InvalidOption { .. } => Self::Usage(error.to_string()),
-            other => Self::data(other.to_string()),
-        }
+        risk_tables::Error::from(error).into()
     }
 }

@@ -4,11 +4,8 @@ mod args;
 mod commands;
 mod console;
 mod deliver;
+mod destination;
 mod failure;
-mod flat;
-mod group;
-mod input;
-mod own;
 mod stream;
 mod table;
 

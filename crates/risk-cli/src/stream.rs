@@ -2,24 +2,19 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-use risk_engine::results::{ForecastResult, WHOLE};
+use risk_engine::results::ForecastResult;
 use risk_engine::{Job, Output, Results, Series};
+use risk_tables::{ForecastCsv, Provenance};
 use serde_json::Value;
 
 use crate::args::Format;
 use crate::failure::{Failure, Result};
-use crate::input::Provenance;
-use crate::{flat, table};
-
-/// The rows that one thread formats at a time, and the rows that are formatted before a write.
-const CHUNK: usize = 512;
-const SLAB: usize = 64 * CHUNK;
+use crate::table;
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
     format: Format,
-    expectile: bool,
+    csv: ForecastCsv,
     started: bool,
 }
 
@@ -32,7 +27,7 @@ pub(crate) fn forecasts(
     provenance: &Provenance,
     out: &mut dyn Write,
 ) -> Result<Output> {
-    let mut writer = Writer { out, format, expectile, started: false };
+    let mut writer = Writer { out, format, csv: ForecastCsv { expectile }, started: false };
     let (mut parts, mut waiting, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
     job.forecast_each(series, |mut part| {
         let failure = part.failure().filter(|_| !writer.started);
@@ -49,7 +44,8 @@ pub(crate) fn forecasts(
     if !writer.started {
         return Err(Failure::Data(reasons));
     }
-    let rest = provenance.stamp(Output::concat(parts)?);
+    let mut rest = Output::concat(parts)?;
+    provenance.stamp(&mut rest);
     writer.finish(&rest)?;
     Ok(rest)
 }
@@ -67,13 +63,9 @@ impl Writer<'_> {
                 }
                 Format::Csv => {
                     if first {
-                        let evar = if self.expectile { ",evar" } else { "" };
-                        writeln!(
-                            self.out,
-                            "date,series,method,alpha,pnl,var,es,sigma,pit,status{evar}"
-                        )?;
+                        self.csv.write_header(self.out)?;
                     }
-                    self.rows(result)?;
+                    self.csv.write_rows(result, self.out)?;
                 }
             }
         }
@@ -95,57 +87,5 @@ impl Writer<'_> {
             (Format::Table, _) => writeln!(self.out, "{}", rest.convention),
             _ => Ok(()),
         }
-    }
-
-    fn rows(&mut self, result: &ForecastResult) -> io::Result<()> {
-        if result.unavailable.contains_key(WHOLE) {
-            return Ok(());
-        }
-        // The cells that every row shares, with the comma before each.
-        let mut shared = Vec::new();
-        let cells = [
-            String::new(),
-            flat::text(&result.series),
-            flat::text(&result.method),
-            result.alpha.to_string(),
-        ];
-        csv::Writer::from_writer(&mut shared).write_record(cells)?;
-        shared.pop();
-        let (days, expectile) = (result.pnl.len(), self.expectile);
-        let chunk = |first: usize| {
-            let mut text = Vec::with_capacity(CHUNK * (shared.len() + 150));
-            for day in first..days.min(first + CHUNK) {
-                if let Some(date) = result.dates.get(day) {
-                    write!(text, "{date}")?;
-                }
-                text.extend_from_slice(&shared);
-                number(&mut text, Some(&Some(result.pnl[day])));
-                for column in [&result.var, &result.es, &result.sigma, &result.pit] {
-                    number(&mut text, column.get(day));
-                }
-                text.push(b',');
-                text.extend_from_slice(result.status[day].as_str().as_bytes());
-                if expectile {
-                    number(&mut text, result.evar.get(day));
-                }
-                text.push(b'\n');
-            }
-            Ok(text)
-        };
-        for start in (0..days).step_by(SLAB) {
-            let firsts = (start..days.min(start + SLAB)).into_par_iter().step_by(CHUNK);
-            for text in firsts.map(chunk).collect::<io::Result<Vec<_>>>()? {
-                self.out.write_all(&text)?;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// A comma, and the shortest digits that read back as the same float.
-fn number(text: &mut Vec<u8>, value: Option<&Option<f64>>) {
-    text.push(b',');
-    if let Some(&Some(value)) = value {
-        text.extend_from_slice(ryu::Buffer::new().format(value).as_bytes());
     }
 }

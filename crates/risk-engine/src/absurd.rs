@@ -10,7 +10,7 @@
 const RANGES: f64 = 10.0;
 
 pub(crate) const REASON: &str = "the fitted tail gives a VaR out of all proportion to the window, \
-    as on a pegged or rarely traded series, or after one extreme day; use historical, or a longer \
+    as on a pegged or rarely traded series, or after one extreme value; use historical, or a longer \
     window";
 
 /// The days on which `var` is absurd. Day `t` is forecast from `values[t..t + window]`.

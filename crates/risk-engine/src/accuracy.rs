@@ -8,6 +8,7 @@ use risk_measures::Target;
 use crate::error::{Answered, OrExplain, usage};
 use crate::job::DEFAULT_WINDOW;
 use crate::law::Truth;
+use crate::meter::Meter;
 use crate::results::{AccuracyResult, Figure, Statement, Unavailable, WHOLE};
 use crate::text::{count, level};
 use crate::{Job, Output, Result, Results, Share};
@@ -57,8 +58,8 @@ impl Job {
         let precision = share(&options.precision, "--precision", 0.1)?;
         let (pass, room) =
             (share(&options.pass, "--pass", 0.9)?, share(&options.room, "--room", 0.05)?);
-        let (meter, mut results) = (self.meter(self.alphas.len()), Vec::new());
-        for &alpha in &self.alphas {
+        let (meter, mut results) = (self.meter(), Vec::new());
+        for (at, &alpha) in self.alphas.iter().enumerate() {
             let result = AccuracyResult {
                 law: truth.name.clone(),
                 window: options.window.unwrap_or(DEFAULT_WINDOW),
@@ -66,16 +67,16 @@ impl Job {
                 ..AccuracyResult::default()
             };
             let mut study = Study { job: self, law, alpha, confidence, result };
-            let verdict = self.install(|| study.finite());
+            let verdict = self.install(|| study.finite(&meter, at == 0));
             if let Some(text) = verdict.or_explain(&mut study.result.unavailable, WHOLE) {
                 output.verdicts.push(Statement { series: None, alpha: Some(alpha.get()), text });
                 study.asymptotic(precision);
                 study.gaming(pass, room);
             }
             results.push(study.result);
-            meter.advance(1);
             meter.check()?;
         }
+        meter.finish()?;
         output.results = Results::Accuracy { results };
         output.warn_of_failures();
         Ok(output)
@@ -104,7 +105,7 @@ impl Study<'_> {
     }
 
     /// The law of the estimates in this window, and the sentence that sums it up.
-    fn finite(&mut self) -> Answered<String> {
+    fn finite(&mut self, meter: &Meter, is_first_level: bool) -> Answered<String> {
         let (window, sure) = (self.result.window, percent(self.confidence));
         let historical = HistoricalLaw::new(self.law, window, self.alpha)
             .and_then(|law| law.with_seed(self.job.seed).with_confidence(self.confidence))
@@ -112,7 +113,10 @@ impl Study<'_> {
                 self.job.options.samples.into_iter().try_fold(law, HistoricalLaw::with_samples)
             })
             .map_err(Unavailable::failed)?;
-        let absolute = [historical.var(), historical.es()];
+        if is_first_level {
+            meter.plan(historical.samples() * self.job.alphas.len());
+        }
+        let absolute = [historical.var(), historical.es_observed(&|done| meter.advance(done))];
         let relative = absolute.clone().map(|spread| spread?.relative());
         let both = |spreads: &[risk_measures::Result<Spread>; 2], figure: fn(&Spread) -> f64| {
             spreads.each_ref().map(|spread| cell(spread.as_ref().map(figure)))

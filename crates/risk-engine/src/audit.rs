@@ -32,12 +32,14 @@ impl Job {
         let (window, samples) =
             (options.window.unwrap_or(DEFAULT_WINDOW), options.samples.unwrap_or(SAMPLES));
         check_draws(samples, window, "--window")?;
+        let meter = self.meter();
         let methods = match options.method.as_slice() {
-            [] => self.methods(&[RECOMMENDED]),
-            given => self.methods(given),
+            [] => self.methods(&[RECOMMENDED], &meter),
+            given => self.methods(given, &meter),
         }?;
         let audit = Audit::new(window).with_samples(samples).with_seed(self.seed);
-        let (meter, mut results) = (self.meter(samples * methods.len()), Vec::new());
+        meter.plan(methods.iter().map(|method| samples * (1 + method.resamples)).sum());
+        let mut results = Vec::new();
         for method in &methods {
             let audited = self.install(|| {
                 let prepare = |targets: &[_]| method.estimator.prepare(window, targets).map(drop);
@@ -74,6 +76,7 @@ impl Job {
                 results.push(result);
             }
         }
+        meter.finish()?;
         output.results = Results::Audit { results };
         output.warn_of_failures();
         Ok(output)

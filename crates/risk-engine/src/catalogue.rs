@@ -29,6 +29,7 @@ const ROWS: &[Row] = &[
     ("model", "student-t", "Student's t, by maximum likelihood", &[]),
     ("model", "skew-t", "the skewed t of Fernandez and Steel", &[]),
     ("model", "lognormal", "Black-Scholes; needs returns as true fractions", &[]),
+    ("model", "lognormal-loss", "lognormal claims or loss ratios", &[]),
     ("model", "cornish-fisher", "the normal law, bent by skewness and kurtosis", &[]),
     ("model", "gpd", "a generalised Pareto tail over a threshold", &["tail=auto|SHARE", "threshold=LOSS", "fit=zs|pwm|pwm-hw|mle"]),
     ("model", "pareto", "a Pareto tail with Hill's shape", CUT),

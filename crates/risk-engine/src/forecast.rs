@@ -7,13 +7,15 @@ use rayon::prelude::*;
 use risk_measures::{Prepared, Risk, Rolling, RollingForecasts, TailProb};
 
 use crate::error::{Answered, OrExplain};
-use crate::job::{DEFAULT_WINDOW, Meter, RECOMMENDED};
+use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
+use crate::meter::Meter;
 use crate::method::Method;
 use crate::panel::{Defaults, Panel, Shelf, Span, collected, in_batches};
 use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
+use crate::series::Fittable;
 use crate::targets::{Served, field};
-use crate::text::{count, days, level};
-use crate::{Date, Error, Job, Output, Result, Results, Series, absurd};
+use crate::text::{count, level};
+use crate::{Date, Error, Job, Output, Result, Results, Series, absurd, cautions};
 
 /// The options of both rolling commands.
 pub(crate) const OPTIONS: &[&str] =
@@ -32,10 +34,19 @@ pub(crate) struct Roller<'a> {
     pub(crate) single: Box<dyn Prepared + 'a>,
 }
 
+/// What differs between the commands that roll.
+pub(crate) struct Plan<'a> {
+    pub(crate) defaults: Defaults,
+    pub(crate) meter: &'a Meter,
+    /// The work that follows the forecasts of each method at each level.
+    pub(crate) work_per_result: usize,
+}
+
 /// One method's run over one series.
 pub(crate) struct Run<'a> {
     pub(crate) series: &'a Series,
     pub(crate) method: &'a Method,
+    pub(crate) input: Fittable<'a>,
     /// The days and the estimator, if the run could start.
     pub(crate) ready: Option<(&'a Span, &'a Served<Roller<'a>>)>,
     /// One for each level.
@@ -63,31 +74,40 @@ impl Job {
     ) -> Result<(), E> {
         let blank =
             self.blank("forecast", &[OPTIONS], Results::Forecast { results: Vec::new() })?;
-        let finish = |runs: Vec<Run>, _: &Meter, output: &mut Output| {
+        let finish = |runs: Vec<Run>, output: &mut Output| {
             let results = runs.into_iter().flat_map(|run| run.results).collect();
             output.results = Results::Forecast { results };
         };
-        self.roll_each(series, [&[RECOMMENDED], &["gpd"]], &blank, finish, sink)
+        let plan =
+            Plan { defaults: [&[RECOMMENDED], &["gpd"]], meter: &self.meter(), work_per_result: 0 };
+        self.roll_each(series, &plan, &blank, finish, sink)
     }
 
     /// Rolls each method over each series, and lets `finish` turn a series' runs into its results.
     pub(crate) fn roll_each<E: From<Error>>(
         &self,
         series: &[Series],
-        defaults: Defaults,
+        &Plan { defaults, meter, work_per_result }: &Plan,
         blank: &Output,
-        finish: impl Fn(Vec<Run>, &Meter, &mut Output) + Sync,
+        finish: impl Fn(Vec<Run>, &mut Output) + Sync,
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
-        let panel = Panel::new(self, defaults)?;
+        let panel = Panel::new(self, defaults, meter)?;
         let work: Vec<_> =
             series.iter().map(|series| (series, self.rolling_span(series))).collect();
         let forecasts = |(series, span): &(&Series, Answered<Span>)| {
             span.as_ref().map_or(0, |span| span.days.len()) * panel.methods(series, span).len()
         };
         let passes = 1 + self.options.reruns.unwrap_or(0);
-        let meter = self.meter(work.iter().map(forecasts).sum::<usize>() * passes);
-        let shelf = Shelf::new(self, &panel, &work, &meter, |method, window, targets| {
+        for (series, span) in &work {
+            let steps = span.as_ref().map_or(0, |span| span.days.len());
+            let fits = steps.div_ceil(self.options.refit.unwrap_or(1));
+            for method in panel.methods(series, span) {
+                meter.plan(passes * (steps + fits * method.resamples));
+                meter.plan(work_per_result * self.alphas.len());
+            }
+        }
+        let shelf = Shelf::new(self, &panel, &work, meter, |method, window, targets| {
             let rolling = Rolling::new(&*method.estimator, window, targets)?;
             let rolling = rolling.with_refit(self.options.refit.unwrap_or(1)).with_diagnostics();
             let single = method.estimator.prepare(window, targets)?;
@@ -97,20 +117,20 @@ impl Job {
             let run = |method| {
                 let span = span.as_ref().map_err(Clone::clone);
                 let ready = span.and_then(|span| Ok((span, shelf.get(method, span.window)?)));
-                self.run(series, method, ready, &meter)
+                self.run(series, method, ready, meter)
             };
             let runs: Vec<Run> = panel.methods(series, span).par_iter().map(run).collect();
             let mut output = blank.clone();
-            output.warnings.extend(series.unit_warning(&self.options));
+            output.warnings.extend(series.cautions(&self.options));
             output
                 .warnings
                 .extend(span.as_ref().ok().and_then(|span| self.span_warning(series, span)));
             runs.iter().flat_map(|run| &run.results).for_each(|result| warn(result, &mut output));
-            finish(runs, &meter, &mut output);
+            finish(runs, &mut output);
             output.warn_of_failures();
             output
         };
-        in_batches(self, &meter, &work, |item| forecasts(item) * self.alphas.len(), one, sink)
+        in_batches(self, meter, &work, |item| forecasts(item) * self.alphas.len(), one, sink)
     }
 
     fn rolling_span(&self, series: &Series) -> Answered<Span> {
@@ -144,12 +164,14 @@ impl Job {
         ready: Answered<(&'a Span, &'a Served<Roller<'a>>)>,
         meter: &Meter,
     ) -> Run<'a> {
+        let (input, period) = (series.fittable_by(method), series.period());
         let rolled = ready.clone().and_then(|(span, served)| {
-            Ok((span, served, roll(served, span.values(series), span.days.len(), meter)?))
+            Ok((span, served, roll(served, span.values(&input.values), span.days.len(), meter)?))
         });
         let result = |&alpha: &TailProb| {
             let mut result = ForecastResult {
                 series: series.name.clone(),
+                period,
                 method: method.name.clone(),
                 resolved_method: method.resolved.clone(),
                 alpha: alpha.get(),
@@ -160,28 +182,63 @@ impl Job {
                     (result.window, result.first_index) = (span.window, span.days.start + 1);
                     served.check_level(alpha)?;
                     result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
-
-                    self.fill(&mut result, span.values(series), served, forecasts, alpha)
+                    result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
+                    let outcomes = series.values[span.days.clone()].iter();
+                    result.pnl = outcomes.map(|pnl| pnl * self.value()).collect();
+                    let unit = self.value() * input.scale;
+                    let values = span.values(&input.values);
+                    self.fill(&mut result, (values, unit), served, forecasts, alpha)?;
+                    self.add_cautions(&mut result, series, method, forecasts.frozen_days());
+                    Ok(())
                 });
             filled.or_explain(&mut result.unavailable, WHOLE);
             result
         };
-        Run { series, method, results: self.alphas.iter().map(result).collect(), ready: ready.ok() }
+        let results = self.alphas.iter().map(result).collect();
+        Run { series, method, input, results, ready: ready.ok() }
     }
 
-    /// Writes the days of one level, which follow the first window of `values`. `result` has its dates already.
+    /// Counts the steps whose capital is out of all reason, frozen, or from a model for other data.
+    fn add_cautions(
+        &self,
+        result: &mut ForecastResult,
+        series: &Series,
+        method: &Method,
+        frozen_steps: usize,
+    ) {
+        let steps_with = |is_odd: &dyn Fn(f64) -> bool| {
+            let measures = [&result.var, &result.es, &result.evar];
+            let has_odd = |&step: &usize| {
+                measures
+                    .iter()
+                    .any(|capitals| capitals.get(step).is_some_and(|c| c.is_some_and(is_odd)))
+            };
+            (0..result.pnl.len()).filter(has_odd).count()
+        };
+        let mut counts = vec![(cautions::NEGATIVE_CAPITAL.to_owned(), steps_with(&|c| c < 0.0))];
+        if let Some(position) = series.greatest_possible_loss(&self.options) {
+            counts.push((cautions::exceeds_position(position), steps_with(&|c| c > position)));
+        }
+        counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
+        if method.is_own {
+            counts.push((cautions::FROZEN_BETWEEN_FITS.into(), frozen_steps));
+        }
+        let occurred = counts.into_iter().filter(|&(_, days)| days > 0);
+        result.notes.extend(occurred.map(|(note, days)| NoteCount { note, days }));
+    }
+
+    /// Writes the forecasts of one level, which follow the first window of `values`, each multiplied
+    /// by `unit`. `result` has its dates and outcomes already.
     pub(crate) fn fill(
         &self,
         result: &mut ForecastResult,
-        values: &[f64],
+        (values, unit): (&[f64], f64),
         served: &Served<Roller>,
         forecasts: &RollingForecasts,
         alpha: TailProb,
     ) -> Answered<()> {
-        let value = self.value();
-        let money = |amount: Option<f64>| amount.map(|a| a * value).filter(|a| a.abs() <= LARGEST);
+        let money = |amount: Option<f64>| amount.map(|a| a * unit).filter(|a| a.abs() <= LARGEST);
         let window = served.ready.window;
-        result.pnl = values[window..].iter().map(|pnl| pnl * value).collect();
         for &risk in self.risks() {
             let position =
                 served.position(risk, alpha).or_explain(&mut result.unavailable, field(risk));
@@ -269,7 +326,7 @@ fn warn(result: &ForecastResult, output: &mut Output) {
         return;
     }
     let subject = format!("{}, {}", result.series, result.method);
-    let all = days(result.pnl.len());
+    let all = result.period.counted(result.pnl.len());
     let when = |day: usize| match result.dates.get(day) {
         Some(date) => date.to_string(),
         None => format!("value {}", result.first_index + day),

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use risk_bootstrap::Bootstrap;
@@ -10,16 +9,15 @@ use risk_dist::DEFAULT_SEED;
 use risk_measures::{Estimator, Risk, TailProb, Target};
 
 use crate::error::usage;
+use crate::meter::{Callback, Meter};
 use crate::method::{Method, Shared};
 use crate::targets::RISKS;
-use crate::{Error, Options, Output, Result, Results, Series, Share, catalogue};
+use crate::{Options, Output, Result, Results, Series, Share, catalogue};
 
 pub(crate) const DEFAULT_WINDOW: usize = 500;
 pub(crate) const RECOMMENDED: &str = "gjr+gpd";
 /// The options of every command.
 const COMMON: [&str; 4] = ["level", "alpha", "seed", "threads"];
-
-type Callback = Arc<dyn Fn(u64, u64) -> bool + Send + Sync>;
 
 /// Runs commands with one set of [`Options`].
 ///
@@ -83,7 +81,8 @@ impl Job {
     }
 
     /// Calls `progress(done, total)` from any thread as work is finished. Once it returns `false`,
-    /// the command stops with [`Error::Cancelled`].
+    /// the command stops with [`Error::Cancelled`](crate::Error::Cancelled). The total can shrink,
+    /// where a simulation turns out not to be needed.
     #[must_use]
     pub fn with_progress(
         self,
@@ -97,25 +96,27 @@ impl Job {
     /// # Errors
     /// If one is unknown or malformed.
     pub fn check_methods(&self) -> Result<()> {
-        self.methods(&self.options.method).map(drop)
+        self.methods(&self.options.method, &Meter::default()).map(drop)
     }
 
     /// The length, the dates and the sum of each series.
     pub fn inspect(&self, series: &[Series]) -> Output {
         let mut output =
             Output::of(Results::Inspect { results: series.iter().map(Series::inspect).collect() });
+        output.warnings.extend(series.iter().flat_map(|series| series.cautions(&self.options)));
         output.warn_of_failures();
         output
     }
 
-    pub(crate) fn methods(&self, names: &[impl AsRef<str>]) -> Result<Vec<Method>> {
+    /// Each method once. One that is corrected by a bootstrap reports its resamples to `meter`.
+    pub(crate) fn methods(&self, names: &[impl AsRef<str>], meter: &Meter) -> Result<Vec<Method>> {
         let bootstrap = || {
             let bootstrap = Bootstrap::new().with_seed(self.seed);
             self.options.resamples.into_iter().fold(bootstrap, Bootstrap::with_samples)
         };
         let mut methods: Vec<Method> = Vec::new();
         for name in names {
-            let method = Method::parse(name.as_ref(), &self.own, bootstrap())?;
+            let method = Method::parse(name.as_ref(), &self.own, bootstrap(), meter)?;
             if methods.iter().all(|other| other.name != method.name) {
                 methods.push(method);
             }
@@ -164,30 +165,8 @@ impl Job {
         Ok(output)
     }
 
-    pub(crate) fn meter(&self, total: usize) -> Meter<'_> {
-        Meter { job: self, done: 0.into(), total: total as u64, cancelled: false.into() }
-    }
-}
-
-/// Counts the work of one command.
-pub(crate) struct Meter<'a> {
-    job: &'a Job,
-    done: AtomicU64,
-    total: u64,
-    cancelled: AtomicBool,
-}
-
-impl Meter<'_> {
-    /// Adds finished work, and says whether to go on.
-    pub(crate) fn advance(&self, work: usize) -> bool {
-        let done = self.done.fetch_add(work as u64, Relaxed) + work as u64;
-        let go_on = !self.cancelled.load(Relaxed)
-            && self.job.progress.as_ref().is_none_or(|call| call(done.min(self.total), self.total));
-        self.cancelled.fetch_or(!go_on, Relaxed);
-        go_on
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        if self.advance(0) { Ok(()) } else { Err(Error::Cancelled) }
+    /// A new count of work, for one command.
+    pub(crate) fn meter(&self) -> Meter {
+        Meter::new(self.progress.clone())
     }
 }

@@ -5,15 +5,20 @@ mod accuracy;
 mod audit;
 mod backtest;
 mod catalogue;
+mod cautions;
 mod error;
 mod estimate;
+mod exposure;
 mod forecast;
+mod group;
 mod job;
 mod law;
+mod meter;
 mod method;
 mod options;
 mod output;
 mod panel;
+mod period;
 pub mod results;
 mod series;
 mod spec;
@@ -21,11 +26,14 @@ mod targets;
 #[doc(hidden)]
 pub mod text;
 mod verdict;
+mod warnings;
 
 pub use backtest::OwnForecasts;
 pub use catalogue::methods;
 pub use error::{Error, Result};
-pub use jiff::civil::Date;
+#[doc(hidden)]
+pub use group::grouped;
+pub use jiff::civil::{Date, Time};
 pub use job::Job;
 pub use options::{Options, Share, limits};
 pub use output::schema;

@@ -6,9 +6,10 @@ use risk_bootstrap::{Bootstrap, calibrated};
 use risk_fit::{GarchFit, GpdFit, Likelihood, Mean, SkewTFit, StudentTFit};
 use risk_measures::{
     AgeWeighted, BlackScholes, CornishFisher, Corrected, Estimator, Family, Filter, Filtered,
-    Gaussian, Historical, Parametric, PlugIn, Shifted, Tail, TailProb,
+    Gaussian, Historical, LogNormalLoss, Parametric, PlugIn, Shifted, Tail, TailProb,
 };
 
+use crate::meter::Meter;
 use crate::spec::Spec;
 use crate::{Result, catalogue};
 
@@ -21,6 +22,10 @@ pub(crate) struct Method {
     pub(crate) estimator: Shared,
     /// The same without any correction.
     pub(crate) plug_in: Shared,
+    /// The resamples that the correction of one window takes.
+    pub(crate) resamples: usize,
+    /// Whether the model is one of the user's estimators.
+    pub(crate) is_own: bool,
     pub(crate) filter: Option<Filter>,
     /// The uncorrected model, if it is a tail over a threshold.
     pub(crate) tail: Option<Tail>,
@@ -28,6 +33,12 @@ pub(crate) struct Method {
     pub(crate) can_run_away: bool,
     /// Whether the model is the normal law.
     pub(crate) normal: bool,
+    /// Whether the model takes the values for simple returns as true fractions.
+    pub(crate) needs_fractions: bool,
+    /// Whether every value of the window counts the same, whatever its age.
+    pub(crate) weighs_equally: bool,
+    /// What the model takes for granted, as a clause that follows its name.
+    pub(crate) assumption: &'static str,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +80,7 @@ impl Method {
         text: &str,
         own: &[(String, Shared)],
         bootstrap: Bootstrap,
+        meter: &Meter,
     ) -> Result<Self> {
         let mut spec = Spec::parse("--method", text)?;
         let (filter_name, given) = match spec.name.split_once('+') {
@@ -91,13 +103,15 @@ impl Method {
         let (word, correction) = spec.pick("correction", "auto", &choices)?;
         let filter =
             filter_name.as_deref().map(|name| filter(&mut spec, name, family)).transpose()?;
+        let weighs_equally = filter.is_none() && !spec.has("decay");
         let model = match (filter, family) {
             (Some(filter), Some(family)) => {
                 let plug_in = Parametric::new(filter, family);
                 Model::pair(plug_in, calibrated::parametric(plug_in))
             }
-            (Some(_), _) if name == "lognormal" => {
-                return spec.refuse("residuals are not returns; use normal behind a filter");
+            (Some(_), _) if own.is_none() && name.starts_with("lognormal") => {
+                return spec
+                    .refuse("residuals are not returns or losses; use normal behind a filter");
             }
             _ => {
                 let model = match own {
@@ -110,7 +124,9 @@ impl Method {
         spec.record("correction", word);
         let Model { plug_in, corrected, tail } = model;
         let estimator = match (correction, corrected) {
-            (Correction::Bootstrap, _) => Arc::new(Corrected::new(plug_in.clone(), bootstrap)),
+            (Correction::Bootstrap, _) => {
+                Arc::new(Corrected::new(plug_in.clone(), bootstrap.observed(meter.observer())))
+            }
             (Correction::Auto, Some(corrected)) => corrected,
             _ => plug_in.clone(),
         };
@@ -121,11 +137,27 @@ impl Method {
             resolved: spec.finish(&full_name)?,
             estimator,
             plug_in,
+            resamples: if correction == Correction::Bootstrap { bootstrap.samples() } else { 0 },
+            is_own: own.is_some(),
             filter,
             can_run_away: tail.is_some() || name == "cornish-fisher",
             tail,
             normal: family == Some(Family::Normal),
+            needs_fractions: name == "lognormal",
+            weighs_equally,
+            assumption: assumption(&name),
         })
+    }
+}
+
+fn assumption(model: &str) -> &'static str {
+    match model {
+        "normal" => "takes them to be normal, and is too low if the tail is heavier",
+        "lognormal" | "lognormal-loss" => "takes them to be lognormal",
+        "student-t" | "skew-t" => "takes them to follow a t law",
+        "cornish-fisher" => "trusts their skewness and kurtosis",
+        "historical" => "takes it that nothing is worse than the worst of them",
+        _ => "follows its own rule",
     }
 }
 
@@ -166,6 +198,7 @@ fn model(spec: &mut Spec, name: &str, correction: Correction) -> Result<Model> {
         "student-t" => Model::pair(PlugIn::new(StudentTFit::new()), calibrated::student_t()),
         "skew-t" => Model::pair(PlugIn::new(SkewTFit::new()), calibrated::skew_t()),
         "lognormal" => Model::pair(BlackScholes::plug_in(), BlackScholes::unbiased()),
+        "lognormal-loss" => Model::pair(LogNormalLoss::plug_in(), LogNormalLoss::unbiased()),
         "cornish-fisher" => Model::plain(CornishFisher),
         "gpd" => {
             let fits = [

@@ -68,13 +68,22 @@ impl fmt::Display for Share {
     }
 }
 
+/// A short decimal that has passed through single precision, restored: 0.99 for 0.9900000095367432.
+/// Left as it is, it would not be the level that the regulatory multipliers are for.
+fn as_meant(number: f64) -> f64 {
+    let single = number as f32;
+    let short: f64 = format!("{single:.5e}").parse().unwrap_or(number);
+    if f64::from(single) == number && short as f32 == single { short } else { number }
+}
+
 impl Share {
     /// NaN if it is no number, which every range then refuses.
     fn number(&self) -> f64 {
         let text = self.to_string();
         // Moving the point in the text keeps 2.5% the same float as 0.025.
         let plain = text.trim().strip_suffix('%').map(|percent| format!("{}e-2", percent.trim()));
-        plain.as_deref().unwrap_or(text.trim()).parse().unwrap_or(f64::NAN)
+        let number = plain.as_deref().unwrap_or(text.trim()).parse().unwrap_or(f64::NAN);
+        as_meant(number)
     }
 
     /// The tail probability of this confidence level.
@@ -224,7 +233,7 @@ pub(crate) fn check_draws(samples: usize, days: usize, flag: &str) -> Result<()>
     }
     let (samples, days) = (count(samples), count(days));
     usage(format!(
-        "{samples} samples of {days} days are more than the limit of {:e} simulated values; \
+        "{samples} samples of {days} values are more than the limit of {:e} simulated values; \
          lower --samples or {flag}",
         limits::DRAWS
     ))

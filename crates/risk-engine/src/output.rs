@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::results::{BacktestResult, Reasons, WHOLE, Zone};
 use crate::targets::{RISKS, label};
-use crate::text::{counted, days, level};
+use crate::text::{counted, level};
 use crate::{Error, Output, Result, Results, verdict};
 
 const CONVENTION: &str = "Risk is capital, positive for a loss; a breach is P&L + VaR < 0.";
@@ -153,7 +153,7 @@ impl Output {
     }
 
     /// What trips the gate of the option `fail_on`, one sentence each. A result that could not be
-    /// judged trips it too.
+    /// judged, or that stops early, trips it too.
     pub fn tripped(&self) -> Vec<String> {
         let Some(gate) = self.settings.get("fail_on") else { return Vec::new() };
         let mut tripped = Vec::new();
@@ -188,10 +188,13 @@ impl Output {
 
 fn zone_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
     let state = match &result.traffic_light {
-        Some(light) if light.zone < gate => return None,
+        Some(light) if light.zone < gate => {
+            let (last, expected) = result.last_date.zip(result.missed_date)?;
+            format!("stops on {last}, although the other data run to {expected}")
+        }
         Some(light) => {
             let breaches = counted(light.breaches, "breach", "breaches");
-            format!("is {}, with {breaches} in {}", light.zone, days(light.days))
+            format!("is {}, with {breaches} in {}", light.zone, result.period.counted(light.days))
         }
         None => "has no traffic light".to_owned(),
     };

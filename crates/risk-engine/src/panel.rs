@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use risk_measures::Target;
 
 use crate::error::Answered;
-use crate::job::{Job, Meter};
+use crate::job::Job;
+use crate::meter::Meter;
 use crate::method::Method;
 use crate::results::Unavailable;
 use crate::targets::Served;
@@ -36,9 +37,9 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// The forecast days of a series, after their first window.
-    pub(crate) fn values<'a>(&self, series: &'a Series) -> &'a [f64] {
-        &series.values[self.days.start - self.window..self.days.end]
+    /// The first window and the forecast days, out of all the values of a series.
+    pub(crate) fn values<'a>(&self, all: &'a [f64]) -> &'a [f64] {
+        &all[self.days.start - self.window..self.days.end]
     }
 }
 
@@ -51,10 +52,10 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    pub(crate) fn new(job: &Job, [filtered, plain]: Defaults) -> Result<Self> {
+    pub(crate) fn new(job: &Job, [filtered, plain]: Defaults, meter: &Meter) -> Result<Self> {
         let (filtered, plain) = match job.options.method.as_slice() {
-            [] => (job.methods(filtered)?, job.methods(plain)?),
-            given => (job.methods(given)?, Vec::new()),
+            [] => (job.methods(filtered, meter)?, job.methods(plain, meter)?),
+            given => (job.methods(given, meter)?, Vec::new()),
         };
         Ok(Self { filtered, plain, stressed: job.options.stressed })
     }
@@ -123,7 +124,7 @@ pub(crate) fn in_batches<I: Sync, E: From<Error>>(
         meter.check()?;
         outputs?.into_iter().try_for_each(&mut sink)?;
     }
-    Ok(())
+    Ok(meter.finish()?)
 }
 
 /// Joins what a streaming command hands over.

@@ -1,10 +1,13 @@
 //! The input of a job.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::Answered;
-use crate::results::{InspectResult, Unavailable, WHOLE};
-use crate::{Date, Error, Options, Result};
+use crate::exposure::Exposure;
+use crate::method::Method;
+use crate::results::{InspectResult, Period, Unavailable, WHOLE};
+use crate::{Date, Error, Options, Result, Time};
 
 /// What a series was made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -19,6 +22,11 @@ pub enum Kind {
     Pnl,
     /// Losses or claims, which may be events and not days.
     Losses,
+    /// Levels such as yields, so that the values are their changes, in their own unit.
+    Levels,
+    /// Log returns, so that the values are simple returns as true fractions, which compound.
+    #[serde(rename = "log-returns")]
+    LogReturns,
 }
 
 impl Kind {
@@ -28,29 +36,54 @@ impl Kind {
             Self::Returns => "returns",
             Self::Pnl => "pnl",
             Self::Losses => "losses",
+            Self::Levels => "levels",
+            Self::LogReturns => "log-returns",
         }
+    }
+
+    /// Whether the values are known to be simple returns as true fractions.
+    pub(crate) const fn compounds(self) -> bool {
+        matches!(self, Self::Prices | Self::LogReturns)
+    }
+
+    /// Whether the values are returns in any unit, and not amounts.
+    pub(crate) const fn is_relative(self) -> bool {
+        self.compounds() || matches!(self, Self::Returns)
     }
 }
 
 /// A named series of P&L, oldest first and profits positive.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Series {
     pub(crate) name: String,
     pub(crate) kind: Kind,
     pub(crate) values: Vec<f64>,
     /// Empty if the series is undated.
     pub(crate) dates: Vec<Date>,
+    /// Empty unless the series is intraday.
+    pub(crate) times: Vec<Time>,
+    pub(crate) expected_last_date: Option<Date>,
     pub(crate) holdings: Vec<Holding>,
+    pub(crate) exposure: Exposure,
     problem: Option<String>,
 }
 
 /// One part of a portfolio.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Holding {
     pub(crate) name: String,
     pub(crate) weight: f64,
     /// Its values times its weight.
     pub(crate) pnl: Vec<f64>,
+}
+
+/// The values of a series as one method is fitted to them.
+pub(crate) struct Fittable<'a> {
+    pub(crate) values: Cow<'a, [f64]>,
+    /// The factor from these values back to those of the series.
+    pub(crate) scale: f64,
 }
 
 impl Series {
@@ -66,7 +99,10 @@ impl Series {
             kind,
             values: pnl,
             dates: Vec::new(),
+            times: Vec::new(),
+            expected_last_date: None,
             holdings: Vec::new(),
+            exposure: Exposure::of([1.0]),
             problem,
         }
     }
@@ -87,7 +123,26 @@ impl Series {
         Err(Error::Data(format!("{} needs a date for each value, oldest first", self.name)))
     }
 
-    /// The weighted sum of aligned series. The weights stay fixed, as in a book rebalanced daily.
+    /// Gives dated values their time of day, for a series with several values a day.
+    ///
+    /// # Errors
+    /// Unless there is a time for each date.
+    pub fn with_times(self, times: Vec<Time>) -> Result<Self> {
+        if times.len() == self.dates.len() {
+            return Ok(Self { times, ..self });
+        }
+        Err(Error::Data(format!("{} needs its dates first, and a time for each", self.name)))
+    }
+
+    /// Sets the date that the series should reach, such as the last of its file. If it stops earlier
+    /// than a holiday explains, its results get a warning and its backtest trips the gate.
+    #[must_use]
+    pub fn with_expected_last_date(self, date: Date) -> Self {
+        Self { expected_last_date: Some(date), ..self }
+    }
+
+    /// The weighted sum of aligned series. The weights stay fixed, as in a book rebalanced at each
+    /// step. They may be shares or amounts of money: scaling them scales every figure.
     ///
     /// # Errors
     /// If there is no part, or the parts differ in length or dates, or mix returns with money.
@@ -96,25 +151,44 @@ impl Series {
         let Some((first, _)) = parts.first() else {
             return refuse("a portfolio needs at least one weight".into());
         };
-        let (mut kind, dates) = (first.kind, first.dates.clone());
+        let (mut kind, dates, times) = (first.kind, first.dates.clone(), first.times.clone());
+        let expected_last_date = parts.iter().filter_map(|(part, _)| part.expected_last_date).max();
         let (mut total, mut holdings) = (vec![0.0; first.values.len()], Vec::new());
         for (part, weight) in parts {
             if let Some(problem) = part.problem {
                 return refuse(format!("{}: {problem}", part.name));
-            } else if part.values.len() != total.len() || part.dates != dates {
-                return refuse(format!("{} covers other days than the first holding", part.name));
+            } else if part.values.len() != total.len() || part.dates != dates || part.times != times
+            {
+                return refuse(format!("{} covers other dates than the first holding", part.name));
             }
             kind = match (kind, part.kind) {
                 (a, b) if a == b => a,
-                (Kind::Prices | Kind::Returns, Kind::Prices | Kind::Returns) => Kind::Returns,
-                (Kind::Pnl | Kind::Losses, Kind::Pnl | Kind::Losses) => Kind::Pnl,
+                (a, b) if a.compounds() && b.compounds() => Kind::Prices,
+                (a, b) if a.is_relative() && b.is_relative() => Kind::Returns,
+                (a, b) if !a.is_relative() && !b.is_relative() => Kind::Pnl,
                 _ => return refuse("the holdings mix returns with money; check --kind".into()),
             };
             let pnl: Vec<f64> = part.values.iter().map(|value| weight * value).collect();
             total.iter_mut().zip(&pnl).for_each(|(total, value)| *total += value);
             holdings.push(Holding { name: part.name, weight, pnl });
         }
-        Ok(Self { dates, holdings, ..Self::new(name, total, kind) })
+        let exposure = Exposure::of(holdings.iter().map(|holding| holding.weight));
+        let total = Self::new(name, total, kind);
+        Ok(Self { dates, times, expected_last_date, holdings, exposure, ..total })
+    }
+
+    pub(crate) fn period(&self) -> Period {
+        Period::of(&self.dates, self.kind == Kind::Losses)
+    }
+
+    /// A model of returns as fractions would read weights in money as enormous returns. So it gets
+    /// the return on the gross exposure.
+    pub(crate) fn fittable_by(&self, method: &Method) -> Fittable<'_> {
+        let scale = self.exposure.gross();
+        if method.needs_fractions && self.kind.is_relative() && scale != 1.0 {
+            return Fittable { values: self.values.iter().map(|pnl| pnl / scale).collect(), scale };
+        }
+        Fittable { values: Cow::Borrowed(&self.values), scale: 1.0 }
     }
 
     pub(crate) fn date(&self, index: usize) -> Option<Date> {
@@ -125,6 +199,11 @@ impl Series {
     pub(crate) fn usable(&self, options: &Options) -> Answered<Range<usize>> {
         if let Some(problem) = &self.problem {
             return Err(Unavailable::failed(problem));
+        } else if options.value.is_some() && self.kind == Kind::Levels {
+            return Err(Unavailable::not_applicable(
+                "--value turns returns into money, but levels give changes; give the P&L of a rise \
+                 by one as a weight, as in --weights NAME=1000",
+            ));
         } else if options.value.is_some() && matches!(self.kind, Kind::Pnl | Kind::Losses) {
             return Err(Unavailable::not_applicable(
                 "--value turns returns into money, but this series is money already; leave it out, \
@@ -132,17 +211,6 @@ impl Series {
             ));
         }
         chosen_days(&self.dates, self.values.len(), options)
-    }
-
-    /// A doubt about the unit, where the options take returns for true fractions.
-    pub(crate) fn unit_warning(&self, options: &Options) -> Option<String> {
-        let worst = self.values.iter().copied().fold(0.0, f64::min);
-        (options.value.is_some() && self.kind == Kind::Returns && worst < -1.0).then(|| {
-            format!(
-                "{}: a return of {worst} suggests percent; if so, --value must be a hundredth of the position",
-                self.name
-            )
-        })
     }
 
     pub(crate) fn inspect(&self) -> InspectResult {
@@ -157,6 +225,7 @@ impl Series {
             result.unavailable.insert("sum".into(), Unavailable::infinite("the sum overflows"));
         }
         InspectResult {
+            period: self.period(),
             kind: Some(self.kind.name().into()),
             observations: self.values.len(),
             first_date: self.dates.first().copied(),
@@ -188,6 +257,6 @@ pub(crate) fn chosen_days(
         return Ok(start..end);
     }
     Err(Unavailable::failed(format!(
-        "no day lies within --from and --to; the dates run from {first} to {last}"
+        "no date lies within --from and --to; the dates run from {first} to {last}"
     )))
 }

@@ -37,8 +37,3 @@ pub fn rate(value: f64, alpha: f64) -> String {
 pub(crate) fn counted(number: usize, one: &str, many: &str) -> String {
     format!("{} {}", count(number), if number == 1 { one } else { many })
 }
-
-/// A number of days: `1 day`, `1,500 days`.
-pub fn days(number: usize) -> String {
-    counted(number, "day", "days")
-}

@@ -2,29 +2,15 @@
 
 use std::collections::HashMap;
 
+use crate::grouped;
 use crate::results::{
-    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, EstimateResult, Statement,
-    WHOLE, Zone,
+    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, Statement, WHOLE, Zone,
 };
 use crate::targets::{RISKS, label};
-use crate::text::{amount, counted, days, level, rate};
+use crate::text::{amount, counted, level, rate};
 
 /// Plain historical simulation, which the other methods are set against.
 pub(crate) const BASELINE: &str = "historical:quantile=7";
-
-/// The items of each key, with the keys in the order in which they first appear.
-pub(crate) fn grouped<'a, T, K: Eq + std::hash::Hash>(
-    items: impl IntoIterator<Item = &'a T>,
-    key: impl Fn(&'a T) -> K,
-) -> Vec<Vec<&'a T>> {
-    let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
-    for item in items {
-        let place = *places.entry(key(item)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(item);
-    }
-    groups
-}
 
 fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
     Statement { series: series.map(str::to_owned), alpha: Some(alpha), text }
@@ -51,7 +37,7 @@ pub(crate) fn summary(result: &BacktestResult) -> String {
             let es = if result.verdict.es.answer == Answer::Failed { ", ES too low" } else { "" };
             let missing = match result.missing {
                 0 => String::new(),
-                missing => format!("; {} missing", days(missing)),
+                missing => format!("; {} missing", result.period.counted(missing)),
             };
             let (delivered, capital) = (delivered(dual), amount(capital.mean));
             format!(
@@ -92,7 +78,7 @@ fn ranking(
     let mut text =
         format!("At {}, {} has the best {} score", level(set.alpha), best.method, set.score);
     if results.iter().any(|result| result.observations > set.observations) {
-        text += &format!(" on the {} that all cover", days(set.observations));
+        text += &format!(" on the {} that all cover", results[0].period.counted(set.observations));
     }
     // The tests then see none of the score's variance, and find every difference significant.
     if results.iter().all(|result| result.breaches.unwrap_or(0) == 0) {
@@ -151,16 +137,13 @@ pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
                     format!(", at {ratio:.2} times the capital of plain historical simulation")
                 }
             };
-            let passed = |part: fn(&BacktestResult) -> Answer| {
-                group.iter().filter(|result| part(result) == Answer::Passed).count()
-            };
             let text = format!(
-                "Over {}, {method} delivered on average {} for {}{capital}: level right on {} of them, timing right on {}.",
+                "Over {}, {method} delivered on average {} for {}{capital}: level {}; timing {}.",
                 counted(group.len(), "series", "series"),
                 rate(1.0 - dual, alpha),
                 level(alpha),
-                passed(|result| result.verdict.level.answer),
-                passed(|result| result.verdict.timing.answer),
+                tally(group.iter().map(|result| result.verdict.level.answer)),
+                tally(group.iter().map(|result| result.verdict.timing.answer)),
             );
             statements.push(about(None, alpha, text));
         }
@@ -168,33 +151,19 @@ pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
     statements
 }
 
-/// For each level, the capital by the first method that answered.
-pub(crate) fn of_estimate(results: &[EstimateResult]) -> Vec<Statement> {
-    let answered = results.iter().filter(|result| result.var.is_some());
-    let statement = |group: Vec<&EstimateResult>| {
-        let (first, var) = (group[0], group[0].var?);
-        let span = first.horizon.as_ref().map_or_else(String::new, |horizon| {
-            let rule = if horizon.paths.is_some() { "simulated" } else { "square-root rule" };
-            format!(" over {} days ({rule})", horizon.days)
-        });
-        let es = match first.es {
-            Some(es) => format!("the ES {}", amount(es)),
-            None if first.unavailable.get("es").is_some_and(|why| why.code == "infinite") => {
-                "the ES is infinite".to_owned()
-            }
-            None => "there is no ES".to_owned(),
+/// On how many series each answer was given, such as `right on 3, unclear on 1`.
+fn tally(answers: impl Iterator<Item = Answer>) -> String {
+    let mut counts = [("right", 0), ("wrong", 0), ("unclear", 0)];
+    for answer in answers {
+        let place = match answer {
+            Answer::Passed => 0,
+            Answer::Failed => 1,
+            _ => 2,
         };
-        let stressed = if first.stressed { "stressed " } else { "" };
-        let (method, level) = (&first.method, level(first.alpha));
-        let mut text =
-            format!("By {method}, the {stressed}{level} VaR{span} is {} and {es}.", amount(var));
-        if let Some(plug_in) = first.plugin.var.filter(|&plug_in| plug_in > 0.0 && plug_in != var) {
-            let change = 100.0 * (var / plug_in - 1.0);
-            text += &format!(" Correction: {change:+.1}% on the VaR.");
-        }
-        Some(about(Some(&first.series), first.alpha, text))
-    };
-    grouped(answered, |result| result.alpha.to_bits()).into_iter().filter_map(statement).collect()
+        counts[place].1 += 1;
+    }
+    let given = counts.iter().filter(|(_, series)| *series > 0);
+    given.map(|(word, series)| format!("{word} on {series}")).collect::<Vec<_>>().join(", ")
 }
 
 pub(crate) fn of_audit(result: &AuditResult) -> Option<Statement> {

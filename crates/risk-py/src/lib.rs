@@ -3,16 +3,24 @@
 
 mod buffer;
 mod callable;
+mod input;
+mod options;
 mod output;
 mod run;
-mod table;
 mod work;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// Threads for one call; by default one for each core. The global pool will not do: a forked process
+/// has lost its threads, and a job inside a callable would wait for threads that wait for the callable.
+fn thread_pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))
 }
 
 /// The private half of `unbiased_risk`. `_native.pyi` states its types.
@@ -20,8 +28,9 @@ fn value_error(error: impl ToString) -> PyErr {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<output::Output>()?;
-    module.add_class::<table::Table>()?;
-    module.add_function(wrap_pyfunction!(run::alphas, module)?)?;
-    module.add_function(wrap_pyfunction!(run::amount, module)?)?;
+    module.add_class::<input::Provenance>()?;
+    module.add_class::<work::Work>()?;
+    module.add_function(wrap_pyfunction!(input::read, module)?)?;
+    module.add_function(wrap_pyfunction!(output::amount, module)?)?;
     module.add_function(wrap_pyfunction!(run::run, module)?)
 }

@@ -6,10 +6,16 @@ use std::mem::take;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 use risk_engine::Results;
-use risk_engine::results::{ForecastResult, Input, WHOLE};
-use serde_json::{Map, Value};
+use risk_engine::results::{ForecastResult, WHOLE};
+use risk_tables::{FlatTable, forecast_columns};
 
 use crate::{buffer, value_error};
+
+/// A number as the engine writes it in a sentence.
+#[pyfunction]
+pub(crate) fn amount(number: f64) -> String {
+    risk_engine::text::amount(number)
+}
 
 /// The days of one series, method and level. A list that the method lacks is empty.
 #[derive(IntoPyObject)]
@@ -18,24 +24,28 @@ struct Days<'a> {
     method: &'a str,
     alpha: f64,
     dates: Vec<u8>,
-    /// P&L, VaR, ES, sigma, PIT and expectile VaR.
-    columns: [Vec<u8>; 6],
+    times: Vec<u8>,
+    period: &'static str,
+    pnl: Vec<u8>,
+    /// Each by the name of its column.
+    forecasts: [(&'static str, Vec<u8>); 5],
     /// Each word with the number of days in a row that have it.
     status: Vec<(&'static str, usize)>,
 }
 
 impl<'a> From<&'a ForecastResult> for Days<'a> {
     fn from(result: &'a ForecastResult) -> Self {
-        let ForecastResult { var, es, sigma, pit, evar, .. } = result;
-        let [var, es, sigma, pit, evar] =
-            [var, es, sigma, pit, evar].map(|column| buffer::from_numbers(column));
         let runs = result.status.chunk_by(PartialEq::eq);
         Self {
             series: &result.series,
             method: &result.method,
             alpha: result.alpha,
             dates: buffer::from_dates(&result.dates),
-            columns: [buffer::from_numbers(&result.pnl), var, es, sigma, pit, evar],
+            times: buffer::from_times(&result.times),
+            period: result.period.as_str(),
+            pnl: buffer::from_numbers(&result.pnl),
+            forecasts: forecast_columns(result)
+                .map(|(name, all)| (name, buffer::from_numbers(all))),
             status: runs.map(|run| (run[0].as_str(), run.len())).collect(),
         }
     }
@@ -76,13 +86,14 @@ impl Output {
         py.detach(|| risk_engine::Output::concat(parts)).map(Self).map_err(value_error)
     }
 
-    /// Adds what is known of the input. `input` and `settings` are JSON.
-    fn stamp(&mut self, input: &str, settings: &str, warnings: Vec<String>) -> PyResult<()> {
-        let settings: Map<String, Value> = serde_json::from_str(settings).map_err(value_error)?;
-        self.0.input = Some(serde_json::from_str::<Input>(input).map_err(value_error)?);
-        self.0.settings.extend(settings);
-        self.0.warnings.splice(..0, warnings);
-        Ok(())
+    /// One flat table as JSON: its header, and its rows.
+    fn table(&self, py: Python<'_>, name: &str) -> PyResult<String> {
+        py.detach(|| {
+            let plain = self.plain();
+            let table = FlatTable::of(&plain, name).map_err(value_error)?;
+            let rows: Vec<_> = table.rows().map(|row| serde_json::json!(row).to_string()).collect();
+            Ok(format!("[{},[{}]]", serde_json::json!(table.header()), rows.join(",")))
+        })
     }
 
     fn json(&self, py: Python<'_>) -> PyResult<String> {
@@ -113,6 +124,11 @@ impl Output {
 
     fn warnings(&self) -> Vec<String> {
         self.0.warnings.clone()
+    }
+
+    /// The warnings for a reader, without those that `failure` gives as its reasons.
+    fn merged_warnings(&self) -> Vec<String> {
+        self.0.merged_warnings()
     }
 
     fn failure(&self) -> Option<Vec<String>> {

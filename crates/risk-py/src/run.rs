@@ -1,122 +1,109 @@
 //! A job on threads of its own, while the calling thread serves callables and watches for Ctrl-C.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::sync::{Arc, Weak};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use risk_engine::{Job, Options, Share};
-use serde_json::{Map, Value};
+use risk_engine::{Job, Options};
 
-use crate::callable::{Call, Remote};
+use crate::callable::{Message, Remote};
+use crate::options::parse;
 use crate::output::Output;
-use crate::value_error;
-use crate::work::{Own, Part};
+use crate::work::Work;
+use crate::{thread_pool, value_error};
 
 /// The longest wait between two looks for a signal.
-const POLL: Duration = Duration::from_millis(20);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
+/// The time between two reports of progress.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 
-/// What a job tells the thread that started it.
-pub(crate) enum Message {
-    Call(Call),
-    Done(Box<risk_engine::Result<risk_engine::Output>>),
-}
-
-fn parse(options: &str) -> PyResult<Options> {
-    let fields: Map<String, Value> = serde_json::from_str(options).map_err(value_error)?;
-    // One at a time, since serde does not name the field that it refuses.
-    for (name, value) in &fields {
-        let alone = Value::from_iter([(name.clone(), value.clone())]);
-        serde_json::from_value::<Options>(alone).map_err(|error| {
-            let reason =
-                error.to_string().replace("usize", "u64").replace("f64", "a finite number");
-            let reason = reason.replace("u64", "a whole number from 0");
-            value_error(format!("{name} cannot be {value}: {reason}"))
-        })?;
-    }
-    serde_json::from_value(fields.into()).map_err(value_error)
-}
-
-/// The tail probabilities of the options `level` and `alpha`.
-#[pyfunction]
-pub(crate) fn alphas(options: &str) -> PyResult<Vec<f64>> {
-    let Options { level, alpha, .. } = parse(options)?;
-    let alphas = level.iter().map(Share::as_level).chain(alpha.iter().map(Share::as_alpha));
-    alphas.map(|alpha| Ok(alpha.map_err(value_error)?.get())).collect()
-}
-
-/// A number as the engine writes it in a sentence.
-#[pyfunction]
-pub(crate) fn amount(number: f64) -> String {
-    risk_engine::text::amount(number)
+/// How far the job has come.
+#[derive(Default)]
+struct Progress {
+    done: AtomicU64,
+    total: AtomicU64,
 }
 
 /// Runs a command. Each callable comes with its name and the number of measures that it returns.
+/// `show_progress` is called twice a second with the share of the work that is done.
 #[pyfunction]
 pub(crate) fn run(
     py: Python<'_>,
     command: String,
     options: &str,
-    parts: Vec<Part>,
-    own: Vec<Own>,
-    callables: Vec<(String, usize, Bound<'_, PyAny>)>,
+    work: Option<Py<Work>>,
+    callables: Vec<(String, usize, Py<PyAny>)>,
+    show_progress: Bound<'_, PyAny>,
 ) -> PyResult<Output> {
-    let options = parse(options)?;
-    let threads = options.threads.unwrap_or(0);
+    let options: Options = parse(options)?;
+    let threads = options.threads;
     let (caller, messages) = channel();
-    // However this function ends, that drops `wanted`, and the job stops at its next step.
-    let wanted = Arc::new(());
-    let watch = Arc::downgrade(&wanted);
-    let job = Job::new(options).map_err(value_error)?;
-    let mut job = job.with_progress(move |_, _| Weak::strong_count(&watch) > 0);
-    for (callable, &(ref name, measures, _)) in callables.iter().enumerate() {
-        let remote = Remote { callable, measures, caller: caller.clone() };
-        job = job.with_estimator(name, Arc::new(remote)).map_err(value_error)?;
+    // However this function ends, that drops `progress`, and the job stops at its next step.
+    let progress = Arc::new(Progress::default());
+    let watched = Arc::downgrade(&progress);
+    let mut job = Job::new(options).map_err(value_error)?.with_progress(move |done, total| {
+        let Some(progress) = watched.upgrade() else { return false };
+        progress.done.store(done, Relaxed);
+        progress.total.store(total, Relaxed);
+        true
+    });
+    for (name, measures, function) in callables {
+        let remote = Remote { function: Arc::new(function), measures, caller: caller.clone() };
+        job = job.with_estimator(&name, Arc::new(remote)).map_err(value_error)?;
     }
-    let series = parts.into_iter().map(Part::series).collect::<PyResult<Vec<_>>>()?;
-    let own = own.into_iter().map(Own::forecasts).collect::<PyResult<Vec<_>>>()?;
-    // Not the global pool: a forked process has lost its threads, and a job inside a callable would
-    // wait for threads that wait for the callable.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+    let pool = thread_pool(threads)?;
     thread::Builder::new().spawn(move || {
-        let output = pool.install(|| match command.as_str() {
-            "estimate" => job.estimate(&series),
-            "forecast" => job.forecast(&series),
-            "backtest" if own.is_empty() => job.backtest(&series),
-            "backtest" => job.backtest_own(&own),
-            "audit" => job.audit(),
-            "accuracy" => job.accuracy(),
-            other => Err(risk_engine::Error::Usage(format!("no command is called {other}"))),
-        });
+        let output = pool.install(|| dispatch(&job, &command, work.as_ref().map(|w| &w.get().0)));
         // Nobody listens after an exception.
         let _ = caller.send(Message::Done(Box::new(output)));
     })?;
-    let callables: Vec<_> = callables.into_iter().map(|(.., callable)| callable).collect();
-    serve(py, messages, &callables).map(Output)
+    serve(py, messages, &progress, &show_progress).map(Output)
+}
+
+fn dispatch(
+    job: &Job,
+    command: &str,
+    work: Option<&risk_tables::Work>,
+) -> risk_engine::Result<risk_engine::Output> {
+    use risk_tables::Work::{Forecasts, Series};
+    match (command, work) {
+        ("estimate", Some(Series(series))) => job.estimate(series),
+        ("forecast", Some(Series(series))) => job.forecast(series),
+        ("backtest", Some(Series(series))) => job.backtest(series),
+        ("backtest", Some(Forecasts(forecasts))) => job.backtest_own(forecasts),
+        ("audit", None) => job.audit(),
+        ("accuracy", None) => job.accuracy(),
+        _ => Err(risk_engine::Error::Usage(format!("{command} is no command for this input"))),
+    }
 }
 
 fn serve(
     py: Python<'_>,
     mut messages: Receiver<Message>,
-    callables: &[Bound<'_, PyAny>],
+    progress: &Progress,
+    show_progress: &Bound<'_, PyAny>,
 ) -> PyResult<risk_engine::Output> {
+    let mut last_shown = Instant::now();
     loop {
         let inbox = &mut messages;
-        let message = py.detach(move || inbox.recv_timeout(POLL));
+        let message = py.detach(move || inbox.recv_timeout(SIGNAL_INTERVAL));
         py.check_signals()?;
         match message {
             Ok(Message::Done(output)) => return output.map_err(value_error),
-            Ok(Message::Call(call)) => {
-                let callable = &callables[call.callable];
-                call.answer(callable)?;
-            }
+            Ok(Message::Call(call)) => call.answer(py)?,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("the job panicked; standard error says where"));
             }
+        }
+        if last_shown.elapsed() >= PROGRESS_INTERVAL {
+            let (done, total) = (progress.done.load(Relaxed), progress.total.load(Relaxed));
+            show_progress.call1((done as f64 / total.max(1) as f64,))?;
+            last_shown = Instant::now();
         }
     }
 }

@@ -70,6 +70,8 @@ class Zoom {
     let position = 0;
     this.x = numbers(root.dataset.steps).map((step) => (position += step));
     this.dated = root.dataset.dated === "true";
+    /** The word for one step: a day, a month, a claim. */
+    this.noun = root.dataset.noun;
     this.pnl = numbers(root.dataset.pnl);
     this.var = numbers(root.dataset.var);
     this.es = numbers(root.dataset.es);
@@ -100,7 +102,7 @@ class Zoom {
       ["Zoom out", () => this.move(-0.5, 0.5)],
       ["Earlier", () => this.move(-0.5, -0.5)],
       ["Later", () => this.move(0.5, 0.5)],
-      ["Last 250 days", () => this.view(end - 249, end)],
+      [`Last 250 ${this.noun}s`, () => this.view(end - 249, end)],
       ["All", () => this.view(0, end)],
     ];
     for (const [textContent, onclick] of actions) {
@@ -180,7 +182,7 @@ class Zoom {
   /** @param {number} day */
   name(day) {
     const x = this.x[day];
-    return this.dated ? new Date(x * DAY_IN_MS).toISOString().slice(0, 10) : `day ${show(x)}`;
+    return this.dated ? new Date(x * DAY_IN_MS).toISOString().slice(0, 10) : `${this.noun} ${show(x)}`;
   }
 
   hide() {

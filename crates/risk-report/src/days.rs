@@ -2,7 +2,7 @@
 
 use askama::Template;
 use risk_engine::Date;
-use risk_engine::results::{Breach, Gap, NoteCount};
+use risk_engine::results::{Breach, Gap, NoteCount, Period};
 
 use crate::chart::{self, Axis, Chart, Dash, Ink, Marker, Series};
 use crate::format;
@@ -15,23 +15,25 @@ const MOST_ZOOM_DAYS: usize = 50_000;
 pub(crate) struct Timeline {
     pub(crate) x: Vec<f64>,
     dated: bool,
+    period: Period,
 }
 
 impl Timeline {
     /// By date if every day has a date of its own, or else by number from 1.
-    pub(crate) fn new(dates: &[Date], days: usize) -> Self {
+    pub(crate) fn new(dates: &[Date], days: usize, period: Period) -> Self {
         let dated = dates.len() == days && dates.is_sorted_by(|a, b| a < b);
         let x = if dated {
             dates.iter().copied().map(chart::day).collect()
         } else {
             (1..=days).map(|day| day as f64).collect()
         };
-        Self { x, dated }
+        Self { x, dated, period }
     }
 
     /// An axis from one step before the first day to one after the last, as the script assumes.
     pub(crate) fn axis(&self) -> Axis {
-        let axis = if self.dated { Axis::dates() } else { Axis::linear("Day") };
+        let label = format::capitalised(self.period.noun());
+        let axis = if self.dated { Axis::dates() } else { Axis::linear(&label) };
         let ends = self.x.first().zip(self.x.last());
         let (first, last) = ends.map_or((0.0, 0.0), |(first, last)| (*first, *last));
         axis.range(first - 1.0, last + 1.0)
@@ -57,6 +59,8 @@ pub(crate) struct Days<'a> {
 struct Zoom {
     chart: Html,
     dated: bool,
+    /// The word for one step.
+    noun: &'static str,
     steps: String,
     pnl: String,
     var: String,
@@ -81,7 +85,10 @@ impl Days<'_> {
             self.breaches.iter().filter_map(|b| Some((*timeline.x.get(b.index)?, b.pnl)));
         let breaches = Series::points("Breach", breaches).ink(Ink::Red).marker(Marker::Triangle);
         Chart::new("P&L against the forecasts")
-            .subtitle("VaR and ES are drawn as losses. A day that falls below the VaR is a breach.")
+            .subtitle(&format!(
+                "VaR and ES are drawn as losses. A {} that falls below the VaR is a breach.",
+                timeline.period.noun()
+            ))
             .size(900, 320)
             .x(timeline.axis())
             .with(Series::needles("P&L", timeline.points(self.pnl.iter().copied())))
@@ -93,7 +100,7 @@ impl Days<'_> {
     pub(crate) fn html(&self, alpha: f64) -> Html {
         let chart = self.chart(alpha).into();
         if self.pnl.len() > MOST_ZOOM_DAYS {
-            let limit = format::days(MOST_ZOOM_DAYS);
+            let limit = self.timeline.period.counted(MOST_ZOOM_DAYS);
             let why = format!("Zoom and hover are left out for more than {limit}.");
             return Html::from_iter([chart, Html::paragraph(&why)]);
         }
@@ -104,6 +111,7 @@ impl Days<'_> {
         Html::of(&Zoom {
             chart,
             dated: self.timeline.dated,
+            noun: self.timeline.period.noun(),
             steps: joined(x.iter().zip([0.0].iter().chain(x)).map(|(b, a)| (b - a).to_string())),
             pnl: column(self.pnl),
             var: column(self.var),
@@ -114,12 +122,13 @@ impl Days<'_> {
 }
 
 /// What went wrong on some of the days, a line each.
-pub(crate) fn cautions(gaps: &[Gap], notes: &[NoteCount]) -> Vec<String> {
-    let notes = notes.iter().map(|note| format!("On {}: {}", format::days(note.days), note.note));
+pub(crate) fn cautions(gaps: &[Gap], notes: &[NoteCount], period: Period) -> Vec<String> {
+    let notes = notes.iter().map(|note| format!("On {}: {}", period.counted(note.days), note.note));
     let gaps = gaps.iter().map(|gap| {
-        let start =
-            gap.first_date.map_or_else(|| format!("day {}", gap.index + 1), |d| d.to_string());
-        format!("No forecast for {} from {start}: {}", format::days(gap.days), gap.reason)
+        let start = gap
+            .first_date
+            .map_or_else(|| format!("{} {}", period.noun(), gap.index + 1), |d| d.to_string());
+        format!("No forecast for {} from {start}: {}", period.counted(gap.days), gap.reason)
     });
     notes.chain(gaps).collect()
 }

@@ -40,13 +40,9 @@ pub(crate) fn amount_like(value: f64, typical: f64) -> String {
     with_minus(&text)
 }
 
-/// A count with its noun, such as "1 day" or "1,250 days".
+/// A count with its noun, such as "1 breach" or "1,250 breaches".
 pub(crate) fn counted(n: usize, one: &str, many: &str) -> String {
     format!("{} {}", count(n), if n == 1 { one } else { many })
-}
-
-pub(crate) fn days(n: usize) -> String {
-    counted(n, "day", "days")
 }
 
 /// A probability in percent, with two decimals or two significant digits.
@@ -74,7 +70,7 @@ pub(crate) fn p_value(p: f64) -> String {
     }
 }
 
-pub(crate) fn period(first: Option<Date>, last: Option<Date>) -> Option<String> {
+pub(crate) fn date_range(first: Option<Date>, last: Option<Date>) -> Option<String> {
     Some(format!("{} to {}", first?, last?))
 }
 

@@ -1,6 +1,6 @@
 //! The plain pages of `forecast`, `inspect` and `methods`.
 
-use risk_engine::results::{ForecastResult, InspectResult, Listing};
+use risk_engine::results::{ForecastResult, InspectResult, Listing, Period};
 
 use crate::days::{Days, Timeline, cautions};
 use crate::format;
@@ -13,13 +13,14 @@ pub(crate) fn forecast(results: &[ForecastResult]) -> Page {
         panels.map(|(place, result)| budget.spend(|| panel(result, place == 0))).collect()
     });
     let last = |values: &[Option<f64>]| Cell::amount(values.last().copied().flatten());
+    let period = Period::common(results.iter().filter(|r| !r.pnl.is_empty()).map(|r| r.period));
     let table = Table::new(results)
         .column_if(series.len() > 1, "Series", |r| sections.link(&r.series))
         .column("Method", |r| Cell::text(&r.method))
         .column("Level", |r| Cell::level(r.alpha))
-        .column("Days", |r| Cell::count(r.pnl.len()))
-        .column("First day", |r| Cell::optional(r.dates.first()))
-        .column("Last day", |r| Cell::optional(r.dates.last()))
+        .column(&format::capitalised(&period.plural()), |r| Cell::count(r.pnl.len()))
+        .column("First date", |r| Cell::optional(r.dates.first()))
+        .column("Last date", |r| Cell::optional(r.dates.last()))
         .column("Last VaR", |r| last(&r.var))
         .column("Last ES", |r| last(&r.es))
         .column("Last expectile VaR", |r| last(&r.evar))
@@ -32,12 +33,12 @@ pub(crate) fn forecast(results: &[ForecastResult]) -> Page {
 }
 
 fn panel(result: &ForecastResult, open: bool) -> Html {
-    let timeline = &Timeline::new(&result.dates, result.pnl.len());
+    let timeline = &Timeline::new(&result.dates, result.pnl.len(), result.period);
     let pnl: Vec<_> = result.pnl.iter().copied().map(Some).collect();
     let days = Days { timeline, pnl: &pnl, var: &result.var, es: &result.es, breaches: &[] };
     let content = Html::from_iter([
         if result.var.is_empty() { Html::default() } else { days.html(result.alpha) },
-        Html::notes("Cautions", cautions(&result.gaps, &result.notes)),
+        Html::notes("Cautions", cautions(&result.gaps, &result.notes, result.period)),
         Html::reasons([(result.method.clone(), &result.unavailable)]),
     ]);
     Html::fold(&format!("{} at {}", result.method, format::level(result.alpha)), &[], open, content)
@@ -49,9 +50,10 @@ pub(crate) fn inspect(results: &[InspectResult]) -> Page {
         .column("Kind", |r| {
             Cell::optional(r.kind.as_ref()).note(if r.kind_inferred { "inferred" } else { "" })
         })
+        .column("Period", |r| Cell::optional(r.kind.as_ref().map(|_| r.period)))
         .column("Values", |r| Cell::count(r.observations))
-        .column("First day", |r| Cell::optional(r.first_date))
-        .column("Last day", |r| Cell::optional(r.last_date))
+        .column("First date", |r| Cell::optional(r.first_date))
+        .column("Last date", |r| Cell::optional(r.last_date))
         .column("Worst", |r| Cell::amount(r.min))
         .column("Best", |r| Cell::amount(r.max))
         .column("Zeros", |r| Cell::count(r.zeros))

@@ -1,7 +1,7 @@
 //! The short form of a backtest.
 
-use risk_engine::results::{Answer, BacktestResult, Finding, WHOLE};
-use risk_engine::text::{count, days, rate};
+use risk_engine::results::{Answer, BacktestResult, Finding, Period, WHOLE};
+use risk_engine::text::{count, rate};
 
 use super::{FEW, Page, grouped, level_heading, money, or_dash, shown, span};
 
@@ -19,7 +19,7 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
         {
             let first = group.iter().find(|result| result.observations > 0).unwrap_or(&group[0]);
             let (series, level) = (&first.series, level_heading(first.alpha));
-            let days = days(first.observations + first.missing);
+            let days = first.period.counted(first.observations + first.missing);
             let span = span(first.first_date, first.last_date);
             let window = first
                 .window
@@ -30,11 +30,14 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
     }
     let lights = results.iter().filter_map(|result| result.traffic_light.as_ref());
     let fewest = lights.map(|light| light.days).min().filter(|&days| days < 250);
+    let judged = results.iter().filter(|result| result.observations > 0);
+    let period = Period::common(judged.map(|result| result.period));
     page.heading("Rates are the alpha that VaR and ES delivered. A lower pinball score is better. The zone is that");
-    page.line(
-        "of the last 250 days. Level, timing and ES are tests at 5%; --tests shows all there are.",
-    );
-    if let Some(fewest) = fewest.map(days) {
+    page.line(format!(
+        "of the last 250 {}. Level, timing and ES are tests at 5%; --tests shows all there are.",
+        period.plural()
+    ));
+    if let Some(fewest) = fewest.map(|steps| period.counted(steps)) {
         page.line(format!("Where there are fewer, the zone rests on as few as {fewest}."));
     }
 }
@@ -87,8 +90,9 @@ fn grid(
             page.item(format!("{}: {}", name(result), reason.message));
         } else if result.missing > 0 {
             page.item(format!(
-                "{}: days missing: {}; in the zone they are breaches",
+                "{}: {} missing: {}; in the zone they are breaches",
                 name(result),
+                result.period.plural(),
                 count(result.missing)
             ));
         }

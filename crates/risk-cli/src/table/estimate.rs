@@ -1,21 +1,26 @@
 //! The table of `estimate`.
 
-use risk_engine::results::{EstimateResult, FitReport, Interval, WHOLE};
+use risk_engine::results::{EstimateResult, FitReport, Interval, Period, WHOLE};
 use risk_engine::text::{amount, count, level, rate};
 
 use super::{Page, grouped, level_heading, money, or_dash, shown, span};
 
 pub(super) fn render(page: &mut Page, results: &[EstimateResult], in_full: bool) {
     for results in results.chunk_by(|a, b| a.series == b.series) {
-        for group in grouped(results, |result| result.alpha.to_bits()) {
+        for mut group in grouped(results, |result| result.alpha.to_bits()) {
+            let lead = group.iter().position(|result| result.leads).unwrap_or(0);
+            group[..=lead].rotate_right(1);
             let first = group[0];
-            let (values, span) =
-                (count(first.observations), span(first.first_date, first.last_date));
+            let values = match first.period {
+                Period::Day | Period::Row => format!("{} values", count(first.observations)),
+                period => period.counted(first.observations),
+            };
+            let span = span(first.first_date, first.last_date);
             let window = match (first.stressed, first.first_date) {
-                (false, _) => format!("{values} values{span}"),
-                (true, Some(_)) => format!("the worst {values} values,{span}"),
+                (false, _) => format!("{values}{span}"),
+                (true, Some(_)) => format!("the worst {values},{span}"),
                 (true, None) => {
-                    format!("the worst {values} values, from value {}", first.first_index)
+                    format!("the worst {values}, from value {}", first.first_index)
                 }
             };
             page.heading(format!("{} at {}: {window}", first.series, level_heading(first.alpha)));
@@ -52,7 +57,7 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
                     if infinite { "infinite".to_owned() } else { money(result.$field) },
                     money(result.plugin.$field),
                     shown(result.correction.$field.as_ref()),
-                    or_dash(adjusted, |alpha| rate(1.0 - alpha, alpha.min(result.alpha / 10.0))),
+                    or_dash(adjusted, |adjusted| adjusted_level(adjusted, result.alpha)),
                     or_dash(result.interval.$field.as_ref(), interval),
                 ]
             }};
@@ -76,9 +81,23 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
                 let total = if horizon.compounded { "compounded" } else { "summed" };
                 format!("{} simulated paths, {total}", count(paths))
             });
-            page.item(format!("{}: {} days, by {rule}", result.method, horizon.days));
+            page.item(format!(
+                "{}: {}, by {rule}",
+                result.method,
+                result.period.counted(horizon.days)
+            ));
         }
     }
+}
+
+/// The confidence level of the tail probability `adjusted`, with digits enough to set it beside `alpha`.
+fn adjusted_level(adjusted: f64, alpha: f64) -> String {
+    // Further out, the digits would all be nines, or round to 100%.
+    let furthest = (alpha / 100.0).min(1e-6);
+    if adjusted < furthest {
+        return format!("above {}", level(furthest.max(1e-14)));
+    }
+    rate(1.0 - adjusted, adjusted.min(alpha / 10.0))
 }
 
 fn interval(interval: &Interval) -> String {

@@ -12,14 +12,16 @@ const LAST_DAYS: usize = 10;
 
 pub(super) fn inspect(page: &mut Page, results: &[InspectResult]) {
     let row = |result: &InspectResult| {
-        let names = [result.series.clone(), shown(result.kind.as_ref())];
+        let period = result.kind.as_ref().map(|_| result.period);
+        let names = [result.series.clone(), shown(result.kind.as_ref()), shown(period)];
         let counts = [result.observations, result.dropped, result.zeros].map(count);
         let dates = [result.first_date, result.last_date].map(shown);
         [&names[..], &counts, &dates, &[result.sum, result.min, result.max].map(money)].concat()
     };
     page.heading("As P&L, oldest first:");
     let header = [
-        "<series", "<kind", "values", "dropped", "zeros", "<first", "<last", "sum", "worst", "best",
+        "<series", "<kind", "<period", "values", "dropped", "zeros", "<first", "<last", "sum",
+        "worst", "best",
     ];
     page.grid(&header, results.iter().map(row));
     for result in results {
@@ -143,20 +145,22 @@ pub(crate) fn forecast(result: &ForecastResult) -> String {
         return page.0 + "\n";
     }
     page.line(format!(
-        "{subject}: the last {} of {} days; --format csv has all",
+        "{subject}: the last {} of {}; --format csv has all",
         days.min(LAST_DAYS),
-        count(days)
+        result.period.counted(days)
     ));
     let row = |day: usize| {
-        let when = result
-            .dates
-            .get(day)
-            .map_or_else(|| count(result.first_index + day), ToString::to_string);
+        let when = match (result.dates.get(day), result.times.get(day)) {
+            (Some(date), Some(time)) => format!("{date} {time}"),
+            (Some(date), None) => date.to_string(),
+            (None, _) => count(result.first_index + day),
+        };
         let columns = [&result.var, &result.es, &result.evar, &result.sigma, &result.pit];
         let cells = columns.map(|column| money(column.get(day).copied().flatten()));
         [&[when, amount(result.pnl[day])][..], &cells, &[result.status[day].to_string()]].concat()
     };
-    let header = ["<day", "P&L", "VaR", "ES", "EVaR", "sigma", "PIT", "<status"];
+    let step = format!("<{}", result.period.noun());
+    let header = [&step, "P&L", "VaR", "ES", "EVaR", "sigma", "PIT", "<status"];
     page.grid(&header, (days.saturating_sub(LAST_DAYS)..days).map(row));
     page.0 + "\n"
 }

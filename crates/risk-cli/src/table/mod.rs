@@ -9,12 +9,10 @@ mod tests_in_full;
 use std::fmt::Display;
 
 use risk_engine::text::{amount, level};
-use risk_engine::{Date, Output, Results};
+use risk_engine::{Date, Output, Results, grouped};
 
 pub(crate) use listing::forecast;
 use page::Page;
-
-use crate::group::grouped;
 
 /// With more series than this, a backtest has one table for each method, and not for each series.
 const FEW: usize = 3;

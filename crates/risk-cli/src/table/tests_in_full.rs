@@ -48,7 +48,11 @@ pub(super) fn result(page: &mut Page, result: &BacktestResult) {
         vec![
             (*name).clone(),
             test.question.replace("level_and_timing", "both"),
-            amount(test.statistic),
+            format!(
+                "{}{}",
+                if test.statistic_is_log_e { "ln e " } else { "" },
+                amount(test.statistic)
+            ),
             probability(test.p_value),
             test.p_value_kind.clone(),
             or_dash(test.asymptotic_p_value, probability),
@@ -69,10 +73,11 @@ pub(super) fn result(page: &mut Page, result: &BacktestResult) {
 }
 
 fn zones(page: &mut Page, result: &BacktestResult) {
+    let period = result.period;
     if let Some(light) = &result.traffic_light {
-        let (zone, days, breaches) = (light.zone, light.days, light.breaches);
+        let (zone, steps, breaches) = (light.zone, period.counted(light.days), light.breaches);
         let mut parts = vec![format!(
-            "VaR zone {zone}: {breaches} in {days} days (yellow from {}, red from {})",
+            "VaR zone {zone}: {breaches} in {steps} (yellow from {}, red from {})",
             light.yellow_from, light.red_from
         )];
         parts.extend(
@@ -82,18 +87,20 @@ fn zones(page: &mut Page, result: &BacktestResult) {
             light.frtb_multiplier.map(|multiplier| format!("FRTB multiplier {multiplier}")),
         );
         parts.extend(light.desk_limit.as_ref().map(|desk| {
-            format!(
-                "FRTB desk limit of {} {}",
-                desk.limit,
-                if desk.exceeded { "exceeded" } else { "kept" }
-            )
+            let standing = if desk.exceeded { "exceeded" } else { "kept" };
+            let caveat = desk.caveat.as_ref().map(|caveat| format!(", but {caveat}"));
+            format!("FRTB desk limit of {} {standing}{}", desk.limit, caveat.unwrap_or_default())
         }));
         page.item(parts.join("; "));
     }
     if let Some(light) = &result.es_traffic_light {
         page.item(format!(
-            "ES zone {}: break-even count {} in {} days (yellow from {}, red from {})",
-            light.zone, light.count, light.days, light.yellow_from, light.red_from
+            "ES zone {}: break-even count {} in {} (yellow from {}, red from {})",
+            light.zone,
+            light.count,
+            period.counted(light.days),
+            light.yellow_from,
+            light.red_from
         ));
     }
     let percent = |share: f64| format!("{:.1}%", 100.0 * share);
@@ -102,8 +109,9 @@ fn zones(page: &mut Page, result: &BacktestResult) {
     if !shares.is_empty() {
         let ngz = or_dash(result.non_green_share, percent);
         page.item(format!(
-            "All 250-day windows: {}; 50-day windows not green: {ngz}",
-            shares.join(", ")
+            "All 250-{step} windows: {}; 50-{step} windows not green: {ngz}",
+            shares.join(", "),
+            step = period.noun()
         ));
     }
 }

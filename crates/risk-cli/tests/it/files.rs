@@ -9,10 +9,15 @@ use crate::{ECB, ROOT, piped, risk, run_in};
 
 #[test]
 fn every_sample_file_is_read_or_refused_as_expected() {
-    let folder = Path::new(ROOT).join("crates/risk-io/tests/data");
+    check_samples("crates/risk-io/tests/data", 27);
+    check_samples("crates/risk-io/tests/data/more", 24);
+}
+
+fn check_samples(folder: &str, count: usize) {
+    let folder = Path::new(ROOT).join(folder);
     let cases: Vec<Value> =
         serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
-    assert!(cases.len() >= 27);
+    assert_eq!(cases.len(), count);
     for case in cases {
         let mut args = vec!["inspect", case["file"].as_str().unwrap(), "--format", "json"];
         args.extend(case["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()));
@@ -26,7 +31,16 @@ fn every_sample_file_is_read_or_refused_as_expected() {
             );
             continue;
         }
-        let results = &run.json()["results"];
+        let output = run.json();
+        if let Some(mentions) = case["warning_mentions"].as_array() {
+            let warnings = output["warnings"].to_string().to_lowercase();
+            let is_mentioned = |word: &Value| warnings.contains(word.as_str().unwrap());
+            assert!(mentions.iter().any(is_mentioned), "{args:?}: {warnings}");
+        }
+        if case.get("sum").is_none() {
+            continue;
+        }
+        let results = &output["results"];
         assert_eq!(results.as_array().unwrap().len(), 1, "{args:?}");
         for field in ["observations", "first_date", "last_date"] {
             assert_eq!(results[0][field], case[field], "{args:?}");

@@ -1,12 +1,17 @@
 //! The real binary, as users and scripts run it.
 
 mod cautions;
+mod desks;
+mod destinations;
 mod files;
 mod forecasts;
+mod made_up;
 mod manual;
 mod outputs;
+mod positions;
 mod released;
 mod usage;
+mod wording;
 
 use std::path::Path;
 

@@ -6,8 +6,8 @@ use risk_backtest::{
 };
 
 use super::Bench;
-use super::judge::zone;
 use super::track::{Track, aligned};
+use super::zones::zone;
 use crate::error::{Answered, OrExplain};
 use crate::results::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram, WHOLE};
 
@@ -91,7 +91,9 @@ impl Bench<'_> {
         let test = backtest::ConfidenceSet::default().with_seed(self.job.seed);
         let draws = self.job.options.draws;
         let test = draws.and_then(|draws| test.with_samples(draws).ok()).unwrap_or(test);
-        let places = test.of(table).or_explain(&mut set.unavailable, "members.p_value");
+        let progress = |done| self.meter.advance(if draws.is_some() { done } else { 0 });
+        let places =
+            test.of_observed(table, &progress).or_explain(&mut set.unavailable, "members.p_value");
         set.observations = table.days().len();
         for (at, rank) in table.ranks().into_iter().enumerate() {
             let p_value = places.as_ref().map(|places| places[at].p_value);

@@ -4,7 +4,7 @@ use risk_backtest::{Day, Forecasts, TrafficLight};
 use risk_dist::Binomial;
 
 use super::OwnForecasts;
-use super::judge::zone;
+use super::zones::zone;
 use crate::results::{Band, Breach, Daily};
 
 pub(super) fn of(own: &OwnForecasts, forecasts: &Forecasts, lights: &[TrafficLight]) -> Daily {

@@ -1,21 +1,19 @@
-//! The tests, zones and scores of one track.
+//! The tests and scores of one track.
 
 use risk_backtest::{
     self as backtest, Column, ExpectileScore, Forecasts, Fz0, FzHalf, LogExpectileScore,
-    LogPinball, Outcome, Pinball, Question, REGULATORY_DAYS, Score,
+    LogPinball, Outcome, Pinball, Question, Score, Test,
 };
 
 use super::track::{Track, aligned};
+use super::zones::{lights, rolling_zones};
 use super::{ACROSS_LEVELS, Bench, daily};
 use crate::error::{Answered, OrExplain};
 use crate::results::{
-    Answer, BacktestResult, Band, CapitalSummary, DeskLimit, EsTrafficLight, Finding, Status,
-    TestResult, TrafficLight, Unavailable, WHOLE, Zone,
+    Answer, BacktestResult, Band, CapitalSummary, Finding, Status, TestResult, Unavailable, WHOLE,
 };
 use crate::verdict;
 
-/// The window of NGZ in Pitera and Schmidt.
-const NGZ_DAYS: usize = 50;
 const SIGNIFICANCE: f64 = 0.05;
 
 impl Bench<'_> {
@@ -35,7 +33,8 @@ impl Bench<'_> {
             result.expected_breaches = own.alpha * result.observations as f64;
             if own.has_var() {
                 levels(&forecasts, &mut result);
-                let rolling = zones(&forecasts, &mut result);
+                lights(track, &forecasts, &mut result);
+                let rolling = rolling_zones(&forecasts, &mut result);
                 result.daily =
                     self.job.options.details.then(|| daily::of(own, &forecasts, &rolling));
                 scores(&[&Pinball, &LogPinball, &Fz0, &FzHalf], &forecasts, &mut result);
@@ -110,6 +109,7 @@ fn record(
     let outcome = outcome.or_explain(&mut result.unavailable, &format!("tests.{name}"));
     let test = outcome.map(|outcome| TestResult {
         statistic: outcome.statistic,
+        statistic_is_log_e: [Test::EValueVar, Test::EValueEs].map(Test::name).contains(&name),
         p_value: outcome.p_value,
         p_value_kind: outcome.p_value_kind.as_str().into(),
         asymptotic_p_value: outcome.asymptotic_p_value,
@@ -142,14 +142,6 @@ fn finding(finding: backtest::Finding) -> Finding {
     }
 }
 
-pub(super) const fn zone(zone: backtest::Zone) -> Zone {
-    match zone {
-        backtest::Zone::Green => Zone::Green,
-        backtest::Zone::Yellow => Zone::Yellow,
-        backtest::Zone::Red => Zone::Red,
-    }
-}
-
 fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
     let reasons = &mut result.unavailable;
     result.breaches = Some(forecasts.breaches().count());
@@ -165,45 +157,6 @@ fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
     result.capital = capital(Column::Var).or_explain(reasons, "capital");
     result.es_capital = capital(Column::Es).or_explain(reasons, "es_capital");
     result.realised_es = Some(backtest::realised_es(forecasts));
-}
-
-/// Sets the zones, and returns the light of every full window.
-fn zones(forecasts: &Forecasts, result: &mut BacktestResult) -> Vec<backtest::TrafficLight> {
-    let reasons = &mut result.unavailable;
-    let light = backtest::traffic_light(forecasts, REGULATORY_DAYS);
-    result.traffic_light = light.or_explain(reasons, "traffic_light").map(|light| TrafficLight {
-        zone: zone(light.zone),
-        days: light.days,
-        breaches: light.breaches,
-        missing: light.missing,
-        yellow_from: light.limits.yellow,
-        red_from: light.limits.red,
-        cumulative_probability: light.cumulative_probability,
-        basel_multiplier: light.basel_multiplier,
-        frtb_multiplier: light.frtb_multiplier,
-        desk_limit: light
-            .desk_limit
-            .map(|desk| DeskLimit { limit: desk.limit, exceeded: desk.exceeded }),
-    });
-    let light = backtest::es_traffic_light(forecasts, REGULATORY_DAYS);
-    result.es_traffic_light =
-        light.or_explain(reasons, "es_traffic_light").map(|light| EsTrafficLight {
-            zone: zone(light.zone),
-            days: light.observations,
-            count: light.count,
-            yellow_from: light.limits.yellow,
-            red_from: light.limits.red,
-            limits_source: light.limits_source.into(),
-        });
-    result.non_green_share =
-        backtest::non_green_share(forecasts, NGZ_DAYS).or_explain(reasons, "non_green_share");
-    let rolling = backtest::rolling_traffic_light(forecasts, REGULATORY_DAYS);
-    let Some(rolling) = rolling.or_explain(reasons, "rolling_zones") else { return Vec::new() };
-    for colour in [Zone::Green, Zone::Yellow, Zone::Red] {
-        let windows = rolling.iter().filter(|light| zone(light.zone) == colour).count();
-        result.rolling_zones.insert(colour, windows as f64 / rolling.len() as f64);
-    }
-    rolling
 }
 
 fn scores(scores: &[&dyn Score], forecasts: &Forecasts, result: &mut BacktestResult) {

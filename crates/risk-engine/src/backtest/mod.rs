@@ -7,6 +7,7 @@ mod own;
 mod plug_in;
 mod reruns;
 mod track;
+mod zones;
 
 use rayon::prelude::*;
 use risk_backtest::{Battery, Simulation, Test, Verdict};
@@ -15,12 +16,12 @@ pub use own::OwnForecasts;
 use track::Track;
 
 use crate::error::usage;
-use crate::forecast::{self, Run};
-use crate::job::Meter;
+use crate::forecast::{self, Plan, Run};
 use crate::law::Truth;
+use crate::meter::Meter;
 use crate::panel::{PANEL, collected};
 use crate::results::BacktestResult;
-use crate::{Error, Job, Output, Result, Results, Series, verdict};
+use crate::{Error, Job, Output, Result, Results, Series, grouped, verdict};
 
 /// The options of any backtest.
 const OPTIONS: &[&str] = &["from", "to", "tests", "draws", "murphy", "details", "fail_on"];
@@ -33,6 +34,10 @@ struct Bench<'a> {
     battery: Battery,
     simulation: Simulation,
     across_levels: bool,
+    meter: Meter,
+    /// The most draws that the tests and comparisons of one track can take. Without the option
+    /// `draws` they take a moment, and are not counted.
+    most_draws: usize,
 }
 
 fn no_results() -> Results {
@@ -69,12 +74,14 @@ impl Job {
         if truth.is_some() && self.options.reruns.is_none() {
             usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
         }
-        let finish = |runs: Vec<Run>, meter: &Meter, output: &mut Output| {
-            let tracks =
-                runs.into_par_iter().flat_map_iter(|run| bench.tracks(run, truth.as_ref(), meter));
+        let finish = |runs: Vec<Run>, output: &mut Output| {
+            let tracks = runs
+                .into_par_iter()
+                .flat_map_iter(|run| bench.tracks(run, truth.as_ref(), &bench.meter));
             bench.judge_series(&tracks.collect::<Vec<_>>(), output);
         };
-        self.roll_each(series, PANEL, &blank, finish, sink)
+        let plan = Plan { defaults: PANEL, meter: &bench.meter, work_per_result: bench.most_draws };
+        self.roll_each(series, &plan, &blank, finish, sink)
     }
 }
 
@@ -102,17 +109,34 @@ impl<'a> Bench<'a> {
                 }
             }
         }
-        let mut simulation = Simulation::default().with_seed(job.seed);
+        let (meter, mut simulation) = (job.meter(), Simulation::default().with_seed(job.seed));
         if let Some(draws) = options.draws {
-            simulation =
+            let chosen =
                 simulation.with_samples(draws).or_else(|error| usage(error.to_string()))?;
+            simulation = chosen.with_progress(meter.observer());
         }
         let battery = Battery::default().with_tests(&tests).with_simulation(simulation.clone());
-        Ok(Self { job, battery, simulation, across_levels: all || named(ACROSS_LEVELS) })
+        // Beside the battery there are the confidence set and the test across levels.
+        let most_draws = options.draws.unwrap_or(0) * (tests.len() + 2);
+        let across_levels = all || named(ACROSS_LEVELS);
+        Ok(Self { job, battery, simulation, across_levels, meter, most_draws })
+    }
+
+    /// Takes the draws that the tests of these tracks will not need off the plan.
+    fn revise_plan(&self, tracks: &[Track]) {
+        let Some(draws) = self.job.options.draws else { return };
+        let of_battery = |track: &Track| Some(self.battery.planned_draws(&track.forecasts().ok()?));
+        let levels = grouped(tracks, |track| track.days.alpha.to_bits());
+        let models = grouped(tracks, |track| &track.days.model);
+        let with_several = |groups: Vec<Vec<&Track>>| groups.iter().filter(|g| g.len() > 1).count();
+        let others = with_several(levels) + with_several(models) * usize::from(self.across_levels);
+        let needed = tracks.iter().filter_map(of_battery).sum::<usize>() + others * draws;
+        self.meter.drop_from_plan((self.most_draws * tracks.len()).saturating_sub(needed));
     }
 
     /// Fills `output` with the results of all the forecasts of one series.
     fn judge_series(&self, tracks: &[Track], output: &mut Output) {
+        self.revise_plan(tracks);
         let judged =
             || tracks.par_iter().map(|track| self.judge(track)).collect::<Vec<BacktestResult>>();
         let (mut results, (comparisons, confidence_sets, murphy)) =

@@ -6,7 +6,7 @@ use risk_measures::{Risk, Rolling, TailProb};
 
 use super::Bench;
 use crate::forecast::Run;
-use crate::job::Meter;
+use crate::meter::Meter;
 use crate::results::{ForecastResult, PlugInRecord};
 
 impl Bench<'_> {
@@ -21,13 +21,14 @@ impl Bench<'_> {
         let (span, served) = run.ready.filter(|_| options.details && corrected)?;
         let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
         let rolling = rolling.with_refit(options.refit.unwrap_or(1));
-        let plain =
-            rolling.run_observed(span.values(run.series), &|_| meter.check().is_ok()).ok()?;
+        let plain = rolling
+            .run_observed(span.values(&run.input.values), &|_| meter.check().is_ok())
+            .ok()?;
+        let unit = self.job.value() * run.input.scale;
         let record = |result: &ForecastResult| {
             let position = served.position(Risk::Var, TailProb::new(result.alpha).ok()?).ok()?;
             let days = plain.capitals(position).zip(&result.var).zip(&result.pnl);
-            let days = days
-                .filter_map(|((plain, own), pnl)| Some((own.and(plain)? * self.job.value(), pnl)));
+            let days = days.filter_map(|((plain, own), pnl)| Some((own.and(plain)? * unit, pnl)));
             let (mut count, mut breaches, mut total) = (0.0, 0, 0.0);
             for (var, pnl) in days {
                 (count, breaches, total) =

@@ -11,8 +11,8 @@ use super::track::Track;
 use super::{Bench, OwnForecasts};
 use crate::error::Answered;
 use crate::forecast::{Roller, Run, roll};
-use crate::job::Meter;
 use crate::law::Truth;
+use crate::meter::Meter;
 use crate::panel::Span;
 use crate::results::{BacktestResult, ForecastResult, Status, Unavailable, WHOLE};
 use crate::targets::Served;
@@ -26,9 +26,13 @@ impl Bench<'_> {
         let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
         let sample = sample_estimate(&run);
         let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
+        let missed_date = run.series.missed_date(&self.job.options);
+        let weighs_equally = run.method.weighs_equally;
         let track = |(number, mut result): (usize, ForecastResult)| {
             let problem = result.unavailable.remove(WHOLE);
             let mut known = BacktestResult {
+                period: result.period,
+                missed_date,
                 resolved_method: Some(result.resolved_method.clone()),
                 window: run.ready.map(|(span, _)| span.window),
                 plugin: plug_ins.get(number).cloned().flatten(),
@@ -48,7 +52,7 @@ impl Bench<'_> {
                 Ok((levels, law)) => Ok((take(&mut levels[number]), law.clone())),
                 Err(reason) => Err(reason.clone()),
             });
-            Track { days: result.into(), known, problem, reruns }
+            Track { days: result.into(), light_days: None, weighs_equally, known, problem, reruns }
         };
         run.results.into_iter().enumerate().map(track).collect()
     }
@@ -61,7 +65,7 @@ impl Bench<'_> {
         truth: Option<&Truth>,
         meter: &Meter,
     ) -> Answered<Reruns> {
-        let values = span.values(run.series);
+        let values = span.values(&run.input.values);
         let fitted;
         let (process, law) = match truth {
             Some(truth) => (&truth.process, truth.name.clone()),
@@ -75,6 +79,7 @@ impl Bench<'_> {
                 (&fitted, format!("{} fitted to the whole series", run.method.name))
             }
         };
+        let unit = self.job.value() * run.input.scale;
         let one = |number: usize| {
             meter.check().ok()?;
             let mut path = vec![0.0; values.len()];
@@ -82,7 +87,8 @@ impl Bench<'_> {
             let forecasts = roll(served, &path, span.days.len(), meter).ok()?;
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
-                self.job.fill(&mut result, &path, served, &forecasts, alpha).ok()?;
+                result.pnl = path[span.window..].iter().map(|pnl| pnl * unit).collect();
+                self.job.fill(&mut result, (&path, unit), served, &forecasts, alpha).ok()?;
                 Some(self.battery.statistics(&OwnForecasts::from(result).view().ok()?))
             };
             Some(self.job.alphas.iter().map(at_level).collect::<Vec<_>>())
@@ -100,5 +106,5 @@ fn sample_estimate(run: &Run) -> Option<Estimate> {
     let (span, served) = run.ready?;
     let ordinary = |result: &ForecastResult| result.status.iter().rposition(|&s| s == Status::Ok);
     let end = span.days.start + run.results.iter().find_map(ordinary)?;
-    served.ready.single.estimate(&run.series.values[end - span.window..end]).ok()
+    served.ready.single.estimate(&run.input.values[end - span.window..end]).ok()
 }

@@ -11,6 +11,10 @@ use crate::results::{BacktestResult, Unavailable};
 pub(super) struct Track {
     /// Oldest first.
     pub(super) days: OwnForecasts,
+    /// The 250 days of the traffic lights, where they reach back before `days`.
+    pub(super) light_days: Option<OwnForecasts>,
+    /// False if the method is known to give recent values more weight.
+    pub(super) weighs_equally: bool,
     /// What is known before any test has run, such as the gaps.
     pub(super) known: BacktestResult,
     /// Why the days cannot be judged.
@@ -75,7 +79,7 @@ impl OwnForecasts {
     }
 
     pub(super) fn place(&self, index: usize) -> String {
-        self.dates.get(index).map_or_else(|| format!("day {}", index + 1), ToString::to_string)
+        self.dates.get(index).map_or_else(|| format!("row {}", index + 1), ToString::to_string)
     }
 
     /// The days at these positions; one that is out of range is missing.
@@ -86,6 +90,8 @@ impl OwnForecasts {
         };
         Self {
             dates: rows.iter().filter_map(|&row| self.dates.get(row).copied()).collect(),
+            times: rows.iter().filter_map(|&row| self.times.get(row).copied()).collect(),
+            events: self.events,
             pnl: column(&self.pnl),
             var: column(&self.var),
             es: column(&self.es),

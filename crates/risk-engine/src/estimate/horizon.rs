@@ -5,12 +5,13 @@ use risk_dist::{Empirical, Stream};
 use risk_measures::{Capital, CorrectionKind, Risk};
 
 use super::Case;
-use crate::Kind;
 use crate::error::Answered;
 use crate::results::{EstimateResult, Horizon, Unavailable};
 use crate::text::amount;
 
-const PATHS: usize = 100_000;
+pub(super) const PATHS: usize = 100_000;
+/// The simulated values between two reports of progress.
+const VALUES_PER_REPORT: usize = 100_000;
 /// The paths that must lie in the tail of the highest level.
 const LEAST_IN_TAIL: f64 = 20.0;
 /// The share of the VaR from which the mean loss that the square-root rule misses is worth a note.
@@ -69,12 +70,13 @@ impl Case<'_> {
     pub(super) fn drift_note(&self, result: &EstimateResult) -> Option<String> {
         let days = result.horizon.as_ref().filter(|horizon| horizon.paths.is_none())?.days as f64;
         let window = self.window();
-        let loss = -self.job.value() * window.iter().sum::<f64>() / window.len() as f64;
+        let loss = -self.unit() * window.iter().sum::<f64>() / window.len() as f64;
         (loss * (days - days.sqrt()) > MATERIAL * result.var?.abs()).then(|| {
             format!(
                 "the square-root rule gives too little capital here, because the mean loss grows \
-                 with the days, to {}; add up the values of each period in the file, or simulate \
+                 with the {}, to {}; add up the values of each period in the file, or simulate \
                  under a filter such as gjr+gpd",
+                result.period.plural(),
                 amount(loss * days)
             )
         })
@@ -95,17 +97,21 @@ impl Case<'_> {
                 (LEAST_IN_TAIL / least).ceil()
             )));
         }
-        let (days, compounded) = (horizon.days, self.series.kind == Kind::Prices);
+        let (days, compounded) = (horizon.days, self.series.kind.compounds());
         let total = |path: &mut Vec<f64>, number: usize| {
             process.simulate(&mut Stream::new(self.job.seed, "horizon", number as u64), path);
-            if compounded {
-                path.iter().map(|value| (1.0 + value).max(0.0)).product::<f64>() - 1.0
-            } else {
-                path.iter().sum()
-            }
+            if compounded { self.series.exposure.compound(path) } else { path.iter().sum() }
         };
-        let totals: Vec<f64> =
-            (0..paths).into_par_iter().map_init(|| vec![0.0; days], total).collect();
+        let (mut totals, chunk_length) = (vec![0.0; paths], VALUES_PER_REPORT.div_ceil(days));
+        let fill = |(chunk, totals): (usize, &mut [f64])| {
+            let mut path = vec![0.0; days];
+            for (number, slot) in (chunk * chunk_length..).zip(totals.iter_mut()) {
+                *slot = total(&mut path, number);
+            }
+            self.meter.advance(totals.len()).then_some(())
+        };
+        let finished = totals.par_chunks_mut(chunk_length).enumerate().try_for_each(fill);
+        finished.ok_or_else(|| Unavailable::failed(crate::Error::Cancelled))?;
         (horizon.rule, horizon.paths, horizon.compounded) =
             ("simulation".into(), Some(paths), compounded);
         Empirical::new(&totals).map_err(|_| {

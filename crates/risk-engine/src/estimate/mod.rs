@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod horizon;
+mod lead;
 mod parts;
 
 use std::ops::Range;
@@ -13,13 +14,15 @@ use risk_measures::{Capital, Estimate, Historical, Prepared, Risk, Rolling, Tail
 use crate::error::{Answered, OrExplain, usage};
 use crate::forecast::INFINITE_ES;
 use crate::job::DEFAULT_WINDOW;
+use crate::meter::Meter;
 use crate::method::Method;
 use crate::options::check_draws;
 use crate::panel::{PANEL, Panel, Shelf, Span, collected, in_batches};
-use crate::results::{EstimateResult, Interval, Unavailable, WHOLE};
+use crate::results::{EstimateResult, Interval, Period, Unavailable, WHOLE};
+use crate::series::Fittable;
 use crate::targets::{Served, field, label};
 use crate::text::{count, level};
-use crate::{Job, Kind, Output, Result, Results, Series, absurd, verdict};
+use crate::{Job, Kind, Output, Result, Results, Series, absurd, cautions};
 
 const OPTIONS: &[&str] = &[
     "method",
@@ -42,8 +45,10 @@ const STRESSED_WINDOW: usize = 250;
 /// One method, fitted to one window.
 struct Case<'a> {
     job: &'a Job,
+    meter: &'a Meter,
     series: &'a Series,
     method: &'a Method,
+    input: Fittable<'a>,
     rows: Range<usize>,
     served: &'a Served<Box<dyn Prepared + 'a>>,
     estimate: Estimate,
@@ -71,12 +76,12 @@ impl Job {
             return usage(format!("--confidence {confidence} must {cure}"));
         }
         check_draws(options.samples.unwrap_or(0), options.horizon.unwrap_or(1), "--horizon")?;
-        let panel = Panel::new(self, PANEL)?;
+        let meter = self.meter();
+        let panel = Panel::new(self, PANEL, &meter)?;
         let work: Vec<_> =
             series.iter().map(|series| (series, self.estimate_span(series))).collect();
-        let methods =
-            |(series, span): &(&Series, Answered<Span>)| panel.methods(series, span).len();
-        let meter = self.meter(work.iter().map(methods).sum());
+        let methods = work.iter().flat_map(|(series, span)| panel.methods(series, span));
+        meter.plan(methods.map(|method| self.work_of_estimate(method)).sum());
         let shelf = Shelf::new(self, &panel, &work, &meter, |method, window, targets| {
             method.estimator.prepare(window, targets)
         })?;
@@ -86,9 +91,20 @@ impl Job {
                 let case = rows.clone().and_then(|rows| {
                     meter.check().map_err(Unavailable::failed)?;
                     let served = shelf.get(method, rows.len())?;
-                    let estimate = served.ready.estimate(&series.values[rows.clone()]);
+                    let input = series.fittable_by(method);
+                    let estimate = served.ready.estimate(&input.values[rows.clone()]);
                     let estimate = estimate.map_err(Unavailable::failed)?;
-                    Ok(Case { job: self, series, method, rows, served, estimate })
+                    estimate.check_targets(&served.targets).map_err(Unavailable::failed)?;
+                    Ok(Case {
+                        job: self,
+                        meter: &meter,
+                        series,
+                        method,
+                        input,
+                        rows,
+                        served,
+                        estimate,
+                    })
                 });
                 let mut results = self.blank_results(series, method, rows.as_ref().ok());
                 match case {
@@ -100,12 +116,17 @@ impl Job {
                 meter.advance(1);
                 results
             };
-            let results: Vec<_> =
-                panel.methods(series, span).par_iter().flat_map_iter(by_method).collect();
+            let methods = panel.methods(series, span);
+            let mut results: Vec<_> = methods.par_iter().flat_map_iter(by_method).collect();
             let mut output = blank.clone();
-            output.warnings.extend(series.unit_warning(options));
+            output.warnings.extend(series.cautions(options));
             results.iter().for_each(|result| warn(result, &mut output));
-            output.verdicts = verdict::of_estimate(&results);
+            // Methods that the user named lead in the user's order.
+            let window = rows.ok().filter(|_| options.method.is_empty());
+            let worst =
+                window.and_then(|rows| series.values[rows].iter().copied().reduce(f64::min));
+            let worst_loss = worst.map(|pnl| -pnl * self.value());
+            output.verdicts = lead::choose_and_state(methods, &mut results, worst_loss);
             output.results = Results::Estimate { results };
             output.warn_of_failures();
             output
@@ -113,9 +134,21 @@ impl Job {
         collected(|sink| in_batches(self, &meter, &work, |_| DEFAULT_WINDOW, one, sink))
     }
 
+    /// The fits and paths that one method takes on one series.
+    fn work_of_estimate(&self, method: &Method) -> usize {
+        let options = &self.options;
+        let simulated = match (options.horizon > Some(1), method.filter) {
+            (true, Some(_)) => options.samples.unwrap_or(horizon::PATHS),
+            (false, _) if !options.no_intervals => options.resamples.unwrap_or(RESAMPLES),
+            _ => 0,
+        };
+        1 + method.resamples + simulated
+    }
+
     fn estimate_span(&self, series: &Series) -> Answered<Span> {
         let days = series.usable(&self.options)?;
-        let scenarios = series.dates.is_empty() && series.kind != Kind::Prices;
+        let scenarios =
+            series.dates.is_empty() && !matches!(series.kind, Kind::Prices | Kind::Levels);
         let window = match self.options.window {
             Some(window) => window,
             None if self.options.stressed => STRESSED_WINDOW,
@@ -158,8 +191,10 @@ impl Job {
         method: &Method,
         rows: Option<&Range<usize>>,
     ) -> Vec<EstimateResult> {
+        let period = series.period();
         let blank = |alpha: &TailProb| EstimateResult {
             series: series.name.clone(),
+            period,
             method: method.name.clone(),
             resolved_method: method.resolved.clone(),
             alpha: alpha.get(),
@@ -176,12 +211,17 @@ impl Job {
 
 impl Case<'_> {
     fn window(&self) -> &[f64] {
-        &self.series.values[self.rows.clone()]
+        &self.input.values[self.rows.clone()]
+    }
+
+    /// The factor from the units of the window to those of the results.
+    fn unit(&self) -> f64 {
+        self.job.value() * self.input.scale
     }
 
     /// An amount in the units of the results, unless it is infinite.
     fn money(&self, amount: f64) -> Answered<f64> {
-        let amount = amount * self.job.value();
+        let amount = amount * self.unit();
         if amount.is_finite() { Ok(amount) } else { Err(Unavailable::infinite(INFINITE_ES)) }
     }
 
@@ -217,7 +257,7 @@ impl Case<'_> {
                 let adjusted =
                     self.estimate.adjusted_level(at).filter(|_| value.is_some() && !simulated);
                 let none = || {
-                    Unavailable::not_applicable("no level of the one-day formula gives this figure")
+                    Unavailable::not_applicable("no level of the plug-in formula gives this figure")
                 };
                 let adjusted = adjusted.map(TailProb::get).ok_or_else(none);
                 result
@@ -232,7 +272,8 @@ impl Case<'_> {
                 }
                 if let (Risk::Es, Some(es), false) = (risk, value, self.series.holdings.is_empty())
                 {
-                    let parts = self.contributions(alpha, capitals[at].value, es);
+                    let parts =
+                        self.contributions(alpha, capitals[at].value * self.input.scale, es);
                     result.contributions =
                         parts.or_explain(reasons, "contributions").unwrap_or_default();
                 }
@@ -240,7 +281,8 @@ impl Case<'_> {
             result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
             result.parameters = parameters.clone();
             result.unavailable.extend(lacking.clone());
-            result.notes = self.notes();
+            result.notes = self.notes(result.period);
+            result.notes.extend(self.capital_note(result));
             result.notes.extend(self.drift_note(result));
             result.diagnostics =
                 self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
@@ -263,22 +305,32 @@ impl Case<'_> {
         })
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self, period: Period) -> Vec<String> {
         let mut notes: Vec<String> = self.estimate.notes().map(|note| note.to_string()).collect();
+        notes.extend(self.series.mismatch_with(self.method).map(str::to_owned));
         let (filtered, options) = (self.method.filter.is_some(), &self.job.options);
-        let claims =
-            self.series.kind == Kind::Losses && self.series.dates.windows(2).any(|d| d[0] == d[1]);
         if filtered && options.stressed {
-            notes.push(
-                "a filter describes the day after the stressed window, not its worst day".into(),
-            );
+            let step = period.noun();
+            notes.push(format!(
+                "a filter describes the {step} after the stressed window, not its worst {step}"
+            ));
         }
-        if claims && (filtered || options.horizon.is_some_and(|days| days > 1)) {
+        if period == Period::Claim && (filtered || options.horizon.is_some_and(|steps| steps > 1)) {
             notes.push(
-                "the values share dates, but a filter or a horizon takes each for one day".into(),
+                "the values are claims, so a filter or a horizon counts claims, not time".into(),
             );
         }
         notes
+    }
+
+    /// A note on a capital that no position can need: below zero, or above all that it can lose.
+    fn capital_note(&self, result: &EstimateResult) -> Option<String> {
+        let mut capitals = [result.var, result.es, result.evar].into_iter().flatten();
+        if capitals.clone().any(|capital| capital < 0.0) {
+            return Some(cautions::NEGATIVE_CAPITAL.into());
+        }
+        let position = self.series.greatest_possible_loss(&self.job.options)?;
+        capitals.any(|capital| capital > position).then(|| cautions::exceeds_position(position))
     }
 
     /// The interval of each served target.
@@ -287,12 +339,13 @@ impl Case<'_> {
         let all = if options.no_intervals {
             Err(Unavailable::not_applicable("intervals were turned off"))
         } else if options.horizon.is_some_and(|days| days > 1) {
-            Err(Unavailable::not_applicable("there are intervals for one day only"))
+            Err(Unavailable::not_applicable("there are no intervals for a horizon"))
         } else {
             let intervals = Intervals::new().with_confidence(confidence).with_seed(self.job.seed);
             let intervals = intervals.with_samples(options.resamples.unwrap_or(RESAMPLES));
+            let progress = |done| self.meter.advance(done);
             intervals
-                .run(&*self.method.plug_in, self.window(), targets)
+                .run_observed(&*self.method.plug_in, self.window(), targets, &progress)
                 .map_err(Unavailable::failed)
         };
         let one = |at: usize| {

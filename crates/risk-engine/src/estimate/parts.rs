@@ -1,5 +1,7 @@
 //! What an estimate is made of: its fitted parameters, and the contributions of its holdings.
 
+use std::collections::BTreeMap;
+
 use risk_fit::{Fitted, Moments};
 use risk_measures::{Allocation, TailProb};
 
@@ -16,6 +18,14 @@ fn report<M>(fitted: &Fitted<M>, values: &[(&str, f64)]) -> FitReport {
         bounds: fitted.bounds().iter().map(|bound| bound.as_str().to_owned()).collect(),
         ..FitReport::default()
     }
+}
+
+fn by_name(errors: Option<Vec<risk_fit::StandardError>>) -> BTreeMap<String, StandardError> {
+    let entry = |error: risk_fit::StandardError| {
+        let both = StandardError { classical: error.classical, robust: error.robust };
+        (error.parameter.to_owned(), both)
+    };
+    errors.into_iter().flatten().map(entry).collect()
 }
 
 impl Case<'_> {
@@ -40,13 +50,15 @@ impl Case<'_> {
                 let field = "parameters.filter.standard_errors";
                 errors.map_err(Unavailable::failed).or_explain(&mut reasons, field)
             });
-            for error in errors.into_iter().flatten() {
-                let errors = StandardError { classical: error.classical, robust: error.robust };
-                filter.standard_errors.insert(error.parameter.to_owned(), errors);
-            }
+            filter.standard_errors = by_name(errors);
             filter
         });
-        let model = self.estimate.parameters().map(|fitted| report(fitted, fitted.model()));
+        let mut model = self.estimate.parameters().map(|fitted| report(fitted, fitted.model()));
+        if let Some((model, tail)) = model.as_mut().zip(self.estimate.tail()) {
+            let errors = tail.standard_errors().map_err(Unavailable::failed);
+            model.standard_errors =
+                by_name(errors.or_explain(&mut reasons, "parameters.model.standard_errors"));
+        }
         (Parameters { filter, model }, reasons)
     }
 

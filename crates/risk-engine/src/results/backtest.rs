@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, ByMeasure, Reasons};
+use super::{Band, ByMeasure, Period, Reasons};
 use crate::Date;
 
 words! {
@@ -38,6 +38,9 @@ records! {
     pub struct BacktestResult {
         /// The name of the series.
         pub series: String,
+        /// What one step of it is.
+        #[serde(default)]
+        pub period: Period,
         /// The method as it was given, or the name of the user's model.
         pub method: String,
         /// The method with its defaults spelled out; missing for the user's own forecasts.
@@ -52,6 +55,10 @@ records! {
         /// The date of the last day.
         #[schemars(with = "Option<String>")]
         pub last_date: Option<Date>,
+        /// Only if the series stops early: the date that the other data reach. It trips the gate.
+        #[serde(default)]
+        #[schemars(with = "Option<String>")]
+        pub missed_date: Option<Date>,
         /// The days that have both a P&L and a VaR.
         pub observations: usize,
         /// The days that lack one. They are breaches in the traffic light, and left out of the tests.
@@ -131,6 +138,9 @@ records! {
         pub limit: usize,
         /// Whether there were more.
         pub exceeded: bool,
+        /// Why the rules would not accept this VaR for the limit, if that is known.
+        #[serde(default)]
+        pub caveat: Option<String>,
     }
 
     /// The traffic light for ES of Moldenhauer and Pitera.
@@ -153,6 +163,9 @@ records! {
     pub struct TestResult {
         /// The statistic.
         pub statistic: f64,
+        /// Whether it is the natural logarithm of an e-value.
+        #[serde(default)]
+        pub statistic_is_log_e: bool,
         /// The most trustworthy p-value that the test has.
         pub p_value: f64,
         /// `exact`, `simulated` or `asymptotic`.

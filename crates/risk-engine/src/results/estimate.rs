@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{ByMeasure, Reasons};
+use super::{ByMeasure, Period, Reasons};
 use crate::Date;
 
 records! {
@@ -10,6 +10,9 @@ records! {
     pub struct EstimateResult {
         /// The name of the series.
         pub series: String,
+        /// What one step of it is.
+        #[serde(default)]
+        pub period: Period,
         /// The method as it was given.
         pub method: String,
         /// The method with its defaults spelled out.
@@ -28,6 +31,9 @@ records! {
         pub first_index: usize,
         /// Whether the window is the worst of the series, and not the last.
         pub stressed: bool,
+        /// Whether the verdict states this result, of all those for its series and level.
+        #[serde(default)]
+        pub leads: bool,
         /// Value-at-Risk.
         pub var: Option<f64>,
         /// Expected Shortfall.
@@ -90,7 +96,7 @@ records! {
         pub converged: bool,
         /// The quantities that ended on a limit of their range.
         pub bounds: Vec<String>,
-        /// For GARCH and GJR, the standard error of each parameter that is not on a bound.
+        /// For GARCH, GJR and tails, the standard error of each parameter that is not on a bound.
         pub standard_errors: BTreeMap<String, StandardError>,
     }
 

@@ -1,7 +1,7 @@
 //! The results of `inspect`, `forecast` and `methods`.
 
-use super::{Gap, NoteCount, Reasons};
-use crate::Date;
+use super::{Gap, NoteCount, Period, Reasons};
+use crate::{Date, Time};
 
 words! {
     /// How a day's forecast came about.
@@ -23,7 +23,10 @@ records! {
     pub struct InspectResult {
         /// The name of the series.
         pub series: String,
-        /// `prices`, `returns`, `pnl` or `losses`.
+        /// What one step of it is.
+        #[serde(default)]
+        pub period: Period,
+        /// `prices`, `returns`, `log-returns`, `levels`, `pnl` or `losses`.
         pub kind: Option<String>,
         /// Whether the kind was inferred, and not given.
         pub kind_inferred: bool,
@@ -56,6 +59,9 @@ records! {
     pub struct ForecastResult {
         /// The name of the series.
         pub series: String,
+        /// What one step of it is.
+        #[serde(default)]
+        pub period: Period,
         /// The method as it was given.
         pub method: String,
         /// The method with its defaults spelled out.
@@ -69,6 +75,10 @@ records! {
         /// The day that each forecast is for.
         #[schemars(with = "Vec<String>")]
         pub dates: Vec<Date>,
+        /// For intraday values, the time on that day.
+        #[serde(default)]
+        #[schemars(with = "Vec<String>")]
+        pub times: Vec<Time>,
         /// The outcome of that day.
         pub pnl: Vec<f64>,
         /// Value-at-Risk.

@@ -73,6 +73,29 @@ pub const WHOLE: &str = "result";
 /// Why each missing field is missing, by its path.
 pub type Reasons = BTreeMap<String, Unavailable>;
 
+words! {
+    /// What one step of a series is. A field that is named after days counts such steps.
+    Period {
+        /// Several rows a day.
+        Intraday = "intraday",
+        /// A day or a trading day.
+        Day = "day",
+        /// A week.
+        Week = "week",
+        /// A month.
+        Month = "month",
+        /// A quarter.
+        Quarter = "quarter",
+        /// A year.
+        Year = "year",
+        /// One of some losses that are undated, share dates or come irregularly.
+        Claim = "claim",
+        /// Unknown: the values are undated, or their dates follow no pattern.
+        #[default]
+        Row = "row",
+    }
+}
+
 records! {
     /// All that one command found, and what is needed to repeat it.
     pub struct Output {

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-from . import _own
 from ._columns import Columns, columns_of
-from ._input import Input
+from ._input import take_input
 from ._job import command, run
 from ._options import many
 from ._result import Result
 from ._types import (
-    FORECASTS,
     Client,
     Codes,
     Data,
@@ -24,21 +22,8 @@ from ._types import (
     Names,
     Share,
     Shares,
+    Weights,
 )
-
-READING = ("data", "column", "kind", "weights", "date_column", "date_order", "missing")
-OWN = ("pnl", *FORECASTS, "model", "by")
-# By default a result keeps the data of its charts for so many series at most.
-CHARTED = 10
-
-
-def _take(options: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    return {name: options.pop(name) for name in names}
-
-
-def _choose_charts(options: dict[str, Any], series: int) -> None:
-    report = options.pop("report")
-    options["details"] = series <= CHARTED if report is None else report
 
 
 @command
@@ -51,7 +36,7 @@ def estimate(
     window: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
-    weights: Mapping[str, float] | None = None,
+    weights: Weights | None = None,
     value: float | None = None,
     horizon: int | None = None,
     samples: int | None = None,
@@ -83,10 +68,11 @@ def estimate(
         window: The values that each estimate sees. By default the last 500, but all of them for
             losses and for undated returns or P&L.
         kind: What the numbers are. By default it is inferred, and refused if unclear.
-        column: The columns to use. By default the close of a quote table, else every series.
-        weights: Makes one portfolio of several columns.
+        column: The columns to use, or names in a long table. By default the close of a quote
+            table, else every series.
+        weights: Makes one portfolio of several columns: a dict, or the path of a file.
         value: The value of the position, which turns returns into money.
-        horizon: The days that the capital is for.
+        horizon: The periods, usually days, that the capital is for.
         samples: The simulated paths of that horizon; 100,000 by default.
         stressed: Use the window with the highest historical ES, of 250 days by default.
         confidence: The coverage of the intervals; 90% by default.
@@ -109,10 +95,7 @@ def estimate(
     options = dict(locals())
     if any(map(callable, many(method))):
         raise TypeError("a callable is a method of forecast, backtest and audit, not of estimate")
-    source = Input(columns_of(data), _take(options, READING))
-    parts = source.series()
-    _choose_charts(options, len(parts))
-    return run("estimate", options, source, parts)
+    return run("estimate", options, take_input(columns_of(data), options))
 
 
 @command
@@ -127,7 +110,7 @@ def forecast(
     refit: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
-    weights: Mapping[str, float] | None = None,
+    weights: Weights | None = None,
     value: float | None = None,
     expectile: bool = False,
     resamples: int | None = None,
@@ -140,7 +123,7 @@ def forecast(
     threads: int | None = None,
     client: Client | None = None,
 ) -> Result:
-    """Rolling one-day forecasts. Each is dated by the day that it is for.
+    """Rolling forecasts one period ahead. Each is dated by the period that it is for.
 
     The arguments that are not listed are those of `estimate`.
 
@@ -148,7 +131,8 @@ def forecast(
         method: One or several names or callables; by default the recommended method. A callable
             `f(window, alpha)` gets an array of P&L, oldest first, and returns `var`, `(var, es)` or
             `(var, es, evar)`, positive for a loss. NaN makes the day a gap; an exception ends the
-            run and reaches the caller.
+            run and reaches the caller. With `refit` it can return a function `g(window)` instead,
+            which gives those capitals from each window until the next fit.
         estimators: Callables by name. The name can stand in `method` like that of any model, as in
             "gjr+mine" or "mine:correction=bootstrap".
         window: The values that each forecast sees; 500 by default, or half of a shorter series.
@@ -160,8 +144,7 @@ def forecast(
         ValueError: If an option or the data is wrong, or no series has any result.
     """
     options = dict(locals())
-    source = Input(columns_of(data), _take(options, READING))
-    return run("forecast", options, source, source.series())
+    return run("forecast", options, take_input(columns_of(data), options))
 
 
 def _backtest_columns(data: Data) -> Columns:
@@ -186,7 +169,7 @@ def backtest(
     refit: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
-    weights: Mapping[str, float] | None = None,
+    weights: Weights | None = None,
     value: float | None = None,
     pnl: Data | None = None,
     var: Data | None = None,
@@ -238,21 +221,11 @@ def backtest(
         draws: The draws behind each simulated p-value; by default 999, or fewer on long series.
         reruns: Take p-values from so many reruns of the estimator on simulated data.
         law: The law of those reruns; by default the method's own, fitted to the series.
-        fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one.
+        fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one,
+            and each series that stops early.
 
     Raises:
         ValueError: If an option or the data is wrong, or no series has any result.
     """
     options = dict(locals())
-    given, columns = _take(options, READING + OWN), _backtest_columns(data)
-    has_own = any(given[name] is not None for name in OWN)
-    models = _own.Models(columns, data, given | options) if has_own else None
-    source = Input(columns, given)
-    if models or _own.is_tidy(source):
-        own = models.forecasts(source) if models else _own.tidy(source, options)
-        _choose_charts(options, len({one["series"] for one in own}))
-        return run("backtest", options, source, own=own)
-    _own.warn_of_forecast_columns(source)
-    parts = source.series()
-    _choose_charts(options, len(parts))
-    return run("backtest", options, source, parts)
+    return run("backtest", options, take_input(_backtest_columns(data), options))

@@ -2,59 +2,32 @@
 
 import importlib
 import importlib.util
-from collections.abc import Iterator
+import json
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import FORECASTS, Days, Library
+from ._types import Days, Library
 
-# These describe a test or a figure, and are the same in every row.
-PROSE = {"question", "failure_means", "reference_law", "alternative", "meaning"}
-
-
-def _cells(path: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if path == "unavailable":
-        yield path, "; ".join(f"{name}: {why['message']}" for name, why in value.items())
-    elif isinstance(value, dict):
-        for name in (name for name in value if name not in PROSE):
-            yield from _cells(f"{path}.{name}" if path else name, value[name])
-    elif not isinstance(value, list):
-        yield path, value
-    elif value and isinstance(value[0], dict) and "name" in value[0]:
-        for item in value:
-            yield from _cells(f"{path}.{item['name']}", {k: item[k] for k in item if k != "name"})
-    else:
-        yield path, "; ".join(map(str, value))
+DATE_COLUMNS = ("first_date", "last_date", "missed_date")
 
 
-def flat(records: list[dict[str, Any]]) -> dict[str, Any]:
-    """A column for each path in the records, such as `plugin.var`."""
-    rows = [dict(_cells("", record)) for record in records]
-    paths: list[str] = []
-    for row in rows:
-        # A new column goes after the one before it in its row, so related ones stay together.
-        if unseen := row.keys() - paths:
-            before = None
-            for path in row:
-                if path in unseen:
-                    paths.insert(0 if before is None else paths.index(before) + 1, path)
-                before = path
-    # An object that is null in one row is spelled out by the others.
-    parents = {path[:at] for path in paths for at, mark in enumerate(path) if mark == "."}
-    columns: dict[str, Any] = {p: [row.get(p) for row in rows] for p in paths if p not in parents}
-    for path, values in columns.items():
-        if path in ("first_date", "last_date"):
-            columns[path] = np.array(values, dtype="M8[D]")
+def flat(table: str) -> dict[str, Any]:
+    """The columns of a flat table, from its JSON."""
+    header, rows = json.loads(table)
+    columns: dict[str, Any] = {name: [row[at] for row in rows] for at, name in enumerate(header)}
+    for name, values in columns.items():
+        if name in DATE_COLUMNS:
+            columns[name] = np.array(values, dtype="M8[D]")
         elif all(value is None for value in values):
-            columns[path] = np.full(len(values), np.nan)
+            columns[name] = np.full(len(values), np.nan)
     return columns
 
 
-def tidy(forecasts: list[Days]) -> dict[str, NDArray[Any]]:
+def tidy(results: list[Days]) -> dict[str, NDArray[Any]]:
     """A row for each day, series, method and level."""
-    lengths = [len(one["columns"][0]) // 8 for one in forecasts]
+    lengths = [len(one["pnl"]) // 8 for one in results]
 
     def joined(buffers: list[bytes], dtype: str, absent: object) -> NDArray[Any]:
         pairs = zip(buffers, lengths, strict=True)
@@ -62,21 +35,25 @@ def tidy(forecasts: list[Days]) -> dict[str, NDArray[Any]]:
             [np.frombuffer(b, dtype) if b else np.full(n, absent, dtype) for b, n in pairs]
         )
 
-    def numbers(at: int) -> NDArray[Any]:
-        return joined([one["columns"][at] for one in forecasts], "<f8", np.nan)
-
-    words, runs = zip(*(run for one in forecasts for run in one["status"]), strict=True)
-    *always, last = ("pnl", *FORECASTS)
+    dates = joined([one["dates"] for one in results], "<M8[D]", "NaT")
+    if any(one["times"] for one in results):
+        dates = dates + joined([one["times"] for one in results], "<m8[ns]", 0)
+    *always, (expectile, buffers) = [
+        (name, [one["forecasts"][at][1] for one in results])
+        for at, (name, _) in enumerate(results[0]["forecasts"])
+    ]
+    words, runs = zip(*(run for one in results for run in one["status"]), strict=True)
     columns = {
-        "date": joined([one["dates"] for one in forecasts], "<M8[D]", "NaT"),
-        "series": np.repeat(np.array([one["series"] for one in forecasts], object), lengths),
-        "method": np.repeat(np.array([one["method"] for one in forecasts], object), lengths),
-        "alpha": np.repeat([one["alpha"] for one in forecasts], lengths),
-        **{name: numbers(at) for at, name in enumerate(always)},
+        "date": dates,
+        "series": np.repeat(np.array([one["series"] for one in results], object), lengths),
+        "method": np.repeat(np.array([one["method"] for one in results], object), lengths),
+        "alpha": np.repeat([one["alpha"] for one in results], lengths),
+        "pnl": joined([one["pnl"] for one in results], "<f8", np.nan),
+        **{name: joined(parts, "<f8", np.nan) for name, parts in always},
         "status": np.repeat(np.array(words, object), runs),
     }
-    if any(one["columns"][-1] for one in forecasts):
-        columns[last] = numbers(len(always))
+    if any(buffers):
+        columns[expectile] = joined(buffers, "<f8", np.nan)
     return columns
 
 

@@ -1,96 +1,105 @@
-"""From columns to the series of a job, and what a result must say about them."""
+"""The keywords that describe the input, as the flags of the command line would give them.
 
-import json
-import math
+Rust then reads the columns as it reads a file. Only what Python alone has is dealt with here:
+dicts in the place of texts, and values in the place of the name of a column.
+"""
+
+import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._columns import Columns, text
+from ._cells import cells, is_a, text
+from ._columns import Columns
 from ._options import encode, many
-from ._types import Part, Reading
+from ._types import FORECASTS, Data
 
-MEANINGS = {
-    "prices": "prices, turned into simple returns",
-    "returns": "returns, in their own unit",
-    "pnl": "P&L",
-    "losses": "losses, turned into negative P&L",
-}
+OWN_COLUMNS = ("pnl", "by", *FORECASTS)
 
 
+@dataclass(frozen=True)
 class Input:
-    """A table, and what has been said about it so far."""
+    """The user's columns, and how to read them."""
 
-    def __init__(self, columns: Columns, given: Mapping[str, Any]) -> None:
-        self.library = columns.library
-        self.column = [text(name) for name in many(given["column"])]
-        self.weights = given["weights"]
-        missing = [text(code) for code in many(given["missing"])]
-        kind, date_column, date_order = given["kind"], given["date_column"], given["date_order"]
-        self.table = _native.Table(
-            [*columns.values, *columns.index],
-            kind,
-            date_column or columns.date_column,
-            date_order,
-            missing,
+    columns: Columns
+    reading: dict[str, Any]
+    # The columns of the user's own forecasts; None unless this is a backtest.
+    own: dict[str, Any] | None
+
+    def read(self, options: Mapping[str, Any]) -> tuple[_native.Work, _native.Provenance, list[str]]:
+        """The work, what results must say about it, and the methods that are left to run."""
+        own = None if self.own is None else encode(self.own)
+        return _native.read(self.columns, encode(self.reading), own, encode(options))
+
+
+def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
+    """Takes the keywords that describe the input out of those of a command."""
+    data = keywords.pop("data")
+    reading = {name: keywords.pop(name) for name in ("kind", "date_column", "date_order")}
+    for name in ("column", "missing"):
+        reading[name] = [text(item) for item in many(keywords.pop(name))]
+    reading["weights"] = _weights(keywords.pop("weights"))
+    own = _take_own(columns, data, keywords) if "pnl" in keywords else None
+    return Input(columns, reading, own)
+
+
+def _weights(weights: Any) -> str | list[tuple[str, str]] | None:
+    if weights is None:
+        return None
+    if isinstance(weights, str | os.PathLike):
+        return os.fsdecode(weights)
+    if not hasattr(weights, "items"):
+        raise TypeError("weights must map columns to numbers, like {'USD': 0.6, 'GBP': 0.4}")
+    return [(text(n), w if isinstance(w, str) else repr(float(w))) for n, w in weights.items()]
+
+
+def _take_own(columns: Columns, data: Data, keywords: dict[str, Any]) -> dict[str, Any]:
+    given = {key: keywords.pop(key) for key in OWN_COLUMNS}
+    models = keywords.pop("model")
+    if models is None and all(values is None for values in given.values()):
+        return {}
+    if given["pnl"] is None:
+        if len(columns.values) != 1:
+            raise ValueError("the data has several columns; name that of the P&L with pnl=")
+        given["pnl"] = " ".join(columns.values[0][0]) or "column 1"
+    own: dict[str, Any] = {key: _attach(columns, data, given[key], key) for key in given}
+    models = models or {}
+    if not (isinstance(models, Mapping) and all(isinstance(m, Mapping) for m in models.values())):
+        raise TypeError("write model as {'name': {'var': ..., 'es': ...}}")
+
+    def keys_of(name: str, model: Mapping[str, Any]) -> list[tuple[str, str | None]]:
+        pairs: list[tuple[str, str | None]] = []
+        for key, value in model.items():
+            if key in ("level", "alpha"):
+                pairs += [(key, text(level)) for level in many(value)]
+            elif value is not None:
+                pairs.append((key, _attach(columns, data, value, f"{name} {key}")))
+        return pairs
+
+    return own | {"model": [(text(name), keys_of(name, model)) for name, model in models.items()]}
+
+
+def _attach(columns: Columns, data: Data, values: Data, label: str) -> str | None:
+    """The name of a column: the one given, or that of a new column of the values given."""
+    if values is None or isinstance(values, str | int):
+        return None if values is None else text(values)
+    if is_a(values, "pandas", "Series") and columns.library == "pandas":
+        values = _aligned(values, data.index, label)
+    taken = {" ".join(header).lower() for header, _ in [*columns.values, *columns.index]}
+    label = " ".join(label.split())
+    while label.lower() in taken:
+        label += "'"
+    columns.values.append(([label], cells(values)))
+    return label
+
+
+def _aligned(values: Any, index: Any, label: str) -> Any:
+    if values.index.equals(index):
+        return values
+    if not (values.index.is_unique and values.index.isin(index).all()):
+        raise ValueError(
+            f"the index of {label} repeats, or has days that the P&L lacks; reindex it to that of "
+            "the P&L, or pass its values to match by position"
         )
-        self.labels = {name for (name,), _ in columns.index}
-        self.notes: list[str] = []
-        self.warnings = self.table.warnings
-        self.settings: dict[str, Any] = {}
-        self.record(column=self.column, kind=kind, missing=missing)
-        self.record(date_column=date_column, date_order=date_order)
-
-    def record(self, **settings: object) -> None:
-        """Adds those that were given to the settings of the result."""
-        self.settings.update({name: value for name, value in settings.items() if value})
-
-    def stamp(self, output: _native.Output) -> None:
-        source = {"name": "data from Python", "sha256": self.table.sha256, "notes": self.notes}
-        output.stamp(json.dumps(source), encode(self.settings), self.warnings)
-
-    def series(self) -> list[Part]:
-        """The chosen series. One that cannot be read carries its reason, and the others go on."""
-        if self.weights is not None:
-            return [self._portfolio()]
-        names = self.table.select(self.column)
-        parts: list[Part] = []
-        readings: list[Reading] = []
-        for name in (name for name in names if self.column or name not in self.labels):
-            try:
-                readings += self.table.aligned([name])
-                parts.append(readings[-1])
-            except ValueError as error:
-                parts.append({"name": name, "problem": str(error)})
-        if not parts:
-            raise ValueError("only the index holds numbers; name the series with column=")
-        self._adopt(readings)
-        return parts
-
-    def _portfolio(self) -> Part:
-        if self.column:
-            raise ValueError("weights choose the columns, so column cannot be given too")
-        if not hasattr(self.weights, "items"):
-            raise TypeError("weights must map columns to numbers, like {'USD': 0.6, 'GBP': 0.4}")
-        weights: dict[str, float] = {}
-        for label, weight in self.weights.items():
-            name = self.table.name(text(label))
-            if name in weights:
-                raise ValueError(f"weights names {name!r} twice")
-            if not math.isfinite(weight):
-                raise ValueError(f"the weight of {name!r} must be a finite number, got {weight}")
-            weights[name] = float(weight)
-        readings = self.table.aligned(list(weights))
-        self._adopt(readings)
-        self.record(weights=weights)
-        total = _native.amount(sum(weights.values()))
-        self.notes.append(f"the portfolio has fixed weights, which add up to {total}")
-        return {"name": "portfolio", "holdings": list(zip(readings, weights.values(), strict=True))}
-
-    def _adopt(self, readings: list[Reading]) -> None:
-        self.warnings += [warning for reading in readings for warning in reading["warnings"]]
-        how = " (inferred)" if self.table.kind is None else ""
-        for kind, meaning in MEANINGS.items():
-            if names := [reading["name"] for reading in readings if reading["kind"] == kind]:
-                subject = ", ".join(names) if len(names) <= 3 else f"{len(names)} columns"
-                self.notes.append(f"read {subject} as {meaning}{how}")
+    return values.reindex(index)

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _native
-from ._columns import text
+from ._cells import text
 
 
 def many(value: Any) -> list[Any]:
@@ -23,7 +22,10 @@ def many(value: Any) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, datetime.date | np.datetime64):
-        return text(value)
+        return text(value).partition("T")[0]
+    if isinstance(value, np.floating):
+        # Its shortest digits, so that 0.99 in single precision stays 0.99.
+        return _plain(float(str(value)))
     if isinstance(value, np.generic | np.ndarray):
         return _plain(value.tolist())
     if isinstance(value, Mapping):
@@ -38,8 +40,3 @@ def encode(options: Mapping[str, Any]) -> str:
     """The options that were given, as JSON. `from_` and `pass_` lose their underscores."""
     given = {name.rstrip("_"): value for name, value in options.items() if value is not None}
     return json.dumps(_plain(given), default=str)
-
-
-def alphas(options: Mapping[str, Any]) -> list[float]:
-    """The tail probabilities of the keys `level` and `alpha`."""
-    return _native.alphas(encode({key: options.get(key) for key in ("level", "alpha")}))

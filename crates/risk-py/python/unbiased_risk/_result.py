@@ -11,13 +11,14 @@ from ._types import Library
 
 MOST_ROWS = 24
 SHOWN = {
-    "estimate": ["series", "method", "alpha", "var", "es", "evar"],
-    "forecast": ["series", "method", "alpha", "days", "last_date", "last_var", "last_es"],
+    "estimate": ["series", "method", "alpha", "observations", "period", "var", "es", "evar"],
+    "forecast": ["series", "method", "alpha", "forecasts", "period", "last_date", "last_var", "last_es"],
     "backtest": [
         "series",
         "method",
         "alpha",
         "observations",
+        "period",
         "breaches",
         "expected_breaches",
         "traffic_light.zone",
@@ -97,11 +98,7 @@ class Result:
             raise ValueError(f"{self._command} has no table {table!r}; use {', '.join(tables)}")
         if self._command == "forecast":
             return _frames.tidy(self._output.days())
-        records = self.to_dict()[table]
-        if table == "confidence_sets":
-            members = ((one, member) for one in records for member in one.pop("members") or [{}])
-            records = [{**one, **member} for one, member in members]
-        return _frames.flat(records)
+        return _frames.flat(self._output.table(table))
 
     def _summary(self) -> dict[str, Any]:
         if self._command != "forecast":
@@ -110,7 +107,7 @@ class Result:
         for one in self._output.days():
             days = _frames.tidy([one])
             last = {f"last_{name}": days[name][-1] for name in ("date", "var", "es")}
-            rows.append({**one, "days": len(days["pnl"]), **last})
+            rows.append({**one, "forecasts": len(days["pnl"]), **last})
         return {name: [row[name] for row in rows] for name in SHOWN["forecast"]}
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 import numpy as np
@@ -13,10 +14,16 @@ Floats: TypeAlias = NDArray[np.float64]
 Share: TypeAlias = float | str
 Shares: TypeAlias = Share | Sequence[Share]
 Day: TypeAlias = str | datetime.date | np.datetime64
-Kind: TypeAlias = Literal["prices", "returns", "pnl", "losses"]
+Kind: TypeAlias = Literal["prices", "returns", "log-returns", "levels", "pnl", "losses"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 Library: TypeAlias = Literal["pandas", "polars"]
-Estimator: TypeAlias = Callable[[Floats, float], float | Sequence[float] | Floats]
+Capitals: TypeAlias = float | Sequence[float] | Floats
+Estimator: TypeAlias = Callable[[Floats, float], Capitals | Callable[[Floats], Capitals]]
+# The capitals of a window, and what updates them until the next fit.
+NativeEstimator: TypeAlias = Callable[
+    [bytearray, float], tuple[list[float], "NativeEstimator | None"]
+]
+Weights: TypeAlias = Mapping[str, float] | str | PathLike[str]
 Methods: TypeAlias = str | Estimator | Sequence[str | Estimator]
 Estimators: TypeAlias = Mapping[str, Estimator]
 Names: TypeAlias = str | int | Sequence[str | int]
@@ -33,46 +40,19 @@ class Client(Protocol):
     def cancel(self, futures: Any) -> Any: ...
 
 
-class Reading(TypedDict):
-    """A series of P&L. Arrays are little-endian `float64` and `datetime64[D]`, empty if absent."""
-
-    name: str
-    kind: str
-    values: bytes
-    dates: bytes
-    warnings: list[str]
-
-
-class Portfolio(TypedDict):
-    name: str
-    holdings: list[tuple[Reading, float]]
-
-
-class Unreadable(TypedDict):
-    name: str
-    problem: str
-
-
-Part: TypeAlias = Reading | Portfolio | Unreadable
-
-
-class Own(TypedDict):
-    """The user's forecasts. `columns` holds the P&L, then those of `FORECASTS`."""
-
-    series: str
-    model: str
-    alpha: float
-    dates: bytes
-    columns: list[bytes]
-    status: list[str]
-
-
 class Days(TypedDict):
-    """Our forecasts, laid out like `Own`, with the status in runs."""
+    """The forecasts of one series, method and level.
+
+    Arrays are little-endian `float64`, `datetime64[D]` and `timedelta64[ns]`, and empty if absent.
+    The status comes in runs: each word with the number of rows that have it.
+    """
 
     series: str
     method: str
     alpha: float
+    period: str
     dates: bytes
-    columns: list[bytes]
+    times: bytes
+    pnl: bytes
+    forecasts: list[tuple[str, bytes]]
     status: list[tuple[str, int]]

@@ -1,6 +1,6 @@
 //! A backtest day by day.
 
-use risk_engine::results::{BacktestResult, Daily, Zone};
+use risk_engine::results::{BacktestResult, Daily, Period, Zone};
 
 use crate::chart::{Axis, Chart, Dash, Ink, Series};
 use crate::days::{Days, Timeline};
@@ -10,7 +10,7 @@ use crate::page::{Cell, Html, Table};
 const MOST_BREACHES: usize = 500;
 
 pub(super) fn charts(result: &BacktestResult, daily: &Daily) -> Html {
-    let timeline = &Timeline::new(&daily.dates, daily.pnl.len());
+    let timeline = &Timeline::new(&daily.dates, daily.pnl.len(), result.period);
     let Daily { pnl, var, es, breaches, .. } = daily;
     let small = [Some(delivered(result, daily, timeline)), zones(result, daily, timeline)];
     Html::from_iter([
@@ -28,10 +28,11 @@ fn delivered(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Cha
     let rates = daily.delivered_level.iter().skip(settled).flatten().copied();
     let top = 1.15 * uppers.chain(rates).fold(2.0 * result.alpha, f64::max);
     Chart::new("Delivered level over time")
-        .subtitle(
-            "The breach rate of all days so far. Above the band, the capital was too low. The \
-             first days may run off the scale.",
-        )
+        .subtitle(&format!(
+            "The breach rate of all {steps} so far. Above the band, the capital was too low. The \
+             first {steps} may run off the scale.",
+            steps = result.period.plural()
+        ))
         .size(560, 200)
         .x(timeline.axis())
         .y(Axis::linear("").percent().range(0.0, top))
@@ -56,7 +57,7 @@ fn zones(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Option<
         .subtitle(&format!(
             "Breaches in the {} up to each date. Green in {} of these windows, yellow in {} and \
              red in {}.",
-            format::days(light.days),
+            result.period.counted(light.days),
             share(Zone::Green),
             share(Zone::Yellow),
             share(Zone::Red),
@@ -76,7 +77,7 @@ fn zones(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Option<
     Some(chart)
 }
 
-pub(super) fn breaches(daily: &Daily) -> Html {
+pub(super) fn breaches(daily: &Daily, period: Period) -> Html {
     let all = daily.breaches.len();
     let mut shown: Vec<_> = daily.breaches.iter().collect();
     shown.sort_by(|a, b| b.excess.total_cmp(&a.excess));
@@ -84,10 +85,11 @@ pub(super) fn breaches(daily: &Daily) -> Html {
     shown.sort_by_key(|breach| breach.index);
     let typical = shown.iter().map(|breach| breach.pnl.abs()).fold(0.0, f64::max);
     let amount = |value| Cell::number(value, |value| format::amount_like(value, typical));
-    let dated = shown.iter().all(|breach| breach.date.is_some());
+    let dates_tell_apart = !daily.dates.is_empty() && daily.dates.is_sorted_by(|a, b| a < b);
+    let step = format::capitalised(period.noun());
     let table = Table::new(&shown)
         .column("Date", |breach| Cell::optional(breach.date))
-        .column_if(!dated, "Day", |breach| Cell::count(breach.index + 1))
+        .column_if(!dates_tell_apart, &step, |breach| Cell::count(breach.index + 1))
         .column("P&L", |breach| amount(Some(breach.pnl)))
         .column("VaR", |breach| amount(Some(breach.var)))
         .column("Beyond VaR", |breach| amount(Some(breach.excess)))

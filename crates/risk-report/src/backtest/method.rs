@@ -1,6 +1,6 @@
 //! One method at one level: its answers, its history and its tests.
 
-use risk_engine::results::{BacktestResult, Finding, TestResult, TrafficLight};
+use risk_engine::results::{BacktestResult, Finding, Period, TestResult, TrafficLight};
 
 use super::{answer, findings, history};
 use crate::days::cautions;
@@ -25,9 +25,9 @@ pub(super) fn panel(result: &BacktestResult, open: bool) -> Html {
         parts.push(tiles(result));
         parts.extend(result.daily.iter().map(|daily| history::charts(result, daily)));
         parts.push(tests(result));
-        parts.extend(result.daily.iter().map(history::breaches));
+        parts.extend(result.daily.iter().map(|daily| history::breaches(daily, result.period)));
     }
-    parts.push(Html::notes("Cautions", cautions(&result.gaps, &result.notes)));
+    parts.push(Html::notes("Cautions", cautions(&result.gaps, &result.notes, result.period)));
     parts.push(Html::reasons([(result.method.clone(), &result.unavailable)]));
     parts.push(Html::paragraph(&specification(result)));
     Html::fold(&title, &marks, open, parts.into_iter().collect())
@@ -66,13 +66,14 @@ fn tiles(result: &BacktestResult) -> Html {
         tiles.push(tile("Delivered without the correction", cell));
     }
     if let Some(light) = &result.traffic_light {
-        tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&standing(light))));
+        let note = standing(light, result.period);
+        tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&note)));
     }
     if let Some(light) = &result.es_traffic_light {
         let note = format!(
             "Break-even count {} in the last {}; yellow from {}, red from {}.",
             light.count,
-            format::days(light.days),
+            result.period.counted(light.days),
             light.yellow_from,
             light.red_from,
         );
@@ -85,19 +86,21 @@ fn tiles(result: &BacktestResult) -> Html {
     Html::tiles(&tiles)
 }
 
-fn standing(light: &TrafficLight) -> String {
+fn standing(light: &TrafficLight, period: Period) -> String {
     let mut text = format::counted(light.breaches, "breach", "breaches");
     if light.missing > 0 {
-        text += &format!(" (counting {} without a forecast or a P&L)", format::days(light.missing));
+        text +=
+            &format!(" (counting {} without a forecast or a P&L)", period.counted(light.missing));
     }
-    let (days, yellow, red) = (format::days(light.days), light.yellow_from, light.red_from);
+    let (days, yellow, red) = (period.counted(light.days), light.yellow_from, light.red_from);
     text += &format!(" in the last {days}; yellow from {yellow}, red from {red}.");
     if let Some((basel, frtb)) = light.basel_multiplier.zip(light.frtb_multiplier) {
         text += &format!(" Multiplier {basel:.2} (1996), {frtb:.2} (FRTB).");
     }
     if let Some(desk) = &light.desk_limit {
         let side = if desk.exceeded { "Over" } else { "Within" };
-        text += &format!(" {side} the desk limit of {}.", desk.limit);
+        let caveat = desk.caveat.as_ref().map(|caveat| format!(", but {caveat}"));
+        text += &format!(" {side} the desk limit of {}{}.", desk.limit, caveat.unwrap_or_default());
     }
     text
 }
@@ -119,7 +122,10 @@ fn tests(result: &BacktestResult) -> Html {
             false => Cell::badge(Tone::Good, "passed"),
         })
         .column("p-value", |(_, test)| Cell::number(test.p_value, format::p_value))
-        .column("Statistic", |(_, test)| Cell::amount(test.statistic))
+        .column("Statistic", |(_, test)| {
+            let scale = if test.statistic_is_log_e { "log of the e-value" } else { "" };
+            Cell::amount(test.statistic).note(scale)
+        })
         .column("Kind of p-value", |(_, test)| Cell::text(&test.p_value_kind))
         .column("Question", |(_, test)| Cell::optional(question(test).map(|q| QUESTIONS[q].1)));
     let absent = result.unavailable.iter().filter_map(|(field, reason)| {
@@ -140,12 +146,15 @@ fn tests(result: &BacktestResult) -> Html {
 fn specification(result: &BacktestResult) -> String {
     let mut text = match (&result.resolved_method, result.window) {
         (Some(method), Some(window)) => {
-            format!("Method in full: {method}, on a rolling window of {}.", format::days(window))
+            format!(
+                "Method in full: {method}, on a rolling window of {}.",
+                result.period.counted(window)
+            )
         }
         _ => "The forecasts were read from the input.".to_owned(),
     };
     for (measure, correction) in [("VaR", &result.correction.var), ("ES", &result.correction.es)] {
         text.extend(correction.iter().map(|kind| format!(" Correction of {measure}: {kind}.")));
     }
-    text + &format!(" Judged on {}.", format::days(result.observations))
+    text + &format!(" Judged on {}.", result.period.counted(result.observations))
 }

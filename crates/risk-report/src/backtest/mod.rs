@@ -7,7 +7,7 @@ mod rivals;
 use std::cmp::Reverse;
 
 use risk_engine::Output;
-use risk_engine::results::{Answer, BacktestResult, Finding, Zone};
+use risk_engine::results::{Answer, BacktestResult, Finding, Period, Zone};
 
 pub(crate) use rivals::Rivals;
 
@@ -25,21 +25,24 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
     });
 
     let mut page = Page::of_series("Backtest report", &series);
+    let period = Period::common(results.iter().filter(|r| r.observations > 0).map(|r| r.period));
     let first = results.iter().filter_map(|result| result.first_date).min();
-    page.facts.extend(format::period(first, results.iter().filter_map(|r| r.last_date).max()));
+    page.facts.extend(format::date_range(first, results.iter().filter_map(|r| r.last_date).max()));
     if several {
         page.by_series = true;
         page.tally = tally(results);
     } else {
-        page.facts.extend(results.iter().map(|r| r.observations).max().map(format::days));
+        page.facts.extend(results.iter().map(|r| r.observations).max().map(|n| period.counted(n)));
         page.tally = results.iter().filter_map(alarm).collect();
     }
     let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
-    let guide = Html::paragraph(
+    let guide = Html::paragraph(&format!(
         "Delivered is the level that the capital really bought; it should be near the promised one. \
          Level, timing and ES are tested apart, each at 5%, so a right method fails each on up to \
-         one series in twenty. A pass is no proof. The traffic light covers the last 250 days.",
-    );
+         one series in twenty. A pass is no proof. The traffic light covers the last 250 {}, \
+         or all if there are fewer.",
+        period.plural()
+    ));
     let parts = [summary(&rows, several, &sections), shortened, guide, sections.omissions];
     page.body = vec![Html::section("summary", "Summary", parts), sections.html];
     page
@@ -71,7 +74,7 @@ fn alarm(result: &BacktestResult) -> Option<(Option<f64>, String)> {
         format::level(result.alpha),
         light.zone,
         light.breaches,
-        format::days(light.days),
+        result.period.counted(light.days),
     );
     Some((Some(result.alpha), text))
 }

@@ -33,11 +33,12 @@ impl Rivals<'_> {
         ));
         if !scores.is_empty() {
             parts.push(Html::heading(4, "Comparative matrix"));
-            parts.push(Html::paragraph(
+            parts.push(Html::paragraph(&format!(
                 "Each cell judges the method of its row against that of its column, by one-sided \
-                 Diebold-Mariano tests at 5% on the days that all cover: better is the green zone, \
+                 Diebold-Mariano tests at 5% on the {} that all cover: better is the green zone, \
                  unclear the yellow and worse the red. The number is the statistic.",
-            ));
+                methods[0].period.plural()
+            )));
             parts.extend(scores.iter().map(|(score, pairs)| matrix(score, pairs)));
         }
         parts.push(Html::columns(diagrams.map(|diagram| murphy(diagram).into())));

@@ -1,6 +1,6 @@
 //! What one method fitted, and whether its tail fits.
 
-use risk_engine::results::{Diagnostics, EstimateResult, FitReport, ThresholdPoint};
+use risk_engine::results::{Diagnostics, EstimateResult, FitReport, Period, ThresholdPoint};
 
 use crate::chart::{Axis, Chart, Dash, Ink, Marker, Series};
 use crate::format;
@@ -21,7 +21,7 @@ pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
     let tails: Vec<_> =
         levels.iter().filter_map(|r| Some((r.alpha, r.diagnostics.as_ref()?))).collect();
     if let Some((_, tail)) = tails.first() {
-        let stability = tails.iter().map(|(alpha, tail)| stability(*alpha, tail));
+        let stability = tails.iter().map(|(alpha, tail)| stability(*alpha, tail, first.period));
         let charts =
             [quantiles(tail), mean_excess(tail), shapes(tail)].into_iter().chain(stability);
         parts.push(Html::columns(charts.map(Html::from)));
@@ -114,12 +114,12 @@ fn shapes(tail: &Diagnostics) -> Chart {
         .with_all(curve("The method's own fit", tail, |point| point.shape))
 }
 
-fn stability(alpha: f64, tail: &Diagnostics) -> Chart {
+fn stability(alpha: f64, tail: &Diagnostics, period: Period) -> Chart {
     let title = format!("The {} estimate against the threshold", format::level(alpha));
     by_threshold(
         &title,
         "Trust the estimate where these lines are level.",
-        "One-day plug-in capital",
+        &format!("Plug-in capital for one {}", period.noun()),
         tail,
     )
     .with_all(curve("VaR", tail, |point| point.var))

@@ -3,7 +3,7 @@
 mod fit;
 
 use risk_engine::Output;
-use risk_engine::results::{EstimateResult, Interval};
+use risk_engine::results::{EstimateResult, Interval, Period};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
@@ -41,10 +41,13 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
 
 fn window(result: &EstimateResult) -> String {
     let kind = if result.stressed { "Stressed window" } else { "Window" };
-    let values = format::counted(result.observations, "value", "values");
-    let period = format::period(result.first_date, result.last_date);
-    let period = period.unwrap_or_else(|| format!("from value {}", result.first_index));
-    format!("{kind} of {values}, {period}")
+    let values = match result.period {
+        Period::Row => format::counted(result.observations, "value", "values"),
+        period => period.counted(result.observations),
+    };
+    let dates = format::date_range(result.first_date, result.last_date);
+    let dates = dates.unwrap_or_else(|| format!("from value {}", result.first_index));
+    format!("{kind} of {values}, {dates}")
 }
 
 /// The range of the first method's VaR over all series, in a sentence for each level.
@@ -114,16 +117,28 @@ impl<'a> Measure<'a> {
 
 /// The figures of the first method that has any.
 fn headline(results: &[&EstimateResult]) -> Html {
-    let Some(lead) = results.iter().find(|r| r.var.is_some()) else { return Html::default() };
-    let measures = results.iter().filter(|r| r.method == lead.method).flat_map(|r| Measure::all(r));
+    let mut leads: Vec<_> = results.iter().filter(|r| r.leads).collect();
+    if leads.is_empty() {
+        // Stored results may not mark any.
+        let first = results.iter().find(|r| r.var.is_some());
+        leads
+            .extend(results.iter().filter(|r| first.is_some_and(|first| first.method == r.method)));
+    }
+    leads.sort_by_key(|lead| results.iter().position(|r| r.alpha == lead.alpha));
+    let measures = leads.into_iter().flat_map(|r| Measure::all(r));
     let tiles = measures.filter(|m| m.field != "evar" || m.value.is_some()).map(|measure| {
-        let days = measure.result.horizon.as_ref().map(|h| format!(", {}", format::days(h.days)));
+        let lead = measure.result;
+        let steps = match (&lead.horizon, lead.period) {
+            (Some(horizon), period) => format!(", {}", period.counted(horizon.days)),
+            (None, Period::Day | Period::Row) => String::new(),
+            (None, period) => format!(", one {}", period.noun()),
+        };
         let (level, name) = (format::level(measure.result.alpha), format::words(measure.field));
         let interval = measure.interval.map(|interval| {
             format!(" {} interval {}.", format::nominal(interval.confidence), span(interval))
         });
         let note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
-        Tile(format!("{level} {name}{}", days.unwrap_or_default()), measure.cell().note(&note))
+        Tile(format!("{level} {name}{steps}"), measure.cell().note(&note))
     });
     Html::tiles(&tiles.collect::<Vec<_>>())
 }
@@ -143,8 +158,9 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
         });
     }
     let one_day = |r: &EstimateResult| r.horizon.as_ref().and_then(|horizon| horizon.one_day.var);
+    let period = Period::common(results.iter().filter(|r| r.var.is_some()).map(|r| r.period));
     table
-        .column("One-day VaR", |r| Cell::amount(one_day(r)))
+        .column(&format!("One-{} VaR", period.noun()), |r| Cell::amount(one_day(r)))
         .column("Horizon by", |r| {
             Cell::optional(r.horizon.as_ref().map(|h| format::words(&h.rule)))
         })
@@ -166,8 +182,8 @@ fn guide(results: &[EstimateResult]) -> String {
         );
     }
     if results.iter().filter_map(|r| r.horizon.as_ref()).any(|h| h.rule == "square_root") {
-        text += " The square-root rule scales a one-day figure; it is a rule of thumb, exact only \
-                 for independent normal days without drift.";
+        text += " The square-root rule scales the figure of one step; it is a rule of thumb, exact \
+                 only for independent normal values without drift.";
     }
     text
 }

@@ -90,7 +90,10 @@ impl Page {
             title: &self.title,
             facts: visible(&facts.join(" · ")),
             verdict: Html::verdict(sentences),
-            warnings: Html::notes("Warnings", output.warnings.iter().cloned()),
+            warnings: Html::notes(
+                "Warnings",
+                output.failure().into_iter().flatten().chain(output.merged_warnings()),
+            ),
             body: &self.body,
             convention: visible(&output.convention),
             record: record(output),

@@ -1,25 +1,26 @@
 //! The user's own forecasts.
 
-use risk_backtest::Slip;
+mod cautions;
+
+use risk_backtest::{REGULATORY_DAYS, Slip};
 
 use super::track::Track;
 use super::{Bench, OPTIONS, no_results};
+use crate::cautions::{missed_date, stops_early};
 use crate::error::{Answered, usage};
+use crate::grouped;
 use crate::panel::{collected, in_batches};
-use crate::results::{BacktestResult, ForecastResult, Gap, Status, Unavailable};
+use crate::results::{BacktestResult, ForecastResult, Period, Status, Unavailable};
 use crate::series::chosen_days;
-use crate::text::{count, counted, days, level};
-use crate::verdict::grouped;
-use crate::{Date, Job, Output, Result};
-
-/// The calendar days for which a market may close: a week with both its weekends, and a day more.
-const HOLIDAYS: i64 = 10;
+use crate::text::level;
+use crate::{Date, Job, Output, Result, Time};
 
 /// One model's forecasts for one series at one level, beside the outcomes.
 ///
 /// Each list of days is as long as `pnl`, or empty if there is none. NaN marks a missing value.
 /// Position `t` holds the forecast *for* day `t`; dated rows may come in any order.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct OwnForecasts {
     /// The name of the series or desk.
@@ -46,6 +47,11 @@ pub struct OwnForecasts {
     pub status: Vec<Status>,
     /// Whether the rows are events such as claims, which may share a date.
     pub events: bool,
+    /// The time of each row, where a date has several.
+    pub times: Vec<Time>,
+    /// The date that the rows should reach, such as the last of any desk. If they stop earlier than
+    /// a holiday explains, the result gets a warning and trips the gate.
+    pub expected_last_date: Option<Date>,
 }
 
 impl OwnForecasts {
@@ -54,28 +60,37 @@ impl OwnForecasts {
         Self { series: series.into(), model: model.into(), alpha, ..Self::default() }
     }
 
-    /// The chosen days in order, with losses positive.
+    /// What one row is. The rows must be in order.
+    fn period(&self) -> Period {
+        let losses = self.pnl.iter().filter(|&&pnl| pnl <= 0.0).count();
+        let share_dates = self.times.is_empty() && self.dates.windows(2).any(|d| d[0] == d[1]);
+        Period::of(&self.dates, self.events && (share_dates || 10 * losses > 9 * self.pnl.len()))
+    }
+
+    /// All the rows in order, with losses positive.
     fn tidied(&self, job: &Job) -> Answered<Self> {
         let columns = [&self.var, &self.es, &self.sigma, &self.pit, &self.evar].map(Vec::len);
-        let mut lengths = columns.into_iter().chain([self.dates.len(), self.status.len()]);
+        let mut lengths =
+            columns.into_iter().chain([self.dates.len(), self.times.len(), self.status.len()]);
         if !lengths.all(|length| length == 0 || length == self.pnl.len()) {
             return Err(Unavailable::failed(
-                "the columns differ in length; mark missing days with NaN",
+                "the columns differ in length; mark missing values with NaN",
             ));
         } else if self.var.is_empty() && self.evar.is_empty() {
             return Err(Unavailable::failed("there is no VaR to judge"));
         }
         let mut rows: Vec<usize> = (0..self.pnl.len()).collect();
-        rows.sort_by_key(|&row| self.dates.get(row));
-        let dates: Vec<Date> =
-            rows.iter().filter_map(|&row| self.dates.get(row).copied()).collect();
-        if let Some(pair) = dates.windows(2).find(|pair| !self.events && pair[0] == pair[1]) {
+        let moment = |row: usize| (self.dates.get(row), self.times.get(row));
+        rows.sort_by_key(|&row| moment(row));
+        let repeated = rows.windows(2).find(|pair| moment(pair[0]) == moment(pair[1]));
+        if let Some(date) = repeated.and_then(|pair| self.dates.get(pair[0]))
+            && !self.events
+        {
             return Err(Unavailable::failed(format!(
-                "the date {} is repeated; remove the duplicate, or name the column of the desks with --by",
-                pair[0]
+                "the date {date} is repeated; remove the duplicate, or name the column of the desks with --by"
             )));
         }
-        let mut tidy = self.gather(&rows[chosen_days(&dates, rows.len(), &job.options)?]);
+        let mut tidy = self.gather(&rows);
         if job.options.var_sign.as_deref() == Some("negative") {
             let capitals = [&mut tidy.var, &mut tidy.es, &mut tidy.evar];
             capitals.into_iter().flatten().for_each(|capital| *capital = -*capital);
@@ -83,36 +98,14 @@ impl OwnForecasts {
         Ok(tidy)
     }
 
-    /// The neighbouring dates that lie much further apart than usual, and than holidays explain.
-    fn holes(&self) -> Vec<(Date, Date)> {
-        let step = |pair: &[Date]| pair[0].duration_until(pair[1]).as_hours() / 24;
-        let mut steps: Vec<_> = self.dates.windows(2).map(step).collect();
-        steps.sort_unstable();
-        let Some(usual) = steps.get(steps.len() / 2).filter(|_| !self.events) else {
-            return Vec::new();
-        };
-        let holes = self.dates.windows(2).filter(|pair| step(pair) > HOLIDAYS + usual);
-        holes.map(|pair| (pair[0], pair[1])).collect()
-    }
-
-    /// The runs of days without a P&L or a forecast.
-    fn gaps(&self) -> Vec<Gap> {
-        let capital = if self.has_var() { &self.var } else { &self.evar };
-        let lacks: Vec<_> = (self.pnl.iter().zip(capital))
-            .map(|(pnl, var)| match (pnl.is_nan(), var.is_nan()) {
-                (true, _) => Some("the P&L is missing"),
-                (_, true) => Some("the forecast is missing"),
-                _ => None,
-            })
-            .collect();
-        let (mut gaps, mut index) = (Vec::new(), 0);
-        for run in lacks.chunk_by(PartialEq::eq) {
-            gaps.extend(
-                run[0].map(|reason| Gap::new(index..index + run.len(), &self.dates, reason)),
-            );
-            index += run.len();
-        }
-        gaps
+    /// The rows from `--from` to `--to`; and if those are too few for a traffic light, the 250 rows
+    /// that end with them, as far as there are any.
+    fn chosen(&self, job: &Job) -> Answered<(Self, Option<Self>)> {
+        let chosen = chosen_days(&self.dates, self.pnl.len(), &job.options)?;
+        let light = chosen.end.saturating_sub(REGULATORY_DAYS)..chosen.end;
+        let light = Some(light).filter(|light| light.start < chosen.start);
+        let gather = |rows: std::ops::Range<usize>| self.gather(&rows.collect::<Vec<_>>());
+        Ok((gather(chosen), light.map(gather)))
     }
 }
 
@@ -122,6 +115,7 @@ impl From<ForecastResult> for OwnForecasts {
             |days: Vec<Option<f64>>| days.iter().map(|day| day.unwrap_or(f64::NAN)).collect();
         Self {
             dates: result.dates,
+            times: result.times,
             pnl: result.pnl,
             var: dense(result.var),
             es: dense(result.es),
@@ -159,7 +153,8 @@ impl Job {
             return usage(format!("the model {model} is given twice at {level}; rename one"));
         }
         let size = |group: &Vec<&OwnForecasts>| group.iter().map(|own| own.pnl.len()).sum();
-        let meter = self.meter(groups.iter().map(size).sum());
+        let meter = &bench.meter;
+        meter.plan(groups.iter().map(size).sum::<usize>() + forecasts.len() * bench.most_draws);
         let one = |group: &Vec<&OwnForecasts>| {
             let mut output = blank.clone();
             let tracks: Vec<_> = group.iter().map(|own| self.own_track(own, &mut output)).collect();
@@ -168,12 +163,17 @@ impl Job {
             meter.advance(size(group));
             output
         };
-        collected(|sink| in_batches(self, &meter, &groups, size, one, sink))
+        collected(|sink| in_batches(self, meter, &groups, size, one, sink))
     }
 
     fn own_track(&self, given: &OwnForecasts, output: &mut Output) -> Track {
         let subject = format!("{}, {}", given.series, given.model);
-        let checked = given.tidied(self).and_then(|own| {
+        let mut known = BacktestResult::default();
+        let checked = given.tidied(self).and_then(|all| {
+            known.period = all.period();
+            let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
+            known.missed_date = missed_date(&all.dates, expected, &self.options);
+            let (own, light_days) = all.chosen(self)?;
             for slip in own.bare_view()?.slips() {
                 let declared = self.options.var_sign.is_some() || !own.status.is_empty();
                 if matches!(slip, Slip::NegativeVar { .. }) && !declared {
@@ -193,38 +193,17 @@ impl Job {
                     format!("{subject}: {slip}")
                 });
             }
-            Ok(own)
+            Ok((own, light_days))
         });
         let problem = checked.as_ref().err().cloned();
-        let own = checked.unwrap_or_else(|_| given.gather(&[]));
-        let gaps = own.gaps();
-        if let Some(first) = gaps.first() {
-            output.warn(format!(
-                "{subject}: {} of {} lack a P&L or a forecast, first {}; they are breaches in the \
-                 traffic light, and left out of the tests",
-                count(gaps.iter().map(|gap| gap.days).sum()),
-                days(own.pnl.len()),
-                own.place(first.index)
-            ));
+        let (own, light_days) = checked.unwrap_or_else(|_| (given.gather(&[]), None));
+        known.gaps = own.gaps();
+        if let Some((&last, expected)) = own.dates.last().zip(known.missed_date) {
+            output.warn(stops_early(&own.series, last, expected));
         }
-        if let holes @ [(before, after), ..] = &own.holes()[..] {
-            output.warn(format!(
-                "{}: the dates have {}, first between {before} and {after}; a day without a row is \
-                 not counted, so give each trading day a row, with empty cells if need be",
-                given.series,
-                counted(holes.len(), "hole", "holes")
-            ));
-        }
-        let no_es = own.es.iter().zip(&own.var).filter(|(es, var)| es.is_nan() && !var.is_nan());
-        if let lacking @ 1.. = no_es.count() {
-            let lacking = days(lacking);
-            output.warn(format!("{subject}: no ES on {lacking}, which the tests of ES leave out"));
-        }
-        Track {
-            days: own,
-            known: BacktestResult { gaps, ..Default::default() },
-            problem,
-            reruns: None,
-        }
+        own.cautions(&known.gaps, known.period)
+            .into_iter()
+            .for_each(|caution| output.warn(caution));
+        Track { days: own, light_days, weighs_equally: true, known, problem, reruns: None }
     }
 }

@@ -1,0 +1,115 @@
+//! Which method's figures come first, and the verdict that states them.
+
+use crate::method::Method;
+use crate::results::{EstimateResult, Period, Statement};
+use crate::text::{amount, count, level};
+
+/// With fewer values than this expected in the tail, the sample says nothing about the level itself.
+const LEAST_EXPECTED_IN_TAIL: f64 = 0.5;
+/// A tail shape from fewer exceedances is so uncertain that its correction rules the capital.
+const LEAST_EXCEEDANCES: f64 = 20.0;
+
+/// One method's result at one level.
+type Entry<'a> = (&'a Method, &'a mut EstimateResult);
+
+/// Marks the leading result of each level, and returns the verdict on them.
+///
+/// `results` holds the levels of each method in turn. `worst_loss` is that of the window, in the
+/// units of the results; without it the first method that answered always leads.
+pub(super) fn choose_and_state(
+    methods: &[Method],
+    results: &mut [EstimateResult],
+    worst_loss: Option<f64>,
+) -> Vec<Statement> {
+    let levels = results.len() / methods.len().max(1);
+    let mut statements = Vec::new();
+    for at in 0..levels {
+        let at_level = methods.iter().zip(results.iter_mut().skip(at).step_by(levels));
+        let mut answered: Vec<Entry> = at_level.filter(|(_, r)| r.var.is_some()).collect();
+        if answered.is_empty() {
+            continue;
+        }
+        let lead = worst_loss.and_then(|worst| simpler_lead(&answered, worst)).unwrap_or(0);
+        answered[..=lead].rotate_right(1);
+        answered[0].1.leads = true;
+        let leader = &*answered[0].1;
+        let texts = capital_sentence(leader).into_iter().chain(assumptions(&answered));
+        statements.extend(texts.map(|text| Statement {
+            series: Some(leader.series.clone()),
+            alpha: Some(leader.alpha),
+            text,
+        }));
+    }
+    statements
+}
+
+fn is_beyond_sample(result: &EstimateResult) -> bool {
+    result.observations as f64 * result.alpha < LEAST_EXPECTED_IN_TAIL
+}
+
+fn exceedances(result: &EstimateResult) -> Option<f64> {
+    result.parameters.model.as_ref()?.values.get("exceedances").copied()
+}
+
+/// A method without a tail shape, if the first one's rests on too few values. The sample must not
+/// contradict it: at a level beyond the sample, its VaR has to cover the worst loss seen.
+fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
+    let first = &*answered[0].1;
+    if !is_beyond_sample(first) || exceedances(first)? >= LEAST_EXCEEDANCES {
+        return None;
+    }
+    answered.iter().position(|(method, result)| {
+        let is_corrected = result.correction.var.as_deref() != Some("none");
+        method.tail.is_none() && is_corrected && result.var.is_some_and(|var| var >= worst_loss)
+    })
+}
+
+fn capital_sentence(result: &EstimateResult) -> Option<String> {
+    let span = match (&result.horizon, result.period) {
+        (Some(horizon), period) => {
+            let rule = if horizon.paths.is_some() { "simulated" } else { "square-root rule" };
+            format!(" over {} ({rule})", period.counted(horizon.days))
+        }
+        (None, Period::Day | Period::Row) => String::new(),
+        (None, Period::Intraday) => " for one intraday step".to_owned(),
+        (None, period) => format!(" for one {}", period.noun()),
+    };
+    let es = match result.es {
+        Some(es) => format!("the ES {}", amount(es)),
+        None if result.unavailable.get("es").is_some_and(|why| why.code == "infinite") => {
+            "the ES is infinite".to_owned()
+        }
+        None => "there is no ES".to_owned(),
+    };
+    let stressed = if result.stressed { "stressed " } else { "" };
+    let (method, level, var) = (&result.method, level(result.alpha), amount(result.var?));
+    let mut text = format!("By {method}, the {stressed}{level} VaR{span} is {var} and {es}.");
+    let measures = [("VaR", result.var, result.plugin.var), ("ES", result.es, result.plugin.es)];
+    let corrections = measures.into_iter().filter_map(|(name, corrected, plug_in)| {
+        let (corrected, plug_in) = corrected.zip(plug_in)?;
+        let change = 100.0 * (corrected / plug_in - 1.0);
+        (plug_in > 0.0 && plug_in != corrected).then(|| format!("{change:+.1}% on the {name}"))
+    });
+    let corrections: Vec<_> = corrections.collect();
+    if !corrections.is_empty() {
+        text += &format!(" Correction: {}.", corrections.join(", "));
+    }
+    Some(text)
+}
+
+/// What each figure rests on, where it cannot rest on the sample.
+fn assumptions(answered: &[Entry]) -> Option<String> {
+    let leader = &*answered[0].1;
+    let assumption = |(method, result): &Entry| match exceedances(result) {
+        Some(values) => format!("{} extrapolates a tail fitted to {values} of them", method.name),
+        None => format!("{} {}", method.name, method.assumption),
+    };
+    is_beyond_sample(leader).then(|| {
+        format!(
+            "The {} level lies beyond {} values, so each figure rests on an assumption: {}.",
+            level(leader.alpha),
+            count(leader.observations),
+            answered.iter().map(assumption).collect::<Vec<_>>().join("; ")
+        )
+    })
+}

@@ -1,0 +1,82 @@
+//! Columns from Python, read by the path of the command line.
+
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use risk_io::Cells;
+use risk_tables::{Input, Origin, OwnColumns};
+
+use crate::options::parse;
+use crate::output::Output;
+use crate::work::Work;
+use crate::{buffer, thread_pool, value_error};
+
+/// The cells of a column: `float64` as bytes, `float32` as bytes in a tuple of one, or texts.
+#[derive(FromPyObject)]
+pub(crate) enum Values {
+    Doubles(PyBackedBytes),
+    Singles((PyBackedBytes,)),
+    Texts(Vec<String>),
+}
+
+impl From<Values> for Cells {
+    fn from(values: Values) -> Self {
+        match values {
+            Values::Doubles(bytes) => Self::Numbers(buffer::numbers(&bytes)),
+            Values::Singles((bytes,)) => Self::Singles(buffer::singles(&bytes)),
+            Values::Texts(texts) => Self::Texts(texts),
+        }
+    }
+}
+
+/// The columns of the user's data; `Columns` in `_columns.py`.
+#[derive(FromPyObject)]
+pub(crate) struct Columns {
+    index: Vec<(Vec<String>, Values)>,
+    values: Vec<(Vec<String>, Values)>,
+    date_column: Option<String>,
+}
+
+/// A [`risk_tables::Provenance`].
+#[pyclass(frozen, module = "unbiased_risk._native")]
+pub(crate) struct Provenance(risk_tables::Provenance);
+
+#[pymethods]
+impl Provenance {
+    fn stamp(&self, mut output: PyRefMut<'_, Output>) {
+        self.0.stamp(&mut output.0);
+    }
+}
+
+/// The work in these columns, what results must say about them, and the methods that are left for
+/// the job. `reading`, `own` and `options` are JSON; only a backtest has `own`.
+#[pyfunction]
+pub(crate) fn read(
+    py: Python<'_>,
+    columns: Columns,
+    reading: &str,
+    own: Option<&str>,
+    options: &str,
+) -> PyResult<(Work, Provenance, Vec<String>)> {
+    let reading = parse(reading)?;
+    let own: Option<OwnColumns> = own.map(parse).transpose()?;
+    let mut options: risk_engine::Options = parse(options)?;
+    let threads = options.threads.filter(|threads| risk_engine::limits::THREADS.contains(threads));
+    let index_columns = columns.index.len();
+    let all = columns.index.into_iter().chain(columns.values);
+    let origin = Origin::Frame {
+        name: "data from Python",
+        columns: all.map(|(header, values)| (header, values.into())).collect(),
+        index_columns,
+        index_dates: columns.date_column,
+    };
+    let read = || {
+        let input = Input::open(origin, reading)?;
+        match &own {
+            Some(own) => input.into_backtest(own, &mut options),
+            None => input.into_series().map(|(all, said)| (risk_tables::Work::Series(all), said)),
+        }
+    };
+    let (work, provenance) =
+        py.detach(|| thread_pool(threads)?.install(read).map_err(value_error))?;
+    Ok((Work(work), Provenance(provenance), options.method))
+}

@@ -1,0 +1,69 @@
+"""Under any combination of options, Python gives what the command gives on the frame's CSV."""
+
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import unbiased_risk as risk
+from conftest import cli
+
+KINDS = ["prices", "returns", "log-returns", "levels", "pnl", "losses"]
+METHODS = ["gjr+gpd", "ewma+student-t", "gpd", "normal", "historical"]
+BOOKS = [None, {"A": 0.6, "B": 0.4}, {"A": 5e5, "C": -5e5}, {"C": -1.0, "B": 0.0}]
+FREQUENCIES = {"B": "day", "W-FRI": "week", "MS": "month", "h": "intraday"}
+
+
+def table(choose, kind, frequency):
+    """Three series, with a hole in one, wide or long, and in any order."""
+    returns = 0.01 * np.random.default_rng(choose.randrange(1000)).standard_t(5, size=(330, 3))
+    cells = 100 * np.cumprod(1 + returns, axis=0) if kind in ("prices", "levels") else returns
+    dates = pd.date_range("1990-01-01", periods=len(cells), freq=frequency, name="date")
+    frame = pd.DataFrame(cells, dates, ["A", "B", "C"])
+    frame.iloc[100, 0] = np.nan
+    if kind != "losses" and choose.random() < 0.5:
+        frame = frame.melt(var_name="ticker", value_name="x", ignore_index=False)
+    return frame.sample(frac=1, random_state=choose.randrange(1000))
+
+
+def options_for(choose, command, kind):
+    options = {"kind": kind, "method": choose.choice(METHODS), "alpha": 0.025, "window": 250}
+    options["weights"] = choose.choice(BOOKS)
+    if kind in KINDS[:3]:
+        options["value"] = choose.choice([None, 1e6])
+    if command == "estimate":
+        options |= {"horizon": choose.choice([None, 10]), "samples": 2000, "resamples": 100}
+        options["stressed"] = choose.choice([None, True])
+    else:
+        options["refit"] = choose.choice([None, 7])
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def flags(options):
+    for name, value in options.items():
+        yield f"--{name}"
+        if isinstance(value, dict):
+            yield ",".join(f"{holding}={weight}" for holding, weight in value.items())
+        elif value is not True:
+            yield value
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_python_agrees_with_the_command(seed, tmp_path):
+    choose = random.Random(seed)
+    command, kind = choose.choice(["estimate", "forecast", "backtest"]), choose.choice(KINDS)
+    frequency = choose.choice(list(FREQUENCIES))
+    frame, options = table(choose, kind, frequency), options_for(choose, command, kind)
+    if kind == "losses" and frequency == "h":
+        # Claims of one date keep the order of the table.
+        frame = frame.sort_index()
+    frame.to_csv(path := tmp_path / "table.csv")
+
+    ours, printed = getattr(risk, command)(frame, **options).to_dict(), cli(
+        command, path, *flags(options)
+    )
+    assert ours.pop("input")["notes"] == printed.pop("input")["notes"]
+    assert ours == printed
+    period = "claim" if (kind, frequency) == ("losses", "h") else FREQUENCIES[frequency]
+    assert {result["period"] for result in ours["results"]} == {period}

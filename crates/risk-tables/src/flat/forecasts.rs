@@ -1,0 +1,106 @@
+//! Forecasts with a row for each step, series, method and level.
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use risk_engine::results::{ForecastResult, WHOLE};
+
+use super::inert;
+
+/// The rows that one thread formats at a time.
+const ROWS_PER_TASK: usize = 512;
+/// The rows that are formatted before a write.
+const ROWS_PER_WRITE: usize = 64 * ROWS_PER_TASK;
+
+/// The forecasts of a result by the names of their columns, each empty if the method has none. In a
+/// table the last, the expectile VaR, follows the status, and is only there if it was asked for.
+pub fn forecast_columns(result: &ForecastResult) -> [(&'static str, &[Option<f64>]); 5] {
+    [
+        ("var", &result.var),
+        ("es", &result.es),
+        ("sigma", &result.sigma),
+        ("pit", &result.pit),
+        ("evar", &result.evar),
+    ]
+}
+
+/// The CSV of `forecast`, which is written one result at a time.
+#[derive(Clone, Copy, Debug)]
+pub struct ForecastCsv {
+    /// Whether there is a column for the expectile VaR.
+    pub expectile: bool,
+}
+
+impl ForecastCsv {
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_header(self, out: &mut dyn Write) -> io::Result<()> {
+        let evar = if self.expectile { ",evar" } else { "" };
+        writeln!(out, "date,series,method,alpha,pnl,var,es,sigma,pit,status{evar}")
+    }
+
+    /// Writes a row for each step; none if the result has no forecast at all.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_rows(self, result: &ForecastResult, out: &mut dyn Write) -> io::Result<()> {
+        if result.unavailable.contains_key(WHOLE) {
+            return Ok(());
+        }
+        // The cells that every row shares, with the comma before each.
+        let mut labels = Vec::new();
+        let cells =
+            [String::new(), inert(&result.series), inert(&result.method), result.alpha.to_string()];
+        csv::Writer::from_writer(&mut labels).write_record(cells)?;
+        labels.pop();
+        let steps = result.pnl.len();
+        let format_from = |first: usize| {
+            let mut text = Vec::with_capacity(ROWS_PER_TASK * (labels.len() + 150));
+            for step in first..steps.min(first + ROWS_PER_TASK) {
+                self.format_row(result, step, &labels, &mut text)?;
+            }
+            Ok(text)
+        };
+        for start in (0..steps).step_by(ROWS_PER_WRITE) {
+            let rows = (start..steps.min(start + ROWS_PER_WRITE)).into_par_iter();
+            let texts: io::Result<Vec<_>> = rows.step_by(ROWS_PER_TASK).map(format_from).collect();
+            texts?.iter().try_for_each(|text| out.write_all(text))?;
+        }
+        Ok(())
+    }
+
+    fn format_row(
+        self,
+        result: &ForecastResult,
+        step: usize,
+        labels: &[u8],
+        text: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        if let Some(date) = result.dates.get(step) {
+            write!(text, "{date}")?;
+        }
+        if let Some(time) = result.times.get(step) {
+            write!(text, "T{time}")?;
+        }
+        text.extend_from_slice(labels);
+        push_number(text, Some(result.pnl[step]));
+        let [always @ .., evar] =
+            forecast_columns(result).map(|(_, column)| column.get(step).copied().flatten());
+        always.into_iter().for_each(|value| push_number(text, value));
+        text.push(b',');
+        text.extend_from_slice(result.status[step].as_str().as_bytes());
+        if self.expectile {
+            push_number(text, evar);
+        }
+        text.push(b'\n');
+        Ok(())
+    }
+}
+
+/// A comma, and the shortest digits that read back as the same float.
+fn push_number(text: &mut Vec<u8>, value: Option<f64>) {
+    text.push(b',');
+    if let Some(value) = value {
+        text.extend_from_slice(ryu::Buffer::new().format(value).as_bytes());
+    }
+}

@@ -1,0 +1,13 @@
+//! Results as flat tables, for CSV files and data frames.
+
+mod forecasts;
+mod records;
+
+pub use forecasts::{ForecastCsv, forecast_columns};
+pub use records::FlatTable;
+use risk_io::{escape_formula, printable};
+
+/// A text cell that neither a spreadsheet nor a terminal will run.
+fn inert(text: &str) -> String {
+    escape_formula(&printable(text)).into_owned()
+}

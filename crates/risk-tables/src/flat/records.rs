@@ -1,0 +1,166 @@
+//! A row for each result, and a column for each path in its JSON, such as `plugin.var`.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+
+use risk_engine::results::ConfidenceSet;
+use risk_engine::{Output, Results};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::inert;
+use crate::Result;
+use crate::error::usage;
+
+/// Fields that describe a test or a figure, and are the same in every row.
+const PROSE: [&str; 5] = ["question", "failure_means", "reference_law", "alternative", "meaning"];
+
+/// Gives the JSON of one row. Rows are built when they are needed, since the JSON of thousands of
+/// backtests would take far more memory than the results do.
+type Record<'a> = Box<dyn Fn() -> Value + 'a>;
+
+/// One list of an output as a table. Each cell is a number, a truth value, a text or null.
+pub struct FlatTable<'a> {
+    header: Vec<String>,
+    records: Vec<Record<'a>>,
+}
+
+fn records(results: &[impl Serialize]) -> Vec<Record<'_>> {
+    results.iter().map(|result| Box::new(move || json!(result)) as Record).collect()
+}
+
+/// A row for each member, or one for a set that has none.
+fn members(set: &ConfidenceSet) -> impl Iterator<Item = Record<'_>> {
+    (0..set.members.len().max(1)).map(move |at| {
+        Box::new(move || {
+            let mut row = json!(set);
+            if let Value::Object(fields) = &mut row {
+                fields.shift_remove("members");
+                if let Value::Object(member) = json!(set.members.get(at)) {
+                    fields.extend(member);
+                }
+            }
+            row
+        }) as Record
+    })
+}
+
+impl<'a> FlatTable<'a> {
+    /// The table `results`; or of a backtest, `comparisons` or `confidence_sets`.
+    ///
+    /// # Errors
+    /// If the output has no such table. Forecasts have [a form of their own](super::ForecastCsv).
+    pub fn of(output: &'a Output, table: &str) -> Result<Self> {
+        let records = match (&output.results, table) {
+            (Results::Inspect { results }, "results") => records(results),
+            (Results::Estimate { results }, "results") => records(results),
+            (Results::Audit { results }, "results") => records(results),
+            (Results::Accuracy { results }, "results") => records(results),
+            (Results::Methods { results }, "results") => records(results),
+            (Results::Backtest { results, .. }, "results") => records(results),
+            (Results::Backtest { comparisons, .. }, "comparisons") => records(comparisons),
+            (Results::Backtest { confidence_sets, .. }, "confidence_sets") => {
+                confidence_sets.iter().flat_map(members).collect()
+            }
+            _ => {
+                return usage(format!(
+                    "there is no table '{table}'; use results, or for a backtest also comparisons \
+                     and confidence_sets"
+                ));
+            }
+        };
+        Ok(Self { header: header(&records), records })
+    }
+
+    /// The names of the columns.
+    pub fn header(&self) -> &[String] {
+        &self.header
+    }
+
+    /// The cells of each row, in the order of the header.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<Value>> {
+        self.records.iter().map(|record| {
+            let mut cells: HashMap<_, _> = cells(record()).into_iter().collect();
+            self.header.iter().map(|path| cells.remove(path).unwrap_or_default()).collect()
+        })
+    }
+
+    /// Writes the table as CSV, in which users' text is inert.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut write = |cells: Vec<String>| {
+            // Through a buffer, so that an error of `out`, such as a closed pipe, keeps its kind.
+            let mut line = Vec::new();
+            csv::Writer::from_writer(&mut line).write_record(cells)?;
+            out.write_all(&line)
+        };
+        write(self.header.iter().map(|path| inert(path)).collect())?;
+        let written = |cell: Value| match cell {
+            Value::Null => String::new(),
+            Value::String(text) => inert(&text),
+            other => other.to_string(),
+        };
+        self.rows().try_for_each(|row| write(row.into_iter().map(written).collect()))
+    }
+}
+
+/// Every path of any row. A new one goes after the one before it in its row, so that related columns
+/// stay together.
+fn header(records: &[Record]) -> Vec<String> {
+    let (mut header, mut known) = (Vec::<String>::new(), HashSet::new());
+    for record in records {
+        let mut before = None;
+        for (path, _) in cells(record()) {
+            if known.insert(path.clone()) {
+                let place = header.iter().rposition(|other| Some(other) == before.as_ref());
+                header.insert(place.map_or(0, |place| place + 1), path.clone());
+            }
+            before = Some(path);
+        }
+    }
+    // An object that is null in one row is spelled out by the others.
+    let parents: HashSet<_> =
+        known.iter().flat_map(|path| path.match_indices('.').map(|(at, _)| &path[..at])).collect();
+    header.retain(|path| !parents.contains(path.as_str()));
+    header
+}
+
+fn cells(record: Value) -> Vec<(String, Value)> {
+    let mut cells = Vec::new();
+    flatten(String::new(), record, &mut cells);
+    cells
+}
+
+fn flatten(path: String, value: Value, cells: &mut Vec<(String, Value)>) {
+    let child =
+        |name: &str| if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") };
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    match value {
+        Value::Object(reasons) if path == "unavailable" => {
+            let reasons: Vec<_> = reasons
+                .iter()
+                .map(|(field, why)| format!("{field}: {}", plain(&why["message"])))
+                .collect();
+            cells.push((path, reasons.join("; ").into()));
+        }
+        Value::Object(fields) => {
+            for (name, value) in fields {
+                if !PROSE.contains(&name.as_str()) {
+                    flatten(child(&name), value, cells);
+                }
+            }
+        }
+        Value::Array(items) if items.first().is_some_and(|item| item.get("name").is_some()) => {
+            for mut item in items {
+                let name = item.as_object_mut().and_then(|item| item.shift_remove("name"));
+                flatten(child(&plain(&name.unwrap_or_default())), item, cells);
+            }
+        }
+        Value::Array(items) => {
+            cells.push((path, items.iter().map(plain).collect::<Vec<_>>().join("; ").into()));
+        }
+        other => cells.push((path, other)),
+    }
+}

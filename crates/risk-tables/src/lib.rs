@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod flat;
+mod input;
+mod options;
+mod own;
+mod portfolio;
+mod provenance;
+mod series;
+
+#[doc(hidden)]
+pub use {
+    error::{Error, Result},
+    flat::{FlatTable, ForecastCsv, forecast_columns},
+    input::{Input, Origin, Work},
+    options::{InputOptions, Model, OwnColumns, Weights},
+    provenance::Provenance,
+};

@@ -1,0 +1,105 @@
+//! The options that say how to read a table, under their names on the command line.
+
+use risk_io::ReadOptions;
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+
+/// How to read a table, and what to take from it. Each field is the flag of that name.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct InputOptions {
+    /// The series to use; by default the close of a quote table, else all.
+    pub column: Vec<String>,
+    /// What the numbers are; by default it is inferred.
+    pub kind: Option<String>,
+    /// Makes one portfolio of several series. Results record the weights as they were resolved.
+    #[serde(skip_serializing)]
+    pub weights: Option<Weights>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
+    /// The field separator.
+    pub separator: Option<String>,
+    /// The decimal mark.
+    pub decimal: Option<String>,
+    /// The order of a date's parts.
+    pub date_order: Option<String>,
+    /// The column that dates the rows, or `none`.
+    pub date_column: Option<String>,
+    /// The encoding of a text file.
+    pub encoding: Option<String>,
+    /// Words or numbers that mark a missing value.
+    pub missing: Vec<String>,
+    /// The line that holds the column names.
+    pub header_line: Option<usize>,
+}
+
+/// The weights of a portfolio, as the user gave them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged)]
+pub enum Weights {
+    /// The path of a file, or a list such as `A=0.6,B=40%`.
+    Text(String),
+    /// Each name, with its weight as it would be written in such a list.
+    Pairs(Vec<(String, String)>),
+}
+
+/// The columns of the user's own forecasts. Each field is the flag of that name.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct OwnColumns {
+    /// The realised P&L. Without it, the table holds no forecasts of the user's.
+    pub pnl: Option<String>,
+    /// The VaR for that row.
+    pub var: Option<String>,
+    /// The ES at the same level.
+    pub es: Option<String>,
+    /// The forecast volatility.
+    pub sigma: Option<String>,
+    /// The forecast's distribution function at the outcome.
+    pub pit: Option<String>,
+    /// The expectile VaR.
+    pub evar: Option<String>,
+    /// Further models.
+    pub model: Vec<Model>,
+    /// The column that groups the rows, such as the desk.
+    pub by: Option<String>,
+}
+
+/// One of the user's models, as it was given.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Model {
+    /// `NAME:var=COLUMN,es=COLUMN,level=99%`.
+    Text(String),
+    /// The name, and each key with its value.
+    Keys(String, Vec<(String, String)>),
+}
+
+impl InputOptions {
+    pub(crate) fn read_options(&self) -> Result<ReadOptions> {
+        let mut options = self.missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
+        if let Some(sheet) = &self.sheet {
+            options = options.with_sheet(sheet);
+        }
+        if let Some(separator) = &self.separator {
+            options = options.with_separator(separator.parse()?);
+        }
+        if let Some(decimal) = &self.decimal {
+            options = options.with_decimal(decimal.parse()?);
+        }
+        if let Some(order) = &self.date_order {
+            options = options.with_date_order(order.parse()?);
+        }
+        if let Some(name) = &self.date_column {
+            options = options.with_date_column(name);
+        }
+        if let Some(label) = &self.encoding {
+            options = options.with_encoding(label);
+        }
+        if let Some(line) = self.header_line {
+            options = options.with_header_line(line);
+        }
+        Ok(options)
+    }
+}

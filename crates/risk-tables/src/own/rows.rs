@@ -1,0 +1,74 @@
+//! The outcomes and one model's forecasts, in every row of a table.
+
+use std::collections::HashSet;
+
+use risk_engine::{Date, OwnForecasts};
+use risk_io::Table;
+
+use crate::{Error, Result};
+
+pub(super) struct ForecastRows<'a> {
+    table: &'a Table,
+    dates: Option<&'a [Option<Date>]>,
+    last_date: Option<Date>,
+    pnl: Vec<Option<f64>>,
+    /// In the order of [`FORECASTS`](super::FORECASTS); empty where the model has none.
+    forecasts: Vec<Vec<Option<f64>>>,
+}
+
+impl<'a> ForecastRows<'a> {
+    pub(super) fn read(table: &'a Table, pnl: &str, names: [Option<&str>; 5]) -> Result<Self> {
+        let dates = table.dates_of(pnl)?;
+        for name in names.iter().flatten() {
+            if table.dates_of(name)? != dates {
+                return Err(Error::Data(format!(
+                    "{pnl} and {name} each have a column of dates, and the two differ; put each \
+                     forecast in the row of its outcome, or choose the dates with --date-column"
+                )));
+            }
+        }
+        let read = |name: &Option<&str>| name.map_or(Ok(Vec::new()), |name| table.numbers(name));
+        Ok(Self {
+            table,
+            dates,
+            last_date: dates.and_then(|dates| dates.iter().flatten().max().copied()),
+            pnl: table.numbers(pnl)?,
+            forecasts: names.iter().map(read).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// Gives `own` the values in `rows`. A forecast that is missing in all of them is left out.
+    pub(super) fn fill(&self, mut own: OwnForecasts, rows: &[usize]) -> Result<OwnForecasts> {
+        if let Some(dates) = self.dates {
+            let date = |&row: &usize| dates[row].ok_or_else(|| self.lacks(row, "date"));
+            own.dates = rows.iter().map(date).collect::<Result<_>>()?;
+            own.expected_last_date = self.last_date;
+        }
+        if let Some(times) = self.table.times().filter(|_| has_several_rows_a_day(&own.dates)) {
+            own.times = rows.iter().map(|&row| times[row].unwrap_or_default()).collect();
+        }
+        let pick = |column: &[Option<f64>]| {
+            rows.iter().map(|&row| column[row].unwrap_or(f64::NAN)).collect()
+        };
+        own.pnl = pick(&self.pnl);
+        let slots = [&mut own.var, &mut own.es, &mut own.sigma, &mut own.pit, &mut own.evar];
+        for (slot, column) in slots.into_iter().zip(&self.forecasts) {
+            if !column.is_empty() && rows.iter().any(|&row| column[row].is_some()) {
+                *slot = pick(column);
+            }
+        }
+        Ok(own)
+    }
+
+    pub(super) fn lacks(&self, row: usize, what: &str) -> Error {
+        let line = self.table.lines()[row];
+        Error::Data(format!("line {line} has no {what}; add it, or remove the row"))
+    }
+}
+
+/// Whether a quarter of the rows share the date of another. A few that do are duplicates, even if
+/// they were stamped at another hour.
+fn has_several_rows_a_day(dates: &[Date]) -> bool {
+    let repeats = dates.len() - dates.iter().collect::<HashSet<_>>().len();
+    repeats > 0 && 4 * repeats >= dates.len()
+}

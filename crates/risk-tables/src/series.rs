@@ -1,0 +1,98 @@
+//! From the columns of a table to the series of a job.
+
+use rayon::prelude::*;
+use risk_engine::{Kind, Series};
+use risk_io::{Note, Table};
+
+use crate::error::usage;
+use crate::portfolio::{self, GivenWeights};
+use crate::provenance::Reading;
+use crate::{Error, Input, Provenance, Result, own};
+
+impl Input {
+    /// The chosen series, or their portfolio. A series that cannot be read carries its reason, so
+    /// that the others go on.
+    ///
+    /// # Errors
+    /// If a name is unknown, no column is a series, or a holding or its weight cannot be read.
+    pub fn into_series(self) -> Result<(Vec<Series>, Provenance)> {
+        let Self { table, options, kind, index_names, mut provenance } = self;
+        if options.weights.is_some() && !options.column.is_empty() {
+            return usage("--weights choose the columns, so --column cannot be given too");
+        }
+        let weights = options.weights.as_ref().map(GivenWeights::parse).transpose()?;
+        let wanted = weights.as_ref().map_or(options.column.clone(), GivenWeights::known_names);
+        let forecast_columns = own::ForecastColumns::find(&table);
+
+        let notes_before = table.notes().len();
+        let table = table.split_by_name(kind, &wanted)?;
+        let notes_of_split = table.notes().get(notes_before..).unwrap_or_default();
+        provenance.warn_of(notes_of_split);
+        let remarks = notes_of_split.iter().filter(|note| !note.is_warning());
+        provenance.input.notes.extend(remarks.map(Note::to_string));
+
+        if let Some(weights) = weights {
+            let portfolio = portfolio::read(&table, weights, kind, &mut provenance)?;
+            return Ok((vec![portfolio], provenance));
+        }
+        let mut names = table.select(&options.column)?;
+        if options.column.is_empty() {
+            names.retain(|name| !index_names.contains(name));
+            if let Some(advice) = forecast_columns.and_then(|found| found.advice(&table, &names)) {
+                provenance.warn(advice);
+            }
+        }
+        if names.is_empty() {
+            let problem = "only the index holds numbers; name the series with --column";
+            return Err(Error::Data(problem.into()));
+        }
+        let series = read_each(&table, names, kind, &mut provenance)?;
+        Ok((series, provenance))
+    }
+}
+
+fn read_each(
+    table: &Table,
+    names: Vec<String>,
+    kind: Option<risk_io::Kind>,
+    provenance: &mut Provenance,
+) -> Result<Vec<Series>> {
+    let read: Vec<_> = names.par_iter().map(|name| table.series(name, kind)).collect();
+    provenance.state_kinds(&read.iter().flatten().collect::<Vec<_>>());
+    let adopt = |(name, series): (String, Result<risk_io::Series, risk_io::Error>)| match series {
+        Ok(series) => {
+            provenance.warn_of(&series.notes);
+            provenance.readings.push(Reading::of(std::slice::from_ref(&series)));
+            for_engine(series)
+        }
+        Err(error) => {
+            provenance.readings.push(Reading::default());
+            Ok(Series::unreadable(name, error.to_string()))
+        }
+    };
+    names.into_iter().zip(read).map(adopt).collect()
+}
+
+/// The reader's series as the engine's. Neither crate knows the other.
+pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
+    let kind = match read.kind {
+        risk_io::Kind::Prices => Kind::Prices,
+        risk_io::Kind::Returns => Kind::Returns,
+        risk_io::Kind::LogReturns => Kind::LogReturns,
+        risk_io::Kind::Levels => Kind::Levels,
+        risk_io::Kind::Pnl => Kind::Pnl,
+        risk_io::Kind::Losses => Kind::Losses,
+        other => return usage(format!("--kind {other} cannot be estimated")),
+    };
+    let mut series = Series::new(read.name, read.values, kind);
+    if let Some(dates) = read.dates {
+        series = series.with_dates(dates)?;
+    }
+    if let Some(times) = read.times {
+        series = series.with_times(times)?;
+    }
+    if let Some(date) = read.table_last_date {
+        series = series.with_expected_last_date(date);
+    }
+    Ok(series)
+}
