@@ -148,15 +148,26 @@ impl Audit {
             estimate.check_targets(targets)?;
             Ok((next, estimate.capitals().map(|capital| capital.value).collect::<Vec<_>>()))
         })?;
-        let finding = |(index, &target): (usize, &Target)| {
+        // Regrouping millions of windows by target, and freeing them, takes seconds.
+        let mut by_target: Vec<_> =
+            targets.iter().map(|_| Vec::with_capacity(draws.kept.len())).collect();
+        let mut reporter = progress.reporter();
+        for (next, capitals) in draws.kept {
+            by_target
+                .iter_mut()
+                .zip(capitals)
+                .for_each(|(days, capital)| days.push((next, capital)));
+            if !reporter.advance(0) {
+                return Err(Error::Cancelled);
+            }
+        }
+        let finding = |(&target, days)| {
             check_in(&progress)?;
-            let days: Vec<_> =
-                draws.kept.iter().map(|(next, capitals)| (*next, capitals[index])).collect();
             let law = WatchedLaw::new(process.innovations(), &progress);
             let finding = examine(&law, target, days, draws.failed);
             check_in(&progress).map(|()| finding)
         };
-        targets.par_iter().enumerate().map(finding).collect()
+        targets.par_iter().zip(by_target).map(finding).collect()
     }
 
     /// The guard for a test: fails if a level is off by more than `share` of `α`

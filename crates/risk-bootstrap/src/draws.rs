@@ -70,10 +70,17 @@ impl Plan {
             .into_par_iter()
             .map(chunk)
             .collect::<Result<Vec<_>>>()?;
-        let (kept, errors): (Vec<_>, Vec<_>) = chunks.into_iter().unzip();
-        let kept: Vec<T> = kept.into_iter().flatten().collect();
+        let (mut kept, mut first_error) = (Vec::with_capacity(self.samples), None);
+        let mut reporter = progress.reporter();
+        for (chunk, error) in chunks {
+            kept.extend(chunk);
+            first_error = first_error.or(error);
+            if !reporter.advance(0) {
+                return Err(Error::Cancelled);
+            }
+        }
         let failed = self.samples - kept.len();
-        match errors.into_iter().flatten().next() {
+        match first_error {
             Some(error) if failed > kept.len() => Err(Error::Other(format!(
                 "{failed} of {} simulated windows could not be fitted: {error}",
                 self.samples

@@ -33,9 +33,14 @@ impl<'a> WatchedLaw<'a> {
         let evaluations = self.evaluations.load(Ordering::Relaxed).wrapping_add(1);
         self.evaluations.store(evaluations, Ordering::Relaxed);
         if evaluations.is_multiple_of(EVALUATIONS_PER_STEP) {
-            self.reporter.lock().unwrap_or_else(PoisonError::into_inner).advance(0);
+            self.check_in();
         }
         if self.progress.is_cancelled() { f64::NAN } else { value(self.law) }
+    }
+
+    #[cold]
+    fn check_in(&self) {
+        self.reporter.lock().unwrap_or_else(PoisonError::into_inner).advance(0);
     }
 }
 

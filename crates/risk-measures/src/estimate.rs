@@ -124,23 +124,26 @@ impl Estimate {
 
     /// Records the fitted law, from which a bootstrap samples and the PIT is read.
     #[must_use]
-    pub fn with_law(self, law: impl Law + 'static) -> Self {
-        Self { law: Some(Arc::new(law)), ..self }
+    pub fn with_law(mut self, law: impl Law + 'static) -> Self {
+        self.law = Some(Arc::new(law));
+        self
     }
 
     /// Records the fitted parameters, and adds a [`Note`] if their fit ended on a limit at which
     /// the estimate means nothing.
     #[must_use]
-    pub fn with_parameters(self, parameters: Parameters) -> Self {
-        let notes = self.notes | Note::bits_of_limits(&parameters);
-        Self { parameters: Some(parameters), notes, ..self }
+    pub fn with_parameters(mut self, parameters: Parameters) -> Self {
+        self.notes |= Note::bits_of_limits(&parameters);
+        self.parameters = Some(parameters);
+        self
     }
 
     /// Records the part of the capital that does not grow with the fitted scale, such as minus the
     /// location. A multiplier then acts on the rest.
     #[must_use]
-    pub fn with_anchor(self, anchor: f64) -> Self {
-        Self { anchor: Some(anchor), ..self }
+    pub fn with_anchor(mut self, anchor: f64) -> Self {
+        self.anchor = Some(anchor);
+        self
     }
 
     /// Lets the estimate follow new values between two fits of [`Rolling::with_refit`], which would

@@ -57,16 +57,13 @@ impl Note {
 
     /// The notes for the limits that decided a fit.
     pub(crate) fn bits_of_limits<M>(fitted: &Fitted<M>) -> NoteBits {
-        let notes = [
-            (Bound::Shape, Self::ShapeAtLimit),
-            (Bound::Df, Self::DfAtLimit),
-            (Bound::Skew, Self::SkewAtLimit),
-            (Bound::Mu, Self::MeanOrVarianceAtLimit),
-            (Bound::Phi, Self::MeanOrVarianceAtLimit),
-            (Bound::Omega, Self::MeanOrVarianceAtLimit),
-        ];
-        let reached = notes.into_iter().filter(|&(bound, _)| fitted.is_cut_off_by(bound));
-        reached.fold(0, |bits, (_, note)| bits | note.bit())
+        let bit = |bound, note: Self| if fitted.is_cut_off_by(bound) { note.bit() } else { 0 };
+        bit(Bound::Shape, Self::ShapeAtLimit)
+            | bit(Bound::Df, Self::DfAtLimit)
+            | bit(Bound::Skew, Self::SkewAtLimit)
+            | bit(Bound::Mu, Self::MeanOrVarianceAtLimit)
+            | bit(Bound::Phi, Self::MeanOrVarianceAtLimit)
+            | bit(Bound::Omega, Self::MeanOrVarianceAtLimit)
     }
 
     pub(crate) fn of_bits(bits: NoteBits) -> impl Iterator<Item = Self> {

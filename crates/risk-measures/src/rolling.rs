@@ -79,7 +79,7 @@ impl<'a> Rolling<'a> {
         check_finite(series)?;
         let days = series.len() - self.window;
         let width = (self.targets.len() + 2 * usize::from(self.diagnostics)).max(1);
-        let (mut rows, mut flags) = (vec![0.0; days * width], vec![GAP; days]);
+        let (mut rows, mut flags) = (vec![0.0; days * width], vec![0; days]);
         let span = self.prepared.block_length().saturating_mul(self.refit).clamp(1, days);
         let blocks = rows.par_chunks_mut(span * width).zip(flags.par_chunks_mut(span)).enumerate();
         let progress = Progress::new(progress);
@@ -193,7 +193,7 @@ impl BlockWriter<'_> {
                     Some(update) => self.write_updated(fit, update, day..end),
                     None => {
                         self.write(fit, day..end, block.stride);
-                        if fit.volatility.is_none() {
+                        if block.stride > 1 && fit.volatility.is_none() {
                             self.frozen_days += (end - day).saturating_sub(windows);
                         }
                     }
@@ -220,7 +220,7 @@ impl BlockWriter<'_> {
             rolling.hold(estimate, window, outcomes, &mut self.rows[start * width..], width);
         }
         self.reporter.advance(days.len());
-        self.flags[days].iter_mut().for_each(|flags| *flags = estimate.notes);
+        self.flags[days].fill(estimate.notes);
     }
 
     /// Writes the first of the days from a fit, and each of the others from its update.
@@ -247,6 +247,7 @@ impl BlockWriter<'_> {
             self.progress.cancel();
         }
         self.reporter.advance(days.len());
+        self.flags[days.clone()].fill(GAP);
         let days = self.first + days.start..self.first + days.end;
         push_gap(&mut self.gaps, Gap { days, error });
     }

@@ -1,6 +1,6 @@
 //! Estimates that mean little carry a note, and ordinary ones do not.
 
-use risk_dist::{Affine, Exponential, Gpd, Normal, Stream, StudentT};
+use risk_dist::{Affine, Gpd, Normal, Stream, StudentT};
 use risk_fit::{Bound, GarchFit, GpdFit, Likelihood, Mean, SkewTFit, StudentTFit};
 use risk_measures::*;
 
@@ -90,7 +90,7 @@ fn a_fit_that_its_limit_decided_has_a_note() {
     let capped = path(&Affine::negated(Gpd::new(0.0, 1.0, -2.0).unwrap()), 1, 320);
     let wild = path(&StudentT::new(0.0, 1.0, 0.7).unwrap(), 1, 320);
     let heavy = path(&StudentT::new(0.0, 1.0, 1.5).unwrap(), 1, 320);
-    let one_sided = path(&Exponential::new(1.0).unwrap(), 1, 320);
+    let one_sided: Vec<f64> = path(&Normal::STANDARD, 1, 320).iter().map(|z| z * z).collect();
     let trend = (0..320).zip(path(&market(), 1, 320)).map(|(t, noise)| f64::from(t) + noise);
     let trend: Vec<f64> = trend.collect();
 
