@@ -75,7 +75,7 @@ fn an_es_that_is_not_positive_rules_out_only_what_divides_by_it() {
     assert_eq!(report.verdict().shortfall.tests, [Test::MinimallyBiasedAbsolute]);
     assert_eq!(
         mean_score(&Fz0, &forecasts).unwrap_err().message,
-        "the fz0 score is undefined on 1 of 250 days, first at index 5, \
+        "the fz0 score is undefined for 1 of 250 observations, first at index 5, \
          where the forecast is not positive"
     );
 }

@@ -11,8 +11,8 @@ fn bad_columns_are_refused() {
     let good = new(&[0.0, 1.0], &[2.0, 2.0]).unwrap();
     for (result, start) in [
         (new(&[0.0], &[2.0, 2.0]), "VaR has 2 values but the P&L has 1"),
-        (new(&[], &[]), "no day has both"),
-        (new(&[f64::NAN, 0.0], &[2.0, f64::NAN]), "no day has both"),
+        (new(&[], &[]), "no observation has both"),
+        (new(&[f64::NAN, 0.0], &[2.0, f64::NAN]), "no observation has both"),
         (new(&[0.0, f64::INFINITY], &[2.0, 2.0]), "P&L at index 1 is inf"),
         (good.with_es(&[3.0, 1.5]), "ES 1.5 is below VaR 2.0 at index 1"),
         (good.with_sigma(&[-1.0, 1.0]), "sigma at index 0 is -1.0"),

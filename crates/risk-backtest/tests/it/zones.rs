@@ -21,7 +21,7 @@ fn limits_follow_the_basel_rule_at_any_length_and_level() {
         assert_eq!(limits.map(|limits| (limits.yellow, limits.red)), expected);
     }
     let too_short = ZoneLimits::for_var(5, level(0.01)).unwrap_err();
-    assert_eq!(too_short.message, "a traffic light at this level needs 6 days, not 5");
+    assert_eq!(too_short.message, "a traffic light at this level needs 6 observations, not 5");
     assert!(ZoneLimits::for_var(6, level(0.01)).is_ok());
 }
 
