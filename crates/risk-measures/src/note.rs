@@ -24,7 +24,8 @@ pub enum Note {
     /// The exceedances are too few to tell the fitted tail from one without a mean.
     HeavyTail,
     /// More than a third of the window is one repeated value, such as the zero returns of a price
-    /// that rarely moves. The method takes that for a sign of low risk, or of an extreme shape.
+    /// that rarely moves, or a filter's volatility has decayed over a run of them at the window's end.
+    /// The method takes that for a sign of low risk, or of an extreme shape.
     RepeatedValues,
     /// The fitted GPD shape ended on its limit of −1.
     ShapeAtLimit,
@@ -80,7 +81,7 @@ impl fmt::Display for Note {
             Self::LargeMultiplier => "the correction is large, because the level lies far beyond the data; a longer window would need less capital",
             Self::HeavyTail => "the fitted tail is too heavy to rule out an infinite mean, so the ES may still be too low",
             Self::BeyondCalibration => "the fitted tail or the level lies beyond the range that the correction was calibrated for, so the capital may still be too low",
-            Self::RepeatedValues => "more than a third of the window is one repeated value, as when a price rarely moves, so this method's capital may be far off; compare it with the historical method",
+            Self::RepeatedValues => "one value is repeated in more than a third of the window or in a long run at its end, as when a price rarely moves, so this method's capital may be far off; compare it with the historical method",
             Self::ShapeAtLimit => "the fitted tail shape ended on its limit of -1, which rules out any loss beyond the worst one seen; use fit=zs or a larger tail",
             Self::DfAtLimit => "the fitted degrees of freedom ended on their lower limit, so the Student law does not suit these values and the capital may be far off; use gpd or historical",
             Self::SkewAtLimit => "the fitted skew ended on its limit, so the skewed t does not suit these values and the capital may be far off; use gpd or historical",

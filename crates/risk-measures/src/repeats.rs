@@ -3,7 +3,13 @@
 //! A Student likelihood shrinks its scale onto such a value, and a filter's variance decays over each
 //! run of it. The 1% VaR of either can fall below half the historical one from about 40% of zeros.
 
+use risk_fit::Moments;
+
 use crate::{Block, Estimate, Note};
+
+/// A window that ends with this many equal values has stopped moving. Shorter runs are common in
+/// thinly traded prices.
+const STALE_RUN: usize = 10;
 
 /// The most copies of one value that a window of this length may hold without a note.
 fn allowed_copies(window_len: usize) -> usize {
@@ -16,6 +22,17 @@ pub(crate) fn note_repeats(window: &[f64], estimate: &mut Estimate) {
         window.iter().filter(|&&value| value == candidate).count() > allowed_copies(window.len())
     };
     if frequent_candidates(window).into_iter().any(is_too_frequent) {
+        estimate.add_note(Note::RepeatedValues);
+    }
+}
+
+/// Adds [`Note::RepeatedValues`] if the window ends in a run of equal values, and the estimate's filter
+/// has let its volatility fall below half the window's. Such a run need not be a large share.
+pub(crate) fn note_stale_end(window: &[f64], estimate: &mut Estimate) {
+    let Some([first, rest @ ..]) = window.last_chunk::<STALE_RUN>() else { return };
+    if rest.iter().all(|value| value == first)
+        && Moments::of(window).is_ok_and(|moments| estimate.placement().scale < 0.5 * moments.sd())
+    {
         estimate.add_note(Note::RepeatedValues);
     }
 }

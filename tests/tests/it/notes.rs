@@ -55,6 +55,20 @@ fn many_zeros_give_a_note_or_an_error_and_few_give_neither() {
 }
 
 #[test]
+fn a_volatility_that_decayed_over_a_stale_end_has_a_note() {
+    let ewma = Parametric::new(Filter::ewma(0.94).unwrap(), Family::Normal);
+    let mut series = path(&Normal::STANDARD, 1, 501);
+    series[495..].fill(0.0);
+    assert_eq!(notes(&ewma, &series[..500]), []);
+
+    // Only an eighth of the window, but the volatility is down to a sixth.
+    series[440..].fill(0.0);
+    assert_eq!(notes(&ewma, &series[..500]), [Note::RepeatedValues]);
+    let rolling = Rolling::new(&ewma, 500, &[Target::var(level(0.01))]).unwrap();
+    assert_eq!(rolling.run(&series).unwrap().notes(), [(Note::RepeatedValues, 1)]);
+}
+
+#[test]
 fn rules_that_scale_from_zero_note_the_zeros_that_reach_their_tail() {
     let shifted = Shifted::new(level(0.1), 1.5).unwrap();
     assert_eq!(notes(&shifted, &with_zeros(0.9, 1, 500)), [Note::RepeatedValues]);
@@ -91,7 +105,8 @@ fn a_fit_that_its_limit_decided_has_a_note() {
     let wild = path(&StudentT::new(0.0, 1.0, 0.7).unwrap(), 1, 320);
     let heavy = path(&StudentT::new(0.0, 1.0, 1.5).unwrap(), 1, 320);
     let one_sided: Vec<f64> = path(&Normal::STANDARD, 1, 320).iter().map(|z| z * z).collect();
-    let trend = (0..320).zip(path(&market(), 1, 320)).map(|(t, noise)| f64::from(t) + noise);
+    let trend =
+        (0..320).zip(path(&Normal::STANDARD, 1, 320)).map(|(t, noise)| f64::from(t) + noise);
     let trend: Vec<f64> = trend.collect();
 
     let cases: [(&dyn Estimator, &[f64], Note); 8] = [

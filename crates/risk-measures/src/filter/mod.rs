@@ -11,14 +11,15 @@ use risk_dist::Garch;
 use risk_fit::{Fitted, GarchFit, GarchModel, Innovations, Mean, Moments, Residuals};
 
 use crate::error::{check_length, check_option, check_window};
-use crate::repeats::{may_have_repeats, note_repeats};
+use crate::repeats::{may_have_repeats, note_repeats, note_stale_end};
 use crate::{Block, Estimate, Note, Prepared, Result, Volatility};
 
 /// A forecast of the next day's mean and volatility from a window.
 ///
 /// A window that defeats the filter, because the fit does not converge or the variance collapses on
 /// a run of equal values, gets a constant volatility instead, and [`Note::Fallback`]. One that is
-/// more than a third one value gets [`Note::RepeatedValues`].
+/// more than a third one value, or whose volatility has halved over a final run of equal values, gets
+/// [`Note::RepeatedValues`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Filter(Kind);
 
@@ -157,6 +158,7 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Ready<M> {
 impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<M> {
     fn estimate(&self, window: &[f64]) -> Result<Estimate> {
         let mut estimate = self.fit_alone(window)?;
+        note_stale_end(window, &mut estimate);
         note_repeats(window, &mut estimate);
         Ok(estimate)
     }
@@ -164,8 +166,11 @@ impl<M: Fn(&Pass, &[f64]) -> Result<Estimate> + Send + Sync> Prepared for Ready<
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
         let look_for_repeats = may_have_repeats(block);
         let mut deliver = |window: &[f64], mut estimate: Result<Estimate>| {
-            if look_for_repeats && let Ok(estimate) = &mut estimate {
-                note_repeats(window, estimate);
+            if let Ok(estimate) = &mut estimate {
+                note_stale_end(window, estimate);
+                if look_for_repeats {
+                    note_repeats(window, estimate);
+                }
             }
             visit(estimate);
         };
