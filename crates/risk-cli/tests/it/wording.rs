@@ -119,7 +119,7 @@ fn fits_state_their_uncertainty_or_why_they_cannot() {
 #[test]
 fn similar_warnings_are_shown_once_and_all_stay_in_the_json() {
     let line = |row: usize, day| {
-        let cell = |series| {
+        let cell = |series: usize| {
             if row == 10 * series { String::new() } else { pnl(row + 500 * series).to_string() }
         };
         format!("{day},{}", (1..=6).map(cell).collect::<Vec<_>>().join(","))

@@ -93,8 +93,8 @@ impl Job {
                     let served = shelf.get(method, rows.len())?;
                     let input = series.fittable_by(method);
                     let estimate = served.ready.estimate(&input.values[rows.clone()]);
+                    let estimate = estimate.and_then(|estimate| estimate.checked(&served.targets));
                     let estimate = estimate.map_err(Unavailable::failed)?;
-                    estimate.check_targets(&served.targets).map_err(Unavailable::failed)?;
                     Ok(Case {
                         job: self,
                         meter: &meter,

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use risk_dist::Stream;
 use risk_engine::results::{Answer, AuditVerdict};
 use risk_engine::{Error, Job, Output, Results, Series};
-use risk_measures::from_fn;
+use risk_measures::{Estimate, Estimator, Prepared, Target, from_fn};
 use serde_json::json;
 
 use crate::{job, judged, returns, series};
@@ -116,4 +116,48 @@ fn the_days_of_a_report_agree_with_the_summary() {
     assert!(daily.zones[248].is_none() && daily.zones[249].is_some());
     // The 2.5% and 97.5% points of Binomial(1000, 0.01) are 4 and 17.
     assert_eq!(daily.band[999].map(|band| (band.lower, band.upper)), Some((0.004, 0.017)));
+}
+
+#[test]
+fn a_long_simulation_counts_towards_the_progress_and_stops_when_cancelled() {
+    // Were any of these to run to its end, the test would take hours.
+    let bootstrap = "student-t:correction=bootstrap";
+    let commands: [(Command, _); 7] = [
+        (Job::estimate, json!({"method": "student-t", "resamples": 1_000_000})),
+        (Job::estimate, json!({"method": "ewma+normal", "horizon": 1000, "samples": 10_000_000})),
+        (Job::forecast, json!({"method": bootstrap, "resamples": 1_000_000})),
+        (Job::backtest, json!({"method": bootstrap})),
+        (Job::backtest, json!({"method": "normal:correction=none", "draws": 10_000_000})),
+        (|job, _| job.audit(), json!({"method": bootstrap})),
+        (|job, _| job.accuracy(), json!({"samples": 10_000_000})),
+    ];
+    for (command, options) in commands {
+        let total_at_stop = Arc::new(AtomicU64::new(0));
+        let seen = total_at_stop.clone();
+        let watched = job(options.clone()).with_progress(move |done, total| {
+            let is_under_way = done > 1000 && done < total / 2;
+            seen.fetch_max(if is_under_way { total } else { 0 }, Relaxed);
+            !is_under_way
+        });
+        assert_eq!(command(&watched, &panel()[..1]), Err(Error::Cancelled), "{options}");
+        assert!(total_at_stop.load(Relaxed) >= 1_000_000, "{options}");
+    }
+}
+
+#[test]
+fn an_estimator_that_gives_too_few_capitals_is_an_error() {
+    struct OnlyTheFirst;
+    impl Estimator for OnlyTheFirst {
+        fn prepare(&self, _: usize, all: &[Target]) -> risk_measures::Result<Box<dyn Prepared>> {
+            let first = [all[0]];
+            Ok(Box::new(move |_: &[f64]| Estimate::new(&first, |_| 1.0)))
+        }
+    }
+    let commands: [Command; 4] =
+        [Job::estimate, Job::forecast, Job::backtest, |job, _| job.audit()];
+    for (command, method) in commands.iter().flat_map(|c| [(c, "short"), (c, "ewma+short")]) {
+        let job = job(json!({"method": method})).with_estimator("short", Arc::new(OnlyTheFirst));
+        let reasons = command(&job.unwrap(), &panel()[..1]).unwrap().failure().unwrap();
+        assert!(reasons[0].contains("one capital for each target"), "{reasons:?}");
+    }
 }
