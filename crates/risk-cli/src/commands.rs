@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::CommandFactory;
 use risk_engine::{Job, Options, Output, Results, Series};
-use risk_tables::{Input, Origin, Provenance, Work};
+use risk_tables::{Input, Origin, OwnColumns, Provenance, Work};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -121,13 +121,14 @@ fn backtest(args: &Backtest) -> Result<()> {
     let (data, report) = (&args.rolling.data, args.report.report.as_deref());
     let mut delivery = Delivery::new(&data.destination, report, Some(&data.source))?;
     delivery.in_full = !args.tests.is_empty();
-    let own = options(&args.own)?;
+    let own: OwnColumns = options(&args.own)?;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
     if args.tests.is_empty() && delivery.format == Format::Table && report.is_none() {
         options.tests = vec!["verdict".into()];
     }
     let ours = job(options.clone())?;
+    own.check(&options)?;
     let (work, provenance) = open(&data.source)?.into_backtest(&own, &mut options)?;
     let output = match &work {
         Work::Series(series) => with_progress(&ours, |job| backtest_series(job, series))?,

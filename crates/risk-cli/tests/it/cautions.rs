@@ -43,7 +43,7 @@ fn slips_of_sign_and_column_name_their_own_cure() {
 fn the_square_root_rule_owns_up_to_a_mean_loss() {
     let claims: String = (1..=199).map(|claim| format!("{claim}\n")).collect();
     let run = |kind| piped(&format!("estimate - -k {kind} -m historical --horizon 25"), &claims);
-    assert!(run("losses").err.contains("the mean loss grows with the days, to 2,500;"));
+    assert!(run("losses").err.contains("the mean loss grows with the horizon, to 2,500;"));
     assert!(!run("pnl").err.contains("mean loss"));
     assert_eq!(risk("estimate ecb-eurofxref-hist.csv -c USD -m normal --horizon 10").err, "");
 }

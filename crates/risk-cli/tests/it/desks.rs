@@ -102,8 +102,9 @@ fn stored_forecasts_are_refused_twice_over() {
 
 #[test]
 fn inspect_shows_the_desks_and_the_flags_that_judge_them() {
-    let run = piped("inspect - -f json", &crate::desks().replace(",quantile", ",es975"));
-    assert!(run.err.contains("--pnl pnl --var var99 --by desk"), "{}", run.err);
+    let line = |number, day| ["calm", "wild"].map(|desk| row(day, desk, number, false)).join("\n");
+    let run = piped("inspect - -f json", &csv(HEADER, 250, line));
+    assert!(run.err.contains("--pnl pnl --var var --by desk"), "{}", run.err);
     let output = run.json();
     let counts = output["results"].as_array().unwrap().iter();
     let counts: Value =

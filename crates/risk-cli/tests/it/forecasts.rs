@@ -43,7 +43,7 @@ fn flags_choose_among_the_rows_of_that_csv() {
         json!([result["series"], result["method"], result["alpha"]]),
         json!(["JPY", "gpd", 0.01])
     );
-    piped("backtest - -m pareto", &csv).assert_fails(1, "no forecasts for pareto");
+    piped("backtest - -m pareto", &csv).assert_fails(1, "no forecasts for 'pareto'");
     piped("backtest - --window 100", &csv).assert_fails(2, "--window does not apply");
 }
 

@@ -10,7 +10,7 @@ fn bad_usage_exits_with_2_before_the_file_is_read() {
         ("estimate none.csv --level 99", "write 99%"),
         ("estimate none.csv --level -1", "such as 0.99"),
         ("estimate none.csv --method gdp", "no model is called"),
-        ("estimate none.csv --kind levels", "prices, returns"),
+        ("estimate none.csv --kind yields", "prices, returns"),
         ("estimate none.csv --value nan", "1e6"),
         ("estimate none.csv --horizon 100000", "1,000"),
         ("forecast none.csv --window 99999999999", "1,000,000"),

@@ -13,7 +13,7 @@ pub(super) struct Track {
     pub(super) days: OwnForecasts,
     /// The 250 days of the traffic lights, where they reach back before `days`.
     pub(super) light_days: Option<OwnForecasts>,
-    /// False if the method is known to give recent values more weight.
+    /// False if the method is one of ours, and is not known to weigh all values of its window equally.
     pub(super) weighs_equally: bool,
     /// What is known before any test has run, such as the gaps.
     pub(super) known: BacktestResult,

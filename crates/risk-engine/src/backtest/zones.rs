@@ -70,9 +70,8 @@ fn desk_limit_caveat(track: &Track, result: &BacktestResult) -> Option<String> {
         return Some(format!("the rules are not meant for {}", result.period.plural()));
     }
     let has_other_window = result.window.is_some_and(|window| !TWELVE_MONTHS.contains(&window));
-    (has_other_window || !track.weighs_equally).then(|| {
-        "the rules need a VaR from the last 12 months, equally weighted, which this is not".into()
-    })
+    (has_other_window || !track.weighs_equally)
+        .then(|| "the rules need a VaR from the last 12 months, equally weighted".into())
 }
 
 /// Sets the shares of all windows in each zone, and returns the light of every full window.

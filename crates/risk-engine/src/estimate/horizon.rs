@@ -74,9 +74,8 @@ impl Case<'_> {
         (loss * (days - days.sqrt()) > MATERIAL * result.var?.abs()).then(|| {
             format!(
                 "the square-root rule gives too little capital here, because the mean loss grows \
-                 with the {}, to {}; add up the values of each period in the file, or simulate \
+                 with the horizon, to {}; add up the values of each period in the file, or simulate \
                  under a filter such as gjr+gpd",
-                result.period.plural(),
                 amount(loss * days)
             )
         })

@@ -138,7 +138,7 @@ records! {
         pub limit: usize,
         /// Whether there were more.
         pub exceeded: bool,
-        /// Why the rules would not accept this VaR for the limit, if that is known.
+        /// The condition of the rules that this VaR does not meet, or is not known to.
         #[serde(default)]
         pub caveat: Option<String>,
     }

@@ -26,7 +26,8 @@ fn every_listed_method_answers_and_its_resolved_name_means_the_same() {
     methods.extend(["historical:decay=0.995", "GPD: tail=0.2, correction=none"].map(String::from));
     let run = |methods: &[String]| {
         let options = json!({"method": methods, "level": 0.99, "no_intervals": true});
-        estimates(options, series("x", returns(500, 1)))
+        // Every value is a loss below 1, as the two lognormal models need.
+        estimates(options, series("x", returns(500, 1).iter().map(|pnl| pnl - 0.2).collect()))
     };
     let results = run(&methods);
     let resolved: Vec<_> = results.iter().map(|result| result.resolved_method.clone()).collect();

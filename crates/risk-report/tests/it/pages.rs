@@ -95,7 +95,7 @@ fn a_tail_fit_gets_its_four_plots() {
 #[test]
 fn a_square_root_rule_is_called_one() {
     let output = job(json!({"method": "normal", "horizon": 10})).estimate(&[returns("desk", 400)]);
-    assert_in_order(&html(&output.unwrap()), &["99% VaR, 10 days", "a rule of thumb"]);
+    assert_in_order(&html(&output.unwrap()), &["99% VaR, 10 rows", "a rule of thumb"]);
 }
 
 #[test]
@@ -115,7 +115,8 @@ fn taint(value: &mut Value) {
         Value::Object(fields) => {
             for (key, field) in fields {
                 let audit_verdict = key == "verdict" && field.get("summary").is_none();
-                let fixed = key.ends_with("_date") || FIXED.contains(&key.as_str());
+                let fixed =
+                    key.ends_with("_date") || key == "period" || FIXED.contains(&key.as_str());
                 if !fixed && !audit_verdict {
                     taint(field);
                 }

@@ -20,6 +20,16 @@ pub(super) fn alphas(options: &Options) -> Result<Vec<f64>> {
     levels.chain(options.alpha.iter().map(Share::as_alpha)).map(|alpha| Ok(alpha?.get())).collect()
 }
 
+impl OwnColumns {
+    /// Checks the models, which a front end may want before it reads a large file.
+    ///
+    /// # Errors
+    /// If one is malformed, or lacks a column that it needs.
+    pub fn check(&self, options: &Options) -> Result<()> {
+        if self.pnl.is_some() { resolve(self, options).map(drop) } else { Ok(()) }
+    }
+}
+
 /// The model of the plain flags, if they describe one, and then those of `--model`.
 pub(super) fn resolve(own: &OwnColumns, options: &Options) -> Result<Vec<ModelColumns>> {
     let alpha = match alphas(options)?[..] {

@@ -204,6 +204,8 @@ impl Job {
         own.cautions(&known.gaps, known.period)
             .into_iter()
             .for_each(|caution| output.warn(caution));
-        Track { days: own, light_days, weighs_equally: true, known, problem, reruns: None }
+        // Stored forecasts are ours, but do not say how they were made.
+        let weighs_equally = own.status.is_empty();
+        Track { days: own, light_days, weighs_equally, known, problem, reruns: None }
     }
 }
