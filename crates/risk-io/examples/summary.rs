@@ -8,7 +8,7 @@ use risk_io::{Error, ReadOptions, printable};
 
 fn summarise(path: &str, kind: Option<&String>, columns: &[String]) -> Result<ExitCode, Error> {
     let kind = kind.filter(|kind| *kind != "auto").map(|kind| kind.parse()).transpose()?;
-    let table = ReadOptions::new().read_path(path)?;
+    let table = ReadOptions::new().read_path(path)?.split_by_name(kind, columns)?;
     eprintln!("{}", table.source());
     table.notes().iter().for_each(|note| eprintln!("{note}"));
     let mut outcome = ExitCode::FAILURE;

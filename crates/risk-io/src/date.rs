@@ -121,12 +121,13 @@ enum Token {
 
 pub(crate) fn scan(text: &str) -> Option<Written> {
     use Token::{Month, Number, Quarter, Week};
-    if text.len() > 64 || !text.bytes().any(|byte| byte.is_ascii_digit()) {
+    if text.len() > 64 {
         return None;
     }
-    if text.contains(|c| matches!(c, '０'..='９')) {
+    if !text.is_ascii() && text.contains(|c| matches!(c, '０'..='９')) {
         return scan(&text.nfkc().collect::<String>());
     }
+    text.bytes().find(u8::is_ascii_digit)?;
     let text = without_weekday(split_off_time(text)?.0);
     if let Some(written) = compact(text) {
         return Some(written);

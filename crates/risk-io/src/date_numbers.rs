@@ -105,7 +105,7 @@ impl Table {
             &[Year]
         } else if vocabulary::is_time(&words) {
             &[Month, days, PackedDateAndTime, TaiwanDate, UnixTime]
-        } else if is_index && self.has_regular_unix_times(column) {
+        } else if (is_index || words == "ts") && self.has_regular_unix_times(column) {
             &[PackedDateAndTime, UnixTime]
         } else if is_index && self.runs_one_way(column) {
             &[Month, days, PackedDateAndTime]

@@ -2,16 +2,15 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Result};
+use crate::{Error, Note, Result, code_page};
 
 const SAVE_AS: &str = "save the table as CSV or xlsx";
 
 /// The first bytes of formats that are handed over by mistake.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
-    (b"\xD0\xCF\x11\xE0", "an old xls workbook or one with a password", SAVE_AS),
-    (b"\x1F\x8B", "compressed with gzip", "unpack it first"),
+    (b"\x1F\x8B", "compressed with gzip twice", "unpack it once"),
     (b"%PDF-", "a PDF document", SAVE_AS),
-    (b"PAR1\x15", "a Parquet file", SAVE_AS),
+    (b"PARE\x15", "an encrypted Parquet file", SAVE_AS),
     (b"\xFF\xFE\0\0", "UTF-32 text", "save it as UTF-8"),
     (b"<!doctype", "a web page", SAVE_AS),
     (b"<html", "a web page", SAVE_AS),
@@ -21,7 +20,11 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
 ];
 
 /// The text and the name of its encoding. UTF-8 is taken over without a copy.
-pub(crate) fn decode(mut bytes: Vec<u8>, label: Option<&str>) -> Result<(String, &'static str)> {
+pub(crate) fn decode(
+    mut bytes: Vec<u8>,
+    label: Option<&str>,
+    notes: &mut Vec<Note>,
+) -> Result<(String, &'static str)> {
     for &(magic, what, cure) in FOREIGN {
         if bytes.get(..magic.len()).is_some_and(|start| start.eq_ignore_ascii_case(magic)) {
             return Err(Error::Unsupported { what, cure });
@@ -37,7 +40,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>, label: Option<&str>) -> Result<(String,
         _ => match String::from_utf8(bytes) {
             Ok(text) => (text, UTF_8),
             Err(_) if declared.is_some() => return Err(Error::Encoding { encoding: "UTF-8" }),
-            Err(other) => (convert(other.as_bytes(), WINDOWS_1252)?, WINDOWS_1252),
+            Err(other) => in_code_page(other.as_bytes(), notes)?,
         },
     };
     // DOS programs end a file with Ctrl-Z.
@@ -46,6 +49,20 @@ pub(crate) fn decode(mut bytes: Vec<u8>, label: Option<&str>) -> Result<(String,
         return Err(Error::Unsupported { what: "binary data, not text", cure: SAVE_AS });
     }
     Ok((text, encoding.name()))
+}
+
+/// Text in the code page that it seems to be in, or else in Windows-1252.
+fn in_code_page(bytes: &[u8], notes: &mut Vec<Note>) -> Result<(String, &'static Encoding)> {
+    if let Some(guess) = code_page::guess(bytes)
+        && let Ok(text) = convert(bytes, guess.encoding)
+    {
+        let name = guess.encoding.name();
+        let message = format!("read as {name} text; if names are garbled, use --encoding");
+        let make = if guess.is_confirmed { Note::info } else { Note::warning };
+        notes.push(make("encoding", message));
+        return Ok((text, guess.encoding));
+    }
+    Ok((convert(bytes, WINDOWS_1252)?, WINDOWS_1252))
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding> {

@@ -39,7 +39,7 @@ pub enum Error {
     /// One of the [`limits`](crate::limits) was passed.
     #[error("the input is past the limit of {limit} {what}; save the part you need on its own")]
     TooLarge { what: &'static str, limit: usize },
-    /// The input is neither delimited text nor an xlsx workbook.
+    /// The input is in a form that is not read.
     #[error("the input is {what}; {cure}")]
     Unsupported { what: &'static str, cure: &'static str },
     /// The bytes are not text in the encoding that was declared.
@@ -191,6 +191,21 @@ pub enum Error {
         quoted(second)
     )]
     UnpairedRows { first: String, second: String },
+    /// A compressed or Parquet file could not be unpacked or parsed.
+    #[error("the {form} file is damaged ({}); fetch or save it again", printable(reason))]
+    Damaged { form: &'static str, reason: String },
+    /// A workbook holds a formula, but not its result.
+    #[error(
+        "{place}: the formula was never calculated; open the workbook in a spreadsheet program \
+         and save it"
+    )]
+    Uncalculated { place: Place },
+}
+
+impl Error {
+    pub(crate) fn damaged(form: &'static str, reason: impl fmt::Display) -> Self {
+        Self::Damaged { form, reason: reason.to_string().chars().take(200).collect() }
+    }
 }
 
 fn shown(path: &Path) -> String {

@@ -48,6 +48,8 @@ pub(crate) struct Grid {
     pub(crate) single_precision: Vec<usize>,
     /// Whether the grid is a sheet of a workbook whose day numbers start in 1904.
     pub(crate) counts_days_from_1904: bool,
+    /// The column and line of each formula that was saved without a result, in rising order.
+    pub(crate) uncalculated: Vec<(usize, usize)>,
 }
 
 impl Grid {

@@ -39,7 +39,10 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
             None if own.is_empty() || is_shared.contains(own) => parts.join(" "),
             None => own.into(),
         };
-        columns.push(Column::new(name, parts, index));
+        let described =
+            layout.metadata.iter().filter(|_| index > 0).map(|&row| grid.cell(row, index));
+        let aliases = described.filter(|cell| Content::of(cell) == Content::Word).map(Into::into);
+        columns.push(Column { aliases: aliases.collect(), ..Column::new(name, parts, index) });
     }
     make_unique(&mut columns);
     Ok(columns)

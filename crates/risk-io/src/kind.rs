@@ -156,7 +156,9 @@ fn is_price_but_for_negatives(values: &[f64]) -> bool {
     let negatives: Vec<f64> = values.iter().copied().filter(|&value| value < 0.0).collect();
     let is_one_code = negatives.iter().all(|&value| value == negatives[0]);
     let is_at_most_one_in = |count: usize| is_one_code || count * negatives.len() <= values.len();
-    if !is_at_most_one_in(4) {
+    // The returns of an illiquid stock are mostly zero, and else one tick of nearly the same size.
+    let zeros = values.iter().filter(|&&value| value == 0.0).count();
+    if !is_at_most_one_in(4) || 10 * zeros > values.len() {
         return false;
     }
     let logs: Vec<f64> = values.iter().filter(|&&value| value > 0.0).map(|v| v.ln()).collect();

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::cell::{self, Content};
 use crate::grid::Grid;
+use crate::metadata_rows::{self, MetadataRows};
 use crate::note::counted;
 use crate::output::quoted;
 use crate::{Error, Note, ReadOptions, Result, vocabulary};
@@ -24,6 +25,25 @@ pub(crate) struct Layout {
     pub(crate) body: Vec<u32>,
     /// What each column holds in the first rows.
     pub(crate) contents: Vec<Content>,
+    /// The rows above the data that describe each column, in or around the header.
+    pub(crate) metadata: Vec<usize>,
+}
+
+impl Layout {
+    /// The layout of a grid that holds nothing but a table, with its header rows on line 0.
+    pub(crate) fn of_stored_table(grid: &Grid) -> Self {
+        let first = (0..grid.len()).take_while(|&row| grid.line(row) == 0).count();
+        let content = |column: usize| {
+            let rows = (first..grid.len()).take(100);
+            Content::prevailing(rows.map(|row| Content::of(&grid.cell(row, column))))
+        };
+        Self {
+            header: 0..first,
+            body: (first as u32..grid.len() as u32).collect(),
+            contents: (0..grid.width(0)).map(content).collect(),
+            metadata: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,10 +74,20 @@ pub(crate) fn find(grid: &Grid, options: &ReadOptions, notes: &mut Vec<Note>) ->
     let no_data = || Error::NoData { first: grid.sentence(top) };
     let from = given.as_ref().map_or(top, |header| header.end);
     let shape = Shape::learn(grid, options, from).ok_or_else(no_data)?;
-    let header = match given {
-        Some(header) => header,
+    // `above_data` ends where the data starts. It is the header, unless metadata rows follow that.
+    let above_data = match &given {
+        Some(header) if header.is_empty() => header.clone(),
+        Some(header) => header.start..metadata_rows::skip(grid, &shape.contents, header.end),
         None => shape.header_above(shape.first_row().ok_or_else(no_data)?),
     };
+    let metadata = MetadataRows::above(grid, &shape.contents, above_data.end);
+    let names = || metadata.row_of_names(&above_data).map(|row| row..row + 1);
+    let header = given.or_else(names).unwrap_or(above_data.clone());
+    if header.end < above_data.end {
+        let lines = counted(above_data.end - header.end, "line");
+        let message = format!("skipped {lines} under the names that describe the columns");
+        notes.push(Note::info("metadata_rows", message));
+    }
     let titles = (0..header.start).filter(|&row| !grid.is_blank(row)).count();
     if titles > 0 {
         let (lines, text) = (counted(titles, "line"), quoted(&grid.sentence(top)));
@@ -65,11 +95,11 @@ pub(crate) fn find(grid: &Grid, options: &ReadOptions, notes: &mut Vec<Note>) ->
         let note = if shape.holds_data(0..header.start) { Note::warning } else { Note::info };
         notes.push(note("title", message));
     }
-    let body = shape.body(&header, notes);
+    let body = shape.body(&above_data, notes);
     if body.is_empty() {
         return Err(no_data());
     }
-    Ok(Layout { header, body, contents: shape.contents })
+    Ok(Layout { header, body, contents: shape.contents, metadata: metadata.rows })
 }
 
 fn given_header(grid: &Grid, line: usize) -> Result<Range<usize>> {

@@ -1,12 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-// Bytes become a `grid` of text cells, by `decode` and `separator` or by `workbook`. `layout` finds
-// the table in the grid, `header` names its columns, `dating` dates its rows and `roles` says what
-// each column is for. Numbers are parsed only when a column is asked for: `observations` puts them
-// in time order, `join` matches those of several columns, and `series` turns them into P&L.
+// Bytes become a `grid` of text cells, by `decode` and `separator`, `workbook` or `parquet_file`.
+// `layout` finds the table in the grid, `header` names its columns, `dating` dates its rows and
+// `roles` says what each column is for. Numbers are parsed only when a column is asked for:
+// `observations` puts them in time order, `join` matches those of several columns, `series` turns
+// them into P&L and `checks` warns of what looks wrong.
 mod cell;
 mod checks;
 mod clock;
+mod code_page;
 mod date;
 mod date_numbers;
 mod date_order;
@@ -15,6 +17,7 @@ mod dating;
 mod decode;
 mod error;
 mod grid;
+mod gzip;
 mod header;
 mod join;
 mod kind;
@@ -22,6 +25,7 @@ mod layout;
 pub mod limits;
 mod long;
 mod memory;
+mod metadata_rows;
 mod name;
 mod note;
 mod number;
@@ -29,10 +33,14 @@ mod numeric;
 mod observations;
 mod options;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet_file;
+mod quote_shape;
 mod read;
 mod roles;
 mod separator;
 mod series;
+mod source;
 mod statistics;
 mod table;
 mod time_column;
@@ -52,7 +60,8 @@ pub use options::{DateOrder, Decimal, ReadOptions, Separator};
 pub use output::{escape_formula, printable, replace_file, unescape_formula};
 pub use roles::Role;
 pub use series::Series;
-pub use table::{Column, Source, Table};
+pub use source::Source;
+pub use table::{Column, Table};
 pub use weights::{Weights, parse_weights, read_weights};
 
 type Result<T> = std::result::Result<T, Error>;

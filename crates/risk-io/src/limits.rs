@@ -4,11 +4,11 @@ use crate::{Error, Result};
 
 /// Bytes in a file or stream: 1 GiB.
 pub const FILE_BYTES: usize = 1 << 30;
-/// Bytes in a workbook once unpacked, and in the text of one sheet: 1 GiB.
+/// Bytes in a workbook, gzip or Parquet file once unpacked, and in the text of its cells: 1 GiB.
 pub const UNPACKED_BYTES: usize = 1 << 30;
 /// Sheets in a workbook.
 pub const SHEETS: usize = 5_000;
-/// Fields in one row.
+/// Fields in one row, and names in a long table.
 pub const COLUMNS: usize = 20_000;
 /// Rows in a file or sheet.
 pub const ROWS: usize = 20_000_000;

@@ -72,7 +72,11 @@ impl Table {
             let column = &self.columns[at];
             let words = column.words();
             match column.role {
-                Role::Text => !column.is_default && !vocabulary::is_time(&words),
+                Role::Text => {
+                    !column.is_default
+                        && !vocabulary::is_time(&words)
+                        && self.time_format(column).is_none()
+                }
                 Role::Numbers | Role::Index => {
                     let is_code =
                         |cell: Cow<'_, str>| !cell.trim_end_matches(".0").contains(['.', ',', '-']);
@@ -252,6 +256,7 @@ impl Table {
                     false => format!("{name} {}", column.name),
                 },
                 parts: vec![name.clone(), column.name.clone()],
+                aliases: Vec::new(),
                 subset: Some(Arc::clone(&subset)),
                 ..column.clone()
             }));

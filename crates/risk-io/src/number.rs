@@ -16,6 +16,13 @@ pub(crate) fn is_currency(text: &str) -> bool {
     text.strip_prefix(CURRENCY_SIGNS) == Some("") || CURRENCY_WORDS.contains(&text)
 }
 
+/// The currency sign or code that a number is written with.
+pub(crate) fn currency_in(number: &str) -> Option<&str> {
+    let is_plain = |c: char| c.is_whitespace() || matches!(c, '-' | '−' | '+' | '(' | ')');
+    let mut ornaments = number.split(|c: char| c.is_ascii_digit());
+    ornaments.find_map(|text| Some(text.trim_matches(is_plain)).filter(|text| is_currency(text)))
+}
+
 /// Whether the text is a number under either decimal mark.
 pub(crate) fn is_number(text: &str) -> bool {
     parse(text, Decimal::Point).or_else(|| parse(text, Decimal::Comma)).is_some()

@@ -22,6 +22,7 @@ pub(crate) enum MarkEvidence {
 impl Table {
     /// The value in each row of a column, and a note if its decimal mark deserves one.
     pub(crate) fn parse(&self, column: &Column) -> Result<(Vec<Option<f64>>, Option<Note>)> {
+        self.check_calculated(column)?;
         let (decimal, note) = match self.decimal {
             Some(decimal) => (decimal, None),
             None => self.decimal_of(column)?,

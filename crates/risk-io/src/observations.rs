@@ -1,6 +1,5 @@
 //! The values of one column, oldest first.
 
-use crate::note::counted;
 use crate::timeline::Timeline;
 use crate::{Column, Date, Error, Kind, Note, Result, Role, Table};
 
@@ -116,8 +115,8 @@ impl Table {
         let is_kept = |at: &usize| copies.binary_search_by_key(at, |&(copy, _)| copy).is_err();
         found.keep(&(0..found.rows.len()).filter(is_kept).collect::<Vec<_>>());
         let remark = format!(
-            "{first_date} is repeated with the same value; dropped {} of this sort",
-            counted(copies.len(), "row")
+            "{first_date} is repeated with the same value, so the copy is dropped ({} found)",
+            copies.len()
         );
         found.notes.push(Note::warning("repeated_rows", found.column.says(remark)));
         Ok(())

@@ -1,15 +1,18 @@
 //! Writing files whole, and keeping users' text inert in spreadsheets and terminals.
 
 use std::borrow::Cow;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
+
+use tempfile::TempPath;
 
 use crate::{Error, Result};
 
 /// Replaces the file at `path` with what `write` produces, whole or not at all.
 ///
-/// The content goes to a temporary file in the same folder, which is synced and then renamed. An
+/// The content goes to a nameless file in the same folder, so a process that is killed meanwhile
+/// leaves nothing behind. Once complete, it is synced and takes the place of the target. An
 /// existing file keeps its permissions, and a symbolic link to one is followed. A device or pipe
 /// cannot be replaced, so it is written to directly.
 ///
@@ -39,14 +42,52 @@ fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
         None => std::path::absolute(path)?,
     };
     let folder = target.parent().ok_or(io::ErrorKind::InvalidInput)?;
-    // Created like any other file, since the default for temporary files is private to the user.
-    let temporary = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    if let Some(old) = existing {
-        temporary.as_file().set_permissions(old.permissions())?;
+    // A file without a name vanishes with the process, however that ends.
+    let mut content = tempfile::tempfile_in(folder)?;
+    fill(&content)?;
+    let permissions = existing.map(|old| old.permissions());
+    let named = match link_into(folder, &content, permissions.clone()) {
+        Ok(named) => named,
+        Err(_) => copy_into(folder, &mut content, permissions)?,
+    };
+    named.persist(target).map_err(|failure| failure.error)
+}
+
+/// Gives a nameless file a temporary name, which the file system may not support.
+#[cfg(target_os = "linux")]
+fn link_into(folder: &Path, file: &File, permissions: Option<Permissions>) -> io::Result<TempPath> {
+    use rustix::fs::{AtFlags, CWD, linkat};
+    use std::os::fd::AsRawFd;
+
+    if let Some(permissions) = permissions {
+        file.set_permissions(permissions)?;
     }
-    fill(temporary.as_file())?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(target).map(drop).map_err(|failure| failure.error)
+    file.sync_all()?;
+    let open_file = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let link = |name: &Path| Ok(linkat(CWD, &open_file, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+    Ok(tempfile::Builder::new().make_in(folder, link)?.into_temp_path())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn link_into(_: &Path, _: &File, _: Option<Permissions>) -> io::Result<TempPath> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// Copies a nameless file to one with a temporary name.
+fn copy_into(
+    folder: &Path,
+    file: &mut File,
+    permissions: Option<Permissions>,
+) -> io::Result<TempPath> {
+    // Created like any other file, since the default for temporary files is private to the user.
+    let mut copy = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    if let Some(permissions) = permissions {
+        copy.as_file().set_permissions(permissions)?;
+    }
+    file.rewind()?;
+    io::copy(file, copy.as_file_mut())?;
+    copy.as_file().sync_all()?;
+    Ok(copy.into_temp_path())
 }
 
 fn could_run(text: &str) -> bool {

@@ -9,9 +9,13 @@ use std::sync::OnceLock;
 use sha2::{Digest, Sha256};
 
 use crate::grid::Grid;
+use crate::layout::Layout;
 use crate::limits::{self, check};
-use crate::{Decimal, Error, Note, ReadOptions, Result, Source, Table};
-use crate::{decode, header, layout, number, separator, vocabulary, workbook};
+#[cfg(feature = "parquet")]
+use crate::parquet_file::read as read_parquet;
+use crate::source::Form;
+use crate::{Decimal, Error, Note, Place, ReadOptions, Result, Source, Table};
+use crate::{decode, gzip, header, layout, number, separator, vocabulary, workbook};
 
 impl ReadOptions {
     /// Reads the table in a file.
@@ -30,18 +34,16 @@ impl ReadOptions {
         self.read_bytes(read_all(reader, 0).map_err(|cause| Error::Read { path: None, cause })?)
     }
 
-    /// Reads the table in the bytes of a text file or workbook. A `Vec<u8>` or `String` is kept as
-    /// the table's storage, without a copy.
+    /// Reads the table in the bytes of a text file, workbook or Parquet file, which may be
+    /// compressed with gzip. A `Vec<u8>` or `String` of UTF-8 text is kept without a copy.
     ///
     /// # Errors
     /// If there is no table, a row has too many fields, a date is faulty or ambiguous, an option
     /// does not fit the input, or a limit is passed. Faults in numbers show when a column is read.
     pub fn read_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Table> {
         let mut table = self.open(bytes.into())?;
-        let layout = layout::find(&table.grid, self, &mut table.notes)?;
+        let layout = table.find_layout(self)?;
         let columns = header::columns(&table.grid, &layout, &mut table.notes)?;
-        table.source.header_line = layout.header.clone().next().map(|row| table.grid.line(row));
-        table.read_missing_codes(layout.header.end);
         (table.body, table.columns) = (layout.body, columns);
         self.interpret(table)
     }
@@ -62,8 +64,9 @@ impl ReadOptions {
         check_size(bytes.len())?;
         let sha256 = hex_digest([&bytes[..]]);
         let mut notes = Vec::new();
-        let (grid, source) = self.grid(bytes, &mut notes)?;
-        Ok(self.table(grid, source, notes, sha256))
+        let is_gzipped = gzip::is_gzip(&bytes);
+        let (grid, source) = self.grid(gzip::unpack(bytes)?, &mut notes)?;
+        Ok(self.table(grid, Source { is_gzipped, ..source }, notes, sha256))
     }
 
     pub(crate) fn table(
@@ -99,23 +102,53 @@ impl ReadOptions {
     }
 
     fn grid(&self, bytes: Vec<u8>, notes: &mut Vec<Note>) -> Result<(Grid, Source)> {
-        if workbook::is_zip(&bytes) {
-            let (grid, sheet) = workbook::read(&bytes, self.sheet.as_deref(), notes)?;
-            return Ok((grid, Source { sheet: Some(sheet), ..Source::default() }));
+        if workbook::is_workbook(&bytes) {
+            return workbook::read(&bytes, self.sheet.as_deref(), notes);
         }
-        let (text, encoding) = decode::decode(bytes, self.encoding.as_deref())?;
-        if let Some(sheet) = &self.sheet {
-            let expected = "it only with an xlsx workbook: this input is text";
-            return Err(Error::InvalidOption { flag: "--sheet", value: sheet.clone(), expected });
+        let refuse_sheet = |expected| match self.sheet.clone() {
+            Some(value) => Err(Error::InvalidOption { flag: "--sheet", value, expected }),
+            None => Ok(()),
+        };
+        // The fifth byte starts a page or the metadata, which tells the file from a header `PAR1`.
+        if bytes.starts_with(b"PAR1") && (bytes.get(4) == Some(&0x15) || bytes.ends_with(b"PAR1")) {
+            refuse_sheet("it only with a workbook: this input is a Parquet file")?;
+            let source = Source { form: Form::Parquet, ..Source::default() };
+            return Ok((read_parquet(bytes, notes)?, source));
         }
+        let (text, encoding) = decode::decode(bytes, self.encoding.as_deref(), notes)?;
+        refuse_sheet("it only with a workbook: this input is text")?;
         let grid = separator::split(text, self)?;
-        let source =
-            Source { encoding: Some(encoding), separator: grid.separator, ..Source::default() };
-        Ok((grid, source))
+        let (encoding, separator) = (Some(encoding), grid.separator);
+        Ok((grid, Source { encoding, separator, form: Form::Text, ..Source::default() }))
     }
 }
 
+#[cfg(not(feature = "parquet"))]
+fn read_parquet(_: Vec<u8>, _: &mut Vec<Note>) -> Result<Grid> {
+    let cure = "save the table as CSV, or build `risk-io` with its feature `parquet`";
+    Err(Error::Unsupported { what: "a Parquet file", cure })
+}
+
 impl Table {
+    /// Finds the header and the rows of data, and takes up what the text above them says.
+    fn find_layout(&mut self, options: &ReadOptions) -> Result<Layout> {
+        if self.source.form == Form::Parquet {
+            return Ok(Layout::of_stored_table(&self.grid));
+        }
+        let found = layout::find(&self.grid, options, &mut self.notes);
+        if let (Err(Error::Empty | Error::NoData { .. }), Some(&(index, line))) =
+            (&found, self.grid.uncalculated.first())
+        {
+            let column = format!("column {}", index + 1);
+            return Err(Error::Uncalculated { place: Place { line, column } });
+        }
+        let layout = found?;
+        self.source.header_line = layout.header.clone().next().map(|row| self.grid.line(row));
+        let below_metadata = layout.metadata.last().map_or(0, |row| row + 1);
+        self.read_missing_codes(layout.header.end.max(below_metadata));
+        Ok(layout)
+    }
+
     /// Takes up codes from a line such as `Missing data are indicated by -99.99 or -999.`
     fn read_missing_codes(&mut self, rows_above: usize) {
         const MOST_CODES: usize = 10;

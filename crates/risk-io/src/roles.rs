@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::cell::Content;
+use crate::date_numbers::NumberFormat;
 use crate::output::listed;
 use crate::vocabulary::{self, Field};
 use crate::{Column, Note, Table, header};
@@ -74,6 +75,9 @@ impl Table {
                 (!field.is_close(), field != Field::Volume, field == Field::Price, field)
             });
         }
+        if self.close_field().is_none() {
+            self.find_quotes_by_shape();
+        }
         let numeric = self
             .columns
             .iter()
@@ -87,6 +91,8 @@ impl Table {
                 column.field == Some(Field::Volume) || close.is_some() && column.words() == "vol";
             if is_volume && column.role != Role::Dates {
                 self.columns[at].role = Role::Volume;
+            } else if numeric > 1 && self.holds_unused_times(column) {
+                self.columns[at].role = Role::Dates;
             } else if column.role == Role::Numbers && numeric > 1 && self.is_index(column, at == 0)
             {
                 self.columns[at].role = Role::Index;
@@ -131,6 +137,12 @@ impl Table {
             || best == Field::AdjustedClose && has(Field::Close)
             || filled().any(|column| column.parts.iter().any(is_bare));
         (best <= Field::Price && is_quotes).then_some(best)
+    }
+
+    /// Whether a column such as `close_time` holds Unix times, although it dates no rows.
+    fn holds_unused_times(&self, column: &Column) -> bool {
+        vocabulary::is_time(&column.words())
+            && self.number_format(column, false) == Some(NumberFormat::UnixTime)
     }
 
     fn is_index(&self, column: &Column, is_first: bool) -> bool {

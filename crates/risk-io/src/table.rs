@@ -10,45 +10,7 @@ use crate::numeric::MarkEvidence;
 use crate::output::quoted;
 use crate::timeline::Timeline;
 use crate::vocabulary::{self, Field};
-use crate::{Date, Decimal, Error, Note, Place, Result, Role, Separator, Time, name_key};
-
-/// The form of the input. It displays as one line.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Source {
-    /// The sheet that was read, if the input is an xlsx workbook.
-    pub sheet: Option<String>,
-    /// The encoding, if the input is text.
-    pub encoding: Option<&'static str>,
-    /// The separator, if the input is text.
-    pub separator: Option<Separator>,
-    /// The first line of the header, if there is one.
-    pub header_line: Option<usize>,
-    /// The column that dates the rows, if one does.
-    pub date_column: Option<String>,
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(sheet) = &self.sheet {
-            write!(f, "xlsx workbook, sheet {}", quoted(sheet))?;
-        }
-        if let (Some(encoding), Some(separator)) = (self.encoding, self.separator) {
-            write!(f, "{encoding} text, separator {separator}")?;
-        }
-        match self.header_line {
-            None if self.sheet.is_none() && self.encoding.is_none() => {
-                write!(f, "columns in memory")?
-            }
-            Some(line) => write!(f, ", header on line {line}")?,
-            None => write!(f, ", no header")?,
-        }
-        match &self.date_column {
-            Some(name) => write!(f, ", dates in {}", quoted(name)),
-            None => write!(f, ", no dates"),
-        }
-    }
-}
+use crate::{Date, Decimal, Error, Note, Place, Result, Role, Source, Time, name_key};
 
 /// One column of a [`Table`].
 #[derive(Clone, Debug)]
@@ -59,6 +21,8 @@ pub struct Column {
     pub(crate) heading: String,
     /// Its cells in the header rows.
     pub(crate) parts: Vec<String>,
+    /// Its cells in rows that describe it above or below the header. They select it too.
+    pub(crate) aliases: Vec<String>,
     /// Its position in the grid.
     pub(crate) index: usize,
     pub(crate) role: Role,
@@ -77,6 +41,7 @@ impl Column {
             heading: name.clone(),
             name,
             parts,
+            aliases: Vec::new(),
             index,
             role: Role::Text,
             field: None,
@@ -258,7 +223,8 @@ impl Table {
         self.lookup.clear();
         for (at, column) in self.columns.iter().enumerate() {
             let others = [column.name.clone(), column.parts.join(" ")];
-            for name in others.iter().chain(&column.parts).filter(|name| !name.is_empty()) {
+            let names = others.iter().chain(&column.parts).chain(&column.aliases);
+            for name in names.filter(|name| !name.is_empty()) {
                 let found = self.lookup.entry(name_key(name)).or_default();
                 if found.last() != Some(&at) {
                     found.push(at);
@@ -315,6 +281,20 @@ impl Table {
 
     pub(crate) fn cells(&self, index: usize) -> impl Iterator<Item = Cow<'_, str>> {
         (0..self.rows()).map(move |row| self.cell(row, index))
+    }
+
+    /// Refuses a column that has a formula without a result in one of its rows.
+    pub(crate) fn check_calculated(&self, column: &Column) -> Result<()> {
+        let formulas = &self.grid.uncalculated;
+        if formulas.is_empty() {
+            return Ok(());
+        }
+        let lacks_result =
+            |&row: &usize| formulas.binary_search(&(column.index, self.line(row))).is_ok();
+        match self.rows_of(column).find(lacks_result) {
+            Some(row) => Err(Error::Uncalculated { place: self.place(row, column) }),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn is_stored_number(&self, row: usize, column: &Column) -> bool {

@@ -9,7 +9,7 @@ use crate::{Column, Note, Role, Table, date, vocabulary};
 
 /// How a column writes its times.
 #[derive(Clone, Copy)]
-enum TimeFormat {
+pub(crate) enum TimeFormat {
     /// `9:30`, alone or after a date.
     Text,
     /// `0.395833`
@@ -48,14 +48,16 @@ impl Table {
         if timeline.has_times_of_day() {
             return;
         }
-        let found = block
-            .filter(|&at| at != date_column)
-            .find_map(|at| Some((at, self.time_format(&self.columns[at], at == date_column + 1)?)));
-        let Some((at, format)) = found else { return };
+        let is_announced = |at: usize| {
+            at == date_column + 1 || vocabulary::is_time_of_day(&self.columns[at].words())
+        };
+        let others = block.filter(|&at| at != date_column);
+        let found = others.filter_map(|at| Some((at, self.time_format(&self.columns[at])?)));
+        let Some((at, format)) = found.min_by_key(|&(at, _)| !is_announced(at)) else { return };
         let column = &self.columns[at];
         let is_needed = timeline.has_repeated_dates();
-        // With one row a day, numbers and second dates may be meant as something else.
-        if column.role != Role::Text && !is_needed {
+        // With one row a day, numbers, second dates and other columns may mean something else.
+        if !(is_needed || column.role == Role::Text && is_announced(at)) {
             return;
         }
         *timeline = Timeline::of_dates(std::mem::take(&mut timeline.dates));
@@ -72,12 +74,12 @@ impl Table {
         }
     }
 
-    fn time_format(&self, column: &Column, follows_dates: bool) -> Option<TimeFormat> {
+    pub(crate) fn time_format(&self, column: &Column) -> Option<TimeFormat> {
         let words = column.words();
         let is_named = vocabulary::is_time_of_day(&words);
         let filled = || self.cells(column.index).filter(|cell| !is_missing(cell));
         let format = match column.role {
-            Role::Text if is_named || follows_dates => TimeFormat::Text,
+            Role::Text => TimeFormat::Text,
             Role::Dates if is_named && !vocabulary::is_secondary_date(&words) => TimeFormat::Text,
             // A longer name, such as `time value`, is that of a quantity.
             Role::Numbers if is_named && (!words.contains(' ') || vocabulary::is_time(&words)) => {

@@ -98,6 +98,7 @@ impl Table {
         order: Option<DateOrder>,
         notes: &mut Vec<Note>,
     ) -> Result<Timeline> {
+        self.check_calculated(column)?;
         let mut timeline;
         if let Some(format) = self.number_format(column, is_given) {
             let remark = format!("read as {}", format.description());

@@ -36,7 +36,7 @@ pub(crate) fn is_date(words: &str) -> bool {
 
 /// A name for a place in time, which may be a date or a count.
 pub(crate) fn is_time(words: &str) -> bool {
-    const OTHERS: &str = "week|period|dt|ts|unix|epoch|opentime|closetime|날짜|일자|기준일|基準日|\
+    const OTHERS: &str = "week|period|dt|unix|epoch|opentime|closetime|날짜|일자|기준일|基準日|\
                           年月日|交易日期|tarih|päivämäärä|dato";
     const BEFORE_TIME: &str = "open|close|opening|closing|start|end|local|gmt|utc|unix|epoch|bar|\
                                trade|quote|event";
@@ -115,6 +115,42 @@ pub(crate) fn is_summary(label: &str) -> bool {
     const LABELS: &str = "total|totals|grand total|sum|summe|gesamt|average|avg|mean|median|\
                           mittelwert|min|minimum|max|maximum|std|stdev|std dev|count";
     label.len() <= 16 && is(&words(label), LABELS)
+}
+
+/// The label of a row that gives a property of each column, and not its name.
+pub(crate) fn is_property(words: &str) -> bool {
+    const LABELS: &str = "unit|units|currency|multiplier|decimals|frequency|type|source|comment|\
+        notes|update|updated|publication|dimension|einheit|währung|dezimalstellen|quelle|kommentar|\
+        stand|zeitangabe|unité|magnitude|méthode|unidad|unidades|fuente|frecuencia|notas|fonte";
+    has(words, LABELS)
+}
+
+/// A name for the column that gives each row's currency.
+pub(crate) fn heads_currencies(words: &str) -> bool {
+    has(
+        words,
+        "currency|ccy|crncy|curcd|währung|devise|moneda|moeda|divisa|waluta|валюта|币种|通貨|통화",
+    )
+}
+
+/// A name for a yield, spread or interest rate.
+pub(crate) fn is_rate(words: &str) -> bool {
+    const NAMES: &str = "yield|yields|yld|ytm|spread|spreads|oas|interest rate|interest rates|\
+        swap rate|policy rate|bank rate|deposit rate|mortgage rate|funds rate|bill rate|\
+        treasury rate|short rate|constant maturity|fedfunds|libor|euribor|sofr|sonia|eonia|estr|\
+        zins|zinssatz|umlaufrendite|taux d intérêt|rendimiento|利回り|金利|利率|금리";
+    // FRED's Treasury yields, such as `DGS10`.
+    let is_treasury_code =
+        words.strip_prefix("dgs").is_some_and(|rest| rest.starts_with(char::is_numeric));
+    // `High yield` is a class of bonds, and `Yield fund` has a price.
+    let words = words.replace("high yield", "");
+    (has(&words, NAMES) || is_treasury_code) && !has(&words, "price|nav|etf|fund")
+}
+
+/// A name for logarithmic returns.
+pub(crate) fn is_log_return(words: &str) -> bool {
+    has(words, "logret|logrets|logreturn|logreturns|lnret|logrendite|dlog")
+        || has(words, "log|ln|logarithmic") && has(words, "return|returns|ret|rets|rendite|diff|r")
 }
 
 /// The label of a sum.
@@ -199,29 +235,43 @@ impl Field {
     }
 }
 
-const CLOSE: &str = "close|closing|schlusskurs|schluss|clôture|cierre|chiusura|zamkniecie";
+const CLOSE: &str = "close|closing|schlusskurs|schluss|clôture|cloture|cierre|chiusura|zamkniecie|\
+    zamknięcie|fechamento|fecho|slotkoers|stängningskurs|slutkurs|kapanış|закрытие|закрытия|收盘|\
+    收盘价|收盤|收盤價|終値|종가";
+const ADJUSTED: &str = "adj|adjusted|ajustado|ajusté|ajustée|aggiustata|rettificata|bereinigter";
+const ADJUSTED_CLOSE: &str = "adjclose|调整后收盘价|复权收盘价|調整後終値|終値調整値|수정종가";
+const LAST: &str = "last|px last|last price|settle|zuletzt|dernier|último|ultimo|última|ostatnio|\
+    laatste|senaste|şimdi|最新价|현재가";
+const PRICE: &str = "price|kurs|preço|precio|prix|cours|prezzo|cena|цена|fiyat";
+const OPEN_HIGH_LOW: &str = "open|high|low|eröffnung|hoch|tief|abertura|máxima|mínima|apertura|\
+    máximo|mínimo|ouverture|ouv|haut|massimo|minimo|otwarcie|najwyzszy|najwyższy|najnizszy|\
+    najniższy|hoog|laag|öppning|högst|lägst|açılış|yüksek|düşük|откр|открытие|открытия|макс|\
+    максимум|минимум|开盘|开盘价|最高|最高价|最低|最低价|開盤|開盤價|開市|最高價|最低價|始値|高値|安値|\
+    시가|고가|저가";
+const VOLUME: &str = "volume|volumen|wolumen|adjvolume|volumi|hacim|объём|объем|成交量|交易量|\
+    成交股數|出来高|거래량";
+/// Words that make a name such as `Previous close` no field of the row's own quote.
+const DERIVED: &str = "pnl|p l|return|returns|ret|loss|change|chg|prev|previous|anterior|\
+    précédente|precedente|vortag";
 
 pub(crate) fn field(words: &str) -> Option<Field> {
-    if has(words, "pnl|p l|return|returns|ret|loss|change|chg|prev|previous") || is_time(words) {
+    let last_word = words.trim_end_matches(" price").rsplit(' ').next()?;
+    if has(words, DERIVED) || is_time(words) {
         None
-    } else if has(words, "volume|volumen|wolumen|adjvolume") || is(words, "stück|stücke|turnover")
-    {
+    } else if has(words, VOLUME) || is(words, "stück|stücke|turnover") {
         Some(Field::Volume)
-    } else if has(words, "adjclose")
-        || has(words, "adj|adjusted") && has(words, CLOSE)
+    } else if has(words, ADJUSTED_CLOSE)
+        || has(words, ADJUSTED) && has(words, CLOSE)
         || words.rsplit(' ').next() == Some("adjusted")
     {
         Some(Field::AdjustedClose)
     } else if has(words, CLOSE) {
         Some(Field::Close)
-    } else if is(words, "last|px last|last price|settle|zuletzt|dernier|último") {
+    } else if is(words, LAST) {
         Some(Field::Last)
-    } else if is(words, "price|kurs") {
+    } else if is(words, PRICE) {
         Some(Field::Price)
-    } else if is(
-        words.trim_end_matches(" price").rsplit(' ').next()?,
-        "open|high|low|eröffnung|hoch|tief",
-    ) {
+    } else if is(last_word, OPEN_HIGH_LOW) {
         Some(Field::OpenHighLow)
     } else {
         None

@@ -10,7 +10,8 @@ use entries::Entry;
 use crate::grid::Grid;
 use crate::output::quoted;
 use crate::{
-    Column, Decimal, Error, Note, ReadOptions, Result, Role, Table, name_key, number, read,
+    Column, Decimal, Error, Note, Place, ReadOptions, Result, Role, Table, gzip, name_key, number,
+    read,
 };
 
 /// The holdings of a portfolio, as [`Table::read_weights`] finds them.
@@ -76,9 +77,16 @@ impl Table {
 }
 
 fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
-    let mut file = ReadOptions::new().open(with_tabs(bytes))?;
+    let mut file = ReadOptions::new().open(with_tabs(gzip::unpack(bytes)?))?;
     let mut notes = notes_on_form(&file);
-    let entries = entries::find(&file.grid, data, &mut notes)?;
+    let entries = entries::find(&file.grid, data, &mut notes).map_err(|error| {
+        match file.grid.uncalculated.first() {
+            Some(&(_, line)) => {
+                Error::Uncalculated { place: Place { line, column: "weight".into() } }
+            }
+            None => error,
+        }
+    })?;
 
     let mut seen = HashSet::new();
     for Entry { name, row, .. } in &entries {

@@ -1,147 +1,176 @@
-//! One sheet of an xlsx workbook as a grid.
+//! One sheet of a workbook as a grid.
+
+mod archive;
+mod ods_size;
+mod sheet;
 
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
+use std::panic::catch_unwind;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{
+    Data, Ods, Reader, Sheet, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsb, Xlsx,
+};
+use sheet::SheetBuilder;
 
 use crate::grid::Grid;
 use crate::limits::{self, check};
 use crate::output::{listed, quoted};
-use crate::{Error, Note, Result, number};
-
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+use crate::source::Form;
+use crate::{Error, Note, Result, Source, number};
 
 /// A sheet with this many rows of numbers is taken for data, not for a cover page.
 const DATA_ROWS: usize = 20;
 
-pub(crate) fn is_zip(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
+/// The start of the container that holds an xls workbook, or any workbook with a password.
+const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+
+enum Workbook<'a> {
+    Xlsx(Xlsx<Cursor<&'a [u8]>>),
+    Xlsb(Xlsb<Cursor<&'a [u8]>>),
+    Xls(Xls<Cursor<&'a [u8]>>),
+    Ods { book: Ods<Cursor<&'a [u8]>>, is_1904: bool },
+}
+
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(COMPOUND_FILE)
 }
 
 fn damaged(reason: impl Display) -> Error {
     Error::Workbook { reason: reason.to_string().chars().take(200).collect() }
 }
 
-/// The sheet asked for, else the first visible one that holds data, with its name.
+/// The sheet asked for, else the first visible one that holds data.
 pub(crate) fn read(
     bytes: &[u8],
     wanted: Option<&str>,
     notes: &mut Vec<Note>,
-) -> Result<(Grid, String)> {
-    check_archive(bytes)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let sheets = workbook.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
-    let (names, visible): (Vec<_>, Vec<_>) =
-        sheets.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).unzip();
-    check(names.len(), limits::SHEETS, "sheets")?;
-    if let Some(wanted) = wanted {
-        let by_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-        let by_name =
-            names.iter().find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
-        return match by_name.or_else(by_position) {
-            Some(name) => Ok((load(&mut workbook, name)?, name.clone())),
-            None => Err(Error::UnknownSheet { name: wanted.into(), available: names }),
+) -> Result<(Grid, Source)> {
+    // The parsers trust some of a file's offsets, and may panic on a damaged one.
+    let outcome = catch_unwind(|| {
+        let (mut workbook, form) = Workbook::open(bytes)?;
+        let mut notes = Vec::new();
+        let (grid, sheet) = workbook.choose_sheet(wanted, &mut notes)?;
+        Ok((grid, Source { sheet: Some(sheet), form, ..Source::default() }, notes))
+    });
+    let (grid, source, found) = outcome.unwrap_or_else(|_| Err(damaged("it cannot be parsed")))?;
+    notes.extend(found);
+    Ok((grid, source))
+}
+
+impl<'a> Workbook<'a> {
+    fn open(bytes: &'a [u8]) -> Result<(Self, Form)> {
+        let form =
+            if bytes.starts_with(COMPOUND_FILE) { Form::Xls } else { archive::check_zip(bytes)? };
+        let workbook = match form {
+            Form::Xls => Self::Xls(open_xls(bytes)?),
+            Form::Xlsb => Self::Xlsb(Xlsb::new(Cursor::new(bytes)).map_err(damaged)?),
+            Form::Ods => {
+                let is_1904 = ods_size::check_content(bytes)?.counts_days_from_1904;
+                Self::Ods { book: Ods::new(Cursor::new(bytes)).map_err(damaged)?, is_1904 }
+            }
+            _ => Self::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?),
         };
+        Ok((workbook, form))
     }
-    let mut best: Option<(usize, Grid, &String)> = None;
-    for (name, _) in names.iter().zip(visible).filter(|&(_, visible)| visible) {
-        let grid = load(&mut workbook, name)?;
-        let has_number = |&row: &usize| grid.filled(row).any(|cell| number::is_number(&cell));
-        let rows = (0..grid.len()).filter(has_number).take(DATA_ROWS).count();
-        if best.as_ref().is_none_or(|(most, ..)| rows > *most) {
-            best = Some((rows, grid, name));
-        }
-        if rows == DATA_ROWS {
-            break;
-        }
-    }
-    let (_, grid, name) = best.ok_or(Error::Empty)?;
-    if names.len() > 1 {
-        let message = format!("read sheet {}; --sheet takes {}", quoted(name), listed(&names));
-        notes.push(Note::warning("other_sheets", message));
-    }
-    Ok((grid, name.clone()))
-}
 
-/// Refuses an archive that is no workbook or unpacks past the limit, whatever sizes it declares.
-fn check_archive(bytes: &[u8]) -> Result<()> {
-    let within = |size: u64| {
-        let size = usize::try_from(size).unwrap_or(usize::MAX);
-        check(size, limits::UNPACKED_BYTES, "bytes in an unpacked workbook")
-    };
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut declared, mut has_workbook) = (0_u64, false);
-    for index in 0..archive.len() {
-        let entry = archive.by_index_raw(index).map_err(damaged)?;
-        declared = declared.saturating_add(entry.size());
-        has_workbook |= entry.name_raw().to_ascii_lowercase().ends_with(b"workbook.xml");
-    }
-    if !has_workbook {
-        let cure = "unpack it, or save the table as CSV or xlsx";
-        return Err(Error::Unsupported { what: "a zip archive but no xlsx workbook", cure });
-    }
-    within(declared)?;
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(damaged)?;
-        let size = entry.size();
-        if io::copy(&mut entry.take(size + 1), &mut io::sink()).map_err(damaged)? > size {
-            return Err(damaged("a part is larger than it declares"));
+    fn sheets(&self) -> &[Sheet] {
+        match self {
+            Self::Xlsx(book) => book.sheets_metadata(),
+            Self::Xlsb(book) => book.sheets_metadata(),
+            Self::Xls(book) => book.sheets_metadata(),
+            Self::Ods { book, .. } => book.sheets_metadata(),
         }
     }
-    Ok(())
-}
 
-/// Streams the cells, so that the range which a sheet declares or spans is never allocated.
-fn load(workbook: &mut Workbook<'_>, name: &str) -> Result<Grid> {
-    let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let mut grid = Grid::default();
-    let (mut last_line, mut width) = (0, 0);
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let (text, is_number) = spell(cell.get_value());
-        if text.is_empty() {
-            continue;
+    fn choose_sheet(
+        &mut self,
+        wanted: Option<&str>,
+        notes: &mut Vec<Note>,
+    ) -> Result<(Grid, String)> {
+        let sheets = self.sheets().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let (names, visible): (Vec<_>, Vec<_>) = sheets
+            .map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible))
+            .unzip();
+        check(names.len(), limits::SHEETS, "sheets")?;
+        if let Some(wanted) = wanted {
+            let by_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+            let by_name = names
+                .iter()
+                .find(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
+            return match by_name.or_else(by_position) {
+                Some(name) => Ok((self.load(name)?.finish(notes), name.clone())),
+                None => Err(Error::UnknownSheet { name: wanted.into(), available: names }),
+            };
         }
-        let (row, column) = cell.get_position();
-        let (line, column) = (row.saturating_add(1), column as usize);
-        check(column.saturating_add(1), limits::COLUMNS, "columns")?;
-        if (line, column) < (last_line, width) {
-            return Err(damaged("its cells are out of order"));
-        }
-        if line > last_line {
-            check(line as usize, limits::ROWS, "rows")?;
-            for line in last_line + 1..=line {
-                grid.push_row(line)?;
+        let mut best: Option<(usize, SheetBuilder, &String)> = None;
+        for (name, _) in names.iter().zip(visible).filter(|&(_, visible)| visible) {
+            let sheet = self.load(name)?;
+            let grid = &sheet.grid;
+            let has_number = |&row: &usize| grid.filled(row).any(|cell| number::is_number(&cell));
+            let rows = (0..grid.len()).filter(has_number).take(DATA_ROWS).count();
+            if best.as_ref().is_none_or(|(most, ..)| rows > *most) {
+                best = Some((rows, sheet, name));
             }
-            (last_line, width) = (line, 0);
+            if rows == DATA_ROWS {
+                break;
+            }
         }
-        for _ in width..column {
-            grid.push_cell("", false)?;
+        let (_, sheet, name) = best.ok_or(Error::Empty)?;
+        if names.len() > 1 {
+            let message = format!("read sheet {}; --sheet takes {}", quoted(name), listed(&names));
+            notes.push(Note::warning("other_sheets", message));
         }
-        grid.push_cell(&text, is_number)?;
-        width = column + 1;
+        Ok((sheet.finish(notes), name.clone()))
     }
-    Ok(grid)
+
+    /// Streams the cells where the format allows, so that the range of a sheet is not allocated.
+    fn load(&mut self, name: &str) -> Result<SheetBuilder> {
+        let mut sheet = SheetBuilder::default();
+        sheet.grid.counts_days_from_1904 = match self {
+            Self::Xlsx(book) => {
+                let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                    sheet.add(cell.pos, &cell.value.into(), cell.formula.is_some())?;
+                }
+                drop(cells);
+                book.has_1904_epoch()
+            }
+            Self::Xlsb(book) => {
+                let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                    sheet.add(cell.get_position(), &cell.get_value().clone().into(), false)?;
+                }
+                drop(cells);
+                book.has_1904_epoch()
+            }
+            Self::Xls(book) => {
+                let formulas = book.worksheet_formula(name).map_err(damaged)?;
+                sheet.add_range(&book.worksheet_range(name).map_err(damaged)?, &formulas)?;
+                book.has_1904_epoch()
+            }
+            Self::Ods { book, is_1904 } => {
+                let formulas = book.worksheet_formula(name).map_err(damaged)?;
+                sheet.add_range(&book.worksheet_range(name).map_err(damaged)?, &formulas)?;
+                *is_1904
+            }
+        };
+        Ok(sheet)
+    }
 }
 
-/// A cell as text, and whether it is stored as a number. Floats print so as to read back exactly.
-fn spell(value: &DataRef<'_>) -> (String, bool) {
-    let text = match value {
-        DataRef::Int(number) => return (number.to_string(), true),
-        DataRef::Float(number) => return (number.to_string(), true),
-        DataRef::DateTime(moment) => match moment.to_ymd_hms_milli() {
-            (year, month, day, ..) if moment.is_datetime() && moment.as_f64() >= 1.0 => {
-                format!("{year:04}-{month:02}-{day:02}")
-            }
-            (.., hour, minute, second, _) => format!("{hour:02}:{minute:02}:{second:02}"),
+fn open_xls(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>> {
+    // The parser allocates the whole range of every sheet.
+    let mut options = XlsOptions::default();
+    options.max_cells = limits::UNPACKED_BYTES / size_of::<Data>();
+    Xls::new_with_options(Cursor::new(bytes), options).map_err(|error| match error {
+        XlsError::CellLimitExceeded { max, .. } => {
+            Error::TooLarge { what: "cells in the ranges of an xls workbook", limit: max }
+        }
+        XlsError::Password | XlsError::Cfb(_) => Error::Unsupported {
+            what: "a damaged xls workbook, a workbook with a password, or another Office document",
+            cure: "save the table as CSV, or as a workbook without a password",
         },
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.clone()
-        }
-        DataRef::SharedString(text) => (*text).into(),
-        DataRef::Bool(truth) => truth.to_string(),
-        DataRef::Error(error) => error.to_string(),
-        DataRef::Empty => String::new(),
-    };
-    (text, false)
+        other => damaged(other),
+    })
 }

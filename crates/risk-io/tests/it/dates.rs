@@ -128,3 +128,53 @@ fn dates_that_may_be_wrong_or_unread_are_flagged() {
         assert!(note(read(text).notes(), "undated").contains("oldest first"));
     }
 }
+
+#[test]
+fn other_calendars_and_languages_give_the_same_day() {
+    for cell in [
+        "2019- 05- 07",
+        "2019. 5. 7.",
+        "2019년 5월 7일",
+        "2019年05月07日(火)",
+        "２０１９年５月７日",
+        "R1.5.7",
+        "令和元年5月7日",
+        "108/05/07",
+        "民國108年5月7日",
+        "1080507",
+        "2019-W19-2",
+        "7 maja 2019",
+        "7 мая 2019 г.",
+        "7 Mayıs 2019",
+    ] {
+        let found = dates(&[cell]).map_err(|error| error.to_string());
+        assert_eq!(found, Ok(vec![date(2019, 5, 7)]), "{cell}");
+    }
+    assert_eq!(dates(&["2020W01"]).unwrap(), [date(2019, 12, 30)]);
+    assert_eq!(dates(&["99/12/31", "100/01/03"]).unwrap(), [date(2010, 12, 31), date(2011, 1, 3)]);
+}
+
+#[test]
+fn year_month_and_day_may_stand_in_separate_columns() {
+    for (text, last) in [
+        ("year,month,day,x\n2024,2,1,2.5\n2024,1,31,1.5\n", date(2024, 2, 1)),
+        ("x,Monat,Jahr\n2.5,Feb,2024\n1.5,Jan,2024\n", date(2024, 2, 1)),
+        ("Year,Quarter,x\n2024,Q2,2.5\n2024,Q1,1.5\n", date(2024, 4, 1)),
+    ] {
+        let series = first_series(&ReadOptions::new(), text).unwrap();
+        assert_eq!((series.values, series.dates.unwrap()[1]), (vec![1.5, 2.5], last));
+    }
+}
+
+#[test]
+fn a_column_that_resembles_dates_is_never_ignored_in_silence() {
+    for cells in
+        [["FY2024 P2", "FY2024 P1"], ["10:00", "09:00"], ["Feb 2", "Feb 1"], ["2/1", "1/31"]]
+    {
+        let table = read(&format!("label,x\n{},1.5\n{},2.5\n", cells[0], cells[1]));
+        assert!(note(table.notes(), "undated").starts_with("column `label`: "));
+    }
+    assert!(
+        read("label,x\nDesk 1,1.5\nDesk 2,2.5\n").notes().iter().all(|note| !note.is_warning())
+    );
+}

@@ -1,6 +1,8 @@
 //! Tests of the reader through its public interface.
 
+mod checks;
 mod columns;
+mod containers;
 mod dates;
 mod joins;
 mod layout;
@@ -10,6 +12,7 @@ mod memory;
 mod numbers;
 mod output;
 mod properties;
+mod quotes;
 mod samples;
 mod series;
 mod times;
@@ -17,12 +20,49 @@ mod weights;
 mod workbooks;
 
 use std::fmt::Debug;
+use std::path::PathBuf;
 
 use risk_io::{Error, Kind, Note, ReadOptions, Series, Table};
 
 #[track_caller]
 fn read(text: &str) -> Table {
     ReadOptions::new().read_bytes(text).unwrap_or_else(|error| panic!("{text:?}: {error}"))
+}
+
+fn data_path(file: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests", "data", file].iter().collect()
+}
+
+/// Values in (−0.5, 0.5) from Lehmer's generator, with no dependence between neighbours.
+fn noise() -> Vec<f64> {
+    let states = std::iter::successors(Some(1_u64), |state| Some(state * 48_271 % 2_147_483_647));
+    states.skip(1).take(500).map(|state| state as f64 / 2_147_483_647.0 - 0.5).collect()
+}
+
+/// Uses a table in every way. Each gives sound series, or an error that is safe to print.
+fn assert_sound(table: Result<Table, Error>) {
+    let assert_printable = |error: Error| assert!(!error.to_string().contains(char::is_control));
+    let table = match table.and_then(|table| table.split_by_name(None, &[] as &[&str])) {
+        Ok(table) => table,
+        Err(error) => return assert_printable(error),
+    };
+    let names: Vec<_> = table.columns().iter().map(|column| column.name()).collect();
+    for name in &names {
+        assert_eq!(table.column(name).unwrap().name(), *name);
+    }
+    let kinds = [Kind::Prices, Kind::Losses, Kind::Levels, Kind::LogReturns].map(Some);
+    for kind in kinds.into_iter().chain([None]) {
+        for names in names.windows(1).chain(names.windows(2)) {
+            let all = table.aligned(names, kind).map_err(assert_printable).unwrap_or_default();
+            for series in &all {
+                let count = series.values.len();
+                assert!(count == all[0].values.len() && series.dates == all[0].dates);
+                assert!(count > 0 && series.values.iter().all(|value| value.is_finite()));
+                assert!(series.dates.iter().all(|dates| dates.len() == count && dates.is_sorted()));
+                assert!(series.times.iter().all(|times| times.len() == count));
+            }
+        }
+    }
 }
 
 fn defaults(table: &Table) -> Vec<String> {

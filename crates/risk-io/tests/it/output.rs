@@ -57,3 +57,19 @@ fn control_characters_never_reach_the_terminal() {
         &[r"`a\u{1b}b`", r"`\u{7}`"],
     );
 }
+
+#[test]
+fn nothing_has_a_name_while_it_is_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let (new, plain) = (folder.path().join("new"), folder.path().join("plain"));
+    let written = replace_file(&new, |out| {
+        out.write_all(&[b'x'; 100_000])?;
+        // Windows shows a file until it deletes it, when the process ends.
+        assert!(cfg!(windows) || fs::read_dir(folder.path())?.next().is_none());
+        Ok(())
+    });
+    written.unwrap();
+    fs::write(&plain, "").unwrap();
+    let permissions = |path| fs::metadata(path).unwrap().permissions();
+    assert_eq!(permissions(&new), permissions(&plain));
+}

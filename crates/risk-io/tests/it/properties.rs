@@ -145,6 +145,30 @@ const PIECES: &[&str] = &[
     "=",
     "\u{1b}",
     "missing -99",
+    "9:30",
+    "T",
+    "+01:00",
+    "오후 ",
+    "H30.",
+    "年",
+    "W05",
+    "weight",
+    "Source",
+];
+
+/// Names of columns, each with the cells that it may hold.
+const COLUMNS: &[(&str, &[&str])] = &[
+    ("date", &["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-06", "2024-03-04", ""]),
+    ("Date B", &["2024-01-01 23:00-02:00", "2024-01-02 01:00Z", "2024-01-02 24:00", "2024-01-02"]),
+    ("time", &["9:30", "10:00", "4 pm", "25:00", ""]),
+    ("time", &["93000", "1709557200", "0.5", "1e308"]),
+    ("year", &["2023", "2024", "-1"]),
+    ("month", &["1", "2", "Mar", "13"]),
+    ("ticker", &["A", "a", "B.L", "Total", ""]),
+    ("currency", &["USD", "EUR"]),
+    ("close", &["1", "2", "100", "0", "$4", ""]),
+    ("loss", &["1", "2,5", ""]),
+    ("weight", &["-1e308", "1e308", "5e-324", "0", "1.5", "NA"]),
 ];
 
 proptest! {
@@ -180,20 +204,58 @@ proptest! {
     #[test]
     fn any_text_gives_finite_series_or_a_printable_error(pieces in vec(select(PIECES), 0..60)) {
         let text = pieces.concat();
-        let mut errors = Vec::from_iter(parse_weights(&*text).err());
-        match ReadOptions::new().read_bytes(text) {
-            Ok(table) => for column in table.columns() {
-                prop_assert_eq!(table.column(column.name())?.name(), column.name());
-                for kind in [None, Some(Kind::Prices), Some(Kind::Losses)] {
-                    match table.series(column.name(), kind) {
-                        Ok(series) => prop_assert!(series.values.iter().all(|x| x.is_finite())),
-                        Err(error) => errors.push(error),
-                    }
-                }
-            },
-            Err(error) => errors.push(error),
+        if let Err(error) = parse_weights(&*text) {
+            prop_assert!(!error.to_string().contains(char::is_control));
         }
-        prop_assert!(errors.iter().all(|error| !error.to_string().contains(char::is_control)));
+        crate::assert_sound(ReadOptions::new().read_bytes(text));
+    }
+
+    #[test]
+    fn any_table_of_awkward_cells_gives_sound_series_or_a_printable_error(
+        columns in vec(select(COLUMNS), 1..6),
+        picks in vec(any::<[prop::sample::Index; 6]>(), 1..14),
+    ) {
+        let mut lines = vec![columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(";")];
+        for picks in picks {
+            let cells = columns.iter().zip(picks).map(|((_, cells), pick)| *pick.get(cells));
+            lines.push(cells.collect::<Vec<_>>().join(";"));
+        }
+        let text = lines.join("\n");
+        prop_assert!(parse_weights(&*text).iter().flatten().all(|(_, weight)| weight.is_finite()));
+        for options in [ReadOptions::new(), ReadOptions::new().with_date_column("none")] {
+            crate::assert_sound(options.read_bytes(&*text));
+        }
+    }
+
+    #[test]
+    fn wide_long_and_block_tables_give_the_same_portfolio(
+        prices in vec(any::<[Option<std::num::NonZeroU8>; 2]>(), 0..20),
+        newest_first: bool,
+        is_intraday: bool,
+    ) {
+        let mut rows: Vec<_> = [[Some(1), Some(2)], [Some(3), Some(4)]].into_iter()
+            .chain(prices.iter().map(|pair| pair.map(|price| price.map(u8::from))))
+            .zip(date(2024, 1, 1).at(9, 0, 0, 0).series(if is_intraday { 1.hour() } else { 1.day() }))
+            .collect();
+        if newest_first {
+            rows.reverse();
+        }
+        let text = |price: Option<u8>| price.map(|price| price.to_string()).unwrap_or_default();
+        let own = |at: usize| {
+            rows.iter().filter_map(move |(pair, when)| Some(format!("{when};{}", pair[at]?)))
+        };
+        let padded = |at: usize| own(at).chain(std::iter::repeat(";".into()));
+        let wide = rows.iter().map(|([a, b], when)| format!("{when};{};{}\n", text(*a), text(*b)));
+        let long = own(1).map(|row| format!("B;{row}\n")).chain(own(0).map(|row| format!("A;{row}\n")));
+        let blocks = padded(0).zip(padded(1)).take(rows.len()).map(|(a, b)| format!("{a};{b}\n"));
+        let portfolio = |header: &str, body: String| {
+            let table = crate::read(&format!("{header}\n{body}")).split_by_name(None, &["A", "B"]);
+            let all = table.unwrap().aligned(&["A", "B"], Some(Kind::Prices)).unwrap();
+            all.into_iter().map(|series| (series.dates, series.times, series.values)).collect::<Vec<_>>()
+        };
+        let expected = portfolio("date;A;B", wide.collect());
+        prop_assert_eq!(&portfolio("ticker;date;price", long.collect()), &expected);
+        prop_assert_eq!(&portfolio("date;A;date;B", blocks.collect()), &expected);
     }
 
     #[test]

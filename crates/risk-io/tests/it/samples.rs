@@ -1,62 +1,97 @@
 //! One simulated series as vendors, spreadsheets, R and pandas write it.
 
-use std::path::PathBuf;
-
-use risk_io::{DateOrder, Error, Kind, ReadOptions, Series};
+use risk_io::{DateOrder, Error, Kind, ReadOptions, Series, parse_weights};
 use serde_json::Value;
 
-use crate::note;
+use crate::{data_path, note};
 
-fn path(file: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests", "data", file].iter().collect()
+fn cases(file: &str) -> Vec<Value> {
+    serde_json::from_slice(&std::fs::read(data_path(file)).unwrap()).unwrap()
 }
 
-fn run(case: &Value, infer_kind: bool) -> Result<Series, Error> {
+fn flag<'a>(case: &'a Value, name: &str) -> Option<&'a str> {
     let arguments = case["args"].as_array().unwrap();
-    let flag =
-        |name| arguments.chunks(2).find(|pair| pair[0] == name).and_then(|pair| pair[1].as_str());
-    let table = ReadOptions::new().read_path(path(case["file"].as_str().unwrap()))?;
-    let names = table.select(flag("--column").as_slice())?;
-    assert_eq!(names.len(), 1, "{case}");
-    let kind: Kind = flag("--kind").unwrap().parse()?;
-    let series = table.series(&names[0], (!infer_kind).then_some(kind))?;
-    assert_eq!((series.kind, series.kind_inferred), (kind, infer_kind), "{case}");
-    Ok(series)
+    arguments.chunks(2).find(|pair| pair[0] == name).and_then(|pair| pair[1].as_str())
+}
+
+/// The one series of a case, or the weighted sum of its holdings.
+fn run(case: &Value, folder: &str, kind: Option<Kind>) -> Result<Series, Error> {
+    let file = data_path(folder).join(case["file"].as_str().unwrap());
+    let mut holdings = match flag(case, "--weights") {
+        Some(weights) => parse_weights(weights.replace(',', "\n"))?,
+        None => Vec::from_iter(flag(case, "--column").map(|name| (name.into(), 1.0))),
+    };
+    holdings.retain(|&(_, weight)| weight != 0.0);
+    let (wanted, mut weights): (Vec<_>, Vec<_>) = holdings.into_iter().unzip();
+    weights.resize(weights.len().max(1), 1.0);
+    let table = ReadOptions::new().read_path(file)?.split_by_name(kind, &wanted)?;
+    let all = table.aligned(&table.select(&wanted)?, kind)?;
+    assert_eq!(all.len(), weights.len(), "{case}");
+    let mut sum = all[0].clone();
+    for (at, value) in sum.values.iter_mut().enumerate() {
+        *value = all.iter().zip(&weights).map(|(series, weight)| weight * series.values[at]).sum();
+    }
+    Ok(sum)
+}
+
+#[track_caller]
+fn assert_expected(case: &Value, result: &Result<Series, Error>) {
+    let mentions = |key: &str, text: String| {
+        let words = case[key].as_array();
+        words.map(|all| all.iter().any(|word| text.to_lowercase().contains(word.as_str().unwrap())))
+    };
+    let series = match result {
+        Ok(series) => series,
+        Err(error) => {
+            return assert_eq!(
+                mentions("error_mentions", error.to_string()),
+                Some(true),
+                "{case}: {error}"
+            );
+        }
+    };
+    let warnings = series.notes.iter().filter(|note| note.is_warning()).map(ToString::to_string);
+    assert_ne!(mentions("warning_mentions", warnings.collect()), Some(false), "{case}");
+    if case["observations"].is_null() && case["error_mentions"].is_null() {
+        return;
+    }
+    assert_eq!(series.values.len(), case["observations"], "{case}");
+    let (sum, expected) = (series.values.iter().sum::<f64>(), case["sum"].as_f64().unwrap());
+    assert!((sum - expected).abs() <= 1e-9 * expected.abs().max(1.0), "{case}: {sum}");
+    let dates = series.dates.as_deref().unwrap_or_default();
+    for (date, key) in [(dates.first(), "first_date"), (dates.last(), "last_date")] {
+        assert_eq!(date.map(ToString::to_string).as_deref(), case[key].as_str(), "{case}");
+    }
 }
 
 #[test]
 fn every_sample_gives_its_expected_result_with_the_kind_given_or_inferred() {
-    let cases: Vec<Value> =
-        serde_json::from_slice(&std::fs::read(path("expected.json")).unwrap()).unwrap();
+    let cases = cases("expected.json");
     assert_eq!(cases.len(), 27);
     for (case, infer_kind) in cases.iter().flat_map(|case| [(case, false), (case, true)]) {
-        match (run(case, infer_kind), case["error_mentions"].as_array()) {
-            (Ok(series), None) => {
-                let (sum, expected) =
-                    (series.values.iter().sum::<f64>(), case["sum"].as_f64().unwrap());
-                assert!((sum - expected).abs() <= 1e-9 * expected.abs().max(1.0), "{case}: {sum}");
-                assert_eq!(series.values.len(), case["observations"], "{case}");
-                let dates = series.dates.unwrap_or_default();
-                for (date, key) in [(dates.first(), "first_date"), (dates.last(), "last_date")] {
-                    assert_eq!(
-                        date.map(ToString::to_string).as_deref(),
-                        case[key].as_str(),
-                        "{case}"
-                    );
-                }
-            }
-            (Err(error), Some(mentions)) => {
-                let message = error.to_string().to_lowercase();
-                assert!(
-                    mentions.iter().any(|word| message.contains(word.as_str().unwrap())),
-                    "{message}"
-                );
+        let kind: Kind = flag(case, "--kind").unwrap().parse().unwrap();
+        let result = run(case, "", (!infer_kind).then_some(kind));
+        assert_expected(case, &result);
+        match result {
+            Ok(series) => assert_eq!((series.kind, series.kind_inferred), (kind, infer_kind)),
+            Err(error) => {
                 let has_faulty_line =
                     !["refuse_1.csv", "refuse_5.csv"].contains(&case["file"].as_str().unwrap());
-                assert_eq!(message.contains("line 152"), has_faulty_line, "{message}");
+                assert_eq!(error.to_string().contains("line 152"), has_faulty_line, "{error}");
             }
-            (result, _) => panic!("{case}: {result:?}"),
         }
+    }
+}
+
+#[test]
+fn every_further_sample_gives_its_expected_result() {
+    let cases = cases("more/expected.json");
+    assert_eq!(cases.len(), 24);
+    for case in
+        cases.iter().filter(|case| cfg!(feature = "parquet") || case["file"] != "prices.parquet")
+    {
+        let kind = flag(case, "--kind").map(|kind| kind.parse().unwrap());
+        assert_expected(case, &run(case, "more", kind));
     }
 }
 
@@ -73,13 +108,16 @@ fn the_close_is_the_default_of_every_quote_file() {
         ("time_zones.csv", "Close"),
         ("workbook.xlsx", "Close"),
     ] {
-        assert_eq!(crate::defaults(&ReadOptions::new().read_path(path(file)).unwrap()), [close]);
+        assert_eq!(
+            crate::defaults(&ReadOptions::new().read_path(data_path(file)).unwrap()),
+            [close]
+        );
     }
 }
 
 #[test]
 fn the_way_a_file_was_read_is_reported() {
-    let read = |file| ReadOptions::new().read_path(path(file)).unwrap();
+    let read = |file| ReadOptions::new().read_path(data_path(file)).unwrap();
     assert_eq!(
         read("german_excel.csv").source().to_string(),
         "windows-1252 text, separator semicolon, header on line 1, dates in `Datum`"
@@ -99,13 +137,14 @@ fn the_way_a_file_was_read_is_reported() {
 fn options_settle_what_the_samples_leave_open() {
     let monthly = ReadOptions::new()
         .with_date_order(DateOrder::DayFirst)
-        .read_path(path("refuse_1.csv"))
+        .read_path(data_path("refuse_1.csv"))
         .unwrap();
     assert_eq!(monthly.dates().unwrap()[1], Some(jiff::civil::date(1998, 2, 1)));
-    let second = ReadOptions::new().with_header_line(312).read_path(path("french.csv")).unwrap();
+    let second =
+        ReadOptions::new().with_header_line(312).read_path(data_path("french.csv")).unwrap();
     assert_eq!((second.rows(), second.numbers("med 40").unwrap()[0]), (300, Some(0.97)));
     let suspended =
-        ReadOptions::new().with_missing("Suspended").read_path(path("refuse_4.csv")).unwrap();
+        ReadOptions::new().with_missing("Suspended").read_path(data_path("refuse_4.csv")).unwrap();
     assert_eq!(suspended.series("close", None).unwrap().dropped, 1);
 }
 

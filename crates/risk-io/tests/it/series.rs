@@ -3,18 +3,12 @@
 use jiff::{ToSpan, civil::date};
 use risk_io::{Error, Kind, Series};
 
-use crate::{assert_close, assert_fails, defaults, note, read};
+use crate::{assert_close, assert_fails, defaults, noise, note, read};
 
-fn daily(name: &str, values: &[f64], kind: Option<Kind>) -> Result<Series, Error> {
+pub(crate) fn daily(name: &str, values: &[f64], kind: Option<Kind>) -> Result<Series, Error> {
     let days = date(2020, 1, 1).series(1.day());
     let rows: String = days.zip(values).map(|(day, value)| format!("{day},{value:e}\n")).collect();
     read(&format!("date,{name}\n{rows}")).series(name, kind)
-}
-
-/// Values in (−0.5, 0.5) from Lehmer's generator, with no dependence between neighbours.
-fn noise() -> Vec<f64> {
-    let states = std::iter::successors(Some(1_u64), |state| Some(state * 48_271 % 2_147_483_647));
-    states.skip(1).take(500).map(|state| state as f64 / 2_147_483_647.0 - 0.5).collect()
 }
 
 #[test]

@@ -35,6 +35,16 @@ fn times_come_from_the_date_cell_a_column_or_a_number() {
 }
 
 #[test]
+fn a_second_column_of_unix_times_is_never_a_series() {
+    let table = read("open_time,close_time,TS\n1709510400000,1709596799999,1.5\n");
+    assert_eq!(
+        (defaults(&table), table.dates().unwrap()[0]),
+        (vec!["TS".into()], Some(date(2024, 3, 4)))
+    );
+    assert_fails(table.series("close_time", None), &["holds dates"]);
+}
+
+#[test]
 fn the_repeated_hour_of_a_clock_change_is_ordered_by_its_offset() {
     for (summer, winter) in [("+02:00", "+01:00"), (" CEST", " CET")] {
         let text = format!(

@@ -1,8 +1,10 @@
 //! Sheets, stored numbers and dates, and sparse ranges.
 
+use std::io::{Cursor, Write, read_to_string};
+
 use jiff::civil::date;
 use risk_io::{Decimal, ReadOptions};
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 
 use crate::{assert_fails, first_series, note};
 
@@ -86,4 +88,26 @@ fn an_archive_is_judged_before_it_is_unpacked() {
     };
     assert_fails(with_declared_size(2_000_000_000), &["limit", "unpacked workbook"]);
     assert_fails(with_declared_size(10), &["damaged"]);
+}
+
+#[test]
+fn formulas_that_all_give_zero_are_flagged_and_empty_results_are_missing() {
+    let mut sheet = data("Data", 1.5);
+    sheet.write_formula(4, 2, "=1+1").unwrap().write_formula(5, 2, "=2+2").unwrap();
+    let table = ReadOptions::new().read_bytes(save([sheet])).unwrap();
+    assert!(note(table.notes(), "uncalculated_formulas").contains("never calculated"));
+
+    // Excel saves a result of empty text as `<c t="str"><f>..</f><v></v></c>`.
+    let mut sheet = data("Data", 1.5);
+    sheet.write_formula(4, 2, Formula::new("=\"\"").set_result("MARK")).unwrap();
+    let mut source = zip::ZipArchive::new(Cursor::new(save([sheet]))).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..source.len() {
+        let part = source.by_index(index).unwrap();
+        let name = String::from_utf8_lossy(part.name_raw()).into_owned();
+        copy.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        copy.write_all(read_to_string(part).unwrap().replace("MARK", "").as_bytes()).unwrap();
+    }
+    let series = first_series(&ReadOptions::new(), copy.finish().unwrap().into_inner()).unwrap();
+    assert_eq!(series.dropped, 1);
 }

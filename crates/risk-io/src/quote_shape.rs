@@ -1,0 +1,88 @@
+//! Quote files that are known by their numbers, since they have no header in a known language.
+
+use crate::output::quoted;
+use crate::statistics::median;
+use crate::vocabulary::Field;
+use crate::{Column, Decimal, Note, Role, Table, number};
+
+const SAMPLE_ROWS: usize = 250;
+const LEAST_ROWS: usize = 20;
+/// A table with more columns of numbers than this is a panel, and not one instrument's quotes.
+const MOST_COLUMNS: usize = 12;
+
+impl Table {
+    /// Marks four neighbouring columns as open, high, low and close if they behave so.
+    pub(crate) fn find_quotes_by_shape(&mut self) {
+        let holds_numbers = |&at: &usize| self.columns[at].role == Role::Numbers;
+        let numeric: Vec<usize> = (0..self.columns.len()).filter(holds_numbers).collect();
+        let names_close = |column: &Column| column.field.is_some_and(Field::is_close);
+        if !(4..=MOST_COLUMNS).contains(&numeric.len()) || self.columns.iter().any(names_close) {
+            return;
+        }
+        let mut rows: Vec<usize> = (0..self.rows().min(SAMPLE_ROWS)).collect();
+        if let Some(timeline) = self.timelines.first() {
+            rows.sort_by_key(|&row| timeline.key(row, true));
+        }
+        let close_among = |four: &[usize]| {
+            let with_mark = |decimal| {
+                let value = |row, at: usize| {
+                    number::parse(&self.cell(row, self.columns[at].index), decimal)
+                };
+                let bar = |&row: &usize| {
+                    Some([
+                        value(row, four[0])?,
+                        value(row, four[1])?,
+                        value(row, four[2])?,
+                        value(row, four[3])?,
+                    ])
+                };
+                close_position(&rows.iter().filter_map(bar).collect::<Vec<_>>())
+            };
+            with_mark(Decimal::Point).or_else(|| with_mark(Decimal::Comma))
+        };
+        let mut found =
+            numeric.windows(4).filter_map(|four| Some((four, four[close_among(four)?])));
+        let Some((four, close)) = found.next() else { return };
+        // Further quotes to the right are those of another instrument.
+        if found.any(|(other, _)| other[0] > four[3]) {
+            return;
+        }
+        for &at in four {
+            self.columns[at].field =
+                Some(if at == close { Field::Close } else { Field::OpenHighLow });
+        }
+        let message = format!(
+            "the numbers behave as open, high, low and close, with the close in {}; --column picks \
+             another",
+            quoted(&self.columns[close].name)
+        );
+        self.notes.push(Note::warning("quotes_by_shape", message));
+    }
+}
+
+/// Which of four columns is the close, if the rows, oldest first, are bars of prices.
+fn close_position(bars: &[[f64; 4]]) -> Option<usize> {
+    if bars.len() < LEAST_ROWS {
+        return None;
+    }
+    let share = |holds: &dyn Fn(&[f64; 4]) -> bool| {
+        bars.iter().filter(|bar| holds(bar)).count() as f64 / bars.len() as f64
+    };
+    // Vendors' data has a few bars that break the rule.
+    let high = (0..4).find(|&at| share(&|bar| bar.iter().all(|&x| x <= bar[at])) >= 0.97)?;
+    let low =
+        (0..4).find(|&at| at != high && share(&|bar| bar.iter().all(|&x| x >= bar[at])) >= 0.97)?;
+    let mut inner = (0..4).filter(|&at| at != high && at != low);
+    let (a, b) = (inner.next()?, inner.next()?);
+    let cross_often = share(&|bar| bar[a] > bar[b]).min(share(&|bar| bar[a] < bar[b])) >= 0.15;
+
+    // From a close to the next open is one night. From an open to the next close is two sessions.
+    let step = |from: usize, to: usize| {
+        median(bars.windows(2).map(|pair| (pair[1][to] - pair[0][from]).abs()).collect())
+    };
+    let (a_to_b, b_to_a) = (step(a, b)?, step(b, a)?);
+    let (close, night, sessions) =
+        if a_to_b < b_to_a { (a, a_to_b, b_to_a) } else { (b, b_to_a, a_to_b) };
+    let range = median(bars.iter().map(|bar| bar[high] - bar[low]).collect())?;
+    (cross_often && night < 0.7 * sessions && range < 8.0 * sessions).then_some(close)
+}

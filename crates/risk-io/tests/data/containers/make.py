@@ -1,0 +1,166 @@
+"""Writes the files of this folder, all but the xlsb with their formats' usual libraries.
+
+Needs pandas, pyarrow, openpyxl, xlwt and odfpy. The numbers are made up.
+"""
+
+import datetime as dt
+import struct
+import zipfile
+from decimal import Decimal
+
+import openpyxl
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+DAYS = [dt.date(2024, 1, day) for day in (4, 3, 2)]
+HOURS = [dt.datetime(2024, 1, 2, hour, 30) for hour in (11, 10, 9)]
+VALUES = [3.5, 2.5, 1.5]
+
+
+def write_parquet():
+    types = pa.table(
+        {
+            "date": DAYS,
+            "double": [3.5, None, 1.5],
+            "single": pa.array([0.1, -99.99, None], pa.float32()),
+            "decimal": pa.array([Decimal("-1.234"), None, Decimal("0.1")], pa.decimal128(20, 3)),
+            "unsigned": pa.array([4_000_000_000, 1, 7], pa.uint32()),
+            "list": [[1], [2, 3], []],
+        }
+    )
+    codecs = ["snappy", "zstd", "gzip", "lz4", "none", "snappy"]
+    leaves = [*types.column_names[:-1], "list.list.element"]
+    pq.write_table(types, "types.parquet", compression=dict(zip(leaves, codecs)), row_group_size=2)
+
+    hours = pa.table({"when": HOURS, "x": VALUES})
+    pq.write_table(hours, "int96.parquet", use_deprecated_int96_timestamps=True)
+
+    midnights = pd.DatetimeIndex(DAYS).tz_localize("Asia/Tokyo")
+    pd.DataFrame({"x": VALUES}, index=midnights).to_parquet("pandas_tokyo.parquet")
+    pq.write_table(pa.table({"x": VALUES, "day": pa.array(midnights)}), "arrow_tokyo.parquet")
+
+    levels = pd.MultiIndex.from_product([["Close", "Open"], ["A", "B"]])
+    quotes = pd.DataFrame([[x] * 4 for x in VALUES], pd.DatetimeIndex(DAYS, name="Date"), levels)
+    quotes.to_parquet("pandas_levels.parquet")
+    pq.write_table(pa.table({"name": ["A", "B"], "weight": [0.6, 0.4]}), "weights.parquet")
+
+
+def write_xlsx():
+    book = openpyxl.Workbook()
+    book.active.append(["date", "x", "twice"])
+    for row, (day, value) in enumerate(zip(DAYS, VALUES), 2):
+        book.active.append([day, value, f"=2*B{row}"])
+    book.save("uncalculated.xlsx")
+
+    book = openpyxl.Workbook()
+    book.epoch = CALENDAR_MAC_1904
+    book.active.append(["date", "x"])
+    for day, value in zip(DAYS, VALUES):
+        book.active.append([(day - dt.date(1904, 1, 1)).days, value])
+    book.save("day_numbers_1904.xlsx")
+
+
+def write_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Hours")
+    style = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    sheet.write(1, 1, "when")
+    sheet.write(1, 2, "x")
+    for row, (hour, value) in enumerate(zip(HOURS, VALUES), 2):
+        sheet.write(row, 1, hour, style)
+        sheet.write(row, 2, value)
+    book.save("hours.xls")
+
+    book = xlwt.Workbook()
+    for name in "abc":
+        sheet = book.add_sheet(name)
+        sheet.write(0, 0, 1)
+        sheet.write(65_535, 255, 1)
+    book.save("sparse.xls")
+
+
+def write_xlsb():
+    def record(kind, body=b""):
+        return (
+            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
+            + bytes([len(body)])
+            + body
+        )
+
+    def text(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16le")
+
+    sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, 3, 0, 1)) + record(0x91)
+    rows = [("date", "x"), *((day.isoformat(), value) for day, value in zip(DAYS, VALUES))]
+    for row, cells in enumerate(rows):
+        sheet += record(0x00, struct.pack("<I", row) + bytes(13))
+        for column, cell in enumerate(cells):
+            place = struct.pack("<II", column, 0)
+            is_text = isinstance(cell, str)
+            sheet += (
+                record(6, place + text(cell))
+                if is_text
+                else record(5, place + struct.pack("<d", cell))
+            )
+    entry = record(0x9C, struct.pack("<II", 0, 1) + text("rId1") + text("Days"))
+    relation = '<Relationships><Relationship Id="rId1" Target="{}" Type="{}"/></Relationships>'
+    types = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"
+    with zipfile.ZipFile("days.xlsb", "w") as book:
+        book.writestr("_rels/.rels", relation.format("xl/workbook.bin", types + "officeDocument"))
+        book.writestr(
+            "xl/workbook.bin",
+            record(0x83) + record(0x8F) + entry + record(0x90) + record(0x9D) + record(0x84),
+        )
+        book.writestr(
+            "xl/_rels/workbook.bin.rels",
+            relation.format("worksheets/sheet1.bin", types + "worksheet"),
+        )
+        book.writestr("xl/worksheets/sheet1.bin", sheet + record(0x92) + record(0x82))
+
+
+def save_ods(name, rows):
+    table = Table(name="Hours")
+    for cells, repeats in rows:
+        row = TableRow(numberrowsrepeated=repeats)
+        for cell in cells:
+            row.addElement(cell)
+        table.addElement(row)
+    book = OpenDocumentSpreadsheet()
+    book.spreadsheet.addElement(table)
+    book.save(name)
+
+
+def write_ods():
+    def text(words):
+        cell = TableCell(valuetype="string")
+        cell.addElement(P(text=words))
+        return cell
+
+    rows = [([text("date"), text("time"), text("x"), text("twice")], 1)]
+    for hour, value in zip(HOURS, VALUES):
+        cells = [
+            TableCell(valuetype="date", datevalue=hour.date().isoformat()),
+            TableCell(valuetype="time", timevalue=hour.strftime("PT%HH%MM00S")),
+            TableCell(valuetype="float", value=value),
+            TableCell(formula="of:=2*[.C2]"),
+        ]
+        rows.append((cells, 1))
+    # LibreOffice pads a formatted sheet to its full size like this.
+    rows.append(([TableCell(numbercolumnsrepeated=16_384)], 1_048_572))
+    save_ods("hours.ods", rows)
+
+    wide = TableCell(valuetype="float", value=1, numbercolumnsrepeated=10_000)
+    save_ods("repeats.ods", [([wide], 1_000_000)])
+
+
+write_parquet()
+write_xlsx()
+write_xls()
+write_xlsb()
+write_ods()
