@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use risk_io::{Cells, Date, Error, Kind, ReadOptions, Series};
+use risk_io::{Cells, Date, Error, Kind, Note, ReadOptions, Series};
 
 const CODES: [&str; 5] = ["split", "unit_change", "bad_print", "filled_weekends", "stale_feed"];
 /// The factors by which the values are divided from some row on.
@@ -13,29 +13,36 @@ const FACTORS: [f64; 7] = [1.5, 2.0, 3.0, 4.0, 0.1, 100.0, 0.001];
 /// Each trial changes the middle of a stretch of this many rows.
 const STRETCH: usize = 250;
 
+fn warnings(dates: &[Date], values: Vec<f64>, kind: Kind) -> Result<Vec<Note>, Error> {
+    let table = ReadOptions::new().read_columns(&[
+        (vec!["date".into()], Cells::Texts(dates.iter().map(Date::to_string).collect())),
+        (vec!["x".into()], Cells::Numbers(values)),
+    ])?;
+    let notes = table.series("x", Some(kind))?.notes;
+    Ok(notes.into_iter().filter(|note| ["split", "unit_change"].contains(&note.code())).collect())
+}
+
 /// Whether a warning names the middle date, once the values from there on are divided by `factor`.
 fn is_found(dates: &[Date], values: &[f64], kind: Kind, factor: f64) -> Result<bool, Error> {
     let middle = values.len() / 2;
     let mut changed = values.to_vec();
     changed[middle..].iter_mut().for_each(|value| *value /= factor);
-    let table = ReadOptions::new().read_columns(&[
-        (vec!["date".into()], Cells::Texts(dates.iter().map(Date::to_string).collect())),
-        (vec!["x".into()], Cells::Numbers(changed)),
-    ])?;
     // Returns show a change of unit only over several rows, so its date may be a little off.
     let slack = if kind == Kind::Prices { 0 } else { 3 };
     let names_date = |text: String| {
         dates[middle - slack..=middle + slack].iter().any(|date| text.contains(&date.to_string()))
     };
-    let notes = table.series("x", Some(kind))?.notes;
-    Ok(notes.iter().any(|note| CODES[..2].contains(&note.code()) && names_date(note.to_string())))
+    Ok(warnings(dates, changed, kind)?.iter().any(|note| names_date(note.to_string())))
 }
 
 /// Counts of trials and of hits, by what was tried.
 type Tally = BTreeMap<String, (usize, usize)>;
 
 fn inject(series: &Series, tally: &mut Tally) -> Result<(), Error> {
-    let dates = series.dates.as_deref().unwrap_or_default();
+    let Some(dates) = series.dates.as_deref() else { return Ok(()) };
+    let (tried, hits) = tally.entry("clean returns, for a change of unit".into()).or_default();
+    *tried += 1;
+    *hits += warnings(dates, series.values.clone(), Kind::Returns)?.len();
     for (dates, returns) in dates.chunks_exact(STRETCH).zip(series.values.chunks_exact(STRETCH)) {
         let compound = |price: &mut f64, change: &f64| {
             *price *= 1.0 + change;

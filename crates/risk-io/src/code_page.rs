@@ -29,7 +29,7 @@ pub(crate) fn guess(bytes: &[u8]) -> Option<Guess> {
     detector.feed(&sample, true);
     let detected = detector.guess(None, Utf8Detection::Deny);
 
-    let mut candidates = vec![GBK, SHIFT_JIS, EUC_KR, BIG5, EUC_JP, WINDOWS_1251, KOI8_U, IBM866];
+    let mut candidates = [GBK, SHIFT_JIS, EUC_KR, BIG5, EUC_JP, WINDOWS_1251, KOI8_U, IBM866];
     candidates.sort_by_key(|&encoding| encoding != detected);
     let decoded = |encoding: &'static Encoding| {
         encoding.decode_without_bom_handling_and_without_replacement(&sample)

@@ -162,12 +162,16 @@ fn is_price_but_for_negatives(values: &[f64]) -> bool {
         return false;
     }
     let logs: Vec<f64> = values.iter().filter(|&&value| value > 0.0).map(|v| v.ln()).collect();
-    // This also works for a handful of values: one positive return is about twice or half the one
-    // before it, while a price moves by a few percent.
+    // One positive return is about twice or half the one before it. A price moves a few percent.
     let step = median(logs.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect());
-    let has_small_steps = logs.len() >= 4 && step.is_some_and(|step| step > 0.0 && step < 0.12);
-    let least = noise(logs.len()).max(0.5);
-    has_small_steps || is_at_most_one_in(20) && persistence(logs) > least
+    let has_small_steps = step.is_some_and(|step| step > 0.0 && step < 0.12);
+    match logs.len() {
+        ..3 => false,
+        // Too few to measure persistence. Of two steps, the median is the larger.
+        3 => has_small_steps && step < Some(0.06),
+        4..60 => has_small_steps,
+        _ => (has_small_steps || is_at_most_one_in(20)) && persistence(logs) > 0.5,
+    }
 }
 
 /// Whether the values persist once the top and bottom 5% are pulled in to the rest.

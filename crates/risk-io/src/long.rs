@@ -80,8 +80,7 @@ impl Table {
                 Role::Numbers | Role::Index => {
                     let is_code =
                         |cell: Cow<'_, str>| !cell.trim_end_matches(".0").contains(['.', ',', '-']);
-                    (vocabulary::heads_names(&words) || words == "id")
-                        && self.cells(column.index).all(is_code)
+                    vocabulary::heads_codes(&words) && self.cells(column.index).all(is_code)
                 }
                 _ => false,
             }

@@ -1,5 +1,6 @@
 //! Rows that describe each column, as central banks put them between the names and the data.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
 
@@ -34,31 +35,34 @@ impl<'a> MetadataRows<'a> {
         Self { grid, numeric, rows }
     }
 
-    /// The top row that tells the columns apart, if the last row above the data holds no names but
-    /// a property, such as the source. `header` is the rows that would be the header otherwise.
+    /// The top row that tells the columns apart, if the rows of `header`, which are the last above
+    /// the data, give properties such as the source and no names.
     pub(crate) fn row_of_names(&self, header: &Range<usize>) -> Option<usize> {
-        let gives_names = |&row: &usize| {
-            let is_name = |&at: &usize| {
-                matches!(Content::of(&self.grid.cell(row, at)), Content::Word | Content::Number)
+        let is_property = |row: usize| has_property_label(self.grid, row);
+        let last = self.rows.last().copied().filter(|&row| is_property(row))?;
+        // A lone row such as `Last update,Price` is an ordinary header.
+        let is_lone = self.rows.iter().filter(|&&row| is_property(row)).count() == 1;
+        let names_field =
+            self.cells(last).any(|cell| vocabulary::field(&vocabulary::words(&cell)).is_some());
+        if is_lone && (names_field || header.len() == 1) {
+            return None;
+        }
+        let tells_apart = |&row: &usize| {
+            let is_name = |cell: &Cow<'_, str>| {
+                matches!(Content::of(cell), Content::Word | Content::Number)
+                    && !vocabulary::is_unit(cell)
             };
-            !has_property_label(self.grid, row) && self.numeric.iter().all(is_name)
+            self.cells(row).filter(is_name).collect::<HashSet<_>>().len() == self.numeric.len()
         };
-        let last = *self.rows.last()?;
-        if !has_property_label(self.grid, last) {
+        if header.clone().rfind(tells_apart).is_some_and(|row| !is_property(row)) {
             return None;
         }
-        // A row of units under the names is part of an ordinary header.
-        let is_units =
-            self.numeric.iter().all(|&at| vocabulary::is_unit(&self.grid.cell(last, at)));
-        let mut candidates = self.rows.iter().copied().filter(gives_names);
-        let distinct = |row: usize| {
-            let names = self.numeric.iter().map(|&at| self.grid.cell(row, at));
-            names.collect::<HashSet<_>>().len()
-        };
-        if is_units && candidates.clone().any(|row| header.contains(&row)) {
-            return None;
-        }
-        candidates.find(|&row| distinct(row) == self.numeric.len())
+        self.rows.iter().copied().filter(|&row| !is_property(row)).find(tells_apart)
+    }
+
+    /// A row's cells over the columns of numbers.
+    fn cells(&self, row: usize) -> impl Iterator<Item = Cow<'a, str>> {
+        self.numeric.iter().map(move |&at| self.grid.cell(row, at))
     }
 }
 

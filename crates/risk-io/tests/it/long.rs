@@ -73,6 +73,7 @@ fn other_tables_come_back_unchanged() {
          2024-01-01 9:03,sell,5\n"
             .into(),
         "remark,x\na,1.5\na,2.5\nb,0.5\nb,1.5\n".into(),
+        "stock,x\n100,1.5\n102,2.5\n100,0.5\n102,1.5\n".into(),
         "ticker,x\nA,1.5\nB,2.5\nC,0.5\n".into(),
         two_names("date,state,loss", ["TX", "FL"], ""),
     ] {

@@ -92,3 +92,18 @@ fn any_row_of_metadata_selects_its_column() {
         assert_eq!(given.numbers("Y10").unwrap(), [Some(2.5), Some(2.6)]);
     }
 }
+
+#[test]
+fn an_ordinary_header_keeps_its_names_beside_such_rows() {
+    for header in [
+        "Name,Acme,Bolt\nCode,A,B\nCurrency,U$,U$\n",
+        "Fund,Acme,Bolt\n\nLast update,A,B\n",
+        "Date,A,B\nUnit,USD,EUR\n",
+    ] {
+        assert_eq!(
+            defaults(&read(&format!("{header}2024-01-02,1.5,2.5\n"))),
+            ["A", "B"],
+            "{header}"
+        );
+    }
+}

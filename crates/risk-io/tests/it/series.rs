@@ -150,7 +150,9 @@ fn prices_with_a_few_negative_values_are_not_taken_for_returns() {
         Some(*price)
     };
     let prices: Vec<f64> = noise().iter().scan(50.0, walk).collect();
-    for (length, every, negative) in [(500, 499, -370.0), (6, 5, -37.0), (500, 3, -999.0)] {
+    for (length, every, negative) in
+        [(500, 499, -370.0), (6, 5, -37.0), (4, 5, -37.0), (500, 3, -999.0)]
+    {
         let mut values = prices[..length].to_vec();
         values.iter_mut().skip(2).step_by(every).for_each(|value| *value = negative);
         for name in ["x", "close"] {
@@ -160,6 +162,9 @@ fn prices_with_a_few_negative_values_are_not_taken_for_returns() {
         }
         assert_fails(daily("x", &values, Some(Kind::Prices)), &["--kind levels"]);
     }
+    let carry = |&shock: &f64| if shock < -0.45 { 1000.0 * shock } else { 10.0 + shock };
+    let carry: Vec<_> = noise().iter().map(carry).collect();
+    assert_eq!(daily("x", &carry, None).unwrap().kind, Kind::Returns);
     let mostly_gains: Vec<_> = noise().iter().map(|value| value + 0.48).collect();
     assert_eq!(daily("x", &mostly_gains, None).unwrap().kind, Kind::Returns);
 }
