@@ -72,12 +72,15 @@ impl Table {
             let column = &self.columns[at];
             let words = column.words();
             match column.role {
-                Role::Text => !column.is_default && !vocabulary::is_time(&words),
+                Role::Text => {
+                    !column.is_default
+                        && !vocabulary::is_time(&words)
+                        && self.time_format(column).is_none()
+                }
                 Role::Numbers | Role::Index => {
                     let is_code =
                         |cell: Cow<'_, str>| !cell.trim_end_matches(".0").contains(['.', ',', '-']);
-                    (vocabulary::heads_names(&words) || words == "id")
-                        && self.cells(column.index).all(is_code)
+                    vocabulary::heads_codes(&words) && self.cells(column.index).all(is_code)
                 }
                 _ => false,
             }
@@ -252,6 +255,7 @@ impl Table {
                     false => format!("{name} {}", column.name),
                 },
                 parts: vec![name.clone(), column.name.clone()],
+                aliases: Vec::new(),
                 subset: Some(Arc::clone(&subset)),
                 ..column.clone()
             }));
