@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::{Block, Estimate, Estimator, Prepared, Result, Target};
+use crate::estimator::roll_one_by_one;
+use crate::{Block, Estimate, Estimator, Prepared, Result, Target, Window};
 
 /// What removed the bias of a capital.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +47,16 @@ pub trait Correction: Send + Sync {
         window: usize,
         targets: &[Target],
     ) -> Result<Adjustment<'a>>;
+
+    /// Whether the adjustment reads nothing but the capitals: neither the window, nor the law, nor
+    /// the parameters. Consecutive windows with the same capitals are then corrected once, which keeps
+    /// historical simulation as fast as it is alone.
+    fn reads_only_capitals(&self) -> bool {
+        false
+    }
 }
 
-/// An estimator with a correction. It rolls as fast as the estimator alone.
+/// An estimator with a correction. It rolls by the estimator's own path.
 #[derive(Clone, Copy, Debug)]
 pub struct Corrected<E, C> {
     estimator: E,
@@ -62,55 +70,82 @@ impl<E: Estimator, C: Correction> Corrected<E, C> {
     }
 }
 
-struct Ready<'a> {
+struct PreparedCorrected<'a> {
     inner: Box<dyn Prepared + 'a>,
     adjust: Adjustment<'a>,
     targets: Vec<Target>,
+    reads_only_capitals: bool,
 }
 
 impl<E: Estimator, C: Correction> Estimator for Corrected<E, C> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let inner = self.estimator.prepare(window, targets)?;
-        Ok(Box::new(Ready {
+        Ok(Box::new(PreparedCorrected {
             inner,
             adjust: self.correction.prepare(&self.estimator, window, targets)?,
             targets: targets.to_vec(),
+            reads_only_capitals: self.correction.reads_only_capitals(),
         }))
     }
 }
 
-impl Ready<'_> {
-    fn correct(&self, window: &[f64], estimate: &mut Estimate) -> Result<()> {
+impl PreparedCorrected<'_> {
+    #[inline]
+    fn corrected(&self, window: Window<'_>, mut estimate: Estimate) -> Result<Estimate> {
         // A correction may look up its tables by the position of a capital.
         estimate.check_targets(&self.targets)?;
         let updatable = estimate.update.take().map(|update| (update, Box::new(estimate.clone())));
-        (self.adjust)(window, estimate)?;
+        (self.adjust)(estimate.values_seen(window), &mut estimate)?;
         estimate.check_targets(&self.targets)?;
         // A correction that has set an update of its own knows best how to go on.
         if let Some((update, plain)) = updatable
             && estimate.update.is_none()
         {
-            estimate.update = Some(Arc::new(update.with_correction(&plain, estimate)));
+            estimate.update = Some(Arc::new(update.with_correction(&plain, &estimate)));
         }
-        Ok(())
+        Ok(estimate)
     }
 }
 
-impl Prepared for Ready<'_> {
+impl Prepared for PreparedCorrected<'_> {
     fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        let mut estimate = self.inner.estimate(window)?;
-        self.correct(window, &mut estimate)?;
-        Ok(estimate)
+        self.estimate_in(Window::new(window))
+    }
+
+    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
+        self.corrected(window, self.inner.estimate_in(window)?)
+    }
+
+    fn reads_history(&self) -> bool {
+        self.inner.reads_history()
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        let mut windows = block.windows_until_cancelled();
+        let mut windows = block.windows_in_series();
         self.inner.roll(block, &mut |estimate| {
             if let Some(window) = windows.next() {
-                visit(estimate.and_then(|mut estimate| {
-                    self.correct(window, &mut estimate).map(|()| estimate)
-                }));
+                visit(estimate.and_then(|estimate| self.corrected(window, estimate)));
             }
         });
+    }
+
+    fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
+        if !self.reads_only_capitals {
+            return roll_one_by_one(self, block, visit);
+        }
+        let mut windows = block.windows_in_series();
+        self.inner.roll_runs(block, &mut |estimate, count| {
+            let Some(last) = count.checked_sub(1).and_then(|skipped| windows.nth(skipped)) else {
+                return;
+            };
+            match estimate.and_then(|estimate| self.corrected(last, estimate.clone())) {
+                Ok(estimate) => visit(Ok(&estimate), count),
+                Err(error) => visit(Err(error), count),
+            }
+        });
+    }
+
+    fn block_length(&self) -> usize {
+        self.inner.block_length()
     }
 }

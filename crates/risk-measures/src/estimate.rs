@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use risk_dist::{
-    Affine, Garch, GarchProcess, GarchState, Law, NextDay, Prob, Process, TailProb, root,
-};
-use risk_fit::{Fitted, GarchFit};
+use risk_dist::{Affine, Law, NextDay, Prob, Process, TailProb, root};
 
+use crate::filter::FilterState;
 use crate::note::NoteBits;
 use crate::update::Update;
-use crate::{CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target};
+use crate::{
+    CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target, Tracker, Volatility,
+    Window,
+};
 
 /// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,18 +24,6 @@ pub struct Capital {
     pub plug_in: f64,
     /// What turned the one into the other.
     pub correction: CorrectionKind,
-}
-
-/// The filter behind an estimate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Volatility {
-    /// The dynamics, with the report of their fit.
-    pub dynamics: Fitted<Garch>,
-    /// The forecast for the next day.
-    pub next: GarchState,
-    /// The fit that found the dynamics; `None` for EWMA and for the fallback.
-    pub fit: Option<GarchFit>,
 }
 
 /// How the forecast probability of an outcome is found.
@@ -63,23 +52,22 @@ pub struct Estimate {
     pub(crate) pit: Pit,
     pub(crate) anchor: Option<f64>,
     pub(crate) parameters: Option<Parameters>,
-    pub(crate) volatility: Option<Volatility>,
-    /// The length of the window, where the plug-in is its type 7 quantile.
-    pub(crate) ranks: Option<usize>,
+    pub(crate) filter: Option<FilterState>,
+    /// The length of the sample, if the plug-in VaR is its type 7 quantile.
+    pub(crate) quantile_sample_len: Option<usize>,
+    /// The product of the factors of [`Self::widen`].
     pub(crate) widening: Option<f64>,
     pub(crate) notes: NoteBits,
     pub(crate) update: Option<Arc<Update>>,
+    /// Whether it was fitted to the whole history of its window.
+    pub(crate) saw_all_history: bool,
 }
 
-fn check_amount(amount: f64) -> Result<f64> {
+pub(crate) fn check_amount(amount: f64) -> Result<f64> {
     if amount > f64::NEG_INFINITY {
         return Ok(amount);
     }
     Err(Error::Other(format!("the estimator gave a capital of {amount}; it must give a number")))
-}
-
-pub(crate) fn placement(state: GarchState) -> NextDay {
-    NextDay { location: state.mean, scale: state.variance.max(f64::MIN_POSITIVE).sqrt() }
 }
 
 impl Estimate {
@@ -106,11 +94,12 @@ impl Estimate {
             pit: Pit::Law,
             anchor: None,
             parameters: None,
-            volatility: None,
-            ranks: None,
+            filter: None,
+            quantile_sample_len: None,
             widening: None,
             notes: 0,
             update: None,
+            saw_all_history: false,
         })
     }
 
@@ -237,7 +226,7 @@ impl Estimate {
                     (capital.value, capital.correction) = (var(index, capital.target.alpha), kind)
                 }
                 Risk::Es => capital.value = capital.value.max(var(index, capital.target.alpha)),
-                Risk::Expectile => {}
+                Risk::Expectile | Risk::Own => {}
             }
         }
     }
@@ -288,19 +277,52 @@ impl Estimate {
     /// Whether the VaR is a plain sample quantile of the window, or of the residuals.
     #[doc(hidden)]
     pub const fn is_sample_quantile(&self) -> bool {
-        self.ranks.is_some()
+        self.quantile_sample_len.is_some()
     }
 
-    /// The filter.
+    /// The filter, if it is EWMA, GARCH, GJR or the constant volatility of a fallback. [`Self::tracker`]
+    /// gives any filter.
     pub fn volatility(&self) -> Option<&Volatility> {
-        self.volatility.as_ref()
+        match &self.filter {
+            Some(FilterState::BuiltIn(volatility)) => Some(volatility),
+            _ => None,
+        }
+    }
+
+    /// Whether it was made behind a filter.
+    pub const fn is_filtered(&self) -> bool {
+        self.filter.is_some()
+    }
+
+    /// A copy of the fitted filter, as it stands after the window.
+    pub fn tracker(&self) -> Option<Box<dyn Tracker>> {
+        Some(self.filter.as_ref()?.tracker().boxed_clone())
     }
 
     /// The filter's mean and volatility for the next day; 0 and 1 without a filter.
+    #[inline]
     pub fn placement(&self) -> NextDay {
-        self.volatility
-            .as_ref()
-            .map_or(NextDay { location: 0.0, scale: 1.0 }, |v| placement(v.next))
+        self.filter.as_ref().map_or(NextDay { location: 0.0, scale: 1.0 }, FilterState::next)
+    }
+
+    /// What this estimate's fitted filter forecasts after another window. `None` if it has no filter,
+    /// or one without fitted parameters, such as EWMA or a fallback.
+    #[doc(hidden)]
+    pub fn forecast_for(&self, window: &[f64]) -> Result<Option<NextDay>> {
+        self.filter.as_ref().map_or(Ok(None), |filter| filter.forecast_for(window))
+    }
+
+    /// The filter's volatility for each value of a window, started from the window's own variance.
+    #[doc(hidden)]
+    pub fn volatilities(&self, window: Window<'_>) -> Result<Option<Vec<f64>>> {
+        let Some(filter) = &self.filter else { return Ok(None) };
+        let forecasts = filter.path(window)?.into_iter().take(window.values().len());
+        Ok(Some(forecasts.map(|forecast| forecast.scale).collect()))
+    }
+
+    /// The values of `window` that an estimate like this one is made from.
+    pub(crate) fn values_seen<'a>(&self, window: Window<'a>) -> &'a [f64] {
+        if self.saw_all_history { window.history() } else { window.values() }
     }
 
     /// See [`with_anchor`](Self::with_anchor).
@@ -324,12 +346,20 @@ impl Estimate {
     }
 
     /// The fitted model as a process that goes on from the end of the window. Without a law, a
-    /// filter resamples its residuals, and any other estimate has no process.
+    /// filter resamples its residuals, and any other estimate has no process. Nor has a filter that
+    /// reads signals.
     pub fn process(&self) -> Option<Box<dyn Process>> {
-        let law = self.law.as_ref().or(self.residuals.as_ref())?.clone();
-        let Some(volatility) = &self.volatility else { return Some(Box::new(law)) };
-        let process = GarchProcess::starting_at(*volatility.dynamics.model(), law, volatility.next);
-        Some(Box::new(process.ok()?))
+        self.try_process().ok()?
+    }
+
+    /// Like [`Self::process`], but tells a filter that cannot be simulated from no model at all.
+    #[doc(hidden)]
+    pub fn try_process(&self) -> Result<Option<Box<dyn Process>>> {
+        let Some(law) = self.law.as_ref().or(self.residuals.as_ref()) else { return Ok(None) };
+        match &self.filter {
+            Some(filter) => filter.process(law.clone()).map(Some),
+            None => Ok(Some(Box::new(law.clone()))),
+        }
     }
 
     /// The fitted law of the next day's P&L, in money.
@@ -346,21 +376,24 @@ impl Estimate {
             return Some(target.alpha);
         }
         let law = self.law.as_ref()?;
-        let plug_in_at = |alpha: TailProb| match self.ranks.filter(|_| target.risk == Risk::Var) {
-            Some(n) => {
-                let place = alpha.get() * (n - 1) as f64;
-                let rank = |k: f64| law.quantile(Prob::nearest((place.floor() + k) / n as f64));
-                place.fract() * (rank(0.5) - rank(1.5)) - rank(0.5)
-            }
-            None => Target::new(target.risk, alpha).of(law),
-        };
+        let plug_in_at =
+            |alpha: TailProb| match self.quantile_sample_len.filter(|_| target.risk == Risk::Var) {
+                Some(n) => {
+                    let place = alpha.get() * (n - 1) as f64;
+                    let rank = |k: f64| law.quantile(Prob::nearest((place.floor() + k) / n as f64));
+                    place.fract() * (rank(0.5) - rank(1.5)) - rank(0.5)
+                }
+                None => target.with_alpha(alpha).of(law),
+            };
         let surplus = |log_alpha: f64| {
             TailProb::new(log_alpha.exp().min(0.5))
                 .map_or(f64::NAN, |alpha| value - plug_in_at(alpha))
         };
         // Far down, the plug-in of a sample is flat: it meets the capital there only by rounding.
         let alpha = root::increasing(surplus, target.alpha.get().ln(), 0.2)?.exp();
-        TailProb::new(alpha).ok().filter(|alpha| self.ranks.is_none() || alpha.get() > 1e-12)
+        TailProb::new(alpha)
+            .ok()
+            .filter(|alpha| self.quantile_sample_len.is_none() || alpha.get() > 1e-12)
     }
 }
 
@@ -369,7 +402,7 @@ impl std::fmt::Debug for Estimate {
         f.debug_struct("Estimate")
             .field("capitals", &self.capitals().collect::<Vec<_>>())
             .field("parameters", &self.parameters)
-            .field("volatility", &self.volatility)
+            .field("placement", &self.placement())
             .finish_non_exhaustive()
     }
 }

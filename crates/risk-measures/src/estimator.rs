@@ -1,10 +1,9 @@
 //! The traits that every estimator implements.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{check_finite, check_length, check_window};
-use crate::{Error, Estimate, Result, TailProb, Target};
+use crate::{Block, Error, Estimate, Result, TailProb, Target, Window};
 
 /// A rule that turns a window of P&L into capital for the next day.
 ///
@@ -55,7 +54,8 @@ fn finite_capital(
 
 /// An estimator that is ready for one window length and one list of targets.
 ///
-/// A closure `|window: &[f64]| -> Result<Estimate>` is one.
+/// A closure `|window: &[f64]| -> Result<Estimate>` is one. A wrapper around another should forward
+/// every method, or it loses that one's signals, history and speed.
 pub trait Prepared: Send + Sync {
     /// One fit serves every target.
     ///
@@ -63,28 +63,43 @@ pub trait Prepared: Send + Sync {
     /// If the window cannot be fitted.
     fn estimate(&self, window: &[f64]) -> Result<Estimate>;
 
+    /// Like [`Self::estimate`], for a window that comes with its history and signals. Rolling runs and
+    /// live forecasters call this; override it to read those.
+    ///
+    /// # Errors
+    /// If the window cannot be fitted.
+    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
+        self.estimate(window.values())
+    }
+
+    /// Whether it reads [`Window::history`], which a live forecaster must then keep.
+    fn reads_history(&self) -> bool {
+        false
+    }
+
     /// Hands `visit` the estimate of each window of a block, in order. Override it where
     /// neighbouring windows can share work; an estimate must not depend on later values.
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        block.windows_until_cancelled().for_each(|window| visit(self.estimate(window)));
+        block.windows_in_series().for_each(|window| visit(self.estimate_in(window)));
     }
 
-    /// The same for [`Rolling`](crate::Rolling), which reads little but the capitals and changes
-    /// nothing. So one bare estimate may serve many days: `visit` also gets the number of windows
-    /// in a row that it stands for.
-    #[doc(hidden)]
-    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
-        lend_each(self, block, visit);
+    /// Like [`Self::roll`], but passes each estimate by reference, with the number of consecutive
+    /// windows that share it. [`Rolling`](crate::Rolling) calls this, and reads only the capitals, the
+    /// notes, the filter and the PIT, so an estimate need hold nothing else. Override it where the
+    /// capitals rarely change from one window to the next.
+    fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
+        roll_one_by_one(self, block, visit);
     }
 
-    /// The fits in a block of [`Rolling`](crate::Rolling): enough that its cold start costs little.
-    #[doc(hidden)]
+    /// The number of fits in one block of a rolling run. Blocks run in parallel and each starts cold,
+    /// so there should be enough that the start costs little.
     fn block_length(&self) -> usize {
         512
     }
 }
 
-pub(crate) fn lend_each(
+/// [`Prepared::roll_runs`] with runs of one window.
+pub(crate) fn roll_one_by_one(
     prepared: &(impl Prepared + ?Sized),
     block: Block<'_>,
     visit: &mut dyn FnMut(Result<&Estimate>, usize),
@@ -111,31 +126,6 @@ pub(crate) fn guarded<'a>(
         check_finite(window)?;
         estimate(window)
     })
-}
-
-/// A run of evenly spaced windows, all of finite values.
-#[derive(Clone, Copy, Debug)]
-pub struct Block<'a> {
-    pub(crate) values: &'a [f64],
-    pub(crate) window: usize,
-    pub(crate) stride: usize,
-    pub(crate) cancelled: &'a AtomicBool,
-}
-
-impl<'a> Block<'a> {
-    /// The windows, oldest first.
-    pub fn windows(&self) -> impl Iterator<Item = &'a [f64]> + use<'a> {
-        self.values.windows(self.window).step_by(self.stride)
-    }
-
-    /// The same, but ending early once the run is cancelled and its forecasts will be discarded.
-    pub(crate) fn windows_until_cancelled(self) -> impl Iterator<Item = &'a [f64]> {
-        self.windows().take_while(move |_| !self.is_cancelled())
-    }
-
-    pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
-    }
 }
 
 /// The estimator that calls `capital(window, target)`. A NaN from it makes the day a gap.

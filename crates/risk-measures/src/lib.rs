@@ -6,29 +6,42 @@ mod error;
 mod estimate;
 mod estimator;
 mod estimators;
+mod expanding;
 mod filter;
 mod forecasts;
+mod held;
+mod invariants;
 mod measure;
 mod note;
+mod online;
 mod parameters;
 mod repeats;
 mod rolling;
+mod runaway;
 mod update;
+mod window;
 
 pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
 pub use error::{Error, Result};
-pub use estimate::{Capital, Estimate, Volatility};
-pub use estimator::{Block, Estimator, Prepared, from_fn};
+pub use estimate::{Capital, Estimate};
+pub use estimator::{Estimator, Prepared, from_fn};
 pub use estimators::{
     AgeWeighted, BlackScholes, CornishFisher, Gaussian, Historical, LogNormalLoss, PlugIn, Shifted,
     Tail, TailLaw,
 };
-pub use filter::{Family, Filter, Filtered, Parametric};
+pub use expanding::Expanding;
+#[doc(hidden)]
+pub use filter::residuals;
+pub use filter::{Family, Filter, FilterModel, Filtered, Parametric, Tracker, Volatility};
 pub use forecasts::{Gap, RollingForecasts, Status};
-pub use measure::{Measure, Risk, Target};
+pub use invariants::Invariants;
+pub use measure::{Measure, OwnMeasure, Risk, Target};
 pub use note::Note;
+pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
 pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;
+pub use runaway::RunawayGuard;
+pub use window::{Block, Signal, Window};

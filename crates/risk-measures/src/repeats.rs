@@ -62,7 +62,7 @@ fn frequent_candidates(window: &[f64]) -> [f64; 2] {
 /// Whether any window of the block could get the note. Few blocks can, and one sort of the block
 /// costs far less than a look at each of its windows.
 pub(crate) fn may_have_repeats(block: Block<'_>) -> bool {
-    let mut sorted = block.values.to_vec();
+    let mut sorted = block.span.values().to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    sorted.chunk_by(|a, b| a == b).any(|copies| copies.len() > allowed_copies(block.window))
+    sorted.chunk_by(|a, b| a == b).any(|copies| copies.len() > allowed_copies(block.window_len))
 }

@@ -8,12 +8,14 @@ use risk_dist::progress::{Progress, Reporter};
 use risk_fit::Moments;
 
 use crate::error::{check_finite, check_window};
-use crate::estimate::{Pit, placement};
+use crate::estimate::Pit;
 use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
+use crate::held::HeldFit;
 use crate::note::NoteBits;
-use crate::update::Update;
-use crate::{Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target};
+use crate::{
+    Block, Error, Estimate, Estimator, Gap, Prepared, Result, RollingForecasts, Target, Window,
+};
 
 /// An estimator that forecasts each day from the window before it, on rayon's threads.
 ///
@@ -73,11 +75,24 @@ impl<'a> Rolling<'a> {
         series: &[f64],
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<RollingForecasts> {
-        if series.len() <= self.window {
-            return Err(Error::ShortSeries { values: series.len(), window: self.window });
+        self.run_in(Window::new(series), progress)
+    }
+
+    /// The same for the values of `series`, which may come with earlier history and with signals.
+    ///
+    /// # Errors
+    /// As [`Self::run_observed`].
+    pub fn run_in(
+        &self,
+        series: Window<'_>,
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<RollingForecasts> {
+        let values = series.values().len();
+        if values <= self.window {
+            return Err(Error::ShortSeries { values, window: self.window });
         }
-        check_finite(series)?;
-        let days = series.len() - self.window;
+        check_finite(series.values())?;
+        let days = values - self.window;
         let width = (self.targets.len() + 2 * usize::from(self.diagnostics)).max(1);
         let (mut rows, mut flags) = (vec![0.0; days * width], vec![0; days]);
         let span = self.prepared.block_length().saturating_mul(self.refit).clamp(1, days);
@@ -91,7 +106,7 @@ impl<'a> Rolling<'a> {
             rows.fill(f64::NAN);
             let mut writer = BlockWriter {
                 rolling: self,
-                values: &series[first..first + self.window + flags.len()],
+                series: series.part(first, self.window + flags.len()),
                 first,
                 rows,
                 width,
@@ -112,57 +127,13 @@ impl<'a> Rolling<'a> {
         }
         Ok(RollingForecasts { rows, width, targets: self.targets.len(), flags, gaps, frozen_days })
     }
-
-    /// Writes the days that one fit serves.
-    #[inline]
-    fn hold(
-        &self,
-        estimate: &Estimate,
-        window: &[f64],
-        outcomes: &[f64],
-        rows: &mut [f64],
-        width: usize,
-    ) {
-        let mut filter = estimate.volatility.as_ref().map(|v| (v.dynamics.model(), v.next));
-        if filter.is_none() && !self.diagnostics {
-            for (column, capital) in estimate.capitals.iter().enumerate() {
-                let cells = rows[column..].iter_mut().step_by(width).take(outcomes.len());
-                cells.for_each(|cell| *cell = capital.value);
-            }
-            return;
-        }
-        let plain = self.diagnostics && filter.is_none();
-        let window_sd =
-            if plain { Moments::of(window).map_or(f64::NAN, |m| m.sd()) } else { f64::NAN };
-        for (day, &outcome) in outcomes.iter().enumerate() {
-            let (capitals, diagnostics) =
-                rows[day * width..][..width].split_at_mut(self.targets.len());
-            let NextDay { location, scale } =
-                filter.map_or(NextDay { location: 0.0, scale: 1.0 }, |(_, state)| placement(state));
-            for (cell, capital) in capitals.iter_mut().zip(&estimate.capitals) {
-                *cell = scale * capital.value - location;
-            }
-            if let [sigma, pit] = diagnostics {
-                *sigma = if plain { window_sd } else { scale };
-                *pit = match estimate.pit {
-                    Pit::Rank => rank_pit(window, outcome),
-                    _ => {
-                        estimate.standardised_pit((outcome - location) / scale).unwrap_or(f64::NAN)
-                    }
-                };
-            }
-            if let Some((dynamics, state)) = &mut filter {
-                *state = dynamics.advance(*state, outcome);
-            }
-        }
-    }
 }
 
 /// Forecasts one block of days, and writes its part of the result. Days count from the block's first.
 struct BlockWriter<'a> {
     rolling: &'a Rolling<'a>,
     /// The first window, and then the outcome of each day.
-    values: &'a [f64],
+    series: Window<'a>,
     /// The number of the block's first day in the whole run.
     first: usize,
     rows: &'a mut [f64],
@@ -174,30 +145,30 @@ struct BlockWriter<'a> {
     reporter: Reporter<'a>,
 }
 
-impl BlockWriter<'_> {
+impl<'a> BlockWriter<'a> {
     fn fill(&mut self) {
         let (rolling, days) = (self.rolling, self.flags.len());
         let block = Block {
             // The estimator never sees the last outcome.
-            values: &self.values[..self.values.len() - 1],
-            window: rolling.window,
+            span: self.series.part(0, rolling.window + days - 1),
+            window_len: rolling.window,
             stride: rolling.refit.min(days),
             cancelled: self.progress.cancelled_flag(),
         };
         let mut day = 0_usize;
-        rolling.prepared.lend(block, &mut |estimate, windows| {
+        rolling.prepared.roll_runs(block, &mut |estimate, windows| {
             let end = days.min(day.saturating_add(windows.saturating_mul(block.stride)));
             match estimate.and_then(|fit| fit.check_targets(&rolling.targets).map(|()| fit)) {
                 _ if day == end => {}
-                Ok(fit) => match &fit.update {
-                    Some(update) => self.write_updated(fit, update, day..end),
-                    None => {
-                        self.write(fit, day..end, block.stride);
-                        if block.stride > 1 && fit.volatility.is_none() {
-                            self.frozen_days += (end - day).saturating_sub(windows);
-                        }
+                Ok(fit) if block.stride > 1 && HeldFit::moves(fit) => {
+                    for start in (day..end).step_by(block.stride) {
+                        self.write_moving(fit, start..end.min(start + block.stride));
                     }
-                },
+                }
+                Ok(fit) => {
+                    self.write(fit, day..end, block.stride);
+                    self.frozen_days += (end - day).saturating_sub(windows);
+                }
                 Err(error) => self.write_gap(day..end, error),
             }
             day = end;
@@ -208,32 +179,55 @@ impl BlockWriter<'_> {
         }
     }
 
-    /// Writes the days of an estimate that stands for a fit on every `stride`-th of them.
+    /// The window before a day.
+    fn window(&self, day: usize) -> Window<'a> {
+        self.series.part(day, self.rolling.window)
+    }
+
+    /// Gives all these days the capitals of one estimate, which stands for a fit on every `stride`-th.
     #[inline]
     fn write(&mut self, estimate: &Estimate, days: Range<usize>, stride: usize) {
-        let Self { rolling, width, .. } = *self;
-        // Diagnostics differ from window to window, even where the capitals do not.
-        let span = if rolling.diagnostics { stride } else { days.len() };
-        for start in days.clone().step_by(span) {
-            let values = &self.values[start..days.end.min(start + span) + rolling.window];
-            let (window, outcomes) = values.split_at(rolling.window);
-            rolling.hold(estimate, window, outcomes, &mut self.rows[start * width..], width);
+        let NextDay { location, scale } = estimate.placement();
+        let rows = &mut self.rows[days.start * self.width..days.end * self.width];
+        for (column, capital) in estimate.capitals.iter().enumerate() {
+            let amount = scale * capital.value - location;
+            rows[column..].iter_mut().step_by(self.width).for_each(|cell| *cell = amount);
+        }
+        if self.rolling.diagnostics {
+            for fit_day in days.clone().step_by(stride) {
+                self.write_diagnostics(estimate, fit_day..days.end.min(fit_day + stride));
+            }
         }
         self.reporter.advance(days.len());
         self.flags[days].fill(estimate.notes);
     }
 
-    /// Writes the first of the days from a fit, and each of the others from its update.
-    fn write_updated(&mut self, fit: &Estimate, update: &Update, days: Range<usize>) {
-        let Self { rolling, values, .. } = *self;
+    /// Writes the volatility and the PIT of the days that the window before the first of them serves.
+    fn write_diagnostics(&mut self, estimate: &Estimate, days: Range<usize>) {
+        let window = estimate.values_seen(self.window(days.start));
+        let NextDay { location, scale } = estimate.placement();
+        let sigma = match estimate.filter {
+            Some(_) => scale,
+            None => Moments::of(window).map_or(f64::NAN, |moments| moments.sd()),
+        };
+        for day in days {
+            let outcome = self.series.values()[day + self.rolling.window];
+            let pit = match estimate.pit {
+                Pit::Rank => rank_pit(window, outcome / estimate.widening.unwrap_or(1.0)),
+                _ => estimate.standardised_pit((outcome - location) / scale).unwrap_or(f64::NAN),
+            };
+            self.rows[(day + 1) * self.width - 2..][..2].copy_from_slice(&[sigma, pit]);
+        }
+    }
+
+    /// Writes the first of the days from a fit, and moves the fit on for each of the others.
+    fn write_moving(&mut self, fit: &Estimate, days: Range<usize>) {
         self.write(fit, days.start..days.start + 1, 1);
-        let past = &values[days.start..days.end - 1 + rolling.window];
-        for (day, estimate) in (days.start + 1..).zip(update.estimates(fit, past, rolling.window)) {
-            match estimate.and_then(|estimate| estimate.checked(&rolling.targets)) {
-                Ok(estimate) => {
-                    self.write(&estimate, day..day + 1, 1);
-                    self.flags[day] |= fit.notes;
-                }
+        let mut held = HeldFit::new(fit.clone());
+        for day in days.skip(1) {
+            let estimate = held.step(self.window(day));
+            match estimate.and_then(|estimate| estimate.checked(&self.rolling.targets)) {
+                Ok(estimate) => self.write(&estimate, day..day + 1, 1),
                 Err(error) => self.write_gap(day..day + 1, error),
             }
             if self.progress.is_cancelled() {

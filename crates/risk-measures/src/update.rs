@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use risk_dist::NextDay;
 
-use crate::estimate::{Pit, placement};
-use crate::filter::filter_behind_filter;
-use crate::{CorrectionKind, Estimate, Result, Target, Volatility};
+use crate::estimate::Pit;
+use crate::{CorrectionKind, Estimate, Result, Target};
 
 type UpdateFn = dyn Fn(&[f64]) -> Result<Estimate> + Send + Sync;
 
@@ -42,32 +41,14 @@ impl Update {
         Self { apply: Arc::new(apply), residuals: self.residuals.clone() }
     }
 
-    /// The estimate of each step after `fit`, whose window is the first `window_len` of `values`.
-    /// Each further value moves the window on by one step.
-    pub(crate) fn estimates<'a>(
-        &'a self,
-        fit: &'a Estimate,
-        values: &'a [f64],
-        window_len: usize,
-    ) -> impl Iterator<Item = Result<Estimate>> + 'a {
-        let mut filter = fit.volatility.zip(self.residuals.as_deref().map(<[f64]>::to_vec));
-        values.windows(window_len).zip(0..).skip(1).map(move |(window, step)| {
-            let Some((volatility, residuals)) = &mut filter else { return (self.apply)(window) };
-            residuals.push(advance_filter(volatility, window[window_len - 1]));
-            let mut estimate = (self.apply)(&residuals[step..])?;
-            match estimate.volatility.replace(*volatility) {
-                None => Ok(estimate),
-                Some(_) => Err(filter_behind_filter()),
-            }
-        })
+    /// The estimate for a later window, which is of residuals if [`Self::residuals`] are given.
+    pub(crate) fn apply(&self, window: &[f64]) -> Result<Estimate> {
+        (self.apply)(window)
     }
-}
 
-/// Moves a filter past one more value, and returns that value's standardised residual.
-fn advance_filter(volatility: &mut Volatility, value: f64) -> f64 {
-    let NextDay { location, scale } = placement(volatility.next);
-    volatility.next = volatility.dynamics.model().advance(volatility.next, value);
-    (value - location) / scale
+    pub(crate) fn residuals(&self) -> Option<&[f64]> {
+        self.residuals.as_deref()
+    }
 }
 
 /// What a correction did to a fit, in a form that applies to the updates of that fit. Running the
@@ -116,7 +97,7 @@ impl CarriedCorrection {
     fn apply(&self, mut estimate: Estimate) -> Result<Estimate> {
         estimate.check_targets(&self.targets)?;
         let anchor = estimate.anchor();
-        // Only `Rolling` sees this estimate, and it does not read the kind of a correction.
+        // The kind of a correction describes a fit, and is not carried over to its updates.
         estimate.correct(CorrectionKind::None, |index, capital| {
             let Change { addition, factor } = self.changes[index]?;
             Some(match factor.zip(anchor.filter(|&anchor| capital.value > anchor)) {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::lowest::Lowest;
 use super::sample::{Sample, at_position, rank_pit, snap};
 use crate::error::{check_finite, check_length, check_option, check_window};
-use crate::estimate::Pit;
-use crate::estimator::lend_each;
+use crate::estimate::{Pit, check_amount};
+use crate::estimator::roll_one_by_one;
 use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// The risk of the window itself.
@@ -109,6 +109,11 @@ pub(super) fn tail_mean(lowest: &[f64], count: f64) -> f64 {
     -(lowest[..whole].iter().sum::<f64>() + part) / count
 }
 
+/// VaR and ES read only the lowest values.
+fn needs_whole_sample(target: Target) -> bool {
+    !matches!(target.risk, Risk::Var | Risk::Es)
+}
+
 fn varies(window: &[f64]) -> bool {
     window.iter().skip(1).any(|x| (x - window[0]).abs() > 1e-13 * x.abs())
 }
@@ -118,12 +123,21 @@ pub(super) fn check_varies(window: &[f64]) -> Result<()> {
     if varies(window) { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
 }
 
-struct Ready {
+/// Positions in the sorted window, from 1.
+struct Places {
+    var: f64,
+    plug_in_var: f64,
+    /// `α n`: the number of values that ES averages.
+    tail_count: f64,
+}
+
+struct PreparedHistorical {
     window: usize,
-    /// For each target: the positions of its VaR and of the plug-in's, and `α n`.
-    places: Vec<[f64; 3]>,
+    /// For each target, where it reads the sorted window.
+    places: Vec<Places>,
     /// How many of the lowest values they read.
     depth: usize,
+    /// An estimate with all that does not depend on the values.
     template: Estimate,
 }
 
@@ -133,41 +147,38 @@ impl Estimator for Historical {
         let (n, corrected) = (window as f64, self.corrected);
         let (mut places, mut template) = (Vec::new(), Estimate::new(targets, |_| 0.0)?);
         for capital in &mut template.capitals {
-            let Target { risk, alpha } = capital.target;
+            let Target { risk, alpha, .. } = capital.target;
             check_target(window, capital.target)?;
             let own = position(self.quantile, n, alpha.get());
-            places.push([
-                own,
-                if corrected { position(7, n, alpha.get()) } else { own },
-                snap(n * alpha.get()),
-            ]);
+            let plug_in_var = if corrected { position(7, n, alpha.get()) } else { own };
+            places.push(Places { var: own, plug_in_var, tail_count: snap(n * alpha.get()) });
             if corrected && risk == Risk::Var {
                 capital.correction = rank_kind(window, alpha.get());
             }
         }
-        template.ranks = Some(window);
-        let depth =
-            places.iter().flatten().fold(1, |depth, place| depth.max(place.ceil() as usize));
-        Ok(Box::new(Ready { window, places, depth: depth.min(window), template }))
+        template.quantile_sample_len = Some(window);
+        let positions = places.iter().flat_map(|at| [at.var, at.plug_in_var, at.tail_count]);
+        let depth = positions.fold(1, |depth, place| depth.max(place.ceil() as usize));
+        Ok(Box::new(PreparedHistorical { window, places, depth: depth.min(window), template }))
     }
 }
 
-impl Ready {
+impl PreparedHistorical {
     /// Sets VaR and ES from the lowest values.
     fn read(&self, lowest: &[f64], estimate: &mut Estimate) {
-        for (capital, &[own, plain, count]) in estimate.capitals.iter_mut().zip(&self.places) {
+        for (capital, places) in estimate.capitals.iter_mut().zip(&self.places) {
             let floor = if capital.target.risk == Risk::Es {
-                tail_mean(lowest, count)
+                tail_mean(lowest, places.tail_count)
             } else {
                 f64::NEG_INFINITY
             };
-            [capital.value, capital.plug_in] =
-                [own, plain].map(|place| floor.max(-at_position(lowest, place)));
+            [capital.value, capital.plug_in] = [places.var, places.plug_in_var]
+                .map(|place| floor.max(-at_position(lowest, place)));
         }
     }
 }
 
-impl Prepared for Ready {
+impl Prepared for PreparedHistorical {
     fn estimate(&self, window: &[f64]) -> Result<Estimate> {
         check_length(self.window, window)?;
         check_finite(window)?;
@@ -175,8 +186,8 @@ impl Prepared for Ready {
         let (sample, mut estimate) =
             (Arc::new(Sample::new(window, self.depth)), self.template.clone());
         self.read(sample.lowest(), &mut estimate);
-        for capital in estimate.capitals.iter_mut().filter(|c| c.target.risk == Risk::Expectile) {
-            capital.value = capital.target.of(&*sample);
+        for capital in estimate.capitals.iter_mut().filter(|c| needs_whole_sample(c.target)) {
+            capital.value = check_amount(capital.target.of(&*sample))?;
             capital.plug_in = capital.value;
         }
         estimate.law = Some(sample.clone());
@@ -184,16 +195,17 @@ impl Prepared for Ready {
         Ok(estimate)
     }
 
-    fn lend(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
-        let expectile = self.template.capitals.iter().any(|c| c.target.risk == Risk::Expectile);
-        if block.stride > 1 || block.window != self.window || expectile {
-            return lend_each(self, block, visit);
+    fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
+        let needs_all = self.template.capitals.iter().any(|c| needs_whole_sample(c.target));
+        if block.stride > 1 || block.window_len != self.window || needs_all {
+            return roll_one_by_one(self, block, visit);
         }
+        let values = block.span.values();
         let mut estimate = Estimate { pit: Pit::Rank, ..self.template.clone() };
-        let mut lowest = Lowest::new(&block.values[..self.window], self.depth);
+        let mut lowest = Lowest::new(&values[..self.window], self.depth);
         let mut unchanged = 0;
-        for (day, window) in block.values.windows(self.window).enumerate() {
-            let changed = day == 0 || lowest.slide(block.values[day - 1], window);
+        for (day, window) in values.windows(self.window).enumerate() {
+            let changed = day == 0 || lowest.slide(values[day - 1], window);
             let varies = varies(window);
             if changed || !varies {
                 visit(Ok(&estimate), std::mem::take(&mut unchanged));

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use risk_fit::Residuals;
 
-use super::{Filter, Pass, Ready};
+use super::built_in::FilteredWindow;
+use super::prepared::{CheckedFilter, PreparedFilter};
+use super::{Filter, FilterModel};
 use crate::estimators::Sample;
 use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 
@@ -18,27 +20,27 @@ use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 /// Giannopoulos and Vosper, 1999), and with [`Tail`](crate::Tail) the method of McNeil and Frey
 /// (2000). Residuals are not quite independent, so an exact correction is reported as calibrated.
 #[derive(Clone, Copy, Debug)]
-pub struct Filtered<E> {
-    filter: Filter,
+pub struct Filtered<E, F = Filter> {
+    filter: F,
     estimator: E,
 }
 
-impl<E: Estimator> Filtered<E> {
+impl<E: Estimator, F: FilterModel> Filtered<E, F> {
     /// `estimator` behind `filter`.
-    pub const fn new(filter: Filter, estimator: E) -> Self {
+    pub const fn new(filter: F, estimator: E) -> Self {
         Self { filter, estimator }
     }
 }
 
-impl<E: Estimator> Estimator for Filtered<E> {
+impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
-        self.filter.check(window)?;
+        let filter = CheckedFilter::new(&self.filter, window)?;
         let inner = self.estimator.prepare(window, targets)?;
         let targets = targets.to_vec();
-        let model = move |_: &Pass, residuals: &[f64]| {
+        let model = move |_: &FilteredWindow, residuals: &[f64]| {
             let mut estimate = inner.estimate(residuals)?;
             estimate.check_targets(&targets)?;
-            if estimate.volatility.is_some() {
+            if estimate.filter.is_some() {
                 return Err(filter_behind_filter());
             }
             if let Some(update) = &mut estimate.update {
@@ -54,7 +56,7 @@ impl<E: Estimator> Estimator for Filtered<E> {
             }
             Ok(estimate)
         };
-        Ok(Box::new(Ready { filter: self.filter, window, residuals: Residuals::Keep, model }))
+        Ok(Box::new(PreparedFilter { filter, residuals: Residuals::Keep, model }))
     }
 }
 

@@ -3,7 +3,10 @@
 use risk_dist::Normal;
 use risk_fit::{Fit, Fitted, Innovations, Likelihood, Residuals, SkewTFit, StudentTFit};
 
-use super::{Filter, Pass, Ready};
+use super::built_in::FilteredWindow;
+use super::prepared::{CheckedFilter, PreparedFilter};
+use super::state::FilterState;
+use super::{Filter, FilterModel};
 use crate::estimators::plug_in;
 use crate::{Estimate, Estimator, Parametrised, Prepared, Result, Target};
 
@@ -35,20 +38,15 @@ impl Family {
 /// If the filter was fitted by the family's own likelihood, the shape of `Z` comes from that fit.
 /// Otherwise it is fitted to the residuals in a second step.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Parametric {
-    filter: Filter,
+pub struct Parametric<F = Filter> {
+    filter: F,
     family: Family,
 }
 
-impl Parametric {
+impl<F: FilterModel> Parametric<F> {
     /// Innovations from `family` behind `filter`.
-    pub const fn new(filter: Filter, family: Family) -> Self {
+    pub const fn new(filter: F, family: Family) -> Self {
         Self { filter, family }
-    }
-
-    /// The filter.
-    pub const fn filter(&self) -> Filter {
-        self.filter
     }
 
     /// The family of the innovations.
@@ -57,25 +55,36 @@ impl Parametric {
     }
 }
 
-impl Estimator for Parametric {
+impl Parametric {
+    /// The filter.
+    pub const fn filter(&self) -> Filter {
+        self.filter
+    }
+}
+
+impl<F: FilterModel> Estimator for Parametric<F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
-        self.filter.check(window)?;
-        let Self { filter, family } = *self;
-        let joint = filter.fit().is_some_and(|fit| fit.likelihood() == family.likelihood());
+        let (filter, family) = (CheckedFilter::new(&self.filter, window)?, self.family);
+        let garch = self.filter.built_in().and_then(|filter| filter.fit());
+        let joint = garch.is_some_and(|fit| fit.likelihood() == family.likelihood());
         let residuals =
             if joint || family == Family::Normal { Residuals::Skip } else { Residuals::Keep };
         let normal = Estimate::of_law(targets, Normal::STANDARD)?;
         let normal = normal.with_parameters(Fitted::new(Normal::STANDARD.parameters()));
         let targets = targets.to_vec();
-        let model = move |pass: &Pass, residuals: &[f64]| {
-            let report = &pass.volatility.dynamics;
-            let estimate = match (family, pass.innovations) {
+        let model = move |filtered: &FilteredWindow, residuals: &[f64]| {
+            // A law that was fitted with the dynamics shares the report of their fit.
+            let report = || match &filtered.state {
+                FilterState::BuiltIn(volatility) => volatility.dynamics.map(|_| ()),
+                own => own.tracker().parameters().map(|_| ()),
+            };
+            let estimate = match (family, filtered.innovations) {
                 (Family::Normal, _) => normal.clone(),
                 (Family::StudentT, Some(Innovations::StudentT(law))) => {
-                    plug_in(&targets, report.map(|_| law))?
+                    plug_in(&targets, report().map(|_| law))?
                 }
                 (Family::SkewT, Some(Innovations::SkewT(law))) => {
-                    plug_in(&targets, report.map(|_| law))?
+                    plug_in(&targets, report().map(|_| law))?
                 }
                 (Family::StudentT, _) => {
                     plug_in(&targets, StudentTFit::standardised().fit(residuals)?)?
@@ -84,6 +93,6 @@ impl Estimator for Parametric {
             };
             Ok(estimate.with_anchor(0.0))
         };
-        Ok(Box::new(Ready { filter, window, residuals, model }))
+        Ok(Box::new(PreparedFilter { filter, residuals, model }))
     }
 }

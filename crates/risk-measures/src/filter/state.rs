@@ -1,0 +1,201 @@
+//! The fitted filter that an estimate carries.
+
+use std::sync::Arc;
+
+use risk_dist::{Garch, GarchProcess, GarchState, Law, NextDay, Process, Stream};
+use risk_fit::{Fitted, GarchFit, Moments, StandardError};
+
+use super::Tracker;
+use crate::{Error, Parameters, Result, Window};
+
+/// A built-in filter, as it stands after a window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Volatility {
+    /// The dynamics, with the report of their fit.
+    pub dynamics: Fitted<Garch>,
+    /// The forecast for the next day.
+    pub next: GarchState,
+    /// The fit that found the dynamics; `None` for EWMA and for the fallback.
+    pub fit: Option<GarchFit>,
+}
+
+/// A mean and a variance as the location and scale of the next value.
+pub(crate) fn placement(state: GarchState) -> NextDay {
+    NextDay { location: state.mean, scale: state.variance.max(f64::MIN_POSITIVE).sqrt() }
+}
+
+impl Tracker for Volatility {
+    fn next(&self) -> NextDay {
+        placement(self.next)
+    }
+
+    fn observe(&mut self, pnl: f64, _signals: &[f64]) {
+        self.next = self.dynamics.model().advance(self.next, pnl);
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Tracker> {
+        Box::new(*self)
+    }
+
+    fn restarted(&self, variance: f64) -> Box<dyn Tracker> {
+        Box::new(Self { next: self.dynamics.model().state_at(variance), ..*self })
+    }
+
+    fn parameters(&self) -> Parameters {
+        self.dynamics.map(|garch| {
+            vec![
+                ("mu", garch.mu()),
+                ("phi", garch.phi()),
+                ("omega", garch.omega()),
+                ("alpha", garch.alpha()),
+                ("beta", garch.beta()),
+                ("gamma", garch.gamma()),
+            ]
+        })
+    }
+
+    fn standard_errors(&self, window: Window<'_>) -> Result<Vec<StandardError>> {
+        let Some(fit) = self.fit else { return Ok(Vec::new()) };
+        Ok(fit.standard_errors(&fit.fit(window.values())?, window.values())?)
+    }
+}
+
+/// Any fitted filter. The built-in ones stand inline, since an allocation for each window would
+/// show in their rolling speed.
+#[derive(Clone)]
+pub(crate) enum FilterState {
+    BuiltIn(Volatility),
+    Own(OwnFilter),
+}
+
+#[derive(Clone)]
+pub(crate) struct OwnFilter {
+    tracker: Arc<dyn Tracker>,
+    signal_names: Arc<[String]>,
+    /// The tracker's forecast, known to be finite with a positive scale.
+    next: NextDay,
+}
+
+fn checked(next: NextDay) -> Result<NextDay> {
+    if next.location.is_finite() && next.scale.is_finite() && next.scale > 0.0 {
+        return Ok(next);
+    }
+    Err(Error::Other(format!(
+        "the filter gave a mean of {} and a volatility of {}; both must be finite, and the \
+         volatility positive",
+        next.location, next.scale
+    )))
+}
+
+impl FilterState {
+    pub(crate) fn own(tracker: Box<dyn Tracker>, signal_names: Arc<[String]>) -> Result<Self> {
+        let next = checked(tracker.next())?;
+        Ok(Self::Own(OwnFilter { tracker: tracker.into(), signal_names, next }))
+    }
+
+    pub(crate) fn tracker(&self) -> &dyn Tracker {
+        match self {
+            Self::BuiltIn(volatility) => volatility,
+            Self::Own(own) => &*own.tracker,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn next(&self) -> NextDay {
+        match self {
+            Self::BuiltIn(volatility) => placement(volatility.next),
+            Self::Own(own) => own.next,
+        }
+    }
+
+    fn signal_names(&self) -> &[String] {
+        match self {
+            Self::BuiltIn(_) => &[],
+            Self::Own(own) => &own.signal_names,
+        }
+    }
+
+    /// Takes the last value of `window`.
+    pub(crate) fn observe_last(&mut self, window: Window<'_>) -> Result<()> {
+        let last = window.values().len() - 1;
+        let signals = self.signal_names().iter().map(|name| Ok(window.signal(name)?[last]));
+        let (pnl, signals) = (window.values()[last], signals.collect::<Result<Vec<_>>>()?);
+        match self {
+            Self::BuiltIn(volatility) => volatility.observe(pnl, &signals),
+            Self::Own(own) => {
+                let mut tracker = own.tracker.boxed_clone();
+                tracker.observe(pnl, &signals);
+                own.tracker = tracker.into();
+                own.next = checked(own.tracker.next())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The forecast for each value of a window, and then for the one after it, by these parameters
+    /// from the window's sample variance.
+    pub(crate) fn path(&self, window: Window<'_>) -> Result<Vec<NextDay>> {
+        let columns = self.signal_names().iter().map(|name| window.signal(name));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let sd = Moments::of(window.values())?.sd();
+        let mut tracker = self.tracker().restarted(sd * sd);
+        let mut path = vec![checked(tracker.next())?];
+        for (row, &pnl) in window.values().iter().enumerate() {
+            tracker.observe(pnl, &columns.iter().map(|column| column[row]).collect::<Vec<_>>());
+            path.push(checked(tracker.next())?);
+        }
+        Ok(path)
+    }
+
+    /// The forecast after another window by these parameters; `None` if none were fitted.
+    pub(crate) fn forecast_for(&self, window: &[f64]) -> Result<Option<NextDay>> {
+        match self {
+            Self::BuiltIn(Volatility { fit: Some(fit), dynamics, .. }) => {
+                Ok(Some(placement(fit.forecast(dynamics.model(), window)?)))
+            }
+            Self::Own(own) if !own.tracker.parameters().model().is_empty() => {
+                Ok(self.path(Window::new(window))?.pop())
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The process that goes on from here, driven by these innovations.
+    pub(crate) fn process(&self, innovations: Arc<dyn Law>) -> Result<Box<dyn Process>> {
+        match self {
+            Self::BuiltIn(Volatility { dynamics, next, .. }) => {
+                Ok(Box::new(GarchProcess::starting_at(*dynamics.model(), innovations, *next)?))
+            }
+            Self::Own(own) if own.signal_names.is_empty() => {
+                Ok(Box::new(TrackerProcess { start: own.tracker.clone(), innovations }))
+            }
+            Self::Own(own) => Err(Error::Other(format!(
+                "the filter reads the signal {}, which cannot be simulated; use a filter without it",
+                own.signal_names.join(" and ")
+            ))),
+        }
+    }
+}
+
+struct TrackerProcess {
+    start: Arc<dyn Tracker>,
+    innovations: Arc<dyn Law>,
+}
+
+impl Process for TrackerProcess {
+    fn simulate(&self, stream: &mut Stream, window: &mut [f64]) -> NextDay {
+        let mut tracker = self.start.boxed_clone();
+        window.fill_with(|| {
+            let NextDay { location, scale } = tracker.next();
+            let pnl = location + scale * self.innovations.sample(stream);
+            tracker.observe(pnl, &[]);
+            pnl
+        });
+        tracker.next()
+    }
+
+    fn innovations(&self) -> &dyn Law {
+        &*self.innovations
+    }
+}
