@@ -81,7 +81,8 @@ impl Table {
         }
         let names: Vec<_> = starts.iter().map(|&at| self.columns[at].name.clone()).collect();
         let message = format!(
-            "each column is dated by the date column on its left: {}; --date-column dates all by one",
+            "each column is dated by the date column on its left: {}; --date-column dates all \
+             by one",
             listed(&names)
         );
         self.notes.push(Note::info("date_blocks", message));
@@ -168,7 +169,7 @@ impl Table {
     }
 }
 
-/// Whether the dates mostly run one way, as those of a series do and second dates of a row need not.
+/// Whether the dates mostly run one way, as those of a series do. A row's second date need not.
 fn is_in_order(timeline: &Timeline) -> bool {
     let keys: Vec<_> =
         (0..timeline.dates.len()).filter_map(|row| timeline.key(row, true)).collect();

@@ -113,15 +113,14 @@ impl Table {
         let has_offsets =
             |found: &Observations<'_>| found.timeline.is_some_and(Timeline::has_offsets);
         if by_instant && let Some(daily) = all.iter().find(|found| !found.is_intraday) {
-            let remark = "is not intraday, unlike other columns, so only equal instants are joined";
+            let remark = "is not intraday as other columns are, so only equal instants are joined";
             notes.push(Note::warning("mixed_periods", daily.column.says(remark)));
         }
         if by_instant
             && all.iter().any(has_offsets)
             && let Some(local) = all.iter().find(|found| !has_offsets(found))
         {
-            let remark =
-                "its times have no zone, unlike those of other columns, and are taken as UTC";
+            let remark = "has times without a zone, unlike other columns; they are taken as UTC";
             notes.push(Note::warning("mixed_zones", local.column.says(remark)));
         }
 

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use pages::CheckedPages;
+use parquet::basic::Compression;
 use parquet::column::reader::get_column_reader;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -43,7 +44,7 @@ pub(crate) fn read(bytes: Vec<u8>, notes: &mut Vec<Note>) -> Result<Grid> {
     // The parser trusts some of a file's offsets, and may panic on a damaged one.
     let outcome = catch_unwind(|| {
         let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
-        check_declared_size(file.metadata())?;
+        check_metadata(file.metadata())?;
         let mut notes = Vec::new();
         let fields = fields(file.metadata(), &mut notes)?;
         let mut grid = header(&fields)?;
@@ -55,7 +56,8 @@ pub(crate) fn read(bytes: Vec<u8>, notes: &mut Vec<Note>) -> Result<Grid> {
     Ok(grid)
 }
 
-fn check_declared_size(metadata: &ParquetMetaData) -> Result<()> {
+/// Refuses a file that declares what cannot be read, or more than the limits allow.
+fn check_metadata(metadata: &ParquetMetaData) -> Result<()> {
     let add = |sum: usize, count: i64| {
         Ok(sum.saturating_add(usize::try_from(count).map_err(|_| damaged("a size is negative"))?))
     };
@@ -69,6 +71,11 @@ fn check_declared_size(metadata: &ParquetMetaData) -> Result<()> {
     };
     if chunks.clone().any(is_misplaced) {
         return Err(damaged("a column lies outside the file"));
+    }
+    let is_unread = |codec| matches!(codec, Compression::BROTLI(_) | Compression::LZO);
+    if chunks.clone().map(ColumnChunkMetaData::compression).any(is_unread) {
+        let cure = "save it with snappy, zstd, gzip or lz4";
+        return Err(Error::Unsupported { what: "Parquet compressed with brotli or LZO", cure });
     }
     let bytes = chunks.map(|chunk| chunk.uncompressed_size()).try_fold(0, add)?;
     check(columns, limits::COLUMNS, "columns")?;
@@ -87,13 +94,18 @@ fn fields(metadata: &ParquetMetaData, notes: &mut Vec<Note>) -> Result<Vec<Field
     let pandas: Value =
         entries.get("pandas").and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
     let zones = zones::by_column(entries.get("ARROW:schema").copied(), &pandas);
+    let periods = period_frequencies(&pandas);
     let index_names = pandas["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
     let has_levels = pandas["column_indexes"].as_array().is_some_and(|levels| levels.len() > 1);
 
     let (mut fields, mut skipped) = (Vec::new(), Vec::new());
     for (index, column) in file.schema_descr().columns().iter().enumerate() {
         let name = column.path().parts().join(".");
-        let Some(mut meaning) = Meaning::of(column) else {
+        let meaning = match periods.get(name.as_str()) {
+            Some(frequency) => Meaning::of_period(frequency),
+            None => Meaning::of(column),
+        };
+        let Some(mut meaning) = meaning else {
             skipped.push(name);
             continue;
         };
@@ -124,6 +136,17 @@ fn fields(metadata: &ParquetMetaData, notes: &mut Vec<Note>) -> Result<Vec<Field
     }
     fields.sort_by_key(|&(index_level, _)| index_level);
     Ok(fields.into_iter().map(|(_, field)| field).collect())
+}
+
+/// The frequency of each column of pandas periods, which the file itself calls integers.
+fn period_frequencies(pandas: &Value) -> HashMap<&str, &str> {
+    let columns = pandas["columns"].as_array().into_iter().flatten();
+    let frequencies = columns.filter_map(|column| {
+        let frequency =
+            column["numpy_type"].as_str()?.strip_prefix("period[")?.strip_suffix(']')?;
+        Some((column["field_name"].as_str()?, frequency))
+    });
+    frequencies.collect()
 }
 
 /// pandas stores a name of several levels as `('Close', 'AAPL')`.

@@ -153,7 +153,7 @@ pub(super) fn change_of_size(subject: &Subject<'_>) -> Option<Note> {
     Some(subject.warn("unit_change", remark))
 }
 
-/// How many of the values belong to the earlier of two scales. All are given as logarithms of sizes.
+/// How many of the values belong to the earlier of two scales. All are logarithms of sizes.
 fn likeliest_switch(logs: &[f64], before: f64, after: f64) -> usize {
     // Minus the log-likelihood under Student's t with three degrees of freedom, but for a constant.
     let cost = |log: f64, scale: f64| scale + 2.0 * ((2.0 * (log - scale)).exp() / 3.0).ln_1p();

@@ -11,8 +11,8 @@ fn is_labelled(subject: &Subject<'_>, test: fn(&str) -> bool) -> bool {
 }
 
 pub(super) fn rate_read_as_prices(subject: &Subject<'_>) -> Option<Note> {
-    let remark = "is named like a yield, spread or interest rate, but read as prices; --kind levels \
-                  takes its changes instead of its returns";
+    let remark = "is named like a yield, spread or interest rate, but read as prices; --kind \
+                  levels takes its changes instead of its returns";
     (subject.kind == Kind::Prices && is_labelled(subject, vocabulary::is_rate))
         .then(|| subject.warn("rate_as_prices", remark))
 }

@@ -9,7 +9,7 @@ use parquet::schema::types::ColumnDescriptor;
 
 use super::damaged;
 use crate::limits::{self, check};
-use crate::{Cells, Result, Time};
+use crate::{Cells, Error, Result, Time};
 
 const NANOSECONDS_PER_DAY: i128 = 86_400_000_000_000;
 
@@ -18,6 +18,12 @@ pub(super) enum Meaning {
     /// Themselves.
     Plain,
     Unsigned,
+    /// A count of months, quarters or years since 1970.
+    Months {
+        per_period: i128,
+    },
+    /// A count of weeks from Monday to Sunday. Week 1 starts on 1969-12-29.
+    Weeks,
     Decimal {
         scale: i32,
     },
@@ -33,6 +39,22 @@ pub(super) enum Meaning {
 }
 
 impl Meaning {
+    /// A pandas period of the given frequency, which is stored as a count of periods since 1970.
+    /// `None` for a frequency that is not read.
+    pub(super) fn of_period(frequency: &str) -> Option<Self> {
+        let local = |unit| Self::Timestamp { unit, zone: None };
+        Some(match frequency {
+            "Y-DEC" | "A-DEC" => Self::Months { per_period: 12 },
+            "Q-DEC" => Self::Months { per_period: 3 },
+            "M" => Self::Months { per_period: 1 },
+            "W-SUN" => Self::Weeks,
+            "D" => local(NANOSECONDS_PER_DAY),
+            "h" | "H" => local(NANOSECONDS_PER_DAY / 24),
+            "min" | "T" => local(NANOSECONDS_PER_DAY / 1440),
+            _ => return None,
+        })
+    }
+
     /// `None` for a column that is not read, such as one of lists.
     pub(super) fn of(column: &ColumnDescriptor) -> Option<Self> {
         use ConvertedType as Converted;
@@ -78,6 +100,17 @@ impl Meaning {
         };
         match self {
             Self::Plain | Self::Unsigned => texts(&|count| Some(count.to_string())),
+            Self::Months { per_period } => texts(&|count| {
+                let months = count * per_period;
+                Some(format!(
+                    "{}-{:02}-01",
+                    1970 + months.div_euclid(12),
+                    1 + months.rem_euclid(12)
+                ))
+            }),
+            Self::Weeks => texts(&|count| {
+                spell_timestamp((7 * count - 10).checked_mul(NANOSECONDS_PER_DAY)?, None)
+            }),
             Self::Decimal { scale } => {
                 let number = |digits: i128| format!("{digits}e{}", -i64::from(*scale)).parse().ok();
                 let numbers = integers.iter().map(|digits| digits.and_then(number));
@@ -204,7 +237,7 @@ fn int96_nanoseconds(value: Int96) -> i128 {
 fn big_endian(bytes: &[u8]) -> Result<i128> {
     let sign = if bytes.first().is_some_and(|&byte| byte >= 0x80) { -1 } else { 0 };
     let append = |sum: i128, &byte: &u8| Some(sum.checked_mul(256)? + i128::from(byte));
-    bytes.iter().try_fold(sign, append).ok_or(crate::Error::Unsupported {
+    bytes.iter().try_fold(sign, append).ok_or(Error::Unsupported {
         what: "a Parquet file with decimals of more than 38 digits",
         cure: "save them as floats",
     })

@@ -159,6 +159,18 @@ mod parquet {
     }
 
     #[test]
+    fn pandas_periods_are_dated_at_their_first_day() {
+        let table = open("pandas_periods.parquet");
+        let starts = ["D", "W", "M", "Q", "Y"].map(|name| table.texts(name).unwrap().concat());
+        assert_eq!(starts, ["2024-05-15", "2024-05-13", "2024-05-01", "2024-04-01", "2024-01-01"]);
+    }
+
+    #[test]
+    fn an_unread_codec_is_named() {
+        assert_fails(ReadOptions::new().read_bytes(bytes("brotli.parquet")), &["brotli", "snappy"]);
+    }
+
+    #[test]
     fn pandas_levels_and_weights_are_read() {
         assert_eq!(defaults(&open("pandas_levels.parquet")), ["A", "B"]);
         let weights = parse_weights(bytes("weights.parquet")).unwrap();

@@ -45,6 +45,11 @@ def write_parquet():
     pd.DataFrame({"x": VALUES}, index=midnights).to_parquet("pandas_tokyo.parquet")
     pq.write_table(pa.table({"x": VALUES, "day": pa.array(midnights)}), "arrow_tokyo.parquet")
 
+    frequencies = ["D", "W", "M", "Q", "Y"]
+    periods = {name: pd.period_range("2024-05-15", periods=1, freq=name) for name in frequencies}
+    pd.DataFrame(periods | {"x": [1.5]}).to_parquet("pandas_periods.parquet")
+    pq.write_table(hours, "brotli.parquet", compression="brotli")
+
     levels = pd.MultiIndex.from_product([["Close", "Open"], ["A", "B"]])
     quotes = pd.DataFrame([[x] * 4 for x in VALUES], pd.DatetimeIndex(DAYS, name="Date"), levels)
     quotes.to_parquet("pandas_levels.parquet")
