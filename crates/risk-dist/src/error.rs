@@ -44,6 +44,19 @@ pub enum Error {
     Infinite(&'static str),
 }
 
+/// Refuses a sample that holds NaN or an infinity.
+///
+/// # Errors
+/// [`Error::NotFinite`], for the first such value.
+pub fn check_finite(values: &[f64]) -> Result<()> {
+    // A scan without an early exit can use vector instructions. Only a bad sample is read twice.
+    if values.iter().fold(true, |all_finite, x| all_finite & x.is_finite()) {
+        return Ok(());
+    }
+    let first_bad = values.iter().enumerate().find(|(_, x)| !x.is_finite());
+    first_bad.map_or(Ok(()), |(index, &value)| Err(Error::NotFinite { index, value }))
+}
+
 /// `valid` states what must hold, so that NaN is refused too.
 pub(crate) fn check(
     name: &'static str,

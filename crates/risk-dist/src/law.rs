@@ -74,6 +74,21 @@ pub trait Law: Send + Sync {
         };
         root::newton(balance, start, step, 1e-14 * step).map(|e| -e).ok_or(infinite)
     }
+
+    /// The law's name in messages, such as `student-t:df=3,location=0,scale=1`. By default it is
+    /// the name of the type.
+    ///
+    /// Every law is also a [`Process`](crate::Process), whose method of this name gives the same
+    /// text. Where both traits are in scope, write `Law::describe(&law)`.
+    fn describe(&self) -> String {
+        short_type_name::<Self>()
+    }
+}
+
+/// The name of a type, without its module path and its generic arguments.
+pub(crate) fn short_type_name<T: ?Sized>() -> String {
+    let path = std::any::type_name::<T>().split('<').next().unwrap_or_default();
+    path.rsplit("::").next().unwrap_or_default().to_owned()
 }
 
 /// A positive length on the scale of the law.
@@ -83,10 +98,14 @@ pub(crate) fn spread<L: Law + ?Sized>(law: &L) -> f64 {
     if width > 0.0 { width } else { 1.0 }
 }
 
-/// Implements [`Law`] by handing every call to another law.
+/// Implements [`Law`] by handing every call to another law. A last argument replaces `describe`.
 macro_rules! delegate_law {
     ([$($generics:tt)*] $type:ty, $this:ident => $inner:expr) => {
+        delegate_law!([$($generics)*] $type, $this => $inner, $inner.describe());
+    };
+    ([$($generics:tt)*] $type:ty, $this:ident => $inner:expr, $description:expr) => {
         impl<$($generics)*> $crate::Law for $type {
+            fn describe(&self) -> String { let $this = self; $description }
             fn cdf(&self, x: f64) -> f64 { let $this = self; $inner.cdf(x) }
             fn sf(&self, x: f64) -> f64 { let $this = self; $inner.sf(x) }
             fn pdf(&self, x: f64) -> f64 { let $this = self; $inner.pdf(x) }

@@ -15,6 +15,8 @@ pub mod root;
 mod stream;
 
 pub use binomial::Binomial;
+#[doc(hidden)]
+pub use error::check_finite;
 pub use error::{Error, Result};
 pub use garch::{Garch, GarchState};
 pub use law::Law;

@@ -1,9 +1,12 @@
 //! Validated probabilities.
 
+use serde::{Deserialize, Serialize, Serializer};
+
 use crate::error::{Error, Result, check};
 
 /// The probability of the loss tail: `0.01` for a 99% VaR. Always in `(0, 0.5]`.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Deserialize)]
+#[serde(try_from = "f64")]
 pub struct TailProb(f64);
 
 impl TailProb {
@@ -23,6 +26,12 @@ impl TryFrom<f64> for TailProb {
     type Error = Error;
     fn try_from(alpha: f64) -> Result<Self> {
         Self::new(alpha)
+    }
+}
+
+impl Serialize for TailProb {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_f64(self.0)
     }
 }
 

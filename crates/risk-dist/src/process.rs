@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Result, check, positive};
+use crate::law::short_type_name;
 use crate::{Garch, GarchState, Law, Stream};
 
 /// The most values that a GARCH path discards before its window.
@@ -17,6 +18,12 @@ pub trait Process: Send + Sync {
 
     /// The law of `Z`.
     fn innovations(&self) -> &dyn Law;
+
+    /// The process's name in messages. By default it is the name of the type; a law gives
+    /// [`Law::describe`].
+    fn describe(&self) -> String {
+        short_type_name::<Self>()
+    }
 }
 
 /// Where the innovation of the next value is placed.
@@ -36,6 +43,10 @@ impl<L: Law> Process for L {
 
     fn innovations(&self) -> &dyn Law {
         self
+    }
+
+    fn describe(&self) -> String {
+        Law::describe(self)
     }
 }
 
@@ -117,5 +128,17 @@ impl Process for GarchProcess {
 
     fn innovations(&self) -> &dyn Law {
         &*self.innovations
+    }
+
+    fn describe(&self) -> String {
+        let model = &self.model;
+        let mut text =
+            format!("garch:omega={},alpha={},beta={}", model.omega(), model.alpha(), model.beta());
+        for (name, value) in [("gamma", model.gamma()), ("mu", model.mu()), ("phi", model.phi())] {
+            if value != 0.0 {
+                text += &format!(",{name}={value}");
+            }
+        }
+        format!("{text} with innovations {}", Law::describe(&self.innovations))
     }
 }

@@ -79,4 +79,13 @@ impl<L: Law> Law for Affine<L> {
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.shift + self.factor * self.law.sample(stream)
     }
+
+    fn describe(&self) -> String {
+        let inner = self.law.describe();
+        if (self.shift, self.factor) == (0.0, -1.0) {
+            format!("-({inner})")
+        } else {
+            format!("{} + {} * ({inner})", self.shift, self.factor)
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The law of a sample.
 
-use crate::error::{Error, Result, normalised};
+use crate::error::{Error, Result, check_finite, normalised};
 use crate::{Law, Prob};
 
 /// The law that draws one of the given values, with equal or given weights.
@@ -14,11 +14,7 @@ pub struct Empirical {
 }
 
 fn check_sample(values: &[f64]) -> Result<()> {
-    match values.iter().position(|x| !x.is_finite()) {
-        Some(index) => Err(Error::NotFinite { index, value: values[index] }),
-        None if values.is_empty() => Err(Error::Empty),
-        None => Ok(()),
-    }
+    if values.is_empty() { Err(Error::Empty) } else { check_finite(values) }
 }
 
 impl Empirical {
@@ -94,5 +90,9 @@ impl Law for Empirical {
 
     fn mean(&self) -> Option<f64> {
         Some(self.weighted_values().map(|(value, weight)| weight * value).sum())
+    }
+
+    fn describe(&self) -> String {
+        format!("empirical:values={}", self.sorted.len())
     }
 }

@@ -117,6 +117,10 @@ impl Law for Gpd {
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.at_hazard(stream.exponential())
     }
+
+    fn describe(&self) -> String {
+        format!("gpd:shape={},location={},scale={}", self.shape, self.location, self.scale)
+    }
 }
 
 /// The exponential law: `P(X > x) = exp(−x / scale)`.
@@ -171,5 +175,7 @@ impl From<Pareto> for Gpd {
     }
 }
 
-delegate_law!([] Exponential, law => law.0);
-delegate_law!([] Pareto, law => law.0);
+delegate_law!([] Exponential, law => law.0, format!("exponential:scale={}", law.scale()));
+delegate_law!([] Pareto, law => law.0, {
+    format!("pareto:threshold={},shape={}", law.threshold(), law.shape())
+});

@@ -71,4 +71,8 @@ impl Law for LogNormal {
     fn sample(&self, stream: &mut Stream) -> f64 {
         (self.location + self.scale * stream.normal()).exp()
     }
+
+    fn describe(&self) -> String {
+        format!("lognormal:location={},scale={}", self.location, self.scale)
+    }
 }

@@ -88,4 +88,8 @@ impl Law for Normal {
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.location + self.scale * stream.normal()
     }
+
+    fn describe(&self) -> String {
+        format!("normal:location={},scale={}", self.location, self.scale)
+    }
 }

@@ -66,4 +66,8 @@ impl<L: Law> Law for Secured<L> {
     fn mean(&self) -> Option<f64> {
         Some(self.law.mean()? + self.average(|c| c)).filter(|mean| mean.is_finite())
     }
+
+    fn describe(&self) -> String {
+        format!("({}) plus one of {} capitals", self.law.describe(), self.capitals.len())
+    }
 }

@@ -66,6 +66,12 @@ impl SkewT {
         self.skew
     }
 
+    /// The mode, and the scales of the Student laws below and above it.
+    #[doc(hidden)]
+    pub const fn mode_and_scales(&self) -> (f64, [f64; 2]) {
+        (self.mode, [self.lower.law.scale(), self.upper.law.scale()])
+    }
+
     /// `f` of the side that holds `x`, at minus the distance of `x` from the mode.
     fn beyond(&self, x: f64, f: impl Fn(&StudentT, f64) -> f64) -> f64 {
         let side = if x < self.mode { &self.lower } else { &self.upper };
@@ -115,5 +121,10 @@ impl Law for SkewT {
         } else {
             self.mode + self.upper.law.sample(stream).abs()
         }
+    }
+
+    fn describe(&self) -> String {
+        let Self { skew, mean, sd, .. } = self;
+        format!("skew-t:df={},skew={skew},location={mean},scale={sd}", self.df())
     }
 }

@@ -201,4 +201,8 @@ impl Law for StudentT {
     fn sample(&self, stream: &mut Stream) -> f64 {
         self.location + self.scale * stream.draw(&self.sampler)
     }
+
+    fn describe(&self) -> String {
+        format!("student-t:df={},location={},scale={}", self.df, self.location, self.scale)
+    }
 }
