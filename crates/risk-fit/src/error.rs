@@ -57,6 +57,53 @@ pub enum Error {
         /// The shapes at which the fit has them, in words.
         needs: &'static str,
     },
+    /// A [`Parameter`](crate::Parameter) of a recursion does not start within its bounds.
+    #[error(
+        "{name} starts at {start}, with bounds {lower} and {upper}; give a finite start between the bounds"
+    )]
+    #[non_exhaustive]
+    Start {
+        /// The parameter.
+        name: &'static str,
+        /// Its starting value.
+        start: f64,
+        /// Its lower bound.
+        lower: f64,
+        /// Its upper bound.
+        upper: f64,
+    },
+    /// At its starting values, a recursion gives a variance that is not positive and finite.
+    #[error(
+        "at its starting values the recursion gives a variance of {variance} after {seen} values; it must be positive and finite, also where a signal is missing"
+    )]
+    #[non_exhaustive]
+    Variance {
+        /// How many values of the sample the recursion had seen.
+        seen: usize,
+        /// The offending variance.
+        variance: f64,
+    },
+    /// The signals are not one column for each name, each as long as the sample.
+    #[error(
+        "the recursion needs {needed} signal columns of {rows} values, got columns of lengths {lengths:?}; give one for each of its signals, as long as the sample"
+    )]
+    #[non_exhaustive]
+    Signals {
+        /// The number of signals that the recursion reads.
+        needed: usize,
+        /// The length of the sample.
+        rows: usize,
+        /// The length of each column that was given.
+        lengths: Vec<usize>,
+    },
+    /// A recursion was to be fitted by least squares.
+    #[error("least squares fits only GARCH and GJR; use the normal, t or skewed t likelihood")]
+    LeastSquares,
+    /// The solvers could not leave the starting values, which are no maximum.
+    #[error(
+        "the fit found nothing better than its starting values; check that the variance depends smoothly on the parameters"
+    )]
+    NoProgress,
 }
 
 pub(crate) fn check_length(fit: &'static str, got: usize, needed: usize) -> Result<()> {
@@ -65,10 +112,10 @@ pub(crate) fn check_length(fit: &'static str, got: usize, needed: usize) -> Resu
 
 /// Why a sample has no usable variance.
 pub(crate) fn no_spread(sample: &[f64]) -> Error {
-    match sample.iter().position(|x| !x.is_finite()) {
-        Some(index) => risk_dist::Error::NotFinite { index, value: sample[index] }.into(),
-        None if sample.iter().all(|&x| (x - sample[0]).abs() <= TIE * x.abs()) => Error::Constant,
-        None => Error::Magnitude,
+    match risk_dist::check_finite(sample) {
+        Err(error) => error.into(),
+        Ok(()) if sample.iter().all(|&x| (x - sample[0]).abs() <= TIE * x.abs()) => Error::Constant,
+        Ok(()) => Error::Magnitude,
     }
 }
 

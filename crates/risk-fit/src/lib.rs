@@ -5,7 +5,9 @@ mod fit;
 mod garch;
 mod gpd;
 mod likelihood;
+mod minimise;
 mod moments;
+mod recursion;
 mod student;
 
 pub use error::{Error, Result};
@@ -15,5 +17,6 @@ pub use garch::{
 };
 pub use gpd::{GpdFit, Hill};
 pub use moments::{Moments, NormalFit};
+pub use recursion::{BetaTEgarch, Egarch, Parameter, Recursion, RecursionFit, RecursionModel};
 pub use risk_dist as dist;
 pub use student::{SkewTFit, StudentTFit};

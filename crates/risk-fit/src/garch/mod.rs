@@ -8,6 +8,7 @@ mod uncertainty;
 
 pub use model::{GarchModel, Innovations};
 pub use options::{Likelihood, Mean, VarianceStart};
+pub(crate) use reference::least_squares_residuals;
 pub use rolling::Residuals;
 pub use uncertainty::StandardError;
 
