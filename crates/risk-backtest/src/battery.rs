@@ -1,13 +1,19 @@
 //! Many tests in one call, and p-values from reruns of an estimator.
 
+use std::sync::Arc;
+
 use crate::error::checked_significance;
+use crate::own_test::CheckedTest;
 use crate::simulation::{LEAST_DRAWS, is_extreme, monte_carlo_p};
-use crate::{Available, Error, Forecasts, Outcome, PValueKind, Reason, Simulation, Test, Verdict};
+use crate::{
+    Available, Error, Forecasts, Outcome, OwnTest, PValueKind, Reason, Simulation, Test, Verdict,
+};
 
 /// A choice of tests and their settings, to run on any number of forecasts.
 #[derive(Clone, Debug)]
 pub struct Battery {
     tests: Vec<Test>,
+    own_tests: Vec<CheckedTest>,
     simulation: Simulation,
     significance: f64,
 }
@@ -15,16 +21,28 @@ pub struct Battery {
 impl Default for Battery {
     /// Every test, the default [`Simulation`], and a verdict at 5%.
     fn default() -> Self {
-        Self { tests: Test::ALL.to_vec(), simulation: Simulation::default(), significance: 0.05 }
+        Self {
+            tests: Test::ALL.to_vec(),
+            own_tests: Vec::new(),
+            simulation: Simulation::default(),
+            significance: 0.05,
+        }
     }
 }
 
 impl Battery {
-    /// Runs only these tests. [`Verdict::TESTS`] are the ones that a verdict needs.
+    /// Runs only these built-in tests. [`Verdict::TESTS`] are the ones that a verdict needs.
     #[must_use]
     pub fn with_tests(self, tests: &[Test]) -> Self {
         let tests = Test::ALL.iter().copied().filter(|test| tests.contains(test)).collect();
         Self { tests, ..self }
+    }
+
+    /// Adds a test of your own, whose result is among the [`Report::own_results`].
+    #[must_use]
+    pub fn with_test(mut self, test: Arc<dyn OwnTest>) -> Self {
+        self.own_tests.push(CheckedTest(test));
+        self
     }
 
     /// Sets how p-values are simulated.
@@ -49,8 +67,12 @@ impl Battery {
             let planned = test.planned_draws(forecasts, &simulation);
             (test, tally.run(planned, || test.run(forecasts, &simulation)))
         };
+        let run_own = |test: &CheckedTest| {
+            (test.name(), tally.run(simulation.draws, || test.run(forecasts, &simulation)))
+        };
         Report {
             results: self.tests.iter().map(run).collect(),
+            own_results: self.own_tests.iter().map(run_own).collect(),
             significance: self.significance,
             breaches: forecasts.breaches().count(),
             expected_breaches,
@@ -61,17 +83,19 @@ impl Battery {
     #[doc(hidden)]
     pub fn planned_draws(&self, forecasts: &Forecasts) -> usize {
         let simulation = self.simulation.sized_for(expected_breaches(forecasts));
-        self.tests.iter().map(|test| test.planned_draws(forecasts, &simulation)).sum()
+        let built_in = self.tests.iter().map(|test| test.planned_draws(forecasts, &simulation));
+        built_in.sum::<usize>() + self.own_tests.len() * simulation.draws
     }
 
     /// The statistics alone, without any simulation: the input of [`Report::with_reruns`].
     pub fn statistics(&self, forecasts: &Forecasts) -> Statistics {
         let off = Simulation::off();
-        let run = |&test: &Test| {
-            let outcome = test.run(forecasts, &off).ok()?;
-            Some(Entry { test, statistic: outcome.statistic, extremity: outcome.extremity })
-        };
-        Statistics(self.tests.iter().filter_map(run).collect())
+        let run = |&test: &Test| Some((test, Statistic::of(test.run(forecasts, &off))?));
+        let run_own = |test: &CheckedTest| (test.name(), Statistic::of(test.run(forecasts, &off)));
+        Statistics {
+            built_in: self.tests.iter().filter_map(run).collect(),
+            own: self.own_tests.iter().map(run_own).collect(),
+        }
     }
 }
 
@@ -81,23 +105,38 @@ fn expected_breaches(forecasts: &Forecasts) -> f64 {
 
 /// The statistics of the tests that could run on one set of forecasts.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Statistics(Vec<Entry>);
+pub struct Statistics {
+    built_in: Vec<(Test, Statistic)>,
+    /// Those that could not run stay in the list, so that tests of one name can be told apart.
+    own: Vec<(String, Option<Statistic>)>,
+}
 
+/// What is kept of an [`Outcome`] from a rerun.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Entry {
-    test: Test,
-    statistic: f64,
+struct Statistic {
+    value: f64,
     extremity: f64,
+}
+
+impl Statistic {
+    fn of(result: Available<Outcome>) -> Option<Self> {
+        result.ok().map(|outcome| Self { value: outcome.statistic, extremity: outcome.extremity })
+    }
 }
 
 impl Statistics {
     /// The statistic of a test, if it could run.
     pub fn get(&self, test: Test) -> Option<f64> {
-        self.entry(test).map(|entry| entry.statistic)
+        self.of_built_in(test).map(|statistic| statistic.value)
     }
 
-    fn entry(&self, test: Test) -> Option<&Entry> {
-        self.0.iter().find(|entry| entry.test == test)
+    fn of_built_in(&self, test: Test) -> Option<Statistic> {
+        self.built_in.iter().find(|(other, _)| *other == test).map(|&(_, statistic)| statistic)
+    }
+
+    /// The statistic of the own test that comes after `namesakes` others of the same name.
+    fn of_own(&self, name: &str, namesakes: usize) -> Option<Statistic> {
+        self.own.iter().filter(|(other, _)| other == name).nth(namesakes)?.1
     }
 }
 
@@ -105,15 +144,21 @@ impl Statistics {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     results: Vec<(Test, Available<Outcome>)>,
+    own_results: Vec<(String, Available<Outcome>)>,
     pub(crate) significance: f64,
     pub(crate) breaches: usize,
     pub(crate) expected_breaches: f64,
 }
 
 impl Report {
-    /// Each test of the battery with its result, in the order of [`Test::ALL`].
+    /// Each built-in test of the battery with its result, in the order of [`Test::ALL`].
     pub fn results(&self) -> &[(Test, Available<Outcome>)] {
         &self.results
+    }
+
+    /// The name and the result of each [`OwnTest`], in the order in which they were added.
+    pub fn own_results(&self) -> &[(String, Available<Outcome>)] {
+        &self.own_results
     }
 
     /// The outcome of one test.
@@ -140,29 +185,42 @@ impl Report {
     /// [`Battery::statistics`]. Then `p = (g + 1)/(B + 1)` for `g` of `B` reruns at least as extreme.
     ///
     /// A test that ran in fewer than 19 reruns is not available. The timing verdict needs 59 to be
-    /// able to fail at 5%.
+    /// able to fail at 5%. Own tests are matched by name.
     #[must_use]
     pub fn with_reruns(&self, reruns: &[Statistics], law: &str) -> Self {
-        let rejudge = |test: Test, outcome: Outcome| {
-            let others = || reruns.iter().filter_map(|rerun| rerun.entry(test));
-            let count = others().count();
-            let message = format!("it ran in only {count} reruns, and {LEAST_DRAWS} are needed");
-            Reason::Degenerate.unless(count >= LEAST_DRAWS, &message)?;
-            let Outcome { extremity, equal_tailed, .. } = outcome;
-            let side = if equal_tailed { extremity.signum() } else { 1.0 };
-            let extreme =
-                others().filter(|other| is_extreme(side * other.extremity, side * extremity));
-            let outcome = Outcome {
-                p_value: monte_carlo_p(extreme.count(), count),
-                p_value_kind: PValueKind::Simulated,
-                reference_law: Some(law.to_owned()),
-                smallest_p_value: monte_carlo_p(0, count),
-                ..outcome
-            };
-            Ok(if equal_tailed { outcome.equal_tailed(extremity) } else { outcome })
-        };
-        let results = self.results.iter().cloned();
-        let results = results.map(|(test, result)| (test, result.and_then(|o| rejudge(test, o))));
-        Self { results: results.collect(), ..*self }
+        let results = self.results.iter().map(|(test, result)| {
+            let statistics = reruns.iter().filter_map(|rerun| rerun.of_built_in(*test));
+            (*test, ranked_among(result.clone(), statistics, law))
+        });
+        let own_results = self.own_results.iter().enumerate().map(|(position, (name, result))| {
+            let earlier = &self.own_results[..position];
+            let namesakes = earlier.iter().filter(|(other, _)| other == name).count();
+            let statistics = reruns.iter().filter_map(|rerun| rerun.of_own(name, namesakes));
+            (name.clone(), ranked_among(result.clone(), statistics, law))
+        });
+        Self { results: results.collect(), own_results: own_results.collect(), ..*self }
     }
+}
+
+/// Replaces the p-value of a result by the rank of its statistic among those of reruns on `law`.
+fn ranked_among(
+    result: Available<Outcome>,
+    reruns: impl Iterator<Item = Statistic> + Clone,
+    law: &str,
+) -> Available<Outcome> {
+    let outcome = result?;
+    let count = reruns.clone().count();
+    let message = format!("it ran in only {count} reruns, and {LEAST_DRAWS} are needed");
+    Reason::Degenerate.unless(count >= LEAST_DRAWS, &message)?;
+    let Outcome { extremity, equal_tailed, .. } = outcome;
+    let side = if equal_tailed { extremity.signum() } else { 1.0 };
+    let extreme = reruns.filter(|rerun| is_extreme(side * rerun.extremity, side * extremity));
+    let outcome = Outcome {
+        p_value: monte_carlo_p(extreme.count(), count),
+        p_value_kind: PValueKind::Simulated,
+        reference_law: Some(law.to_owned()),
+        smallest_p_value: monte_carlo_p(0, count),
+        ..outcome
+    };
+    Ok(if equal_tailed { outcome.equal_tailed(extremity) } else { outcome })
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::tail::Worst;
 use crate::{
     Alternative, Available, Betting, Column, Forecasts, Functional, Outcome, Residuals, Scaling,
@@ -13,7 +15,8 @@ const DU_ESCANCIANO_LAGS: usize = 5;
 const MULTINOMIAL_LEVELS: usize = 4;
 
 /// What a test asks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Question {
     /// Is the VaR breached as often as it should be?
@@ -23,6 +26,7 @@ pub enum Question {
     /// Both at once; a failure does not say which.
     LevelAndTiming,
     /// Does the ES cover the losses in the tail?
+    #[serde(rename = "es")]
     Shortfall,
     /// Is the expectile VaR right?
     Expectile,
@@ -45,10 +49,10 @@ impl Question {
 macro_rules! catalogue {
     ($($(#[$doc:meta])* $variant:ident, $name:literal, $question:ident, $failure:literal;)*) => {
         /// A test of the [`Battery`](crate::Battery), with its usual settings.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum Test {
-            $($(#[$doc])* $variant,)*
+            $($(#[$doc])* #[serde(rename = $name)] $variant,)*
         }
 
         impl Test {

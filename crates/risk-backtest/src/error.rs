@@ -1,5 +1,7 @@
 //! The two ways to have no number: bad input, and a question that the data cannot answer.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Column;
 
 /// Input that was refused. An `index` counts from 0 in the slices as they were given.
@@ -66,7 +68,7 @@ pub enum Error {
 pub type Available<T> = Result<T, Unavailable>;
 
 /// Why a test or a figure does not exist. It says nothing about the quality of the model.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 #[error("{message}")]
 #[non_exhaustive]
 pub struct Unavailable {
@@ -76,8 +78,16 @@ pub struct Unavailable {
     pub message: String,
 }
 
+impl Unavailable {
+    /// The `message` is a clause without a full stop, such as "needs 5 or more breaches".
+    pub fn new(reason: Reason, message: impl Into<String>) -> Self {
+        Self { reason, message: message.into() }
+    }
+}
+
 /// The kinds of [`Unavailable`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Reason {
     /// A column that is needed was not given, or is missing on every day.
@@ -114,7 +124,7 @@ impl Reason {
     }
 
     pub(crate) fn because(self, message: impl Into<String>) -> Unavailable {
-        Unavailable { reason: self, message: message.into() }
+        Unavailable::new(self, message)
     }
 
     /// Fails for this reason unless `condition` holds.

@@ -1,11 +1,15 @@
 //! The level that the capital really bought, and what it cost.
 
+use risk_dist::{Empirical, Law};
+
 use crate::numeric::{binomial_law, mean, mean_and_sd};
 use crate::sample::Sample;
-use crate::{Available, Column, Forecasts, Reason};
+use crate::{Available, Column, Forecasts, Reason, TailProb};
 
 /// Halvings that locate a probability to about 1e-18.
 const BISECTIONS: usize = 60;
+/// Halvings that locate a dual level to about 1e-12 of its size.
+const LEVEL_BISECTIONS: usize = 40;
 
 /// The dual level `T` of VaR: the share of observed days that are breaches.
 ///
@@ -35,6 +39,52 @@ pub fn dual_level_expectile(forecasts: &Forecasts) -> Available<f64> {
     let total: f64 = positions.iter().map(|y| y.abs()).sum();
     Reason::Degenerate.unless(total > 0.0, "the loss equals the capital in every period")?;
     Ok(positions.iter().map(|y| (-y).max(0.0)).sum::<f64>().abs() / total)
+}
+
+/// The dual level of any measure: the least `alpha` at which `measure` finds no risk in the
+/// empirical law of the `secured` positions `pnl + capital`. NaN marks a missing position.
+///
+/// The measure must fall as `alpha` rises. It may return NaN at levels too small for it to be
+/// defined, as long as the answer does not lie among them.
+///
+/// # Errors
+/// There is no position or an infinite one, the measure is not finite near the answer, or there is
+/// still risk at the largest tail probability, 0.5.
+#[doc(hidden)]
+pub fn dual_level_of(
+    secured: &[f64],
+    measure: &dyn Fn(&dyn Law, TailProb) -> f64,
+) -> Available<f64> {
+    let positions: Vec<f64> = secured.iter().copied().filter(|value| !value.is_nan()).collect();
+    Reason::TooFewDays.unless(!positions.is_empty(), "no observation has a P&L and a capital")?;
+    let law = Empirical::new(&positions)
+        .map_err(|_| Reason::InvalidArgument.because("a P&L or a capital is infinite"))?;
+    let has_risk = |alpha: f64| -> Available<bool> {
+        let risk = TailProb::new(alpha).map_or(f64::NAN, |alpha| measure(&law, alpha));
+        let message = format!("the measure is {risk} at level {alpha}, and must be finite");
+        Reason::Degenerate.unless(risk.is_finite(), &message)?;
+        Ok(risk > 0.0)
+    };
+
+    // Bracket from below, so that the measure is not asked about levels far above the answer.
+    let (mut low, mut high) = (0.0, 0.5 / positions.len() as f64);
+    while has_risk(high) != Ok(false) {
+        if high >= 0.5 {
+            has_risk(high)?;
+            let message = "the capital is too low at every level up to 0.5";
+            return Err(Reason::Degenerate.because(message));
+        }
+        (low, high) = (high, (2.0 * high).min(0.5));
+    }
+    for _ in 0..LEVEL_BISECTIONS {
+        let middle = low.midpoint(high);
+        if has_risk(middle)? {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    Ok(low)
 }
 
 fn secured(forecasts: &Forecasts, capital: Column) -> Available<Vec<f64>> {
@@ -84,6 +134,38 @@ pub fn breach_rate_interval(forecasts: &Forecasts, confidence: f64) -> Available
         Ok(low)
     };
     Ok((lower_bound(breaches)?, 1.0 - lower_bound(days - breaches)?))
+}
+
+/// The breach rate up to one observation, and the band in which a right model keeps it.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RunningRate {
+    /// The position of the observation in the slices as they were given.
+    pub index: usize,
+    /// The share of breaches among the observations up to and including this one.
+    pub rate: f64,
+    /// The 2.5% quantile of that share under independent breaches of probability `alpha`.
+    pub lower: f64,
+    /// The 97.5% quantile.
+    pub upper: f64,
+}
+
+/// The running breach rate and its 95% binomial band, for each observation that is not missing.
+#[doc(hidden)]
+pub fn running_breach_rates(forecasts: &Forecasts) -> Vec<RunningRate> {
+    let mut breaches = 0;
+    let mut quantiles = [(0.025, 0), (0.975, 0)];
+    let rates = (1..).zip(forecasts.covered()).map_while(|(seen, day)| {
+        breaches += usize::from(day.is_breach());
+        let law = binomial_law(seen, forecasts.alpha().get()).ok()?;
+        // One more trial raises a binomial quantile by at most one, so no search is needed.
+        for (probability, count) in &mut quantiles {
+            *count += usize::from(law.cdf(*count) < *probability);
+        }
+        let [lower, upper] = quantiles.map(|(_, count)| count as f64 / seen as f64);
+        Some(RunningRate { index: day.index, rate: breaches as f64 / seen as f64, lower, upper })
+    });
+    rates.collect()
 }
 
 /// The size and the steadiness of a capital forecast.

@@ -8,10 +8,12 @@ mod forecasts;
 mod levels;
 mod numeric;
 mod outcome;
+mod own_test;
 mod progress;
 mod sample;
 mod simulation;
 mod slips;
+mod stored;
 mod tail;
 mod testing;
 mod verdict;
@@ -33,7 +35,10 @@ pub use levels::{
     CapitalSummary, breach_rate_interval, capital, dual_level_es, dual_level_expectile,
     dual_level_var, realised_es,
 };
+#[doc(hidden)]
+pub use levels::{RunningRate, dual_level_of, running_breach_rates};
 pub use outcome::{Alternative, Outcome, PValueKind};
+pub use own_test::OwnTest;
 pub use risk_dist::{self as dist, TailProb};
 pub use simulation::Simulation;
 pub use slips::Slip;

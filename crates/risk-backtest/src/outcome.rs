@@ -1,10 +1,13 @@
 //! What every test returns.
 
-use crate::Available;
+use serde::{Deserialize, Serialize};
+
 use crate::error::finite;
+use crate::{Available, Reason};
 
 /// How a p-value was found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PValueKind {
     /// From the finite-sample law of the statistic, or a bound on it.
@@ -27,7 +30,8 @@ impl PValueKind {
 }
 
 /// The departures from a right model that make a p-value small.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Alternative {
     /// Departures in either direction.
@@ -83,6 +87,26 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The outcome of an [`OwnTest`](crate::OwnTest) on this many `observations`.
+    ///
+    /// The `statistic` must be larger for a worse model, because
+    /// [`Report::with_reruns`](crate::Report::with_reruns) ranks by it: negate it, or take its
+    /// absolute value, if need be. The alternative starts as two-sided and the optional fields as
+    /// empty; assign to them to say more.
+    ///
+    /// # Errors
+    /// The statistic is not finite, or the p-value is not in `[0, 1]`.
+    pub fn new(
+        statistic: f64,
+        p_value: f64,
+        p_value_kind: PValueKind,
+        observations: usize,
+    ) -> Available<Self> {
+        check_finite("the statistic", statistic)?;
+        check_probability("the p-value", p_value)?;
+        Self::clamped(statistic, p_value, p_value_kind, observations)
+    }
+
     /// Whether the p-value is at most `significance`.
     pub fn rejects(&self, significance: f64) -> bool {
         self.p_value <= significance
@@ -93,8 +117,26 @@ impl Outcome {
         self.details.iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
     }
 
-    /// A two-sided outcome for which large statistics are bad.
-    pub(crate) fn new(
+    /// Refuses an outcome that holds a figure out of range.
+    pub(crate) fn validated(self) -> Available<Self> {
+        check_finite("the statistic", self.statistic)?;
+        check_finite("the statistic", self.extremity)?;
+        check_probability("the p-value", self.p_value)?;
+        check_finite("the smallest p-value", self.smallest_p_value)?;
+        if let Some(p_value) = self.asymptotic_p_value {
+            check_probability("the asymptotic p-value", p_value)?;
+        }
+        if let Some(degrees) = self.degrees_of_freedom {
+            check_finite("the degrees of freedom", degrees)?;
+        }
+        for &(name, value) in &self.details {
+            check_finite(&format!("the detail {name}"), value)?;
+        }
+        Ok(self)
+    }
+
+    /// Like [`Self::new`], for a built-in test, whose p-value only rounding can push out of range.
+    pub(crate) fn clamped(
         statistic: f64,
         p_value: f64,
         p_value_kind: PValueKind,
@@ -137,4 +179,13 @@ impl Outcome {
     pub(crate) fn lower_is_worse(self) -> Self {
         Self { alternative: Alternative::TooLittleCapital, extremity: -self.statistic, ..self }
     }
+}
+
+pub(crate) fn check_finite(what: &str, value: f64) -> Available<()> {
+    Reason::Degenerate.unless(value.is_finite(), &format!("{what} must be finite, got {value}"))
+}
+
+fn check_probability(what: &str, value: f64) -> Available<()> {
+    let message = format!("{what} must be from 0 to 1, got {value}");
+    Reason::InvalidArgument.unless((0.0..=1.0).contains(&value), &message)
 }

@@ -31,7 +31,8 @@ impl fmt::Debug for Observer {
 /// to need can be reported too. It also remembers a cancellation from one test to the next.
 pub(crate) struct Tally {
     observer: Observer,
-    reported: AtomicUsize,
+    /// The planned draws of the running test that have not been reported yet.
+    outstanding: AtomicUsize,
     cancelled: AtomicBool,
 }
 
@@ -39,7 +40,7 @@ impl Tally {
     pub(crate) fn new(observer: Observer) -> Arc<Self> {
         Arc::new(Self {
             observer,
-            reported: AtomicUsize::new(0),
+            outstanding: AtomicUsize::new(0),
             cancelled: AtomicBool::new(false),
         })
     }
@@ -57,14 +58,17 @@ impl Tally {
         test: impl FnOnce() -> Available<T>,
     ) -> Available<T> {
         unless_cancelled(!self.cancelled.load(Relaxed))?;
-        self.reported.store(0, Relaxed);
+        self.outstanding.store(planned, Relaxed);
         let result = test();
-        unless_cancelled(self.report(planned.saturating_sub(self.reported.load(Relaxed))))?;
+        unless_cancelled(self.report(self.outstanding.load(Relaxed)))?;
         result
     }
 
     fn report(&self, draws: usize) -> bool {
-        self.reported.fetch_add(draws, Relaxed);
+        // An own test may run more simulations than the one that is planned for it.
+        let outstanding =
+            self.outstanding.update(Relaxed, Relaxed, |left| left.saturating_sub(draws));
+        let draws = draws.min(outstanding);
         let goes_on = !self.cancelled.load(Relaxed) && self.observer.report(draws);
         self.cancelled.store(!goes_on, Relaxed);
         goes_on

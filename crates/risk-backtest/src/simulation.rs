@@ -6,6 +6,7 @@ use risk_dist::progress::Progress;
 use risk_dist::{DEFAULT_SEED, Stream};
 
 use crate::error::check_setting;
+use crate::outcome::check_finite;
 use crate::progress::{Observer, Tally, unless_cancelled};
 use crate::sample::Sample;
 use crate::{Available, Error, Outcome, PValueKind, Reason, ReferenceTail};
@@ -119,8 +120,27 @@ impl Simulation {
         Stream::new(self.seed, purpose, 0)
     }
 
-    /// The chance that `draw` gives `observed` or more.
-    pub(crate) fn p_value(
+    /// The chance that a right model gives a statistic of `observed` or more.
+    ///
+    /// `draw` simulates one statistic under the null hypothesis, or returns `None` if the test does
+    /// not apply to what it drew. Its stream is keyed by the seed and by `name`, which should be
+    /// that of the test. Ties and NaN count as extreme, so they can only raise the p-value.
+    /// [`OwnTest`](crate::OwnTest) has an example.
+    ///
+    /// # Errors
+    /// `observed` is not finite, the test applies to fewer than 19 draws, or the run was cancelled.
+    pub fn p_value(
+        &self,
+        name: &str,
+        observed: f64,
+        draw: impl FnMut(&mut Stream) -> Option<f64>,
+    ) -> Available<f64> {
+        check_finite("the statistic", observed)?;
+        self.simulated_p_value(name, observed, draw)
+    }
+
+    /// Like [`Self::p_value`], for callers that check `observed` when they make the outcome.
+    pub(crate) fn simulated_p_value(
         &self,
         purpose: &str,
         observed: f64,
@@ -162,12 +182,13 @@ impl Simulation {
         mut statistic: impl FnMut(&[usize]) -> Option<f64>,
     ) -> Available<Outcome> {
         let observed = statistic(&sample.breaches).unwrap_or(f64::NAN);
-        let p_value = self.p_value(purpose, observed, |stream| statistic(days.draw(stream)))?;
+        let p_value =
+            self.simulated_p_value(purpose, observed, |stream| statistic(days.draw(stream)))?;
         self.outcome(observed, p_value, sample.len())
     }
 
     pub(crate) fn outcome(&self, statistic: f64, p_value: f64, days: usize) -> Available<Outcome> {
-        let outcome = Outcome::new(statistic, p_value, PValueKind::Simulated, days)?;
+        let outcome = Outcome::clamped(statistic, p_value, PValueKind::Simulated, days)?;
         Ok(Outcome { smallest_p_value: monte_carlo_p(0, self.draws), ..outcome })
     }
 }

@@ -143,7 +143,7 @@ impl Simulation {
         for kind in self.tail.candidates(worst) {
             let depths =
                 Depths { kind, sample, es: &es, reference: reference(kind, sample.level)? };
-            p_value = p_value.max(self.p_value(purpose, observed, |stream| {
+            p_value = p_value.max(self.simulated_p_value(purpose, observed, |stream| {
                 breaches.clear();
                 let drawn = days.draw(stream);
                 breaches.extend(drawn.iter().map(|&t| (t, depths.at(t, stream.uniform()))));

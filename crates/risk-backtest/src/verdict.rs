@@ -1,11 +1,14 @@
 //! A battery's many p-values, reduced to the few questions that a validator asks.
 
-use crate::{Outcome, Report, Test};
+use serde::{Deserialize, Serialize};
+
+use crate::{Outcome, Report, Test, Unavailable};
 
 const TIMING: [Test; 3] = [Test::Independence, Test::Duration, Test::DynamicQuantileTiming];
 
 /// The answer to one question of a [`Verdict`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Answer {
     /// Every test of the question ran, and together they do not reject. That is no proof.
@@ -31,7 +34,7 @@ impl Answer {
 }
 
 /// One part of a [`Verdict`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// The answer.
@@ -42,6 +45,8 @@ pub struct Finding {
     pub tests: Vec<Test>,
     /// The reason for the answer, as a clause without a full stop.
     pub explanation: String,
+    /// The test that could not run and why, if that is what the `explanation` says.
+    pub missing_test: Option<(Test, Unavailable)>,
 }
 
 /// Separate answers on level, timing and ES.
@@ -49,7 +54,7 @@ pub struct Finding {
 /// An unbiased estimator is still a noisy one, and tests of timing see the noise, so the parts are
 /// never merged. Their tests are fixed in advance, and each part fails a right model with at most
 /// the battery's significance.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verdict {
     /// Is the breach rate right? From the exact [`kupiec`](crate::kupiec) test.
@@ -102,16 +107,19 @@ fn judge(report: &Report, family: &[Test], if_passed: &str) -> Finding {
     let adjusted = |p_value: f64| (p_value * ran.len() as f64).min(1.0);
     // Three times 1/60 must count as 5%.
     let significant = |p_value: f64| adjusted(p_value) <= report.significance * (1.0 + 1e-12);
-    let absent = family.iter().find_map(|&test| {
-        report.get(test).err().map(|reason| format!("{test} could not run: {reason}"))
-    });
+    let rejecting = ran.first().filter(|(_, worst)| significant(worst.p_value));
+    // A rejection stands whatever else could not run, so then no missing test is named.
+    let missing_test = family
+        .iter()
+        .find_map(|&test| Some((test, report.get(test).err()?)))
+        .filter(|_| rejecting.is_none());
 
-    let (answer, explanation) = match (ran.first(), absent) {
-        (None, absent) => (Answer::NotAvailable, absent.unwrap_or_default()),
-        (Some((test, worst)), _) if significant(worst.p_value) => {
-            (Answer::Failed, test.failure_means().to_owned())
-        }
-        (_, Some(absent)) => (Answer::Inconclusive, absent),
+    let (answer, explanation) = match (rejecting, &missing_test) {
+        (Some((test, _)), _) => (Answer::Failed, test.failure_means().to_owned()),
+        (_, Some((test, reason))) => (
+            if ran.is_empty() { Answer::NotAvailable } else { Answer::Inconclusive },
+            format!("{test} could not run: {reason}"),
+        ),
         _ if report.expected_breaches < 1.0 => (
             Answer::Inconclusive,
             "too few observations: not even one breach is expected".to_owned(),
@@ -126,5 +134,6 @@ fn judge(report: &Report, family: &[Test], if_passed: &str) -> Finding {
         p_value: ran.first().map(|(_, worst)| adjusted(worst.p_value)),
         tests: ran.iter().map(|&(test, _)| test).collect(),
         explanation,
+        missing_test,
     }
 }

@@ -75,7 +75,12 @@ pub fn calibration(
         Functional::Expectile => {
             let observed =
                 if two_sided { Some(wald.abs()) } else { largest(z_scores.iter().copied()) };
-            Outcome::new(observed.unwrap_or(f64::NAN), 1.0, PValueKind::Asymptotic, sample.len())
+            Outcome::clamped(
+                observed.unwrap_or(f64::NAN),
+                1.0,
+                PValueKind::Asymptotic,
+                sample.len(),
+            )
         }
     }?;
 

@@ -20,7 +20,7 @@ pub fn binomial(forecasts: &Forecasts) -> Available<Outcome> {
     Ok(Outcome {
         alternative: Alternative::TooLittleCapital,
         asymptotic_p_value: Some(normal_sf(z)),
-        ..Outcome::new(breaches as f64, p_value, PValueKind::Exact, days)?
+        ..Outcome::clamped(breaches as f64, p_value, PValueKind::Exact, days)?
     })
 }
 
@@ -47,7 +47,7 @@ pub fn kupiec(forecasts: &Forecasts) -> Available<Outcome> {
     let law = binomial_law(days, alpha)?;
     let lower = few.checked_sub(1).map_or(0.0, |count| law.cdf(count));
     let p_value = lower + law.at_least(many);
-    Ok(Outcome::new(observed, p_value, PValueKind::Exact, days)?.with_chi_square(1.0))
+    Ok(Outcome::clamped(observed, p_value, PValueKind::Exact, days)?.with_chi_square(1.0))
 }
 
 /// Kupiec's likelihood ratio.

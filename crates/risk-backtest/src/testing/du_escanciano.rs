@@ -30,7 +30,7 @@ pub fn du_escanciano(forecasts: &Forecasts, simulation: &Simulation) -> Availabl
     };
     let u = standardised(&violations(&sample)?);
     let draw = uniform_pits(&sample, |violations| Some(standardised(violations).abs()));
-    let p_value = simulation.p_value("du_escanciano", u.abs(), draw)?;
+    let p_value = simulation.simulated_p_value("du_escanciano", u.abs(), draw)?;
     Ok(Outcome {
         asymptotic_p_value: Some(2.0 * normal_sf(u.abs())),
         extremity: u.abs(),
@@ -74,7 +74,7 @@ pub fn du_escanciano_conditional(
     let observed = portmanteau(&violations(&sample)?)
         .ok_or_else(|| Reason::TooFewBreaches.because("needs a PIT below alpha"))?;
     let draw = uniform_pits(&sample, portmanteau);
-    let p_value = simulation.p_value("du_escanciano_conditional", observed, draw)?;
+    let p_value = simulation.simulated_p_value("du_escanciano_conditional", observed, draw)?;
     let outcome = simulation.outcome(observed, p_value, sample.len())?;
     Ok(outcome.with_chi_square(lags as f64))
 }

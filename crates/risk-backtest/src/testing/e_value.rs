@@ -51,7 +51,7 @@ impl EProcess {
         Ok(Outcome {
             alternative: Alternative::TooLittleCapital,
             details: self.log_wealth.last().map(|day| ("last_log_e", day.1)).into_iter().collect(),
-            ..Outcome::new(peak, (-peak).exp(), PValueKind::Exact, self.log_wealth.len())?
+            ..Outcome::clamped(peak, (-peak).exp(), PValueKind::Exact, self.log_wealth.len())?
         })
     }
 }

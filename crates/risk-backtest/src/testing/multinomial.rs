@@ -84,7 +84,7 @@ fn pearson_test(alphas: &[f64], counts: &[usize], simulation: &Simulation) -> Av
 
     let mut breach_days = BreachDays::independent(days, alphas[0]);
     let mut drawn = counts.to_vec();
-    let p_value = simulation.p_value("multinomial", observed, |stream| {
+    let p_value = simulation.simulated_p_value("multinomial", observed, |stream| {
         let breaches = breach_days.draw(stream).len();
         drawn.fill(0);
         drawn[0] = days - breaches;

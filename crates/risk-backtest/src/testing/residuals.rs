@@ -78,7 +78,8 @@ pub fn exceedance_residuals_bootstrap(
     Ok(Outcome {
         asymptotic_p_value: Some(p_value),
         details: vec![("two_sided_p_value", share(&|t| t.abs() >= statistic.abs()))],
-        ..Outcome::new(statistic, p_value, PValueKind::Asymptotic, sample.len())?.lower_is_worse()
+        ..Outcome::clamped(statistic, p_value, PValueKind::Asymptotic, sample.len())?
+            .lower_is_worse()
     })
 }
 

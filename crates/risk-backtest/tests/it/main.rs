@@ -3,9 +3,12 @@
 mod comparisons;
 mod degenerate;
 mod input;
+mod levels;
+mod own_tests;
 mod progress;
 mod reference;
 mod simulated;
+mod stored;
 mod support;
 mod twins;
 mod worked;

@@ -12,7 +12,7 @@ use crate::support::{Series, draws, level, reason};
 type Callback = Arc<dyn Fn(usize) -> bool + Send + Sync>;
 
 /// A callback that adds its counts to the returned total.
-fn counter() -> (Callback, Arc<AtomicUsize>) {
+pub(crate) fn counter() -> (Callback, Arc<AtomicUsize>) {
     let total = Arc::new(AtomicUsize::new(0));
     let shared = total.clone();
     let callback = move |count| {
