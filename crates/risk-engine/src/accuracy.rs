@@ -5,9 +5,9 @@ use risk_bootstrap::accuracy::{self, BreachLimit, HistoricalLaw, Spread};
 use risk_dist::{Law, TailProb};
 use risk_measures::Target;
 
-use crate::error::{Answered, OrExplain, usage};
+use crate::error::{OrReason, OrExplain, usage};
 use crate::job::DEFAULT_WINDOW;
-use crate::law::Truth;
+use crate::law::TrueLaw;
 use crate::meter::Meter;
 use crate::results::{AccuracyResult, Figure, Statement, Unavailable, WHOLE};
 use crate::text::{count, level};
@@ -17,7 +17,7 @@ const OPTIONS: &[&str] =
     &["law", "window", "samples", "confidence", "precision", "days", "breaches", "pass", "room"];
 
 /// A figure for one measure; `None` where it has no meaning for that one.
-type Cell = Option<Answered<f64>>;
+type Cell = Option<OrReason<f64>>;
 
 fn cell(value: Result<f64, impl std::fmt::Display>) -> Cell {
     Some(value.map_err(Unavailable::failed))
@@ -45,8 +45,8 @@ impl Job {
     pub fn accuracy(&self) -> Result<Output> {
         let mut output = self.blank("accuracy", &[OPTIONS], Results::default())?;
         let options = &self.options;
-        let truth = Truth::parse(options.law.as_deref().unwrap_or("normal"))?;
-        let Some(law) = truth.law.as_deref() else {
+        let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &self.own.laws)?;
+        let Some(law) = truth.independent.as_deref() else {
             return usage(
                 "accuracy needs independent values, such as --law student-t:df=3; for a process use audit",
             );
@@ -99,13 +99,13 @@ impl Study<'_> {
         self.result.figures.push(Figure { name: name.into(), meaning: meaning.into(), var, es });
     }
 
-    fn tail_index(&self) -> Answered<f64> {
+    fn tail_index(&self) -> OrReason<f64> {
         accuracy::tail_index(self.law)
             .ok_or_else(|| Unavailable::not_applicable("the law has no power tail"))
     }
 
     /// The law of the estimates in this window, and the sentence that sums it up.
-    fn finite(&mut self, meter: &Meter, is_first_level: bool) -> Answered<String> {
+    fn finite(&mut self, meter: &Meter, is_first_level: bool) -> OrReason<String> {
         let (window, sure) = (self.result.window, percent(self.confidence));
         let historical = HistoricalLaw::new(self.law, window, self.alpha)
             .and_then(|law| law.with_seed(self.job.seed).with_confidence(self.confidence))
@@ -215,13 +215,13 @@ impl Study<'_> {
         let (options, alpha) = (&self.job.options, self.alpha);
         let days = options.days.unwrap_or(REGULATORY_DAYS);
         let green = || Ok(ZoneLimits::for_var(days, alpha)?.yellow - 1);
-        let breaches: Answered<usize> = options.breaches.map_or_else(green, Ok);
+        let breaches: OrReason<usize> = options.breaches.map_or_else(green, Ok);
         let limit = breaches
             .clone()
             .and_then(|most| BreachLimit::new(days, alpha, most).map_err(Unavailable::failed));
         let index = self.tail_index();
         let law = self.law;
-        let mut add = |name, meaning: String, figure: &dyn Fn(&BreachLimit) -> Answered<f64>| {
+        let mut add = |name, meaning: String, figure: &dyn Fn(&BreachLimit) -> OrReason<f64>| {
             self.add(
                 name,
                 meaning,

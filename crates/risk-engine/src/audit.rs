@@ -1,22 +1,22 @@
 //! The level that methods really deliver under a known law.
 
 use risk_bootstrap::{Audit, AuditFinding};
-use risk_measures::{Risk, TailProb};
+use risk_measures::{Corrected, Estimator, RunawayGuard, TailProb};
 
 use crate::error::OrExplain;
 use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
-use crate::law::Truth;
+use crate::law::TrueLaw;
 use crate::options::check_draws;
 use crate::results::{AuditResult, AuditVerdict, Unavailable, WHOLE};
-use crate::targets::{Served, field, label};
+use crate::targets::{MeasureKey, ServedTargets};
 use crate::text::{count, level};
 use crate::{Job, Output, Result, Results, verdict};
 
 const OPTIONS: &[&str] =
-    &["method", "expectile", "window", "law", "samples", "resamples", "fail_on"];
+    &["method", "expectile", "window", "law", "samples", "resamples", "fail_on", "one_sided"];
 const SAMPLES: usize = 20_000;
 /// With three standard errors above this share of alpha, "unbiased" says little.
-const COARSE: f64 = 0.05;
+const MOST_BLUR: f64 = 0.05;
 
 impl Job {
     /// Audits each method on simulated windows of the law, by default the normal one.
@@ -26,9 +26,8 @@ impl Job {
     pub fn audit(&self) -> Result<Output> {
         let mut output = self.blank("audit", &[OPTIONS], Results::default())?;
         let options = &self.options;
-        let truth = Truth::parse(options.law.as_deref().unwrap_or("normal"))?;
-        let gate =
-            options.fail_on.as_ref().map(|share| share.fraction("--fail-on", "5%")).transpose()?;
+        let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &self.own.laws)?;
+        let gate = options.share_gate()?;
         let (window, samples) =
             (options.window.unwrap_or(DEFAULT_WINDOW), options.samples.unwrap_or(SAMPLES));
         check_draws(samples, window, "--window")?;
@@ -43,10 +42,14 @@ impl Job {
         for method in &methods {
             let audited = self.install(|| {
                 let prepare = |targets: &[_]| method.estimator.prepare(window, targets).map(drop);
-                let served = Served::new(&self.targets(), prepare)?;
+                let served = ServedTargets::new(&self.targets(), prepare)?;
                 let progress = |done| meter.advance(done);
+                // The audit is of what the commands give, and they refuse a tail that has run away.
+                let guarded = Corrected::new(&method.estimator, RunawayGuard);
+                let estimator: &dyn Estimator =
+                    if method.model.can_run_away { &guarded } else { &method.estimator };
                 let findings = audit.run_observed(
-                    &method.estimator,
+                    estimator,
                     &*truth.process,
                     &served.targets,
                     &progress,
@@ -71,7 +74,7 @@ impl Job {
                 {
                     self.record_findings(&mut result, alpha, served, findings, gate);
                 }
-                warn(&result, self.risks(), &mut output);
+                warn(&result, &mut output);
                 output.verdicts.extend(verdict::of_audit(&result));
                 results.push(result);
             }
@@ -86,14 +89,14 @@ impl Job {
         &self,
         result: &mut AuditResult,
         alpha: TailProb,
-        served: &Served<()>,
+        served: &ServedTargets<()>,
         findings: &[AuditFinding],
         gate: Option<f64>,
     ) {
-        for &risk in self.risks() {
-            let (name, reasons) = (field(risk), &mut result.unavailable);
+        for measure in self.measures() {
+            let (name, reasons) = (measure.field(), &mut result.unavailable);
             let position =
-                served.position(risk, alpha).or_explain(reasons, &format!("dual_level.{name}"));
+                served.position(measure, alpha).or_explain(reasons, &format!("dual_level.{name}"));
             let Some(finding) = position.map(|at| &findings[at]) else { continue };
             let no_risk = "the law's tail has no mean, so the true risk is infinite";
             let figures = [
@@ -111,34 +114,44 @@ impl Job {
                         ),
                     }
                 });
-                slot.set(risk, value.or_explain(reasons, &format!("{figure}.{name}")));
+                slot.set(measure, value.or_explain(reasons, &format!("{figure}.{name}")));
             }
-            result.verdict.set(
-                risk,
+            result.verdict.set(measure,
                 finding.verdict().map(|verdict| match verdict {
                     risk_bootstrap::AuditVerdict::Unbiased => AuditVerdict::Unbiased,
                     risk_bootstrap::AuditVerdict::Sufficient => AuditVerdict::Sufficient,
                     _ => AuditVerdict::Short,
                 }),
             );
+            let trips_gate = |share| match self.options.one_sided {
+                true => finding.is_short_by(share),
+                false => finding.is_off_by(share),
+            };
             result.failed = finding.failed;
-            result.infinite.set(risk, finding.infinite);
+            result.infinite.set(measure, finding.infinite);
             result
                 .off
-                .set(risk, finding.dual_level.and(gate).map(|share| finding.is_off_by(share)));
+                .set(measure, finding.dual_level.and(gate).map(trips_gate));
         }
     }
 }
 
-fn reason(result: &AuditResult, risk: Risk) -> Option<&Unavailable> {
-    result.unavailable.get(&format!("dual_level.{}", field(risk)))
+impl AuditResult {
+    /// VaR and ES, and each other measure that was audited or refused.
+    pub(crate) fn measures(&self) -> Vec<MeasureKey<'_>> {
+        let has_expectile = self.infinite.evar.is_some() || self.reason_for_no_level(MeasureKey::Expectile).is_some();
+        let refused = self.unavailable.keys().filter_map(|field| field.strip_prefix("dual_level.own."));
+        let own = self.dual_level.own.keys().map(String::as_str).chain(refused).map(MeasureKey::Own);
+        let built_in = [MeasureKey::Var, MeasureKey::Es].into_iter();
+        built_in.chain(has_expectile.then_some(MeasureKey::Expectile)).chain(own).collect()
+    }
+
+    pub(crate) fn reason_for_no_level(&self, measure: MeasureKey<'_>) -> Option<&Unavailable> {
+        self.unavailable.get(&format!("dual_level.{}", measure.field()))
+    }
 }
 
-pub(crate) fn has_no_risk(result: &AuditResult, risk: Risk) -> bool {
-    reason(result, risk).is_some_and(|reason| reason.code == "infinite")
-}
-
-fn warn(result: &AuditResult, risks: &[Risk], output: &mut Output) {
+fn warn(result: &AuditResult, output: &mut Output) {
     let (method, all) = (&result.method, count(result.samples));
     if result.failed > 0 {
         let failed = count(result.failed);
@@ -146,22 +159,22 @@ fn warn(result: &AuditResult, risks: &[Risk], output: &mut Output) {
             "{method}: {failed} of {all} windows could not be fitted, and are left out"
         ));
     }
-    for &risk in risks {
-        if let Some(&infinite @ 1..) = result.infinite.get(risk) {
-            let (risk, infinite) = (label(risk), count(infinite));
-            output.warn(format!("{method}: the {risk} is infinite in {infinite} of {all} windows"));
+    for measure in result.measures() {
+        if let Some(&infinite @ 1..) = result.infinite.get(measure) {
+            let (name, infinite) = (measure.label(), count(infinite));
+            output.warn(format!("{method}: the {name} is infinite in {infinite} of {all} windows"));
         }
-        let blur = result.standard_error.get(risk).map_or(0.0, |error| 3.0 * error / result.alpha);
-        if blur > COARSE && result.verdict.get(risk) == Some(&AuditVerdict::Unbiased) {
-            let (level, risk, blur) = (level(result.alpha), label(risk), 100.0 * blur);
+        let blur = result.standard_error.get(measure).map_or(0.0, |error| 3.0 * error / result.alpha);
+        if blur > MOST_BLUR && result.verdict.get(measure) == Some(&AuditVerdict::Unbiased) {
+            let (level, name, blur) = (level(result.alpha), measure.label(), 100.0 * blur);
             output.warn(format!(
-                "{method}: {all} windows can hide a bias of the {level} {risk} of {blur:.0}% of \
+                "{method}: {all} windows can hide a bias of the {level} {name} of {blur:.0}% of \
                  alpha; raise --samples"
             ));
         }
-        if let Some(reason) = reason(result, risk) {
-            let (level, risk) = (level(result.alpha), label(risk));
-            output.warn(format!("{method}: no audit of the {level} {risk}: {}", reason.message));
+        if let Some(reason) = result.reason_for_no_level(measure) {
+            let (level, name) = (level(result.alpha), measure.label());
+            output.warn(format!("{method}: no audit of the {level} {name}: {}", reason.message));
         }
     }
 }

@@ -99,11 +99,11 @@ impl Series {
     /// A warning if the method's model is meant for another kind of data.
     pub(crate) fn mismatch_with(&self, method: &Method) -> Option<&'static str> {
         match self.kind {
-            Kind::Losses if method.needs_fractions => Some(
+            Kind::Losses if method.model.needs_fractions => Some(
                 "lognormal is a model of returns, and fits one minus the loss; for lognormal \
                  losses or loss ratios use lognormal-loss",
             ),
-            Kind::Pnl | Kind::Levels if method.needs_fractions => Some(
+            Kind::Pnl | Kind::Levels if method.model.needs_fractions => Some(
                 "lognormal is a model of returns, so on amounts its figures depend on their unit; \
                  use normal",
             ),

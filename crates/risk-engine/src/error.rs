@@ -27,7 +27,7 @@ pub(crate) fn usage<T>(message: impl Into<String>) -> Result<T> {
 }
 
 /// A value, or the reason for its absence.
-pub(crate) type Answered<T> = Result<T, Unavailable>;
+pub(crate) type OrReason<T> = Result<T, Unavailable>;
 
 impl Unavailable {
     pub(crate) fn failed(message: impl Display) -> Self {

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use risk_bootstrap::Bootstrap;
 use risk_dist::DEFAULT_SEED;
-use risk_measures::{Estimator, Risk, TailProb, Target};
+use risk_measures::{TailProb, Target};
 
 use crate::error::usage;
 use crate::meter::{Callback, Meter};
-use crate::method::{Method, Shared};
-use crate::targets::RISKS;
-use crate::{Options, Output, Result, Results, Series, Share, catalogue};
+use crate::method::Method;
+use crate::own_parts::OwnParts;
+use crate::targets::MeasureKey;
+use crate::{Options, Output, Result, Results, Series, Share};
 
 pub(crate) const DEFAULT_WINDOW: usize = 500;
 pub(crate) const RECOMMENDED: &str = "gjr+gpd";
@@ -27,9 +28,10 @@ const COMMON: [&str; 4] = ["level", "alpha", "seed", "threads"];
 #[derive(Clone)]
 pub struct Job {
     pub(crate) options: Options,
+    /// The tail probabilities; at least one.
     pub(crate) alphas: Vec<TailProb>,
     pub(crate) seed: u64,
-    own: Vec<(String, Shared)>,
+    pub(crate) own: OwnParts,
     progress: Option<Callback>,
     pool: Option<Arc<ThreadPool>>,
 }
@@ -57,27 +59,10 @@ impl Job {
             options,
             alphas,
             seed,
-            own: Vec::new(),
+            own: OwnParts::default(),
             progress: None,
             pool: pool.map(Arc::new),
         })
-    }
-
-    /// Makes `name` a model. Like the built-in ones it can stand behind a filter and take
-    /// `correction=bootstrap`, and it runs when the option `method` names it.
-    ///
-    /// # Errors
-    /// If the name is empty, taken, padded with spaces, or holds a `:` or a `+`.
-    pub fn with_estimator(mut self, name: &str, estimator: Arc<dyn Estimator>) -> Result<Self> {
-        let taken = catalogue::names("model").contains(&name.to_lowercase().as_str())
-            || self.own.iter().any(|(other, _)| other == name);
-        if taken || name.is_empty() || name.trim() != name || name.contains([':', '+']) {
-            return usage(format!(
-                "'{name}' cannot name an estimator; use a new name without : or +"
-            ));
-        }
-        self.own.push((name.to_owned(), estimator));
-        Ok(self)
     }
 
     /// Calls `progress(done, total)` from any thread as work is finished. Once it returns `false`,
@@ -118,19 +103,26 @@ impl Job {
         for name in names {
             let method = Method::parse(name.as_ref(), &self.own, bootstrap(), meter)?;
             if methods.iter().all(|other| other.name != method.name) {
-                methods.push(method);
+                methods.push(if self.options.expanding { method.expanding() } else { method });
             }
         }
         Ok(methods)
     }
 
-    pub(crate) fn risks(&self) -> &'static [Risk] {
-        &RISKS[..2 + usize::from(self.options.expectile)]
+    /// Every measure that was asked for, at one level.
+    fn targets_at(&self, alpha: TailProb) -> Vec<Target> {
+        let expectile = self.options.expectile.then_some(Target::expectile(alpha));
+        let own = self.own.measures.iter().map(|&(_, measure)| Target::own(measure, alpha));
+        [Target::var(alpha), Target::es(alpha)].into_iter().chain(expectile).chain(own).collect()
     }
 
+    /// Every measure at every level.
     pub(crate) fn targets(&self) -> Vec<Target> {
-        let at = |&alpha| self.risks().iter().map(move |&risk| Target::new(risk, alpha));
-        self.alphas.iter().flat_map(at).collect()
+        self.alphas.iter().flat_map(|&alpha| self.targets_at(alpha)).collect()
+    }
+
+    pub(crate) fn measures(&self) -> Vec<MeasureKey<'static>> {
+        self.targets_at(self.alphas[0]).into_iter().map(MeasureKey::of).collect()
     }
 
     /// The factor from the units of a series to those of its results.
@@ -138,6 +130,7 @@ impl Job {
         self.options.value.unwrap_or(1.0)
     }
 
+    /// Runs `work` on the job's threads.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match &self.pool {
             Some(pool) => pool.install(work),
@@ -145,7 +138,8 @@ impl Job {
         }
     }
 
-    /// An output that holds the settings, after refusing those that are not in `allowed`.
+    /// An output with the settings and no results yet. An option that is neither common to all commands
+    /// nor in one of the lists of `allowed` is refused.
     pub(crate) fn blank(
         &self,
         command: &str,

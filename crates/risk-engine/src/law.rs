@@ -1,4 +1,4 @@
-//! Names of laws to processes.
+//! From the name of a law, `NAME[:key=value,...]`, to a source of simulated P&L.
 
 use std::sync::Arc;
 
@@ -7,90 +7,153 @@ use risk_dist::{
     StudentT,
 };
 
+use crate::Result;
+use crate::catalogue::{Row, names};
 use crate::spec::Spec;
-use crate::{Result, catalogue};
 
-/// A source of simulated P&L.
-pub(crate) struct Truth {
+/// The law or process that simulated data truly follow.
+#[derive(Clone)]
+pub(crate) struct TrueLaw {
     /// The name with its defaults spelled out.
     pub(crate) name: String,
-    pub(crate) process: Box<dyn Process>,
+    pub(crate) process: Arc<dyn Process>,
     /// The law of each value, if the values are independent.
-    pub(crate) law: Option<Arc<dyn Law>>,
+    pub(crate) independent: Option<Arc<dyn Law>>,
 }
 
-impl Truth {
-    pub(crate) fn parse(text: &str) -> Result<Self> {
+impl TrueLaw {
+    pub(crate) fn parse(text: &str, own: &[(String, Self)]) -> Result<Self> {
+        if let Some((_, law)) = own.iter().find(|(name, _)| name == text.trim()) {
+            return Ok(law.clone());
+        }
         let mut spec = Spec::parse("--law", text)?;
-        let name = spec.name.to_lowercase();
-        let (process, law): (Box<dyn Process>, _) = if matches!(name.as_str(), "garch" | "gjr") {
-            (Box::new(process(&mut spec, name == "gjr")?), None)
-        } else {
-            let law = independent(&mut spec, &name)?;
-            (Box::new(law.clone()), Some(law))
+        let Some(row) = LAWS.iter().find(|row| row.name.eq_ignore_ascii_case(&spec.name)) else {
+            return spec.refuse(format!("no such law; use {}", names(LAWS, own)));
         };
-        Ok(Self { name: spec.finish(&name)?, process, law })
+        let (process, independent): (Arc<dyn Process>, _) = match row.build {
+            Build::Independent(build) => {
+                let law = build(&mut spec)?;
+                (Arc::new(law.clone()), Some(law))
+            }
+            Build::Garch { alpha, gamma } => (Arc::new(garch(&mut spec, alpha, gamma)?), None),
+        };
+        Ok(Self { name: spec.finish(row.name)?, process, independent })
     }
 }
 
-fn shared(spec: &Spec, law: risk_dist::Result<impl Law + 'static>) -> Result<Arc<dyn Law>> {
+pub(crate) enum Build {
+    Independent(fn(&mut Spec) -> Result<Arc<dyn Law>>),
+    /// With these defaults.
+    Garch { alpha: f64, gamma: f64 },
+}
+
+pub(crate) const LAWS: &[Row<Build>] = &[
+    Row {
+        name: "normal",
+        description: "normal P&L",
+        keys: &["location=0", "scale=1"],
+        build: Build::Independent(|spec| {
+            let (location, scale) = location_and_scale(spec, 1.0)?;
+            checked(spec, Normal::new(location, scale))
+        }),
+    },
+    Row {
+        name: "student-t",
+        description: "Student's t; the scale is not the deviation",
+        keys: &["df", "location=0", "scale=1"],
+        build: Build::Independent(|spec| {
+            let (df, (location, scale)) = (spec.required("df", 5.0)?, location_and_scale(spec, 1.0)?);
+            checked(spec, StudentT::new(location, scale, df))
+        }),
+    },
+    Row {
+        name: "skew-t",
+        description: "skewed t; a skew below 1 favours losses",
+        keys: &["df", "skew", "location=0", "scale=1"],
+        build: Build::Independent(|spec| {
+            let (df, skew) = (spec.required("df", 5.0)?, spec.required("skew", 0.9)?);
+            let (location, scale) = location_and_scale(spec, 1.0)?;
+            checked(spec, SkewT::new(location, scale, df, skew))
+        }),
+    },
+    Row {
+        name: "lognormal",
+        description: "the return of a lognormal price",
+        keys: &["location=0", "scale=0.01"],
+        build: Build::Independent(|spec| {
+            let (location, scale) = location_and_scale(spec, 0.01)?;
+            checked(spec, LogNormal::new(location, scale).and_then(|price| Affine::new(price, -1.0, 1.0)))
+        }),
+    },
+    Row {
+        name: "lognormal-loss",
+        description: "lognormal losses",
+        keys: &["location=0", "scale=1"],
+        build: Build::Independent(|spec| {
+            let (location, scale) = location_and_scale(spec, 1.0)?;
+            checked(spec, LogNormal::new(location, scale).map(Affine::negated))
+        }),
+    },
+    Row {
+        name: "gpd",
+        description: "generalised Pareto losses",
+        keys: &["shape", "location=0", "scale=1"],
+        build: Build::Independent(|spec| {
+            let (shape, (location, scale)) = (spec.required("shape", 0.2)?, location_and_scale(spec, 1.0)?);
+            checked(spec, Gpd::new(location, scale, shape).map(Affine::negated))
+        }),
+    },
+    Row {
+        name: "pareto",
+        description: "Pareto losses; the tail index is 1/shape",
+        keys: &["shape", "threshold=1"],
+        build: Build::Independent(|spec| {
+            let (shape, threshold) = (spec.required("shape", 0.4)?, spec.number("threshold", 1.0)?);
+            checked(spec, Pareto::new(threshold, shape).map(Affine::negated))
+        }),
+    },
+    Row {
+        name: "exponential",
+        description: "exponential losses",
+        keys: &["scale=1"],
+        build: Build::Independent(|spec| {
+            let scale = spec.number("scale", 1.0)?;
+            checked(spec, Exponential::new(scale).map(Affine::negated))
+        }),
+    },
+    Row {
+        name: "garch",
+        description: "a GARCH process; df and skew give t innovations",
+        keys: &["omega=1e-4", "alpha=0.1", "beta=0.8", "mu=0", "phi=0", "df=NUMBER", "skew=NUMBER"],
+        build: Build::Garch { alpha: 0.1, gamma: 0.0 },
+    },
+    Row {
+        name: "gjr",
+        description: "a GJR process, likewise",
+        keys: &["omega=1e-4", "alpha=0.05", "beta=0.8", "gamma=0.1", "mu=0", "phi=0", "df=NUMBER", "skew=NUMBER"],
+        build: Build::Garch { alpha: 0.05, gamma: 0.1 },
+    },
+];
+
+/// The law, or its constructor's refusal as a usage error.
+fn checked(spec: &Spec, law: risk_dist::Result<impl Law + 'static>) -> Result<Arc<dyn Law>> {
     Ok(Arc::new(spec.check(law)?))
 }
 
-fn placed(spec: &mut Spec, scale: f64) -> Result<(f64, f64)> {
-    Ok((spec.number("location", 0.0)?, spec.number("scale", scale)?))
+fn location_and_scale(spec: &mut Spec, default_scale: f64) -> Result<(f64, f64)> {
+    Ok((spec.number("location", 0.0)?, spec.number("scale", default_scale)?))
 }
 
-fn independent(spec: &mut Spec, name: &str) -> Result<Arc<dyn Law>> {
-    match name {
-        "normal" => {
-            let (location, scale) = placed(spec, 1.0)?;
-            shared(spec, Normal::new(location, scale))
-        }
-        "student-t" => {
-            let (df, (location, scale)) = (spec.required("df", 5.0)?, placed(spec, 1.0)?);
-            shared(spec, StudentT::new(location, scale, df))
-        }
-        "skew-t" => {
-            let (df, skew) = (spec.required("df", 5.0)?, spec.required("skew", 0.9)?);
-            let (location, scale) = placed(spec, 1.0)?;
-            shared(spec, SkewT::new(location, scale, df, skew))
-        }
-        "lognormal" => {
-            let (location, scale) = placed(spec, 0.01)?;
-            let price = LogNormal::new(location, scale);
-            shared(spec, price.and_then(|price| Affine::new(price, -1.0, 1.0)))
-        }
-        "lognormal-loss" => {
-            let (location, scale) = placed(spec, 1.0)?;
-            shared(spec, LogNormal::new(location, scale).map(Affine::negated))
-        }
-        "gpd" => {
-            let (shape, (location, scale)) = (spec.required("shape", 0.2)?, placed(spec, 1.0)?);
-            shared(spec, Gpd::new(location, scale, shape).map(Affine::negated))
-        }
-        "pareto" => {
-            let (shape, threshold) = (spec.required("shape", 0.4)?, spec.number("threshold", 1.0)?);
-            shared(spec, Pareto::new(threshold, shape).map(Affine::negated))
-        }
-        "exponential" => {
-            let scale = spec.number("scale", 1.0)?;
-            shared(spec, Exponential::new(scale).map(Affine::negated))
-        }
-        _ => spec.refuse(format!("no such law; use {}", catalogue::names("law").join(", "))),
-    }
-}
-
-fn process(spec: &mut Spec, asymmetric: bool) -> Result<GarchProcess> {
+fn garch(spec: &mut Spec, default_alpha: f64, default_gamma: f64) -> Result<GarchProcess> {
     let omega = spec.number("omega", 1e-4)?;
-    let alpha = spec.number("alpha", if asymmetric { 0.05 } else { 0.1 })?;
+    let alpha = spec.number("alpha", default_alpha)?;
     let beta = spec.number("beta", 0.8)?;
-    let gamma = spec.number("gamma", if asymmetric { 0.1 } else { 0.0 })?;
+    let gamma = spec.number("gamma", default_gamma)?;
     let (mu, phi) = (spec.number("mu", 0.0)?, spec.number("phi", 0.0)?);
     let innovations = match (spec.optional("df")?, spec.optional("skew")?) {
-        (None, None) => shared(spec, Ok(Normal::STANDARD)),
-        (Some(df), None) => shared(spec, StudentT::standardised(df)),
-        (Some(df), Some(skew)) => shared(spec, SkewT::new(0.0, 1.0, df, skew)),
+        (None, None) => checked(spec, Ok(Normal::STANDARD)),
+        (Some(df), None) => checked(spec, StudentT::standardised(df)),
+        (Some(df), Some(skew)) => checked(spec, SkewT::new(0.0, 1.0, df, skew)),
         (None, Some(_)) => spec.refuse("skew needs df, such as df=5"),
     }?;
     let dynamics = Garch::new(omega, alpha, beta)

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod absurd;
 mod accuracy;
 mod audit;
 mod backtest;
@@ -10,13 +9,16 @@ mod error;
 mod estimate;
 mod exposure;
 mod forecast;
+mod gate;
 mod group;
 mod job;
 mod law;
 mod meter;
 mod method;
+mod online;
 mod options;
 mod output;
+mod own_parts;
 mod panel;
 mod period;
 pub mod results;
@@ -35,8 +37,9 @@ pub use error::{Error, Result};
 pub use group::grouped;
 pub use jiff::civil::{Date, Time};
 pub use job::Job;
+pub use online::Online;
 pub use options::{Options, Share, limits};
 pub use output::schema;
 pub use results::{Output, Results};
-pub use risk_measures as measures;
+pub use {risk_backtest as backtests, risk_bootstrap as bootstrap, risk_measures as measures};
 pub use series::{Kind, Series};

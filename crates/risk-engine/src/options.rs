@@ -152,6 +152,8 @@ pub struct Options {
     pub expectile: bool,
     /// The values that each estimate sees; 500 by default.
     pub window: Option<usize>,
+    /// Lets each estimate see all earlier values. `window` is then the length of the first.
+    pub expanding: bool,
     /// The days between fits; 1 by default.
     pub refit: Option<usize>,
     /// The first forecast day; for `estimate`, the first day that may be used.
@@ -205,6 +207,8 @@ pub struct Options {
     /// The gate of [`Output::tripped`](crate::Output::tripped): `yellow` or `red` for a backtest,
     /// a share of alpha for an audit.
     pub fail_on: Option<Share>,
+    /// Lets only too little capital trip the gate of an audit, and not too much.
+    pub one_sided: bool,
 }
 
 fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
@@ -266,6 +270,9 @@ impl Options {
                 "--value must be a positive amount up to 1e30, got {value}; for a short position \
                  give a negative weight with --weights"
             ));
+        }
+        if self.expanding && self.stressed {
+            return usage("--stressed picks one window, and --expanding takes all values; give one");
         }
         match (self.from, self.to) {
             (Some(from), Some(to)) if from > to => {

@@ -2,9 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::results::{BacktestResult, Reasons, WHOLE, Zone};
-use crate::targets::{RISKS, label};
-use crate::text::{counted, level};
+use crate::results::{Reasons, WHOLE};
 use crate::{Error, Output, Result, Results, verdict};
 
 const CONVENTION: &str = "Risk is capital, positive for a loss; a breach is P&L + VaR < 0.";
@@ -151,52 +149,4 @@ impl Output {
         let answered = subjects.iter().any(|subject| !subject.reasons.contains_key(WHOLE));
         (!answered && !subjects.is_empty()).then(|| self.failures())
     }
-
-    /// What trips the gate of the option `fail_on`, one sentence each. A result that could not be
-    /// judged, or that stops early, trips it too.
-    pub fn tripped(&self) -> Vec<String> {
-        let Some(gate) = self.settings.get("fail_on") else { return Vec::new() };
-        let mut tripped = Vec::new();
-        match &self.results {
-            Results::Backtest { results, .. } => {
-                let gate = if gate == "red" { Zone::Red } else { Zone::Yellow };
-                tripped.extend(results.iter().filter_map(|result| zone_trips(result, gate)));
-            }
-            Results::Audit { results } => {
-                let measures = 2 + usize::from(self.settings.contains_key("expectile"));
-                for (result, &risk) in
-                    results.iter().flat_map(|r| RISKS[..measures].iter().map(move |risk| (r, risk)))
-                {
-                    let problem = match (result.off.get(risk), result.dual_level.get(risk)) {
-                        (Some(false), _) => continue,
-                        (_, Some(dual)) => {
-                            format!("delivers {:.3} times alpha", dual / result.alpha)
-                        }
-                        // The law has no such risk, so there is nothing to deliver.
-                        _ if crate::audit::has_no_risk(result, risk) => continue,
-                        _ => "could not be audited".to_owned(),
-                    };
-                    let (method, level) = (&result.method, level(result.alpha));
-                    tripped.push(format!("{method}: the {level} {} {problem}", label(risk)));
-                }
-            }
-            _ => {}
-        }
-        tripped
-    }
-}
-
-fn zone_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
-    let state = match &result.traffic_light {
-        Some(light) if light.zone < gate => {
-            let (last, expected) = result.last_date.zip(result.missed_date)?;
-            format!("stops on {last}, although the other data run to {expected}")
-        }
-        Some(light) => {
-            let breaches = counted(light.breaches, "breach", "breaches");
-            format!("is {}, with {breaches} in {}", light.zone, result.period.counted(light.days))
-        }
-        None => "has no traffic light".to_owned(),
-    };
-    Some(format!("{}, {}: the {} VaR {state}", result.series, result.method, level(result.alpha)))
 }

@@ -6,27 +6,35 @@ use std::ops::Range;
 use rayon::prelude::*;
 use risk_measures::Target;
 
-use crate::error::Answered;
+use crate::error::OrReason;
 use crate::job::Job;
 use crate::meter::Meter;
 use crate::method::Method;
 use crate::results::Unavailable;
-use crate::targets::Served;
+use crate::targets::ServedTargets;
 use crate::{Error, Kind, Output, Result, Series};
 
 /// A shorter window cannot support a GARCH fit, so by default it gets no filter.
-const SHORT: usize = 100;
+const SHORTEST_FILTERED_WINDOW: usize = 100;
 /// The forecasts held at once for each thread, which bounds the memory.
-const BATCH: usize = 400_000;
+const FORECASTS_PER_THREAD: usize = 400_000;
 
-/// The default methods with a filter, and those without.
-pub(crate) type Defaults = [&'static [&'static str]; 2];
+/// Plain historical simulation.
+const BASELINE: &str = "historical:quantile=7";
 
-/// The recommended method first, and plain historical simulation last.
-pub(crate) const PANEL: Defaults = [
-    &[crate::job::RECOMMENDED, "gpd", "normal", crate::verdict::BASELINE],
-    &["gpd", "historical", "normal", crate::verdict::BASELINE],
-];
+/// The methods that a command runs if none is named.
+#[derive(Clone, Copy)]
+pub(crate) struct DefaultMethods {
+    pub(crate) usual: &'static [&'static str],
+    /// For claims, short windows and stress, where a filter makes no sense.
+    pub(crate) unfiltered: &'static [&'static str],
+}
+
+/// Those of `estimate` and `backtest`: the recommended method first, and the baseline last.
+pub(crate) const RECOMMENDED_AND_RIVALS: DefaultMethods = DefaultMethods {
+    usual: &[crate::job::RECOMMENDED, "gpd", "normal", BASELINE],
+    unfiltered: &["gpd", "historical", "normal", BASELINE],
+};
 
 /// The part of a series that a command works on.
 #[derive(Clone)]
@@ -37,63 +45,63 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// The first window and the forecast days, out of all the values of a series.
-    pub(crate) fn values<'a>(&self, all: &'a [f64]) -> &'a [f64] {
-        &all[self.days.start - self.window..self.days.end]
+    /// The positions of the first window and the forecast days.
+    pub(crate) const fn with_first_window(&self) -> Range<usize> {
+        self.days.start - self.window..self.days.end
     }
 }
 
-/// The methods of a job.
-pub(crate) struct Panel {
-    filtered: Vec<Method>,
+/// The methods of a job, of which each series gets those that suit it.
+pub(crate) struct MethodChoice {
+    usual: Vec<Method>,
     /// The default methods for claims, short windows and stress; none if methods were given.
-    plain: Vec<Method>,
+    unfiltered: Vec<Method>,
     stressed: bool,
 }
 
-impl Panel {
-    pub(crate) fn new(job: &Job, [filtered, plain]: Defaults, meter: &Meter) -> Result<Self> {
-        let (filtered, plain) = match job.options.method.as_slice() {
-            [] => (job.methods(filtered, meter)?, job.methods(plain, meter)?),
+impl MethodChoice {
+    pub(crate) fn new(job: &Job, defaults: DefaultMethods, meter: &Meter) -> Result<Self> {
+        let (usual, unfiltered) = match job.options.method.as_slice() {
+            [] => (job.methods(defaults.usual, meter)?, job.methods(defaults.unfiltered, meter)?),
             given => (job.methods(given, meter)?, Vec::new()),
         };
-        Ok(Self { filtered, plain, stressed: job.options.stressed })
+        Ok(Self { usual, unfiltered, stressed: job.options.stressed })
     }
 
-    pub(crate) fn methods(&self, series: &Series, span: &Answered<Span>) -> &[Method] {
-        let short = span.as_ref().is_ok_and(|span| span.window < SHORT);
-        let unfiltered = self.stressed || short || series.kind == Kind::Losses;
-        if unfiltered && !self.plain.is_empty() { &self.plain } else { &self.filtered }
+    pub(crate) fn methods(&self, series: &Series, span: &OrReason<Span>) -> &[Method] {
+        let short = span.as_ref().is_ok_and(|span| span.window < SHORTEST_FILTERED_WINDOW);
+        let wants_no_filter = self.stressed || short || series.kind == Kind::Losses;
+        if wants_no_filter && !self.unfiltered.is_empty() { &self.unfiltered } else { &self.usual }
     }
 }
 
 /// Each method, prepared once for each window length.
-pub(crate) struct Shelf<'a, T>(BTreeMap<(&'a str, usize), Answered<Served<T>>>);
+pub(crate) struct PreparedMethods<'a, T>(BTreeMap<(&'a str, usize), OrReason<ServedTargets<T>>>);
 
-impl<'a, T: Send> Shelf<'a, T> {
+impl<'a, T: Send> PreparedMethods<'a, T> {
     pub(crate) fn new(
         job: &Job,
-        panel: &'a Panel,
-        work: &[(&Series, Answered<Span>)],
+        panel: &'a MethodChoice,
+        work: &[(&Series, OrReason<Span>)],
         meter: &Meter,
         prepare: impl Fn(&'a Method, usize, &[Target]) -> risk_measures::Result<T> + Sync,
     ) -> Result<Self> {
-        let (mut shelf, targets) = (BTreeMap::new(), job.targets());
+        let (mut prepared, targets) = (BTreeMap::new(), job.targets());
         for (series, span) in work {
             let Ok(Span { window, .. }) = *span else { continue };
             for method in panel.methods(series, span) {
                 meter.check()?;
-                shelf.entry((method.name.as_str(), window)).or_insert_with(|| {
+                prepared.entry((method.name.as_str(), window)).or_insert_with(|| {
                     job.install(|| {
-                        Served::new(&targets, |targets| prepare(method, window, targets))
+                        ServedTargets::new(&targets, |targets| prepare(method, window, targets))
                     })
                 });
             }
         }
-        Ok(Self(shelf))
+        Ok(Self(prepared))
     }
 
-    pub(crate) fn get(&self, method: &'a Method, window: usize) -> Answered<&Served<T>> {
+    pub(crate) fn get(&self, method: &'a Method, window: usize) -> OrReason<&ServedTargets<T>> {
         let entry = self.0.get(&(method.name.as_str(), window));
         entry.ok_or_else(|| Unavailable::failed("not prepared"))?.as_ref().map_err(Clone::clone)
     }
@@ -109,7 +117,7 @@ pub(crate) fn in_batches<I: Sync, E: From<Error>>(
     work: impl Fn(&I) -> Output + Sync,
     mut sink: impl FnMut(Output) -> Result<(), E>,
 ) -> Result<(), E> {
-    let room = BATCH * job.install(rayon::current_num_threads).min(8);
+    let room = FORECASTS_PER_THREAD * job.install(rayon::current_num_threads).min(8);
     while !items.is_empty() {
         let mut held = 0;
         let fitting = items.iter().take_while(|item| {

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::error::Answered;
+use risk_measures::{Signal, Window};
+
+use crate::error::OrReason;
 use crate::exposure::Exposure;
 use crate::method::Method;
 use crate::results::{InspectResult, Period, Unavailable, WHOLE};
@@ -64,6 +66,8 @@ pub struct Series {
     /// Empty unless the series is intraday.
     pub(crate) times: Vec<Time>,
     pub(crate) expected_last_date: Option<Date>,
+    /// Each as long as `values`.
+    signals: Vec<(String, Vec<f64>)>,
     pub(crate) holdings: Vec<Holding>,
     pub(crate) exposure: Exposure,
     problem: Option<String>,
@@ -79,11 +83,27 @@ pub(crate) struct Holding {
     pub(crate) pnl: Vec<f64>,
 }
 
-/// The values of a series as one method is fitted to them.
-pub(crate) struct Fittable<'a> {
-    pub(crate) values: Cow<'a, [f64]>,
+/// A series as one method gets it.
+pub(crate) struct MethodInput<'a> {
+    /// The position in the series of the first value that the method may see.
+    first_row: usize,
+    values: Cow<'a, [f64]>,
+    signals: Vec<Signal<'a>>,
     /// The factor from these values back to those of the series.
     pub(crate) scale: f64,
+}
+
+impl MethodInput<'_> {
+    /// The values at these positions of the series.
+    pub(crate) fn values(&self, rows: Range<usize>) -> &[f64] {
+        &self.values[rows.start - self.first_row..rows.end - self.first_row]
+    }
+
+    /// The same with their history and signals.
+    pub(crate) fn window(&self, rows: Range<usize>) -> OrReason<Window<'_>> {
+        let window = Window::last(self.values(self.first_row..rows.end), rows.len());
+        window.and_then(|window| window.with_signals(&self.signals)).map_err(Unavailable::failed)
+    }
 }
 
 impl Series {
@@ -101,6 +121,7 @@ impl Series {
             dates: Vec::new(),
             times: Vec::new(),
             expected_last_date: None,
+            signals: Vec::new(),
             holdings: Vec::new(),
             exposure: Exposure::of([1.0]),
             problem,
@@ -132,6 +153,20 @@ impl Series {
             return Ok(Self { times, ..self });
         }
         Err(Error::Data(format!("{} needs its dates first, and a time for each", self.name)))
+    }
+
+    /// Adds a column that a filter can read by its name, such as a realised variance. A row's signal
+    /// is known once its P&L is, and NaN marks a missing one. A portfolio does not inherit signals.
+    ///
+    /// # Errors
+    /// Unless there is one for each value, and the name is new.
+    pub fn with_signal(mut self, name: &str, values: Vec<f64>) -> Result<Self> {
+        if values.len() != self.values.len() || self.signals.iter().any(|(other, _)| other == name) {
+            let series = self.name;
+            return Err(Error::Data(format!("{series} needs the signal {name} once, and for each value")));
+        }
+        self.signals.push((name.to_owned(), values));
+        Ok(self)
     }
 
     /// Sets the date that the series should reach, such as the last of its file. If it stops earlier
@@ -181,14 +216,17 @@ impl Series {
         Period::of(&self.dates, self.kind == Kind::Losses)
     }
 
-    /// A model of returns as fractions would read weights in money as enormous returns. So it gets
-    /// the return on the gross exposure.
-    pub(crate) fn fittable_by(&self, method: &Method) -> Fittable<'_> {
-        let scale = self.exposure.gross();
-        if method.needs_fractions && self.kind.is_relative() && scale != 1.0 {
-            return Fittable { values: self.values.iter().map(|pnl| pnl / scale).collect(), scale };
+    /// The values and signals from `first_row` on. A model of returns as fractions would read weights
+    /// in money as enormous returns, so it gets the return on the gross exposure.
+    pub(crate) fn input_for(&self, method: &Method, first_row: usize) -> MethodInput<'_> {
+        let needs_scaling = method.model.needs_fractions && self.kind.is_relative();
+        let scale = if needs_scaling { self.exposure.gross() } else { 1.0 };
+        let mut values = Cow::Borrowed(&self.values[first_row..]);
+        if scale != 1.0 {
+            values.to_mut().iter_mut().for_each(|pnl| *pnl /= scale);
         }
-        Fittable { values: Cow::Borrowed(&self.values), scale: 1.0 }
+        let signals = self.signals.iter().map(|(name, all)| Signal::new(name, &all[first_row..]));
+        MethodInput { first_row, values, signals: signals.collect(), scale }
     }
 
     pub(crate) fn date(&self, index: usize) -> Option<Date> {
@@ -196,7 +234,7 @@ impl Series {
     }
 
     /// The positions from `--from` to `--to`, if the options suit this series.
-    pub(crate) fn usable(&self, options: &Options) -> Answered<Range<usize>> {
+    pub(crate) fn usable(&self, options: &Options) -> OrReason<Range<usize>> {
         if let Some(problem) = &self.problem {
             return Err(Unavailable::failed(problem));
         } else if options.value.is_some() && self.kind == Kind::Levels {
@@ -244,7 +282,7 @@ pub(crate) fn chosen_days(
     dates: &[Date],
     length: usize,
     options: &Options,
-) -> Answered<Range<usize>> {
+) -> OrReason<Range<usize>> {
     if options.from.or(options.to).is_none() {
         return Ok(0..length);
     }

@@ -62,6 +62,15 @@ impl Spec {
         self.resolved.push(format!("{key}={value}"));
     }
 
+    /// Takes out the keys that have been recorded so far.
+    pub(crate) fn take_recorded(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.resolved)
+    }
+
+    pub(crate) fn record_again(&mut self, recorded: Vec<String>) {
+        self.resolved.extend(recorded);
+    }
+
     pub(crate) fn parse_number(&mut self, key: &str, text: &str) -> Result<f64> {
         match text.parse::<f64>() {
             Ok(value) if value.is_finite() => {

@@ -2,61 +2,84 @@
 
 use risk_measures::{Risk, TailProb, Target};
 
-use crate::error::Answered;
+use crate::error::OrReason;
 use crate::results::{ByMeasure, Unavailable};
 
-pub(crate) const fn field(risk: Risk) -> &'static str {
-    match risk {
-        Risk::Var => "var",
-        Risk::Es => "es",
-        _ => "evar",
-    }
+/// A measure as results know it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MeasureKey<'a> {
+    Var,
+    Es,
+    Expectile,
+    /// One of the user's, by its name.
+    Own(&'a str),
 }
 
-/// The name in a sentence.
-pub(crate) const fn label(risk: Risk) -> &'static str {
-    match risk {
-        Risk::Var => "VaR",
-        Risk::Es => "ES",
-        _ => "expectile VaR",
+impl<'a> MeasureKey<'a> {
+    pub(crate) fn of(target: Target) -> Self {
+        let built_in = [(Risk::Var, Self::Var), (Risk::Es, Self::Es), (Risk::Expectile, Self::Expectile)];
+        let found = built_in.into_iter().find(|&(risk, _)| risk == target.risk);
+        found.map_or(Self::Own(target.name()), |(_, key)| key)
     }
-}
 
-pub(crate) const RISKS: [Risk; 3] = [Risk::Var, Risk::Es, Risk::Expectile];
-
-impl<T> ByMeasure<T> {
-    pub(crate) const fn get(&self, risk: Risk) -> Option<&T> {
-        match risk {
-            Risk::Var => self.var.as_ref(),
-            Risk::Es => self.es.as_ref(),
-            _ => self.evar.as_ref(),
+    /// Its path in a result, or under a field such as `plugin`.
+    pub(crate) fn field(self) -> String {
+        match self {
+            Self::Var => "var".into(),
+            Self::Es => "es".into(),
+            Self::Expectile => "evar".into(),
+            Self::Own(name) => format!("own.{name}"),
         }
     }
 
-    pub(crate) fn set(&mut self, risk: Risk, value: impl Into<Option<T>>) {
-        *match risk {
-            Risk::Var => &mut self.var,
-            Risk::Es => &mut self.es,
-            _ => &mut self.evar,
-        } = value.into();
+    /// Its name in a sentence.
+    pub(crate) const fn label(self) -> &'a str {
+        match self {
+            Self::Var => "VaR",
+            Self::Es => "ES",
+            Self::Expectile => "expectile VaR",
+            Self::Own(name) => name,
+        }
     }
 }
 
-/// Something that is ready for as many of the targets as it can serve.
-pub(crate) struct Served<T> {
-    pub(crate) ready: T,
+impl<T> ByMeasure<T> {
+    pub(crate) fn get(&self, measure: MeasureKey<'_>) -> Option<&T> {
+        match measure {
+            MeasureKey::Var => self.var.as_ref(),
+            MeasureKey::Es => self.es.as_ref(),
+            MeasureKey::Expectile => self.evar.as_ref(),
+            MeasureKey::Own(name) => self.own.get(name),
+        }
+    }
+
+    pub(crate) fn set(&mut self, measure: MeasureKey<'_>, value: impl Into<Option<T>>) {
+        match measure {
+            MeasureKey::Var => self.var = value.into(),
+            MeasureKey::Es => self.es = value.into(),
+            MeasureKey::Expectile => self.evar = value.into(),
+            MeasureKey::Own(name) => self.own.extend(value.into().map(|v| (name.to_owned(), v))),
+        }
+    }
+}
+
+/// Something that is prepared for as many of the wanted targets as it can serve. Historical
+/// simulation, for one, may reach 97.5% but not 99.9%.
+pub(crate) struct ServedTargets<T> {
+    pub(crate) prepared: T,
+    /// Those that are served, in the order of an estimate's capitals.
     pub(crate) targets: Vec<Target>,
     refused: Vec<(Target, Unavailable)>,
 }
 
-impl<T> Served<T> {
+impl<T> ServedTargets<T> {
     /// Fails only if no target can be served.
     pub(crate) fn new(
         wanted: &[Target],
         prepare: impl Fn(&[Target]) -> risk_measures::Result<T>,
-    ) -> Answered<Self> {
+    ) -> OrReason<Self> {
         let refusal = match prepare(wanted) {
-            Ok(ready) => return Ok(Self { ready, targets: wanted.to_vec(), refused: Vec::new() }),
+            Ok(prepared) => return Ok(Self { prepared, targets: wanted.to_vec(), refused: Vec::new() }),
             Err(error) => Unavailable::failed(error),
         };
         let (mut targets, mut refused) = (Vec::new(), Vec::new());
@@ -69,26 +92,25 @@ impl<T> Served<T> {
         if targets.is_empty() {
             return Err(refusal);
         }
-        Ok(Self { ready: prepare(&targets).map_err(Unavailable::failed)?, targets, refused })
+        Ok(Self { prepared: prepare(&targets).map_err(Unavailable::failed)?, targets, refused })
     }
 
     /// The position of a target among those served.
-    pub(crate) fn position(&self, risk: Risk, alpha: TailProb) -> Answered<usize> {
-        let wanted = Target::new(risk, alpha);
-        self.targets.iter().position(|&target| target == wanted).ok_or_else(|| {
-            let refusal = self.refused.iter().find(|(target, _)| *target == wanted);
-            refusal.map_or_else(
-                || Unavailable::not_applicable("not asked for"),
-                |(_, why)| why.clone(),
-            )
+    pub(crate) fn position(&self, measure: MeasureKey<'_>, alpha: TailProb) -> OrReason<usize> {
+        let is_wanted = |target: &Target| (MeasureKey::of(*target), target.alpha) == (measure, alpha);
+        self.targets.iter().position(is_wanted).ok_or_else(|| {
+            match self.refused.iter().find(|(target, _)| is_wanted(target)) {
+                Some((_, reason)) => reason.clone(),
+                None => Unavailable::not_applicable("not asked for"),
+            }
         })
     }
 
     /// Why nothing at this level is served, if so.
-    pub(crate) fn check_level(&self, alpha: TailProb) -> Answered<()> {
+    pub(crate) fn check_level(&self, alpha: TailProb) -> OrReason<()> {
         if self.targets.iter().any(|target| target.alpha == alpha) {
             return Ok(());
         }
-        self.position(Risk::Var, alpha).map(drop)
+        self.position(MeasureKey::Var, alpha).map(drop)
     }
 }

@@ -6,11 +6,8 @@ use crate::grouped;
 use crate::results::{
     Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, Statement, WHOLE, Zone,
 };
-use crate::targets::{RISKS, label};
+use crate::targets::MeasureKey;
 use crate::text::{amount, counted, level, rate};
-
-/// Plain historical simulation, which the other methods are set against.
-pub(crate) const BASELINE: &str = "historical:quantile=7";
 
 fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
     Statement { series: series.map(str::to_owned), alpha: Some(alpha), text }
@@ -84,13 +81,14 @@ fn ranking(
     if results.iter().all(|result| result.breaches.unwrap_or(0) == 0) {
         return Some(text + ", but without a breach that only means the least capital.");
     }
+    let is_baseline = |name: &str| results.iter().any(|r| r.is_baseline && r.method == name);
     let baseline =
-        set.members.iter().find(|m| m.method == BASELINE && m.mean_score > best.mean_score);
+        set.members.iter().find(|m| is_baseline(&m.method) && m.mean_score > best.mean_score);
     if let Some(baseline) = baseline {
         let gain = 100.0 * (1.0 - best.mean_score / baseline.mean_score);
         let beats = |pair: &Comparison| {
             (pair.alpha, &pair.score, pair.zone) == (set.alpha, &set.score, Some(Zone::Green))
-                && (pair.standard.as_str(), &pair.internal) == (BASELINE, &best.method)
+                && (&pair.standard, &pair.internal) == (&baseline.method, &best.method)
         };
         let surely = if comparisons.iter().any(beats) { "" } else { " (not significant)" };
         text += &format!(", {gain:.1}% below plain historical simulation{surely}");
@@ -115,7 +113,7 @@ pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
         let mean_var =
             |result: &BacktestResult| result.capital.as_ref().map(|capital| capital.mean);
         let baselines: HashMap<&str, f64> = (at_level.iter())
-            .filter(|result| result.method == BASELINE)
+            .filter(|result| result.is_baseline)
             .filter_map(|result| {
                 Some((result.series.as_str(), mean_var(result).filter(|&v| v > 0.0)?))
             })
@@ -125,7 +123,7 @@ pub(crate) fn across_series(results: &[BacktestResult]) -> Vec<Statement> {
         {
             let (method, alpha, count) = (&group[0].method, group[0].alpha, group.len() as f64);
             let dual = group.iter().filter_map(|result| result.dual_level.var).sum::<f64>() / count;
-            let ratios: Vec<f64> = (group.iter().filter(|_| method != BASELINE))
+            let ratios: Vec<f64> = (group.iter().filter(|result| !result.is_baseline))
                 .filter_map(|result| {
                     Some(mean_var(result)? / baselines.get(result.series.as_str())?)
                 })
@@ -167,15 +165,15 @@ fn tally(answers: impl Iterator<Item = Answer>) -> String {
 }
 
 pub(crate) fn of_audit(result: &AuditResult) -> Option<Statement> {
-    let part = |risk| {
-        let (dual, verdict) = (result.dual_level.get(risk)?, result.verdict.get(risk)?);
+    let part = |measure: MeasureKey| {
+        let (dual, verdict) = (result.dual_level.get(measure)?, result.verdict.get(measure)?);
         Some(format!(
             "its {} is {verdict} (delivers {})",
-            label(risk),
+            measure.label(),
             rate(1.0 - dual, result.alpha / 10.0)
         ))
     };
-    let parts: Vec<_> = RISKS.into_iter().filter_map(part).collect();
+    let parts: Vec<_> = result.measures().into_iter().filter_map(part).collect();
     let text = format!("{} at {}: {}.", result.method, level(result.alpha), parts.join("; "));
     (!parts.is_empty()).then(|| about(None, result.alpha, text))
 }

@@ -120,10 +120,5 @@ pub(crate) fn check_length(prepared: usize, window: &[f64]) -> Result<()> {
 }
 
 pub(crate) fn check_finite(values: &[f64]) -> Result<()> {
-    // Without an early exit the scan runs in vector lanes.
-    if values.iter().fold(true, |finite, x| finite & x.is_finite()) {
-        return Ok(());
-    }
-    let index = values.iter().take_while(|x| x.is_finite()).count();
-    Err(risk_dist::Error::NotFinite { index, value: values[index] }.into())
+    Ok(risk_dist::check_finite(values)?)
 }

@@ -18,6 +18,7 @@ mod parameters;
 mod repeats;
 mod rolling;
 mod runaway;
+mod tail_diagnostics;
 mod update;
 mod window;
 
@@ -45,3 +46,5 @@ pub use risk_fit as fit;
 pub use rolling::Rolling;
 pub use runaway::RunawayGuard;
 pub use window::{Block, Signal, Window};
+#[doc(hidden)]
+pub use tail_diagnostics::Exceedances;

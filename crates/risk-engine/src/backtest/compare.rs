@@ -2,46 +2,61 @@
 
 use rayon::prelude::*;
 use risk_backtest::{
-    self as backtest, Column, ExpectileScore, Forecasts, Fz0, Pinball, Score, ScoreTable, Variance,
+    self as backtest, Column, ExpectileScore, Forecasts, Functional, Fz0, Pinball, Score, ScoreTable, Variance,
 };
 
-use super::Bench;
-use super::track::{Track, aligned};
+use super::BacktestRun;
+use super::track::{ModelRecord, aligned};
 use super::zones::zone;
-use crate::error::{Answered, OrExplain};
+use crate::error::{OrReason, OrExplain};
 use crate::results::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram, WHOLE};
 
 const MURPHY_POINTS: usize = 120;
 const CONFIDENCE: f64 = 0.9;
 
-/// A measure, the column that it needs, and its score.
-type Contest = (&'static str, Column, &'static (dyn Score + Sync));
+/// The built-in scores by which methods are compared. The first also gives the confidence set.
+const SCORES: [&(dyn Score + Send + Sync); 3] = [&Pinball, &Fz0, &ExpectileScore];
 
-const CONTESTS: [Contest; 3] = [
-    ("var", Column::Var, &Pinball),
-    ("es", Column::Es, &Fz0),
-    ("evar", Column::Expectile, &ExpectileScore),
-];
+/// The models of one level, to be compared by one score.
+#[derive(Clone, Copy)]
+struct Contest<'a> {
+    alpha: f64,
+    score: &'a (dyn Score + Send + Sync),
+    /// A Murphy diagram holds for all scores of a measure, so only the built-in ones draw it.
+    is_built_in: bool,
+}
+
+impl Contest<'_> {
+    /// The name of the measure that is scored, and the column that a model needs for it.
+    fn measure(self) -> (&'static str, Column) {
+        match self.score.functional() {
+            Functional::Var => ("var", Column::Var),
+            Functional::Expectile => ("evar", Column::Expectile),
+            _ => ("es", Column::Es),
+        }
+    }
+}
 
 type Compared = (Vec<Comparison>, Vec<ConfidenceSet>, Vec<MurphyDiagram>);
 
-impl Bench<'_> {
-    pub(super) fn compare(&self, tracks: &[Track]) -> Compared {
+impl BacktestRun<'_> {
+    pub(super) fn compare(&self, tracks: &[ModelRecord]) -> Compared {
         let mut alphas = Vec::new();
         for track in tracks {
             if !alphas.contains(&track.days.alpha) {
                 alphas.push(track.days.alpha);
             }
         }
-        let contests: Vec<_> =
-            alphas.iter().flat_map(|&alpha| CONTESTS.map(|c| (alpha, c))).collect();
-        let one = |&(alpha, contest): &(f64, Contest)| {
-            let enters = |track: &&Track| {
-                track.days.alpha == alpha
-                    && (track.days.has_var() || contest.1 == Column::Expectile)
-                    && track
-                        .forecasts()
-                        .is_ok_and(|forecasts| forecasts.column(contest.1).is_some())
+        let own = self.job.own.scores.iter().map(|(_, score)| (&**score, false));
+        let scores: Vec<_> = SCORES.map(|score| (score, true)).into_iter().chain(own).collect();
+        let at_level = |&alpha| scores.iter().map(move |&(score, is_built_in)| Contest { alpha, score, is_built_in });
+        let contests: Vec<_> = alphas.iter().flat_map(at_level).collect();
+        let one = |&contest: &Contest| {
+            let (_, column) = contest.measure();
+            let enters = |track: &&ModelRecord| {
+                track.days.alpha == contest.alpha
+                    && track.has(contest.score.functional())
+                    && track.forecasts().is_ok_and(|forecasts| forecasts.column(column).is_some())
             };
             self.contest(&tracks.iter().filter(enters).collect::<Vec<_>>(), contest)
         };
@@ -54,10 +69,11 @@ impl Bench<'_> {
         all
     }
 
-    fn contest(&self, tracks: &[&Track], contest @ (_, column, score): Contest) -> Compared {
+    fn contest(&self, tracks: &[&ModelRecord], contest: Contest) -> Compared {
+        let Contest { score, is_built_in, .. } = contest;
         let mut compared = Compared::default();
         let options = &self.job.options;
-        if !tracks.is_empty() && (options.murphy || options.details) {
+        if is_built_in && !tracks.is_empty() && (options.murphy || options.details) {
             compared
                 .2
                 .extend(aligned(tracks, |models| murphy(tracks, models, contest)).ok().flatten());
@@ -66,7 +82,7 @@ impl Bench<'_> {
             let table = aligned(tracks, |models| ScoreTable::new(score, models));
             let table = table.and_then(|table| Ok(table?));
             compared.0 = pairs(tracks, &table, score.name());
-            if column == Column::Var {
+            if is_built_in && score.functional() == Functional::Var {
                 compared.1.push(self.confidence_set(tracks, &table, score.name()));
             }
         }
@@ -75,8 +91,8 @@ impl Bench<'_> {
 
     fn confidence_set(
         &self,
-        tracks: &[&Track],
-        table: &Answered<ScoreTable>,
+        tracks: &[&ModelRecord],
+        table: &OrReason<ScoreTable>,
         score: &str,
     ) -> ConfidenceSet {
         let mut set = ConfidenceSet {
@@ -110,10 +126,10 @@ impl Bench<'_> {
 }
 
 /// Every ordered pair. A pair and its reverse share one calculation.
-fn pairs(tracks: &[&Track], table: &Answered<ScoreTable>, score: &str) -> Vec<Comparison> {
+fn pairs(tracks: &[&ModelRecord], table: &OrReason<ScoreTable>, score: &str) -> Vec<Comparison> {
     let mut pairs = Vec::new();
     for (standard, internal) in (0..tracks.len()).flat_map(|i| (0..i).map(move |s| (s, i))) {
-        let test = |variance| -> Answered<_> {
+        let test = |variance| -> OrReason<_> {
             Ok(table
                 .as_ref()
                 .map_err(Clone::clone)?
@@ -151,17 +167,17 @@ fn pairs(tracks: &[&Track], table: &Answered<ScoreTable>, score: &str) -> Vec<Co
 }
 
 fn murphy(
-    tracks: &[&Track],
+    tracks: &[&ModelRecord],
     models: &[Forecasts],
-    (measure, _, score): Contest,
+    contest: Contest,
 ) -> Option<MurphyDiagram> {
-    let diagram = backtest::murphy(models, score.functional(), MURPHY_POINTS).ok()?;
+    let diagram = backtest::murphy(models, contest.score.functional(), MURPHY_POINTS).ok()?;
     let curve =
-        |(track, scores): (&&Track, _)| MurphyCurve { method: track.days.model.clone(), scores };
+        |(track, scores): (&&ModelRecord, _)| MurphyCurve { method: track.days.model.clone(), scores };
     Some(MurphyDiagram {
         series: tracks[0].days.series.clone(),
         alpha: tracks[0].days.alpha,
-        measure: measure.into(),
+        measure: contest.measure().0.into(),
         observations: diagram.observations,
         thresholds: diagram.thresholds,
         curves: tracks.iter().zip(diagram.curves).map(curve).collect(),

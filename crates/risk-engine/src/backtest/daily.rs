@@ -1,7 +1,6 @@
 //! The days of a backtest, for charts.
 
-use risk_backtest::{Day, Forecasts, TrafficLight};
-use risk_dist::Binomial;
+use risk_backtest::{Day, Forecasts, RunningRate, TrafficLight, running_breach_rates};
 
 use super::OwnForecasts;
 use super::zones::zone;
@@ -33,17 +32,9 @@ pub(super) fn of(own: &OwnForecasts, forecasts: &Forecasts, lights: &[TrafficLig
         daily.zones[light.last_index] = Some(zone(light.zone));
         daily.zone_counts[light.last_index] = Some(light.breaches);
     }
-    // A day more raises a binomial quantile by at most one.
-    let (mut breaches, mut quantiles) = (0, [(0.025, 0), (0.975, 0)]);
-    for (seen, day) in (1..).zip(forecasts.covered()) {
-        breaches += usize::from(day.is_breach());
-        let Ok(law) = Binomial::new(seen, own.alpha) else { break };
-        for (probability, count) in &mut quantiles {
-            *count += usize::from(law.cdf(*count) < *probability);
-        }
-        let [lower, upper] = quantiles.map(|(_, count)| count as f64 / seen as f64);
-        daily.delivered_level[day.index] = Some(breaches as f64 / seen as f64);
-        daily.band[day.index] = Some(Band { lower, upper });
+    for RunningRate { index, rate, lower, upper } in running_breach_rates(forecasts) {
+        daily.delivered_level[index] = Some(rate);
+        daily.band[index] = Some(Band { lower, upper });
     }
     daily
 }

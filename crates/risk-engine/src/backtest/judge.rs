@@ -4,20 +4,22 @@ use risk_backtest::{
     self as backtest, Column, ExpectileScore, Forecasts, Fz0, FzHalf, LogExpectileScore,
     LogPinball, Outcome, Pinball, Question, Score, Test,
 };
+use risk_measures::Target;
 
-use super::track::{Track, aligned};
+use super::track::{ModelRecord, aligned};
 use super::zones::{lights, rolling_zones};
-use super::{ACROSS_LEVELS, Bench, daily};
-use crate::error::{Answered, OrExplain};
+use super::{ACROSS_LEVELS, BacktestRun, OwnForecasts, daily};
+use crate::error::{OrReason, OrExplain};
 use crate::results::{
     Answer, BacktestResult, Band, CapitalSummary, Finding, Status, TestResult, Unavailable, WHOLE,
 };
+use crate::targets::MeasureKey;
 use crate::verdict;
 
 const SIGNIFICANCE: f64 = 0.05;
 
-impl Bench<'_> {
-    pub(super) fn judge(&self, track: &Track) -> BacktestResult {
+impl BacktestRun<'_> {
+    pub(super) fn judge(&self, track: &ModelRecord) -> BacktestResult {
         let own = &track.days;
         let mut result = BacktestResult {
             series: own.series.clone(),
@@ -47,13 +49,31 @@ impl Bench<'_> {
                     .or_explain(&mut result.unavailable, "dual_level.evar");
                 scores(&[&ExpectileScore, &LogExpectileScore], &forecasts, &mut result);
             }
+            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| track.has(s.functional())) {
+                scores(&[&**score], &forecasts, &mut result);
+            }
+            self.judge_own_measures(own, &mut result);
             self.test(track, &forecasts, &mut result);
         }
         result.verdict.summary = verdict::summary(&result);
         result
     }
 
-    fn test(&self, track: &Track, forecasts: &Forecasts, result: &mut BacktestResult) {
+    /// The level that each measure of the user's delivered, and its mean capital.
+    fn judge_own_measures(&self, forecasts: &OwnForecasts, result: &mut BacktestResult) {
+        for (name, measure) in &self.job.own.measures {
+            let Some(capitals) = forecasts.own.get(name) else { continue };
+            let covered = || forecasts.pnl.iter().zip(capitals).filter(|(pnl, c)| (*pnl + *c).is_finite());
+            let secured: Vec<f64> = covered().map(|(pnl, capital)| pnl + capital).collect();
+            let level = backtest::dual_level_of(&secured, &|law, alpha| Target::own(*measure, alpha).of(law));
+            let level = level.or_explain(&mut result.unavailable, &format!("dual_level.own.{name}"));
+            result.dual_level.set(MeasureKey::Own(name), level);
+            let mean = covered().map(|(_, capital)| capital).sum::<f64>() / secured.len() as f64;
+            result.own_capital.extend(mean.is_finite().then(|| (name.clone(), mean)));
+        }
+    }
+
+    fn test(&self, track: &ModelRecord, forecasts: &Forecasts, result: &mut BacktestResult) {
         let mut report = self.battery.run(forecasts);
         let reruns = track.reruns.as_ref().map(|reruns| reruns.as_ref().map_err(Clone::clone));
         if let Some((reruns, law)) =
@@ -68,6 +88,9 @@ impl Bench<'_> {
                 record(result, test.name(), outcome, test.question(), test.failure_means());
             }
         }
+        for ((name, outcome), (_, test)) in report.own_results().iter().zip(&self.job.own.tests) {
+            record(result, name, outcome.clone().map_err(Into::into), test.question(), test.failure_means());
+        }
         if track.days.has_var() {
             let verdict = report.verdict();
             result.verdict.level = finding(verdict.level);
@@ -77,7 +100,7 @@ impl Bench<'_> {
     }
 
     /// Gives each result of a model that has several levels the multinomial test over them.
-    pub(super) fn test_across_levels(&self, tracks: &[Track], results: &mut [BacktestResult]) {
+    pub(super) fn test_across_levels(&self, tracks: &[ModelRecord], results: &mut [BacktestResult]) {
         let usable = |&at: &usize| results[at].breaches.is_some();
         let mut left: Vec<usize> = (0..tracks.len()).filter(usable).collect();
         while let Some(&first) = left.first() {
@@ -87,7 +110,7 @@ impl Bench<'_> {
             if levels.len() < 2 {
                 continue;
             }
-            let chosen: Vec<&Track> = levels.iter().map(|&at| &tracks[at]).collect();
+            let chosen: Vec<&ModelRecord> = levels.iter().map(|&at| &tracks[at]).collect();
             let outcome =
                 aligned(&chosen, |levels| backtest::multinomial(levels, &self.simulation));
             let outcome = outcome.and_then(|outcome| Ok(outcome?));
@@ -102,7 +125,7 @@ impl Bench<'_> {
 fn record(
     result: &mut BacktestResult,
     name: &str,
-    outcome: Answered<Outcome>,
+    outcome: OrReason<Outcome>,
     question: Question,
     failure_means: &str,
 ) {
@@ -138,6 +161,7 @@ fn finding(finding: backtest::Finding) -> Finding {
         },
         p_value: finding.p_value,
         tests: finding.tests.iter().map(|test| test.name().to_owned()).collect(),
+        missing_test: finding.missing_test.map(|(test, _)| test.name().to_owned()),
         explanation: finding.explanation,
     }
 }

@@ -13,13 +13,14 @@ use rayon::prelude::*;
 use risk_backtest::{Battery, Simulation, Test, Verdict};
 
 pub use own::OwnForecasts;
-use track::Track;
+use track::ModelRecord;
 
 use crate::error::usage;
 use crate::forecast::{self, Plan, Run};
-use crate::law::Truth;
+use crate::law::TrueLaw;
 use crate::meter::Meter;
-use crate::panel::{PANEL, collected};
+use crate::own_parts::find;
+use crate::panel::{RECOMMENDED_AND_RIVALS, collected};
 use crate::results::BacktestResult;
 use crate::{Error, Job, Output, Result, Results, Series, grouped, verdict};
 
@@ -28,8 +29,11 @@ const OPTIONS: &[&str] = &["from", "to", "tests", "draws", "murphy", "details", 
 /// The multinomial test over the levels of the job, which no battery of one level can run.
 const ACROSS_LEVELS: &str = "multinomial_levels";
 
-/// The tests and their settings.
-struct Bench<'a> {
+/// What the option `tests` takes beside the names of the battery's tests.
+pub(crate) const TEST_CHOICES: [&str; 3] = ["all", "verdict", ACROSS_LEVELS];
+
+/// The tests of one backtest, and their settings.
+struct BacktestRun<'a> {
     job: &'a Job,
     battery: Battery,
     simulation: Simulation,
@@ -69,37 +73,33 @@ impl Job {
     ) -> Result<(), E> {
         let allowed = [OPTIONS, forecast::OPTIONS, &["reruns", "law"]];
         let blank = self.blank("a backtest of our methods", &allowed, no_results())?;
-        let bench = Bench::new(self)?;
-        let truth = self.options.law.as_deref().map(Truth::parse).transpose()?;
+        let backtest = BacktestRun::new(self)?;
+        let truth = self.options.law.as_deref().map(|law| TrueLaw::parse(law, &self.own.laws)).transpose()?;
         if truth.is_some() && self.options.reruns.is_none() {
             usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
         }
         let finish = |runs: Vec<Run>, output: &mut Output| {
             let tracks = runs
                 .into_par_iter()
-                .flat_map_iter(|run| bench.tracks(run, truth.as_ref(), &bench.meter));
-            bench.judge_series(&tracks.collect::<Vec<_>>(), output);
+                .flat_map_iter(|run| backtest.tracks(run, truth.as_ref(), &backtest.meter));
+            backtest.judge_series(&tracks.collect::<Vec<_>>(), output);
         };
-        let plan = Plan { defaults: PANEL, meter: &bench.meter, work_per_result: bench.most_draws };
+        let plan = Plan { defaults: RECOMMENDED_AND_RIVALS, meter: &backtest.meter, work_per_result: backtest.most_draws };
         self.roll_each(series, &plan, &blank, finish, sink)
     }
 }
 
-impl<'a> Bench<'a> {
+impl<'a> BacktestRun<'a> {
     fn new(job: &'a Job) -> Result<Self> {
         let options = &job.options;
-        if let Some(gate) = options.fail_on.as_ref().map(ToString::to_string)
-            && !matches!(gate.as_str(), "yellow" | "red")
-        {
-            return usage(format!("--fail-on must be yellow or red in a backtest, got {gate}"));
-        }
+        options.zone_gate()?;
         let named = |name: &str| options.tests.iter().any(|test| test == name);
         let all = options.tests.is_empty() || named("all");
         let mut tests = if all { Test::ALL } else { Verdict::TESTS }.to_vec();
         for name in &options.tests {
             match Test::from_name(name) {
                 Some(test) => tests.push(test),
-                None if ["all", "verdict", ACROSS_LEVELS].contains(&name.as_str()) => {}
+                None if TEST_CHOICES.contains(&name.as_str()) || find(&job.own.tests, name).is_some() => {}
                 None => {
                     let names: Vec<_> = Test::ALL.iter().map(|test| test.name()).collect();
                     let names = names.join(", ");
@@ -116,26 +116,28 @@ impl<'a> Bench<'a> {
             simulation = chosen.with_progress(meter.observer());
         }
         let battery = Battery::default().with_tests(&tests).with_simulation(simulation.clone());
+        let own_tests = job.own.tests.iter().map(|(_, test)| test.clone());
+        let battery = own_tests.fold(battery, Battery::with_test);
         // Beside the battery there are the confidence set and the test across levels.
-        let most_draws = options.draws.unwrap_or(0) * (tests.len() + 2);
+        let most_draws = options.draws.unwrap_or(0) * (tests.len() + job.own.tests.len() + 2);
         let across_levels = all || named(ACROSS_LEVELS);
         Ok(Self { job, battery, simulation, across_levels, meter, most_draws })
     }
 
     /// Takes the draws that the tests of these tracks will not need off the plan.
-    fn revise_plan(&self, tracks: &[Track]) {
+    fn revise_plan(&self, tracks: &[ModelRecord]) {
         let Some(draws) = self.job.options.draws else { return };
-        let of_battery = |track: &Track| Some(self.battery.planned_draws(&track.forecasts().ok()?));
+        let of_battery = |track: &ModelRecord| Some(self.battery.planned_draws(&track.forecasts().ok()?));
         let levels = grouped(tracks, |track| track.days.alpha.to_bits());
         let models = grouped(tracks, |track| &track.days.model);
-        let with_several = |groups: Vec<Vec<&Track>>| groups.iter().filter(|g| g.len() > 1).count();
+        let with_several = |groups: Vec<Vec<&ModelRecord>>| groups.iter().filter(|g| g.len() > 1).count();
         let others = with_several(levels) + with_several(models) * usize::from(self.across_levels);
         let needed = tracks.iter().filter_map(of_battery).sum::<usize>() + others * draws;
         self.meter.drop_from_plan((self.most_draws * tracks.len()).saturating_sub(needed));
     }
 
     /// Fills `output` with the results of all the forecasts of one series.
-    fn judge_series(&self, tracks: &[Track], output: &mut Output) {
+    fn judge_series(&self, tracks: &[ModelRecord], output: &mut Output) {
         self.revise_plan(tracks);
         let judged =
             || tracks.par_iter().map(|track| self.judge(track)).collect::<Vec<BacktestResult>>();

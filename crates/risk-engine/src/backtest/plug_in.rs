@@ -1,15 +1,14 @@
 //! The plug-in beside a corrected method, for the report.
 
-use std::sync::Arc;
+use risk_measures::{Rolling, TailProb};
 
-use risk_measures::{Risk, Rolling, TailProb};
-
-use super::Bench;
+use super::BacktestRun;
 use crate::forecast::Run;
 use crate::meter::Meter;
 use crate::results::{ForecastResult, PlugInRecord};
+use crate::targets::MeasureKey;
 
-impl Bench<'_> {
+impl BacktestRun<'_> {
     /// A record for each level of the run; `None` without the option `details`, or without a correction.
     pub(super) fn plug_in_records(
         &self,
@@ -17,16 +16,14 @@ impl Bench<'_> {
         meter: &Meter,
     ) -> Option<Vec<Option<PlugInRecord>>> {
         let (options, method) = (&self.job.options, run.method);
-        let corrected = !Arc::ptr_eq(&method.estimator, &method.plug_in);
-        let (span, served) = run.ready.filter(|_| options.details && corrected)?;
+        let (span, served) = run.started.filter(|_| options.details && method.is_corrected)?;
         let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
         let rolling = rolling.with_refit(options.refit.unwrap_or(1));
-        let plain = rolling
-            .run_observed(span.values(&run.input.values), &|_| meter.check().is_ok())
-            .ok()?;
+        let series = run.input.window(span.with_first_window()).ok()?;
+        let plain = rolling.run_in(series, &|_| meter.check().is_ok()).ok()?;
         let unit = self.job.value() * run.input.scale;
         let record = |result: &ForecastResult| {
-            let position = served.position(Risk::Var, TailProb::new(result.alpha).ok()?).ok()?;
+            let position = served.position(MeasureKey::Var, TailProb::new(result.alpha).ok()?).ok()?;
             let days = plain.capitals(position).zip(&result.var).zip(&result.pnl);
             let days = days.filter_map(|((plain, own), pnl)| Some((own.and(plain)? * unit, pnl)));
             let (mut count, mut breaches, mut total) = (0.0, 0, 0.0);

@@ -5,36 +5,37 @@ use std::mem::take;
 use rayon::prelude::*;
 use risk_backtest::Statistics;
 use risk_dist::Stream;
-use risk_measures::Estimate;
+use risk_measures::{Estimate, Window};
 
-use super::track::Track;
-use super::{Bench, OwnForecasts};
-use crate::error::Answered;
-use crate::forecast::{Roller, Run, roll};
-use crate::law::Truth;
+use super::track::ModelRecord;
+use super::{BacktestRun, OwnForecasts};
+use crate::error::OrReason;
+use crate::forecast::{PreparedRoll, Rolled, Run};
+use crate::law::TrueLaw;
 use crate::meter::Meter;
 use crate::panel::Span;
 use crate::results::{BacktestResult, ForecastResult, Status, Unavailable, WHOLE};
-use crate::targets::Served;
+use crate::targets::{MeasureKey, ServedTargets};
 
 /// For each level, the statistics of the reruns; and the law that they came from.
 type Reruns = (Vec<Vec<Statistics>>, String);
 
-impl Bench<'_> {
-    pub(super) fn tracks(&self, run: Run, truth: Option<&Truth>, meter: &Meter) -> Vec<Track> {
-        let reruns = self.job.options.reruns.zip(run.ready);
+impl BacktestRun<'_> {
+    pub(super) fn tracks(&self, run: Run, truth: Option<&TrueLaw>, meter: &Meter) -> Vec<ModelRecord> {
+        let reruns = self.job.options.reruns.zip(run.started);
         let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
         let sample = sample_estimate(&run);
         let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
         let missed_date = run.series.missed_date(&self.job.options);
-        let weighs_equally = run.method.weighs_equally;
+        let weighs_equally = run.method.weighs_equally() && !self.job.options.expanding;
         let track = |(number, mut result): (usize, ForecastResult)| {
             let problem = result.unavailable.remove(WHOLE);
             let mut known = BacktestResult {
                 period: result.period,
+                is_baseline: run.method.is_baseline(),
                 missed_date,
                 resolved_method: Some(result.resolved_method.clone()),
-                window: run.ready.map(|(span, _)| span.window),
+                window: run.started.map(|(span, _)| span.window),
                 plugin: plug_ins.get(number).cloned().flatten(),
                 gaps: take(&mut result.gaps),
                 notes: take(&mut result.notes),
@@ -45,14 +46,14 @@ impl Bench<'_> {
                 if capital.target.alpha.get() == result.alpha {
                     known
                         .correction
-                        .set(capital.target.risk, capital.correction.as_str().to_owned());
+                        .set(MeasureKey::of(capital.target), capital.correction.as_str().to_owned());
                 }
             }
             let reruns = reruns.as_mut().map(|reruns| match reruns {
                 Ok((levels, law)) => Ok((take(&mut levels[number]), law.clone())),
                 Err(reason) => Err(reason.clone()),
             });
-            Track { days: result.into(), light_days: None, weighs_equally, known, problem, reruns }
+            ModelRecord { days: result.into(), light_days: None, weighs_equally, known, problem, reruns }
         };
         run.results.into_iter().enumerate().map(track).collect()
     }
@@ -60,15 +61,20 @@ impl Bench<'_> {
     fn rerun(
         &self,
         run: &Run,
-        (span, served): (&Span, &Served<Roller>),
+        (span, served): (&Span, &ServedTargets<PreparedRoll>),
         count: usize,
-        truth: Option<&Truth>,
+        truth: Option<&TrueLaw>,
         meter: &Meter,
-    ) -> Answered<Reruns> {
-        let values = span.values(&run.input.values);
+    ) -> OrReason<Reruns> {
+        if run.method.filter.as_ref().is_some_and(|filter| !filter.signals().is_empty()) {
+            return Err(Unavailable::not_applicable("the filter reads a signal, which cannot be simulated"));
+        }
+        let rows = span.with_first_window();
+        let first_seen = if self.job.options.expanding { 0 } else { rows.start };
+        let values = run.input.values(first_seen..rows.end);
         let fitted;
         let (process, law) = match truth {
-            Some(truth) => (&truth.process, truth.name.clone()),
+            Some(truth) => (&*truth.process, truth.name.clone()),
             None => {
                 let whole = run.method.plug_in.estimate(values, &served.targets);
                 fitted = whole.ok().and_then(|estimate| estimate.process()).ok_or_else(|| {
@@ -76,7 +82,7 @@ impl Bench<'_> {
                         "the method fits no law to rerun it on; name one with --law",
                     )
                 })?;
-                (&fitted, format!("{} fitted to the whole series", run.method.name))
+                (&*fitted, format!("{} fitted to the whole series", run.method.name))
             }
         };
         let unit = self.job.value() * run.input.scale;
@@ -84,11 +90,12 @@ impl Bench<'_> {
             meter.check().ok()?;
             let mut path = vec![0.0; values.len()];
             process.simulate(&mut Stream::new(self.job.seed, "rerun", number as u64), &mut path);
-            let forecasts = roll(served, &path, span.days.len(), meter).ok()?;
+            let series = Window::last(&path, rows.len()).ok()?;
+            let rolled = Rolled { series, unit, served, forecasts: served.prepared.roll(series, meter).ok()? };
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
-                result.pnl = path[span.window..].iter().map(|pnl| pnl * unit).collect();
-                self.job.fill(&mut result, (&path, unit), served, &forecasts, alpha).ok()?;
+                result.pnl = series.values()[span.window..].iter().map(|pnl| pnl * unit).collect();
+                self.job.fill(&mut result, &rolled, alpha).ok()?;
                 Some(self.battery.statistics(&OwnForecasts::from(result).view().ok()?))
             };
             Some(self.job.alphas.iter().map(at_level).collect::<Vec<_>>())
@@ -103,8 +110,8 @@ impl Bench<'_> {
 
 /// The estimate behind the last ordinary forecast, which shows the correction of each measure.
 fn sample_estimate(run: &Run) -> Option<Estimate> {
-    let (span, served) = run.ready?;
+    let (span, served) = run.started?;
     let ordinary = |result: &ForecastResult| result.status.iter().rposition(|&s| s == Status::Ok);
     let end = span.days.start + run.results.iter().find_map(ordinary)?;
-    served.ready.single.estimate(&run.input.values[end - span.window..end]).ok()
+    served.prepared.single_window.estimate_in(run.input.window(end - span.window..end).ok()?).ok()
 }

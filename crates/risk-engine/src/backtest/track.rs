@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use risk_backtest::{Error, Forecasts, Statistics, TailProb};
+use risk_backtest::{Error, Forecasts, Functional, Statistics, TailProb};
 
 use super::OwnForecasts;
-use crate::error::Answered;
+use crate::error::OrReason;
 use crate::results::{BacktestResult, Unavailable};
 
-pub(super) struct Track {
+/// The forecasts and outcomes of one model at one level, and what else is known about them.
+pub(super) struct ModelRecord {
     /// Oldest first.
     pub(super) days: OwnForecasts,
     /// The 250 days of the traffic lights, where they reach back before `days`.
@@ -20,11 +21,16 @@ pub(super) struct Track {
     /// Why the days cannot be judged.
     pub(super) problem: Option<Unavailable>,
     /// The statistics of the same estimator on simulated data, and the law of that data.
-    pub(super) reruns: Option<Answered<(Vec<Statistics>, String)>>,
+    pub(super) reruns: Option<OrReason<(Vec<Statistics>, String)>>,
 }
 
-impl Track {
-    pub(super) fn forecasts(&self) -> Answered<Forecasts<'_>> {
+impl ModelRecord {
+    /// Whether it has the sort of forecast that a score needs. A missing ES is the score's to explain.
+    pub(super) fn has(&self, functional: Functional) -> bool {
+        if functional == Functional::Expectile { !self.days.evar.is_empty() } else { self.days.has_var() }
+    }
+
+    pub(super) fn forecasts(&self) -> OrReason<Forecasts<'_>> {
         self.problem.clone().map_or_else(|| self.days.view(), Err)
     }
 }
@@ -35,13 +41,13 @@ impl OwnForecasts {
     }
 
     /// Without a VaR the expectile VaR stands in for it, and only marks which days are covered.
-    pub(super) fn bare_view(&self) -> Answered<Forecasts<'_>> {
+    pub(super) fn bare_view(&self) -> OrReason<Forecasts<'_>> {
         let alpha = TailProb::new(self.alpha).map_err(Unavailable::failed)?;
         let var = if self.has_var() { &self.var } else { &self.evar };
         Forecasts::new(&self.pnl, var, alpha).map_err(|error| self.explain(&error))
     }
 
-    pub(super) fn view(&self) -> Answered<Forecasts<'_>> {
+    pub(super) fn view(&self) -> OrReason<Forecasts<'_>> {
         let given = |column: &[f64]| column.iter().any(|value| !value.is_nan());
         let add = |mut view| {
             if given(&self.es) && self.has_var() {
@@ -92,6 +98,7 @@ impl OwnForecasts {
             dates: rows.iter().filter_map(|&row| self.dates.get(row).copied()).collect(),
             times: rows.iter().filter_map(|&row| self.times.get(row).copied()).collect(),
             events: self.events,
+            own: self.own.iter().map(|(name, all)| (name.clone(), column(all))).collect(),
             pnl: column(&self.pnl),
             var: column(&self.var),
             es: column(&self.es),
@@ -105,10 +112,10 @@ impl OwnForecasts {
 }
 
 /// Calls `work` with the forecasts on one timeline, on which a date that one of them lacks is missing.
-pub(super) fn aligned<T>(tracks: &[&Track], work: impl FnOnce(&[Forecasts]) -> T) -> Answered<T> {
-    let same = |pair: &[&Track]| pair[0].days.dates == pair[1].days.dates;
+pub(super) fn aligned<T>(tracks: &[&ModelRecord], work: impl FnOnce(&[Forecasts]) -> T) -> OrReason<T> {
+    let same = |pair: &[&ModelRecord]| pair[0].days.dates == pair[1].days.dates;
     if tracks.windows(2).all(same) {
-        let views: Answered<Vec<_>> = tracks.iter().map(|track| track.forecasts()).collect();
+        let views: OrReason<Vec<_>> = tracks.iter().map(|track| track.forecasts()).collect();
         return Ok(work(&views?));
     }
     // Claims may share a date, and are then matched in order.
@@ -119,9 +126,9 @@ pub(super) fn aligned<T>(tracks: &[&Track], work: impl FnOnce(&[Forecasts]) -> T
             timeline.entry(key).or_insert_with(|| vec![usize::MAX; tracks.len()])[number] = row;
         }
     }
-    let padded = |(number, track): (usize, &&Track)| {
+    let padded = |(number, track): (usize, &&ModelRecord)| {
         track.days.gather(&timeline.values().map(|rows| rows[number]).collect::<Vec<_>>())
     };
     let padded: Vec<OwnForecasts> = tracks.iter().enumerate().map(padded).collect();
-    Ok(work(&padded.iter().map(OwnForecasts::view).collect::<Answered<Vec<_>>>()?))
+    Ok(work(&padded.iter().map(OwnForecasts::view).collect::<OrReason<Vec<_>>>()?))
 }

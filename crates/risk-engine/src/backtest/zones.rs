@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use risk_backtest::{self as backtest, Forecasts, REGULATORY_DAYS};
 
 use super::OwnForecasts;
-use super::track::Track;
+use super::track::ModelRecord;
 use crate::error::OrExplain;
 use crate::results::{BacktestResult, DeskLimit, EsTrafficLight, Period, TrafficLight, Zone};
 
@@ -23,7 +23,7 @@ pub(super) const fn zone(zone: backtest::Zone) -> Zone {
 }
 
 /// Sets the lights of VaR and ES over the last 250 days. `chosen` are the track's own days.
-pub(super) fn lights(track: &Track, chosen: &Forecasts, result: &mut BacktestResult) {
+pub(super) fn lights(track: &ModelRecord, chosen: &Forecasts, result: &mut BacktestResult) {
     let caveat = desk_limit_caveat(track, result);
     let reasons = &mut result.unavailable;
     let longer = track.light_days.as_ref();
@@ -65,7 +65,7 @@ pub(super) fn lights(track: &Track, chosen: &Forecasts, result: &mut BacktestRes
 }
 
 /// Why the FRTB would not accept this VaR for its desk limit, as far as we can know.
-fn desk_limit_caveat(track: &Track, result: &BacktestResult) -> Option<String> {
+fn desk_limit_caveat(track: &ModelRecord, result: &BacktestResult) -> Option<String> {
     if !matches!(result.period, Period::Day | Period::Row) {
         return Some(format!("the rules are not meant for {}", result.period.plural()));
     }

@@ -1,9 +1,9 @@
 //! What shows whether a tail fits.
 
 use risk_dist::{Law, Prob};
-use risk_measures::{Estimator, TailProb, Target};
+use risk_measures::{Estimator, Exceedances, TailProb, Target, residuals};
 
-use super::Case;
+use super::EstimateContext;
 use crate::results::{Diagnostics, QqPoint, ThresholdPoint};
 
 const THRESHOLDS: usize = 60;
@@ -11,11 +11,11 @@ const LEAST_EXCEEDANCES: usize = 10;
 /// The quantile plot keeps this many of the worst losses, and about as many of the others.
 const QQ_POINTS: usize = 250;
 
-impl Case<'_> {
+impl EstimateContext<'_> {
     pub(super) fn diagnostics(&self, alpha: TailProb) -> Option<Diagnostics> {
-        let (model, tail) = (self.method.tail?, self.estimate.tail()?);
-        let sample = match self.method.filter {
-            Some(filter) => filter.residuals(self.window()).ok()?,
+        let (model, tail) = (self.method.model.tail?, self.estimate.tail()?);
+        let sample = match &self.method.filter {
+            Some(filter) => residuals(filter, self.input.window(self.rows.clone()).ok()?).ok()?,
             None => self.window().to_vec(),
         };
         let mut losses: Vec<f64> = sample.iter().map(|value| -value).collect();
@@ -35,18 +35,14 @@ impl Case<'_> {
             }
         });
 
+        // Thresholds go down to four times the fitted tail, but not below the median.
         let most = (losses.len() / 2).max(fitted).min(4 * fitted).min(losses.len() - 1);
         let counts =
             (LEAST_EXCEEDANCES.min(fitted)..=most).step_by(most.div_ceil(THRESHOLDS).max(1));
         let placement = self.estimate.placement();
         let point = |count: usize| {
             let threshold = losses[count];
-            let above = &losses[..losses.partition_point(|&loss| loss > threshold)];
-            let mean = |f: fn(f64, f64) -> f64| {
-                let mean =
-                    above.iter().map(|&loss| f(loss, threshold)).sum::<f64>() / above.len() as f64;
-                Some(mean).filter(|mean| mean.is_finite())
-            };
+            let above = Exceedances::above(&losses, threshold)?;
             let targets = [Target::var(alpha), Target::es(alpha)];
             let estimate = model
                 .with_threshold(threshold)
@@ -57,10 +53,10 @@ impl Case<'_> {
                 self.money(placement.scale * capital.plug_in - placement.location).ok()
             };
             Some(ThresholdPoint {
-                exceedances: above.len(),
+                exceedances: above.count,
                 threshold: unit * threshold,
-                mean_excess: unit * mean(|loss, threshold| loss - threshold)?,
-                hill: mean(|loss, threshold| (loss / threshold).ln()).filter(|_| threshold > 0.0),
+                mean_excess: unit * above.mean_excess,
+                hill: above.hill_shape,
                 shape: estimate
                     .as_ref()
                     .and_then(|estimate| Some(estimate.tail()?.losses().shape())),

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 use risk_dist::{Empirical, Stream};
-use risk_measures::{Capital, CorrectionKind, Risk};
+use risk_measures::{Capital, CorrectionKind};
 
-use super::Case;
-use crate::error::Answered;
+use super::EstimateContext;
+use crate::error::OrReason;
 use crate::results::{EstimateResult, Horizon, Unavailable};
 use crate::text::amount;
 
@@ -18,27 +18,28 @@ const LEAST_IN_TAIL: f64 = 20.0;
 const MATERIAL: f64 = 0.1;
 
 /// The capitals for the horizon, and how they were found if it is more than a day.
-pub(super) struct Stretched {
+pub(super) struct HorizonCapitals {
     pub(super) capitals: Vec<Capital>,
     pub(super) horizon: Option<Horizon>,
 }
 
-impl Case<'_> {
+impl EstimateContext<'_> {
     /// Under a filter the plug-in is read from simulated paths, and the correction raises it in the
     /// one-day proportion. Otherwise both grow with the square root of the days.
-    pub(super) fn stretch(&self, one_day: &[Capital]) -> Answered<Stretched> {
+    pub(super) fn over_horizon(&self, one_day: &[Capital]) -> OrReason<HorizonCapitals> {
         let mut capitals = one_day.to_vec();
         let Some(days) = self.job.options.horizon.filter(|&days| days > 1) else {
-            return Ok(Stretched { capitals, horizon: None });
+            return Ok(HorizonCapitals { capitals, horizon: None });
         };
         let mut horizon = Horizon { days, rule: "square_root".into(), ..Horizon::default() };
-        let simulated = self.method.filter.map(|_| self.simulate(&mut horizon)).transpose()?;
+        let simulated = self.method.filter.as_ref().map(|_| self.simulate(&mut horizon)).transpose()?;
         let (location, root) = (self.estimate.placement().location, (days as f64).sqrt());
         for capital in capitals.iter_mut().filter(|capital| capital.plug_in.is_finite()) {
             let (value, plug_in) = (capital.value, capital.plug_in);
             (capital.value, capital.plug_in) = match &simulated {
                 None => (root * value, root * plug_in),
                 Some(law) => {
+                    // How much the plug-in grows over the horizon, net of the filter's mean.
                     let (long, drift) = (capital.target.of(law), days as f64 * location);
                     let growth = (long + drift) / (plug_in + location);
                     let growth = if growth > 0.0 && growth.is_finite() { growth } else { root };
@@ -53,16 +54,10 @@ impl Case<'_> {
         // Each figure grew by its own factor, which could have put them out of order.
         let grown = capitals.clone();
         for capital in &mut capitals {
-            let (risk, alpha) = (capital.target.risk, capital.target.alpha.get());
-            let below = |other: &&Capital| {
-                other.target.alpha.get() >= alpha
-                    && (other.target.risk == risk
-                        || (other.target.risk, risk) == (Risk::Var, Risk::Es))
-            };
-            capital.value =
-                grown.iter().filter(below).map(|other| other.value).fold(capital.value, f64::max);
+            let milder = grown.iter().filter(|other| capital.target.covers(&other.target));
+            capital.value = milder.map(|other| other.value).fold(capital.value, f64::max);
         }
-        Ok(Stretched { capitals, horizon: Some(horizon) })
+        Ok(HorizonCapitals { capitals, horizon: Some(horizon) })
     }
 
     /// A mean loss grows with the days, not with their root. On claims the rule can give a VaR
@@ -82,8 +77,8 @@ impl Case<'_> {
     }
 
     /// The law of the P&L over the horizon.
-    fn simulate(&self, horizon: &mut Horizon) -> Answered<Empirical> {
-        let process = self.estimate.process().ok_or_else(|| {
+    fn simulate(&self, horizon: &mut Horizon) -> OrReason<Empirical> {
+        let process = self.estimate.try_process().map_err(Unavailable::not_applicable)?.ok_or_else(|| {
             Unavailable::not_applicable(
                 "the model has no law to simulate a horizon from; use gjr+gpd",
             )

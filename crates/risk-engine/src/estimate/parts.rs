@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use risk_fit::{Fitted, Moments};
-use risk_measures::{Allocation, TailProb};
+use risk_measures::{Allocation, Family, TailProb};
 
-use super::Case;
-use crate::error::{Answered, OrExplain};
+use super::EstimateContext;
+use crate::error::{OrReason, OrExplain};
 use crate::results::{Contribution, FitReport, Parameters, Reasons, StandardError, Unavailable};
 
-fn report<M>(fitted: &Fitted<M>, values: &[(&str, f64)]) -> FitReport {
-    let finite = values.iter().filter(|(_, value)| value.is_finite());
+fn report(fitted: &risk_measures::Parameters) -> FitReport {
+    let finite = fitted.model().iter().filter(|(_, value)| value.is_finite());
     FitReport {
         values: finite.map(|&(name, value)| (name.to_owned(), value)).collect(),
         log_likelihood: fitted.log_likelihood(),
@@ -28,32 +27,21 @@ fn by_name(errors: Option<Vec<risk_fit::StandardError>>) -> BTreeMap<String, Sta
     errors.into_iter().flatten().map(entry).collect()
 }
 
-impl Case<'_> {
+impl EstimateContext<'_> {
     /// The parameters, and the reasons for what they lack.
     pub(super) fn parameters(&self) -> (Parameters, Reasons) {
         let mut reasons = Reasons::new();
-        let filter = self.estimate.volatility().map(|volatility| {
-            let garch = volatility.dynamics.model();
-            let values = [
-                ("mu", garch.mu()),
-                ("phi", garch.phi()),
-                ("omega", garch.omega()),
-                ("alpha", garch.alpha()),
-                ("beta", garch.beta()),
-                ("gamma", garch.gamma()),
-            ];
-            let mut filter = report(&volatility.dynamics, &values);
-            let errors = volatility.fit.and_then(|fit| {
-                let window = self.window();
-                let errors =
-                    fit.fit(window).and_then(|fitted| fit.standard_errors(&fitted, window));
-                let field = "parameters.filter.standard_errors";
-                errors.map_err(Unavailable::failed).or_explain(&mut reasons, field)
-            });
-            filter.standard_errors = by_name(errors);
-            filter
+        let filter = self.estimate.tracker().map(|tracker| {
+            let window = self.input.window(self.rows.clone());
+            let errors = window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
+            let errors = errors.or_explain(&mut reasons, "parameters.filter.standard_errors");
+            FitReport {
+                bounds: tracker.parameters_on_bounds().into_iter().map(str::to_owned).collect(),
+                standard_errors: by_name(errors),
+                ..report(&tracker.parameters())
+            }
         });
-        let mut model = self.estimate.parameters().map(|fitted| report(fitted, fitted.model()));
+        let mut model = self.estimate.parameters().map(report);
         if let Some((model, tail)) = model.as_mut().zip(self.estimate.tail()) {
             let errors = tail.standard_errors().map_err(Unavailable::failed);
             model.standard_errors =
@@ -68,12 +56,13 @@ impl Case<'_> {
         alpha: TailProb,
         one_day: f64,
         reported: f64,
-    ) -> Answered<Vec<Contribution>> {
+    ) -> OrReason<Vec<Contribution>> {
         let holdings = &self.series.holdings;
         let parts: Vec<&[f64]> =
             holdings.iter().map(|holding| &holding.pnl[self.rows.clone()]).collect();
-        let volatilities = self.volatilities()?;
-        let allocation = if self.method.normal && volatilities.is_none() {
+        let volatilities = self.estimate.volatilities(self.input.window(self.rows.clone())?);
+        let volatilities = volatilities.map_err(Unavailable::failed)?;
+        let allocation = if self.method.model.family == Some(Family::Normal) && volatilities.is_none() {
             Allocation::by_covariance(&parts)
         } else {
             Allocation::by_tail(&parts, alpha, volatilities.as_deref())
@@ -91,19 +80,5 @@ impl Case<'_> {
                 share,
             })
             .collect())
-    }
-
-    /// The filter's volatility on each day of the window, started from the window's own.
-    fn volatilities(&self) -> Answered<Option<Vec<f64>>> {
-        let Some(volatility) = self.estimate.volatility() else { return Ok(None) };
-        let garch = volatility.dynamics.model();
-        let sd = Moments::of(self.window()).map_err(Unavailable::failed)?.sd();
-        let mut state = garch.state_at(sd * sd);
-        let before = |&value: &f64| {
-            let volatility = state.variance.sqrt();
-            state = garch.advance(state, value);
-            volatility
-        };
-        Ok(Some(self.window().iter().map(before).collect()))
     }
 }

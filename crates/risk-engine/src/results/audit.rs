@@ -45,7 +45,7 @@ records! {
         /// The windows whose capital was infinite.
         pub infinite: ByMeasure<usize>,
         /// With the option `fail_on`: whether the level is off by more than that share of `alpha`,
-        /// beyond the Monte Carlo error.
+        /// beyond the Monte Carlo error. With `one_sided`, only too little capital counts.
         pub off: ByMeasure<bool>,
         /// Why a field is missing.
         pub unavailable: Reasons,

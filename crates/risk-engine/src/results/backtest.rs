@@ -45,6 +45,9 @@ records! {
         pub method: String,
         /// The method with its defaults spelled out; missing for the user's own forecasts.
         pub resolved_method: Option<String>,
+        /// Whether the method is plain historical simulation, which verdicts set the others against.
+        #[serde(default)]
+        pub is_baseline: bool,
         /// The probability of the loss tail.
         pub alpha: f64,
         /// The length of the rolling window; missing for the user's own forecasts.
@@ -88,6 +91,9 @@ records! {
         pub capital: Option<CapitalSummary>,
         /// The size and steadiness of the ES.
         pub es_capital: Option<CapitalSummary>,
+        /// The mean capital by each measure of your own. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub own_capital: BTreeMap<String, f64>,
         /// The ES that was realised.
         pub realised_es: Option<f64>,
         /// The correction of each measure; missing for the user's own forecasts.
@@ -226,6 +232,9 @@ records! {
         pub p_value: Option<f64>,
         /// The tests that ran, least p-value first.
         pub tests: Vec<String>,
+        /// The test that could not run, if the explanation speaks of one.
+        #[serde(default)]
+        pub missing_test: Option<String>,
         /// The reason, as a clause.
         pub explanation: String,
     }

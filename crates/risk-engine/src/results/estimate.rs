@@ -40,6 +40,9 @@ records! {
         pub es: Option<f64>,
         /// Expectile VaR, if it was asked for.
         pub evar: Option<f64>,
+        /// The capital by each measure of your own. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub own: BTreeMap<String, f64>,
         /// The filter's volatility for the next day, or else the window's standard deviation.
         pub sigma: Option<f64>,
         /// The textbook figures, before any correction.
@@ -78,7 +81,7 @@ records! {
 
     /// The fitted parts of a method.
     pub struct Parameters {
-        /// The volatility filter: `mu`, `phi`, `omega`, `alpha`, `beta`, `gamma`.
+        /// The volatility filter; for the built-in ones `mu`, `phi`, `omega`, `alpha`, `beta`, `gamma`.
         pub filter: Option<FitReport>,
         /// The model, in residual units behind a filter: `location`, `scale`, `shape`,
         /// `threshold` (a loss), `exceedances`, `df`, `skew`.

@@ -1,5 +1,7 @@
 //! The results of `inspect`, `forecast` and `methods`.
 
+use std::collections::BTreeMap;
+
 use super::{Gap, NoteCount, Period, Reasons};
 use crate::{Date, Time};
 
@@ -87,6 +89,9 @@ records! {
         pub es: Vec<Option<f64>>,
         /// Expectile VaR, if it was asked for.
         pub evar: Vec<Option<f64>>,
+        /// The capital by each measure of your own. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub own: BTreeMap<String, Vec<Option<f64>>>,
         /// The filter's volatility, or else the window's standard deviation.
         pub sigma: Vec<Option<f64>>,
         /// The forecast probability of an outcome at or below the day's.
@@ -97,6 +102,26 @@ records! {
         pub gaps: Vec<Gap>,
         /// Each caution, with its number of days.
         pub notes: Vec<NoteCount>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// A live forecaster's capital for the next value, at one level.
+    pub struct NextForecast {
+        /// The probability of the loss tail.
+        pub alpha: f64,
+        /// Value-at-Risk.
+        pub var: Option<f64>,
+        /// Expected Shortfall.
+        pub es: Option<f64>,
+        /// Expectile VaR, if it was asked for.
+        pub evar: Option<f64>,
+        /// The capital by each measure of your own.
+        pub own: BTreeMap<String, f64>,
+        /// How the forecast came about.
+        pub status: Status,
+        /// Cautions, each a sentence.
+        pub notes: Vec<String>,
         /// Why a field is missing.
         pub unavailable: Reasons,
     }

@@ -65,7 +65,7 @@ pub use estimate::{
     Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
     StandardError, ThresholdPoint,
 };
-pub use listing::{ForecastResult, InspectResult, Listing, Status};
+pub use listing::{ForecastResult, InspectResult, Listing, NextForecast, Status};
 
 /// The key of `unavailable` under which a result without any figure gives its reason.
 pub const WHOLE: &str = "result";
@@ -156,6 +156,9 @@ records! {
         pub es: Option<T>,
         /// For expectile VaR, if it was asked for.
         pub evar: Option<T>,
+        /// For each measure of your own, by its name. It is left out of the JSON if there is none.
+        #[serde(default = "BTreeMap::new", skip_serializing_if = "BTreeMap::is_empty")]
+        pub own: BTreeMap<String, T>,
     }
 
     /// A range of values.

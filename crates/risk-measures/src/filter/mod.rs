@@ -5,6 +5,7 @@ mod filtered;
 mod model;
 mod parametric;
 mod prepared;
+mod recursion;
 mod state;
 
 pub use built_in::Filter;

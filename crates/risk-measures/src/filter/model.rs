@@ -71,6 +71,11 @@ pub trait Tracker: Send + Sync {
         Fitted::new(Vec::new())
     }
 
+    /// The names of the parameters that ended on a limit of their range.
+    fn parameters_on_bounds(&self) -> Vec<&'static str> {
+        self.parameters().bounds().into_iter().map(|bound| bound.as_str()).collect()
+    }
+
     /// The standard errors of the parameters, given the window that they were fitted to.
     ///
     /// # Errors

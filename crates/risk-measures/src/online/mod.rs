@@ -88,6 +88,14 @@ impl Online {
         Ok(self)
     }
 
+    /// Sets a text, such as the name of the estimator, that is saved with the state. Only a forecaster
+    /// with the same text resumes it.
+    #[must_use]
+    pub fn with_description(mut self, description: &str) -> Self {
+        description.clone_into(&mut self.state.description);
+        self
+    }
+
     fn check_unused(&self) -> Result<()> {
         match self.state.seen {
             0 => Ok(()),
@@ -162,10 +170,11 @@ impl Online {
     }
 
     /// Goes on from a saved state, with its refit interval and signals. The estimator is not part of
-    /// a state, so this forecaster must have been made with the same one.
+    /// a state, so this forecaster must have been made with the same one; a [description](Self::with_description)
+    /// guards that.
     ///
     /// # Errors
-    /// If the state is for another window or other targets, or lacks history that this estimator reads.
+    /// If the state is for another window, description or targets, or lacks history that this estimator reads.
     pub fn resume(mut self, saved: &OnlineState) -> Result<Self> {
         saved.check_fits(&self.state, self.estimator.borrow_dependent().reads_history())?;
         (self.state, self.held, self.estimate) = (saved.clone(), None, None);

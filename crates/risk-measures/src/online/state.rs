@@ -15,6 +15,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "Saved", try_from = "Saved")]
 pub struct OnlineState {
+    pub(super) description: String,
     pub(super) window: usize,
     pub(super) refit: usize,
     /// The name of each measure, with its tail probability.
@@ -27,9 +28,14 @@ pub struct OnlineState {
 }
 
 impl OnlineState {
+    /// The text of [`Online::with_description`](crate::Online::with_description).
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
     pub(super) fn empty(window: usize, targets: &[Target]) -> Self {
         let targets = targets.iter().map(|t| (t.name().to_owned(), t.alpha.get())).collect();
-        Self { window, refit: 1, targets, seen: 0, values: Vec::new(), signals: Vec::new() }
+        Self { description: String::new(), window, refit: 1, targets, seen: 0, values: Vec::new(), signals: Vec::new() }
     }
 
     /// Adds values, each with the signal that `signal_of` gives for the position of its column.
@@ -61,6 +67,8 @@ impl OnlineState {
     pub(super) fn check_fits(&self, own: &Self, reads_history: bool) -> Result<()> {
         let problem = if (self.window, &self.targets) != (own.window, &own.targets) {
             format!("is for a window of {} and the targets {:?}", self.window, self.targets)
+        } else if self.description != own.description {
+            format!("is described as `{}`", self.description)
         } else if reads_history && self.values.len() < self.seen {
             "lacks the history that this estimator reads".to_owned()
         } else {
@@ -79,6 +87,7 @@ impl OnlineState {
 #[serde(default)]
 struct Saved {
     version: u32,
+    description: String,
     window: usize,
     refit: usize,
     targets: Vec<(String, String)>,
@@ -96,7 +105,7 @@ impl Saved {
         let targets = self.targets.iter().flat_map(|(name, alpha)| [name, alpha]);
         let signals =
             self.signals.iter().flat_map(|(name, values)| [name].into_iter().chain(values));
-        let texts = counts.iter().chain(targets).chain(&self.values).chain(signals);
+        let texts = counts.iter().chain([&self.description]).chain(targets).chain(&self.values).chain(signals);
         let bytes = texts.flat_map(|text| text.bytes().chain([0]));
         let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
         format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, mix))
@@ -114,6 +123,7 @@ impl Saved {
             self.targets.into_iter().map(|(name, alpha)| Some((name, alpha.parse().ok()?)));
         let signals = self.signals.into_iter().map(|(name, texts)| Some((name, numbers(&texts)?)));
         let state = OnlineState {
+            description: self.description,
             window: self.window,
             refit: self.refit,
             targets: targets.collect::<Option<_>>()?,
@@ -134,6 +144,7 @@ impl From<OnlineState> for Saved {
         let texts = |numbers: &[f64]| numbers.iter().map(|number| format!("{number:?}")).collect();
         let saved = Self {
             version: VERSION,
+            description: state.description,
             window: state.window,
             refit: state.refit,
             targets: state

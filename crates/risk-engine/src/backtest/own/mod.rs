@@ -2,13 +2,16 @@
 
 mod cautions;
 
+use std::collections::BTreeMap;
+
 use risk_backtest::{REGULATORY_DAYS, Slip};
 
-use super::track::Track;
-use super::{Bench, OPTIONS, no_results};
+use super::track::ModelRecord;
+use super::{BacktestRun, OPTIONS, no_results};
 use crate::cautions::{missed_date, stops_early};
-use crate::error::{Answered, usage};
+use crate::error::{OrReason, usage};
 use crate::grouped;
+use crate::meter::Meter;
 use crate::panel::{collected, in_batches};
 use crate::results::{BacktestResult, ForecastResult, Period, Status, Unavailable};
 use crate::series::chosen_days;
@@ -47,6 +50,8 @@ pub struct OwnForecasts {
     pub status: Vec<Status>,
     /// Whether the rows are events such as claims, which may share a date.
     pub events: bool,
+    /// The capital by each measure of [`Job::with_measure`], under its name.
+    pub own: BTreeMap<String, Vec<f64>>,
     /// The time of each row, where a date has several.
     pub times: Vec<Time>,
     /// The date that the rows should reach, such as the last of any desk. If they stop earlier than
@@ -68,10 +73,10 @@ impl OwnForecasts {
     }
 
     /// All the rows in order, with losses positive.
-    fn tidied(&self, job: &Job) -> Answered<Self> {
+    fn tidied(&self, job: &Job) -> OrReason<Self> {
         let columns = [&self.var, &self.es, &self.sigma, &self.pit, &self.evar].map(Vec::len);
         let mut lengths =
-            columns.into_iter().chain([self.dates.len(), self.times.len(), self.status.len()]);
+            columns.into_iter().chain(self.own.values().map(Vec::len)).chain([self.dates.len(), self.times.len(), self.status.len()]);
         if !lengths.all(|length| length == 0 || length == self.pnl.len()) {
             return Err(Unavailable::failed(
                 "the columns differ in length; mark missing values with NaN",
@@ -93,14 +98,14 @@ impl OwnForecasts {
         let mut tidy = self.gather(&rows);
         if job.options.var_sign.as_deref() == Some("negative") {
             let capitals = [&mut tidy.var, &mut tidy.es, &mut tidy.evar];
-            capitals.into_iter().flatten().for_each(|capital| *capital = -*capital);
+            capitals.into_iter().chain(tidy.own.values_mut()).flatten().for_each(|capital| *capital = -*capital);
         }
         Ok(tidy)
     }
 
     /// The rows from `--from` to `--to`; and if those are too few for a traffic light, the 250 rows
     /// that end with them, as far as there are any.
-    fn chosen(&self, job: &Job) -> Answered<(Self, Option<Self>)> {
+    fn chosen(&self, job: &Job) -> OrReason<(Self, Option<Self>)> {
         let chosen = chosen_days(&self.dates, self.pnl.len(), &job.options)?;
         let light = chosen.end.saturating_sub(REGULATORY_DAYS)..chosen.end;
         let light = Some(light).filter(|light| light.start < chosen.start);
@@ -122,6 +127,7 @@ impl From<ForecastResult> for OwnForecasts {
             sigma: dense(result.sigma),
             pit: dense(result.pit),
             evar: dense(result.evar),
+            own: result.own.into_iter().map(|(name, all)| (name, dense(all))).collect(),
             status: result.status,
             events: true,
             ..Self::new(result.series, result.method, result.alpha)
@@ -140,7 +146,7 @@ impl Job {
         let allowed = [OPTIONS, &["var_sign"]];
         let mut blank = self.blank("a backtest of your own forecasts", &allowed, no_results())?;
         blank.settings.remove("alpha");
-        let bench = Bench::new(self)?;
+        let backtest = BacktestRun::new(self)?;
         if let Some(sign) = self.options.var_sign.as_deref()
             && !matches!(sign, "positive" | "negative")
         {
@@ -153,12 +159,12 @@ impl Job {
             return usage(format!("the model {model} is given twice at {level}; rename one"));
         }
         let size = |group: &Vec<&OwnForecasts>| group.iter().map(|own| own.pnl.len()).sum();
-        let meter = &bench.meter;
-        meter.plan(groups.iter().map(size).sum::<usize>() + forecasts.len() * bench.most_draws);
+        let meter = &backtest.meter;
+        meter.plan(groups.iter().map(size).sum::<usize>() + forecasts.len() * backtest.most_draws);
         let one = |group: &Vec<&OwnForecasts>| {
             let mut output = blank.clone();
             let tracks: Vec<_> = group.iter().map(|own| self.own_track(own, &mut output)).collect();
-            bench.judge_series(&tracks, &mut output);
+            backtest.judge_series(&tracks, &mut output);
             output.warn_of_failures();
             meter.advance(size(group));
             output
@@ -166,9 +172,12 @@ impl Job {
         collected(|sink| in_batches(self, meter, &groups, size, one, sink))
     }
 
-    fn own_track(&self, given: &OwnForecasts, output: &mut Output) -> Track {
+    fn own_track(&self, given: &OwnForecasts, output: &mut Output) -> ModelRecord {
         let subject = format!("{}, {}", given.series, given.model);
-        let mut known = BacktestResult::default();
+        // Stored forecasts, and models named like them, go by the name of their method.
+        let method = self.methods(&[&given.model], &Meter::default()).unwrap_or_default();
+        let is_baseline = method.iter().any(|method| method.is_baseline());
+        let mut known = BacktestResult { is_baseline, ..BacktestResult::default() };
         let checked = given.tidied(self).and_then(|all| {
             known.period = all.period();
             let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
@@ -206,6 +215,6 @@ impl Job {
             .for_each(|caution| output.warn(caution));
         // Stored forecasts are ours, but do not say how they were made.
         let weighs_equally = own.status.is_empty();
-        Track { days: own, light_days, weighs_equally, known, problem, reruns: None }
+        ModelRecord { days: own, light_days, weighs_equally, known, problem, reruns: None }
     }
 }

@@ -1,0 +1,188 @@
+//! One method fitted to one window, and the results that are read from it.
+
+use std::ops::Range;
+
+use risk_bootstrap::Intervals;
+use risk_measures::{Capital, Estimate, Prepared, RunawayGuard, TailProb};
+
+use super::RESAMPLES;
+use crate::error::{OrExplain, OrReason};
+use crate::forecast::INFINITE_ES;
+use crate::meter::Meter;
+use crate::method::Method;
+use crate::results::{EstimateResult, Interval, Period, Unavailable, WHOLE};
+use crate::series::MethodInput;
+use crate::targets::{MeasureKey, ServedTargets};
+use crate::{Job, Series, cautions};
+
+/// One method, fitted to one window.
+pub(super) struct EstimateContext<'a> {
+    pub(super) job: &'a Job,
+    pub(super) meter: &'a Meter,
+    pub(super) series: &'a Series,
+    pub(super) method: &'a Method,
+    pub(super) input: MethodInput<'a>,
+    /// The positions of the window in the series.
+    pub(super) rows: Range<usize>,
+    pub(super) served: &'a ServedTargets<Box<dyn Prepared + 'a>>,
+    pub(super) estimate: Estimate,
+}
+
+impl EstimateContext<'_> {
+    pub(super) fn window(&self) -> &[f64] {
+        self.input.values(self.rows.clone())
+    }
+
+    /// The factor from the units of the window to those of the results.
+    pub(super) fn unit(&self) -> f64 {
+        self.job.value() * self.input.scale
+    }
+
+    /// An amount in the units of the results, unless it is infinite.
+    pub(super) fn money(&self, amount: f64) -> OrReason<f64> {
+        let amount = amount * self.unit();
+        if amount.is_finite() { Ok(amount) } else { Err(Unavailable::infinite(INFINITE_ES)) }
+    }
+
+    /// Fills the result of each level.
+    pub(super) fn fill(&self, results: &mut [EstimateResult], confidence: f64) {
+        let one_step: Vec<_> = self.estimate.capitals().collect();
+        let (over_horizon, intervals) = (self.over_horizon(&one_step), self.intervals(confidence));
+        let (parameters, missing_parameters) = self.parameters();
+        for (result, &alpha) in results.iter_mut().zip(&self.job.alphas) {
+            let over_horizon = over_horizon.as_ref().map_err(Clone::clone);
+            let usable = self.check_level(alpha, &one_step).and(over_horizon);
+            let Some(over_horizon) = usable.or_explain(&mut result.unavailable, WHOLE) else {
+                continue;
+            };
+            result.horizon.clone_from(&over_horizon.horizon);
+            for measure in self.job.measures() {
+                let position = self.served.position(measure, alpha);
+                if let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) {
+                    self.fill_measure(result, at, over_horizon.capitals[at], one_step[at]);
+                    let field = format!("interval.{}", measure.field());
+                    let interval = intervals[at].clone().or_explain(&mut result.unavailable, &field);
+                    result.interval.set(measure, interval);
+                }
+            }
+            result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
+            result.parameters = parameters.clone();
+            result.unavailable.extend(missing_parameters.clone());
+            result.notes = self.notes(result.period);
+            result.notes.extend(self.capital_note(result));
+            result.notes.extend(self.drift_note(result));
+            result.diagnostics =
+                self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
+        }
+    }
+
+    /// Writes the figures of the target at position `at`, whose capital is for the whole horizon.
+    fn fill_measure(&self, result: &mut EstimateResult, at: usize, capital: Capital, one_step: Capital) {
+        let measure = MeasureKey::of(capital.target);
+        let (field, reasons) = (measure.field(), &mut result.unavailable);
+        let amount = self.money(capital.value).or_explain(reasons, &field);
+        match measure {
+            MeasureKey::Var => result.var = amount,
+            MeasureKey::Es => result.es = amount,
+            MeasureKey::Expectile => result.evar = amount,
+            MeasureKey::Own(name) => result.own.extend(amount.map(|a| (name.to_owned(), a))),
+        }
+        let plug_in = self.money(capital.plug_in).or_explain(reasons, &format!("plugin.{field}"));
+        result.plugin.set(measure, plug_in);
+        result.correction.set(measure, capital.correction.as_str().to_owned());
+
+        let is_simulated = result.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some());
+        let adjusted = self.estimate.adjusted_level(at).filter(|_| amount.is_some() && !is_simulated);
+        let adjusted = adjusted.map(TailProb::get).ok_or_else(|| {
+            Unavailable::not_applicable("no level of the plug-in formula gives this figure")
+        });
+        let adjusted = adjusted.or_explain(reasons, &format!("adjusted_level.{field}"));
+        result.adjusted_level.set(measure, adjusted);
+
+        if let Some(horizon) = &mut result.horizon {
+            horizon.one_day.set(measure, self.money(one_step.value).ok());
+        }
+        if let Some(es) = amount.filter(|_| measure == MeasureKey::Es && !self.series.holdings.is_empty()) {
+            let parts = self.contributions(capital.target.alpha, one_step.value * self.input.scale, es);
+            result.contributions = parts.or_explain(reasons, "contributions").unwrap_or_default();
+        }
+    }
+
+    /// Why there is no figure at this level: the method cannot reach it, or its tail has run away.
+    fn check_level(&self, alpha: TailProb, capitals: &[Capital]) -> OrReason<()> {
+        if self.method.model.can_run_away
+            && let Ok(at) = self.served.position(MeasureKey::Var, alpha)
+            && RunawayGuard::refuses(self.window(), alpha.get(), capitals[at].value)
+        {
+            return Err(Unavailable::failed(RunawayGuard::REASON));
+        }
+        self.served.check_level(alpha)
+    }
+
+    fn sigma(&self) -> OrReason<f64> {
+        self.money(match self.estimate.is_filtered() {
+            true => self.estimate.placement().scale,
+            false => risk_fit::Moments::of(self.window()).map_err(Unavailable::failed)?.sd(),
+        })
+    }
+
+    fn notes(&self, period: Period) -> Vec<String> {
+        let mut notes: Vec<String> = self.estimate.notes().map(|note| note.to_string()).collect();
+        notes.extend(self.series.mismatch_with(self.method).map(str::to_owned));
+        let (filtered, options) = (self.method.filter.is_some(), &self.job.options);
+        if filtered && options.stressed {
+            let step = period.noun();
+            notes.push(format!(
+                "a filter describes the {step} after the stressed window, not its worst {step}"
+            ));
+        }
+        if period == Period::Claim && (filtered || options.horizon.is_some_and(|steps| steps > 1)) {
+            notes.push(
+                "the values are claims, so a filter or a horizon counts claims, not time".into(),
+            );
+        }
+        notes
+    }
+
+    /// A note on a capital that no position can need: below zero, or above all that it can lose.
+    fn capital_note(&self, result: &EstimateResult) -> Option<String> {
+        let mut capitals = [result.var, result.es, result.evar].into_iter().flatten();
+        if capitals.clone().any(|capital| capital < 0.0) {
+            return Some(cautions::NEGATIVE_CAPITAL.into());
+        }
+        let position = self.series.greatest_possible_loss(&self.job.options)?;
+        capitals.any(|capital| capital > position).then(|| cautions::exceeds_position(position))
+    }
+
+    /// The interval of each served target.
+    fn intervals(&self, confidence: f64) -> Vec<OrReason<Interval>> {
+        let (options, targets) = (&self.job.options, &self.served.targets);
+        let all = if options.no_intervals {
+            Err(Unavailable::not_applicable("intervals were turned off"))
+        } else if options.horizon.is_some_and(|days| days > 1) {
+            Err(Unavailable::not_applicable("there are no intervals for a horizon"))
+        } else if self.method.filter.as_ref().is_some_and(|filter| !filter.signals().is_empty()) {
+            Err(Unavailable::not_applicable("the filter reads a signal, which cannot be simulated"))
+        } else {
+            let intervals = Intervals::new().with_confidence(confidence).with_seed(self.job.seed);
+            let intervals = intervals.with_samples(options.resamples.unwrap_or(RESAMPLES));
+            let progress = |done| self.meter.advance(done);
+            intervals
+                .run_observed(&*self.method.plug_in, self.window(), targets, &progress)
+                .map_err(Unavailable::failed)
+        };
+        let one = |at: usize| {
+            let interval = all.as_ref().map_err(Clone::clone)?[at].as_ref();
+            let interval = interval
+                .ok_or_else(|| Unavailable::failed("too few resamples gave a finite figure"))?;
+            Ok(Interval {
+                lower: self.money(interval.lower)?,
+                upper: self.money(interval.upper).ok(),
+                confidence,
+                method: interval.method.as_str().to_owned(),
+            })
+        };
+        (0..targets.len()).map(one).collect()
+    }
+}
+

@@ -1,0 +1,60 @@
+//! Which values of a series an estimate is made from.
+
+use std::ops::Range;
+
+use risk_measures::{Historical, Rolling, TailProb, Target};
+
+use crate::error::OrReason;
+use crate::job::DEFAULT_WINDOW;
+use crate::panel::Span;
+use crate::results::Unavailable;
+use crate::text::count;
+use crate::{Job, Kind, Series};
+
+const STRESSED_WINDOW: usize = 250;
+
+impl Job {
+    /// The length of the window, and the days that it may be taken from.
+    pub(super) fn estimate_span(&self, series: &Series) -> OrReason<Span> {
+        let days = series.usable(&self.options)?;
+        let scenarios =
+            series.dates.is_empty() && !matches!(series.kind, Kind::Prices | Kind::Levels);
+        let window = match self.options.window {
+            Some(window) if self.options.expanding => window.max(days.len()),
+            None if self.options.expanding => days.len(),
+            Some(window) => window,
+            None if self.options.stressed => STRESSED_WINDOW,
+            None if scenarios || series.kind == Kind::Losses => days.len(),
+            None => days.len().min(DEFAULT_WINDOW),
+        };
+        if window <= days.len() {
+            return Ok(Span { window, days });
+        }
+        let (window, values) = (count(window), count(days.len()));
+        Err(Unavailable::failed(format!(
+            "a window of {window} is longer than the {values} values; use a shorter --window"
+        )))
+    }
+
+    /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
+    pub(super) fn window_rows(&self, series: &Series, Span { window, days }: Span) -> OrReason<Range<usize>> {
+        if !self.options.stressed {
+            return Ok(days.end - window..days.end);
+        }
+        let mildest =
+            self.alphas.iter().map(|alpha| alpha.get()).fold(1.0 / window as f64, f64::max);
+        let target = Target::es(TailProb::new(mildest).map_err(Unavailable::failed)?);
+        // A rolling run forecasts the value after each window, so the last one needs a successor.
+        let values = [&series.values[days.clone()], &[0.0]].concat();
+        let historical = Historical::plug_in();
+        let rolled =
+            Rolling::new(&historical, window, &[target]).and_then(|rolling| rolling.run(&values));
+        let rolled = rolled.map_err(Unavailable::failed)?;
+        let worst =
+            (days.start..).zip(rolled.capitals(0)).filter_map(|(start, es)| Some((start, es?)));
+        let worst = worst.reduce(|worst, next| if next.1 > worst.1 { next } else { worst });
+        let (start, _) = worst.ok_or_else(|| Unavailable::failed(risk_fit::Error::Constant))?;
+        Ok(start..start + window)
+    }
+
+}

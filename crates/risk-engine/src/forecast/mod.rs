@@ -1,0 +1,134 @@
+//! Rolling forecasts, which `forecast` hands over and `backtest` judges.
+
+mod run;
+mod warnings;
+
+use rayon::prelude::*;
+pub(crate) use run::{PreparedRoll, Rolled, Run};
+use warnings::warn;
+
+use crate::error::OrReason;
+use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
+use crate::meter::Meter;
+use crate::panel::{DefaultMethods, MethodChoice, PreparedMethods, Span, collected, in_batches};
+use crate::results::Unavailable;
+use crate::text::count;
+use crate::{Error, Job, Output, Result, Results, Series};
+
+/// The options of both rolling commands.
+pub(crate) const OPTIONS: &[&str] =
+    &["method", "expectile", "window", "expanding", "refit", "from", "to", "value", "resamples"];
+pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
+
+/// What differs between the commands that roll.
+pub(crate) struct Plan<'a> {
+    pub(crate) defaults: DefaultMethods,
+    pub(crate) meter: &'a Meter,
+    /// The work that follows the forecasts of each method at each level.
+    pub(crate) work_per_result: usize,
+}
+
+impl Job {
+    /// Rolling forecasts of every series. They take about 100 bytes for each day, method and level;
+    /// [`Self::forecast_each`] does not hold them all.
+    ///
+    /// # Errors
+    /// If an option is wrong, there is no series, or the run is cancelled.
+    pub fn forecast(&self, series: &[Series]) -> Result<Output> {
+        collected(|sink| self.forecast_each(series, sink))
+    }
+
+    /// Hands `sink` the output of each series in order, on the calling thread.
+    ///
+    /// # Errors
+    /// As [`Self::forecast`], or that of `sink`.
+    pub fn forecast_each<E: From<Error>>(
+        &self,
+        series: &[Series],
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let blank =
+            self.blank("forecast", &[OPTIONS], Results::Forecast { results: Vec::new() })?;
+        let finish = |runs: Vec<Run>, output: &mut Output| {
+            let results = runs.into_iter().flat_map(|run| run.results).collect();
+            output.results = Results::Forecast { results };
+        };
+        let plan =
+            Plan { defaults: DefaultMethods { usual: &[RECOMMENDED], unfiltered: &["gpd"] }, meter: &self.meter(), work_per_result: 0 };
+        self.roll_each(series, &plan, &blank, finish, sink)
+    }
+
+    /// Rolls each method over each series, and lets `finish` turn a series' runs into its results.
+    pub(crate) fn roll_each<E: From<Error>>(
+        &self,
+        series: &[Series],
+        &Plan { defaults, meter, work_per_result }: &Plan,
+        blank: &Output,
+        finish: impl Fn(Vec<Run>, &mut Output) + Sync,
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let panel = MethodChoice::new(self, defaults, meter)?;
+        let work: Vec<_> =
+            series.iter().map(|series| (series, self.rolling_span(series))).collect();
+        let forecasts = |(series, span): &(&Series, OrReason<Span>)| {
+            span.as_ref().map_or(0, |span| span.days.len()) * panel.methods(series, span).len()
+        };
+        let passes = 1 + self.options.reruns.unwrap_or(0);
+        for (series, span) in &work {
+            let steps = span.as_ref().map_or(0, |span| span.days.len());
+            let fits = steps.div_ceil(self.options.refit.unwrap_or(1));
+            for method in panel.methods(series, span) {
+                meter.plan(passes * (steps + fits * method.resamples));
+                meter.plan(work_per_result * self.alphas.len());
+            }
+        }
+        let prepared = PreparedMethods::new(self, &panel, &work, meter, |method, window, targets| {
+            PreparedRoll::new(method, window, targets, self.options.refit.unwrap_or(1))
+        })?;
+        let roll_series = |(series, span): &(&Series, OrReason<Span>)| {
+            let run = |method| {
+                let span = span.as_ref().map_err(Clone::clone);
+                let started = span.and_then(|span| Ok((span, prepared.get(method, span.window)?)));
+                self.run(series, method, started, meter)
+            };
+            let runs: Vec<Run> = panel.methods(series, span).par_iter().map(run).collect();
+            let mut output = blank.clone();
+            output.warnings.extend(series.cautions(&self.options));
+            output
+                .warnings
+                .extend(span.as_ref().ok().and_then(|span| self.span_warning(series, span)));
+            runs.iter().flat_map(|run| &run.results).for_each(|result| warn(result, &mut output));
+            finish(runs, &mut output);
+            output.warn_of_failures();
+            output
+        };
+        in_batches(self, meter, &work, |item| forecasts(item) * self.alphas.len(), roll_series, sink)
+    }
+
+    /// The window, and the days that can be forecast with it.
+    fn rolling_span(&self, series: &Series) -> OrReason<Span> {
+        let chosen = series.usable(&self.options)?;
+        let window = self.options.window.unwrap_or((chosen.end / 2).clamp(2, DEFAULT_WINDOW));
+        if window < chosen.end {
+            return Ok(Span { window, days: chosen.start.max(window)..chosen.end });
+        }
+        let error = risk_measures::Error::ShortSeries { values: chosen.end, window };
+        Err(Unavailable::failed(error))
+    }
+
+    /// A warning if the window or the first day is not what the user would expect.
+    fn span_warning(&self, series: &Series, span: &Span) -> Option<String> {
+        let (name, window) = (&series.name, span.window);
+        if self.options.window.is_none() && window < DEFAULT_WINDOW {
+            let values = count(span.days.end);
+            return Some(format!(
+                "{name}: the window is {window}, half of its {values} values; --window sets another"
+            ));
+        }
+        let (from, first) = (self.options.from?, series.date(span.days.start)?);
+        (series.date(span.days.start - 1)? >= from).then(|| {
+            format!("{name}: forecasts start on {first}, after the first window of {window} values")
+        })
+    }
+
+}

@@ -1,0 +1,208 @@
+//! One method rolled over one series, as a result for each level.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use risk_measures::{Prepared, Rolling, RollingForecasts, RunawayGuard, TailProb, Target, Window};
+
+use super::INFINITE_ES;
+use crate::error::{OrExplain, OrReason};
+use crate::meter::Meter;
+use crate::method::Method;
+use crate::panel::Span;
+use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
+use crate::series::MethodInput;
+use crate::targets::{MeasureKey, ServedTargets};
+use crate::{Date, Job, Series};
+
+/// A larger capital cannot be squared, so it counts as infinite.
+const LARGEST_CAPITAL: f64 = 1e100;
+const TOO_LARGE: &str = "the capital is infinite or above 1e100; rescale the values";
+
+/// A method that is ready to roll with one window length.
+pub(crate) struct PreparedRoll<'a> {
+    rolling: Rolling<'a>,
+    window_len: usize,
+    can_run_away: bool,
+    /// For a closer look at one window than a rolling run gives.
+    pub(crate) single_window: Box<dyn Prepared + 'a>,
+}
+
+impl<'a> PreparedRoll<'a> {
+    pub(super) fn new(
+        method: &'a Method,
+        window_len: usize,
+        targets: &[Target],
+        refit: usize,
+    ) -> risk_measures::Result<Self> {
+        Ok(Self {
+            rolling: Rolling::new(&*method.estimator, window_len, targets)?.with_refit(refit).with_diagnostics(),
+            window_len,
+            can_run_away: method.model.can_run_away,
+            single_window: method.estimator.prepare(window_len, targets)?,
+        })
+    }
+
+    /// Forecasts the values of `series` after its first window, and counts them as done even if that
+    /// fails.
+    pub(crate) fn roll(&self, series: Window<'_>, meter: &Meter) -> OrReason<RollingForecasts> {
+        let counted = AtomicUsize::new(0);
+        let forecasts = self.rolling.run_in(series, &|done| {
+            counted.fetch_add(done, Relaxed);
+            meter.advance(done)
+        });
+        meter.advance(series.values().len().saturating_sub(self.window_len + counted.into_inner()));
+        forecasts.map_err(Unavailable::failed)
+    }
+}
+
+/// One method's run over one series.
+pub(crate) struct Run<'a> {
+    pub(crate) series: &'a Series,
+    pub(crate) method: &'a Method,
+    pub(crate) input: MethodInput<'a>,
+    /// The days and the estimator, if the run could start.
+    pub(crate) started: Option<(&'a Span, &'a ServedTargets<PreparedRoll<'a>>)>,
+    /// One for each level.
+    pub(crate) results: Vec<ForecastResult>,
+}
+
+/// A finished roll, from which each level's result is read.
+pub(crate) struct Rolled<'a> {
+    /// The first window and the forecast days.
+    pub(crate) series: Window<'a>,
+    /// The factor from those values to the units of the results.
+    pub(crate) unit: f64,
+    pub(crate) served: &'a ServedTargets<PreparedRoll<'a>>,
+    pub(crate) forecasts: RollingForecasts,
+}
+
+impl Job {
+    pub(super) fn run<'a>(
+        &self,
+        series: &'a Series,
+        method: &'a Method,
+        started: OrReason<(&'a Span, &'a ServedTargets<PreparedRoll<'a>>)>,
+        meter: &Meter,
+    ) -> Run<'a> {
+        let (input, period) = (series.input_for(method, 0), series.period());
+        let rolled = started.clone().and_then(|(span, served)| {
+            let values = input.window(span.with_first_window())?;
+            let forecasts = served.prepared.roll(values, meter)?;
+            Ok((span, Rolled { series: values, unit: self.value() * input.scale, served, forecasts }))
+        });
+        let result = |&alpha: &TailProb| {
+            let mut result = ForecastResult {
+                series: series.name.clone(),
+                period,
+                method: method.name.clone(),
+                resolved_method: method.resolved.clone(),
+                alpha: alpha.get(),
+                ..ForecastResult::default()
+            };
+            let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {
+                (result.window, result.first_index) = (span.window, span.days.start + 1);
+                rolled.served.check_level(alpha)?;
+                result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
+                result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
+                let outcomes = series.values[span.days.clone()].iter();
+                result.pnl = outcomes.map(|pnl| pnl * self.value()).collect();
+                self.fill(&mut result, rolled, alpha)?;
+                self.count_cautions(&mut result, series, method, rolled.forecasts.frozen_days());
+                Ok(())
+            });
+            filled.or_explain(&mut result.unavailable, WHOLE);
+            result
+        };
+        let results = self.alphas.iter().map(result).collect();
+        Run { series, method, input, results, started: started.ok() }
+    }
+
+    /// Writes the forecasts of one level into a result that has its dates and outcomes already.
+    pub(crate) fn fill(&self, result: &mut ForecastResult, rolled: &Rolled, alpha: TailProb) -> OrReason<()> {
+        let Rolled { unit, served, forecasts, .. } = rolled;
+        let money = |amount: Option<f64>| amount.map(|a| a * unit).filter(|a| a.abs() <= LARGEST_CAPITAL);
+        for measure in self.measures() {
+            let position = served.position(measure, alpha);
+            let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) else { continue };
+            let capitals = forecasts.capitals(at).map(money).collect();
+            match measure {
+                MeasureKey::Var => result.var = capitals,
+                MeasureKey::Es => result.es = capitals,
+                MeasureKey::Expectile => result.evar = capitals,
+                MeasureKey::Own(name) => drop(result.own.insert(name.to_owned(), capitals)),
+            }
+        }
+        result.sigma = forecasts.sigmas().map(money).collect();
+        result.pit = forecasts.pits().map(|pit| pit.map(|pit| pit.clamp(0.0, 1.0))).collect();
+
+        let runaway = self.runaway_steps(rolled, alpha);
+        let columns = [&mut result.var, &mut result.es, &mut result.evar, &mut result.pit];
+        for column in columns.into_iter().chain(result.own.values_mut()) {
+            for &step in &runaway {
+                column.get_mut(step).and_then(Option::take);
+            }
+        }
+        describe_steps(result, forecasts, &runaway);
+        if result.status.iter().any(|&status| status != Status::Gap) {
+            return Ok(());
+        }
+        let reason = result.gaps.first().map_or(TOO_LARGE, |gap| &gap.reason);
+        Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
+    }
+
+    /// The steps whose VaR at this level is out of all proportion to their window.
+    fn runaway_steps(&self, rolled: &Rolled, alpha: TailProb) -> Vec<usize> {
+        let prepared = &rolled.served.prepared;
+        let Some(at) = rolled.served.position(MeasureKey::Var, alpha).ok().filter(|_| prepared.can_run_away)
+        else {
+            return Vec::new();
+        };
+        let history = rolled.series.history();
+        let first = history.len() - rolled.series.values().len();
+        let window_of = |step: usize| {
+            let start = if self.options.expanding { 0 } else { first + step };
+            start..first + step + prepared.window_len
+        };
+        RunawayGuard::steps(history, window_of, alpha.get(), rolled.forecasts.capitals(at))
+    }
+}
+
+/// Sets the status of each step, the gaps and the notes of a result that has its capitals.
+fn describe_steps(result: &mut ForecastResult, forecasts: &RollingForecasts, runaway: &[usize]) {
+    let status = |(step, status)| match status {
+        risk_measures::Status::Gap => Status::Gap,
+        _ if result.var.get(step) == Some(&None) => Status::Gap,
+        risk_measures::Status::Fallback => Status::Fallback,
+        _ if result.es.get(step) == Some(&None) => Status::InfiniteEs,
+        _ => Status::Ok,
+    };
+    result.status = forecasts.statuses().enumerate().map(status).collect();
+
+    let unfitted = forecasts.gaps().iter().map(|gap| Gap::new(gap.days.clone(), &result.dates, &gap.error));
+    let runs = runaway.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
+    let refused = runs.map(|run| Gap::new(run, &result.dates, RunawayGuard::REASON));
+    result.gaps = unfitted.chain(refused).collect();
+    result.gaps.sort_by_key(|gap| gap.index);
+
+    let note = |(note, days): (risk_measures::Note, _)| NoteCount { note: note.to_string(), days };
+    result.notes = forecasts.notes().into_iter().map(note).collect();
+    let steps = result.es.iter().zip(&result.status);
+    let days = steps.filter(|&(es, &status)| es.is_none() && status != Status::Gap).count();
+    if days > 0 {
+        result.notes.push(NoteCount { note: INFINITE_ES.into(), days });
+        result.unavailable.insert("es".into(), Unavailable::infinite(INFINITE_ES));
+    }
+}
+
+impl Gap {
+    pub(crate) fn new(days: Range<usize>, dates: &[Date], reason: impl ToString) -> Self {
+        Self {
+            index: days.start,
+            days: days.len(),
+            first_date: dates.get(days.start).copied(),
+            last_date: dates.get(days.end - 1).copied(),
+            reason: reason.to_string(),
+        }
+    }
+}
