@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::tail::Worst;
+use crate::tail::LeastFavourable;
 use crate::{
     Alternative, Available, Betting, Column, Forecasts, Functional, Outcome, Residuals, Scaling,
     Simulation, TestFunctions,
@@ -180,7 +180,7 @@ impl Test {
             | Self::CalibrationGeneral
             | Self::CalibrationSimpleOneSided
             | Self::CalibrationGeneralOneSided => {
-                has(Column::Es) * simulation.tail.candidate_count(Worst::Either)
+                has(Column::Es) * simulation.tail.candidate_count(LeastFavourable::Either)
             }
         };
         simulations * simulation.draws

@@ -1,15 +1,20 @@
 #![doc = include_str!("../README.md")]
 
 mod battery;
+mod breach_days;
+mod breach_rate;
 mod catalogue;
 mod compare;
 mod error;
 mod forecasts;
+mod gram;
 mod levels;
 mod numeric;
 mod outcome;
 mod own_test;
 mod progress;
+mod report;
+mod reruns;
 mod sample;
 mod simulation;
 mod slips;
@@ -19,7 +24,10 @@ mod testing;
 mod verdict;
 mod zones;
 
-pub use battery::{Battery, Report, Statistics};
+pub use battery::Battery;
+pub use breach_rate::breach_rate_interval;
+#[doc(hidden)]
+pub use breach_rate::{RunningRate, running_breach_rates};
 pub use catalogue::{Question, Test};
 pub use compare::confidence_set::{ConfidenceSet, Membership};
 pub use compare::diebold_mariano::{Comparison, Variance};
@@ -31,14 +39,15 @@ pub use compare::score::{
 pub use compare::table::ScoreTable;
 pub use error::{Available, Error, Reason, Unavailable};
 pub use forecasts::{Column, Day, Forecasts, Functional};
-pub use levels::{
-    CapitalSummary, breach_rate_interval, capital, dual_level_es, dual_level_expectile,
-    dual_level_var, realised_es,
-};
 #[doc(hidden)]
-pub use levels::{RunningRate, dual_level_of, running_breach_rates};
+pub use levels::dual_level_of;
+pub use levels::{
+    CapitalSummary, capital, dual_level_es, dual_level_expectile, dual_level_var, realised_es,
+};
 pub use outcome::{Alternative, Outcome, PValueKind};
 pub use own_test::OwnTest;
+pub use report::Report;
+pub use reruns::Statistics;
 pub use risk_dist::{self as dist, TailProb};
 pub use simulation::Simulation;
 pub use slips::Slip;

@@ -1,10 +1,11 @@
-//! Monte Carlo p-values, from draws whose cost grows with the breaches and not with the days.
+//! Monte Carlo p-values.
 
 use std::sync::Arc;
 
 use risk_dist::progress::Progress;
 use risk_dist::{DEFAULT_SEED, Stream};
 
+use crate::breach_days::BreachDays;
 use crate::error::check_setting;
 use crate::outcome::check_finite;
 use crate::progress::{Observer, Tally, unless_cancelled};
@@ -39,7 +40,7 @@ const ATTEMPTS: usize = 20;
 pub struct Simulation {
     pub(crate) draws: usize,
     /// Whether the caller chose the number of draws.
-    chosen: bool,
+    draws_were_set: bool,
     seed: u64,
     pub(crate) tail: ReferenceTail,
     pub(crate) observer: Observer,
@@ -50,7 +51,7 @@ impl Default for Simulation {
     fn default() -> Self {
         Self {
             draws: DEFAULT_DRAWS,
-            chosen: false,
+            draws_were_set: false,
             seed: DEFAULT_SEED,
             tail: ReferenceTail::cautious(),
             observer: Observer::default(),
@@ -64,7 +65,7 @@ impl Simulation {
     /// # Errors
     /// `draws` is not from 99 to 10,000,000.
     pub fn with_samples(self, draws: usize) -> Result<Self, Error> {
-        Ok(Self { draws: checked_draws(draws)?, chosen: true, ..self })
+        Ok(Self { draws: checked_draws(draws)?, draws_were_set: true, ..self })
     }
 
     /// Sets the seed.
@@ -98,17 +99,21 @@ impl Simulation {
     }
 
     /// The same simulation, reporting through a new tally.
-    pub(crate) fn tallied(&self) -> (Self, Arc<Tally>) {
+    pub(crate) fn with_new_tally(&self) -> (Self, Arc<Tally>) {
         let tally = Tally::new(self.observer.clone());
         (Self { observer: tally.observer(), ..self.clone() }, tally)
     }
 
-    /// For a battery on forecasts with this many expected breaches. A draw costs in proportion to
-    /// them, and only a rejection needs all draws. So without fewer draws, a long backtest that is
-    /// rejected would take out of all proportion longer than a short one that passes.
+    /// The simulation that a battery uses on forecasts with this many expected breaches.
+    ///
+    /// The cost of a draw grows with the breaches, and a test that rejects cannot stop early. So a
+    /// long backtest gets fewer draws, down to 99, unless their number was set.
     pub(crate) fn sized_for(&self, expected_breaches: f64) -> Self {
         let hundreds = (2500.0 / expected_breaches).clamp(1.0, 10.0) as usize;
-        Self { draws: if self.chosen { self.draws } else { 100 * hundreds - 1 }, ..self.clone() }
+        Self {
+            draws: if self.draws_were_set { self.draws } else { 100 * hundreds - 1 },
+            ..self.clone()
+        }
     }
 
     /// No draws at all, for callers that keep only the statistics.
@@ -147,7 +152,7 @@ impl Simulation {
         mut draw: impl FnMut(&mut Stream) -> Option<f64>,
     ) -> Available<f64> {
         let mut stream = self.stream(purpose);
-        let enough = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
+        let extremes_to_stop = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
         let callback = |draws| self.observer.report(draws);
         let progress = Progress::new(&callback);
         let mut reporter = progress.reporter();
@@ -159,13 +164,13 @@ impl Simulation {
                 extreme += usize::from(is_extreme(value, observed));
             }
             let goes_on = reporter.advance(usize::from(value.is_some()));
-            if !goes_on || done == self.draws || extreme == enough {
+            if !goes_on || done == self.draws || extreme == extremes_to_stop {
                 break;
             }
         }
         reporter.advance(self.draws - done);
         unless_cancelled(reporter.finish())?;
-        if extreme == enough {
+        if extreme == extremes_to_stop {
             return Ok(extreme as f64 / done as f64);
         }
         let message = "a right model would too rarely give enough breaches to compare with";
@@ -174,7 +179,7 @@ impl Simulation {
     }
 
     /// The outcome of a test whose statistic depends only on which days are breaches.
-    pub(crate) fn test_days(
+    pub(crate) fn test_breach_days(
         &self,
         purpose: &str,
         sample: &Sample,
@@ -187,6 +192,7 @@ impl Simulation {
         self.outcome(observed, p_value, sample.len())
     }
 
+    /// An outcome with a p-value from this simulation.
     pub(crate) fn outcome(&self, statistic: f64, p_value: f64, days: usize) -> Available<Outcome> {
         let outcome = Outcome::clamped(statistic, p_value, PValueKind::Simulated, days)?;
         Ok(Outcome { smallest_p_value: monte_carlo_p(0, self.draws), ..outcome })
@@ -204,76 +210,7 @@ pub(crate) fn is_extreme(simulated: f64, observed: f64) -> bool {
     simulated.is_nan() || simulated >= observed - TIE * observed.abs()
 }
 
+/// The p-value that counts the data as one more draw, and so is never zero.
 pub(crate) fn monte_carlo_p(extreme: usize, draws: usize) -> f64 {
     (extreme + 1) as f64 / (draws + 1) as f64
-}
-
-/// Draws the positions of the breaches, ascending, under a null hypothesis.
-pub(crate) struct BreachDays {
-    days: usize,
-    null: Null,
-    drawn: Vec<usize>,
-}
-
-enum Null {
-    /// `mean_wait` is `−1/ln(1 − α)`.
-    Independent {
-        mean_wait: f64,
-    },
-    Shuffled {
-        taken: Vec<u64>,
-    },
-    Observed,
-}
-
-impl BreachDays {
-    /// Each day is a breach with probability `alpha`, whatever the others are.
-    pub(crate) fn independent(days: usize, alpha: f64) -> Self {
-        let mean_wait = -(-alpha).ln_1p().recip();
-        Self { days, null: Null::Independent { mean_wait }, drawn: Vec::new() }
-    }
-
-    /// The observed number of breaches, on days chosen at random.
-    pub(crate) fn shuffled(sample: &Sample) -> Self {
-        let taken = vec![0; sample.len().div_ceil(64)];
-        Self { null: Null::Shuffled { taken }, ..Self::observed(sample) }
-    }
-
-    /// Always the observed days.
-    pub(crate) fn observed(sample: &Sample) -> Self {
-        Self { days: sample.len(), null: Null::Observed, drawn: sample.breaches.clone() }
-    }
-
-    pub(crate) fn draw(&mut self, stream: &mut Stream) -> &[usize] {
-        match &mut self.null {
-            Null::Observed => {}
-            Null::Independent { mean_wait } => {
-                // The whole part of an exponential wait is the geometric number of quiet days.
-                let mut quiet = || (stream.exponential() * *mean_wait) as usize;
-                self.drawn.clear();
-                let mut day = quiet();
-                while day < self.days {
-                    self.drawn.push(day);
-                    day = (day + 1).saturating_add(quiet());
-                }
-            }
-            Null::Shuffled { taken } => {
-                // Floyd's sampling into a bit set, which reads back sorted.
-                for last in self.days - self.drawn.len()..self.days {
-                    let choice = stream.below(last + 1);
-                    let is_free = taken[choice / 64] & (1 << (choice % 64)) == 0;
-                    let day = if is_free { choice } else { last };
-                    taken[day / 64] |= 1 << (day % 64);
-                }
-                self.drawn.clear();
-                for (block, bits) in taken.iter_mut().enumerate() {
-                    while *bits != 0 {
-                        self.drawn.push(block * 64 + bits.trailing_zeros() as usize);
-                        *bits &= *bits - 1;
-                    }
-                }
-            }
-        }
-        &self.drawn
-    }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use risk_dist::{Law, Prob};
 
+use crate::breach_days::BreachDays;
 use crate::error::check_setting;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Column, Error, Outcome, Reason, Simulation, TailProb};
 
 /// The reference law for the depth of breaches.
@@ -19,13 +19,16 @@ use crate::{Available, Column, Error, Outcome, Reason, Simulation, TailProb};
 #[derive(Clone)]
 pub struct ReferenceTail {
     name: String,
-    kind: Kind,
+    kind: TailKind,
 }
 
 #[derive(Clone)]
-enum Kind {
+enum TailKind {
+    /// Whichever of `Light` and `Heavy` gives the larger p-value.
     Cautious,
+    /// Generalised Pareto of shape −1/4.
     Light,
+    /// Generalised Pareto of shape 1/3.
     Heavy,
     Pareto(f64),
     Law(Arc<dyn Law>),
@@ -34,11 +37,12 @@ enum Kind {
 
 /// The end of the cautious range under which a statistic most often looks bad.
 #[derive(Clone, Copy)]
-pub(crate) enum Worst {
+pub(crate) enum LeastFavourable {
     /// Sums of losses: one deep loss makes them large.
     Heavy,
     /// Studentised means: one deep loss inflates the denominator too.
     Light,
+    /// Not known in advance, so both are simulated.
     Either,
 }
 
@@ -48,7 +52,7 @@ impl ReferenceTail {
     /// that range, at some cost in power.
     pub fn cautious() -> Self {
         let name = "least favourable generalised Pareto tail of shape -1/4 or 1/3".into();
-        Self { name, kind: Kind::Cautious }
+        Self { name, kind: TailKind::Cautious }
     }
 
     /// A generalised Pareto tail. Shape 0 is exponential, and `1/ν` resembles Student's t.
@@ -59,12 +63,12 @@ impl ReferenceTail {
         let valid = (-1.0..1.0).contains(&shape);
         check_setting(valid, "the tail shape", shape, "at least -1 and below 1")?;
         let name = format!("generalised Pareto tail of shape {shape}");
-        Ok(Self { name, kind: Kind::Pareto(shape) })
+        Ok(Self { name, kind: TailKind::Pareto(shape) })
     }
 
     /// The lower tail of a continuous `law` of P&L with a finite ES.
     pub fn of(name: impl Into<String>, law: impl Law + 'static) -> Self {
-        Self { name: name.into(), kind: Kind::Law(Arc::new(law)) }
+        Self { name: name.into(), kind: TailKind::Law(Arc::new(law)) }
     }
 
     /// Each day's own forecast law: `quantile(index, p)` is the P&L that the forecast for the day
@@ -73,19 +77,19 @@ impl ReferenceTail {
         name: impl Into<String>,
         quantile: impl Fn(usize, f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self { name: name.into(), kind: Kind::Daily(Arc::new(quantile)) }
+        Self { name: name.into(), kind: TailKind::Daily(Arc::new(quantile)) }
     }
 
     /// The number of laws that a test simulates, to find the least favourable.
-    pub(crate) fn candidate_count(&self, worst: Worst) -> usize {
-        self.candidates(worst).len()
+    pub(crate) fn candidate_count(&self, least_favourable: LeastFavourable) -> usize {
+        self.candidates(least_favourable).len()
     }
 
-    fn candidates(&self, worst: Worst) -> &[Kind] {
-        match (&self.kind, worst) {
-            (Kind::Cautious, Worst::Heavy) => &[Kind::Heavy],
-            (Kind::Cautious, Worst::Light) => &[Kind::Light],
-            (Kind::Cautious, Worst::Either) => &[Kind::Light, Kind::Heavy],
+    fn candidates(&self, least_favourable: LeastFavourable) -> &[TailKind] {
+        match (&self.kind, least_favourable) {
+            (TailKind::Cautious, LeastFavourable::Heavy) => &[TailKind::Heavy],
+            (TailKind::Cautious, LeastFavourable::Light) => &[TailKind::Light],
+            (TailKind::Cautious, LeastFavourable::Either) => &[TailKind::Light, TailKind::Heavy],
             (kind, _) => std::slice::from_ref(kind),
         }
     }
@@ -98,27 +102,28 @@ impl fmt::Debug for ReferenceTail {
 }
 
 /// Turns uniform draws into losses beyond the VaR.
-struct Depths<'a> {
-    kind: &'a Kind,
+struct ExcessSampler<'a> {
+    kind: &'a TailKind,
     sample: &'a Sample<'a>,
     es: &'a [f64],
     /// The reference law's own VaR, and its ES less that VaR.
     reference: (f64, f64),
 }
 
-impl Depths<'_> {
+impl ExcessSampler<'_> {
+    /// The excess over the VaR of day `t` that a breach exceeds with probability `u`.
     fn at(&self, t: usize, u: f64) -> f64 {
         let p = u * self.sample.alpha;
         let in_units_of_the_mean = match self.kind {
-            Kind::Light => 5.0 * (1.0 - u.sqrt().sqrt()),
-            Kind::Heavy | Kind::Cautious => 2.0 * ((-u.ln() / 3.0).exp() - 1.0),
-            Kind::Pareto(shape) if *shape == 0.0 => -u.ln(),
-            Kind::Pareto(shape) => (-shape * u.ln()).exp_m1() * (1.0 - shape) / shape,
-            Kind::Law(law) => {
+            TailKind::Light => 5.0 * (1.0 - u.sqrt().sqrt()),
+            TailKind::Heavy | TailKind::Cautious => 2.0 * ((-u.ln() / 3.0).exp() - 1.0),
+            TailKind::Pareto(shape) if *shape == 0.0 => -u.ln(),
+            TailKind::Pareto(shape) => (-shape * u.ln()).exp_m1() * (1.0 - shape) / shape,
+            TailKind::Law(law) => {
                 let loss = -law.quantile(Prob::nearest(p));
                 (loss - self.reference.0) / self.reference.1
             }
-            Kind::Daily(quantile) => {
+            TailKind::Daily(quantile) => {
                 return -quantile(self.sample.index[t], p) - self.sample.var[t];
             }
         };
@@ -129,24 +134,24 @@ impl Depths<'_> {
 impl Simulation {
     /// The outcome of a test whose statistic depends on the breaches and their excesses, and is
     /// larger for a worse model.
-    pub(crate) fn test_depths(
+    pub(crate) fn test_breach_depths(
         &self,
         purpose: &str,
         sample: &Sample,
-        (mut days, worst): (BreachDays, Worst),
+        (mut days, least_favourable): (BreachDays, LeastFavourable),
         mut statistic: impl FnMut(&[(usize, f64)]) -> Option<f64>,
     ) -> Available<Outcome> {
         let es = sample.column(Column::Es)?;
         let observed = statistic(&sample.excesses()).unwrap_or(f64::NAN);
         let mut breaches = Vec::new();
         let (mut p_value, mut finite) = (0.0_f64, true);
-        for kind in self.tail.candidates(worst) {
-            let depths =
-                Depths { kind, sample, es: &es, reference: reference(kind, sample.level)? };
+        for kind in self.tail.candidates(least_favourable) {
+            let sampler =
+                ExcessSampler { kind, sample, es: &es, reference: reference(kind, sample.level)? };
             p_value = p_value.max(self.simulated_p_value(purpose, observed, |stream| {
                 breaches.clear();
                 let drawn = days.draw(stream);
-                breaches.extend(drawn.iter().map(|&t| (t, depths.at(t, stream.uniform()))));
+                breaches.extend(drawn.iter().map(|&t| (t, sampler.at(t, stream.uniform()))));
                 finite &= breaches.iter().all(|(_, excess)| excess.is_finite());
                 statistic(&breaches)
             })?);
@@ -158,8 +163,9 @@ impl Simulation {
     }
 }
 
-fn reference(kind: &Kind, alpha: TailProb) -> Available<(f64, f64)> {
-    let Kind::Law(law) = kind else { return Ok((0.0, 1.0)) };
+/// The VaR and the mean excess of a reference law, by which its losses are standardised.
+fn reference(kind: &TailKind, alpha: TailProb) -> Available<(f64, f64)> {
+    let TailKind::Law(law) = kind else { return Ok((0.0, 1.0)) };
     let var = law.var(alpha);
     let mean_excess = law.es(alpha).map_or(f64::NAN, |es| es - var);
     let usable = mean_excess > 0.0 && mean_excess.is_finite();

@@ -67,6 +67,13 @@ pub struct Verdict {
     pub shortfall: Finding,
 }
 
+impl Report {
+    /// Is the level right, is the timing right, and is the ES enough?
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(self)
+    }
+}
+
 impl Verdict {
     /// The tests that a verdict rests on.
     pub const TESTS: &'static [Test] = &[
@@ -78,7 +85,7 @@ impl Verdict {
         Test::MinimallyBiasedAbsolute,
     ];
 
-    pub(crate) fn of(report: &Report) -> Self {
+    fn of(report: &Report) -> Self {
         let (found, expected) = (report.breaches, report.expected_breaches);
         let plural = if found == 1 { "" } else { "es" };
         let count = format!("{found} breach{plural} against {expected:.1} expected");
@@ -100,6 +107,7 @@ impl Verdict {
     }
 }
 
+/// The finding of a `family` of tests, whose explanation is `if_passed` if they pass.
 fn judge(report: &Report, family: &[Test], if_passed: &str) -> Finding {
     let mut ran: Vec<(Test, &Outcome)> =
         family.iter().filter_map(|&test| Some((test, report.get(test).ok()?))).collect();

@@ -107,15 +107,15 @@ impl ConfidenceSet {
             progress.report(self.draws);
         })?;
         let scores = &table.scores;
-        let twin = |i: usize| (0..i).find(|&j| scores[j] == scores[i]).unwrap_or(i);
-        let distinct: Vec<usize> = (0..scores.len()).filter(|&i| twin(i) == i).collect();
+        let first_identical = |i: usize| (0..i).find(|&j| scores[j] == scores[i]).unwrap_or(i);
+        let distinct: Vec<usize> = (0..scores.len()).filter(|&i| first_identical(i) == i).collect();
 
         let mut reporter = progress.reporter();
         let errors = self.mean_errors(table, mean_block, &mut reporter)?;
         unless_cancelled(reporter.finish())?;
         let p_values = eliminate(table.means(), &errors, &distinct, &mut progress.reporter())?;
         let member = |p_value: f64| Membership { p_value, included: p_value > self.significance };
-        Ok((0..scores.len()).map(|i| member(p_values[twin(i)])).collect())
+        Ok((0..scores.len()).map(|i| member(p_values[first_identical(i)])).collect())
     }
 
     /// The mean block length, if the table can be bootstrapped.
@@ -178,6 +178,7 @@ fn eliminate(
 ) -> Available<Vec<f64>> {
     let draws = errors[0].len();
     let gaps = |i: usize, j: usize| errors[i].iter().zip(&errors[j]).map(|(a, b)| a - b);
+    // Each pair as its worse model, its better one, and the deviation of their difference.
     let mut pairs = Vec::new();
     for (position, &i) in remaining.iter().enumerate() {
         for &j in &remaining[..position] {

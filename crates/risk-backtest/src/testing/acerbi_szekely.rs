@@ -1,9 +1,9 @@
 //! The ES tests of Acerbi and Székely. Each statistic has mean 0 under a right model, and is
 //! negative if there is too little capital.
 
+use crate::breach_days::BreachDays;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
-use crate::tail::Worst;
+use crate::tail::LeastFavourable;
 use crate::{Available, Column, Forecasts, Outcome, Simulation};
 
 /// The units in which [`minimally_biased`] adds up the days.
@@ -31,8 +31,8 @@ pub fn acerbi_szekely_z1(forecasts: &Forecasts, simulation: &Simulation) -> Avai
     let sample = Sample::new(forecasts, &[Column::Es])?;
     let es = sample.positive(Column::Es)?;
     sample.require_breaches(1)?;
-    let null = (BreachDays::observed(&sample), Worst::Heavy);
-    let outcome = simulation.test_depths("acerbi_szekely_z1", &sample, null, |breaches| {
+    let null = (BreachDays::observed(&sample), LeastFavourable::Heavy);
+    let outcome = simulation.test_breach_depths("acerbi_szekely_z1", &sample, null, |breaches| {
         Some(relative_losses(&sample, &es, breaches) / breaches.len() as f64 - 1.0)
     });
     outcome.map(negated)
@@ -53,8 +53,8 @@ pub fn acerbi_szekely_z2(forecasts: &Forecasts, simulation: &Simulation) -> Avai
     let sample = Sample::new(forecasts, &[Column::Es])?;
     let es = sample.positive(Column::Es)?;
     let expected = sample.len() as f64 * sample.alpha;
-    let null = (BreachDays::independent(sample.len(), sample.alpha), Worst::Heavy);
-    let outcome = simulation.test_depths("acerbi_szekely_z2", &sample, null, |breaches| {
+    let null = (BreachDays::independent(sample.len(), sample.alpha), LeastFavourable::Heavy);
+    let outcome = simulation.test_breach_depths("acerbi_szekely_z2", &sample, null, |breaches| {
         Some(relative_losses(&sample, &es, breaches) / expected - 1.0)
     });
     outcome.map(negated)
@@ -83,8 +83,8 @@ pub fn minimally_biased(
         Scaling::Absolute => vec![1.0; sample.len()],
     };
     let cushion: f64 = (0..sample.len()).map(|t| (es[t] - sample.var[t]) / unit[t]).sum();
-    let null = (BreachDays::independent(sample.len(), sample.alpha), Worst::Heavy);
-    let outcome = simulation.test_depths("minimally_biased", &sample, null, |breaches| {
+    let null = (BreachDays::independent(sample.len(), sample.alpha), LeastFavourable::Heavy);
+    let outcome = simulation.test_breach_depths("minimally_biased", &sample, null, |breaches| {
         let used: f64 = breaches.iter().map(|&(t, excess)| excess / unit[t]).sum();
         Some((used / sample.alpha - cushion) / sample.len() as f64)
     });

@@ -1,11 +1,12 @@
 //! The conditional calibration tests of Nolde and Ziegel.
 
 use super::identification::{Weights, expectile_term};
+use crate::breach_days::BreachDays;
 use crate::error::finite;
-use crate::numeric::{Gram, normal_sf};
+use crate::gram::Gram;
+use crate::numeric::normal_sf;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
-use crate::tail::Worst;
+use crate::tail::LeastFavourable;
 use crate::{
     Alternative, Available, Column, Forecasts, Functional, Outcome, PValueKind, Reason, Simulation,
     TestFunctions,
@@ -66,12 +67,15 @@ pub fn calibration(
     };
     let days = BreachDays::independent(sample.len(), sample.alpha);
     let mut outcome = match functional {
-        Functional::Var => simulation.test_days("calibration", &sample, days, |breaches| {
+        Functional::Var => simulation.test_breach_days("calibration", &sample, days, |breaches| {
             statistic(&Vec::from_iter(breaches.iter().map(|&t| (t, 0.0))))
         }),
-        Functional::VarEs => {
-            simulation.test_depths("calibration", &sample, (days, Worst::Either), statistic)
-        }
+        Functional::VarEs => simulation.test_breach_depths(
+            "calibration",
+            &sample,
+            (days, LeastFavourable::Either),
+            statistic,
+        ),
         Functional::Expectile => {
             let observed =
                 if two_sided { Some(wald.abs()) } else { largest(z_scores.iter().copied()) };
@@ -88,7 +92,7 @@ pub fn calibration(
     if two_sided {
         outcome = outcome.with_chi_square(rank as f64).equal_tailed(wald);
     } else {
-        let (hommel, bonferroni) = combine(&z_scores);
+        let (hommel, bonferroni) = combined_p_values(&z_scores);
         outcome.asymptotic_p_value = Some(hommel);
         outcome.details.push(("bonferroni_p_value", bonferroni));
     }
@@ -120,7 +124,7 @@ fn largest(values: impl Iterator<Item = f64>) -> Option<f64> {
 }
 
 /// Hommel's and Bonferroni's p-values for the hypothesis that no mean is positive.
-fn combine(z_scores: &[f64]) -> (f64, f64) {
+fn combined_p_values(z_scores: &[f64]) -> (f64, f64) {
     let mut p_values: Vec<f64> = z_scores.iter().map(|&z| normal_sf(z)).collect();
     p_values.sort_by(f64::total_cmp);
     let count = p_values.len() as f64;
@@ -148,8 +152,11 @@ impl Term {
 struct Moments {
     /// Day by day, one for each test function.
     terms: Vec<Term>,
+    /// The sums of a sample without any breach.
     quiet: Gram,
+    /// The sums of the sample last given to `sum`.
     sums: Gram,
+    /// The number of test functions.
     functions: usize,
 }
 
@@ -196,13 +203,15 @@ impl Moments {
         }
     }
 
-    /// `T` with the sign of the last function's mean, and the rank. It uses up the sums.
+    /// `T` with the sign of the last function's mean, and the rank. It overwrites the sums, so `sum`
+    /// must be called before they are read again.
     fn signed_wald(&mut self) -> (f64, usize) {
         let last = self.sums.vector[self.functions - 1];
         let (wald, rank) = self.sums.solve();
         (wald.copysign(last), rank)
     }
 
+    /// `None` for a function whose `Z` is always 0.
     fn z_scores(&self) -> impl Iterator<Item = Option<f64>> {
         self.sums.vector.iter().enumerate().map(|(i, sum)| {
             let squares = self.sums.diagonal(i);
@@ -211,6 +220,7 @@ impl Moments {
     }
 }
 
+/// The [`Term`] of each day and test function, signed so that positive values point to `alternative`.
 fn terms(
     sample: &Sample,
     functional: Functional,

@@ -1,9 +1,9 @@
 //! Tests of whether a breach today changes the chance of one tomorrow.
 
 use super::count::coverage_ratio;
+use crate::breach_days::BreachDays;
 use crate::numeric::deviance_term;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Forecasts, Outcome, Reason, Simulation};
 
 /// Christoffersen's (1998) test of independence.
@@ -23,10 +23,11 @@ use crate::{Available, Forecasts, Outcome, Reason, Simulation};
 pub fn independence(forecasts: &Forecasts, simulation: &Simulation) -> Available<Outcome> {
     let sample = Sample::new(forecasts, &[])?;
     sample.require_pattern(1)?;
-    let chain = Chain::new(&sample)?;
+    let transitions = Transitions::new(&sample)?;
     let days = BreachDays::shuffled(&sample);
-    let outcome = simulation.test_days("independence", &sample, days, |b| Some(chain.ratio(b)))?;
-    let moves = chain.moves(&sample.breaches);
+    let outcome = simulation
+        .test_breach_days("independence", &sample, days, |b| Some(transitions.ratio(b)))?;
+    let moves = transitions.moves(&sample.breaches);
     let details = ["n00", "n01", "n10", "n11"].into_iter().zip(moves.concat()).collect();
     Ok(Outcome { details, ..outcome.with_chi_square(1.0) })
 }
@@ -40,27 +41,33 @@ pub fn independence(forecasts: &Forecasts, simulation: &Simulation) -> Available
 /// There is no pair of consecutive days.
 pub fn conditional_coverage(forecasts: &Forecasts, simulation: &Simulation) -> Available<Outcome> {
     let sample = Sample::new(forecasts, &[])?;
-    let chain = Chain::new(&sample)?;
+    let transitions = Transitions::new(&sample)?;
     let days = BreachDays::independent(sample.len(), sample.alpha);
-    let outcome = simulation.test_days("conditional_coverage", &sample, days, |breaches| {
-        Some(coverage_ratio(breaches.len(), sample.len(), sample.alpha) + chain.ratio(breaches))
-    })?;
+    let outcome =
+        simulation.test_breach_days("conditional_coverage", &sample, days, |breaches| {
+            Some(
+                coverage_ratio(breaches.len(), sample.len(), sample.alpha)
+                    + transitions.ratio(breaches),
+            )
+        })?;
     Ok(outcome.with_chi_square(2.0))
 }
 
-struct Chain {
+/// Counts the moves between breaches and other days, over pairs of consecutive days.
+struct Transitions {
     /// Whether each day, and one past the end, directly follows another.
     follows: Vec<bool>,
     pairs: usize,
 }
 
-impl Chain {
+impl Transitions {
     fn new(sample: &Sample) -> Available<Self> {
         let pairs = sample.count_with_history(1);
         Reason::TooFewDays.unless(pairs > 0, "needs two consecutive observations")?;
         Ok(Self { follows: (0..=sample.len()).map(|t| sample.has_history(t, 1)).collect(), pairs })
     }
 
+    /// `N_ij`, the number of moves from state `i` to state `j`.
     fn moves(&self, breaches: &[usize]) -> [[f64; 2]; 2] {
         let from = breaches.iter().filter(|&&t| self.follows[t + 1]).count();
         let into = breaches.iter().filter(|&&t| self.follows[t]).count();
@@ -69,6 +76,7 @@ impl Chain {
             .map(|row| row.map(|count| count as f64))
     }
 
+    /// The likelihood ratio of independence.
     fn ratio(&self, breaches: &[usize]) -> f64 {
         let moves = self.moves(breaches);
         let term = |(i, j): (usize, usize)| {

@@ -3,9 +3,9 @@
 use risk_dist::Stream;
 
 use super::check_lags;
+use crate::breach_days::BreachDays;
 use crate::numeric::normal_sf;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Column, Forecasts, Outcome, Reason, Simulation};
 
 /// The unconditional test of Du and Escanciano (2017).

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::breach_days::BreachDays;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Forecasts, Outcome, Reason, Simulation};
 
 /// The range of the Weibull shape, as in rugarch. Evenly spaced breaches run into the upper end.
@@ -37,19 +37,21 @@ pub fn duration(forecasts: &Forecasts, simulation: &Simulation) -> Available<Out
         .fit(&sample.breaches)
         .ok_or_else(|| Reason::TooFewBreaches.because("needs two breaches with no gap between"))?;
     let days = BreachDays::shuffled(&sample);
-    let outcome = simulation.test_days("duration", &sample, days, |b| Some(spells.fit(b)?.0))?;
+    let outcome =
+        simulation.test_breach_days("duration", &sample, days, |b| Some(spells.fit(b)?.0))?;
     let at_bound = shape <= LEAST_SHAPE || shape >= MOST_SHAPE;
     let details = vec![("shape", shape), ("shape_at_bound", f64::from(at_bound))];
     Ok(Outcome { details, ..outcome.with_chi_square(1.0) })
 }
 
+/// Fits the Weibull law to the waits between breaches, reusing its buffers from draw to draw.
 struct Spells {
     /// The runs of days without a gap.
     stretches: Vec<Range<usize>>,
     /// `ln d` for every possible length `d`.
     logarithm: Vec<f64>,
     /// How many spells have each length; all zero between fits.
-    tally: Vec<u32>,
+    count_by_length: Vec<u32>,
     /// The lengths that occur.
     lengths: Vec<usize>,
 }
@@ -61,7 +63,7 @@ impl Spells {
         Self {
             stretches: starts.windows(2).map(|ends| ends[0]..ends[1]).collect(),
             logarithm: (0..=sample.len()).map(|length| (length as f64).ln()).collect(),
-            tally: vec![0; sample.len() + 1],
+            count_by_length: vec![0; sample.len() + 1],
             lengths: Vec::new(),
         }
     }
@@ -71,19 +73,19 @@ impl Spells {
         let (complete, log_sum) = self.collect(breaches);
         let fit = (complete > 0.0).then(|| self.maximise(complete, log_sum / complete));
         for length in self.lengths.drain(..) {
-            self.tally[length] = 0;
+            self.count_by_length[length] = 0;
         }
         fit
     }
 
-    /// Tallies all spells, and returns the number of complete ones and the sum of their logarithms.
+    /// Counts all spells, and returns the number of complete ones and the sum of their logarithms.
     fn collect(&mut self, mut breaches: &[usize]) -> (f64, f64) {
         let (mut complete, mut log_sum) = (0.0, 0.0);
         let mut record = |length: usize| {
-            if self.tally[length] == 0 {
+            if self.count_by_length[length] == 0 {
                 self.lengths.push(length);
             }
-            self.tally[length] += 1;
+            self.count_by_length[length] += 1;
         };
         for stretch in &self.stretches {
             let (inside, later) = breaches.split_at(breaches.partition_point(|&t| t < stretch.end));
@@ -113,7 +115,7 @@ impl Spells {
         for &length in &self.lengths {
             let log = self.logarithm[length];
             let power = if shape == 1.0 { length as f64 } else { (shape * log).exp() };
-            let weight = f64::from(self.tally[length]) * power;
+            let weight = f64::from(self.count_by_length[length]) * power;
             total += weight;
             first += weight * log;
             second += weight * log * log;
@@ -126,7 +128,8 @@ impl Spells {
         ]
     }
 
-    /// Newton's method on a concave function; no step more than halves the shape.
+    /// Newton's method on a concave function; no step more than halves the shape. Returns the
+    /// likelihood ratio and the shape.
     fn maximise(&self, complete: f64, mean_log: f64) -> (f64, f64) {
         let mut shape = 1.0;
         let mut current = self.profile(shape, mean_log);

@@ -1,13 +1,14 @@
 //! Tests of whether breaches can be predicted from earlier breaches and from the VaR itself.
 
 use super::check_lags;
-use crate::numeric::{Gram, mean};
+use crate::breach_days::BreachDays;
+use crate::gram::Gram;
+use crate::numeric::mean;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Forecasts, Outcome, Simulation};
 
 /// The regressors that come before the lags: the constant and the VaR.
-const FIXED: usize = 2;
+const FIXED_REGRESSORS: usize = 2;
 
 /// The dynamic quantile test of Engle and Manganelli (2004). The usual `lags` is 4.
 ///
@@ -34,7 +35,7 @@ pub fn dynamic_quantile(
     let (_, rank) = regression.wald(&sample.breaches, alpha);
     let days = BreachDays::independent(sample.len(), sample.alpha);
     let statistic = |breaches: &[usize]| Some(regression.wald(breaches, alpha).0);
-    let outcome = simulation.test_days("dynamic_quantile", &sample, days, statistic)?;
+    let outcome = simulation.test_breach_days("dynamic_quantile", &sample, days, statistic)?;
     Ok(outcome.with_chi_square(rank as f64))
 }
 
@@ -57,13 +58,15 @@ pub fn dynamic_quantile_timing(
     let (_, rank) = regression.wald(&sample.breaches, None);
     let statistic = |breaches: &[usize]| Some(regression.wald(breaches, None).0);
     let days = BreachDays::shuffled(&sample);
-    let outcome = simulation.test_days("dynamic_quantile_timing", &sample, days, statistic)?;
+    let outcome =
+        simulation.test_breach_days("dynamic_quantile_timing", &sample, days, statistic)?;
     Ok(outcome.with_chi_square((rank - 1) as f64))
 }
 
-/// The normal equations, summed over the breaches alone.
+/// The normal equations of the regression, at a cost that grows with the breaches alone.
 ///
-/// Beside the constant, lagged indicators span the same space as lagged hits, and they are sparse.
+/// It regresses on the lagged indicators `I` in place of the lagged hits `I − α`. With a constant among
+/// the regressors that gives the same statistic, and the indicators are zero on all other days.
 struct Regression {
     lags: usize,
     /// 1 on the days that are rows and 0 elsewhere, also for `lags` days past the end.
@@ -72,6 +75,7 @@ struct Regression {
     var: Vec<f64>,
     /// The sums that do not depend on the breaches.
     quiet: Gram,
+    /// Scratch space for the sums of one set of breaches.
     sums: Gram,
 }
 
@@ -87,7 +91,7 @@ impl Regression {
 
         let mut row = vec![0.0; sample.len() + lags];
         let mut var = row.clone();
-        let mut quiet = Gram::zeros(FIXED + lags);
+        let mut quiet = Gram::zeros(FIXED_REGRESSORS + lags);
         *quiet.at(0, 0) = rows.len() as f64;
         for (&t, change) in rows.iter().zip(moves) {
             row[t] = 1.0;
@@ -107,7 +111,7 @@ impl Regression {
         let rate = rate.unwrap_or(hits / rows);
         sums.vector[0] = hits - rate * rows;
         sums.vector[1] = total(var, 0);
-        let column = |lag: usize| FIXED + lag - 1;
+        let column = |lag: usize| FIXED_REGRESSORS + lag - 1;
         for lag in 1..=*lags {
             let count = total(row, lag);
             *sums.at(column(lag), 0) = count;

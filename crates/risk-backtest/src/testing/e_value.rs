@@ -6,7 +6,7 @@ use crate::{Alternative, Available, Column, Forecasts, Functional, Outcome, PVal
 /// The largest share of the wealth that is staked on one day.
 const MOST_STAKE: f64 = 0.5;
 /// Stands in for the infinite e-value of a breach where ES equals VaR. A cap keeps the test valid.
-const MOST_E: f64 = 1e100;
+const MOST_E_VALUE: f64 = 1e100;
 
 /// How the stake of an [`e_process`] is learnt from the past.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -80,7 +80,7 @@ pub fn e_process(
 
     let mut past_losses = PastLosses::new(&sample);
     let (mut sum, mut squares) = (0.0, 0.0);
-    let (mut gree, mut grel) = (0.0, 0.0);
+    let (mut log_wealth_gree, mut log_wealth_grel) = (0.0, 0.0);
     let mut log_wealth = Vec::with_capacity(sample.len());
     for t in 0..sample.len() {
         let excess = sample.excess(t).max(0.0);
@@ -94,17 +94,20 @@ pub fn e_process(
             Some(unit) if unit > 0.0 => {
                 (excess / unit, (excesses / unit, squared_excesses / unit / unit))
             }
-            Some(_) => (if excess > 0.0 { MOST_E } else { 1.0 }, (0.0, 0.0)),
+            Some(_) => (if excess > 0.0 { MOST_E_VALUE } else { 1.0 }, (0.0, 0.0)),
         };
-        let e = e.min(MOST_E);
-        gree += log_growth(e, t, (sum, squares));
-        grel += log_growth(e, t, replayed);
+        let e = e.min(MOST_E_VALUE);
+        log_wealth_gree += log_growth(e, t, (sum, squares));
+        log_wealth_grel += log_growth(e, t, replayed);
         (sum, squares) = (sum + e, squares + e * e);
         past_losses.insert(-sample.pnl[t]);
         let log = match betting {
-            Betting::PastEValues => gree,
-            Betting::PastLosses => grel,
-            Betting::Mixture => gree.max(grel) + (0.5 + 0.5 * (-(gree - grel).abs()).exp()).ln(),
+            Betting::PastEValues => log_wealth_gree,
+            Betting::PastLosses => log_wealth_grel,
+            Betting::Mixture => {
+                log_wealth_gree.max(log_wealth_grel)
+                    + (0.5 + 0.5 * (-(log_wealth_gree - log_wealth_grel).abs()).exp()).ln()
+            }
         };
         log_wealth.push((sample.index[t], log));
     }

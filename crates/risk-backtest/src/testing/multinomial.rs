@@ -1,9 +1,9 @@
 //! The test of VaR at several levels at once.
 
+use crate::breach_days::BreachDays;
 use crate::forecasts::common_days;
 use crate::numeric::chi_square_sf;
 use crate::sample::Sample;
-use crate::simulation::BreachDays;
 use crate::{Available, Column, Forecasts, Outcome, Reason, Simulation};
 
 const MOST_LEVELS: usize = 64;
@@ -18,7 +18,7 @@ const MOST_LEVELS: usize = 64;
 /// # Errors
 /// There are not 2 to 64 distinct levels for the same P&L, or two VaRs cross.
 pub fn multinomial(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
-    let (simulation, tally) = simulation.tallied();
+    let (simulation, tally) = simulation.with_new_tally();
     tally.run(simulation.draws, || test_levels(levels, &simulation))
 }
 

@@ -3,11 +3,12 @@
 use risk_dist::progress::Progress;
 
 use super::acerbi_szekely::negated;
+use crate::breach_days::BreachDays;
 use crate::numeric::{mean, mean_and_sd, normal_sf};
 use crate::progress::unless_cancelled;
 use crate::sample::Sample;
-use crate::simulation::{BreachDays, monte_carlo_p};
-use crate::tail::Worst;
+use crate::simulation::monte_carlo_p;
+use crate::tail::LeastFavourable;
 use crate::{Available, Column, Forecasts, Outcome, PValueKind, Reason, Simulation};
 
 /// The units of exceedance residuals.
@@ -36,12 +37,13 @@ pub fn exceedance_residuals(
     let exceedances = Exceedances::new(forecasts, residuals)?;
     let sample = &exceedances.sample;
     let mut values = Vec::new();
-    let null = (BreachDays::observed(sample), Worst::Light);
-    let outcome = simulation.test_depths("exceedance_residuals", sample, null, |breaches| {
-        exceedances.fill(breaches, &mut values);
-        // Where ES equals VaR no draw varies, and the studentised mean is as good as it can be.
-        Some(t_ratio(&values).map_or(0.0, |t| -t))
-    })?;
+    let null = (BreachDays::observed(sample), LeastFavourable::Light);
+    let outcome =
+        simulation.test_breach_depths("exceedance_residuals", sample, null, |breaches| {
+            exceedances.fill(breaches, &mut values);
+            // If ES equals VaR, every simulated residual is 0 and has no t-ratio. That counts as 0.
+            Some(t_ratio(&values).map_or(0.0, |t| -t))
+        })?;
     Ok(Outcome { asymptotic_p_value: Some(normal_sf(outcome.statistic)), ..negated(outcome) })
 }
 
@@ -83,9 +85,11 @@ pub fn exceedance_residuals_bootstrap(
     })
 }
 
+/// The residuals of the breach days, and what is needed to form those of simulated breaches.
 struct Exceedances<'a> {
     sample: Sample<'a>,
     es: Vec<f64>,
+    /// What the residual of each day is divided by: its sigma, or 1.
     unit: Vec<f64>,
     observed: Vec<f64>,
     statistic: f64,
@@ -108,6 +112,7 @@ impl<'a> Exceedances<'a> {
         Ok(Self { observed, statistic, ..unfilled })
     }
 
+    /// Replaces `values` by the residuals of these breaches, each a day with its excess.
     fn fill(&self, breaches: &[(usize, f64)], values: &mut Vec<f64>) {
         let residual =
             |&(t, excess): &(usize, f64)| (self.es[t] - self.sample.var[t] - excess) / self.unit[t];
