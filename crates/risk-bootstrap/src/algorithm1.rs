@@ -1,14 +1,13 @@
 //! Multipliers on the parameters of a fit.
 
 use rayon::prelude::*;
-use risk_dist::{Secured, TailProb, root};
+use risk_dist::{Law, Secured, TailProb, root};
 use risk_fit::{Fit, Fitted};
-use risk_measures::{
-    CorrectionKind, Error, Estimate, Estimator, Measure, Parametrised, Prepared, Result, Target,
-};
+use risk_measures::{Error, Estimate, Estimator, Measure, Parametrised, Prepared, Result, Target};
 
-use crate::bootstrap::{in_order, no_solution};
-use crate::draws::{Plan, mean_and_sd};
+use crate::draws::SimulationPlan;
+use crate::numeric::mean_and_sd;
+use crate::solved::{self, no_solution};
 
 /// Algorithm 1 of Pitera and Schmidt, "Estimating and backtesting risk under heavy tails", for any
 /// fit, law and measure.
@@ -33,11 +32,12 @@ use crate::draws::{Plan, mean_and_sd};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Algorithm1<F> {
     fit: F,
-    plan: Plan,
+    plan: SimulationPlan,
     direction: Option<Vec<f64>>,
     allowance: f64,
 }
 
+/// The law with each parameter multiplied.
 fn rescaled<L: Parametrised>(law: &L, multipliers: &[f64]) -> Result<L> {
     let values: Vec<f64> =
         law.parameters().iter().zip(multipliers).map(|((_, value), a)| a * value).collect();
@@ -47,19 +47,19 @@ fn rescaled<L: Parametrised>(law: &L, multipliers: &[f64]) -> Result<L> {
 impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
     /// The algorithm for a fit whose law is that of the P&L, with the paper's 50,000 samples.
     pub const fn new(fit: F) -> Self {
-        Self { fit, plan: Plan::new(50_000), direction: None, allowance: 0.0 }
+        Self { fit, plan: SimulationPlan::new(50_000), direction: None, allowance: 0.0 }
     }
 
     /// Sets the number of samples.
     #[must_use]
     pub fn with_samples(self, samples: usize) -> Self {
-        Self { plan: Plan { samples, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { samples, ..self.plan }, ..self }
     }
 
     /// Sets the seed.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
-        Self { plan: Plan { seed, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
     }
 
     /// Sets an exponent for each parameter; 0 leaves it as fitted.
@@ -100,11 +100,11 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
         measure: &dyn Measure,
         alpha: TailProb,
     ) -> Result<Vec<f64>> {
-        let worlds = laws
+        let scenarios = laws
             .iter()
             .map(|law| Ok((law, self.refits(law, window)?)))
             .collect::<Result<Vec<_>>>()?;
-        self.solve(&worlds, measure, alpha)
+        self.solve(&scenarios, measure, alpha)
     }
 
     /// The corrected capital of a sample: `ρ(F(a ∘ θ̂))`, with `a` found under `θ̂`.
@@ -118,12 +118,11 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
     }
 
     fn fitted(&self, sample: &[f64]) -> Result<Fitted<F::Law>> {
-        if let Some(index) = sample.iter().position(|x| !x.is_finite()) {
-            return Err(risk_dist::Error::NotFinite { index, value: sample[index] }.into());
-        }
+        risk_dist::check_finite(sample)?;
         Some(self.fit.fit(sample)?).filter(Fitted::converged).ok_or(Error::NotConverged)
     }
 
+    /// The fits to samples of `window` draws from `law`.
     fn refits(&self, law: &F::Law, window: usize) -> Result<Vec<F::Law>> {
         Ok(self
             .plan
@@ -133,6 +132,7 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
             .kept)
     }
 
+    /// The direction that was set, or else 1 for the scale and 0 for the other parameters.
     fn exponents(&self, law: &F::Law) -> Result<Vec<f64>> {
         let names: Vec<_> = law.parameters().into_iter().map(|(name, _)| name).collect();
         let scale = || names.iter().map(|&name| f64::from(u8::from(name == "scale"))).collect();
@@ -146,16 +146,18 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
         )))
     }
 
+    /// The multipliers at which the largest bias is just the allowed one. Each scenario is a true
+    /// law with the refits to its samples.
     fn solve(
         &self,
-        worlds: &[(&F::Law, Vec<F::Law>)],
+        scenarios: &[(&F::Law, Vec<F::Law>)],
         measure: &dyn Measure,
         alpha: TailProb,
     ) -> Result<Vec<f64>> {
         let (first, _) =
-            worlds.first().ok_or_else(|| Error::Other("give at least one law".into()))?;
+            scenarios.first().ok_or_else(|| Error::Other("give at least one law".into()))?;
         let exponents = self.exponents(first)?;
-        let at = |t: f64| exponents.iter().map(|e| (e * t).exp()).collect::<Vec<_>>();
+        let multipliers_at = |t: f64| exponents.iter().map(|e| (e * t).exp()).collect::<Vec<_>>();
         let capital = |law: &F::Law, a: &[f64]| {
             rescaled(law, a).map_or(f64::NAN, |law| measure.of(&law, alpha))
         };
@@ -163,16 +165,20 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
             refits.par_iter().map(|law| capital(law, a)).collect::<Vec<_>>()
         };
         let allowed = |(_, refits): &(_, Vec<F::Law>)| {
-            let finite: Vec<f64> =
-                capitals(refits, &at(0.0)).into_iter().filter(|c| c.is_finite()).collect();
+            let finite: Vec<f64> = capitals(refits, &multipliers_at(0.0))
+                .into_iter()
+                .filter(|c| c.is_finite())
+                .collect();
             self.allowance * mean_and_sd(&finite).1
         };
-        let allowances: Vec<f64> = worlds.iter().map(allowed).collect();
+        let allowances: Vec<f64> = scenarios.iter().map(allowed).collect();
         // Search in the sense in which the capital grows.
-        let sense = (capital(first, &at(1e-3)) - capital(first, &at(0.0))).signum();
+        let sense =
+            (capital(first, &multipliers_at(1e-3)) - capital(first, &multipliers_at(0.0))).signum();
+        // The least capital to spare in any scenario; NaN if that of any is.
         let surplus = |t: f64| {
-            let spare = worlds.iter().zip(&allowances).map(|((law, refits), allowance)| {
-                let secured = Secured::new(*law, capitals(refits, &at(sense * t)));
+            let spare = scenarios.iter().zip(&allowances).map(|((law, refits), allowance)| {
+                let secured = Secured::new(*law, capitals(refits, &multipliers_at(sense * t)));
                 secured.map_or(f64::NAN, |secured| allowance - measure.of(&secured, alpha))
             });
             spare.fold(
@@ -181,7 +187,9 @@ impl<F: Fit<Law: Parametrised>> Algorithm1<F> {
             )
         };
         let t = root::secant(surplus, 0.0, 0.05, 1e-7).ok_or_else(no_solution)?;
-        Some(at(sense * t)).filter(|a| a.iter().all(|a| a.is_finite())).ok_or_else(no_solution)
+        Some(multipliers_at(sense * t))
+            .filter(|a| a.iter().all(|a| a.is_finite()))
+            .ok_or_else(no_solution)
     }
 }
 
@@ -191,22 +199,21 @@ impl<F: Fit<Law: Parametrised + 'static>> Estimator for Algorithm1<F> {
         Ok(Box::new(move |window: &[f64]| {
             let fitted = self.fitted(window)?;
             let law = fitted.model();
-            let (world, mut solved) = ([(law, self.refits(law, window.len())?)], Vec::new());
+            let (scenario, mut solved) = ([(law, self.refits(law, window.len())?)], Vec::new());
             for &target in &targets {
                 let mut capital = target.of(law);
                 if capital.is_finite() {
-                    capital = target
-                        .of(&rescaled(law, &self.solve(&world, &target.risk, target.alpha)?)?);
+                    let measure = |law: &dyn Law, alpha| target.with_alpha(alpha).of(law);
+                    let multipliers = self.solve(&scenario, &measure, target.alpha)?;
+                    capital = target.of(&rescaled(law, &multipliers)?);
                 }
                 solved.push((target, capital));
             }
             let parameters = fitted.map(Parametrised::parameters);
-            drop(world);
+            drop(scenario);
             let mut estimate =
                 Estimate::of_law(&targets, fitted.into_model())?.with_parameters(parameters);
-            estimate.correct(CorrectionKind::Bootstrap, |_, capital| {
-                Some(in_order(&solved, capital.target))
-            })?;
+            solved::apply(&solved, &mut estimate)?;
             Ok(estimate)
         }))
     }

@@ -4,16 +4,20 @@ use std::sync::Arc;
 
 use risk_dist::progress::{Callback, Progress};
 use risk_dist::{Empirical, Law, Process, Secured, root};
-use risk_measures::{
-    Adjustment, Correction, CorrectionKind, Error, Estimate, Estimator, Result, Risk, Target,
-};
+use risk_measures::{Adjustment, Correction, Estimate, Estimator, Result, Target};
 
-use crate::draws::{Plan, check_in, standardise};
-use crate::level::{Level, evenly};
-use crate::watched::WatchedLaw;
+use crate::draws::SimulationPlan;
+use crate::level::{BuiltIn, DualLevel, equally_weighted};
+use crate::numeric::standardise;
+use crate::solved::{self, no_solution};
+use crate::watched::{WatchedLaw, report_alive};
+
+/// A multiplier whose logarithm is this large counts as no solution.
+const MAX_LOG_MULTIPLIER: f64 = 10.0;
 
 /// Treats the fitted model as true, reruns the estimator on samples from it, and changes the capital
 /// by what would make it unbiased there. An estimator without a model is resampled from its window.
+/// Behind a filter that cannot be simulated, such as one that reads signals, the estimate is an error.
 ///
 /// Where the estimate has an [anchor](Estimate::anchor), the part of the capital beyond it is
 /// multiplied. That is Algorithm 1 of Pitera and Schmidt, "Estimating and backtesting risk under
@@ -26,7 +30,7 @@ use crate::watched::WatchedLaw;
 /// other level is solved, the PIT stays that of the uncorrected model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bootstrap {
-    plan: Plan,
+    plan: SimulationPlan,
     additive: bool,
 }
 
@@ -39,7 +43,7 @@ impl Default for Bootstrap {
 impl Bootstrap {
     /// A multiplier where possible, from 4,000 samples.
     pub const fn new() -> Self {
-        Self { plan: Plan::new(4000), additive: false }
+        Self { plan: SimulationPlan::new(4000), additive: false }
     }
 
     /// Always an addition.
@@ -50,13 +54,13 @@ impl Bootstrap {
     /// Sets the number of samples.
     #[must_use]
     pub const fn with_samples(self, samples: usize) -> Self {
-        Self { plan: Plan { samples, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { samples, ..self.plan }, ..self }
     }
 
     /// Sets the seed.
     #[must_use]
     pub const fn with_seed(self, seed: u64) -> Self {
-        Self { plan: Plan { seed, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
     }
 
     /// The number of samples for each window.
@@ -68,7 +72,7 @@ impl Bootstrap {
     /// The same correction, calling `progress` from any thread with each number of samples that has
     /// been finished, and with zero while it solves for the capitals. The counts of a corrected window
     /// add up to [`Self::samples`]. Once `progress` returns `false`, the window's estimate is
-    /// [`Error::Cancelled`].
+    /// [`Error::Cancelled`](crate::Error::Cancelled).
     #[doc(hidden)]
     pub fn observed(
         self,
@@ -77,42 +81,32 @@ impl Bootstrap {
         ObservedBootstrap { bootstrap: self, progress }
     }
 
-    /// The corrected capital, given the standardised anchor and capital of each sample.
+    /// The corrected amount of one `capital` of the `estimate`, where `law` is that of its
+    /// innovations. It is multiplied if that is possible, and else added to.
     fn solve(
         &self,
         law: &dyn Law,
         target: Target,
         estimate: &Estimate,
-        own: f64,
-        mut samples: Vec<(f64, f64)>,
+        capital: f64,
+        mut refits: Vec<Refit>,
     ) -> Option<f64> {
-        if own.is_infinite() {
-            return Some(own);
-        } else if target.risk == Risk::Expectile {
-            samples.retain(|(_, capital)| capital.is_finite());
+        if capital.is_infinite() {
+            return Some(capital);
+        } else if BuiltIn::of(target.risk).is_some_and(BuiltIn::needs_finite_capitals) {
+            refits.retain(|refit| refit.capital.is_finite());
         }
-        let beyond = samples.iter().filter(|(anchor, capital)| capital > anchor).count();
-        let scalable = !self.additive && beyond * 100 >= samples.len() * 99;
-        if let Some(anchor) = estimate.anchor().filter(|&anchor| scalable && own > anchor) {
-            let mut pivot = None;
-            let surplus = |log_factor: f64| {
-                let scaled = samples
-                    .iter()
-                    .map(|&(a, c)| if c > a { a + log_factor.exp() * (c - a) } else { c });
-                let level = Level::new(law, target.risk, &evenly(scaled), pivot);
-                pivot = level.map(|level| level.pivot);
-                level.map_or(f64::NAN, |level| (target.alpha.get() / level.value).ln())
-            };
-            if let Some(log_factor) =
-                root::secant(surplus, 0.0, 0.05, 1e-6).filter(|s| s.abs() < 10.0)
-            {
-                return Some(anchor + log_factor.exp() * (own - anchor));
-            }
+        // A multiplier moves only the capitals beyond their anchor, so nearly all must lie there.
+        let beyond = refits.iter().filter(|refit| refit.capital > refit.anchor).count();
+        let scalable = !self.additive && beyond * 100 >= refits.len() * 99;
+        if let Some(anchor) = estimate.anchor().filter(|&anchor| scalable && capital > anchor)
+            && let Some(multiplier) = unbiased_multiplier(law, target, &refits)
+        {
+            return Some(anchor + multiplier * (capital - anchor));
         }
-        let secured =
-            Secured::new(law, samples.into_iter().map(|(_, capital)| capital).collect()).ok()?;
-        Some(own + estimate.placement().scale * target.of(&secured))
-            .filter(|capital| capital.is_finite())
+        let secured = Secured::new(law, refits.iter().map(|refit| refit.capital).collect()).ok()?;
+        Some(capital + estimate.placement().scale * target.of(&secured))
+            .filter(|corrected| corrected.is_finite())
     }
 
     fn adjustment<'a>(
@@ -127,7 +121,7 @@ impl Bootstrap {
         Ok(Box::new(move |window, estimate| {
             estimate.check_targets(&targets)?;
             let progress = Progress::new(progress);
-            let process: Box<dyn Process> = match estimate.process() {
+            let process: Box<dyn Process> = match estimate.try_process()? {
                 Some(process) => process,
                 None => Box::new(Empirical::new(window)?),
             };
@@ -147,16 +141,16 @@ impl Bootstrap {
             let law = WatchedLaw::new(process.innovations(), &progress);
             let mut solved = Vec::new();
             for (index, capital) in estimate.capitals().enumerate() {
-                let samples =
-                    draws.kept.iter().map(|(anchor, capitals)| (*anchor, capitals[index]));
+                let refits = draws
+                    .kept
+                    .iter()
+                    .map(|(anchor, capitals)| Refit { anchor: *anchor, capital: capitals[index] });
                 let amount =
-                    self.solve(&law, capital.target, estimate, capital.value, samples.collect());
-                check_in(&progress)?;
+                    self.solve(&law, capital.target, estimate, capital.value, refits.collect());
+                report_alive(&progress)?;
                 solved.push((capital.target, amount.ok_or_else(no_solution)?));
             }
-            estimate.correct(CorrectionKind::Bootstrap, |_, capital| {
-                Some(in_order(&solved, capital.target))
-            })
+            solved::apply(&solved, estimate)
         }))
     }
 }
@@ -172,6 +166,7 @@ impl Correction for Bootstrap {
     }
 }
 
+/// A [`Bootstrap`] that reports its progress.
 struct ObservedBootstrap {
     bootstrap: Bootstrap,
     progress: Arc<dyn Fn(usize) -> bool + Send + Sync>,
@@ -188,19 +183,39 @@ impl Correction for ObservedBootstrap {
     }
 }
 
-pub(crate) fn no_solution() -> Error {
-    Error::Other("the bootstrap found no correction that removes the bias; use a longer window or a milder level".into())
+/// The estimate from one simulated window, in units of the true innovation.
+struct Refit {
+    /// Infinite if the estimate has none.
+    anchor: f64,
+    capital: f64,
 }
 
-/// The largest of the capitals that may not exceed that of `target`.
-pub(crate) fn in_order(solved: &[(Target, f64)], target: Target) -> f64 {
-    let milder = |other: &Target| {
-        other.alpha >= target.alpha
-            && (other.risk == target.risk || (other.risk, target.risk) == (Risk::Var, Risk::Es))
+impl Refit {
+    fn multiplied(&self, multiplier: f64) -> f64 {
+        let Self { anchor, capital } = *self;
+        if capital > anchor { anchor + multiplier * (capital - anchor) } else { capital }
+    }
+}
+
+/// The multiplier at which the capitals of the `refits` leave no risk under `law`.
+fn unbiased_multiplier(law: &dyn Law, target: Target, refits: &[Refit]) -> Option<f64> {
+    let mut hint = None;
+    // Positive if there is more capital than is needed. NaN ends the search.
+    let surplus = |log_multiplier: f64| {
+        let capitals = refits.iter().map(|refit| refit.multiplied(log_multiplier.exp()));
+        match BuiltIn::of(target.risk) {
+            Some(measure) => {
+                let level = DualLevel::new(law, measure, &equally_weighted(capitals), hint);
+                hint = level.map(|level| level.denominator);
+                level.map_or(f64::NAN, |level| (target.alpha.get() / level.value).ln())
+            }
+            // An own measure may be slow, so a hopeless search must not run to its last step.
+            None if log_multiplier.abs() > 2.0 * MAX_LOG_MULTIPLIER => f64::NAN,
+            None => Secured::new(law, capitals.collect())
+                .map_or(f64::NAN, |secured| -target.of(&secured)),
+        }
     };
-    solved
-        .iter()
-        .filter(|(other, _)| milder(other))
-        .map(|&(_, amount)| amount)
-        .fold(f64::NEG_INFINITY, f64::max)
+    root::secant(surplus, 0.0, 0.05, 1e-6)
+        .filter(|log| log.abs() < MAX_LOG_MULTIPLIER)
+        .map(f64::exp)
 }

@@ -1,4 +1,5 @@
-//! Replications in parallel, in an order that no thread count changes.
+//! Runs the replications of a simulation in parallel. Each has its own random stream and results
+//! keep their order, so the number of threads changes nothing.
 
 use rayon::prelude::*;
 use risk_dist::progress::Progress;
@@ -8,8 +9,9 @@ use risk_measures::{Error, Result};
 /// Replications that share a buffer and a thread.
 const CHUNK: usize = 128;
 
+/// How many windows to simulate, and from which seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Plan {
+pub(crate) struct SimulationPlan {
     pub(crate) samples: usize,
     pub(crate) seed: u64,
 }
@@ -17,15 +19,17 @@ pub(crate) struct Plan {
 /// The replications that could be fitted, in order.
 pub(crate) struct Draws<T> {
     pub(crate) kept: Vec<T>,
+    /// The number of the others.
     pub(crate) failed: usize,
 }
 
-impl Plan {
+impl SimulationPlan {
     pub(crate) const fn new(samples: usize) -> Self {
         Self { samples, seed: DEFAULT_SEED }
     }
 
-    /// Runs `replicate` on each replication's stream and a buffer of `window` values.
+    /// Runs `replicate` on each replication's stream and a buffer of `window` values. `purpose`
+    /// keys the streams, so changing it changes every result.
     ///
     /// It is an error if more than half fail, since the rest would say little.
     pub(crate) fn run<T: Send>(
@@ -89,7 +93,8 @@ impl Plan {
         }
     }
 
-    /// Runs `read` on windows simulated from a process, each with the placement of its next day.
+    /// Runs `read` on windows simulated from a process, each with the true location and scale of
+    /// the value that follows it.
     pub(crate) fn simulate<T: Send>(
         &self,
         purpose: &str,
@@ -114,21 +119,4 @@ impl Plan {
             read(buffer, next)
         })
     }
-}
-
-/// Shows that the run is alive, between two steps that count as no replication.
-pub(crate) fn check_in(progress: &Progress<'_>) -> Result<()> {
-    if progress.report(0) { Ok(()) } else { Err(Error::Cancelled) }
-}
-
-/// A capital in units of the true innovation: the secured position is then `scale * (Z + this)`.
-pub(crate) fn standardise(capital: f64, next: NextDay) -> f64 {
-    (capital + next.location) / next.scale
-}
-
-/// The mean and the standard deviation of at least two values.
-pub(crate) fn mean_and_sd(values: &[f64]) -> (f64, f64) {
-    let n = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / n;
-    (mean, (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt())
 }

@@ -2,9 +2,11 @@
 
 use risk_dist::progress::Progress;
 use risk_dist::{Binomial, Empirical, Resampler};
-use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target, Volatility};
+use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target, Window};
 
-use crate::draws::{Plan, check_in, standardise};
+use crate::draws::SimulationPlan;
+use crate::numeric::standardise;
+use crate::watched::report_alive;
 
 /// How an interval was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,14 +45,14 @@ pub struct Interval {
     pub method: IntervalMethod,
 }
 
-/// Equal-tailed confidence intervals for the true VaR, ES and expectile VaR under an estimator's model.
+/// Equal-tailed confidence intervals for the true risk, by any measure, under an estimator's model.
 ///
 /// They are about the true risk, so corrections play no part. A corrected capital allows for this
 /// very uncertainty, and lies above the middle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Intervals {
     confidence: f64,
-    plan: Plan,
+    plan: SimulationPlan,
 }
 
 impl Default for Intervals {
@@ -62,7 +64,7 @@ impl Default for Intervals {
 impl Intervals {
     /// 90% intervals, from 999 samples where they are simulated.
     pub const fn new() -> Self {
-        Self { confidence: 0.9, plan: Plan::new(999) }
+        Self { confidence: 0.9, plan: SimulationPlan::new(999) }
     }
 
     /// Sets the confidence, in `[0.5, 1)`.
@@ -74,13 +76,13 @@ impl Intervals {
     /// Sets the number of samples.
     #[must_use]
     pub const fn with_samples(self, samples: usize) -> Self {
-        Self { plan: Plan { samples, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { samples, ..self.plan }, ..self }
     }
 
     /// Sets the seed.
     #[must_use]
     pub const fn with_seed(self, seed: u64) -> Self {
-        Self { plan: Plan { seed, ..self.plan }, ..self }
+        Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
     }
 
     /// An interval for each target; `None` where even the lower end is infinite.
@@ -88,7 +90,8 @@ impl Intervals {
     /// # Errors
     /// If the window, or more than half of the samples, cannot be fitted; if there are too few
     /// samples for the confidence; or if resampling moves none of the capitals, as for normal
-    /// innovations behind an EWMA filter, where nothing is estimated.
+    /// innovations behind an EWMA filter, where nothing is estimated; or if the filter cannot be
+    /// simulated.
     pub fn run(
         &self,
         estimator: &dyn Estimator,
@@ -108,27 +111,40 @@ impl Intervals {
         targets: &[Target],
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<Vec<Option<Interval>>> {
+        self.run_observed_in(estimator, Window::new(window), targets, progress)
+    }
+
+    /// The same for a window that comes with its history and signals. They enter the estimate of the
+    /// window itself; the samples are as long as the window, and have neither.
+    #[doc(hidden)]
+    pub fn run_observed_in(
+        &self,
+        estimator: &dyn Estimator,
+        window: Window<'_>,
+        targets: &[Target],
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<Vec<Option<Interval>>> {
         let progress = Progress::new(progress);
         let tail = 0.5 * (1.0 - self.confidence);
         if !(self.confidence >= 0.5 && tail * (self.plan.samples as f64 + 1.0) >= 1.0 - 1e-9) {
             let allowed = "at least 0.5, and at most 1 - 2 / (samples + 1)";
             return Err(Error::Option { name: "the confidence", value: self.confidence, allowed });
         }
-        let prepared = estimator.prepare(window.len(), targets)?;
+        let values = window.values();
+        let prepared = estimator.prepare(values.len(), targets)?;
+        let estimate = prepared.estimate_in(window)?.checked(targets)?;
         let fit = |sample: &[f64]| prepared.estimate(sample)?.checked(targets);
-        let estimate = fit(window)?;
-        let (method, samples) = match estimate.volatility() {
-            Some(filter) => (
-                IntervalMethod::ResidualBootstrap,
-                self.residuals(&fit, window, &estimate, filter, &progress)?,
-            ),
-            None => (IntervalMethod::BlockBootstrap, self.blocks(&fit, window, &progress)?),
+        let (method, samples) = if estimate.is_filtered() {
+            let samples = self.residual_bootstrap(&fit, values, &estimate, &progress)?;
+            (IntervalMethod::ResidualBootstrap, samples)
+        } else {
+            (IntervalMethod::BlockBootstrap, self.block_bootstrap(&fit, values, &progress)?)
         };
-        let ranked = estimate.is_sample_quantile() && estimate.volatility().is_none();
+        let is_window_quantile = estimate.is_sample_quantile() && !estimate.is_filtered();
         let interval = |(index, target): (usize, &Target)| {
-            if ranked
+            if is_window_quantile
                 && target.risk == Risk::Var
-                && let Some(exact) = order_statistics(window, target, tail)
+                && let Some(exact) = order_statistics(values, target, tail)
             {
                 return Some(exact);
             }
@@ -141,14 +157,15 @@ impl Intervals {
         };
         let mut intervals = Vec::with_capacity(targets.len());
         for numbered_target in targets.iter().enumerate() {
-            check_in(&progress)?;
+            report_alive(&progress)?;
             intervals.push(interval(numbered_target));
         }
         check_width(&intervals)?;
         Ok(intervals)
     }
 
-    fn blocks(
+    /// The plug-in capitals of each block resample of the window.
+    fn block_bootstrap(
         &self,
         prepared: &dyn Prepared,
         window: &[f64],
@@ -164,20 +181,21 @@ impl Intervals {
         Ok(draws?.kept)
     }
 
-    fn residuals(
+    /// The plug-in capitals of each refit to a path of the filtered `estimate`. Each is placed at
+    /// the mean and volatility that the refitted filter forecasts after the real window.
+    fn residual_bootstrap(
         &self,
         prepared: &dyn Prepared,
         window: &[f64],
         estimate: &Estimate,
-        filter: &Volatility,
         progress: &Progress<'_>,
     ) -> Result<Vec<Vec<f64>>> {
-        let lawless = || {
+        let no_law = || {
             Error::Other(
                 "an interval behind a filter needs an estimator that records its law".into(),
             )
         };
-        let process = estimate.process().ok_or_else(lawless)?;
+        let process = estimate.try_process()?.ok_or_else(no_law)?;
         let draws = self.plan.simulate_observed(
             "interval",
             &*process,
@@ -185,15 +203,10 @@ impl Intervals {
             progress,
             |path, _| {
                 let refit = prepared.estimate(path)?;
-                let today = match refit.volatility() {
-                    Some(Volatility { fit: Some(fit), dynamics, .. }) => {
-                        fit.forecast(dynamics.model(), window)?
-                    }
-                    _ => filter.next,
-                };
-                let in_money = |capital| {
-                    today.variance.sqrt() * standardise(capital, refit.placement()) - today.mean
-                };
+                // A filter that fitted nothing to the path has nothing to move the forecast with.
+                let next = refit.forecast_for(window)?.unwrap_or(estimate.placement());
+                let in_money =
+                    |capital| next.scale * standardise(capital, refit.placement()) - next.location;
                 Ok(refit.capitals().map(|capital| in_money(capital.plug_in)).collect())
             },
         );

@@ -8,6 +8,9 @@ pub mod calibrated;
 mod draws;
 mod intervals;
 mod level;
+mod numeric;
+mod own_level;
+mod solved;
 mod watched;
 
 pub use algorithm1::Algorithm1;

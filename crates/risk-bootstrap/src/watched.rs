@@ -5,9 +5,16 @@ use std::sync::{Mutex, PoisonError};
 
 use risk_dist::progress::{Progress, Reporter};
 use risk_dist::{Law, Prob, TailProb};
+use risk_measures::{Error, Result};
 
 /// Evaluations of the law that count as one step of the reporter.
 const EVALUATIONS_PER_STEP: u32 = 256;
+
+/// Reports a count of zero between two steps that finish no replication, so that the caller of the
+/// run sees that it is alive and can cancel it.
+pub(crate) fn report_alive(progress: &Progress<'_>) -> Result<()> {
+    if progress.report(0) { Ok(()) } else { Err(Error::Cancelled) }
+}
 
 /// A law that reports to `progress`, with counts of zero, while it is being evaluated.
 ///
@@ -33,13 +40,13 @@ impl<'a> WatchedLaw<'a> {
         let evaluations = self.evaluations.load(Ordering::Relaxed).wrapping_add(1);
         self.evaluations.store(evaluations, Ordering::Relaxed);
         if evaluations.is_multiple_of(EVALUATIONS_PER_STEP) {
-            self.check_in();
+            self.report();
         }
         if self.progress.is_cancelled() { f64::NAN } else { value(self.law) }
     }
 
     #[cold]
-    fn check_in(&self) {
+    fn report(&self) {
         self.reporter.lock().unwrap_or_else(PoisonError::into_inner).advance(0);
     }
 }

@@ -86,28 +86,66 @@ fn every_bootstrap_reaches_the_exact_gaussian_capital() {
     }
 }
 
-#[test]
-fn committed_tables_are_what_the_code_computes() {
-    for (name, size) in [("gpd-pwm", 50), ("gjr-filter", 500)] {
-        let (_, committed) = calibrated::tables::committed().find(|table| table.0 == name).unwrap();
-        let numbers = |text: &str| -> Vec<f64> {
-            let lines = text.lines().filter(|line| line.starts_with(&format!("{size} var")));
-            lines
-                .take(16)
-                .flat_map(|line| line.split(' ').skip(2))
-                .map(|word| word.parse().unwrap())
-                .collect()
-        };
-        let (old, new) =
-            (numbers(committed), numbers(&calibrated::tables::compute(name, Some(size)).unwrap()));
-        assert!(!old.is_empty() && old.len() == new.len(), "{name}");
-        // The solver stops on steps of 20 units, and rounding differs between processors.
-        assert!(
-            old.iter().zip(&new).all(|(a, b)| (a - b).abs() <= 20.0),
-            "{name}: run `cargo xtask tables {name}`"
-        );
+/// How far a recomputed coefficient may lie from the committed one, in the tables' unit of 0.0001.
+/// The simulation is seeded, so only the rounding of another processor can move one.
+const TABLE_TOLERANCE: f64 = 3.0;
+
+/// The measure and the coefficients of each row of a table, for all sample sizes or one.
+fn table_rows(text: &str, only: Option<usize>) -> Vec<(&str, Vec<f64>)> {
+    let rows = text.lines().filter(|line| !line.starts_with('#')).filter_map(|line| {
+        let mut words = line.split(' ');
+        let size: usize = words.next().unwrap().parse().unwrap();
+        let row = (words.next().unwrap(), words.map(|word| word.parse().unwrap()).collect());
+        only.is_none_or(|only| only == size).then_some(row)
+    });
+    rows.collect()
+}
+
+/// Recomputes a table, compares it with the committed one, and returns the measures that it holds.
+fn check_table(name: &str, only: Option<usize>) -> Vec<&'static str> {
+    let (_, committed) = calibrated::tables::committed().find(|table| table.0 == name).unwrap();
+    let computed = calibrated::tables::compute(name, only).unwrap();
+    let (committed, computed) = (table_rows(committed, only), table_rows(&computed, only));
+    let cure = format!("{name} is stale: run `cargo xtask tables {name}`");
+    assert_eq!(committed.len(), computed.len(), "{cure}");
+    for ((measure, old), (new_measure, new)) in committed.iter().zip(&computed) {
+        assert_eq!((measure, old.len()), (new_measure, new.len()), "{cure}");
+        let agrees = old.iter().zip(new).all(|(a, b)| (a - b).abs() <= TABLE_TOLERANCE);
+        assert!(agrees, "{cure}. A row of {measure} is {old:?}, and should be {new:?}");
     }
-    assert!(calibrated::tables::committed().all(|(_, text)| text.lines().count() > 5));
+    let mut measures: Vec<_> = committed.iter().map(|&(measure, _)| measure).collect();
+    measures.dedup();
+    // The power of the check: a change of 2% in the coefficients of any measure would fail it.
+    for measure in &measures {
+        let mut coefficients =
+            committed.iter().filter(|row| row.0 == *measure).flat_map(|row| &row.1);
+        assert!(coefficients.any(|c| 0.02 * c.abs() > TABLE_TOLERANCE), "{name} {measure}");
+    }
+    measures
+}
+
+#[test]
+fn committed_tables_hold_what_the_code_computes_for_the_default_gpd() {
+    assert_eq!(GpdFit::default(), GpdFit::ZhangStephens);
+    assert_eq!(check_table("gpd-zs", Some(250)), ["var", "es"]);
+}
+
+#[test]
+fn committed_tables_hold_what_the_code_computes_for_other_models() {
+    for name in ["gpd-pwm", "gpd-pwm-hw"] {
+        assert_eq!(check_table(name, Some(250)), ["var", "es"]);
+    }
+    assert_eq!(check_table("gjr-normal", Some(1000)), ["var", "es", "evar"]);
+    assert_eq!(check_table("gjr-filter", Some(250)), ["var"]);
+    assert!(calibrated::tables::committed().all(|(_, text)| table_rows(text, None).len() >= 5));
+}
+
+#[test]
+#[ignore = "takes as long as `cargo xtask tables`"]
+fn committed_tables_hold_what_the_code_computes_in_full() {
+    for (name, _) in calibrated::tables::committed() {
+        assert!(!check_table(name, None).is_empty(), "{name}");
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use risk_dist::{Law, Normal, Prob, TailProb};
 use risk_measures::{Error, Result, Risk, Target};
 
 use super::order::{excess_mean, excess_variance};
-use super::{each_side, normal_quantile, require, yardstick};
+use super::{each_side, normal_quantile, positive_capital, require};
 
 fn var_or_es_only() -> Error {
     Error::Other("the accuracy formulas cover VaR and ES; choose one of them".into())
@@ -26,7 +26,7 @@ pub(super) fn check_index(tail_index: f64) -> Result<f64> {
 /// If the true capital is not positive and finite, or the measure is neither VaR nor ES.
 pub fn asymptotic_variance(law: &dyn Law, target: Target) -> Result<f64> {
     let (alpha, u) = (target.alpha.get(), Prob::from(target.alpha));
-    let truth = yardstick(target.of(law))?;
+    let truth = positive_capital(target.of(law))?;
     match target.risk {
         Risk::Var => Ok(alpha * (1.0 - alpha) / (law.pdf(-truth) * truth).powi(2)),
         Risk::Es => {
@@ -108,7 +108,7 @@ pub fn simulation_size(tail: TailProb, precision: f64, confidence: f64) -> Resul
 /// # Errors
 /// If the ES is not positive and finite.
 pub fn shifting_factor(law: &dyn Law, from: TailProb, to: TailProb) -> Result<f64> {
-    Ok(law.var(to) / yardstick(law.es(from)?)?)
+    Ok(law.var(to) / positive_capital(law.es(from)?)?)
 }
 
 /// The same under a Pareto tail of index `ν`: `h = (from / to)^(1/ν) (ν − 1) / ν`.

@@ -5,8 +5,8 @@ use risk_dist::{DEFAULT_SEED, Law, Prob, TailProb};
 use risk_measures::{Error, Result};
 
 use super::order::{OrderStatistic, excess_mean, excess_variance};
-use super::{each_side, normal_quantile, require, simulate, yardstick};
-use crate::draws::check_in;
+use super::{each_side, normal_quantile, positive_capital, require, simulate};
+use crate::watched::report_alive;
 
 const MAX_WINDOW: usize = 100_000_000;
 /// The most tail values that one simulation may draw: under a minute of one core.
@@ -46,7 +46,7 @@ impl Spread {
     /// # Errors
     /// If the unit is not positive and finite.
     pub fn relative_to(&self, unit: f64) -> Result<Self> {
-        let unit = yardstick(unit)?;
+        let unit = positive_capital(unit)?;
         Ok(Self {
             truth: self.truth / unit,
             mean: self.mean / unit,
@@ -75,6 +75,7 @@ pub struct HistoricalLaw<'a> {
     law: &'a dyn Law,
     alpha: TailProb,
     order: OrderStatistic,
+    /// The probability that the central interval leaves out on each side.
     side: Prob,
     samples: usize,
     seed: u64,
@@ -185,16 +186,17 @@ impl<'a> HistoricalLaw<'a> {
             1 => 0.0,
             _ => worse * moment(self.law, u),
         };
-        let given = |u| share * total(excess_mean, u) - self.law.quantile(u);
-        let mean = self.order.expect(given);
-        let variance = self
-            .order
-            .expect(|u| (given(u) - mean).powi(2) + share * share * total(excess_variance, u));
+        // The mean of the estimate, given that the `k`-th worst value lies at probability `u`.
+        let conditional_mean = |u| share * total(excess_mean, u) - self.law.quantile(u);
+        let mean = self.order.expect(conditional_mean);
+        let variance = self.order.expect(|u| {
+            (conditional_mean(u) - mean).powi(2) + share * share * total(excess_variance, u)
+        });
 
         let mut estimates =
             simulate::es(self.law, self.order, share, self.samples, self.seed, &progress)?;
         let (lower, lower_error) = simulate::point(&mut estimates, self.side.get());
-        check_in(&progress)?;
+        report_alive(&progress)?;
         let (upper, upper_error) = simulate::point(&mut estimates, self.side.complement().get());
         Ok(Spread { truth, mean, sd: variance.sqrt(), lower, upper, lower_error, upper_error })
     }
@@ -213,6 +215,7 @@ impl<'a> HistoricalLaw<'a> {
         1.0 - normal_quantile(self.side) / self.tail_values().sqrt()
     }
 
+    /// `nα`, the expected number of values beyond the true VaR.
     fn tail_values(&self) -> f64 {
         self.order.count as f64 * self.alpha.get()
     }

@@ -40,7 +40,7 @@ pub use room::BreachLimit;
 use risk_dist::{Law, Normal, Prob};
 use risk_measures::{Error, Result};
 
-/// `valid` states what must hold, so that NaN is refused too.
+/// Returns `value` if it is `valid`. Callers state what must hold, so that NaN is refused too.
 fn require(name: &'static str, value: f64, valid: bool, allowed: &'static str) -> Result<f64> {
     valid.then_some(value).ok_or(Error::Option { name, value, allowed })
 }
@@ -58,8 +58,8 @@ fn normal_quantile(p: Prob) -> f64 {
     Normal::STANDARD.quantile(p)
 }
 
-/// A capital that other amounts can be measured against.
-fn yardstick(capital: f64) -> Result<f64> {
+/// Refuses a true capital that cannot be the denominator of a ratio.
+fn positive_capital(capital: f64) -> Result<f64> {
     if capital > 0.0 && capital.is_finite() {
         return Ok(capital);
     }

@@ -4,7 +4,7 @@ use risk_dist::{Binomial, Law, Prob, root};
 use risk_measures::{Error, Result};
 
 /// How far the quadrature walks from the mode, in log odds, before it sums the rest as a power tail.
-const REACH: f64 = 70.0;
+const MAX_LOG_ODDS: f64 = 70.0;
 
 /// The `rank`-th lowest of `count` uniform draws, which is `Beta(rank, count − rank + 1)`.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +13,7 @@ pub(super) struct OrderStatistic {
     pub(super) count: usize,
 }
 
+/// The probability with these log odds, accurate in both tails.
 fn logistic(log_odds: f64) -> Prob {
     let nearer = Prob::nearest((1.0 + log_odds.abs().exp()).recip());
     if log_odds <= 0.0 { nearer } else { nearer.complement() }
@@ -21,6 +22,7 @@ fn logistic(log_odds: f64) -> Prob {
 impl OrderStatistic {
     const UNIFORM: Self = Self { rank: 1, count: 1 };
 
+    /// The two parameters of the beta law.
     fn shapes(self) -> (f64, f64) {
         (self.rank as f64, (self.count - self.rank + 1) as f64)
     }
@@ -49,7 +51,7 @@ impl OrderStatistic {
     /// `E[g(U)]`, infinite if the integral diverges.
     ///
     /// The trapezoid rule in log odds converges geometrically for a smooth `g`. There a power tail
-    /// of `g` is a geometric series, so what lies beyond [`REACH`] has a closed form, and a moment
+    /// of `g` is a geometric series, so what lies beyond [`MAX_LOG_ODDS`] has a closed form, and a moment
     /// that barely exists is as accurate as any other.
     pub(super) fn expect(self, g: impl Fn(Prob) -> f64) -> f64 {
         let ((a, b), (mode, width)) = (self.shapes(), self.centre());
@@ -66,7 +68,7 @@ impl OrderStatistic {
                 (sum, size, mass) = (sum + term, size + term.abs(), mass + weight);
                 if weight < 1e-14 && term.abs() <= 1e-14 * size {
                     break;
-                } else if (t - mode).abs() > REACH {
+                } else if (t - mode).abs() > MAX_LOG_ODDS {
                     let ratio = (term / previous).abs();
                     let rest =
                         if ratio < 1.0 - 1e-9 { ratio / (1.0 - ratio) } else { f64::INFINITY };

@@ -5,7 +5,7 @@ use risk_measures::Result;
 
 use super::asymptotic::check_index;
 use super::order::OrderStatistic;
-use super::{normal_quantile, probability, require, yardstick};
+use super::{normal_quantile, positive_capital, probability, require};
 
 /// A rule that allows at most `l` breaches of the `α`-VaR in `W` days, such as Basel's green zone:
 /// 4 in 250 at 1%.
@@ -40,7 +40,7 @@ impl BreachLimit {
     /// If the room is not finite, or the true VaR is not positive.
     pub fn pass_probability(&self, law: &dyn Law, room: f64) -> Result<f64> {
         require("the room", room, room.is_finite(), "a finite number, such as 0.05")?;
-        let reported = (1.0 - room) * yardstick(law.var(self.alpha))?;
+        let reported = (1.0 - room) * positive_capital(law.var(self.alpha))?;
         Ok(self.passes(Prob::nearest(law.cdf(-reported))))
     }
 
@@ -54,7 +54,7 @@ impl BreachLimit {
     pub fn exact_room(&self, law: &dyn Law, pass: f64) -> Result<f64> {
         let first_too_many = OrderStatistic { rank: self.breaches + 1, count: self.days };
         let rate = first_too_many.quantile(pass_probability(pass)?.complement())?;
-        Ok(1.0 + law.quantile(rate) / yardstick(law.var(self.alpha))?)
+        Ok(1.0 + law.quantile(rate) / positive_capital(law.var(self.alpha))?)
     }
 
     /// The paper's room for a Pareto tail of index `ν`, from a normal approximation:
@@ -87,11 +87,14 @@ impl BreachLimit {
         Ok(log_shape.map(|x| (-x).exp()).filter(|&index| index > 0.0 && index.is_finite()))
     }
 
+    /// The share of the true VaR that is reported in the approximation, for `shape = 1/ν` and
+    /// `z = Φ⁻¹(τ)`.
     fn fraction(&self, shape: f64, z: f64) -> f64 {
         let count = (self.breaches + 1) as f64;
         (self.days as f64 * self.alpha.get() / count).powf(shape) * (1.0 + shape * z / count.sqrt())
     }
 
+    /// The probability of staying within the limit at this breach rate.
     fn passes(&self, rate: Prob) -> f64 {
         Binomial::new(self.days, rate.get()).map_or(0.0, |count| count.cdf(self.breaches))
     }

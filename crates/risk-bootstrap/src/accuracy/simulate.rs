@@ -10,19 +10,19 @@ use super::order::OrderStatistic;
 /// Samples per random stream.
 const BATCH: usize = 256;
 /// Table nodes per unit of depth. Linear interpolation is then off by `ξ² / 500,000` of the value.
-const NODES: f64 = 256.0;
+const NODES_PER_DEPTH: f64 = 256.0;
 const MAX_DEPTH: f64 = 24.0;
 
 /// The loss whose tail probability is `exp(−depth)`, tabulated.
-struct Losses<'a> {
+struct LossTable<'a> {
     law: &'a dyn Law,
     table: Vec<f64>,
 }
 
-impl<'a> Losses<'a> {
+impl<'a> LossTable<'a> {
     fn new(law: &'a dyn Law) -> Self {
-        let nodes = 0..=(MAX_DEPTH * NODES) as usize;
-        Self { law, table: nodes.map(|i| Self::exact(law, i as f64 / NODES)).collect() }
+        let nodes = 0..=(MAX_DEPTH * NODES_PER_DEPTH) as usize;
+        Self { law, table: nodes.map(|i| Self::exact(law, i as f64 / NODES_PER_DEPTH)).collect() }
     }
 
     fn exact(law: &dyn Law, depth: f64) -> f64 {
@@ -35,7 +35,7 @@ impl<'a> Losses<'a> {
         if !(0.25..MAX_DEPTH).contains(&depth) {
             return Self::exact(self.law, depth);
         }
-        let position = depth * NODES;
+        let position = depth * NODES_PER_DEPTH;
         let node = position as usize;
         self.table[node] + (position - node as f64) * (self.table[node + 1] - self.table[node])
     }
@@ -53,7 +53,7 @@ pub(super) fn es(
     seed: u64,
     progress: &Progress<'_>,
 ) -> Result<Vec<f64>> {
-    let losses = Losses::new(law);
+    let losses = LossTable::new(law);
     let spacings: Vec<f64> = (0..order.rank).map(|i| ((order.count - i) as f64).recip()).collect();
     let mut estimates = vec![0.0; samples];
     estimates.par_chunks_mut(BATCH).enumerate().try_for_each(|(batch, estimates)| {

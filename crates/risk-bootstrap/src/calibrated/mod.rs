@@ -9,10 +9,28 @@
 //! The usual models come with computed tables. For the others, and for shorter windows, the same
 //! simulation runs once in a process when the estimator is prepared, which takes a few seconds.
 //! Its seed is fixed, as it belongs to the estimator's definition.
+//!
+//! No table knows a measure of your own. Its capital stays the plug-in, labelled
+//! [`CorrectionKind::None`](risk_measures::CorrectionKind::None); [`Bootstrap`](crate::Bootstrap)
+//! corrects it.
+
+// Words used throughout this module:
+//
+// - The *depth* of a level `α` is `−ln α`. Coefficients are solved at the *nodes* of an even grid
+//   of depths, and interpolated between them.
+// - The *terms* of an estimate are functions of its fitted shape. The log multiplier is their inner
+//   product with the *coefficients*.
+// - The *anchor* is the part of a capital that is not multiplied: the threshold, or minus the location.
+// - A *design* is the set of true laws or processes on which the coefficients are fitted.
+//
+// `tail` and `scale` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
+// fits the coefficients, and `table` stores them.
 
 mod basis;
 mod scale;
+mod scale_curve;
 mod scale_design;
+mod scale_model;
 mod solve;
 mod table;
 mod tail;
@@ -21,7 +39,8 @@ mod tail_design;
 use risk_fit::{SkewTFit, StudentTFit};
 use risk_measures::{Corrected, Estimator, Filter, Filtered, Parametric, PlugIn, Tail};
 
-use scale::{FilterShare, Model};
+use scale::FilterShare;
+use scale_model::ScaleModel;
 
 /// A generalised Pareto tail with a calibrated VaR and ES. Other tails are left as they are.
 ///
@@ -35,18 +54,18 @@ pub fn gpd(tail: Tail) -> impl Estimator {
 
 /// Student's t by maximum likelihood, with the scale multiplied by a spline in `1 / df`.
 pub fn student_t() -> impl Estimator {
-    Corrected::new(PlugIn::new(StudentTFit::new()), Model::Student)
+    Corrected::new(PlugIn::new(StudentTFit::new()), ScaleModel::StudentT)
 }
 
 /// The skewed t by maximum likelihood, with the scale multiplied by a function of `df` and the skew.
 pub fn skew_t() -> impl Estimator {
-    Corrected::new(PlugIn::new(SkewTFit::new()), Model::Skewed)
+    Corrected::new(PlugIn::new(SkewTFit::new()), ScaleModel::SkewT)
 }
 
 /// A parametric GARCH or GJR estimator, with the volatility multiplied by a function of the fitted
 /// dynamics and shape. EWMA estimates no dynamics, and is left as it is.
 pub fn parametric(estimator: Parametric) -> impl Estimator {
-    Corrected::new(estimator, Model::Parametric(estimator))
+    Corrected::new(estimator, ScaleModel::Parametric(estimator))
 }
 
 /// An estimator behind a filter, with the filter's own share of the bias removed.

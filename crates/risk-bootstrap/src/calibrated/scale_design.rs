@@ -1,22 +1,28 @@
-//! The simulation behind the corrections of a scale.
+//! Finds the coefficients of a [`ScaleModel`]: simulates windows from twelve true processes, refits
+//! each, and solves for the multipliers at which every process delivers the promised level.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use risk_dist::{Garch, GarchProcess, Law, NextDay, Normal, Process, SkewT, StudentT, TailProb};
 use risk_fit::{GarchFit, GpdFit, Mean, SkewTFit, StudentTFit};
-use risk_measures::{Estimator, Family, Filter, Filtered, PlugIn, Result, Risk, Tail, Target};
+use risk_measures::{
+    Error, Estimator, Family, Filter, Filtered, PlugIn, Result, Risk, Tail, Target,
+};
 
-use super::basis::{TERMS, Terms};
-use super::scale::Model;
-use super::solve::{LARGEST_LOG, Point, Problem, World};
-use super::table::{RISKS, Table};
-use crate::draws::{Plan, standardise};
+use super::basis::{MAX_TERMS, Terms};
+use super::scale_model::ScaleModel;
+use super::solve::{Calibration, MAX_LOG_MULTIPLIER, Scenario, SimulatedCapital};
+use super::table::Table;
+use crate::draws::SimulationPlan;
+use crate::level::BuiltIn;
+use crate::numeric::standardise;
 
-/// Beyond this window a correction shrinks like `1 / n`.
-pub(super) const LARGEST: usize = 1000;
-const INDEPENDENT_SIZES: [usize; 7] = [25, 35, 50, 75, 125, 250, LARGEST];
-const GARCH_SIZES: [usize; 5] = [100, 150, 250, 500, LARGEST];
+/// The longest window that is simulated. Beyond it the coefficients shrink like `1 / n`.
+pub(super) const LARGEST_WINDOW: usize = 1000;
+/// The window lengths in the tables of the Student laws, and in those of GARCH and GJR.
+const INDEPENDENT_SIZES: [usize; 7] = [25, 35, 50, 75, 125, 250, LARGEST_WINDOW];
+const GARCH_SIZES: [usize; 5] = [100, 150, 250, 500, LARGEST_WINDOW];
 
 /// Daily processes as `alpha + gamma/2`, persistence, the share of the response that only losses
 /// have, `df` and skew. They span what is usually fitted to stocks, indices and currencies.
@@ -35,6 +41,7 @@ const PROCESSES: [[f64; 5]; 12] = [
     [0.20, 0.90, 0.7, 6.0, 0.8],
 ];
 
+/// One of the [`PROCESSES`], without the features that the `fit` and the `family` do not model.
 fn garch_process(fit: GarchFit, family: Family, design: [f64; 5]) -> Result<Box<dyn Process>> {
     let [response, persistence, leverage, df, skew] = design;
     let gamma = if fit.is_asymmetric() { 2.0 * leverage * response } else { 0.0 };
@@ -55,9 +62,9 @@ fn garch_process(fit: GarchFit, family: Family, design: [f64; 5]) -> Result<Box<
 }
 
 /// The true processes that a model is calibrated on.
-fn design(model: Model) -> Result<Vec<Box<dyn Process>>> {
+fn design(model: ScaleModel) -> Result<Vec<Box<dyn Process>>> {
     if let Some(fit) = model.garch() {
-        let family = if let Model::Parametric(estimator) = model {
+        let family = if let ScaleModel::Parametric(estimator) = model {
             estimator.family()
         } else {
             Family::StudentT
@@ -65,7 +72,7 @@ fn design(model: Model) -> Result<Vec<Box<dyn Process>>> {
         return PROCESSES.into_iter().map(|design| garch_process(fit, family, design)).collect();
     }
     let law = |(df, skew): (f64, f64)| -> Result<Box<dyn Process>> {
-        Ok(if model == Model::Student {
+        Ok(if model == ScaleModel::StudentT {
             Box::new(StudentT::new(0.0, 1.0, df)?)
         } else {
             Box::new(SkewT::new(0.0, 1.0, df.max(2.8), skew)?)
@@ -75,39 +82,57 @@ fn design(model: Model) -> Result<Vec<Box<dyn Process>>> {
     dfs.into_iter().zip([1.0, 0.75, 1.3, 0.85].into_iter().cycle()).map(law).collect()
 }
 
-/// One refit to a simulated window, placed in units of the true innovation.
+/// The estimate from one simulated window.
 struct Refit {
     terms: Terms,
+    /// The fitted law of the innovations.
     law: Arc<dyn Law>,
+    /// The estimated location and scale of the next value.
     fitted: NextDay,
+    /// The true ones.
     truth: NextDay,
+    /// In money, like `var`.
     anchor: f64,
-    /// The capital of the first level's VaR, corrected as the estimator does it.
+    /// The estimator's VaR at the first node, with any correction that it makes itself.
     var: f64,
 }
 
-pub(super) struct Simulation {
-    model: Model,
-    worlds: Vec<(Box<dyn Process>, Vec<Refit>)>,
+/// How many windows are simulated.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    /// Few enough for a user to wait for.
+    OnDemand,
+    /// Six times as many.
+    Table,
 }
 
-impl Simulation {
-    /// A `thorough` run, as for a table, is six times as long.
-    pub(super) fn new(model: Model, size: usize, thorough: bool) -> Result<Self> {
+/// The simulated estimates of one model at one window length. They serve every measure and level.
+pub(super) struct DesignSimulation {
+    model: ScaleModel,
+    /// Each true process, with the refits to its windows.
+    scenarios: Vec<(Box<dyn Process>, Vec<Refit>)>,
+}
+
+impl DesignSimulation {
+    pub(super) fn new(model: ScaleModel, size: usize, effort: Effort) -> Result<Self> {
         let estimator: Box<dyn Estimator> = match model {
-            Model::Student => Box::new(PlugIn::new(StudentTFit::new())),
-            Model::Skewed => Box::new(PlugIn::new(SkewTFit::new())),
-            Model::Parametric(estimator) => Box::new(estimator),
-            Model::Filter(fit) => Box::new(Filtered::new(
+            ScaleModel::StudentT => Box::new(PlugIn::new(StudentTFit::new())),
+            ScaleModel::SkewT => Box::new(PlugIn::new(SkewTFit::new())),
+            ScaleModel::Parametric(estimator) => Box::new(estimator),
+            ScaleModel::Filter(fit) => Box::new(Filtered::new(
                 Filter::garch(fit),
                 super::gpd(Tail::gpd(GpdFit::default())),
             )),
         };
         let prepared = estimator
             .prepare(size, &[Target::var(TailProb::new((-model.depths().first).exp())?)])?;
-        let samples = (350_000 / size).min(1200) * if thorough { 6 } else { 1 };
-        let world = |(index, process): (usize, Box<dyn Process>)| {
-            let draws = Plan::new(samples).simulate(
+        let samples = (350_000 / size).min(1200)
+            * match effort {
+                Effort::OnDemand => 1,
+                Effort::Table => 6,
+            };
+        let scenario = |(index, process): (usize, Box<dyn Process>)| {
+            let draws = SimulationPlan::new(samples).simulate(
                 &format!("scale table {index}"),
                 &*process,
                 size,
@@ -134,67 +159,68 @@ impl Simulation {
         };
         Ok(Self {
             model,
-            worlds: design(model)?.into_iter().enumerate().map(world).collect::<Result<_>>()?,
+            scenarios: design(model)?
+                .into_iter()
+                .enumerate()
+                .map(scenario)
+                .collect::<Result<_>>()?,
         })
     }
 
     /// The coefficients of one measure at one node of the model's depths.
-    pub(super) fn calibrate(&self, risk: Risk, index: usize) -> Terms {
+    pub(super) fn calibrate(&self, risk: Risk, index: usize) -> Result<Terms> {
+        let measure = BuiltIn::of(risk)
+            .ok_or_else(|| Error::Other("only VaR, ES and expectile VaR are calibrated".into()))?;
         let level = (-self.model.depths().at(index)).exp();
-        let point = |refit: &Refit| {
+        let target = Target::new(risk, TailProb::new(level)?);
+        let in_true_units = |refit: &Refit| {
             let capital = match self.model {
-                Model::Filter(_) => refit.var,
-                _ => {
-                    refit.fitted.scale
-                        * Target::new(risk, TailProb::new(level).ok()?).of(&refit.law)
-                        - refit.fitted.location
-                }
+                ScaleModel::Filter(_) => refit.var,
+                _ => refit.fitted.scale * target.of(&refit.law) - refit.fitted.location,
             };
-            let (anchor, base) = (
-                standardise(refit.anchor, refit.truth),
-                (capital - refit.anchor) / refit.truth.scale,
-            );
-            let point =
-                Point { terms: refit.terms, anchor, base, floor: f64::NEG_INFINITY, weight: 1.0 };
-            (risk != Risk::Expectile || base.is_finite()).then_some(point)
+            let base = (capital - refit.anchor) / refit.truth.scale;
+            (base.is_finite() || !measure.needs_finite_capitals()).then_some(SimulatedCapital {
+                terms: refit.terms,
+                anchor: standardise(refit.anchor, refit.truth),
+                base,
+                floor: f64::NEG_INFINITY,
+                weight: 1.0,
+            })
         };
-        let worlds = self.worlds.par_iter().map(|(process, refits)| {
-            let mut points: Vec<Point> = refits.iter().filter_map(point).collect();
-            let weight = (points.len() as f64).recip();
-            points.iter_mut().for_each(|point| point.weight = weight);
-            World { law: process.innovations(), points }
+        let scenarios = self.scenarios.par_iter().map(|(process, refits)| {
+            let mut capitals: Vec<_> = refits.iter().filter_map(in_true_units).collect();
+            let weight = (capitals.len() as f64).recip();
+            capitals.iter_mut().for_each(|capital| capital.weight = weight);
+            Scenario { law: process.innovations(), capitals }
         });
-        let (penalties, bounds) = (self.model.penalties(), [[-1.0, LARGEST_LOG]; TERMS]);
-        Problem { risk, level, worlds: worlds.collect(), penalties, bounds }.solve([0.0; TERMS])
+        let calibration = Calibration {
+            measure,
+            level,
+            scenarios: scenarios.collect(),
+            penalties: self.model.penalties(),
+            bounds: [[-1.0, MAX_LOG_MULTIPLIER]; MAX_TERMS],
+        };
+        Ok(calibration.solve([0.0; MAX_TERMS]))
     }
 }
 
-/// `None` if this is no table of a scale.
+/// Computes the table of this name, for all of its sizes or `only` one. `None` if no scale model has
+/// such a table.
 pub(super) fn table(name: &str, only: Option<usize>) -> Option<Result<Table>> {
-    let (_, model) = Model::tabulated().find(|entry| entry.0 == name)?;
+    let (_, model) = ScaleModel::tabulated().find(|entry| entry.0 == name)?;
     let sizes = if model.garch().is_some() { &GARCH_SIZES[..] } else { &INDEPENDENT_SIZES[..] };
-    let rows = |&size: &usize| {
-        let simulation = Simulation::new(model, size, true)?;
-        let nodes = |risk| {
-            if matches!(model, Model::Filter(_)) && risk != Risk::Var {
-                0
-            } else {
-                model.depths().count
-            }
-        };
-        Ok((
-            size,
-            RISKS.map(|(risk, _)| {
-                (0..nodes(risk)).map(|index| simulation.calibrate(risk, index)).collect()
-            }),
-        ))
+    let sizes = sizes.iter().filter(|&&size| only.is_none_or(|only| only == size));
+    Some(sizes.map(|&size| Ok((size, rows(model, size)?))).collect::<Result<_>>().map(Table))
+}
+
+/// The coefficients of VaR, ES and expectile VaR at every node. A filter's share has only the first.
+fn rows(model: ScaleModel, size: usize) -> Result<[Vec<Terms>; 3]> {
+    let simulation = DesignSimulation::new(model, size, Effort::Table)?;
+    let nodes = |risk| -> Result<Vec<Terms>> {
+        (0..model.depths().count).map(|index| simulation.calibrate(risk, index)).collect()
     };
-    Some(
-        sizes
-            .iter()
-            .filter(|&&size| only.is_none_or(|only| only == size))
-            .map(rows)
-            .collect::<Result<_>>()
-            .map(Table),
-    )
+    Ok(match model {
+        ScaleModel::Filter(_) => [nodes(Risk::Var)?, Vec::new(), Vec::new()],
+        _ => [nodes(Risk::Var)?, nodes(Risk::Es)?, nodes(Risk::Expectile)?],
+    })
 }

@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 
 use risk_measures::Risk;
 
-use super::basis::{TERMS, Terms};
+use super::basis::{MAX_TERMS, Terms};
 
 macro_rules! committed {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("tables/", $name, ".txt")))),+] };
 }
 
+/// The name and the text of each table that ships with the crate.
 pub(super) const COMMITTED: [(&str, &str); 14] = committed!(
     "gpd-zs",
     "gpd-mle",
@@ -29,18 +30,25 @@ pub(super) const COMMITTED: [(&str, &str); 14] = committed!(
     "gjr-filter"
 );
 
-pub(super) const RISKS: [(Risk, &str); 3] =
-    [(Risk::Var, "var"), (Risk::Es, "es"), (Risk::Expectile, "evar")];
+/// The measures that a table can hold, with their names in its text.
+const RISKS: [(Risk, &str); 3] = [(Risk::Var, "var"), (Risk::Es, "es"), (Risk::Expectile, "evar")];
+
+pub(super) fn is_tabulated(risk: Risk) -> bool {
+    RISKS.iter().any(|(tabulated, _)| *tabulated == risk)
+}
+
+/// An estimate carries a note if its multiplier is above this.
+pub(super) const LARGE_MULTIPLIER: f64 = 1.5;
 
 /// Levels, evenly spaced in their depth `−ln α`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Depths {
+pub(super) struct DepthGrid {
     pub(super) first: f64,
     pub(super) step: f64,
     pub(super) count: usize,
 }
 
-impl Depths {
+impl DepthGrid {
     pub(super) fn at(&self, index: usize) -> f64 {
         self.first + self.step * index as f64
     }
@@ -56,6 +64,7 @@ impl Depths {
     }
 }
 
+/// Linear interpolation, from `a` at a `share` of 0 to `b` at 1.
 fn blend(a: &Terms, b: &Terms, share: f64) -> Terms {
     std::array::from_fn(|j| a[j] + share * (b[j] - a[j]))
 }
@@ -64,33 +73,39 @@ fn blend(a: &Terms, b: &Terms, share: f64) -> Terms {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Table(pub(super) BTreeMap<usize, [Vec<Terms>; 3]>);
 
-/// The coefficients of one measure at one sample size.
+/// The coefficients of one measure at any sample size, between those of two tabulated sizes.
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
+pub(super) struct SizeRow<'a> {
     smaller: &'a [Terms],
+    /// Empty beyond the largest size, which stands for coefficients of zero.
     larger: &'a [Terms],
+    /// The weight of `larger`.
     share: f64,
 }
 
-impl Row<'_> {
+impl SizeRow<'_> {
+    /// The coefficients at one node of the grid of depths.
     pub(super) fn node(&self, index: usize) -> Terms {
         let at = |row: &[Terms]| row.get(index).copied().unwrap_or_default();
         blend(&at(self.smaller), &at(self.larger), self.share)
     }
 
-    pub(super) fn at(&self, depths: &Depths, depth: f64) -> Terms {
+    /// The coefficients at any depth.
+    pub(super) fn at(&self, depths: &DepthGrid, depth: f64) -> Terms {
         let ([low, high], share) = depths.around(depth);
         blend(&self.node(low), &self.node(high), share)
     }
 }
 
 impl Table {
+    /// One of the [`COMMITTED`] tables, parsed on first use.
     pub(super) fn committed(name: &str) -> Option<&'static Self> {
         static PARSED: [OnceLock<Table>; COMMITTED.len()] = [const { OnceLock::new() }; _];
         let index = COMMITTED.iter().position(|entry| entry.0 == name)?;
         Some(PARSED[index].get_or_init(|| Self::parse(COMMITTED[index].1)))
     }
 
+    /// Reads what [`fmt::Display`] writes, and skips other lines.
     fn parse(text: &str) -> Self {
         let mut table = Self::default();
         for mut words in text.lines().map(str::split_whitespace) {
@@ -106,9 +121,10 @@ impl Table {
         table
     }
 
-    /// Linear in `1 / size`, down to zero at an infinite size. `None` below the smallest size, and for
-    /// a measure that is not in the table.
-    pub(super) fn row(&self, size: usize, risk: Risk) -> Option<Row<'_>> {
+    /// The coefficients for a sample size: linear in `1 / size` between tabulated sizes, and down to
+    /// zero at an infinite one. `None` below the smallest size, and for a measure
+    /// that is not in the table.
+    pub(super) fn row(&self, size: usize, risk: Risk) -> Option<SizeRow<'_>> {
         let risk = RISKS.iter().position(|entry| entry.0 == risk)?;
         let (&small, smaller) =
             self.0.range(..=size).next_back().filter(|(_, rows)| !rows[risk].is_empty())?;
@@ -117,7 +133,7 @@ impl Table {
             None => (f64::INFINITY, &[][..]),
         };
         let share = (1.0 - small as f64 / size as f64) / (1.0 - small as f64 / large);
-        Some(Row { smaller: &smaller[risk], larger, share })
+        Some(SizeRow { smaller: &smaller[risk], larger, share })
     }
 }
 
@@ -130,7 +146,7 @@ impl fmt::Display for Table {
         for (size, risks) in &self.0 {
             for (rows, (_, name)) in risks.iter().zip(RISKS) {
                 for row in rows {
-                    let used = (0..TERMS).rfind(|&j| row[j] != 0.0).map_or(0, |j| j + 1);
+                    let used = (0..MAX_TERMS).rfind(|&j| row[j] != 0.0).map_or(0, |j| j + 1);
                     write!(f, "{size} {name}")?;
                     row[..used]
                         .iter()

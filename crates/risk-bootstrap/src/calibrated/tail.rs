@@ -1,4 +1,7 @@
-//! The correction of a generalised Pareto tail.
+//! Applies the correction of a generalised Pareto tail.
+//!
+//! Levels here are *within the tail*: `p = α / reach`, where the reach is the chance that the next
+//! loss exceeds the threshold. A depth `−ln p` of zero or less lies in the body of the sample.
 
 use std::sync::Arc;
 
@@ -10,13 +13,24 @@ use risk_measures::{
 };
 
 use super::basis::{Spline, Terms, dot};
-use super::table::{Depths, Row, Table};
+use super::table::{DepthGrid, LARGE_MULTIPLIER, SizeRow, Table};
 
 /// Levels within the tail, from 78% down to 0.01%.
-pub(super) const DEPTHS: Depths = Depths { first: 0.25, step: 0.25, count: 37 };
-pub(super) const VAR_SPLINE: Spline = Spline { count: 10, low: -0.8, high: 2.0 };
-pub(super) const ES_SPLINE: Spline = Spline { count: 8, low: -0.8, high: 1.2 };
+pub(super) const DEPTHS: DepthGrid = DepthGrid { first: 0.25, step: 0.25, count: 37 };
+/// The splines in the estimated shape.
+const VAR_SPLINE: Spline = Spline { count: 10, low: -0.8, high: 2.0 };
+const ES_SPLINE: Spline = Spline { count: 8, low: -0.8, high: 1.2 };
 
+/// A multiplier above this is close to its cap, and no longer removes the bias.
+const EXTREME_MULTIPLIER: f64 = 20.0;
+
+/// The spline of VaR or ES, and how much deeper than the level its fitted quantile is read. ES
+/// multiplies the quantile at `p / e`, which unlike the fitted ES is finite for every shape.
+pub(super) fn spline_and_depth_offset(risk: Risk) -> (Spline, f64) {
+    if risk == Risk::Var { (VAR_SPLINE, 0.0) } else { (ES_SPLINE, 1.0) }
+}
+
+/// Each fit with the name of its table.
 pub(super) const FITS: [(GpdFit, &str); 4] = [
     (GpdFit::ZhangStephens, "gpd-zs"),
     (GpdFit::Mle, "gpd-mle"),
@@ -25,7 +39,7 @@ pub(super) const FITS: [(GpdFit, &str); 4] = [
 ];
 
 /// The largest true shape for which a measure is calibrated.
-pub(super) fn top_shape(fit: GpdFit, risk: Risk, exceedances: usize) -> f64 {
+pub(super) fn largest_calibrated_shape(fit: GpdFit, risk: Risk, exceedances: usize) -> f64 {
     // Weighted moments have no variance from a shape of 1/2 on, and never give a shape of 1.
     let top: f64 = if matches!(fit, GpdFit::Pwm | GpdFit::PwmHoskingWallis) { 0.5 } else { 1.5 };
     let root = (exceedances as f64).sqrt();
@@ -34,19 +48,20 @@ pub(super) fn top_shape(fit: GpdFit, risk: Risk, exceedances: usize) -> f64 {
 
 /// One measure of one fitted tail, as a function of the depth `−ln p` within the tail.
 #[derive(Clone, Copy)]
-struct Curve {
+struct CorrectedTail {
     losses: Gpd,
-    row: Row<'static>,
+    row: SizeRow<'static>,
+    /// The spline at the estimated shape.
     terms: Terms,
     /// How much deeper than the level the fitted quantile is read.
-    lead: f64,
+    depth_offset: f64,
 }
 
-impl Curve {
+impl CorrectedTail {
     fn new(tail: &TailLaw, table: &'static Table, risk: Risk) -> Option<Self> {
-        let (spline, lead) = if risk == Risk::Var { (VAR_SPLINE, 0.0) } else { (ES_SPLINE, 1.0) };
+        let (spline, depth_offset) = spline_and_depth_offset(risk);
         let (losses, row) = (*tail.losses(), table.row(tail.exceedances(), risk)?);
-        Some(Self { losses, row, terms: spline.at(losses.shape()), lead })
+        Some(Self { losses, row, terms: spline.at(losses.shape()), depth_offset })
     }
 
     fn multiplier(&self, depth: f64) -> f64 {
@@ -55,7 +70,9 @@ impl Curve {
 
     fn capital(&self, depth: f64) -> f64 {
         let threshold = self.losses.location();
-        threshold + self.multiplier(depth) * (self.losses.at_hazard(depth + self.lead) - threshold)
+        threshold
+            + self.multiplier(depth)
+                * (self.losses.at_hazard(depth + self.depth_offset) - threshold)
     }
 
     /// The level within the tail whose VaR is `loss`.
@@ -66,6 +83,7 @@ impl Curve {
     }
 }
 
+/// Corrects the VaR and ES of any estimate that has a fitted GPD tail.
 pub(super) struct TailCorrection;
 
 impl Correction for TailCorrection {
@@ -85,7 +103,7 @@ impl Correction for TailCorrection {
                 .iter()
                 .find(|entry| entry.0 == fit)
                 .and_then(|entry| Table::committed(entry.1));
-            let curve = |risk| Curve::new(&tail, table?, risk);
+            let curve = |risk| CorrectedTail::new(&tail, table?, risk);
             match curve(Risk::Var).zip(curve(Risk::Es)) {
                 Some((var, es)) => correct(estimate, tail, fit, var, es),
                 None => Ok(()),
@@ -94,15 +112,16 @@ impl Correction for TailCorrection {
     }
 }
 
+/// Sets the corrected capitals, their notes and the PIT.
 fn correct(
     estimate: &mut Estimate,
     tail: Arc<TailLaw>,
     fit: GpdFit,
-    var: Curve,
-    es: Curve,
+    var: CorrectedTail,
+    es: CorrectedTail,
 ) -> Result<()> {
     let (reach, losses) = (tail.reach(), tail.losses());
-    let (mut large, mut beyond, mut heavy) = (false, false, false);
+    let (mut is_large, mut is_beyond, mut is_heavy) = (false, false, false);
     estimate.correct(CorrectionKind::Calibrated, |_, capital| {
         let Target { risk, alpha, .. } = capital.target;
         let depth = (reach / alpha.get()).ln();
@@ -112,26 +131,28 @@ fn correct(
             Risk::Es if capital.plug_in.is_infinite() => capital.plug_in,
             Risk::Es if depth > 0.0 => es.capital(depth).max(capital.plug_in).max(corrected_var),
             Risk::Es => {
-                // Beyond the tail, its add-on is spread over the larger share of outcomes.
+                // The level lies in the body. The ES then averages the whole tail with milder
+                // outcomes, so it gets the correction at the edge of the tail, times `reach / α`.
                 let share = tail.exceedances() as f64 / tail.window() as f64;
                 let threshold = losses.location();
                 let at_edge = share / reach * losses.excess(threshold);
                 let add_on = (es.capital(0.0) - threshold - at_edge).max(0.0);
                 (capital.plug_in + add_on * depth.exp()).max(corrected_var)
             }
+            // The tables hold no other measure.
             _ => return None,
         };
-        large |= depth > 0.0 && var.multiplier(depth) > 1.5;
-        beyond |= depth > 0.0 && var.multiplier(depth) > 20.0;
-        let too_heavy = losses.shape() > top_shape(fit, risk, tail.exceedances());
-        beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;
-        heavy |= risk == Risk::Es && too_heavy;
+        is_large |= depth > 0.0 && var.multiplier(depth) > LARGE_MULTIPLIER;
+        is_beyond |= depth > 0.0 && var.multiplier(depth) > EXTREME_MULTIPLIER;
+        let too_heavy = losses.shape() > largest_calibrated_shape(fit, risk, tail.exceedances());
+        is_beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;
+        is_heavy |= risk == Risk::Es && too_heavy;
         Some(amount)
     })?;
     for (applies, note) in [
-        (large, Note::LargeMultiplier),
-        (beyond, Note::BeyondCalibration),
-        (heavy, Note::HeavyTail),
+        (is_large, Note::LargeMultiplier),
+        (is_beyond, Note::BeyondCalibration),
+        (is_heavy, Note::HeavyTail),
     ] {
         if applies {
             estimate.add_note(note);

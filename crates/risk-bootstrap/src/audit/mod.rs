@@ -1,0 +1,106 @@
+//! The audit of an estimator's bias.
+
+mod finding;
+mod guard;
+
+use rayon::prelude::*;
+use risk_dist::Process;
+use risk_dist::progress::Progress;
+use risk_measures::{Error, Estimator, Result, Target};
+
+pub use finding::{AuditFinding, AuditVerdict};
+
+use crate::draws::SimulationPlan;
+use crate::watched::{WatchedLaw, report_alive};
+
+/// Measures the level that an estimator really delivers under a known law or process.
+///
+/// It simulates independent windows, estimates the capital `c` from each, and averages the exact
+/// probabilities `F(−c)`, which is far more precise than counting breaches. Under a process with
+/// changing volatility, the secured position is divided by the true volatility.
+///
+/// A measure of your own ([`Target::own`]) must fall as its level rises. Under changing volatility
+/// it must also move with the location and the scale of the P&L, as VaR and ES do.
+///
+/// Pitera and Schmidt, "Estimating and backtesting risk under heavy tails", sections 2 and 3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Audit {
+    window: usize,
+    plan: SimulationPlan,
+}
+
+impl Audit {
+    /// An audit on 20,000 windows of this length.
+    pub const fn new(window: usize) -> Self {
+        Self { window, plan: SimulationPlan::new(20_000) }
+    }
+
+    /// Sets the number of windows.
+    #[must_use]
+    pub const fn with_samples(self, samples: usize) -> Self {
+        Self { plan: SimulationPlan { samples, ..self.plan }, ..self }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
+    }
+
+    /// A finding for each target. Any [`Law`] is a process.
+    ///
+    /// # Errors
+    /// If the estimator cannot be prepared, or fails on more than half of the windows.
+    pub fn run(
+        &self,
+        estimator: &dyn Estimator,
+        process: &dyn Process,
+        targets: &[Target],
+    ) -> Result<Vec<AuditFinding>> {
+        self.run_observed(estimator, process, targets, &|_| true)
+    }
+
+    /// The same, calling `progress` from any thread with each number of windows that has been finished.
+    /// While windows are slow, each thread calls it about every 20 ms, or after each window. While the
+    /// findings are worked out, it is called with zero.
+    ///
+    /// # Errors
+    /// As [`Self::run`], and [`Error::Cancelled`] once `progress` returns `false`.
+    pub fn run_observed(
+        &self,
+        estimator: &dyn Estimator,
+        process: &dyn Process,
+        targets: &[Target],
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<Vec<AuditFinding>> {
+        let prepared = estimator.prepare(self.window, targets)?;
+        let progress = Progress::new(progress);
+        let draws = self.plan.run("audit", self.window, &progress, |stream, window| {
+            let next = process.simulate(stream, window);
+            let estimate = prepared.estimate(window)?;
+            estimate.check_targets(targets)?;
+            Ok((next, estimate.capitals().map(|capital| capital.value).collect::<Vec<_>>()))
+        })?;
+        // Regrouping millions of windows by target, and freeing them, takes seconds, so this
+        // loop too must notice a cancellation.
+        let mut by_target: Vec<_> =
+            targets.iter().map(|_| Vec::with_capacity(draws.kept.len())).collect();
+        let mut reporter = progress.reporter();
+        for (next, capitals) in draws.kept {
+            by_target
+                .iter_mut()
+                .zip(capitals)
+                .for_each(|(windows, capital)| windows.push((next, capital)));
+            if !reporter.advance(0) {
+                return Err(Error::Cancelled);
+            }
+        }
+        let finding = |(&target, windows)| {
+            report_alive(&progress)?;
+            let law = WatchedLaw::new(process.innovations(), &progress);
+            let finding = AuditFinding::new(&law, target, windows, draws.failed);
+            report_alive(&progress).map(|()| finding)
+        };
+        targets.par_iter().zip(by_target).map(finding).collect()
+    }
+}
