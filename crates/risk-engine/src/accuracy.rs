@@ -5,7 +5,7 @@ use risk_bootstrap::accuracy::{self, BreachLimit, HistoricalLaw, Spread};
 use risk_dist::{Law, TailProb};
 use risk_measures::Target;
 
-use crate::error::{OrReason, OrExplain, usage};
+use crate::error::{OrExplain, OrReason, usage};
 use crate::job::DEFAULT_WINDOW;
 use crate::law::TrueLaw;
 use crate::meter::Meter;

@@ -48,12 +48,8 @@ impl Job {
                 let guarded = Corrected::new(&method.estimator, RunawayGuard);
                 let estimator: &dyn Estimator =
                     if method.model.can_run_away { &guarded } else { &method.estimator };
-                let findings = audit.run_observed(
-                    estimator,
-                    &*truth.process,
-                    &served.targets,
-                    &progress,
-                );
+                let findings =
+                    audit.run_observed(estimator, &*truth.process, &served.targets, &progress);
                 Ok::<_, Unavailable>((served, findings.map_err(Unavailable::failed)?))
             });
             meter.check()?;
@@ -116,7 +112,8 @@ impl Job {
                 });
                 slot.set(measure, value.or_explain(reasons, &format!("{figure}.{name}")));
             }
-            result.verdict.set(measure,
+            result.verdict.set(
+                measure,
                 finding.verdict().map(|verdict| match verdict {
                     risk_bootstrap::AuditVerdict::Unbiased => AuditVerdict::Unbiased,
                     risk_bootstrap::AuditVerdict::Sufficient => AuditVerdict::Sufficient,
@@ -129,9 +126,7 @@ impl Job {
             };
             result.failed = finding.failed;
             result.infinite.set(measure, finding.infinite);
-            result
-                .off
-                .set(measure, finding.dual_level.and(gate).map(trips_gate));
+            result.off.set(measure, finding.dual_level.and(gate).map(trips_gate));
         }
     }
 }
@@ -139,9 +134,12 @@ impl Job {
 impl AuditResult {
     /// VaR and ES, and each other measure that was audited or refused.
     pub(crate) fn measures(&self) -> Vec<MeasureKey<'_>> {
-        let has_expectile = self.infinite.evar.is_some() || self.reason_for_no_level(MeasureKey::Expectile).is_some();
-        let refused = self.unavailable.keys().filter_map(|field| field.strip_prefix("dual_level.own."));
-        let own = self.dual_level.own.keys().map(String::as_str).chain(refused).map(MeasureKey::Own);
+        let has_expectile = self.infinite.evar.is_some()
+            || self.reason_for_no_level(MeasureKey::Expectile).is_some();
+        let refused =
+            self.unavailable.keys().filter_map(|field| field.strip_prefix("dual_level.own."));
+        let own =
+            self.dual_level.own.keys().map(String::as_str).chain(refused).map(MeasureKey::Own);
         let built_in = [MeasureKey::Var, MeasureKey::Es].into_iter();
         built_in.chain(has_expectile.then_some(MeasureKey::Expectile)).chain(own).collect()
     }
@@ -164,7 +162,8 @@ fn warn(result: &AuditResult, output: &mut Output) {
             let (name, infinite) = (measure.label(), count(infinite));
             output.warn(format!("{method}: the {name} is infinite in {infinite} of {all} windows"));
         }
-        let blur = result.standard_error.get(measure).map_or(0.0, |error| 3.0 * error / result.alpha);
+        let blur =
+            result.standard_error.get(measure).map_or(0.0, |error| 3.0 * error / result.alpha);
         if blur > MOST_BLUR && result.verdict.get(measure) == Some(&AuditVerdict::Unbiased) {
             let (level, name, blur) = (level(result.alpha), measure.label(), 100.0 * blur);
             output.warn(format!(

@@ -19,7 +19,9 @@ impl Options {
     /// The share of alpha by which an audited level may be off, if a gate is set.
     pub(crate) fn share_gate(&self) -> Result<Option<f64>> {
         if self.one_sided && self.fail_on.is_none() {
-            return usage("--one-sided changes the gate, so it needs --fail-on, such as --fail-on 5%");
+            return usage(
+                "--one-sided changes the gate, so it needs --fail-on, such as --fail-on 5%",
+            );
         }
         self.fail_on.as_ref().map(|share| share.fraction("--fail-on", "5%")).transpose()
     }
@@ -67,7 +69,9 @@ fn audit_trips(result: &AuditResult, measure: MeasureKey<'_>) -> Option<String> 
         (Some(false), _) => return None,
         (_, Some(delivered)) => format!("delivers {:.3} times alpha", delivered / result.alpha),
         // The law has no such risk, so there is nothing to deliver.
-        _ if result.reason_for_no_level(measure).is_some_and(|why| why.code == "infinite") => return None,
+        _ if result.reason_for_no_level(measure).is_some_and(|why| why.code == "infinite") => {
+            return None;
+        }
         _ => "could not be audited".to_owned(),
     };
     let (level, window) = (level(result.alpha), count(result.window));

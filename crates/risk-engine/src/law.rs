@@ -44,7 +44,10 @@ impl TrueLaw {
 pub(crate) enum Build {
     Independent(fn(&mut Spec) -> Result<Arc<dyn Law>>),
     /// With these defaults.
-    Garch { alpha: f64, gamma: f64 },
+    Garch {
+        alpha: f64,
+        gamma: f64,
+    },
 }
 
 pub(crate) const LAWS: &[Row<Build>] = &[
@@ -62,7 +65,8 @@ pub(crate) const LAWS: &[Row<Build>] = &[
         description: "Student's t; the scale is not the deviation",
         keys: &["df", "location=0", "scale=1"],
         build: Build::Independent(|spec| {
-            let (df, (location, scale)) = (spec.required("df", 5.0)?, location_and_scale(spec, 1.0)?);
+            let (df, (location, scale)) =
+                (spec.required("df", 5.0)?, location_and_scale(spec, 1.0)?);
             checked(spec, StudentT::new(location, scale, df))
         }),
     },
@@ -82,7 +86,10 @@ pub(crate) const LAWS: &[Row<Build>] = &[
         keys: &["location=0", "scale=0.01"],
         build: Build::Independent(|spec| {
             let (location, scale) = location_and_scale(spec, 0.01)?;
-            checked(spec, LogNormal::new(location, scale).and_then(|price| Affine::new(price, -1.0, 1.0)))
+            checked(
+                spec,
+                LogNormal::new(location, scale).and_then(|price| Affine::new(price, -1.0, 1.0)),
+            )
         }),
     },
     Row {
@@ -99,7 +106,8 @@ pub(crate) const LAWS: &[Row<Build>] = &[
         description: "generalised Pareto losses",
         keys: &["shape", "location=0", "scale=1"],
         build: Build::Independent(|spec| {
-            let (shape, (location, scale)) = (spec.required("shape", 0.2)?, location_and_scale(spec, 1.0)?);
+            let (shape, (location, scale)) =
+                (spec.required("shape", 0.2)?, location_and_scale(spec, 1.0)?);
             checked(spec, Gpd::new(location, scale, shape).map(Affine::negated))
         }),
     },
@@ -130,7 +138,16 @@ pub(crate) const LAWS: &[Row<Build>] = &[
     Row {
         name: "gjr",
         description: "a GJR process, likewise",
-        keys: &["omega=1e-4", "alpha=0.05", "beta=0.8", "gamma=0.1", "mu=0", "phi=0", "df=NUMBER", "skew=NUMBER"],
+        keys: &[
+            "omega=1e-4",
+            "alpha=0.05",
+            "beta=0.8",
+            "gamma=0.1",
+            "mu=0",
+            "phi=0",
+            "df=NUMBER",
+            "skew=NUMBER",
+        ],
         build: Build::Garch { alpha: 0.05, gamma: 0.1 },
     },
 ];

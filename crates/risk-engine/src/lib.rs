@@ -41,5 +41,5 @@ pub use online::Online;
 pub use options::{Options, Share, limits};
 pub use output::schema;
 pub use results::{Output, Results};
-pub use {risk_backtest as backtests, risk_bootstrap as bootstrap, risk_measures as measures};
 pub use series::{Kind, Series};
+pub use {risk_backtest as backtests, risk_bootstrap as bootstrap, risk_measures as measures};

@@ -11,7 +11,8 @@ use crate::results::{NextForecast, Status, Unavailable, WHOLE};
 use crate::targets::MeasureKey;
 use crate::{Error, Job, Options, Result, Results, Share};
 
-const OPTIONS: &[&str] = &["method", "expectile", "window", "expanding", "refit", "value", "resamples"];
+const OPTIONS: &[&str] =
+    &["method", "expectile", "window", "expanding", "refit", "value", "resamples"];
 
 /// Takes one P&L value at a time, and gives the capital for the next, as `forecast` would.
 ///
@@ -66,9 +67,12 @@ impl Job {
         };
         let description = serde_json::Value::from_iter(options.given()).to_string();
         let signals = method.filter.as_ref().map_or(&[][..], |filter| filter.signals());
-        let forecaster = risk_measures::Online::new(method.estimator.clone(), window, &self.targets())
-            .and_then(|live| live.with_refit(self.options.refit.unwrap_or(1))?.with_signals(signals))
-            .or_else(|error| usage(format!("--method {name}: {error}")))?;
+        let forecaster =
+            risk_measures::Online::new(method.estimator.clone(), window, &self.targets())
+                .and_then(|live| {
+                    live.with_refit(self.options.refit.unwrap_or(1))?.with_signals(signals)
+                })
+                .or_else(|error| usage(format!("--method {name}: {error}")))?;
         Ok(Online {
             forecaster: forecaster.with_description(&description),
             alphas: self.alphas.clone(),
@@ -82,8 +86,9 @@ impl Job {
     /// # Errors
     /// If the state was not saved by an [`Online`] of this crate, or names a part that this job lacks.
     pub fn resume(&self, saved: &OnlineState) -> Result<Online> {
-        let options = serde_json::from_str(saved.description())
-            .map_err(|error| Error::Data(format!("the saved state has no valid options: {error}")))?;
+        let options = serde_json::from_str(saved.description()).map_err(|error| {
+            Error::Data(format!("the saved state has no valid options: {error}"))
+        })?;
         let mut job = Self::new(options)?;
         job.own.clone_from(&self.own);
         let fresh = job.online()?;
@@ -133,16 +138,20 @@ impl Online {
 
     fn next_at(&self, alpha: TailProb) -> Option<NextForecast> {
         let mut next = NextForecast { alpha: alpha.get(), ..NextForecast::default() };
-        let estimate = self.forecaster.estimate()?.map_err(Unavailable::failed).and_then(|estimate| {
-            let var = estimate.capitals().find(|c| c.target == risk_measures::Target::var(alpha));
-            let window = self.forecaster.window();
-            let has_run_away = |var: f64| RunawayGuard::refuses(window, alpha.get(), var);
-            match self.can_run_away && var.is_some_and(|var| has_run_away(var.value)) {
-                true => Err(Unavailable::failed(RunawayGuard::REASON)),
-                false => Ok(estimate),
-            }
-        });
-        let Some(estimate) = estimate.or_explain(&mut next.unavailable, WHOLE) else { return Some(next) };
+        let estimate =
+            self.forecaster.estimate()?.map_err(Unavailable::failed).and_then(|estimate| {
+                let var =
+                    estimate.capitals().find(|c| c.target == risk_measures::Target::var(alpha));
+                let window = self.forecaster.window();
+                let has_run_away = |var: f64| RunawayGuard::refuses(window, alpha.get(), var);
+                match self.can_run_away && var.is_some_and(|var| has_run_away(var.value)) {
+                    true => Err(Unavailable::failed(RunawayGuard::REASON)),
+                    false => Ok(estimate),
+                }
+            });
+        let Some(estimate) = estimate.or_explain(&mut next.unavailable, WHOLE) else {
+            return Some(next);
+        };
         for capital in estimate.capitals().filter(|capital| capital.target.alpha == alpha) {
             let measure = MeasureKey::of(capital.target);
             let amount = Some(capital.value * self.value).filter(|amount| amount.is_finite());
@@ -163,7 +172,8 @@ impl Online {
         };
         next.notes = estimate.notes().map(|note| note.to_string()).collect();
         if next.var.is_some_and(|var| var < 0.0) {
-            next.notes.push("the capital is negative; push P&L or returns, not prices or losses".into());
+            next.notes
+                .push("the capital is negative; push P&L or returns, not prices or losses".into());
         }
         Some(next)
     }

@@ -272,7 +272,9 @@ impl Options {
             ));
         }
         if self.expanding && self.stressed {
-            return usage("--stressed picks one window, and --expanding takes all values; give one");
+            return usage(
+                "--stressed picks one window, and --expanding takes all values; give one",
+            );
         }
         match (self.from, self.to) {
             (Some(from), Some(to)) if from > to => {

@@ -161,9 +161,12 @@ impl Series {
     /// # Errors
     /// Unless there is one for each value, and the name is new.
     pub fn with_signal(mut self, name: &str, values: Vec<f64>) -> Result<Self> {
-        if values.len() != self.values.len() || self.signals.iter().any(|(other, _)| other == name) {
+        if values.len() != self.values.len() || self.signals.iter().any(|(other, _)| other == name)
+        {
             let series = self.name;
-            return Err(Error::Data(format!("{series} needs the signal {name} once, and for each value")));
+            return Err(Error::Data(format!(
+                "{series} needs the signal {name} once, and for each value"
+            )));
         }
         self.signals.push((name.to_owned(), values));
         Ok(self)

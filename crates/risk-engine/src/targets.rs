@@ -17,7 +17,8 @@ pub(crate) enum MeasureKey<'a> {
 
 impl<'a> MeasureKey<'a> {
     pub(crate) fn of(target: Target) -> Self {
-        let built_in = [(Risk::Var, Self::Var), (Risk::Es, Self::Es), (Risk::Expectile, Self::Expectile)];
+        let built_in =
+            [(Risk::Var, Self::Var), (Risk::Es, Self::Es), (Risk::Expectile, Self::Expectile)];
         let found = built_in.into_iter().find(|&(risk, _)| risk == target.risk);
         found.map_or(Self::Own(target.name()), |(_, key)| key)
     }
@@ -79,7 +80,9 @@ impl<T> ServedTargets<T> {
         prepare: impl Fn(&[Target]) -> risk_measures::Result<T>,
     ) -> OrReason<Self> {
         let refusal = match prepare(wanted) {
-            Ok(prepared) => return Ok(Self { prepared, targets: wanted.to_vec(), refused: Vec::new() }),
+            Ok(prepared) => {
+                return Ok(Self { prepared, targets: wanted.to_vec(), refused: Vec::new() });
+            }
             Err(error) => Unavailable::failed(error),
         };
         let (mut targets, mut refused) = (Vec::new(), Vec::new());
@@ -97,7 +100,8 @@ impl<T> ServedTargets<T> {
 
     /// The position of a target among those served.
     pub(crate) fn position(&self, measure: MeasureKey<'_>, alpha: TailProb) -> OrReason<usize> {
-        let is_wanted = |target: &Target| (MeasureKey::of(*target), target.alpha) == (measure, alpha);
+        let is_wanted =
+            |target: &Target| (MeasureKey::of(*target), target.alpha) == (measure, alpha);
         self.targets.iter().position(is_wanted).ok_or_else(|| {
             match self.refused.iter().find(|(target, _)| is_wanted(target)) {
                 Some((_, reason)) => reason.clone(),

@@ -45,6 +45,6 @@ pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;
 pub use runaway::RunawayGuard;
-pub use window::{Block, Signal, Window};
 #[doc(hidden)]
 pub use tail_diagnostics::Exceedances;
+pub use window::{Block, Signal, Window};

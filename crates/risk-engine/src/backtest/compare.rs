@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 use risk_backtest::{
-    self as backtest, Column, ExpectileScore, Forecasts, Functional, Fz0, Pinball, Score, ScoreTable, Variance,
+    self as backtest, Column, ExpectileScore, Forecasts, Functional, Fz0, Pinball, Score,
+    ScoreTable, Variance,
 };
 
 use super::BacktestRun;
 use super::track::{ModelRecord, aligned};
 use super::zones::zone;
-use crate::error::{OrReason, OrExplain};
+use crate::error::{OrExplain, OrReason};
 use crate::results::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram, WHOLE};
 
 const MURPHY_POINTS: usize = 120;
@@ -49,7 +50,9 @@ impl BacktestRun<'_> {
         }
         let own = self.job.own.scores.iter().map(|(_, score)| (&**score, false));
         let scores: Vec<_> = SCORES.map(|score| (score, true)).into_iter().chain(own).collect();
-        let at_level = |&alpha| scores.iter().map(move |&(score, is_built_in)| Contest { alpha, score, is_built_in });
+        let at_level = |&alpha| {
+            scores.iter().map(move |&(score, is_built_in)| Contest { alpha, score, is_built_in })
+        };
         let contests: Vec<_> = alphas.iter().flat_map(at_level).collect();
         let one = |&contest: &Contest| {
             let (_, column) = contest.measure();
@@ -172,8 +175,10 @@ fn murphy(
     contest: Contest,
 ) -> Option<MurphyDiagram> {
     let diagram = backtest::murphy(models, contest.score.functional(), MURPHY_POINTS).ok()?;
-    let curve =
-        |(track, scores): (&&ModelRecord, _)| MurphyCurve { method: track.days.model.clone(), scores };
+    let curve = |(track, scores): (&&ModelRecord, _)| MurphyCurve {
+        method: track.days.model.clone(),
+        scores,
+    };
     Some(MurphyDiagram {
         series: tracks[0].days.series.clone(),
         alpha: tracks[0].days.alpha,

@@ -9,7 +9,7 @@ use risk_measures::Target;
 use super::track::{ModelRecord, aligned};
 use super::zones::{lights, rolling_zones};
 use super::{ACROSS_LEVELS, BacktestRun, OwnForecasts, daily};
-use crate::error::{OrReason, OrExplain};
+use crate::error::{OrExplain, OrReason};
 use crate::results::{
     Answer, BacktestResult, Band, CapitalSummary, Finding, Status, TestResult, Unavailable, WHOLE,
 };
@@ -49,7 +49,8 @@ impl BacktestRun<'_> {
                     .or_explain(&mut result.unavailable, "dual_level.evar");
                 scores(&[&ExpectileScore, &LogExpectileScore], &forecasts, &mut result);
             }
-            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| track.has(s.functional())) {
+            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| track.has(s.functional()))
+            {
                 scores(&[&**score], &forecasts, &mut result);
             }
             self.judge_own_measures(own, &mut result);
@@ -63,10 +64,14 @@ impl BacktestRun<'_> {
     fn judge_own_measures(&self, forecasts: &OwnForecasts, result: &mut BacktestResult) {
         for (name, measure) in &self.job.own.measures {
             let Some(capitals) = forecasts.own.get(name) else { continue };
-            let covered = || forecasts.pnl.iter().zip(capitals).filter(|(pnl, c)| (*pnl + *c).is_finite());
+            let covered =
+                || forecasts.pnl.iter().zip(capitals).filter(|(pnl, c)| (*pnl + *c).is_finite());
             let secured: Vec<f64> = covered().map(|(pnl, capital)| pnl + capital).collect();
-            let level = backtest::dual_level_of(&secured, &|law, alpha| Target::own(*measure, alpha).of(law));
-            let level = level.or_explain(&mut result.unavailable, &format!("dual_level.own.{name}"));
+            let level = backtest::dual_level_of(&secured, &|law, alpha| {
+                Target::own(*measure, alpha).of(law)
+            });
+            let level =
+                level.or_explain(&mut result.unavailable, &format!("dual_level.own.{name}"));
             result.dual_level.set(MeasureKey::Own(name), level);
             let mean = covered().map(|(_, capital)| capital).sum::<f64>() / secured.len() as f64;
             result.own_capital.extend(mean.is_finite().then(|| (name.clone(), mean)));
@@ -89,7 +94,13 @@ impl BacktestRun<'_> {
             }
         }
         for ((name, outcome), (_, test)) in report.own_results().iter().zip(&self.job.own.tests) {
-            record(result, name, outcome.clone().map_err(Into::into), test.question(), test.failure_means());
+            record(
+                result,
+                name,
+                outcome.clone().map_err(Into::into),
+                test.question(),
+                test.failure_means(),
+            );
         }
         if track.days.has_var() {
             let verdict = report.verdict();
@@ -100,7 +111,11 @@ impl BacktestRun<'_> {
     }
 
     /// Gives each result of a model that has several levels the multinomial test over them.
-    pub(super) fn test_across_levels(&self, tracks: &[ModelRecord], results: &mut [BacktestResult]) {
+    pub(super) fn test_across_levels(
+        &self,
+        tracks: &[ModelRecord],
+        results: &mut [BacktestResult],
+    ) {
         let usable = |&at: &usize| results[at].breaches.is_some();
         let mut left: Vec<usize> = (0..tracks.len()).filter(usable).collect();
         while let Some(&first) = left.first() {

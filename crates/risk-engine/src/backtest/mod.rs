@@ -74,7 +74,12 @@ impl Job {
         let allowed = [OPTIONS, forecast::OPTIONS, &["reruns", "law"]];
         let blank = self.blank("a backtest of our methods", &allowed, no_results())?;
         let backtest = BacktestRun::new(self)?;
-        let truth = self.options.law.as_deref().map(|law| TrueLaw::parse(law, &self.own.laws)).transpose()?;
+        let truth = self
+            .options
+            .law
+            .as_deref()
+            .map(|law| TrueLaw::parse(law, &self.own.laws))
+            .transpose()?;
         if truth.is_some() && self.options.reruns.is_none() {
             usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
         }
@@ -84,7 +89,11 @@ impl Job {
                 .flat_map_iter(|run| backtest.tracks(run, truth.as_ref(), &backtest.meter));
             backtest.judge_series(&tracks.collect::<Vec<_>>(), output);
         };
-        let plan = Plan { defaults: RECOMMENDED_AND_RIVALS, meter: &backtest.meter, work_per_result: backtest.most_draws };
+        let plan = Plan {
+            defaults: RECOMMENDED_AND_RIVALS,
+            meter: &backtest.meter,
+            work_per_result: backtest.most_draws,
+        };
         self.roll_each(series, &plan, &blank, finish, sink)
     }
 }
@@ -99,7 +108,8 @@ impl<'a> BacktestRun<'a> {
         for name in &options.tests {
             match Test::from_name(name) {
                 Some(test) => tests.push(test),
-                None if TEST_CHOICES.contains(&name.as_str()) || find(&job.own.tests, name).is_some() => {}
+                None if TEST_CHOICES.contains(&name.as_str())
+                    || find(&job.own.tests, name).is_some() => {}
                 None => {
                     let names: Vec<_> = Test::ALL.iter().map(|test| test.name()).collect();
                     let names = names.join(", ");
@@ -127,10 +137,12 @@ impl<'a> BacktestRun<'a> {
     /// Takes the draws that the tests of these tracks will not need off the plan.
     fn revise_plan(&self, tracks: &[ModelRecord]) {
         let Some(draws) = self.job.options.draws else { return };
-        let of_battery = |track: &ModelRecord| Some(self.battery.planned_draws(&track.forecasts().ok()?));
+        let of_battery =
+            |track: &ModelRecord| Some(self.battery.planned_draws(&track.forecasts().ok()?));
         let levels = grouped(tracks, |track| track.days.alpha.to_bits());
         let models = grouped(tracks, |track| &track.days.model);
-        let with_several = |groups: Vec<Vec<&ModelRecord>>| groups.iter().filter(|g| g.len() > 1).count();
+        let with_several =
+            |groups: Vec<Vec<&ModelRecord>>| groups.iter().filter(|g| g.len() > 1).count();
         let others = with_several(levels) + with_several(models) * usize::from(self.across_levels);
         let needed = tracks.iter().filter_map(of_battery).sum::<usize>() + others * draws;
         self.meter.drop_from_plan((self.most_draws * tracks.len()).saturating_sub(needed));

@@ -23,7 +23,8 @@ impl BacktestRun<'_> {
         let plain = rolling.run_in(series, &|_| meter.check().is_ok()).ok()?;
         let unit = self.job.value() * run.input.scale;
         let record = |result: &ForecastResult| {
-            let position = served.position(MeasureKey::Var, TailProb::new(result.alpha).ok()?).ok()?;
+            let position =
+                served.position(MeasureKey::Var, TailProb::new(result.alpha).ok()?).ok()?;
             let days = plain.capitals(position).zip(&result.var).zip(&result.pnl);
             let days = days.filter_map(|((plain, own), pnl)| Some((own.and(plain)? * unit, pnl)));
             let (mut count, mut breaches, mut total) = (0.0, 0, 0.0);

@@ -21,7 +21,12 @@ use crate::targets::{MeasureKey, ServedTargets};
 type Reruns = (Vec<Vec<Statistics>>, String);
 
 impl BacktestRun<'_> {
-    pub(super) fn tracks(&self, run: Run, truth: Option<&TrueLaw>, meter: &Meter) -> Vec<ModelRecord> {
+    pub(super) fn tracks(
+        &self,
+        run: Run,
+        truth: Option<&TrueLaw>,
+        meter: &Meter,
+    ) -> Vec<ModelRecord> {
         let reruns = self.job.options.reruns.zip(run.started);
         let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
         let sample = sample_estimate(&run);
@@ -44,16 +49,24 @@ impl BacktestRun<'_> {
             };
             for capital in sample.iter().flat_map(Estimate::capitals) {
                 if capital.target.alpha.get() == result.alpha {
-                    known
-                        .correction
-                        .set(MeasureKey::of(capital.target), capital.correction.as_str().to_owned());
+                    known.correction.set(
+                        MeasureKey::of(capital.target),
+                        capital.correction.as_str().to_owned(),
+                    );
                 }
             }
             let reruns = reruns.as_mut().map(|reruns| match reruns {
                 Ok((levels, law)) => Ok((take(&mut levels[number]), law.clone())),
                 Err(reason) => Err(reason.clone()),
             });
-            ModelRecord { days: result.into(), light_days: None, weighs_equally, known, problem, reruns }
+            ModelRecord {
+                days: result.into(),
+                light_days: None,
+                weighs_equally,
+                known,
+                problem,
+                reruns,
+            }
         };
         run.results.into_iter().enumerate().map(track).collect()
     }
@@ -67,7 +80,9 @@ impl BacktestRun<'_> {
         meter: &Meter,
     ) -> OrReason<Reruns> {
         if run.method.filter.as_ref().is_some_and(|filter| !filter.signals().is_empty()) {
-            return Err(Unavailable::not_applicable("the filter reads a signal, which cannot be simulated"));
+            return Err(Unavailable::not_applicable(
+                "the filter reads a signal, which cannot be simulated",
+            ));
         }
         let rows = span.with_first_window();
         let first_seen = if self.job.options.expanding { 0 } else { rows.start };
@@ -91,7 +106,12 @@ impl BacktestRun<'_> {
             let mut path = vec![0.0; values.len()];
             process.simulate(&mut Stream::new(self.job.seed, "rerun", number as u64), &mut path);
             let series = Window::last(&path, rows.len()).ok()?;
-            let rolled = Rolled { series, unit, served, forecasts: served.prepared.roll(series, meter).ok()? };
+            let rolled = Rolled {
+                series,
+                unit,
+                served,
+                forecasts: served.prepared.roll(series, meter).ok()?,
+            };
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
                 result.pnl = series.values()[span.window..].iter().map(|pnl| pnl * unit).collect();

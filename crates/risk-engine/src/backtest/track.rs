@@ -27,7 +27,11 @@ pub(super) struct ModelRecord {
 impl ModelRecord {
     /// Whether it has the sort of forecast that a score needs. A missing ES is the score's to explain.
     pub(super) fn has(&self, functional: Functional) -> bool {
-        if functional == Functional::Expectile { !self.days.evar.is_empty() } else { self.days.has_var() }
+        if functional == Functional::Expectile {
+            !self.days.evar.is_empty()
+        } else {
+            self.days.has_var()
+        }
     }
 
     pub(super) fn forecasts(&self) -> OrReason<Forecasts<'_>> {
@@ -112,7 +116,10 @@ impl OwnForecasts {
 }
 
 /// Calls `work` with the forecasts on one timeline, on which a date that one of them lacks is missing.
-pub(super) fn aligned<T>(tracks: &[&ModelRecord], work: impl FnOnce(&[Forecasts]) -> T) -> OrReason<T> {
+pub(super) fn aligned<T>(
+    tracks: &[&ModelRecord],
+    work: impl FnOnce(&[Forecasts]) -> T,
+) -> OrReason<T> {
     let same = |pair: &[&ModelRecord]| pair[0].days.dates == pair[1].days.dates;
     if tracks.windows(2).all(same) {
         let views: OrReason<Vec<_>> = tracks.iter().map(|track| track.forecasts()).collect();

@@ -61,7 +61,8 @@ impl EstimateContext<'_> {
                 if let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) {
                     self.fill_measure(result, at, over_horizon.capitals[at], one_step[at]);
                     let field = format!("interval.{}", measure.field());
-                    let interval = intervals[at].clone().or_explain(&mut result.unavailable, &field);
+                    let interval =
+                        intervals[at].clone().or_explain(&mut result.unavailable, &field);
                     result.interval.set(measure, interval);
                 }
             }
@@ -77,7 +78,13 @@ impl EstimateContext<'_> {
     }
 
     /// Writes the figures of the target at position `at`, whose capital is for the whole horizon.
-    fn fill_measure(&self, result: &mut EstimateResult, at: usize, capital: Capital, one_step: Capital) {
+    fn fill_measure(
+        &self,
+        result: &mut EstimateResult,
+        at: usize,
+        capital: Capital,
+        one_step: Capital,
+    ) {
         let measure = MeasureKey::of(capital.target);
         let (field, reasons) = (measure.field(), &mut result.unavailable);
         let amount = self.money(capital.value).or_explain(reasons, &field);
@@ -92,7 +99,8 @@ impl EstimateContext<'_> {
         result.correction.set(measure, capital.correction.as_str().to_owned());
 
         let is_simulated = result.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some());
-        let adjusted = self.estimate.adjusted_level(at).filter(|_| amount.is_some() && !is_simulated);
+        let adjusted =
+            self.estimate.adjusted_level(at).filter(|_| amount.is_some() && !is_simulated);
         let adjusted = adjusted.map(TailProb::get).ok_or_else(|| {
             Unavailable::not_applicable("no level of the plug-in formula gives this figure")
         });
@@ -102,8 +110,11 @@ impl EstimateContext<'_> {
         if let Some(horizon) = &mut result.horizon {
             horizon.one_day.set(measure, self.money(one_step.value).ok());
         }
-        if let Some(es) = amount.filter(|_| measure == MeasureKey::Es && !self.series.holdings.is_empty()) {
-            let parts = self.contributions(capital.target.alpha, one_step.value * self.input.scale, es);
+        if let Some(es) =
+            amount.filter(|_| measure == MeasureKey::Es && !self.series.holdings.is_empty())
+        {
+            let parts =
+                self.contributions(capital.target.alpha, one_step.value * self.input.scale, es);
             result.contributions = parts.or_explain(reasons, "contributions").unwrap_or_default();
         }
     }
@@ -185,4 +196,3 @@ impl EstimateContext<'_> {
         (0..targets.len()).map(one).collect()
     }
 }
-

@@ -32,7 +32,8 @@ impl EstimateContext<'_> {
             return Ok(HorizonCapitals { capitals, horizon: None });
         };
         let mut horizon = Horizon { days, rule: "square_root".into(), ..Horizon::default() };
-        let simulated = self.method.filter.as_ref().map(|_| self.simulate(&mut horizon)).transpose()?;
+        let simulated =
+            self.method.filter.as_ref().map(|_| self.simulate(&mut horizon)).transpose()?;
         let (location, root) = (self.estimate.placement().location, (days as f64).sqrt());
         for capital in capitals.iter_mut().filter(|capital| capital.plug_in.is_finite()) {
             let (value, plug_in) = (capital.value, capital.plug_in);
@@ -78,11 +79,12 @@ impl EstimateContext<'_> {
 
     /// The law of the P&L over the horizon.
     fn simulate(&self, horizon: &mut Horizon) -> OrReason<Empirical> {
-        let process = self.estimate.try_process().map_err(Unavailable::not_applicable)?.ok_or_else(|| {
-            Unavailable::not_applicable(
-                "the model has no law to simulate a horizon from; use gjr+gpd",
-            )
-        })?;
+        let process =
+            self.estimate.try_process().map_err(Unavailable::not_applicable)?.ok_or_else(|| {
+                Unavailable::not_applicable(
+                    "the model has no law to simulate a horizon from; use gjr+gpd",
+                )
+            })?;
         let paths = self.job.options.samples.unwrap_or(PATHS);
         let least = self.served.targets.iter().map(|target| target.alpha.get()).fold(1.0, f64::min);
         if least * (paths as f64) < LEAST_IN_TAIL {

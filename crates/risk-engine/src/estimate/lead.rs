@@ -60,7 +60,9 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
     }
     answered.iter().position(|(method, result)| {
         let is_corrected = result.correction.var.as_deref() != Some("none");
-        method.model.tail.is_none() && is_corrected && result.var.is_some_and(|var| var >= worst_loss)
+        method.model.tail.is_none()
+            && is_corrected
+            && result.var.is_some_and(|var| var >= worst_loss)
     })
 }
 
@@ -102,7 +104,9 @@ fn assumptions(answered: &[Entry]) -> Option<String> {
     let leader = &*answered[0].1;
     let assumption = |(method, result): &Entry| match exceedances(result) {
         Some(values) => format!("{} extrapolates a tail fitted to {values} of them", method.name),
-        None => format!("{} {}", method.name, method.model.assumption.unwrap_or("follows its own rule")),
+        None => {
+            format!("{} {}", method.name, method.model.assumption.unwrap_or("follows its own rule"))
+        }
     };
     is_beyond_sample(leader).then(|| {
         format!(

@@ -18,7 +18,9 @@ use crate::job::DEFAULT_WINDOW;
 use crate::meter::Meter;
 use crate::method::Method;
 use crate::options::check_draws;
-use crate::panel::{MethodChoice, PreparedMethods, RECOMMENDED_AND_RIVALS, Span, collected, in_batches};
+use crate::panel::{
+    MethodChoice, PreparedMethods, RECOMMENDED_AND_RIVALS, Span, collected, in_batches,
+};
 use crate::results::{EstimateResult, Unavailable, WHOLE};
 use crate::targets::{MeasureKey, ServedTargets};
 use crate::text::level;
@@ -58,9 +60,10 @@ impl Job {
             series.iter().map(|series| (series, self.estimate_span(series))).collect();
         let methods = work.iter().flat_map(|(series, span)| panel.methods(series, span));
         meter.plan(methods.map(|method| self.work_of_estimate(method)).sum());
-        let prepared = PreparedMethods::new(self, &panel, &work, &meter, |method, window, targets| {
-            method.estimator.prepare(window, targets)
-        })?;
+        let prepared =
+            PreparedMethods::new(self, &panel, &work, &meter, |method, window, targets| {
+                method.estimator.prepare(window, targets)
+            })?;
         let estimate_series = |(series, span): &(&Series, OrReason<Span>)| {
             let rows = span.clone().and_then(|span| self.window_rows(series, span));
             let first_row = span.as_ref().map_or(0, |span| span.days.start);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use risk_measures::{Allocation, Family, TailProb};
 
 use super::EstimateContext;
-use crate::error::{OrReason, OrExplain};
+use crate::error::{OrExplain, OrReason};
 use crate::results::{Contribution, FitReport, Parameters, Reasons, StandardError, Unavailable};
 
 fn report(fitted: &risk_measures::Parameters) -> FitReport {
@@ -33,7 +33,8 @@ impl EstimateContext<'_> {
         let mut reasons = Reasons::new();
         let filter = self.estimate.tracker().map(|tracker| {
             let window = self.input.window(self.rows.clone());
-            let errors = window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
+            let errors =
+                window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
             let errors = errors.or_explain(&mut reasons, "parameters.filter.standard_errors");
             FitReport {
                 bounds: tracker.parameters_on_bounds().into_iter().map(str::to_owned).collect(),
@@ -62,11 +63,12 @@ impl EstimateContext<'_> {
             holdings.iter().map(|holding| &holding.pnl[self.rows.clone()]).collect();
         let volatilities = self.estimate.volatilities(self.input.window(self.rows.clone())?);
         let volatilities = volatilities.map_err(Unavailable::failed)?;
-        let allocation = if self.method.model.family == Some(Family::Normal) && volatilities.is_none() {
-            Allocation::by_covariance(&parts)
-        } else {
-            Allocation::by_tail(&parts, alpha, volatilities.as_deref())
-        };
+        let allocation =
+            if self.method.model.family == Some(Family::Normal) && volatilities.is_none() {
+                Allocation::by_covariance(&parts)
+            } else {
+                Allocation::by_tail(&parts, alpha, volatilities.as_deref())
+            };
         if one_day == 0.0 {
             return Err(Unavailable::not_applicable("an ES of zero has no shares"));
         }

@@ -37,7 +37,11 @@ impl Job {
     }
 
     /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
-    pub(super) fn window_rows(&self, series: &Series, Span { window, days }: Span) -> OrReason<Range<usize>> {
+    pub(super) fn window_rows(
+        &self,
+        series: &Series,
+        Span { window, days }: Span,
+    ) -> OrReason<Range<usize>> {
         if !self.options.stressed {
             return Ok(days.end - window..days.end);
         }
@@ -56,5 +60,4 @@ impl Job {
         let (start, _) = worst.ok_or_else(|| Unavailable::failed(risk_fit::Error::Constant))?;
         Ok(start..start + window)
     }
-
 }

@@ -53,8 +53,11 @@ impl Job {
             let results = runs.into_iter().flat_map(|run| run.results).collect();
             output.results = Results::Forecast { results };
         };
-        let plan =
-            Plan { defaults: DefaultMethods { usual: &[RECOMMENDED], unfiltered: &["gpd"] }, meter: &self.meter(), work_per_result: 0 };
+        let plan = Plan {
+            defaults: DefaultMethods { usual: &[RECOMMENDED], unfiltered: &["gpd"] },
+            meter: &self.meter(),
+            work_per_result: 0,
+        };
         self.roll_each(series, &plan, &blank, finish, sink)
     }
 
@@ -82,9 +85,10 @@ impl Job {
                 meter.plan(work_per_result * self.alphas.len());
             }
         }
-        let prepared = PreparedMethods::new(self, &panel, &work, meter, |method, window, targets| {
-            PreparedRoll::new(method, window, targets, self.options.refit.unwrap_or(1))
-        })?;
+        let prepared =
+            PreparedMethods::new(self, &panel, &work, meter, |method, window, targets| {
+                PreparedRoll::new(method, window, targets, self.options.refit.unwrap_or(1))
+            })?;
         let roll_series = |(series, span): &(&Series, OrReason<Span>)| {
             let run = |method| {
                 let span = span.as_ref().map_err(Clone::clone);
@@ -102,7 +106,14 @@ impl Job {
             output.warn_of_failures();
             output
         };
-        in_batches(self, meter, &work, |item| forecasts(item) * self.alphas.len(), roll_series, sink)
+        in_batches(
+            self,
+            meter,
+            &work,
+            |item| forecasts(item) * self.alphas.len(),
+            roll_series,
+            sink,
+        )
     }
 
     /// The window, and the days that can be forecast with it.
@@ -130,5 +141,4 @@ impl Job {
             format!("{name}: forecasts start on {first}, after the first window of {window} values")
         })
     }
-
 }

@@ -36,7 +36,9 @@ impl<'a> PreparedRoll<'a> {
         refit: usize,
     ) -> risk_measures::Result<Self> {
         Ok(Self {
-            rolling: Rolling::new(&*method.estimator, window_len, targets)?.with_refit(refit).with_diagnostics(),
+            rolling: Rolling::new(&*method.estimator, window_len, targets)?
+                .with_refit(refit)
+                .with_diagnostics(),
             window_len,
             can_run_away: method.model.can_run_away,
             single_window: method.estimator.prepare(window_len, targets)?,
@@ -89,7 +91,10 @@ impl Job {
         let rolled = started.clone().and_then(|(span, served)| {
             let values = input.window(span.with_first_window())?;
             let forecasts = served.prepared.roll(values, meter)?;
-            Ok((span, Rolled { series: values, unit: self.value() * input.scale, served, forecasts }))
+            Ok((
+                span,
+                Rolled { series: values, unit: self.value() * input.scale, served, forecasts },
+            ))
         });
         let result = |&alpha: &TailProb| {
             let mut result = ForecastResult {
@@ -119,12 +124,20 @@ impl Job {
     }
 
     /// Writes the forecasts of one level into a result that has its dates and outcomes already.
-    pub(crate) fn fill(&self, result: &mut ForecastResult, rolled: &Rolled, alpha: TailProb) -> OrReason<()> {
+    pub(crate) fn fill(
+        &self,
+        result: &mut ForecastResult,
+        rolled: &Rolled,
+        alpha: TailProb,
+    ) -> OrReason<()> {
         let Rolled { unit, served, forecasts, .. } = rolled;
-        let money = |amount: Option<f64>| amount.map(|a| a * unit).filter(|a| a.abs() <= LARGEST_CAPITAL);
+        let money =
+            |amount: Option<f64>| amount.map(|a| a * unit).filter(|a| a.abs() <= LARGEST_CAPITAL);
         for measure in self.measures() {
             let position = served.position(measure, alpha);
-            let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) else { continue };
+            let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) else {
+                continue;
+            };
             let capitals = forecasts.capitals(at).map(money).collect();
             match measure {
                 MeasureKey::Var => result.var = capitals,
@@ -154,7 +167,8 @@ impl Job {
     /// The steps whose VaR at this level is out of all proportion to their window.
     fn runaway_steps(&self, rolled: &Rolled, alpha: TailProb) -> Vec<usize> {
         let prepared = &rolled.served.prepared;
-        let Some(at) = rolled.served.position(MeasureKey::Var, alpha).ok().filter(|_| prepared.can_run_away)
+        let Some(at) =
+            rolled.served.position(MeasureKey::Var, alpha).ok().filter(|_| prepared.can_run_away)
         else {
             return Vec::new();
         };
@@ -179,7 +193,8 @@ fn describe_steps(result: &mut ForecastResult, forecasts: &RollingForecasts, run
     };
     result.status = forecasts.statuses().enumerate().map(status).collect();
 
-    let unfitted = forecasts.gaps().iter().map(|gap| Gap::new(gap.days.clone(), &result.dates, &gap.error));
+    let unfitted =
+        forecasts.gaps().iter().map(|gap| Gap::new(gap.days.clone(), &result.dates, &gap.error));
     let runs = runaway.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
     let refused = runs.map(|run| Gap::new(run, &result.dates, RunawayGuard::REASON));
     result.gaps = unfitted.chain(refused).collect();

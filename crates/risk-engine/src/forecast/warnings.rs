@@ -34,7 +34,6 @@ impl Job {
         let occurred = counts.into_iter().filter(|&(_, days)| days > 0);
         result.notes.extend(occurred.map(|(note, days)| NoteCount { note, days }));
     }
-
 }
 
 /// Counts and names the gaps and cautions of a result.

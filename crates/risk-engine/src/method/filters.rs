@@ -75,11 +75,16 @@ fn mean_and_likelihood(
 }
 
 fn garch(fit: GarchFit, spec: &mut Spec, family: Option<Family>) -> Result<Arc<dyn FilterModel>> {
-    let (mean, likelihood) = mean_and_likelihood(spec, family.unwrap_or(Family::Normal), &LIKELIHOODS)?;
+    let (mean, likelihood) =
+        mean_and_likelihood(spec, family.unwrap_or(Family::Normal), &LIKELIHOODS)?;
     Ok(Arc::new(Filter::garch(fit.with_mean(mean).with_likelihood(likelihood))))
 }
 
-fn recursion(rule: impl Recursion, spec: &mut Spec, family: Family) -> Result<Arc<dyn FilterModel>> {
+fn recursion(
+    rule: impl Recursion,
+    spec: &mut Spec,
+    family: Family,
+) -> Result<Arc<dyn FilterModel>> {
     let (mean, likelihood) = mean_and_likelihood(spec, family, &LIKELIHOODS[..3])?;
     Ok(Arc::new(RecursionFit::new(rule).with_mean(mean).with_likelihood(likelihood)))
 }

@@ -53,19 +53,28 @@ pub(crate) struct Method {
 
 impl Method {
     /// `bootstrap` serves `correction=bootstrap`, and reports its resamples to `meter`.
-    pub(crate) fn parse(text: &str, own: &OwnParts, bootstrap: Bootstrap, meter: &Meter) -> Result<Self> {
+    pub(crate) fn parse(
+        text: &str,
+        own: &OwnParts,
+        bootstrap: Bootstrap,
+        meter: &Meter,
+    ) -> Result<Self> {
         let mut spec = Spec::parse("--method", text)?;
         let (filter_name, model_name) = match spec.name.split_once('+') {
             Some((filter, model)) => (Some(filter.trim()), model.trim()),
             None => (None, spec.name.as_str()),
         };
         // Built-in names match in any letter case, and the user's own only as they were given.
-        let spelled = |name: &str, is_own: bool| if is_own { name.to_owned() } else { name.to_lowercase() };
+        let spelled =
+            |name: &str, is_own: bool| if is_own { name.to_owned() } else { name.to_lowercase() };
         let filter_name = filter_name.map(|name| spelled(name, find(&own.filters, name).is_some()));
         let model_name = spelled(model_name, find(&own.estimators, model_name).is_some());
 
-        let corrections =
-            [("auto", Correction::Auto), ("none", Correction::None), ("bootstrap", Correction::Bootstrap)];
+        let corrections = [
+            ("auto", Correction::Auto),
+            ("none", Correction::None),
+            ("bootstrap", Correction::Bootstrap),
+        ];
         let (correction_word, correction) = spec.pick("correction", "auto", &corrections)?;
         let mut model = model(&mut spec, &model_name, correction, own)?;
         // The filter needs the model's family, but its keys come first in the resolved name.
@@ -86,7 +95,8 @@ impl Method {
                 Some(Arc::new(Corrected::new(model.plug_in.clone(), bootstrap)) as _)
             }
         };
-        let full_name = filter_name.map_or(model_name.clone(), |filter| format!("{filter}+{model_name}"));
+        let full_name =
+            filter_name.map_or(model_name.clone(), |filter| format!("{filter}+{model_name}"));
         Ok(Self {
             name: text.trim().to_owned(),
             resolved: spec.finish(&full_name)?,
@@ -130,7 +140,12 @@ fn model(spec: &mut Spec, name: &str, correction: Correction, own: &OwnParts) ->
     spec.refuse(format!("no model is called '{name}'; use {}", names(MODELS, &own.estimators)))
 }
 
-fn filter(spec: &mut Spec, name: &str, model: &ModelTraits, own: &OwnParts) -> Result<Arc<dyn FilterModel>> {
+fn filter(
+    spec: &mut Spec,
+    name: &str,
+    model: &ModelTraits,
+    own: &OwnParts,
+) -> Result<Arc<dyn FilterModel>> {
     if model.refuses_filter {
         return spec.refuse("residuals are not returns or losses; use normal behind a filter");
     } else if let Some(filter) = find(&own.filters, name) {
@@ -145,18 +160,21 @@ fn filter(spec: &mut Spec, name: &str, model: &ModelTraits, own: &OwnParts) -> R
 /// error of their own fit. Behind any other, only the model's correction applies.
 fn behind(filter: &Arc<dyn FilterModel>, model: Model) -> Model {
     let built_in = filter.built_in();
-    let (plug_in, corrected): (Arc<dyn Estimator>, Option<Arc<dyn Estimator>>) = match model.traits.family {
-        Some(family) => (
-            Arc::new(Parametric::new(filter.clone(), family)),
-            built_in.map(|filter| Arc::new(calibrated::parametric(Parametric::new(filter, family))) as _),
-        ),
-        None => (
-            Arc::new(Filtered::new(filter.clone(), model.plug_in)),
-            model.corrected.map(|corrected| match built_in {
-                Some(filter) => Arc::new(calibrated::filtered(filter, corrected)) as _,
-                None => Arc::new(Filtered::new(filter.clone(), corrected)) as _,
-            }),
-        ),
-    };
+    let (plug_in, corrected): (Arc<dyn Estimator>, Option<Arc<dyn Estimator>>) =
+        match model.traits.family {
+            Some(family) => (
+                Arc::new(Parametric::new(filter.clone(), family)),
+                built_in.map(|filter| {
+                    Arc::new(calibrated::parametric(Parametric::new(filter, family))) as _
+                }),
+            ),
+            None => (
+                Arc::new(Filtered::new(filter.clone(), model.plug_in)),
+                model.corrected.map(|corrected| match built_in {
+                    Some(filter) => Arc::new(calibrated::filtered(filter, corrected)) as _,
+                    None => Arc::new(Filtered::new(filter.clone(), corrected)) as _,
+                }),
+            ),
+        };
     Model { plug_in, corrected, traits: model.traits }
 }

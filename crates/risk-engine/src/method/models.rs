@@ -75,7 +75,8 @@ impl Model {
     }
 
     fn of_tail(plug_in: Tail, corrected: impl Estimator + 'static) -> Self {
-        Self::new(plug_in, corrected).with(|traits| (traits.tail, traits.can_run_away) = (Some(plug_in), true))
+        Self::new(plug_in, corrected)
+            .with(|traits| (traits.tail, traits.can_run_away) = (Some(plug_in), true))
     }
 }
 
@@ -85,7 +86,8 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         description: "historical simulation; with decay, age-weighted",
         keys: &["quantile=6|1..9", "decay=NUMBER"],
         build: |spec, correction| {
-            Ok(historical(spec, correction)?.assuming("takes it that nothing is worse than the worst of them"))
+            Ok(historical(spec, correction)?
+                .assuming("takes it that nothing is worse than the worst of them"))
         },
     },
     Row {
@@ -95,7 +97,8 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         build: |spec, _| {
             let (from, factor) = (spec.number("from", 0.1)?, spec.number("factor", 1.5)?);
             let shifted = Shifted::new(spec.check(TailProb::new(from))?, factor);
-            Ok(Model::uncorrected(spec.check(shifted)?).assuming("takes their tail index to be 2.5"))
+            Ok(Model::uncorrected(spec.check(shifted)?)
+                .assuming("takes their tail index to be 2.5"))
         },
     },
     Row {
@@ -103,7 +106,8 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         description: "the normal law",
         keys: &[],
         build: |_, _| {
-            let model = Model::new(Gaussian::plug_in(), Gaussian::unbiased()).of_family(Family::Normal);
+            let model =
+                Model::new(Gaussian::plug_in(), Gaussian::unbiased()).of_family(Family::Normal);
             Ok(model.assuming("takes them to be normal, and is too low if the tail is heavier"))
         },
     },
@@ -131,7 +135,8 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         keys: &[],
         build: |_, _| {
             let model = Model::new(BlackScholes::plug_in(), BlackScholes::unbiased());
-            let model = model.with(|traits| (traits.needs_fractions, traits.refuses_filter) = (true, true));
+            let model =
+                model.with(|traits| (traits.needs_fractions, traits.refuses_filter) = (true, true));
             Ok(model.assuming("takes the price to be lognormal"))
         },
     },
@@ -141,7 +146,9 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         keys: &[],
         build: |_, _| {
             let model = Model::new(LogNormalLoss::plug_in(), LogNormalLoss::unbiased());
-            Ok(model.with(|traits| traits.refuses_filter = true).assuming("takes them to be lognormal"))
+            Ok(model
+                .with(|traits| traits.refuses_filter = true)
+                .assuming("takes them to be lognormal"))
         },
     },
     Row {
@@ -174,7 +181,8 @@ pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
         description: "a Pareto tail with Hill's shape",
         keys: TAIL_KEYS,
         build: |spec, _| {
-            let [tail, unbiased] = with_start_of_tail(spec, [Tail::pareto(), Tail::unbiased_pareto()])?;
+            let [tail, unbiased] =
+                with_start_of_tail(spec, [Tail::pareto(), Tail::unbiased_pareto()])?;
             Ok(Model::of_tail(tail, unbiased))
         },
     },
@@ -199,14 +207,16 @@ fn historical(spec: &mut Spec, correction: Correction) -> Result<Model> {
         return Ok(model.with(|traits| traits.weighs_by_age = true));
     }
     // Type 6 is the correction of type 7, the usual sample quantile.
-    let quantile = spec.number("quantile", if correction == Correction::Auto { 6.0 } else { 7.0 })?;
+    let quantile =
+        spec.number("quantile", if correction == Correction::Auto { 6.0 } else { 7.0 })?;
     if quantile.fract() != 0.0 || !(1.0..=9.0).contains(&quantile) {
         return spec.refuse(format!("quantile must be a type from 1 to 9, got {quantile}"));
     } else if quantile == 6.0 && correction == Correction::Auto {
         return Ok(Model::new(Historical::plug_in(), Historical::unbiased()));
     }
     let model = Model::uncorrected(spec.check(Historical::with_quantile(quantile as u8))?);
-    Ok(model.with(|traits| traits.is_baseline = quantile == 7.0 && correction != Correction::Bootstrap))
+    Ok(model
+        .with(|traits| traits.is_baseline = quantile == 7.0 && correction != Correction::Bootstrap))
 }
 
 /// Gives each tail the share or the threshold of `spec`.

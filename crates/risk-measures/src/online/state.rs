@@ -35,7 +35,15 @@ impl OnlineState {
 
     pub(super) fn empty(window: usize, targets: &[Target]) -> Self {
         let targets = targets.iter().map(|t| (t.name().to_owned(), t.alpha.get())).collect();
-        Self { description: String::new(), window, refit: 1, targets, seen: 0, values: Vec::new(), signals: Vec::new() }
+        Self {
+            description: String::new(),
+            window,
+            refit: 1,
+            targets,
+            seen: 0,
+            values: Vec::new(),
+            signals: Vec::new(),
+        }
     }
 
     /// Adds values, each with the signal that `signal_of` gives for the position of its column.
@@ -105,7 +113,12 @@ impl Saved {
         let targets = self.targets.iter().flat_map(|(name, alpha)| [name, alpha]);
         let signals =
             self.signals.iter().flat_map(|(name, values)| [name].into_iter().chain(values));
-        let texts = counts.iter().chain([&self.description]).chain(targets).chain(&self.values).chain(signals);
+        let texts = counts
+            .iter()
+            .chain([&self.description])
+            .chain(targets)
+            .chain(&self.values)
+            .chain(signals);
         let bytes = texts.flat_map(|text| text.bytes().chain([0]));
         let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
         format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, mix))

@@ -75,8 +75,11 @@ impl OwnForecasts {
     /// All the rows in order, with losses positive.
     fn tidied(&self, job: &Job) -> OrReason<Self> {
         let columns = [&self.var, &self.es, &self.sigma, &self.pit, &self.evar].map(Vec::len);
-        let mut lengths =
-            columns.into_iter().chain(self.own.values().map(Vec::len)).chain([self.dates.len(), self.times.len(), self.status.len()]);
+        let mut lengths = columns.into_iter().chain(self.own.values().map(Vec::len)).chain([
+            self.dates.len(),
+            self.times.len(),
+            self.status.len(),
+        ]);
         if !lengths.all(|length| length == 0 || length == self.pnl.len()) {
             return Err(Unavailable::failed(
                 "the columns differ in length; mark missing values with NaN",
@@ -98,7 +101,11 @@ impl OwnForecasts {
         let mut tidy = self.gather(&rows);
         if job.options.var_sign.as_deref() == Some("negative") {
             let capitals = [&mut tidy.var, &mut tidy.es, &mut tidy.evar];
-            capitals.into_iter().chain(tidy.own.values_mut()).flatten().for_each(|capital| *capital = -*capital);
+            capitals
+                .into_iter()
+                .chain(tidy.own.values_mut())
+                .flatten()
+                .for_each(|capital| *capital = -*capital);
         }
         Ok(tidy)
     }
