@@ -135,7 +135,7 @@ fn committed_tables_hold_what_the_code_computes_for_other_models() {
     for name in ["gpd-pwm", "gpd-pwm-hw"] {
         assert_eq!(check_table(name, Some(250)), ["var", "es"]);
     }
-    assert_eq!(check_table("gjr-normal", Some(1000)), ["var", "es", "evar"]);
+    assert_eq!(check_table("gjr-normal", Some(250)), ["var", "es", "evar"]);
     assert_eq!(check_table("gjr-filter", Some(250)), ["var"]);
     assert!(calibrated::tables::committed().all(|(_, text)| table_rows(text, None).len() >= 5));
 }

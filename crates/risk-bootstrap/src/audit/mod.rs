@@ -47,7 +47,7 @@ impl Audit {
         Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
     }
 
-    /// A finding for each target. Any [`Law`] is a process.
+    /// A finding for each target. Any [`Law`](risk_dist::Law) is a process.
     ///
     /// # Errors
     /// If the estimator cannot be prepared, or fails on more than half of the windows.

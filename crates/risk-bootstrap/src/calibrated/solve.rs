@@ -65,8 +65,9 @@ impl Scenario<'_> {
         coefficients: &Terms,
         hint: Option<f64>,
     ) -> Residual {
-        let capital = |p: &SimulatedCapital| {
-            ((p.anchor + p.base * dot(&p.terms, coefficients).exp()).max(p.floor), p.weight)
+        let capital = |simulated: &SimulatedCapital| {
+            let SimulatedCapital { anchor, base, floor, weight, .. } = *simulated;
+            ((anchor + base * dot(&simulated.terms, coefficients).exp()).max(floor), weight)
         };
         let capitals: Vec<_> = self.capitals.iter().map(capital).collect();
         let mut gradient = [0.0; MAX_TERMS];
@@ -75,9 +76,11 @@ impl Scenario<'_> {
         };
         let value = level.value.max(1e-300);
         // A capital at its floor, or an infinite one, does not move with the coefficients.
-        for (simulated, &(capital, weight)) in
-            self.capitals.iter().zip(&capitals).filter(|(p, c)| c.0 > p.floor && c.0.is_finite())
-        {
+        let moving =
+            self.capitals.iter().zip(&capitals).filter(|(simulated, (capital, _))| {
+                *capital > simulated.floor && capital.is_finite()
+            });
+        for (simulated, &(capital, weight)) in moving {
             let slope = weight * level.slope(capital) * (capital - simulated.anchor) / value;
             gradient.iter_mut().zip(simulated.terms).for_each(|(sum, term)| *sum += slope * term);
         }
@@ -89,11 +92,9 @@ impl Calibration<'_> {
     /// Those of the scenarios, then those of the penalties. `last` is an earlier result, or empty.
     fn residuals(&self, coefficients: &Terms, last: &[Residual]) -> Vec<Residual> {
         let hint = |i: usize| last.get(i).and_then(|residual| residual.hint);
-        let scenarios = self
-            .scenarios
-            .par_iter()
-            .enumerate()
-            .map(|(i, w)| w.residual(self.measure, self.level, coefficients, hint(i)));
+        let scenarios = self.scenarios.par_iter().enumerate().map(|(i, scenario)| {
+            scenario.residual(self.measure, self.level, coefficients, hint(i))
+        });
         let mut residuals: Vec<_> = scenarios.collect();
         residuals.extend(self.penalties.iter().map(|row| Residual {
             value: dot(row, coefficients),
