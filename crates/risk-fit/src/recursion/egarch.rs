@@ -12,9 +12,16 @@ use crate::{Innovations, Parameter, Recursion};
 ///
 /// A negative `gamma` lets losses raise the variance more than gains.
 ///
-/// Unguarded, this recursion can run away: a variance that is too low makes `z` large, which can
-/// lower it further or make it overflow. So `alpha` may not be negative, `z` counts as at most 10 in
-/// size, and `h` stays between 1e-6 and 1e4 times the variance from which it started.
+/// # Limits
+/// Where `|gamma| > alpha`, as on many short windows, this recursion is not invertible: a variance
+/// that is too low makes `z` large, which can lower the variance further, until it collapses or
+/// overflows. These limits prevent that, and an ordinary fit meets none of them:
+///
+/// - `alpha` is not negative, and `beta` lies between 0 and 0.9999;
+/// - `z` counts as at most 10 in size;
+/// - `√h` is at least half the recent mean of `|e|`, taken with weights `0.94^age`;
+/// - `h[t+1]` is at most `4 h[t] + e[t]²`;
+/// - `h` stays between 1e-6 and 1e4 times the variance from which it started.
 ///
 /// # References
 /// Nelson (1991), "Conditional heteroskedasticity in asset returns: a new approach",
@@ -41,7 +48,7 @@ impl Recursion for Egarch {
     #[inline]
     fn advance(&self, state: &mut LogVariance, shock: f64, _: &[f64]) {
         let z = (shock / state.variance.sqrt()).clamp(-10.0, 10.0);
-        state.update(z.abs() - FRAC_2_PI.sqrt(), z);
+        state.update(shock, z.abs() - FRAC_2_PI.sqrt(), z);
     }
 }
 
@@ -90,7 +97,7 @@ impl Recursion for BetaTEgarch {
     fn advance(&self, (state, inverse_df): &mut Self::State, shock: f64, _: &[f64]) {
         let square = shock * shock / state.variance;
         let w = ((1.0 + *inverse_df) * square / (1.0 + *inverse_df * (square - 2.0))).min(25.0);
-        state.update(w - 1.0, w.copysign(shock));
+        state.update(shock, w - 1.0, w.copysign(shock));
     }
 }
 
@@ -103,6 +110,8 @@ pub struct LogVariance {
     limits: [f64; 2],
     log_variance: f64,
     variance: f64,
+    /// The exponentially weighted mean of the shocks' absolute values.
+    recent_size: f64,
 }
 
 impl LogVariance {
@@ -121,16 +130,27 @@ impl LogVariance {
     fn new(parameters: &[f64], variance: f64) -> Self {
         let coefficients = parameters.try_into().unwrap_or_default();
         let limits = [1e-6, 1e4].map(|factor| (factor * variance).ln());
-        let mut state = Self { coefficients, limits, log_variance: variance.ln(), variance };
-        state.update(0.0, 0.0);
+        let mut state =
+            Self { coefficients, limits, log_variance: variance.ln(), variance, recent_size: 0.0 };
+        state.update(0.0, 0.0, 0.0);
         state
     }
 
     #[inline]
-    fn update(&mut self, size: f64, direction: f64) {
+    fn update(&mut self, shock: f64, size: f64, direction: f64) {
         let [omega, alpha, gamma, beta] = self.coefficients;
-        let unlimited = omega + alpha * size + gamma * direction + beta * self.log_variance;
-        self.log_variance = unlimited.max(self.limits[0]).min(self.limits[1]);
+        self.recent_size = 0.94 * self.recent_size + 0.06 * shock.abs();
+        let (floor, ceiling) =
+            ((0.5 * self.recent_size).powi(2), 4.0 * self.variance + shock * shock);
+        self.set(omega + alpha * size + gamma * direction + beta * self.log_variance);
+        if !(floor..=ceiling).contains(&self.variance) {
+            self.set(self.variance.min(ceiling).max(floor).ln());
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, log_variance: f64) {
+        self.log_variance = log_variance.max(self.limits[0]).min(self.limits[1]);
         self.variance = self.log_variance.exp();
     }
 }
