@@ -8,8 +8,8 @@ use crate::error::{Result, check};
 /// where the incomplete beta function of `statrs` stops short.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Binomial {
-    n: usize,
-    p: f64,
+    pub(crate) n: usize,
+    pub(crate) p: f64,
 }
 
 impl Binomial {

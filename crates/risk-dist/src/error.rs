@@ -42,6 +42,21 @@ pub enum Error {
     /// The quantity needs a mean, which the tail is too heavy to have.
     #[error("{0} is infinite, because the tail is too heavy to have a mean; use VaR")]
     Infinite(&'static str),
+    /// The methods of a law contradict each other; see [`check_law`](crate::check_law).
+    #[error("`{method}` of {law} is wrong at {at}: it must {rule}, but {found}")]
+    #[non_exhaustive]
+    Invariant {
+        /// The law, as it describes itself.
+        law: String,
+        /// The method of [`Law`](crate::Law) that disagrees with those checked before it.
+        method: &'static str,
+        /// The value or the probability at which it does.
+        at: f64,
+        /// What must hold, in words.
+        rule: &'static str,
+        /// The numbers that break the rule, in words.
+        found: String,
+    },
 }
 
 /// Refuses a sample that holds NaN or an infinity.

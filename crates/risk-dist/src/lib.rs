@@ -3,6 +3,7 @@
 mod binomial;
 mod error;
 mod garch;
+mod invariants;
 mod law;
 mod laws;
 mod prob;
@@ -12,6 +13,7 @@ pub mod progress;
 mod resample;
 #[doc(hidden)]
 pub mod root;
+mod stored;
 mod stream;
 
 pub use binomial::Binomial;
@@ -19,7 +21,10 @@ pub use binomial::Binomial;
 pub use error::check_finite;
 pub use error::{Error, Result};
 pub use garch::{Garch, GarchState};
+pub use invariants::check_law;
 pub use law::Law;
+#[doc(hidden)]
+pub use laws::Tabulated;
 pub use laws::{
     Affine, Empirical, Exponential, Gpd, LogNormal, Normal, Pareto, Secured, SkewT, StudentT,
 };

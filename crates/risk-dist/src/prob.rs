@@ -59,6 +59,13 @@ impl Prob {
         Self::inside(p)
     }
 
+    /// The `p` with this `ln(p / (1 − p))`, which must be less than 700 in size.
+    pub(crate) fn from_log_odds(log_odds: f64) -> Self {
+        let smaller = Self::inside((1.0 + log_odds.abs().exp()).recip());
+        if log_odds > 0.0 { smaller.complement() } else { smaller }
+    }
+
+    /// Skips the check, for a `p` that is known to lie in `(0, 1)`.
     pub(crate) const fn inside(p: f64) -> Self {
         Self { below: p, above: 1.0 - p }
     }

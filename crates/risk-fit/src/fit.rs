@@ -1,6 +1,7 @@
 //! The trait that every fit implements, and what a fit reports.
 
 use risk_dist::Law;
+use serde::{Deserialize, Serialize};
 
 use crate::Result;
 
@@ -26,7 +27,8 @@ impl<L: Law, F: Fn(&[f64]) -> Result<L> + Send + Sync> Fit for F {
 
 /// A limit of the parameter space on which a fit ended. That is an ordinary outcome: on nearly
 /// normal data, a third of Student fits end on the upper limit of `df`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Bound {
     /// The mean is 10 standard deviations from the sample's.
@@ -74,6 +76,16 @@ impl Bound {
     pub(crate) const fn bit(self) -> u16 {
         1 << self as u16
     }
+
+    /// The bit that is set when this bound decided an estimate; none for a bound that never does.
+    pub(crate) const fn cut_off_bit(self) -> u16 {
+        match self {
+            Self::Mu | Self::Phi | Self::Skew | Self::Shape => self.bit(),
+            Self::Omega => OMEGA_AT_UPPER_LIMIT,
+            Self::Df => DF_AT_LOWER_LIMIT,
+            Self::Alpha | Self::Gamma | Self::Beta | Self::Persistence => 0,
+        }
+    }
 }
 
 /// `omega` and `df` each have a harmless limit and one that is not. These bits, stored above those
@@ -87,6 +99,7 @@ pub struct Fitted<M> {
     pub(crate) model: M,
     pub(crate) log_likelihood: Option<f64>,
     pub(crate) converged: bool,
+    /// The `Bound::bit` and `Bound::cut_off_bit` of each limit that was met.
     pub(crate) bounds: u16,
 }
 
@@ -145,12 +158,6 @@ impl<M> Fitted<M> {
     /// such as `alpha = 0`, `df = 500` or a persistence of 1.
     #[doc(hidden)]
     pub const fn is_cut_off_by(&self, bound: Bound) -> bool {
-        let bit = match bound {
-            Bound::Mu | Bound::Phi | Bound::Skew | Bound::Shape => bound.bit(),
-            Bound::Omega => OMEGA_AT_UPPER_LIMIT,
-            Bound::Df => DF_AT_LOWER_LIMIT,
-            Bound::Alpha | Bound::Gamma | Bound::Beta | Bound::Persistence => 0,
-        };
-        self.bounds & bit != 0
+        self.bounds & bound.cut_off_bit() != 0
     }
 }

@@ -8,6 +8,7 @@ mod likelihood;
 mod minimise;
 mod moments;
 mod recursion;
+mod stored;
 mod student;
 
 pub use error::{Error, Result};

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use risk_dist::Normal;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{check_length, has_spread, no_spread};
 use crate::{Fit, Fitted, Result};
@@ -72,7 +73,7 @@ impl<'a> Moments<'a> {
 }
 
 /// The normal law with the sample's mean and standard deviation (divisor `n − 1`).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NormalFit;
 
 impl Fit for NormalFit {

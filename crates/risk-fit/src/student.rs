@@ -1,20 +1,23 @@
 //! Student t and skewed t by maximum likelihood: the GARCH likelihood with a constant variance.
 
 use risk_dist::{SkewT, StudentT};
+use serde::{Deserialize, Serialize};
 
 use crate::error::check_length;
 use crate::likelihood::{Density, MU, OMEGA, Optimum, Problem, Spec, Theta, Variance, df, skew};
 use crate::{Bound, Error, Fit, Fitted, Mean, Result, VarianceStart};
 
 /// Student's t with location, scale and `df` between 1 and 500, by maximum likelihood.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct StudentTFit {
     standardised: bool,
 }
 
 /// The skewed t with mean, standard deviation, skew and `df` between 2.05 and 500, by maximum
 /// likelihood.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SkewTFit {
     standardised: bool,
 }

@@ -8,6 +8,7 @@ mod normal;
 mod secured;
 mod skew_t;
 mod student_t;
+mod tabulated;
 
 pub use affine::Affine;
 pub use empirical::Empirical;
@@ -17,3 +18,4 @@ pub use normal::Normal;
 pub use secured::Secured;
 pub use skew_t::SkewT;
 pub use student_t::StudentT;
+pub use tabulated::Tabulated;

@@ -12,6 +12,8 @@ pub(crate) use reference::least_squares_residuals;
 pub use rolling::Residuals;
 pub use uncertainty::StandardError;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::check_length;
 use crate::likelihood::{Density, LANES, Problem, Spec, Variance};
 use crate::{Fitted, Result};
@@ -21,7 +23,8 @@ use crate::{Fitted, Result};
 /// The parameters keep `omega > 0`, `alpha ≥ 0`, `alpha + gamma ≥ 0`, `beta ≥ 0` and
 /// `alpha + gamma/2 + beta < 1`. The likelihood of a few hundred days often has several local
 /// maxima, so a fit searches eight ranges of `beta` and climbs from the best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct GarchFit {
     asymmetric: bool,
     mean: Mean,

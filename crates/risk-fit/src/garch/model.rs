@@ -1,23 +1,25 @@
 //! A fitted GARCH model.
 
 use risk_dist::{Garch, GarchState, Law, Normal, SkewT, StudentT};
+use serde::{Deserialize, Serialize};
 
 use super::{GarchFit, Likelihood};
 use crate::likelihood::{
     BETA, ETA, Filtered, GAIN, KAPPA, LOSS, MU, OMEGA, Optimum, PHI, Problem, Theta, df, skew,
 };
-use crate::{Error, Fitted, Result};
+use crate::{Error, Fitted, Result, stored};
 
 /// The law of the innovations of a fit, with mean 0 and variance 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Innovations {
     /// Under the Gaussian likelihood and least squares.
     Normal,
     /// Under the Student likelihood.
-    StudentT(StudentT),
+    StudentT(#[serde(deserialize_with = "stored::standard_student_t")] StudentT),
     /// Under the skewed Student likelihood.
-    SkewT(SkewT),
+    SkewT(#[serde(deserialize_with = "stored::standard_skew_t")] SkewT),
 }
 
 impl Innovations {
@@ -32,7 +34,8 @@ impl Innovations {
 }
 
 /// Fitted dynamics and innovations, and the forecast for the day after the sample.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct GarchModel {
     dynamics: Garch,
     innovations: Innovations,
@@ -62,6 +65,17 @@ impl GarchModel {
     /// The mean and the variance of the day after the sample.
     pub const fn next(&self) -> GarchState {
         self.next
+    }
+
+    /// The expected variance of the shock on each of the next `steps` days.
+    ///
+    /// The first is that of [`Self::next`], and each later one is `omega` plus [`Self::persistence`]
+    /// times the one before. Under an AR(1) mean a later value varies more than its shock, because
+    /// its mean is not yet known.
+    pub fn forecast_variances(&self, steps: usize) -> Vec<f64> {
+        let (omega, persistence) = (self.dynamics.omega(), self.persistence());
+        let day_after = |variance: &f64| Some((omega + persistence * variance).min(f64::MAX));
+        std::iter::successors(Some(self.next.variance), day_after).take(steps).collect()
     }
 }
 

@@ -1,7 +1,10 @@
 //! The choices that a GARCH fit offers.
 
+use serde::{Deserialize, Serialize};
+
 /// The conditional mean `mu + phi x[t−1]`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Mean {
     /// Both are zero.
@@ -14,7 +17,8 @@ pub enum Mean {
 }
 
 /// What a GARCH fit optimises.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Likelihood {
     /// The Gaussian likelihood, which is consistent under other innovations too.
@@ -30,7 +34,8 @@ pub enum Likelihood {
 }
 
 /// The variance `h[1]` of a window's first day. Packages differ in this, and so in their estimates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum VarianceStart {
     /// `omega + persistence · mean e²`, as in the benchmark of Fiorentini, Calzolari and Panattoni

@@ -1,6 +1,7 @@
 //! Standard errors of a GARCH fit.
 
 use nalgebra::{DMatrix, DVector};
+use serde::Serialize;
 
 use super::reference::log_density;
 use super::{GarchFit, GarchModel, Likelihood};
@@ -8,7 +9,7 @@ use crate::likelihood::{ETA, GAIN, KAPPA, LOSS, OMEGA, SLOTS, Theta, df, skew};
 use crate::{Bound, Error, Fitted, Result};
 
 /// The standard errors of one parameter.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct StandardError {
     /// `mu`, `phi`, `omega`, `alpha`, `gamma`, `beta`, `df` or `skew`; for a tail, `scale` or `shape`.

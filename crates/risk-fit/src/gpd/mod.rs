@@ -6,6 +6,7 @@ mod uncertainty;
 use std::borrow::Cow;
 
 use risk_dist::{Gpd, Pareto};
+use serde::{Deserialize, Serialize};
 
 use crate::error::check_length;
 use crate::{Bound, Error, Fit, Fitted, Result};
@@ -20,7 +21,8 @@ use profile::Profile;
 /// assert!((fitted.model().shape() - 2.0 / 7.0).abs() < 1e-12);
 /// # Ok::<(), risk_fit::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum GpdFit {
     /// Zhang and Stephens (2009): the mean of `θ = shape / scale` over a grid of `20 + ⌊√n⌋` prior
@@ -95,8 +97,10 @@ impl Fit for GpdFit {
 
 /// Hill's (1975) estimator: the Pareto law of losses above a threshold, with
 /// `shape = mean ln(loss / threshold)`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Hill {
+    #[serde(deserialize_with = "crate::stored::hill_threshold")]
     threshold: f64,
 }
 
