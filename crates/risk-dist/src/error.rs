@@ -42,21 +42,6 @@ pub enum Error {
     /// The quantity needs a mean, which the tail is too heavy to have.
     #[error("{0} is infinite, because the tail is too heavy to have a mean; use VaR")]
     Infinite(&'static str),
-    /// The methods of a law contradict each other; see [`check_law`](crate::check_law).
-    #[error("`{method}` of {law} is wrong at {at}: it must {rule}, but {found}")]
-    #[non_exhaustive]
-    Invariant {
-        /// The law, as it describes itself.
-        law: String,
-        /// The method of [`Law`](crate::Law) that disagrees with those checked before it.
-        method: &'static str,
-        /// The value or the probability at which it does.
-        at: f64,
-        /// What must hold, in words.
-        rule: &'static str,
-        /// The numbers that break the rule, in words.
-        found: String,
-    },
 }
 
 /// Refuses a sample that holds NaN or an infinity.
@@ -107,3 +92,6 @@ pub(crate) fn normalised(weights: &[f64], count: usize) -> Result<Vec<f64>> {
     positive("the sum of the weights", total)?;
     Ok(weights.iter().map(|w| w / total).collect())
 }
+
+// A constant can only be built by matching on `TailProb::new` while the error has no destructor.
+const _: () = assert!(!std::mem::needs_drop::<Error>());

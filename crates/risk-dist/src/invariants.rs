@@ -1,7 +1,26 @@
 //! A check that the methods of a law agree with each other.
 
 use crate::law::spread;
-use crate::{DEFAULT_SEED, Error, Law, Prob, Result, Stream, TailProb};
+use crate::{DEFAULT_SEED, Law, Prob, Stream, TailProb};
+
+/// Where the methods of a law contradict each other.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("`{method}` of {law} is wrong at {at}: it must {rule}, but {found}")]
+#[non_exhaustive]
+pub struct LawDefect {
+    /// The law, as it describes itself.
+    pub law: String,
+    /// The method of [`Law`] that disagrees with those checked before it.
+    pub method: &'static str,
+    /// The value or the probability at which it does.
+    pub at: f64,
+    /// What must hold, in words.
+    pub rule: &'static str,
+    /// The numbers that break the rule, in words.
+    pub found: String,
+}
+
+type Result<T> = std::result::Result<T, LawDefect>;
 
 /// Checks that the methods of a law agree with each other, at quantiles from 1e-6 to 1 − 1e-6.
 ///
@@ -23,7 +42,7 @@ use crate::{DEFAULT_SEED, Error, Law, Prob, Result, Stream, TailProb};
 /// 10% off, and fail fewer than one correct law in a million.
 ///
 /// # Errors
-/// [`Error::Invariant`], with the first method that breaks its rule, and the point.
+/// With the first method that breaks its rule, and the point.
 ///
 /// # Examples
 /// ```
@@ -49,7 +68,7 @@ use crate::{DEFAULT_SEED, Error, Law, Prob, Result, Stream, TailProb};
 /// let error = check_law(&Uniform).unwrap_err();
 /// assert!(error.to_string().starts_with("`shortfall` of Uniform is wrong"));
 /// ```
-pub fn check_law(law: &dyn Law) -> Result<()> {
+pub fn check_law(law: &dyn Law) -> std::result::Result<(), LawDefect> {
     let check = Check::new(law)?;
     check.cdf_and_sf()?;
     check.inverse()?;
@@ -66,7 +85,7 @@ struct Rule(&'static str, &'static str);
 
 impl Rule {
     fn broken(&self, law: &dyn Law, at: f64, found: String) -> Result<()> {
-        Err(Error::Invariant { law: law.describe(), method: self.0, at, rule: self.1, found })
+        Err(LawDefect { law: law.describe(), method: self.0, at, rule: self.1, found })
     }
 
     /// Fails unless `got` is within `slack` of `expected`. NaN fails.

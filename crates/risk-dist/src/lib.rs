@@ -21,7 +21,7 @@ pub use binomial::Binomial;
 pub use error::check_finite;
 pub use error::{Error, Result};
 pub use garch::{Garch, GarchState};
-pub use invariants::check_law;
+pub use invariants::{LawDefect, check_law};
 pub use law::Law;
 #[doc(hidden)]
 pub use laws::Tabulated;

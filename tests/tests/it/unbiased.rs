@@ -200,7 +200,7 @@ fn a_level_that_does_not_exist_never_passes() {
     let (historical, targets) = (Historical::unbiased(), [Target::es(level(0.05))]);
     let audit = Audit::new(100).with_samples(200);
     assert_eq!(audit.run(&historical, &claims(1.2, 1.0), &targets).unwrap()[0].verdict(), None);
-    assert!(audit.check(&historical, &claims(1.2, 1.0), &targets, 100.0).is_err());
+    assert!(audit.check(&historical, &claims(1.2, 1.0), &targets, 0.99).is_err());
 }
 
 #[test]

@@ -157,7 +157,7 @@ records! {
         /// For expectile VaR, if it was asked for.
         pub evar: Option<T>,
         /// For each measure of your own, by its name. It is left out of the JSON if there is none.
-        #[serde(default = "BTreeMap::new", skip_serializing_if = "BTreeMap::is_empty")]
+        #[serde(default = "BTreeMap::<String, T>::new", skip_serializing_if = "BTreeMap::is_empty")]
         pub own: BTreeMap<String, T>,
     }
 
