@@ -169,6 +169,9 @@ pub(crate) struct Audit {
     /// Exit with 3 if a level is off by more than this share of alpha, beyond the Monte Carlo error
     #[arg(long, value_name = "SHARE")]
     fail_on: Option<String>,
+    /// With --fail-on, let a method pass that holds more capital than it needs
+    #[arg(long)]
+    one_sided: bool,
     #[command(flatten)]
     #[serde(flatten)]
     methods: Methods,
@@ -234,6 +237,9 @@ pub(crate) struct OnData {
     /// The last one
     #[arg(long, value_name = "DATE", value_parser = date)]
     to: Option<Date>,
+    /// Fit to all earlier values; --window is then the shortest window
+    #[arg(long)]
+    expanding: bool,
     #[command(flatten)]
     #[serde(flatten)]
     methods: Methods,

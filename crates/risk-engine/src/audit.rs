@@ -41,6 +41,7 @@ impl Job {
         let mut results = Vec::new();
         for method in &methods {
             let audited = self.install(|| {
+                method.check_simulable()?;
                 let prepare = |targets: &[_]| method.estimator.prepare(window, targets).map(drop);
                 let served = ServedTargets::new(&self.targets(), prepare)?;
                 let progress = |done| meter.advance(done);
@@ -133,7 +134,8 @@ impl Job {
 
 impl AuditResult {
     /// VaR and ES, and each other measure that was audited or refused.
-    pub(crate) fn measures(&self) -> Vec<MeasureKey<'_>> {
+    #[doc(hidden)]
+    pub fn measures(&self) -> Vec<MeasureKey<'_>> {
         let has_expectile = self.infinite.evar.is_some()
             || self.reason_for_no_level(MeasureKey::Expectile).is_some();
         let refused =

@@ -40,6 +40,10 @@ pub use job::Job;
 pub use online::Online;
 pub use options::{Options, Share, limits};
 pub use output::schema;
+#[doc(hidden)]
+pub use own_parts::BUILT_IN_SCORES;
 pub use results::{Output, Results};
 pub use series::{Kind, Series};
+#[doc(hidden)]
+pub use targets::MeasureKey;
 pub use {risk_backtest as backtests, risk_bootstrap as bootstrap, risk_measures as measures};

@@ -15,7 +15,8 @@ use crate::{Job, Result, law};
 /// did, so a program may have been using the name already.
 const REUSABLE_MODEL_NAMES: [&str; 1] = ["lognormal-loss"];
 const BUILT_IN_MEASURES: [&str; 4] = ["var", "es", "evar", "expectile"];
-const BUILT_IN_SCORES: [&str; 6] =
+/// The names of the scores that are not the user's own.
+pub const BUILT_IN_SCORES: [&str; 6] =
     ["pinball", "log_pinball", "fz0", "fz_half", "expectile", "log_expectile"];
 
 /// Each part with the name that it was given.

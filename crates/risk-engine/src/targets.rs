@@ -6,10 +6,13 @@ use crate::error::OrReason;
 use crate::results::{ByMeasure, Unavailable};
 
 /// A measure as results know it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum MeasureKey<'a> {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MeasureKey<'a> {
+    /// Value-at-Risk.
     Var,
+    /// Expected Shortfall.
     Es,
+    /// Expectile VaR.
     Expectile,
     /// One of the user's, by its name.
     Own(&'a str),
@@ -24,7 +27,7 @@ impl<'a> MeasureKey<'a> {
     }
 
     /// Its path in a result, or under a field such as `plugin`.
-    pub(crate) fn field(self) -> String {
+    pub fn field(self) -> String {
         match self {
             Self::Var => "var".into(),
             Self::Es => "es".into(),
@@ -45,7 +48,9 @@ impl<'a> MeasureKey<'a> {
 }
 
 impl<T> ByMeasure<T> {
-    pub(crate) fn get(&self, measure: MeasureKey<'_>) -> Option<&T> {
+    /// The value for one measure.
+    #[doc(hidden)]
+    pub fn get(&self, measure: MeasureKey<'_>) -> Option<&T> {
         match measure {
             MeasureKey::Var => self.var.as_ref(),
             MeasureKey::Es => self.es.as_ref(),

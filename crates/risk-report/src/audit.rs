@@ -1,5 +1,6 @@
 //! The pages of `audit` and `accuracy`.
 
+use risk_engine::MeasureKey;
 use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure, Figure};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
@@ -9,16 +10,12 @@ use crate::page::{Cell, Html, Page, Table, Tone, group_by};
 /// One risk measure of one result.
 struct Row<'a> {
     result: &'a AuditResult,
-    field: &'static str,
+    measure: MeasureKey<'a>,
 }
 
 impl Row<'_> {
     fn pick<T: Copy>(&self, values: &ByMeasure<T>) -> Option<T> {
-        match self.field {
-            "var" => values.var,
-            "es" => values.es,
-            _ => values.evar,
-        }
+        values.get(self.measure).copied()
     }
 
     fn delivered(&self) -> Option<f64> {
@@ -50,13 +47,15 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
             format::count(r.window)
         )
     }));
-    let rows =
-        results.iter().flat_map(|result| ["var", "es", "evar"].map(|field| Row { result, field }));
-    let rows: Vec<_> = rows.filter(|row| row.field == "var" || row.delivered().is_some()).collect();
+    let rows = results.iter().flat_map(|result| {
+        result.measures().into_iter().map(move |measure| Row { result, measure })
+    });
+    let rows: Vec<_> =
+        rows.filter(|row| row.measure == MeasureKey::Var || row.delivered().is_some()).collect();
     let any = |n: Option<usize>| Cell::count(n.filter(|&n| n > 0));
     let table = Table::new(&rows)
         .column("Method", |row| Cell::text(&row.result.method))
-        .column("Measure", |row| Cell::text(&format::words(row.field)))
+        .column("Measure", |row| Cell::text(&format::measure(row.measure)))
         .column("Promised", |row| Cell::level(row.result.alpha))
         .column("Delivered", |row| Cell::delivered(row.delivered(), row.result.alpha / 10.0))
         .column("Monte Carlo error", |row| Cell::number(row.error(), format::rate))
@@ -78,7 +77,7 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
     );
     let name = |r: &AuditResult| format!("{} at {}", r.method, format::level(r.alpha));
     let reasons = Html::reasons(results.iter().map(|result| (name(result), &result.unavailable)));
-    let groups = group_by(&rows, |row| (row.result.alpha.to_bits(), row.field));
+    let groups = group_by(&rows, |row| (row.result.alpha.to_bits(), row.measure));
     let charts = Html::columns(groups.iter().map(|(_, rows)| dots(rows).into()));
     let methods = group_by(results, |result| result.resolved_method.as_str());
     let methods =
@@ -99,7 +98,7 @@ fn dots(rows: &[&Row]) -> Chart {
         Some([-2.0, 2.0, f64::NAN].map(|errors| (level + errors * error, y)))
     });
     let alpha = rows[0].result.alpha;
-    Chart::new(&format!("{} {}", format::level(alpha), format::words(rows[0].field)))
+    Chart::new(&format!("{} {}", format::level(alpha), format::measure(rows[0].measure)))
         .subtitle("Left of the promise, the capital is too low.")
         .size(560, 40 * rows.len() as u32 + 8)
         .x(Axis::linear("").percent())

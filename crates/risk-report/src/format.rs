@@ -1,6 +1,9 @@
 //! Numbers and names as a reader wants them.
 
+use std::collections::BTreeSet;
+
 use risk_engine::Date;
+use risk_engine::MeasureKey;
 pub(crate) use risk_engine::text::{count, level};
 
 use crate::text::with_minus;
@@ -83,6 +86,19 @@ pub(crate) fn sentence(text: &str) -> String {
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// The name of a measure, at the start of a sentence or as a heading.
+pub(crate) fn measure(measure: MeasureKey<'_>) -> String {
+    match measure {
+        MeasureKey::Own(name) => words(name),
+        built_in => words(&built_in.field()),
+    }
+}
+
+/// The names of the user's own measures or scores in several results, each once.
+pub(crate) fn own_names<'a>(names: impl Iterator<Item = &'a String>) -> BTreeSet<&'a str> {
+    names.map(String::as_str).collect()
 }
 
 /// A name in snake case as words: "Acerbi-Szekely Z2" for `acerbi_szekely_z2`.

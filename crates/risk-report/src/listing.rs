@@ -14,7 +14,7 @@ pub(crate) fn forecast(results: &[ForecastResult]) -> Page {
     });
     let last = |values: &[Option<f64>]| Cell::amount(values.last().copied().flatten());
     let period = Period::common(results.iter().filter(|r| !r.pnl.is_empty()).map(|r| r.period));
-    let table = Table::new(results)
+    let mut table = Table::new(results)
         .column_if(series.len() > 1, "Series", |r| sections.link(&r.series))
         .column("Method", |r| Cell::text(&r.method))
         .column("Level", |r| Cell::level(r.alpha))
@@ -23,9 +23,12 @@ pub(crate) fn forecast(results: &[ForecastResult]) -> Page {
         .column("Last date", |r| Cell::optional(r.dates.last()))
         .column("Last VaR", |r| last(&r.var))
         .column("Last ES", |r| last(&r.es))
-        .column("Last expectile VaR", |r| last(&r.evar))
-        .sortable()
-        .html("Summary");
+        .column("Last expectile VaR", |r| last(&r.evar));
+    for name in format::own_names(results.iter().flat_map(|result| result.own.keys())) {
+        let heading = format!("{}, last", format::words(name));
+        table = table.column(&heading, |r| last(r.own.get(name).map_or(&[], Vec::as_slice)));
+    }
+    let table = table.sortable().html("Summary");
     let mut page = Page::of_series("Rolling forecasts", &series);
     page.body =
         vec![Html::section("summary", "Summary", [table, sections.omissions]), sections.html];

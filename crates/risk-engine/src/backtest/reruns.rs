@@ -1,4 +1,4 @@
-//! Our own runs as tracks, with p-values from rerunning the estimator on simulated data.
+//! The records of the methods that the engine rolled itself, with p-values from rerunning the estimator on simulated data.
 
 use std::mem::take;
 
@@ -41,6 +41,7 @@ impl BacktestRun<'_> {
                 missed_date,
                 resolved_method: Some(result.resolved_method.clone()),
                 window: run.started.map(|(span, _)| span.window),
+                expanding: result.expanding,
                 plugin: plug_ins.get(number).cloned().flatten(),
                 gaps: take(&mut result.gaps),
                 notes: take(&mut result.notes),
@@ -79,11 +80,7 @@ impl BacktestRun<'_> {
         truth: Option<&TrueLaw>,
         meter: &Meter,
     ) -> OrReason<Reruns> {
-        if run.method.filter.as_ref().is_some_and(|filter| !filter.signals().is_empty()) {
-            return Err(Unavailable::not_applicable(
-                "the filter reads a signal, which cannot be simulated",
-            ));
-        }
+        run.method.check_simulable()?;
         let rows = span.with_first_window();
         let first_seen = if self.job.options.expanding { 0 } else { rows.start };
         let values = run.input.values(first_seen..rows.end);

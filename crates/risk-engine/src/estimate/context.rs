@@ -172,15 +172,17 @@ impl EstimateContext<'_> {
             Err(Unavailable::not_applicable("intervals were turned off"))
         } else if options.horizon.is_some_and(|days| days > 1) {
             Err(Unavailable::not_applicable("there are no intervals for a horizon"))
-        } else if self.method.filter.as_ref().is_some_and(|filter| !filter.signals().is_empty()) {
-            Err(Unavailable::not_applicable("the filter reads a signal, which cannot be simulated"))
+        } else if let Err(reason) = self.method.check_simulable() {
+            Err(reason)
         } else {
             let intervals = Intervals::new().with_confidence(confidence).with_seed(self.job.seed);
             let intervals = intervals.with_samples(options.resamples.unwrap_or(RESAMPLES));
             let progress = |done| self.meter.advance(done);
-            intervals
-                .run_observed(&*self.method.plug_in, self.window(), targets, &progress)
-                .map_err(Unavailable::failed)
+            self.input.window(self.rows.clone()).and_then(|window| {
+                let all =
+                    intervals.run_observed_in(&*self.method.plug_in, window, targets, &progress);
+                all.map_err(Unavailable::failed)
+            })
         };
         let one = |at: usize| {
             let interval = all.as_ref().map_err(Clone::clone)?[at].as_ref();

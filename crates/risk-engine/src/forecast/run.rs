@@ -103,6 +103,7 @@ impl Job {
                 method: method.name.clone(),
                 resolved_method: method.resolved.clone(),
                 alpha: alpha.get(),
+                expanding: self.options.expanding,
                 ..ForecastResult::default()
             };
             let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {

@@ -14,8 +14,10 @@ use models::{Model, ModelTraits};
 
 use crate::Result;
 use crate::catalogue::{Row, names};
+use crate::error::OrReason;
 use crate::meter::Meter;
 use crate::own_parts::{OwnParts, find};
+use crate::results::Unavailable;
 use crate::spec::Spec;
 
 /// The key that every method takes.
@@ -115,6 +117,16 @@ impl Method {
             estimator: Arc::new(Expanding::new(self.estimator)),
             plug_in: Arc::new(Expanding::new(self.plug_in)),
             ..self
+        }
+    }
+
+    /// Refuses a filter that reads a signal: simulated data have none.
+    pub(crate) fn check_simulable(&self) -> OrReason<()> {
+        match self.filter.as_ref().and_then(|filter| filter.signals().first()) {
+            Some(signal) => Err(Unavailable::not_applicable(format!(
+                "the filter reads the signal {signal}, which cannot be simulated"
+            ))),
+            None => Ok(()),
         }
     }
 

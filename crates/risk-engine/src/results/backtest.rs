@@ -52,6 +52,9 @@ records! {
         pub alpha: f64,
         /// The length of the rolling window; missing for the user's own forecasts.
         pub window: Option<usize>,
+        /// Whether each window reaches back to the first value, so that `window` is only the shortest.
+        #[serde(default)]
+        pub expanding: bool,
         /// The date of the first day.
         #[schemars(with = "Option<String>")]
         pub first_date: Option<Date>,

@@ -72,6 +72,9 @@ records! {
         pub alpha: f64,
         /// The length of the rolling window.
         pub window: usize,
+        /// Whether each window reaches back to the first value, so that `window` is only the shortest.
+        #[serde(default)]
+        pub expanding: bool,
         /// The position of the first forecast day in the series, from 1.
         pub first_index: usize,
         /// The day that each forecast is for.

@@ -13,9 +13,10 @@ fn an_estimate_is_the_next_rolling_forecast() {
     let next = forecasts(options.clone(), values.clone())[0].var[200].unwrap();
     let result = &estimates(options, series("x", values[..700].to_vec()))[0];
     assert_near(result.var, next, 1e-3 * next);
-    assert!(result.plugin.var < result.var && result.adjusted_level.var < Some(0.01));
+    let plug_in = result.plugin.var.unwrap();
+    assert!(plug_in < result.var.unwrap() && result.adjusted_level.var.unwrap() < 0.01);
     let interval = result.interval.var.as_ref().unwrap();
-    assert!(Some(interval.lower) < result.plugin.var && result.plugin.var < interval.upper);
+    assert!(interval.lower < plug_in && plug_in < interval.upper.unwrap());
     assert!(result.parameters.filter.as_ref().unwrap().standard_errors["beta"].robust > 0.0);
 }
 
@@ -130,7 +131,8 @@ fn the_details_of_a_backtest_hold_the_record_of_its_plug_in() {
     let output = job(options).backtest(&[series("x", returns(600, 1))]).unwrap();
     let [corrected, plain] = judged(&output) else { panic!() };
     let record = corrected.plugin.as_ref().unwrap();
-    assert!(Some(record.breaches) == plain.breaches && plain.breaches > corrected.breaches);
+    assert_eq!(Some(record.breaches), plain.breaches);
+    assert!(record.breaches > corrected.breaches.unwrap());
     assert_near(record.mean_var, plain.capital.as_ref().unwrap().mean, 1e-12);
     assert!(plain.plugin.is_none());
 }

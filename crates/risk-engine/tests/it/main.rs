@@ -1,9 +1,13 @@
 //! The engine as a front end uses it.
 
 mod capital;
+mod expanding;
 mod front_end;
 mod names;
+mod online;
 mod own;
+mod own_filters;
+mod own_parts;
 mod pitfalls;
 
 use jiff::ToSpan;

@@ -37,8 +37,10 @@ fn tiles(result: &BacktestResult) -> Html {
     let tile = |name: &str, cell| Tile(name.to_owned(), cell);
     let question = |name, finding: &Finding| {
         let p = finding.p_value.map(|p| format!(" (p-value {})", format::p_value(p)));
-        let reason = match finding.explanation.split_once(" could not run") {
-            Some((test, why)) => format!("the test {} could not run{why}", format::words(test)),
+        let reason = match &finding.missing_test {
+            Some(test) => {
+                finding.explanation.replacen(test, &format!("the test {}", format::words(test)), 1)
+            }
             None => finding.explanation.clone(),
         } + &p.unwrap_or_default();
         tile(name, answer("", finding).note(&format::sentence(&reason)))
@@ -82,6 +84,12 @@ fn tiles(result: &BacktestResult) -> Html {
     if result.dual_level.evar.is_some() {
         let cell = Cell::delivered(result.dual_level.evar, result.alpha).note(&promised);
         tiles.push(tile("Delivered by expectile VaR", cell));
+    }
+    for (name, &level) in &result.dual_level.own {
+        let mean = result.own_capital.get(name).map(|&mean| format::amount(mean));
+        let mean = mean.map(|mean| format!(" The mean capital is {mean}.")).unwrap_or_default();
+        let cell = Cell::delivered(Some(level), result.alpha).note(&format!("{promised}{mean}"));
+        tiles.push(tile(&format!("Delivered by {}", format::words(name)), cell));
     }
     Html::tiles(&tiles)
 }
@@ -146,10 +154,12 @@ fn tests(result: &BacktestResult) -> Html {
 fn specification(result: &BacktestResult) -> String {
     let mut text = match (&result.resolved_method, result.window) {
         (Some(method), Some(window)) => {
-            format!(
-                "Method in full: {method}, on a rolling window of {}.",
-                result.period.counted(window)
-            )
+            let sort = if result.expanding {
+                "an expanding window of at least"
+            } else {
+                "a rolling window of"
+            };
+            format!("Method in full: {method}, on {sort} {}.", result.period.counted(window))
         }
         _ => "The forecasts were read from the input.".to_owned(),
     };

@@ -1,5 +1,6 @@
 //! Methods set against each other.
 
+use risk_engine::BUILT_IN_SCORES;
 use risk_engine::results::{BacktestResult, Comparison, ConfidenceSet, MurphyDiagram, Zone};
 
 use crate::chart::{Axis, Chart, Series};
@@ -48,7 +49,8 @@ impl Rivals<'_> {
 }
 
 fn capital(methods: &[&BacktestResult], sets: &[&ConfidenceSet]) -> Html {
-    let score = |r: &BacktestResult, name| Cell::amount(r.scores.get(name).copied().flatten());
+    let score =
+        |r: &BacktestResult, name: &str| Cell::amount(r.scores.get(name).copied().flatten());
     let mut table = Table::new(methods)
         .column("Method", |r| Cell::text(&r.method))
         .column("Correction of VaR", |r| Cell::optional(r.correction.var.as_ref()))
@@ -58,6 +60,10 @@ fn capital(methods: &[&BacktestResult], sets: &[&ConfidenceSet]) -> Html {
         .column("Realised ES", |r| Cell::amount(r.realised_es))
         .column("Pinball", |r| score(r, "pinball"))
         .column("FZ0", |r| score(r, "fz0"));
+    let scores = methods.iter().flat_map(|result| result.scores.keys());
+    for name in format::own_names(scores.filter(|name| !BUILT_IN_SCORES.contains(&name.as_str()))) {
+        table = table.column(&format::words(name), |r| score(r, name));
+    }
     for set in sets {
         let (confidence, score) = (format::nominal(set.confidence), format::words(&set.score));
         table = table.column(&format!("{confidence} confidence set, {score}"), |result| {

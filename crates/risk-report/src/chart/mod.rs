@@ -18,6 +18,7 @@
 //! is lost. Series get different dashes and markers as well as different colours.
 
 mod axis;
+mod day;
 mod heat;
 mod layout;
 mod path;
@@ -25,7 +26,8 @@ mod series;
 mod style;
 mod ticks;
 
-pub use axis::{Axis, day};
+pub use axis::Axis;
+pub use day::day;
 pub use heat::HeatMap;
 pub use series::Series;
 pub use style::{Dash, Ink, Marker};

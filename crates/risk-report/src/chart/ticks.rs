@@ -2,7 +2,7 @@
 
 use jiff::{SignedDuration, civil::Date};
 
-use super::axis::{EPOCH, day};
+use super::day::{EPOCH, day};
 use crate::text::with_minus;
 
 type Ticks = Vec<(f64, String)>;

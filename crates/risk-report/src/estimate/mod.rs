@@ -2,8 +2,8 @@
 
 mod fit;
 
-use risk_engine::Output;
 use risk_engine::results::{EstimateResult, Interval, Period};
+use risk_engine::{MeasureKey, Output};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
@@ -84,7 +84,7 @@ fn span(interval: &Interval) -> String {
 
 /// One risk measure of a result.
 struct Measure<'a> {
-    field: &'static str,
+    key: MeasureKey<'a>,
     result: &'a EstimateResult,
     value: Option<f64>,
     plugin: Option<f64>,
@@ -94,24 +94,34 @@ struct Measure<'a> {
 }
 
 impl<'a> Measure<'a> {
-    /// VaR, ES and expectile VaR.
-    fn all(r: &'a EstimateResult) -> [Self; 3] {
-        macro_rules! measures {
-            ($($field:ident),*) => {[$(Self {
-                field: stringify!($field),
-                result: r,
-                value: r.$field,
-                plugin: r.plugin.$field,
-                adjusted_level: r.adjusted_level.$field,
-                correction: r.correction.$field.as_ref(),
-                interval: r.interval.$field.as_ref(),
-            }),*]};
+    fn of(result: &'a EstimateResult, key: MeasureKey<'a>) -> Self {
+        let value = match key {
+            MeasureKey::Var => result.var,
+            MeasureKey::Es => result.es,
+            MeasureKey::Expectile => result.evar,
+            MeasureKey::Own(name) => result.own.get(name).copied(),
+        };
+        Self {
+            key,
+            result,
+            value,
+            plugin: result.plugin.get(key).copied(),
+            adjusted_level: result.adjusted_level.get(key).copied(),
+            correction: result.correction.get(key),
+            interval: result.interval.get(key),
         }
-        measures!(var, es, evar)
+    }
+
+    /// VaR and ES, and every other measure that has a value.
+    fn all(result: &'a EstimateResult) -> impl Iterator<Item = Self> {
+        let expectile = result.evar.map(|_| MeasureKey::Expectile);
+        let own = result.own.keys().map(|name| MeasureKey::Own(name));
+        let keys = [MeasureKey::Var, MeasureKey::Es].into_iter().chain(expectile).chain(own);
+        keys.map(move |key| Self::of(result, key))
     }
 
     fn cell(&self) -> Cell {
-        Cell::capital(self.value, self.field, &self.result.unavailable)
+        Cell::capital(self.value, &self.key.field(), &self.result.unavailable)
     }
 }
 
@@ -126,14 +136,14 @@ fn headline(results: &[&EstimateResult]) -> Html {
     }
     leads.sort_by_key(|lead| results.iter().position(|r| r.alpha == lead.alpha));
     let measures = leads.into_iter().flat_map(|r| Measure::all(r));
-    let tiles = measures.filter(|m| m.field != "evar" || m.value.is_some()).map(|measure| {
+    let tiles = measures.map(|measure| {
         let lead = measure.result;
         let steps = match (&lead.horizon, lead.period) {
             (Some(horizon), period) => format!(", {}", period.counted(horizon.days)),
             (None, Period::Day | Period::Row) => String::new(),
             (None, period) => format!(", one {}", period.noun()),
         };
-        let (level, name) = (format::level(measure.result.alpha), format::words(measure.field));
+        let (level, name) = (format::level(measure.result.alpha), format::measure(measure.key));
         let interval = measure.interval.map(|interval| {
             format!(" {} interval {}.", format::nominal(interval.confidence), span(interval))
         });
@@ -148,12 +158,14 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
         .column_if(several, "Series", |r| sections.link(&r.series))
         .column("Method", |r| Cell::text(&r.method))
         .column("Level", |r| Cell::level(r.alpha));
-    for (place, name) in ["VaR", "ES", "Expectile VaR"].into_iter().enumerate() {
-        table = table.column(name, |r| Measure::all(r)[place].cell());
+    let own = format::own_names(results.iter().flat_map(|result| result.own.keys()));
+    let built_in = [MeasureKey::Var, MeasureKey::Es, MeasureKey::Expectile];
+    for key in built_in.into_iter().chain(own.into_iter().map(MeasureKey::Own)) {
+        table = table.column(&format::measure(key), |r| Measure::of(r, key).cell());
     }
-    for (place, name) in ["Interval, VaR", "Interval, ES"].into_iter().enumerate() {
-        table = table.column(name, |r| {
-            let interval = Measure::all(r)[place].interval;
+    for key in [MeasureKey::Var, MeasureKey::Es] {
+        table = table.column(&format!("Interval, {}", format::measure(key)), |r| {
+            let interval = r.interval.get(key);
             interval.map_or_else(Cell::missing, |i| Cell::number(i.lower, |_| span(i)))
         });
     }
@@ -207,7 +219,7 @@ fn corrections(results: &[&EstimateResult]) -> Html {
     let table = Table::new(&measures)
         .column("Method", |m| Cell::text(&m.result.method))
         .column("Level", |m| Cell::level(m.result.alpha))
-        .column("Measure", |m| Cell::text(&format::words(m.field)))
+        .column("Measure", |m| Cell::text(&format::measure(m.key)))
         .column("Plug-in", |m| Cell::amount(m.plugin))
         .column("Corrected", Measure::cell)
         .column("Added", |m| Cell::number(added(m), format::share))
@@ -215,7 +227,7 @@ fn corrections(results: &[&EstimateResult]) -> Html {
         .column("Plug-in tail probability that matches", |m| {
             Cell::number(m.adjusted_level, format::rate)
         });
-    let groups = group_by(&measures, |m| (m.result.alpha.to_bits(), m.field));
+    let groups = group_by(&measures, |m| (m.result.alpha.to_bits(), m.key));
     Html::from_iter([
         Html::paragraph(
             "The textbook plug-in takes estimated parameters as true, and so tends to be breached \
@@ -237,7 +249,7 @@ fn dots(group: &[&Measure]) -> Chart {
         Some([interval.lower, interval.upper?, f64::NAN].map(|x| (x, -f64::from(row))))
     });
     let bars: Vec<_> = bars.flatten().collect();
-    let (level, name) = (format::level(group[0].result.alpha), format::words(group[0].field));
+    let (level, name) = (format::level(group[0].result.alpha), format::measure(group[0].key));
     Chart::new(&format!("{level} {name}"))
         .size(560, 40 * group.len() as u32 + 8)
         .y(Axis::rows(&names))

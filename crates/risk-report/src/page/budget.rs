@@ -1,6 +1,5 @@
 //! Keeps a page small enough to mail and to open, however many series there are.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::Html;
@@ -13,22 +12,13 @@ const DETAIL_BYTES: usize = 5_000_000;
 /// The most series that get a section of their own.
 const MOST_SECTIONS: usize = 12;
 
-/// `items` grouped by `key`, in the order in which the keys first appear.
+/// `items` grouped by `key`, each group with its key, in the order in which the keys first appear.
 pub(crate) fn group_by<T, K: Copy + Eq + Hash>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> K,
 ) -> Vec<(K, Vec<T>)> {
-    let mut places = HashMap::new();
-    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
-    for item in items {
-        let key = key(&item);
-        let place = *places.entry(key).or_insert_with(|| {
-            groups.push((key, Vec::new()));
-            groups.len() - 1
-        });
-        groups[place].1.push(item);
-    }
-    groups
+    let groups = risk_engine::grouped(items, &key);
+    groups.into_iter().map(|group| (key(&group[0]), group)).collect()
 }
 
 /// The results for a summary: all, or if they are too many those of each series' first method,

@@ -25,25 +25,31 @@ pub fn forecast_columns(result: &ForecastResult) -> [(&'static str, &[Option<f64
 }
 
 /// The CSV of `forecast`, which is written one result at a time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ForecastCsv {
     /// Whether there is a column for the expectile VaR.
     pub expectile: bool,
+    /// The measures of your own that get a column, each headed `own.NAME`.
+    pub own_measures: Vec<String>,
 }
 
 impl ForecastCsv {
     /// # Errors
     /// Those of `out`.
-    pub fn write_header(self, out: &mut dyn Write) -> io::Result<()> {
-        let evar = if self.expectile { ",evar" } else { "" };
-        writeln!(out, "date,series,method,alpha,pnl,var,es,sigma,pit,status{evar}")
+    pub fn write_header(&self, out: &mut dyn Write) -> io::Result<()> {
+        let always = "date,series,method,alpha,pnl,var,es,sigma,pit,status".split(',');
+        let built_in = always.chain(self.expectile.then_some("evar")).map(str::to_owned);
+        let own = self.own_measures.iter().map(|name| format!("own.{name}"));
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(built_in.chain(own))?;
+        writer.flush()
     }
 
     /// Writes a row for each step; none if the result has no forecast at all.
     ///
     /// # Errors
     /// Those of `out`.
-    pub fn write_rows(self, result: &ForecastResult, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write_rows(&self, result: &ForecastResult, out: &mut dyn Write) -> io::Result<()> {
         if result.unavailable.contains_key(WHOLE) {
             return Ok(());
         }
@@ -70,7 +76,7 @@ impl ForecastCsv {
     }
 
     fn format_row(
-        self,
+        &self,
         result: &ForecastResult,
         step: usize,
         labels: &[u8],
@@ -91,6 +97,9 @@ impl ForecastCsv {
         text.extend_from_slice(result.status[step].as_str().as_bytes());
         if self.expectile {
             push_number(text, evar);
+        }
+        for name in &self.own_measures {
+            push_number(text, result.own.get(name).and_then(|column| *column.get(step)?));
         }
         text.push(b'\n');
         Ok(())
