@@ -49,12 +49,12 @@ impl<'a> Differences<'a> {
         let costs = self.objective.costs(&points);
         let totals = costs.column_sum();
         let mut scores = DMatrix::zeros(costs.ncols(), count);
-        for i in 0..count {
+        for (i, mut column) in scores.column_iter_mut().enumerate() {
             let [below, above] =
                 [2 * i + 1, 2 * i + 2].map(|row| if totals[row].is_finite() { row } else { 0 });
             let width = points[above][i] - points[below][i];
             if width > 0.0 {
-                for (term, score) in scores.column_mut(i).iter_mut().enumerate() {
+                for (term, score) in column.iter_mut().enumerate() {
                     *score = (costs[(above, term)] - costs[(below, term)]) / width;
                 }
             }
@@ -85,6 +85,9 @@ pub(super) fn unit_directions(curvature: &DMatrix<f64>, free: &[usize]) -> Optio
 
 /// The inverse of the Hessian among the coordinates in `free`, with zeros for the others. `None`
 /// unless that Hessian is positive definite.
+///
+/// A difference across a kink, such as that of `|z|` in EGARCH, mistakes it for great curvature, and
+/// a minimum often lies on one. So each entry is the median of its values at five nearby centres.
 pub(crate) fn inverse_hessian(
     objective: &dyn SumOfCosts,
     bounds: &Bounds,
@@ -92,26 +95,33 @@ pub(crate) fn inverse_hessian(
     slopes: &Slopes,
     free: &[usize],
 ) -> Option<DMatrix<f64>> {
-    /// In standard errors. A far smaller step would mistake a kink for great curvature.
-    const STEP: f64 = 0.05;
+    /// In standard errors.
+    const STEP: f64 = 5e-4;
+    /// How far each centre lies from `point`, in steps along every direction at once.
+    const CENTRES: [f64; 5] = [-8.0, -4.0, 0.0, 4.0, 8.0];
     let directions = unit_directions(&slopes.information, free)?;
-    // A corner below is two steps from the point, and must lie within the bounds.
+    // A corner is two steps from its centre, and must lie within the bounds.
     let widest_step = |i: usize| {
         let room = (point[i] - bounds.lower[i]).min(bounds.upper[i] - point[i]);
-        0.49 * room / directions.row(i).amax()
+        room / ((CENTRES[4] + 3.0) * directions.row(i).abs().sum())
     };
     let steps = free.iter().map(|&i| widest_step(i)).fold(STEP, f64::min) * &directions;
+    let second_difference = |centre: f64, a: usize, b: usize| {
+        let centre = point + centre * steps.column_sum();
+        let corners =
+            [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(along_a, along_b)| {
+                &centre + along_a * steps.column(a) + along_b * steps.column(b)
+            });
+        let costs = objective.costs(&corners);
+        (costs.row(0) - costs.row(1) - costs.row(2) + costs.row(3)).sum() / 4.0
+    };
 
     let mut hessian = DMatrix::zeros(free.len(), free.len());
     for a in 0..free.len() {
         for b in 0..=a {
-            let corners =
-                [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(along_a, along_b)| {
-                    point + along_a * steps.column(a) + along_b * steps.column(b)
-                });
-            let costs = objective.costs(&corners);
-            let mixed = (costs.row(0) - costs.row(1) - costs.row(2) + costs.row(3)).sum() / 4.0;
-            (hessian[(a, b)], hessian[(b, a)]) = (mixed, mixed);
+            let mut values = CENTRES.map(|centre| second_difference(centre, a, b));
+            values.sort_by(f64::total_cmp);
+            (hessian[(a, b)], hessian[(b, a)]) = (values[2], values[2]);
         }
     }
     Some(&steps * hessian.cholesky()?.inverse() * steps.transpose())

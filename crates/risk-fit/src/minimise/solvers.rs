@@ -57,6 +57,7 @@ pub(super) struct Search<'a> {
     pub(super) best_cost: f64,
     /// The last slopes that were computed, and where.
     known_slopes: Option<(Point, Slopes)>,
+    /// At how many points the cost has been computed.
     passes: usize,
 }
 
@@ -113,7 +114,7 @@ impl<'a> Search<'a> {
 
     /// Runs L-BFGS from the chart's origin until it converges, fails or meets a new bound.
     pub(super) fn run_lbfgs(&mut self, chart: &Chart) {
-        let run = || -> Result<(), Error> {
+        let mut run = || -> Result<(), Error> {
             let line_search = BacktrackingLineSearch::new(ArmijoCondition::new(1e-4)?).rho(0.3)?;
             // In a chart, the gain that a gradient promises is half its squared length.
             let solver = LBFGS::new(line_search, LBFGS_ITERATIONS)
@@ -126,7 +127,7 @@ impl<'a> Search<'a> {
                 .map(drop)
         };
         // However the run ended, its best point is recorded, and the next chart will judge it.
-        let _ = { run }();
+        let _ = run();
     }
 
     /// Runs Nelder-Mead from a small simplex at the chart's origin. Returns whether it converged.

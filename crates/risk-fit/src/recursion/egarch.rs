@@ -15,7 +15,7 @@ use crate::{Innovations, Parameter, Recursion};
 /// # Limits
 /// Where `|gamma| > alpha`, as on many short windows, this recursion is not invertible: a variance
 /// that is too low makes `z` large, which can lower the variance further, until it collapses or
-/// overflows. These limits prevent that, and an ordinary fit meets none of them:
+/// overflows. These limits prevent that, and ordinary data seldom reach those on `z` and `h`:
 ///
 /// - `alpha` is not negative, and `beta` lies between 0 and 0.9999;
 /// - `z` counts as at most 10 in size;
