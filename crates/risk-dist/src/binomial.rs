@@ -1,6 +1,7 @@
 //! The law of a breach count.
 
-use crate::error::{Result, check};
+use crate::checks::check;
+use crate::error::Result;
 
 /// The number of successes in `n` independent trials.
 ///
@@ -33,7 +34,7 @@ impl Binomial {
 
     /// `P(K ≤ k)`.
     pub fn cdf(&self, k: usize) -> f64 {
-        if k >= self.n { 1.0 } else { self.split(k).0 }
+        if k >= self.n { 1.0 } else { self.both_tails(k).0 }
     }
 
     /// `P(K ≥ k)`.
@@ -41,26 +42,27 @@ impl Binomial {
         match k {
             0 => 1.0,
             k if k > self.n => 0.0,
-            k => self.split(k - 1).1,
+            k => self.both_tails(k - 1).1,
         }
     }
 
     /// `P(K ≤ k)` and `P(K > k)` for `k < n`, by summing the side that lies away from the mode.
-    fn split(&self, k: usize) -> (f64, f64) {
+    fn both_tails(&self, k: usize) -> (f64, f64) {
         let odds = self.p / (1.0 - self.p);
-        let up = |j: usize| odds * (self.n - j) as f64 / (j + 1) as f64;
-        if up(k) >= 1.0 {
-            let lower = sum(self.pmf(k), (0..k).rev().map(|j| up(j).recip()));
+        // `P(K = j + 1) / P(K = j)`, which is at least 1 below the mode.
+        let next_ratio = |j: usize| odds * (self.n - j) as f64 / (j + 1) as f64;
+        if next_ratio(k) >= 1.0 {
+            let lower = falling_series(self.pmf(k), (0..k).rev().map(|j| next_ratio(j).recip()));
             (lower, 1.0 - lower)
         } else {
-            let upper = sum(self.pmf(k + 1), (k + 1..self.n).map(up));
+            let upper = falling_series(self.pmf(k + 1), (k + 1..self.n).map(next_ratio));
             (1.0 - upper, upper)
         }
     }
 }
 
 /// The sum of a falling series, given its first term and the ratios of the later ones.
-fn sum(first: f64, ratios: impl Iterator<Item = f64>) -> f64 {
+fn falling_series(first: f64, ratios: impl Iterator<Item = f64>) -> f64 {
     let (mut term, mut total) = (first, first);
     for ratio in ratios {
         term *= ratio;

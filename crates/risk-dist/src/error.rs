@@ -1,4 +1,4 @@
-//! The crate's error, and the checks that constructors share.
+//! The crate's error.
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -57,53 +57,4 @@ pub enum Error {
         /// The numbers that break the rule, in words.
         found: String,
     },
-}
-
-/// Refuses a sample that holds NaN or an infinity.
-///
-/// # Errors
-/// [`Error::NotFinite`], for the first such value.
-pub fn check_finite(values: &[f64]) -> Result<()> {
-    // A scan without an early exit can use vector instructions. Only a bad sample is read twice.
-    if values.iter().fold(true, |all_finite, x| all_finite & x.is_finite()) {
-        return Ok(());
-    }
-    let first_bad = values.iter().enumerate().find(|(_, x)| !x.is_finite());
-    first_bad.map_or(Ok(()), |(index, &value)| Err(Error::NotFinite { index, value }))
-}
-
-/// `valid` states what must hold, so that NaN is refused too.
-pub(crate) fn check(
-    name: &'static str,
-    value: f64,
-    valid: bool,
-    allowed: &'static str,
-) -> Result<f64> {
-    if valid && value.is_finite() {
-        Ok(value)
-    } else {
-        Err(Error::Parameter { name, value, allowed })
-    }
-}
-
-pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64> {
-    check(name, value, true, "a finite number")
-}
-
-pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64> {
-    check(name, value, value > 0.0, "positive and finite")
-}
-
-pub(crate) fn non_negative(name: &'static str, value: f64) -> Result<f64> {
-    check(name, value, value >= 0.0, "zero or more, and finite")
-}
-
-/// Checks weights for `count` values, and scales them to a sum of one.
-pub(crate) fn normalised(weights: &[f64], count: usize) -> Result<Vec<f64>> {
-    if weights.len() != count {
-        return Err(Error::Weights { values: count, weights: weights.len() });
-    }
-    let total = weights.iter().map(|&w| non_negative("a weight", w)).sum::<Result<f64>>()?;
-    positive("the sum of the weights", total)?;
-    Ok(weights.iter().map(|w| w / total).collect())
 }

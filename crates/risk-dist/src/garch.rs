@@ -1,6 +1,7 @@
 //! The GARCH recursion.
 
-use crate::error::{Result, check, finite, non_negative};
+use crate::checks::{check, finite, non_negative};
+use crate::error::Result;
 use crate::{Law, Prob};
 
 /// GARCH(1,1) or GJR dynamics, with a constant or AR(1) mean.

@@ -68,6 +68,7 @@ pub trait Law: Send + Sync {
         let mean = self.mean().ok_or(infinite.clone())?;
         let (a, start) = (alpha.get(), self.quantile(alpha.into()));
         let step = (mean - start).abs().max(self.shortfall(mean));
+        // The defining equation as an increasing function of `e`, with its slope.
         let balance = |e| {
             let value = (1.0 - a) * self.shortfall(e) - a * self.excess(e);
             (value, a + (1.0 - 2.0 * a) * self.cdf(e))
@@ -91,7 +92,8 @@ pub(crate) fn short_type_name<T: ?Sized>() -> String {
     path.rsplit("::").next().unwrap_or_default().to_owned()
 }
 
-/// A positive length on the scale of the law.
+/// The distance from the 10% to the 90% quantile, or 1 if they coincide. Step sizes and tolerances
+/// are taken as shares of it, so that they suit any unit.
 pub(crate) fn spread<L: Law + ?Sized>(law: &L) -> f64 {
     let p = Prob::inside(0.1);
     let width = law.quantile(p.complement()) - law.quantile(p);

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod binomial;
+mod checks;
 mod error;
 mod garch;
 mod invariants;
@@ -18,7 +19,7 @@ mod stream;
 
 pub use binomial::Binomial;
 #[doc(hidden)]
-pub use error::check_finite;
+pub use checks::check_finite;
 pub use error::{Error, Result};
 pub use garch::{Garch, GarchState};
 pub use invariants::check_law;

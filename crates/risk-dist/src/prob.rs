@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::error::{Error, Result, check};
+use crate::checks::check;
+use crate::error::{Error, Result};
 
 /// The probability of the loss tail: `0.01` for a 99% VaR. Always in `(0, 0.5]`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Deserialize)]
@@ -80,7 +81,7 @@ impl Prob {
         Self { below: self.above, above: self.below }
     }
 
-    /// The nearer tail, and the sign of its side: −1 for the lower.
+    /// The smaller of `p` and `1 − p`, and which it is: −1 for `p`, the lower tail, else 1.
     pub(crate) fn tail(self) -> (f64, f64) {
         if self.below <= self.above { (self.below, -1.0) } else { (self.above, 1.0) }
     }

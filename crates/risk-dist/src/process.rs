@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::error::{Result, check, positive};
+use crate::checks::{check, positive};
+use crate::error::Result;
 use crate::law::short_type_name;
 use crate::{Garch, GarchState, Law, Stream};
 

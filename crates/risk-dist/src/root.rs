@@ -9,7 +9,7 @@ pub fn increasing(f: impl FnMut(f64) -> f64, guess: f64, step: f64) -> Option<f6
     secant(f, guess, step, 1e-12 * step)
 }
 
-/// The same, ending on a move below `tolerance`.
+/// Like [`increasing`], but ends once a move is shorter than `tolerance`.
 pub fn secant(mut f: impl FnMut(f64) -> f64, guess: f64, step: f64, tolerance: f64) -> Option<f64> {
     let mut last = (f64::NAN, f64::NAN);
     let with_secant = |x: f64| {
@@ -31,8 +31,9 @@ pub fn newton(
     mut step: f64,
     tolerance: f64,
 ) -> Option<f64> {
+    // The root lies between the last point with a negative value and the last with a positive one.
     let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
-    let (mut x, mut moves) = (guess, [f64::INFINITY; 2]);
+    let (mut x, mut last_two_moves) = (guess, [f64::INFINITY; 2]);
     for _ in 0..MAX_STEPS {
         let (value, slope) = f(x);
         if value == 0.0 {
@@ -44,24 +45,26 @@ pub fn newton(
         } else {
             high = x;
         }
-        let close = tolerance + 4.0 * f64::EPSILON * x.abs();
-        let wanted = if slope > 0.0 && slope.is_finite() { -value / slope } else { f64::NAN };
-        if wanted.abs() <= close {
-            return Some(x + wanted);
+        let resolution = tolerance + 4.0 * f64::EPSILON * x.abs();
+        let newton_move = if slope > 0.0 && slope.is_finite() { -value / slope } else { f64::NAN };
+        if newton_move.abs() <= resolution {
+            return Some(x + newton_move);
         }
         let next = if low.is_finite() && high.is_finite() {
-            if high - low <= close {
+            if high - low <= resolution {
                 return Some(low.midpoint(high));
             }
-            let useful = x + wanted > low && x + wanted < high && wanted.abs() <= 0.5 * moves[0];
-            if useful { x + wanted } else { low.midpoint(high) }
-        } else if wanted.abs() <= step {
-            x + wanted
+            let keeps_newton = x + newton_move > low
+                && x + newton_move < high
+                && newton_move.abs() <= 0.5 * last_two_moves[0];
+            if keeps_newton { x + newton_move } else { low.midpoint(high) }
+        } else if newton_move.abs() <= step {
+            x + newton_move
         } else {
             step *= 2.0;
             x - 0.5 * step * value.signum()
         };
-        moves = [moves[1], (next - x).abs()];
+        last_two_moves = [last_two_moves[1], (next - x).abs()];
         x = next;
     }
     None

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::error::{finite, non_negative, positive};
+use crate::checks::{finite, non_negative, positive};
 use crate::{
     Affine, Binomial, Exponential, Garch, GarchState, Gpd, Law, LogNormal, NextDay, Normal, Pareto,
     Result, SkewT, StudentT,

@@ -1,4 +1,4 @@
-//! The crate's error, and the checks of a sample.
+//! The crate's error.
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -104,25 +104,4 @@ pub enum Error {
         "the fit found nothing better than its starting values; check that the variance depends smoothly on the parameters"
     )]
     NoProgress,
-}
-
-pub(crate) fn check_length(fit: &'static str, got: usize, needed: usize) -> Result<()> {
-    if got < needed { Err(Error::TooFew { fit, needed, got }) } else { Ok(()) }
-}
-
-/// Why a sample has no usable variance.
-pub(crate) fn no_spread(sample: &[f64]) -> Error {
-    match risk_dist::check_finite(sample) {
-        Err(error) => error.into(),
-        Ok(()) if sample.iter().all(|&x| (x - sample[0]).abs() <= TIE * x.abs()) => Error::Constant,
-        Ok(()) => Error::Magnitude,
-    }
-}
-
-/// Values that differ by less than this share of their size differ by rounding only.
-const TIE: f64 = 1e-9;
-
-/// Whether a mean square deviation is more than the rounding noise of values near `centre`.
-pub(crate) fn has_spread(centre: f64, variance: f64) -> bool {
-    variance > 1e-280 && variance < 1e280 && variance.sqrt() > 1e-13 * centre.abs()
 }

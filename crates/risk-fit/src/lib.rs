@@ -1,23 +1,32 @@
 #![doc = include_str!("../README.md")]
 
+mod bound;
+mod checks;
 mod error;
 mod fit;
 mod garch;
 mod gpd;
+mod hill;
+mod innovations;
 mod likelihood;
 mod minimise;
 mod moments;
+mod options;
 mod recursion;
+mod standard_error;
 mod stored;
 mod student;
 
+pub use bound::Bound;
 pub use error::{Error, Result};
-pub use fit::{Bound, Fit, Fitted};
-pub use garch::{
-    GarchFit, GarchModel, Innovations, Likelihood, Mean, Residuals, StandardError, VarianceStart,
-};
-pub use gpd::{GpdFit, Hill};
+pub use fit::{Fit, Fitted};
+pub use garch::{GarchFit, GarchModel, Residuals};
+pub use gpd::GpdFit;
+pub use hill::Hill;
+pub use innovations::Innovations;
 pub use moments::{Moments, NormalFit};
+pub use options::{Likelihood, Mean, VarianceStart};
 pub use recursion::{BetaTEgarch, Egarch, Parameter, Recursion, RecursionFit, RecursionModel};
 pub use risk_dist as dist;
+pub use standard_error::StandardError;
 pub use student::{SkewTFit, StudentTFit};

@@ -5,20 +5,21 @@ use std::f64::consts::TAU;
 use risk_dist::Normal;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{check_length, has_spread, no_spread};
+use crate::checks::{check_length, has_spread, no_spread};
 use crate::{Fit, Fitted, Result};
 
-/// The sum of `f` over a sample, in eight strands so that no addition waits for the last.
+/// The sum of `f` over a sample. It keeps eight partial sums, which the processor can add side by
+/// side.
 #[inline]
 pub(crate) fn sum_by(sample: &[f64], f: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = sample.as_chunks::<8>();
-    let mut strands = [0.0; 8];
+    let mut partials = [0.0; 8];
     for chunk in chunks {
-        for (strand, &x) in strands.iter_mut().zip(chunk) {
-            *strand += f(x);
+        for (partial, &x) in partials.iter_mut().zip(chunk) {
+            *partial += f(x);
         }
     }
-    strands.into_iter().chain(rest.iter().map(|&x| f(x))).sum()
+    partials.into_iter().chain(rest.iter().map(|&x| f(x))).sum()
 }
 
 /// The moments of a sample that varies.

@@ -3,7 +3,7 @@
 use risk_dist::{SkewT, StudentT};
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_length;
+use crate::checks::check_length;
 use crate::likelihood::{Density, MU, OMEGA, Optimum, Problem, Spec, Theta, Variance, df, skew};
 use crate::{Bound, Error, Fit, Fitted, Mean, Result, VarianceStart};
 
@@ -46,6 +46,7 @@ impl SkewTFit {
     }
 }
 
+/// The maximum of the likelihood, in the solver's parameters and the data's units.
 fn fit(sample: &[f64], density: Density, standardised: bool) -> Result<Fitted<Theta>> {
     check_length("a Student fit", sample.len(), 10)?;
     let (mean, variance) = if standardised {
@@ -58,6 +59,7 @@ fn fit(sample: &[f64], density: Density, standardised: bool) -> Result<Fitted<Th
     problem.load_one(sample)?;
     let best: Optimum = problem.best()?;
     let fitted = problem.report(0, &best);
+    // On the lower bound of `omega` the scale has collapsed. The upper bound is above 1.
     if fitted.bounds & Bound::Omega.bit() != 0 && best.theta[OMEGA] < 1.0 {
         return Err(Error::Degenerate);
     }

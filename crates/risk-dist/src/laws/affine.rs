@@ -1,6 +1,7 @@
 //! Shifted, scaled and mirrored laws.
 
-use crate::error::{Result, check, finite};
+use crate::checks::{check, finite};
+use crate::error::Result;
 use crate::{Law, Prob, Stream};
 
 /// The law of `shift + factor * X`. A negative factor suits only laws without atoms.
@@ -39,8 +40,9 @@ impl<L: Law> Affine<L> {
         self.factor
     }
 
-    /// `same` at the inner value of `x`, or `mirrored` if the factor is negative.
-    fn at(&self, x: f64, same: fn(&L, f64) -> f64, mirrored: fn(&L, f64) -> f64) -> f64 {
+    /// Evaluates the inner law at `(x − shift) / factor`. A negative factor swaps the tails, so
+    /// `mirrored` is then used in place of `same`: `sf` for `cdf`, `excess` for `shortfall`.
+    fn of_inner(&self, x: f64, same: fn(&L, f64) -> f64, mirrored: fn(&L, f64) -> f64) -> f64 {
         let f = if self.factor > 0.0 { same } else { mirrored };
         f(&self.law, (x - self.shift) / self.factor)
     }
@@ -48,15 +50,15 @@ impl<L: Law> Affine<L> {
 
 impl<L: Law> Law for Affine<L> {
     fn cdf(&self, x: f64) -> f64 {
-        self.at(x, L::cdf, L::sf)
+        self.of_inner(x, L::cdf, L::sf)
     }
 
     fn sf(&self, x: f64) -> f64 {
-        self.at(x, L::sf, L::cdf)
+        self.of_inner(x, L::sf, L::cdf)
     }
 
     fn pdf(&self, x: f64) -> f64 {
-        self.at(x, L::pdf, L::pdf) / self.factor.abs()
+        self.of_inner(x, L::pdf, L::pdf) / self.factor.abs()
     }
 
     fn quantile(&self, p: Prob) -> f64 {
@@ -65,11 +67,11 @@ impl<L: Law> Law for Affine<L> {
     }
 
     fn shortfall(&self, x: f64) -> f64 {
-        self.factor.abs() * self.at(x, L::shortfall, L::excess)
+        self.factor.abs() * self.of_inner(x, L::shortfall, L::excess)
     }
 
     fn excess(&self, x: f64) -> f64 {
-        self.factor.abs() * self.at(x, L::excess, L::shortfall)
+        self.factor.abs() * self.of_inner(x, L::excess, L::shortfall)
     }
 
     fn mean(&self) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! The law of a sample.
 
-use crate::error::{Error, Result, check_finite, normalised};
+use crate::checks::{check_finite, normalised};
+use crate::error::{Error, Result};
 use crate::{Law, Prob};
 
 /// The law that draws one of the given values, with equal or given weights.

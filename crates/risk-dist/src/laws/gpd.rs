@@ -1,6 +1,7 @@
 //! The generalised Pareto law, and its two special cases.
 
-use crate::error::{Result, finite, positive};
+use crate::checks::{finite, positive};
+use crate::error::Result;
 use crate::law::delegate_law;
 use crate::{Law, Prob, Stream};
 
@@ -92,7 +93,9 @@ impl Law for Gpd {
         } else if hazard * (1.0 + shape.abs()) > 0.1 {
             return x - self.location - self.scale * growth(shape - 1.0, hazard);
         }
-        // The two terms above cancel near the lower end, so subtract their series instead.
+        // Near the lower end the two terms above nearly cancel. They are `growth(shape, hazard)`
+        // and `growth(shape − 1, hazard)` times the scale, so subtract their power series term by
+        // term.
         let (mut a, mut b, mut sum) = (hazard, hazard, 0.0);
         for j in 2..14 {
             a *= shape * hazard / f64::from(j);

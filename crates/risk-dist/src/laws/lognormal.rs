@@ -1,7 +1,8 @@
 //! The lognormal law.
 
 use super::normal;
-use crate::error::{Result, finite, positive};
+use crate::checks::{finite, positive};
+use crate::error::Result;
 use crate::{Law, Prob, Stream};
 
 /// The law of `exp(location + scale * Z)`, with `Z` standard normal.

@@ -1,4 +1,4 @@
-//! One law a file.
+//! The laws, one family to a file.
 
 mod affine;
 mod empirical;

@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, SQRT_2};
 
-use crate::error::{Result, finite, positive};
+use crate::checks::{finite, positive};
+use crate::error::Result;
 use crate::{Law, Prob, Stream};
 
 /// The normal law.

@@ -1,6 +1,7 @@
 //! The law of a position together with its estimated capital.
 
-use crate::error::{Error, Result, normalised};
+use crate::checks::normalised;
+use crate::error::{Error, Result};
 use crate::law::spread;
 use crate::{Law, Prob, root};
 
@@ -54,7 +55,8 @@ impl<L: Law> Law for Secured<L> {
     }
 
     fn quantile(&self, p: Prob) -> f64 {
-        // Zero is the answer for a good estimator, and on a log scale tails are nearly straight.
+        // The search starts at zero, which is the quantile under an unbiased estimator. It works on
+        // the log of the probability, in which a tail is nearly a straight line.
         let mismatch = |y| (self.cdf(y) / p.get()).ln();
         root::increasing(mismatch, 0.0, 0.1 * spread(&self.law)).unwrap_or(f64::INFINITY)
     }

@@ -1,6 +1,7 @@
 //! The skewed t law of Fernandez and Steel.
 
-use crate::error::{Result, check, finite, positive};
+use crate::checks::{check, finite, positive};
+use crate::error::Result;
 use crate::{Law, Prob, Stream, StudentT};
 
 /// The skewed t of Fernandez and Steel (1998), given by its mean and standard deviation.
@@ -72,8 +73,10 @@ impl SkewT {
         (self.mode, [self.lower.law.scale(), self.upper.law.scale()])
     }
 
-    /// `f` of the side that holds `x`, at minus the distance of `x` from the mode.
-    fn beyond(&self, x: f64, f: impl Fn(&StudentT, f64) -> f64) -> f64 {
+    /// Applies `f` to the Student law of the side that holds `x`, in its lower tail and as far from
+    /// zero as `x` is from the mode, and weights the result. With `cdf` that gives the probability
+    /// beyond `x`.
+    fn on_side_of(&self, x: f64, f: impl Fn(&StudentT, f64) -> f64) -> f64 {
         let side = if x < self.mode { &self.lower } else { &self.upper };
         side.weight * f(&side.law, -(x - self.mode).abs())
     }
@@ -81,17 +84,17 @@ impl SkewT {
 
 impl Law for SkewT {
     fn cdf(&self, x: f64) -> f64 {
-        let tail = self.beyond(x, Law::cdf);
+        let tail = self.on_side_of(x, Law::cdf);
         if x < self.mode { tail } else { 1.0 - tail }
     }
 
     fn sf(&self, x: f64) -> f64 {
-        let tail = self.beyond(x, Law::cdf);
+        let tail = self.on_side_of(x, Law::cdf);
         if x < self.mode { 1.0 - tail } else { tail }
     }
 
     fn pdf(&self, x: f64) -> f64 {
-        self.beyond(x, Law::pdf)
+        self.on_side_of(x, Law::pdf)
     }
 
     fn quantile(&self, p: Prob) -> f64 {
@@ -104,11 +107,11 @@ impl Law for SkewT {
     }
 
     fn shortfall(&self, x: f64) -> f64 {
-        self.beyond(x, Law::shortfall) + if x < self.mode { 0.0 } else { x - self.mean }
+        self.on_side_of(x, Law::shortfall) + if x < self.mode { 0.0 } else { x - self.mean }
     }
 
     fn excess(&self, x: f64) -> f64 {
-        self.beyond(x, Law::shortfall) + if x < self.mode { self.mean - x } else { 0.0 }
+        self.on_side_of(x, Law::shortfall) + if x < self.mode { self.mean - x } else { 0.0 }
     }
 
     fn mean(&self) -> Option<f64> {

@@ -4,10 +4,12 @@
 use std::f64::consts::PI;
 
 use super::normal;
-use crate::error::{Result, check, finite, positive};
+use crate::checks::{check, finite, positive};
+use crate::error::Result;
 use crate::{Error, Law, Prob, Stream, root};
 
-/// From here on the continued fraction loses more digits than the normal expansion.
+/// From this `df` on, a tail is taken from Hill's expansion around the normal law, which is then
+/// more accurate than the continued fraction.
 const LARGE_DF: f64 = 2000.0;
 
 /// The law of `location + scale * T`, with `T` Student's t on `df` degrees of freedom.
@@ -70,27 +72,29 @@ impl StudentT {
         if t.abs() < 1e150 { (t * t / self.df).ln_1p() } else { 2.0 * t.abs().ln() - self.df.ln() }
     }
 
-    /// For `t ≥ 0`: `P(T > t)`, `P(0 < T ≤ t)` and `t f(t)`.
+    /// For `t ≥ 0`: the tail `P(T > t)`, the centre `P(0 < T ≤ t)`, and `t f(t)`, which is the
+    /// slope of the centre in `ln t`. The smaller mass is computed directly, so it keeps its
+    /// digits.
     fn masses(&self, t: f64) -> (f64, f64, f64) {
         if t == f64::INFINITY {
             return (0.0, 0.5, 0.0);
         }
         let (df, log_base) = (self.df, self.log_base(t));
-        let edge =
+        let t_times_density =
             self.peak * (1.0 / df + (t * t).recip()).sqrt().recip() * (-0.5 * df * log_base).exp();
         if t * t * (df + 2.0) < 3.0 * df {
-            let centre = edge * beta_fraction(0.5, 0.5 * df, t * t / (df + t * t));
-            return (0.5 - centre, centre, edge);
+            let centre = t_times_density * beta_fraction(0.5, 0.5 * df, t * t / (df + t * t));
+            return (0.5 - centre, centre, t_times_density);
         }
         let tail = if df < LARGE_DF {
-            edge / df * beta_fraction(0.5 * df, 0.5, df / (df + t * t))
+            t_times_density / df * beta_fraction(0.5 * df, 0.5, df / (df + t * t))
         } else {
             // Hill (1970), "Algorithm 395: Student's t-distribution".
             let (y, b) = ((df - 0.5) * log_base, 48.0 * (df - 0.5) * (df - 0.5));
             let inner = (((0.4 * y + 3.3) * y + 24.0) * y + 85.5) / (0.8 * y * y + 100.0 + b);
             if y > 2000.0 { 0.0 } else { normal::cdf(-y.sqrt() * (1.0 + (y + 3.0 - inner) / b)) }
         };
-        (tail, 0.5 - tail, edge)
+        (tail, 0.5 - tail, t_times_density)
     }
 
     fn unit_cdf(&self, t: f64) -> f64 {
@@ -116,15 +120,16 @@ impl StudentT {
         let series = z
             + z * (z * z + 1.0) / (4.0 * df)
             + z * ((5.0 * z * z + 16.0) * z * z + 3.0) / (96.0 * df * df);
-        // The pure power tail is an upper bound, and close where the series is not.
         let power = 0.5 * df.ln() + (self.peak / (df.sqrt() * tail)).ln() / df;
+        // `series` is the Cornish-Fisher expansion, good near the centre. `power` is `ln t` for a
+        // pure power tail: an upper bound, and good far out.
         let guess = if z * z > 2.0 * df { power } else { series.ln().min(power) };
         let mismatch = |log_t: f64| {
-            let (beyond, centre, edge) = self.masses(log_t.exp());
+            let (beyond, centre, t_times_density) = self.masses(log_t.exp());
             if tail < 0.25 {
-                ((tail / beyond).ln(), edge / beyond)
+                ((tail / beyond).ln(), t_times_density / beyond)
             } else {
-                ((centre / (0.5 - tail)).ln(), edge / centre)
+                ((centre / (0.5 - tail)).ln(), t_times_density / centre)
             }
         };
         // Convergence is quadratic, so a last move of 1e-7 leaves an error of 1e-14.
@@ -143,7 +148,9 @@ fn peak(df: f64) -> f64 {
 }
 
 /// The continued fraction of the incomplete beta function (DLMF 8.17.22), for `x` below the mean.
-/// Numerators and denominators run forwards, so no division waits for another.
+///
+/// The numerators and denominators of its convergents are carried separately, the last two of each.
+/// That avoids a chain of divisions, each waiting for the one before.
 fn beta_fraction(a: f64, b: f64, x: f64) -> f64 {
     let (mut numerators, mut denominators) = ([1.0, 1.0], [1.0, 1.0 - (a + b) * x / (a + 1.0)]);
     for m in 1..1000 {

@@ -1,6 +1,7 @@
 //! A law that is known only by a table of its quantiles.
 
-use crate::error::{Error, Result, check, check_finite};
+use crate::checks::{check, check_finite};
+use crate::error::{Error, Result};
 use crate::{Gpd, Law, Prob, root};
 
 /// The table has this many steps on each side of the median.

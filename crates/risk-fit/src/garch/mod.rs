@@ -1,22 +1,19 @@
 //! GARCH and GJR fits.
 
+mod convert;
 mod model;
-mod options;
-mod reference;
+mod path;
 mod rolling;
 mod uncertainty;
 
-pub use model::{GarchModel, Innovations};
-pub use options::{Likelihood, Mean, VarianceStart};
-pub(crate) use reference::least_squares_residuals;
-pub use rolling::Residuals;
-pub use uncertainty::StandardError;
-
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_length;
+pub use model::GarchModel;
+pub use rolling::Residuals;
+
+use crate::checks::check_length;
 use crate::likelihood::{Density, LANES, Problem, Spec, Variance};
-use crate::{Fitted, Result};
+use crate::{Fitted, Likelihood, Mean, Result, VarianceStart};
 
 /// A fit of [`Garch`](risk_dist::Garch) dynamics.
 ///

@@ -1,23 +1,27 @@
 //! A fit of every window of a series.
 //!
-//! Neighbouring windows have nearly the same optima, so a group of eight starts from those of the
-//! window before it. A warm start alone would stay on its hill after another has grown higher. So
-//! all optima that are nearly as good as the best are followed, and a cold search looks for new
-//! ones, at intervals and whenever an outlier enters or leaves the window.
+//! Windows are fitted in groups of eight, one in each vector lane. Neighbouring windows have nearly
+//! the same optima, so a group starts from those of the window before it, which takes few steps.
 //!
-//! A window's fit draws only on that window and earlier ones: appended data changes none.
+//! But the likelihood can have several local maxima, and their order changes as the window moves.
+//! Starting only from the last best would stay on its hill after another has grown higher. So every
+//! optimum that is nearly as good as the best is followed too. To find new ones, a search from
+//! fixed starts runs at intervals, and whenever an outlier enters or leaves the window.
+//!
+//! A window's fit draws only on that window and earlier ones, so appending data changes no fit.
 
 use super::{GarchFit, GarchModel};
-use crate::error::no_spread;
+use crate::checks::no_spread;
 use crate::likelihood::{LANES, Optimum, Problem, Region, Theta, same_optimum};
 use crate::{Error, Fitted, Result};
 
-/// The optima within this much log-likelihood of the best are followed, up to this many.
-const MARGIN: f64 = 4.0;
-const MAX_SEEDS: usize = 4;
-/// A cold search runs this often while the window turns over, and when a value this many standard
-/// deviations from its mean enters or leaves.
+/// An optimum is followed while its log-likelihood is within this much of the best.
+const FOLLOW_MARGIN: f64 = 4.0;
+/// The most optima that are carried from one group to the next.
+const MAX_WARM_STARTS: usize = 4;
+/// The number of regular searches in the time that a window takes to be replaced entirely.
 const SEARCHES_PER_WINDOW: usize = 32;
+/// A value that enters or leaves prompts a search if it is this many standard deviations out.
 const OUTLIER: f64 = 4.0;
 
 /// Whether [`GarchFit::roll`] computes the standardised residuals of each window.
@@ -30,20 +34,25 @@ pub enum Residuals {
     Skip,
 }
 
-/// One local optimum in each lane of a group.
+/// One local optimum, followed through the windows of a group. It is `None` where it was not
+/// followed.
 type Track = [Option<Optimum>; LANES];
 
-struct Roller {
+/// What a rolling fit keeps from one group of windows to the next.
+struct RollingFit {
+    /// The current group: a window in each lane.
     group: Problem,
-    single: Problem,
-    /// The optima of the last window, in the data's units.
-    seeds: Vec<Theta>,
+    /// The window that is being searched, in all lanes.
+    searched: Problem,
+    /// The optima of the last window of the group before, in the data's units.
+    warm_starts: Vec<Theta>,
+    /// The optima of the current group.
     tracks: Vec<Track>,
-    /// Days since the last cold search.
-    age: usize,
+    days_since_search: usize,
 }
 
-impl Roller {
+impl RollingFit {
+    /// The best optimum that is known for the window in `lane`.
     fn best(&self, lane: usize) -> Option<Optimum> {
         self.tracks.iter().filter_map(|track| track[lane]).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
@@ -53,57 +62,63 @@ impl Roller {
         std::array::from_fn(|lane| wanted[lane].then(|| cost(&self.best(lane))))
     }
 
-    /// Follows the known optima into a new group.
+    /// Solves the usable windows of a new group from each warm start.
     fn follow(&mut self, usable: [bool; LANES]) {
         self.tracks.clear();
-        for seed in &self.seeds {
-            let track = self.group.follow(seed, self.to_beat(usable));
+        for start in &self.warm_starts {
+            let track = self.group.follow(start, self.to_beat(usable));
             self.tracks.push(track);
         }
     }
 
-    /// Searches the window of one lane from cold, and follows what is new into the later lanes.
+    /// Searches the window in `lane` from fixed starts. Each good optimum that is new becomes a
+    /// track, from this lane on: earlier windows must not profit from later data.
     fn search(&mut self, lane: usize, window: &[f64], usable: [bool; LANES]) {
-        self.age = 0;
-        if self.single.load_one(window).is_err() {
+        self.days_since_search = 0;
+        if self.searched.load_one(window).is_err() {
             return;
         }
-        let mut found = self.single.search(cost(&self.best(lane)));
+        let mut found = self.searched.search(cost(&self.best(lane)));
 
         found.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
         for optimum in found.into_iter().flatten() {
-            let known = |old: Optimum| {
+            let is_known = |old: Optimum| {
                 old.cost < optimum.cost + 0.02 && same_optimum(&old.theta, &optimum.theta)
             };
-            // A point on the wall of its cell is no optimum, and counts only if it beats all.
-            let margin = if Region::is_walled(&optimum.theta) { -1e-2 } else { MARGIN };
+            // A point on the wall of its cell is no optimum, so it is followed only if it beats the
+            // best.
+            let margin =
+                if Region::is_on_cell_wall(&optimum.theta) { -1e-2 } else { FOLLOW_MARGIN };
             if optimum.cost < cost(&self.best(lane)) + margin
-                && !self.tracks.iter().any(|track| track[lane].is_some_and(known))
+                && !self.tracks.iter().any(|track| track[lane].is_some_and(is_known))
             {
                 let later = std::array::from_fn(|k| k >= lane && usable[k]);
-                let seed = self.single.in_data_units(0, &optimum.theta);
-                self.tracks.push(self.group.follow(&seed, self.to_beat(later)));
+                let start = self.searched.in_data_units(0, &optimum.theta);
+                self.tracks.push(self.group.follow(&start, self.to_beat(later)));
             }
         }
     }
 
-    /// Keeps the distinct optima of a lane that may yet become the best.
-    fn reseed(&mut self, lane: usize) {
+    /// Takes the best distinct optima of the window in `lane` as the starts of the next group.
+    fn choose_warm_starts(&mut self, lane: usize) {
         self.tracks.sort_by(|a, b| cost(&a[lane]).total_cmp(&cost(&b[lane])));
-        let limit = cost(&self.best(lane)) + MARGIN;
-        self.seeds.clear();
+        let limit = cost(&self.best(lane)) + FOLLOW_MARGIN;
+        self.warm_starts.clear();
         for (rank, track) in self.tracks.iter().enumerate() {
             let Some(optimum) = track[lane].filter(|optimum| optimum.cost < limit) else { break };
-            let twin = |better: &Track| {
+            let is_same_optimum = |better: &Track| {
                 better[lane].is_some_and(|b| same_optimum(&b.theta, &optimum.theta))
             };
-            if self.seeds.len() < MAX_SEEDS && !self.tracks[..rank].iter().any(twin) {
-                self.seeds.push(self.group.in_data_units(lane, &optimum.theta));
+            if self.warm_starts.len() < MAX_WARM_STARTS
+                && !self.tracks[..rank].iter().any(is_same_optimum)
+            {
+                self.warm_starts.push(self.group.in_data_units(lane, &optimum.theta));
             }
         }
     }
 }
 
+/// The cost of an optimum; infinite if there is none.
 fn cost(optimum: &Option<Optimum>) -> f64 {
     optimum.map_or(f64::INFINITY, |optimum| optimum.cost)
 }
@@ -140,50 +155,57 @@ impl GarchFit {
         residuals: Residuals,
         mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool,
     ) -> Result<()> {
-        let (group, single) = (self.problem(window)?, self.problem(window)?);
-        let mut roller = Roller { group, single, seeds: Vec::new(), tracks: Vec::new(), age: 0 };
-        let (stride, mut buffer) = (stride.max(1), Vec::new());
+        let (group, searched) = (self.problem(window)?, self.problem(window)?);
+        let mut rolling = RollingFit {
+            group,
+            searched,
+            warm_starts: Vec::new(),
+            tracks: Vec::new(),
+            days_since_search: 0,
+        };
+        let (stride, mut window_residuals) = (stride.max(1), Vec::new());
         let total = series.len().checked_sub(window).map_or(0, |spare| spare / stride + 1);
         for first in (0..total).step_by(LANES) {
             let count = LANES.min(total - first);
             let values = |lane: usize| &series[(first + lane) * stride..][..window];
-            roller.group.load(&series[first * stride..], window, stride, count);
-            let usable = std::array::from_fn(|lane| lane < count && roller.group.varies(lane));
-            roller.follow(usable);
+            rolling.group.load(&series[first * stride..], window, stride, count);
+            let usable = std::array::from_fn(|lane| lane < count && rolling.group.varies(lane));
+            rolling.follow(usable);
 
             let mut best = [None; LANES];
             for lane in (0..count).filter(|&lane| usable[lane]) {
-                roller.age = roller.age.saturating_add(stride);
+                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
                 let start = (first + lane) * stride;
                 // The days that left or entered since the last window, and the new first day.
-                let mut moved = series[start.saturating_sub(stride)..=start]
+                let mut changed_values = series[start.saturating_sub(stride)..=start]
                     .iter()
                     .chain(&values(lane)[window.saturating_sub(stride)..]);
-                if roller.age >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
-                    || !roller.best(lane).is_some_and(|best| best.converged)
-                    || moved.any(|&x| roller.group.deviations(lane, x) > OUTLIER)
+                if rolling.days_since_search >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
+                    || !rolling.best(lane).is_some_and(|best| best.converged)
+                    || changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
                 {
-                    roller.search(lane, values(lane), usable);
+                    rolling.search(lane, values(lane), usable);
                 }
-                best[lane] = roller.best(lane);
+                best[lane] = rolling.best(lane);
             }
-            roller.reseed(count - 1);
+            rolling.choose_warm_starts(count - 1);
 
+            // A lane without an optimum is filtered too, with harmless parameters, and never read.
             let thetas = best.map(|optimum| optimum.map_or([0.5; _], |optimum| optimum.theta));
-            let filtered = roller.group.filter(&thetas, residuals == Residuals::Keep);
+            let filtered = rolling.group.filter(&thetas, residuals == Residuals::Keep);
             for (lane, optimum) in best.iter().enumerate().take(count) {
                 let fitted = match optimum {
                     Some(optimum) => {
-                        self.report(&roller.group, lane, optimum, &filtered, values(lane))
+                        self.report(&rolling.group, lane, optimum, &filtered, values(lane))
                     }
                     None if usable[lane] => Err(Error::Degenerate),
                     None => Err(no_spread(values(lane))),
                 };
-                buffer.clear();
+                window_residuals.clear();
                 if fitted.is_ok() {
-                    buffer.extend(roller.group.residuals(lane));
+                    window_residuals.extend(rolling.group.residuals(lane));
                 }
-                if !visit(first + lane, fitted, &buffer) {
+                if !visit(first + lane, fitted, &window_residuals) {
                     return Ok(());
                 }
             }

@@ -1,26 +1,11 @@
 //! Standard errors of a GARCH fit.
 
 use nalgebra::{DMatrix, DVector};
-use serde::Serialize;
 
-use super::reference::log_density;
-use super::{GarchFit, GarchModel, Likelihood};
-use crate::likelihood::{ETA, GAIN, KAPPA, LOSS, OMEGA, SLOTS, Theta, df, skew};
-use crate::{Bound, Error, Fitted, Result};
-
-/// The standard errors of one parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct StandardError {
-    /// `mu`, `phi`, `omega`, `alpha`, `gamma`, `beta`, `df` or `skew`; for a tail, `scale` or `shape`.
-    pub parameter: &'static str,
-    /// From the inverse Hessian `H⁻¹`, or for weighted moments their limiting law; right only if the
-    /// fitted family is.
-    pub classical: f64,
-    /// From the sandwich `H⁻¹ (Σ s s′) H⁻¹` of Bollerslev and Wooldridge (1992), with the score `s` of
-    /// each value; for weighted moments, from the influence of each value.
-    pub robust: f64,
-}
+use super::path::log_density;
+use super::{GarchFit, GarchModel};
+use crate::likelihood::{GAIN, INVERSE_DF, LOG_SKEW, LOSS, OMEGA, SLOTS, Theta, df, skew};
+use crate::{Bound, Error, Fitted, Likelihood, Result, StandardError};
 
 impl GarchFit {
     /// The standard errors of this fit of `sample`.
@@ -39,12 +24,12 @@ impl GarchFit {
         problem.load_one(sample)?;
         let (model, region) = (fitted.model(), self.spec().region());
         let theta = problem.standardised(0, &self.encode(model.dynamics(), model.innovations()));
-        let slots: Vec<usize> =
+        let free_slots: Vec<usize> =
             (0..SLOTS).filter(|&i| region.free[i] && fitted.bounds & (1 << i) == 0).collect();
 
-        let curvature = problem.local(&theta).curvature;
-        let entry = |a: usize, b: usize| curvature[slots[a.min(b)]][slots[a.max(b)]];
-        let inverse = DMatrix::from_fn(slots.len(), slots.len(), entry)
+        let curvature = problem.evaluate_at(&theta).curvature;
+        let entry = |a: usize, b: usize| curvature[free_slots[a.min(b)]][free_slots[a.max(b)]];
+        let inverse_hessian = DMatrix::from_fn(free_slots.len(), free_slots.len(), entry)
             .cholesky()
             .ok_or(Error::Singular)?
             .inverse();
@@ -52,8 +37,10 @@ impl GarchFit {
         let unit = problem.scale(0).powi(2);
         let costs =
             |theta: &Theta| self.daily_costs(&problem.in_data_units(0, theta), sample, unit);
+        // By central differences in each slot: the derivative of each day's cost, and that of the
+        // parameters as users see them, for the delta method.
         let (mut scores, mut jacobian) = (Vec::new(), Vec::new());
-        for &i in &slots {
+        for &i in &free_slots {
             let step = 1e-5 * if i == OMEGA { theta[i] } else { 1.0 };
             let [low, high] = [-step, step].map(|shift| {
                 let mut moved = theta;
@@ -64,29 +51,25 @@ impl GarchFit {
             scores.push((costs(&high)? - costs(&low)?) / (high[i] - low[i]));
             jacobian.push((shown(&high) - shown(&low)) / (high[i] - low[i]));
         }
-        if slots.is_empty() {
+        if free_slots.is_empty() {
             return Ok(Vec::new());
         }
         let (scores, jacobian) = (DMatrix::from_columns(&scores), DMatrix::from_columns(&jacobian));
-        let noise = if self.likelihood == Likelihood::LeastSquares {
+        // Least squares is no likelihood: its covariance is the inverse Hessian times the variance
+        // of the regression's errors.
+        let residual_variance = if self.likelihood == Likelihood::LeastSquares {
             2.0 * costs(&theta)?.mean()
         } else {
             1.0
         };
-        let carried = &jacobian * inverse;
+        let to_shown = &jacobian * inverse_hessian;
         let (classical, influence) =
-            (&carried * jacobian.transpose(), scores * carried.transpose());
-        let errors = slots.iter().map(|&i| StandardError {
-            parameter: Bound::ALL[i].1,
-            classical: (noise * classical[(i, i)]).sqrt(),
-            robust: influence.column(i).norm(),
-        });
-        let errors: Vec<_> = errors.collect();
-        if errors.iter().all(|e| (e.classical + e.robust).is_finite()) {
-            Ok(errors)
-        } else {
-            Err(Error::Singular)
-        }
+            (&to_shown * jacobian.transpose(), scores * to_shown.transpose());
+        let error_of = |&i: &usize| {
+            let classical = (residual_variance * classical[(i, i)]).sqrt();
+            StandardError::checked(Bound::ALL[i].1, classical, influence.column(i).norm())
+        };
+        free_slots.iter().map(error_of).collect()
     }
 
     /// Each day's share of the solver's cost, up to a constant.
@@ -105,11 +88,11 @@ impl GarchFit {
         Ok(DVector::from_iterator(days.len(), costs))
     }
 
-    /// The parameters as users see them.
+    /// The parameters as users see them: `gamma`, `df` and the skew in place of the solver's forms.
     fn as_shown(&self, theta: &Theta) -> DVector<f64> {
         let mut shown = DVector::from_row_slice(theta);
         shown[LOSS] -= theta[GAIN];
-        (shown[ETA], shown[KAPPA]) = (df(theta).min(f64::MAX), skew(theta));
+        (shown[INVERSE_DF], shown[LOG_SKEW]) = (df(theta).min(f64::MAX), skew(theta));
         shown
     }
 }

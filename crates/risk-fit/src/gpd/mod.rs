@@ -1,14 +1,14 @@
-//! Fits of a tail: the generalised Pareto law and Hill's estimator.
+//! Fits of the generalised Pareto law to excesses over a threshold.
 
 mod profile;
 mod uncertainty;
 
 use std::borrow::Cow;
 
-use risk_dist::{Gpd, Pareto};
+use risk_dist::Gpd;
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_length;
+use crate::checks::{check_above, check_length};
 use crate::{Bound, Error, Fit, Fitted, Result};
 use profile::Profile;
 
@@ -40,13 +40,6 @@ pub enum GpdFit {
     Mle,
 }
 
-fn check_above(sample: &[f64], floor: f64, needs: &'static str) -> Result<()> {
-    match sample.iter().position(|&x| !(x > floor && x.is_finite())) {
-        Some(index) => Err(Error::Support { index, value: sample[index], needs }),
-        None => Ok(()),
-    }
-}
-
 fn sorted(sample: &[f64]) -> Cow<'_, [f64]> {
     let mut sample = Cow::Borrowed(sample);
     if !sample.is_sorted() {
@@ -55,6 +48,7 @@ fn sorted(sample: &[f64]) -> Cow<'_, [f64]> {
     sample
 }
 
+/// The fit by probability-weighted moments, where the value of rank `i`, from 1, has `weight(i)`.
 fn weighted_moments(sample: &[f64], weight: impl Fn(f64) -> f64) -> Result<Fitted<Gpd>> {
     let (sample, n) = (sorted(sample), sample.len() as f64);
     let a0 = sample.iter().sum::<f64>() / n;
@@ -92,37 +86,5 @@ impl Fit for GpdFit {
                 Ok(Fitted { bounds: Bound::Shape.bit(), ..uniform })
             }
         }
-    }
-}
-
-/// Hill's (1975) estimator: the Pareto law of losses above a threshold, with
-/// `shape = mean ln(loss / threshold)`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Hill {
-    #[serde(deserialize_with = "crate::stored::hill_threshold")]
-    threshold: f64,
-}
-
-impl Hill {
-    /// The fit of losses above this threshold.
-    ///
-    /// # Errors
-    /// If the threshold is not positive.
-    pub fn above(threshold: f64) -> Result<Self> {
-        Ok(Self { threshold: Pareto::new(threshold, 1.0)?.threshold() })
-    }
-}
-
-impl Fit for Hill {
-    type Law = Pareto;
-
-    fn fit(&self, losses: &[f64]) -> Result<Fitted<Pareto>> {
-        check_length("Hill's estimator", losses.len(), 1)?;
-        check_above(losses, self.threshold, "losses must be finite and above the threshold")?;
-        let n = losses.len() as f64;
-        let shape = losses.iter().map(|x| (x / self.threshold).ln()).sum::<f64>() / n;
-        let log_likelihood = -n * ((shape * self.threshold).ln() + shape + 1.0);
-        Ok(Fitted::new(Pareto::new(self.threshold, shape)?).with_log_likelihood(log_likelihood))
     }
 }

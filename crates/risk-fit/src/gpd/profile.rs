@@ -43,27 +43,30 @@ impl<'a> Profile<'a> {
             .fold([0.0; 3], |[m, d1, d2], c| [m * theta + c, d1 * theta + m, d2 * theta + 2.0 * d1])
     }
 
-    /// `m(θ)`, with one logarithm for as many factors as cannot overflow.
+    /// `m(θ)`. Logarithms are slow, so the factors `1 + θx` are multiplied in runs that are too
+    /// short to overflow, and one logarithm is taken of each run.
     fn scale(&self, theta: f64) -> f64 {
         if theta.abs() < NEAR_ZERO {
             return self.series(theta)[0];
         }
+        // No factor changes the binary exponent of a product by more than this.
         let exponent = ((1.0 + theta).to_bits() >> 52).abs_diff(1023) as usize + 1;
         let rate = theta / self.largest;
         let product = |values: &[f64]| {
             let (chunks, rest) = values.as_chunks::<4>();
-            let mut strands = [rest.iter().map(|x| 1.0 + rate * x).product(), 1.0, 1.0, 1.0];
+            let mut partials = [rest.iter().map(|x| 1.0 + rate * x).product(), 1.0, 1.0, 1.0];
             for chunk in chunks {
-                for (strand, x) in strands.iter_mut().zip(chunk) {
-                    *strand *= 1.0 + rate * x;
+                for (partial, x) in partials.iter_mut().zip(chunk) {
+                    *partial *= 1.0 + rate * x;
                 }
             }
-            strands.iter().product::<f64>()
+            partials.iter().product::<f64>()
         };
         let logs = self.sample.chunks((1000 / exponent).max(1)).map(|chunk| product(chunk).ln());
         logs.sum::<f64>() / (self.n * theta)
     }
 
+    /// `m(θ)` and its first two derivatives.
     fn scale_with_derivatives(&self, theta: f64) -> [f64; 3] {
         if theta.abs() < NEAR_ZERO {
             return self.series(theta);
@@ -75,6 +78,7 @@ impl<'a> Profile<'a> {
         [m, d1, d2]
     }
 
+    /// The best law with this `θ`, and its likelihood.
     pub(super) fn fitted(&self, theta: f64) -> Result<Fitted<Gpd>> {
         let m = self.scale(theta);
         let law = Gpd::new(0.0, m * self.largest, theta * m)?;
@@ -115,7 +119,8 @@ impl<'a> Profile<'a> {
         let square = sum_by(self.sample, |x| (x / self.largest).powi(2)) / self.n;
         let guess = ((square - 2.0 * mean * mean) / (square * mean)).max(-0.8);
         let mut on_bound = false;
-        // In `v = ln(1 + θ)` the domain is the whole line.
+        // The slope and the curvature of minus the log-likelihood in `v = ln(1 + θ)`, whose domain
+        // is the whole line. A zero slope stops the search once it has run into the bound.
         let descent = |v: f64| {
             let theta = v.exp_m1();
             let [m, d1, d2] = self.scale_with_derivatives(theta);

@@ -35,28 +35,10 @@ impl GpdFit {
         };
         let parameters = [("scale", law.scale()), ("shape", 1.0)].into_iter().enumerate();
         let errors = parameters.map(|(i, (parameter, unit))| {
-            checked(parameter, unit * classical[i].sqrt(), unit * robust[i].sqrt())
+            StandardError::checked(parameter, unit * classical[i].sqrt(), unit * robust[i].sqrt())
         });
         errors.collect()
     }
-}
-
-impl StandardError {
-    /// The errors of a parameter that is estimated by the mean of `values`, which the model takes to
-    /// be exponential: the scale of an exponential tail, or Hill's shape.
-    ///
-    /// # Errors
-    /// If the values are too few, all equal, or not finite.
-    #[doc(hidden)]
-    pub fn of_exponential_mean(parameter: &'static str, values: &[f64]) -> Result<Self> {
-        let (moments, root_count) = (crate::Moments::of(values)?, (values.len() as f64).sqrt());
-        checked(parameter, moments.mean() / root_count, moments.sd() / root_count)
-    }
-}
-
-fn checked(parameter: &'static str, classical: f64, robust: f64) -> Result<StandardError> {
-    let finite = classical.is_finite() && robust.is_finite();
-    finite.then_some(StandardError { parameter, classical, robust }).ok_or(Error::Singular)
 }
 
 /// The inverse of the observed information `H`, and the sandwich `H⁻¹ (Σ s s′) H⁻¹` of the scores `s`.

@@ -2,17 +2,21 @@
 
 use std::ops::{Add, Mul, Sub};
 
+/// A value with its derivatives in `1 / df` (index 0) and the log skew (index 1). Arithmetic on
+/// jets applies the chain rule: this is forward automatic differentiation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Jet {
     pub(super) value: f64,
     pub(super) first: [f64; 2],
-    /// For the [`PAIRS`].
+    /// The second derivatives, one for each of [`PAIRS`].
     pub(super) second: [f64; 3],
 }
 
+/// The distinct pairs of shape parameters.
 pub(super) const PAIRS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 1)];
 
 impl Jet {
+    /// The shape parameter with this index, at `value`.
     pub(super) fn variable(value: f64, index: usize) -> Self {
         let mut jet = Self { value, ..Self::default() };
         jet.first[index] = 1.0;

@@ -1,22 +1,28 @@
-//! A model with its loaded windows: starts, solutions, and their units.
+//! The entry point of the likelihood: load windows, search or follow their optima, and convert the
+//! results from standardised units to those of the data.
 
-use super::kernel::{Request, evaluate};
+use super::filter::FilterOutput;
+use super::kernel::evaluate;
 use super::solver::{SEARCH_MARGIN, Stopping, solve};
-use super::windows::{Filtered, Row, Windows};
+use super::vector::Row;
+use super::windows::Windows;
 use super::{
-    BETA, Density, ETA, GAIN, LANES, LOSS, Local, MU, OMEGA, Optimum, PHI, Spec, Start, Theta,
-    Variance,
+    BETA, Density, Evaluation, GAIN, INVERSE_DF, LANES, LOSS, MU, OMEGA, Optimum, PHI, Request,
+    Spec, Start, Theta, Variance,
 };
-use crate::error::no_spread;
+use crate::checks::no_spread;
 use crate::{Error, Fitted, Result};
 
-/// Gains in log-likelihood at which a single fit, a window of a rolling fit and a cell of a
-/// search have converged.
+/// A single fit has converged when a step would gain less log-likelihood than this.
 const TOLERANCE: f64 = 1e-9;
+/// The same for a window of a rolling fit.
 const ROLLING_TOLERANCE: f64 = 1e-4;
+/// The same for a cell of a search, which only has to find the right hill.
 const SEARCH_TOLERANCE: f64 = 1e-2;
 
-/// Whether two points lie in one basin. Memory is compared as `1 − beta`, which sets its length.
+/// Whether two points are close enough to count as one local optimum: within about 15% in each
+/// parameter of the variance and the tail. For `beta` that is 15% of `1 − beta`, which sets how
+/// long a shock is remembered.
 pub(crate) fn same_optimum(a: &Theta, b: &Theta) -> bool {
     let memory = 0.15 * (1.0 - a[BETA].max(b[BETA]));
     let near = |i: usize, slack: f64| (a[i] - b[i]).abs() <= 0.15 * a[i].max(b[i]) + slack;
@@ -24,9 +30,10 @@ pub(crate) fn same_optimum(a: &Theta, b: &Theta) -> bool {
         && near(GAIN, 0.1 * memory)
         && near(LOSS, 0.1 * memory)
         && near(OMEGA, 1e-5)
-        && near(ETA, 0.01)
+        && near(INVERSE_DF, 0.01)
 }
 
+/// A model, and the windows that are loaded into its lanes.
 pub(crate) struct Problem {
     spec: Spec,
     windows: Windows,
@@ -69,8 +76,9 @@ impl Problem {
         Start { theta, warm, to_beat }
     }
 
-    /// Roughly the best point in each cell of the window that fills all lanes. `known` is the
-    /// lowest cost found by other means.
+    /// A cold search of the window that fills all lanes. It gives, roughly, the best point in each
+    /// cell of `beta`. A cell is given up once it cannot come near `known`, the lowest cost found
+    /// by other means.
     pub(crate) fn search(&self, known: f64) -> [Option<Optimum>; LANES] {
         let start = |theta| self.start(0, theta, false, known + SEARCH_MARGIN);
         let starts = self.spec.cold_starts().map(|theta| theta.map(start));
@@ -82,7 +90,7 @@ impl Problem {
         )
     }
 
-    /// The best of them, to the full tolerance.
+    /// The best point of a cold search, refined to the full tolerance.
     pub(crate) fn best(&self) -> Result<Optimum> {
         let found = self
             .search(f64::INFINITY)
@@ -96,8 +104,9 @@ impl Problem {
         solve(&self.spec, &self.windows, starts, stopping)[0].ok_or(Error::Degenerate)
     }
 
-    /// Follows an optimum of a nearby window, given in the data's units, into the lanes that have
-    /// a cost to beat.
+    /// Solves each lane from `theta`, an optimum of a nearby window in the data's units. A lane is
+    /// skipped if its entry in `to_beat` is `None`, and given up once it cannot get below that
+    /// cost.
     pub(crate) fn follow(
         &self,
         theta: &Theta,
@@ -115,16 +124,16 @@ impl Problem {
     }
 
     /// The cost with its gradient and Hessian, in the first lane.
-    pub(crate) fn local(&self, theta: &Theta) -> Local {
-        let mut locals = [Local::default(); LANES];
+    pub(crate) fn evaluate_at(&self, theta: &Theta) -> Evaluation {
+        let mut evaluations = [Evaluation::default(); LANES];
         let requests =
             std::array::from_fn(|lane| Request { theta: *theta, exact: true, wanted: lane == 0 });
-        evaluate(&self.spec, &self.windows, &requests, &mut locals);
-        locals[0]
+        evaluate(&self.spec, &self.windows, &requests, &mut evaluations);
+        evaluations[0]
     }
 
     /// Runs the recursions. Variances are on the standardised scale.
-    pub(crate) fn filter(&mut self, thetas: &[Theta; LANES], keep_residuals: bool) -> Filtered {
+    pub(crate) fn filter(&mut self, thetas: &[Theta; LANES], keep_residuals: bool) -> FilterOutput {
         self.residuals.resize(if keep_residuals { self.windows.len() } else { 0 }, Row::default());
         self.windows.filter(&self.spec, thetas, &mut self.residuals)
     }
@@ -134,10 +143,12 @@ impl Problem {
         self.residuals.iter().map(move |row| row.0[lane % LANES])
     }
 
+    /// The root mean square by which a lane's window was divided.
     pub(crate) fn scale(&self, lane: usize) -> f64 {
         self.windows.scale[lane]
     }
 
+    /// Converts parameters for a lane's standardised window to those for the data.
     pub(crate) fn in_data_units(&self, lane: usize, theta: &Theta) -> Theta {
         let (centre, scale, mut theta) = (self.windows.centre[lane], self.scale(lane), *theta);
         theta[MU] = scale * theta[MU] + centre * (1.0 - theta[PHI]);
@@ -145,6 +156,7 @@ impl Problem {
         theta
     }
 
+    /// The inverse of [`Self::in_data_units`].
     pub(crate) fn standardised(&self, lane: usize, theta: &Theta) -> Theta {
         let (centre, scale, mut theta) = (self.windows.centre[lane], self.scale(lane), *theta);
         theta[MU] = (theta[MU] - centre * (1.0 - theta[PHI])) / scale;
@@ -154,7 +166,7 @@ impl Problem {
 
     /// An optimum in the data's units.
     pub(crate) fn report(&self, lane: usize, optimum: &Optimum) -> Fitted<Theta> {
-        let days = (self.windows.len() - self.spec.skipped()) as f64;
+        let days = (self.windows.len() - self.spec.lag_only_days()) as f64;
         let log_likelihood = -optimum.cost - days * self.scale(lane).ln();
         Fitted {
             model: self.in_data_units(lane, &optimum.theta),

@@ -6,8 +6,9 @@
 use std::f64::consts::PI;
 
 use super::jet::{Jet, PAIRS};
-use super::{Density, ETA, KAPPA, Local, Theta};
+use super::{Density, Evaluation, INVERSE_DF, LOG_SKEW, Theta};
 
+/// The constants of the formula above, for one lane.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Shape {
     pub(super) slope: Jet,
@@ -53,13 +54,13 @@ fn log_gamma_ratio(mut nu: f64) -> [f64; 3] {
 
 impl Shape {
     pub(super) fn new(density: Density, theta: &Theta) -> Self {
-        let nu = Jet::variable(theta[ETA], 0).recip();
+        let nu = Jet::variable(theta[INVERSE_DF], 0).recip();
         let ratio = log_gamma_ratio(nu.value);
         let log_peak = nu.apply(ratio) + -0.5 * PI.ln();
         let unit_scale = density == Density::UnitScaleStudent;
         let square = if unit_scale { nu } else { nu + -2.0 }.recip();
         let (slope, offset, height, skew) = if density == Density::Skewed {
-            let skew = Jet::variable(theta[KAPPA], 1).exp();
+            let skew = Jet::variable(theta[LOG_SKEW], 1).exp();
             let (sum, gap) = (skew + skew.recip(), skew - skew.recip());
             let offset = log_peak.exp() * (nu + -1.0).recip() * gap * 2.0;
             let slope = (square * (gap * gap + 1.0) - offset * offset).sqrt();
@@ -69,6 +70,9 @@ impl Shape {
         };
 
         let v = nu.value;
+        // The information of a t with scale 1: on the log scale, on that and `df` together, and on
+        // `df`. At a fixed variance the log scale moves with `df`, at the rate `drift`. The factors
+        // `−df²` convert from `df` to `1 / df`.
         let (scale, cross) = (2.0 * v / (v + 3.0), -2.0 / ((v + 1.0) * (v + 3.0)));
         let tail = -ratio[2] - (v + 5.0) / (2.0 * v * (v + 1.0) * (v + 3.0));
         let drift = if unit_scale { 0.0 } else { (v * (v - 2.0)).recip() };
@@ -83,14 +87,16 @@ impl Shape {
     }
 
     /// Adds the density's part of the cost, given `Σ ln(1 + u²)` over `n` values as a jet.
-    pub(super) fn complete(&self, logs: Jet, n: f64, exact: bool, local: &mut Local) {
+    pub(super) fn add_to_cost(&self, logs: Jet, n: f64, exact: bool, evaluation: &mut Evaluation) {
         let total = self.power * logs + self.constant * n;
-        local.cost += total.value;
-        (local.gradient[ETA], local.gradient[KAPPA]) = (total.first[0], total.first[1]);
-        // The information on the log skew lies between 0.5 and 1.5 for the usual `df`.
+        evaluation.cost += total.value;
+        (evaluation.gradient[INVERSE_DF], evaluation.gradient[LOG_SKEW]) =
+            (total.first[0], total.first[1]);
+        // The Fisher information of the log skew has no simple form. It lies between 0.5 and 1.5 a
+        // value for the usual `df`, so 1 stands in for it.
         let second = if exact { total.second } else { [n * self.information.eta, 0.0, n] };
         for ((i, j), value) in PAIRS.into_iter().zip(second) {
-            local.curvature[ETA + i][ETA + j] = value;
+            evaluation.curvature[INVERSE_DF + i][INVERSE_DF + j] = value;
         }
     }
 }

@@ -7,30 +7,33 @@ use argmin::core::{
     Error, Executor, IterState, KV, Problem, Solver, TerminationReason, TerminationStatus,
 };
 
-use super::kernel::{Request, evaluate};
-use super::spec::Region;
+use super::kernel::evaluate;
+use super::region::Region;
 use super::step::{Step, step};
 use super::windows::Windows;
-use super::{LANES, Local, Spec, Theta};
+use super::{Evaluation, LANES, Request, Spec, Theta};
 
 const MAX_EVALUATIONS: u64 = 200;
-/// Scoring hands over to Newton once a step is expected to gain less log-likelihood than this,
-/// or after this many steps.
-const HAND_OVER: (f64, u32) = (1.0, 8);
+/// Scoring hands over to Newton once a step is expected to gain less log-likelihood than this.
+const NEWTON_BELOW_GAIN: f64 = 1.0;
+/// It also hands over after this many steps.
+const NEWTON_AFTER_STEPS: u32 = 8;
 /// A lane is given up when this many times its expected gain would not reach the cost to beat.
 const OPTIMISM: f64 = 3.0;
 /// A search refines the cells that come within this much log-likelihood of the best.
 pub(super) const SEARCH_MARGIN: f64 = 2.0;
 
+/// Where one lane begins.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Start {
     pub(crate) theta: Theta,
-    /// Whether it is the optimum of a nearby window.
+    /// Whether `theta` is the optimum of a nearby window, so that Newton steps can begin at once.
     pub(crate) warm: bool,
     /// The lane is given up once it cannot get below this cost.
     pub(crate) to_beat: f64,
 }
 
+/// The best point that a lane reached, in standardised units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Optimum {
     pub(crate) theta: Theta,
@@ -48,42 +51,47 @@ pub(crate) struct Stopping {
     pub(crate) cells: bool,
 }
 
+/// The progress of one lane.
 #[derive(Clone, Copy, Debug)]
-struct Lane {
+struct LaneState {
     region: Region,
     best: Optimum,
+    /// The full step from `best`.
     step: Step,
     /// The share of the step that is being tried.
     share: f64,
+    /// The number of accepted steps.
     steps: u32,
     to_beat: f64,
 }
 
-struct Scoring {
+struct FisherScoring {
     stopping: Stopping,
-    lanes: [Lane; LANES],
+    lanes: [LaneState; LANES],
     requests: [Request; LANES],
-    locals: [Local; LANES],
+    evaluations: [Evaluation; LANES],
 }
 
-impl Lane {
+impl LaneState {
     /// Takes in the evaluation of `request`, and turns that into the next request.
-    fn advance(&mut self, tolerance: f64, local: &Local, request: &mut Request) {
-        let rise = local.cost - self.best.cost;
+    fn advance(&mut self, tolerance: f64, evaluation: &Evaluation, request: &mut Request) {
+        let rise = evaluation.cost - self.best.cost;
+        // Armijo's rule: the cost must fall by a small share of what its slope promises.
         let accepted = rise <= 1e-4 * self.share * self.step.slope;
         // Far from the optimum the quadratic model says little of what is left to gain.
-        let trusted = request.exact || self.steps >= 2;
+        let gain_is_reliable = request.exact || self.steps >= 2;
         if accepted {
-            (self.best.theta, self.best.cost) = (request.theta, local.cost);
-            let Some(next) = step(&self.region, &request.theta, local) else {
+            (self.best.theta, self.best.cost) = (request.theta, evaluation.cost);
+            let Some(next) = step(&self.region, &request.theta, evaluation) else {
                 request.wanted = false;
                 return;
             };
             (self.step, self.share, self.steps) = (next, 1.0, self.steps + 1);
             self.best.converged = request.exact && next.gain < tolerance;
-            request.exact |= next.gain < HAND_OVER.0 || self.steps >= HAND_OVER.1;
+            request.exact |= next.gain < NEWTON_BELOW_GAIN || self.steps >= NEWTON_AFTER_STEPS;
         } else {
-            // The minimum of the parabola through what is known.
+            // Shorten the step, to the minimum of the parabola through the cost and slope at `best`
+            // and the cost here, but to between a tenth and a half of its length.
             let fall = -self.share * self.step.slope;
             let vertex = 0.5 * fall / (rise + fall);
             self.share *= if vertex > 0.1 { vertex.min(0.5) } else { 0.1 };
@@ -97,9 +105,11 @@ impl Lane {
         request.theta =
             std::array::from_fn(|i| self.best.theta[i] + self.share * self.step.direction[i]);
         self.region.clamp(&mut request.theta);
-        let beaten =
-            accepted && trusted && self.best.cost - OPTIMISM * self.step.gain > self.to_beat;
-        if self.best.converged || beaten {
+        let hopeless = accepted
+            && gain_is_reliable
+            && self.best.cost - OPTIMISM * self.step.gain > self.to_beat;
+        // The last step is taken without another evaluation, and credited with its expected gain.
+        if self.best.converged || hopeless {
             (self.best.theta, request.wanted) = (request.theta, false);
             self.best.cost -= self.step.gain;
         }
@@ -108,7 +118,7 @@ impl Lane {
 
 type State = IterState<(), (), (), (), (), f64>;
 
-impl Solver<(&Spec, &Windows), State> for &mut Scoring {
+impl Solver<(&Spec, &Windows), State> for &mut FisherScoring {
     fn name(&self) -> &str {
         "Projected Fisher scoring"
     }
@@ -119,20 +129,20 @@ impl Solver<(&Spec, &Windows), State> for &mut Scoring {
         state: State,
     ) -> Result<(State, Option<KV>), Error> {
         let (spec, windows) = problem.problem.ok_or_else(|| Error::msg("no problem to solve"))?;
-        evaluate(spec, windows, &self.requests, &mut self.locals);
-        for ((lane, request), local) in
-            self.lanes.iter_mut().zip(&mut self.requests).zip(&self.locals)
+        evaluate(spec, windows, &self.requests, &mut self.evaluations);
+        for ((lane, request), evaluation) in
+            self.lanes.iter_mut().zip(&mut self.requests).zip(&self.evaluations)
         {
             if request.wanted {
-                lane.advance(self.stopping.tolerance, local, request);
+                lane.advance(self.stopping.tolerance, evaluation, request);
             }
         }
         if self.stopping.cells {
-            let lead =
+            let least_cost =
                 self.lanes.iter().fold(f64::INFINITY, |least, lane| least.min(lane.best.cost));
             self.lanes
                 .iter_mut()
-                .for_each(|lane| lane.to_beat = lane.to_beat.min(lead + SEARCH_MARGIN));
+                .for_each(|lane| lane.to_beat = lane.to_beat.min(least_cost + SEARCH_MARGIN));
         }
         Ok((state, None))
     }
@@ -154,22 +164,24 @@ pub(super) fn solve(
     stopping: Stopping,
 ) -> [Option<Optimum>; LANES] {
     let region = spec.region();
-    let Some(spare) = starts.iter().flatten().next() else {
+    // A lane without a start is never read, but shares registers with the others and needs valid
+    // numbers.
+    let Some(filler) = starts.iter().flatten().next() else {
         return [None; LANES];
     };
     let region = |k: usize| if stopping.cells { region.cell(k) } else { region };
     let requests: [Request; LANES] = std::array::from_fn(|k| {
         let start = starts[k];
-        let Start { mut theta, warm, .. } = start.unwrap_or(*spare);
+        let Start { mut theta, warm, .. } = start.unwrap_or(*filler);
         region(k).clamp(&mut theta);
         Request { theta, exact: warm, wanted: start.is_some() }
     });
     let lanes = std::array::from_fn(|k| {
         let to_beat = starts[k].map_or(f64::INFINITY, |start| start.to_beat);
         let best = Optimum { theta: requests[k].theta, cost: f64::INFINITY, converged: false };
-        Lane { region: region(k), best, step: Step::default(), share: 1.0, steps: 0, to_beat }
+        LaneState { region: region(k), best, step: Step::default(), share: 1.0, steps: 0, to_beat }
     });
-    let mut scoring = Scoring { stopping, lanes, requests, locals: Default::default() };
+    let mut scoring = FisherScoring { stopping, lanes, requests, evaluations: Default::default() };
     let executor = Executor::new((spec, windows), &mut scoring);
     let finished = executor.configure(|state| state.max_iters(MAX_EVALUATIONS)).run().is_ok();
     scoring.lanes.map(|lane| (finished && lane.best.cost.is_finite()).then_some(lane.best))

@@ -1,20 +1,20 @@
 //! Which model is fitted: its free parameters, their bounds and the cold starts.
 
-use super::{BETA, ETA, GAIN, KAPPA, LANES, LOSS, MU, OMEGA, PHI, SLOTS, Theta};
-use crate::fit::{DF_AT_LOWER_LIMIT, OMEGA_AT_UPPER_LIMIT};
-use crate::{Bound, Mean, VarianceStart};
+use super::{BETA, GAIN, INVERSE_DF, LANES, LOG_SKEW, LOSS, MU, OMEGA, PHI, Region, SLOTS, Theta};
+use crate::{Mean, VarianceStart};
 
-pub(super) const MAX_PERSISTENCE: f64 = 1.0 - 1e-6;
-
+/// How the variance moves from day to day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Variance {
     /// Fixed at 1, in the units of the data.
     Unit,
+    /// Fitted, and the same on every day.
     Constant,
     Garch,
     Gjr,
 }
 
+/// What a day adds to the cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Density {
     Normal,
@@ -22,11 +22,13 @@ pub(crate) enum Density {
     Student,
     /// With scale 1, so that `df` may fall below 2.
     UnitScaleStudent,
+    /// The skewed t, with mean 0 and variance 1.
     Skewed,
     /// No density: half the squared error of the variance.
     Squares,
 }
 
+/// The specification of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Spec {
     pub(crate) mean: Mean,
@@ -35,21 +37,8 @@ pub(crate) struct Spec {
     pub(crate) start: VarianceStart,
 }
 
-/// A box, and one limit on the persistence `weights · θ`. Only `free` slots move.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Region {
-    pub(crate) free: [bool; SLOTS],
-    pub(crate) lower: Theta,
-    pub(crate) upper: Theta,
-    pub(crate) weights: Theta,
-}
-
-/// The local optima of real windows differ above all in `beta`. So a search cuts its range into
-/// cells, one for each lane, of about equal width in the log of the memory `1 / (1 − beta)`.
-const CELL_WALLS: [f64; LANES + 1] =
-    [0.0, 0.3, 0.65, 0.84, 0.925, 0.965, 0.986, 0.996, f64::INFINITY];
-
-/// The response and `beta` from which each cell starts cold.
+/// The response to shocks (`alpha`) and the `beta` from which each cell of a search starts; see
+/// [`Region::cell`].
 const CELL_STARTS: [(f64, f64); LANES] = [
     (0.2, 0.1),
     (0.2, 0.5),
@@ -62,15 +51,17 @@ const CELL_STARTS: [(f64, f64); LANES] = [
 ];
 
 impl Spec {
+    /// Whether the variance follows a recursion.
     pub(crate) fn is_dynamic(&self) -> bool {
         matches!(self.variance, Variance::Garch | Variance::Gjr)
     }
 
-    /// The rows that only serve as a lag.
-    pub(crate) fn skipped(&self) -> usize {
+    /// How many values at the start of a window serve only as a lag, and add nothing to the cost.
+    pub(crate) fn lag_only_days(&self) -> usize {
         usize::from(self.mean == Mean::Ar1 && self.start == VarianceStart::Backcast)
     }
 
+    /// The free parameters and their bounds, for standardised data.
     pub(crate) fn region(&self) -> Region {
         let gjr = self.variance == Variance::Gjr;
         let fits_mean = self.density != Density::Squares;
@@ -79,20 +70,21 @@ impl Spec {
         free[PHI] = fits_mean && self.mean == Mean::Ar1;
         free[OMEGA] = self.variance != Variance::Unit;
         (free[GAIN], free[LOSS], free[BETA]) = (self.is_dynamic(), gjr, self.is_dynamic());
-        free[ETA] = !matches!(self.density, Density::Normal | Density::Squares);
-        free[KAPPA] = self.density == Density::Skewed;
+        free[INVERSE_DF] = !matches!(self.density, Density::Normal | Density::Squares);
+        free[LOG_SKEW] = self.density == Density::Skewed;
         let least_df: f64 = if self.density == Density::UnitScaleStudent { 1.0 } else { 2.05 };
         let (gain, loss) = if gjr { (0.5, 0.5) } else { (1.0, 0.0) };
-        let (skew, none) = (10_f64.ln(), f64::INFINITY);
+        let (skew, unbounded) = (10_f64.ln(), f64::INFINITY);
         Region {
             free,
             lower: [-10.0, -0.99, 1e-8, 0.0, 0.0, 0.0, 1.0 / 500.0, -skew],
-            upper: [10.0, 0.99, 10.0, none, none, none, least_df.recip(), skew],
+            upper: [10.0, 0.99, 10.0, unbounded, unbounded, unbounded, least_df.recip(), skew],
             weights: [0.0, 0.0, 0.0, gain, loss, 1.0, 0.0, 0.0],
         }
     }
 
-    /// Starts for standardised data; the mean is left at zero.
+    /// A start for each lane of a search, for standardised data. The mean is left at zero. A
+    /// constant variance needs only two lanes: one with a moderate tail and one with a heavy tail.
     pub(super) fn cold_starts(&self) -> [Option<Theta>; LANES] {
         let free = self.region().free;
         std::array::from_fn(|lane| {
@@ -108,53 +100,8 @@ impl Spec {
                 theta[OMEGA] = variance;
                 eta
             };
-            theta[ETA] = if free[ETA] { eta } else { 0.0 };
+            theta[INVERSE_DF] = if free[INVERSE_DF] { eta } else { 0.0 };
             Some(theta)
         })
-    }
-}
-
-impl Region {
-    /// The part of the region that a lane searches.
-    pub(crate) fn cell(mut self, lane: usize) -> Self {
-        (self.lower[BETA], self.upper[BETA]) = (CELL_WALLS[lane], CELL_WALLS[lane + 1]);
-        self
-    }
-
-    /// Whether a search ended on the wall of its cell, so that a neighbouring cell holds better.
-    pub(crate) fn is_walled(theta: &Theta) -> bool {
-        CELL_WALLS[1..].contains(&theta[BETA])
-    }
-
-    pub(crate) fn persistence(&self, theta: &Theta) -> f64 {
-        self.weights[GAIN] * theta[GAIN] + self.weights[LOSS] * theta[LOSS] + theta[BETA]
-    }
-
-    /// Moves the free slots into the box. Values within rounding of a bound go onto it.
-    pub(crate) fn clamp(&self, theta: &mut Theta) {
-        for i in (0..SLOTS).filter(|&i| self.free[i]) {
-            if theta[i] < self.lower[i] + 1e-14 {
-                theta[i] = self.lower[i];
-            } else if theta[i] > self.upper[i] - 1e-14 {
-                theta[i] = self.upper[i];
-            }
-        }
-    }
-
-    /// The bounds that `theta` sits on, as bits.
-    pub(crate) fn active(&self, theta: &Theta) -> u16 {
-        let on_edge =
-            |i: usize| self.free[i] && (theta[i] <= self.lower[i] || theta[i] >= self.upper[i]);
-        let mut bits = (0..SLOTS).filter(|&i| on_edge(i)).map(|i| 1 << i).sum::<u16>();
-        if self.persistence(theta) > MAX_PERSISTENCE - 1e-10 {
-            bits |= Bound::Persistence.bit();
-        }
-        // The slot `ETA` holds `1 / df`, so its upper limit is the lower one of `df`.
-        for (slot, bit) in [(OMEGA, OMEGA_AT_UPPER_LIMIT), (ETA, DF_AT_LOWER_LIMIT)] {
-            if self.free[slot] && theta[slot] >= self.upper[slot] {
-                bits |= bit;
-            }
-        }
-        bits
     }
 }

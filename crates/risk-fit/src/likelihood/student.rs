@@ -1,28 +1,37 @@
-//! The kernel's Student and skewed Student densities, in the terms of [`Shape`].
+//! Each day's terms of the Student and skewed Student likelihoods, in vector lanes.
+//!
+//! With `z = e / √h`, a day costs `½ ln h + constant + power · ln(1 + u²)`, where `u` is
+//! `slope · z + offset`, times the skew if it is negative and else divided by the skew. The file
+//! `shape` gives these constants.
+//!
+//! Here eta is `1 / df` and kappa the log skew, and an array of six holds a value and its
+//! derivatives in eta, kappa, eta twice, both, and kappa twice.
 
 use fearless_simd::prelude::*;
 
-use super::LANES;
 use super::jet::Jet;
-use super::kernel::Request;
 use super::shape::Shape;
-use super::vector::{Day, LogSum, gather};
+use super::vector::{DayDerivatives, LogSum, gather};
+use super::{LANES, Request};
 
 /// The constants of a Student density in lanes, and its sums over the days.
-pub(super) struct Student<S: Simd> {
-    /// Value, two first and three second derivatives.
+pub(super) struct StudentLanes<S: Simd> {
     slope: [S::f64s; 6],
     offset: [S::f64s; 6],
+    /// `(df + 1) / 2`, and its derivative in eta.
     power: [S::f64s; 2],
+    /// The skew and its reciprocal.
     skews: [S::f64s; 2],
-    /// The information on `e`, `h` and `(h, 1/df)`; zero in lanes that ask for the Hessian.
+    /// The Fisher information on `e`, on `h`, and on `h` and eta together. It is zero in lanes that
+    /// ask for the Hessian.
     expected: [S::f64s; 3],
+    /// `Σ ln(1 + u²)` over the days so far.
     pub(super) logs: LogSum<S>,
-    /// The derivatives of the sum of the logarithms.
+    /// The five derivatives of that sum in eta and kappa.
     pub(super) sums: [S::f64s; 5],
 }
 
-impl<S: Simd> Student<S> {
+impl<S: Simd> StudentLanes<S> {
     #[inline(always)]
     pub(super) fn new(
         simd: S,
@@ -53,7 +62,9 @@ impl<S: Simd> Student<S> {
         Self { slope, offset: shift, power, skews, expected, logs, sums: [zero; 5] }
     }
 
-    /// `exact` is 1 in the lanes that ask for the Hessian, else 0.
+    /// Adds a day with residual `e` and variance `h` to the sums, and returns the derivatives of
+    /// its cost. `exact` is 1 in the lanes that ask for the Hessian and 0 in the others, so that
+    /// multiplying by it selects without a branch.
     #[inline(always)]
     pub(super) fn day<const SKEWED: bool>(
         &mut self,
@@ -61,11 +72,12 @@ impl<S: Simd> Student<S> {
         e: S::f64s,
         h: S::f64s,
         exact: S::f64s,
-    ) -> Day<S::f64s> {
+    ) -> DayDerivatives<S::f64s> {
         let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
-        let r = h.sqrt().recip();
-        let (z, inverse, a, b) = (e * r, r * r, &self.slope, &self.offset);
-        // `u` with its derivatives in the shape, and `∂u/∂z` with its own.
+        let inverse_sd = h.sqrt().recip();
+        let (z, inverse_h, a, b) =
+            (e * inverse_sd, inverse_sd * inverse_sd, &self.slope, &self.offset);
+        // `u` with its five derivatives in the shape, and `∂u/∂z` with its first two.
         let (u, du) = if SKEWED {
             let y = a[0].mul_add(z, b[0]);
             let lower = y.simd_lt(zero);
@@ -82,7 +94,7 @@ impl<S: Simd> Student<S> {
         };
         let base = u[0].mul_add(u[0], one);
         self.logs.product *= base;
-        // The first two derivatives of `ln(1 + u²)`.
+        // `d1` and `d2` are the first two derivatives of `ln(1 + u²)` in `u`.
         let w = (one + one) / base;
         let (d1, d2) = (u[0] * w, w * (w - one));
         let (d2_eta, d2_kappa) = (d2 * u[1], d2 * u[2]);
@@ -93,26 +105,33 @@ impl<S: Simd> Student<S> {
             self.sums[3] = d2_eta.mul_add(u[2], d1.mul_add(u[4], self.sums[3]));
             self.sums[4] = d2_kappa.mul_add(u[2], d1.mul_add(u[5], self.sums[4]));
         }
-        // The derivatives of the cost in `z`; the second ones are zero where `exact` is.
+        // The derivatives of `power · ln(1 + u²)`: in `z`, twice in `z`, and in `z` and each shape
+        // parameter. All but the first are zero where `exact` is.
         let (power, exact_power) = (self.power[0], self.power[0] * exact);
-        let first = d1 * (power * du[0]);
-        let second = d2 * (exact_power * du[0] * du[0]);
-        let by_eta = d2_eta.mul_add(
+        let by_z = d1 * (power * du[0]);
+        let by_z_z = d2 * (exact_power * du[0] * du[0]);
+        let by_z_eta = d2_eta.mul_add(
             exact_power * du[0],
             d1 * exact_power.mul_add(du[1], self.power[1] * exact * du[0]),
         );
-        let by_kappa = exact_power * d2_kappa.mul_add(du[0], d1 * du[2]);
-        let (half, turn) = (inverse * -0.5, z.mul_add(second, first * exact));
-        let h_term = z.mul_add(first, -one);
-        let bend = (z * turn).mul_add(0.25, h_term.mul_add(exact * 0.5, self.expected[1]));
-        Day {
-            e: first * r,
-            h: h_term * half,
-            ee: (second + self.expected[0]) * inverse,
-            eh: turn * r * half,
-            hh: bend * inverse * inverse,
-            e_shape: [by_eta * r, by_kappa * r],
-            h_shape: [(z * half).mul_add(by_eta, self.expected[2] * inverse), z * half * by_kappa],
+        let by_z_kappa = exact_power * d2_kappa.mul_add(du[0], d1 * du[2]);
+        // From `z` to `e` and `h`, by `∂z/∂e = 1 / √h` and `∂z/∂h = −z / 2h`.
+        let (minus_half_inverse_h, slope_of_z_by_z) =
+            (inverse_h * -0.5, z.mul_add(by_z_z, by_z * exact));
+        let h_term = z.mul_add(by_z, -one);
+        let hh_times_h_squared =
+            (z * slope_of_z_by_z).mul_add(0.25, h_term.mul_add(exact * 0.5, self.expected[1]));
+        DayDerivatives {
+            e: by_z * inverse_sd,
+            h: h_term * minus_half_inverse_h,
+            ee: (by_z_z + self.expected[0]) * inverse_h,
+            eh: slope_of_z_by_z * inverse_sd * minus_half_inverse_h,
+            hh: hh_times_h_squared * inverse_h * inverse_h,
+            e_shape: [by_z_eta * inverse_sd, by_z_kappa * inverse_sd],
+            h_shape: [
+                (z * minus_half_inverse_h).mul_add(by_z_eta, self.expected[2] * inverse_h),
+                z * minus_half_inverse_h * by_z_kappa,
+            ],
         }
     }
 }

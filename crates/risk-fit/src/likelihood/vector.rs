@@ -4,10 +4,18 @@ use std::f64::consts::LN_2;
 
 use fearless_simd::prelude::*;
 
-use super::windows::Row;
+use super::Lanes;
 
-/// The derivatives of a day's cost in `e`, `h` and the shape.
-pub(super) struct Day<V> {
+/// One number for each lane, aligned so that it fills one cache line.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(crate) struct Row(pub(crate) Lanes);
+
+/// The derivatives of one day's cost. A field is named for what it is differentiated by: the
+/// residual `e`, the variance `h`, or a shape parameter (`1 / df`, then the log skew). So `eh` is
+/// `∂²cost / ∂e ∂h`. In a lane that asks for the Fisher information, second derivatives are
+/// replaced by their expected values.
+pub(super) struct DayDerivatives<V> {
     pub(super) e: V,
     pub(super) h: V,
     pub(super) ee: V,
@@ -17,7 +25,8 @@ pub(super) struct Day<V> {
     pub(super) h_shape: [V; 2],
 }
 
-/// A sum of logarithms, kept as a mantissa and an exponent, so that it costs one `ln` in all.
+/// A sum of logarithms, kept as the product of their arguments, so that only one `ln` is needed.
+/// The binary exponent of the product is moved to `exponents` before it can overflow.
 #[derive(Clone, Copy)]
 pub(super) struct LogSum<S: Simd> {
     pub(super) product: S::f64s,
@@ -30,6 +39,7 @@ impl<S: Simd> LogSum<S> {
         Self { product: S::f64s::splat(simd, 1.0), exponents: S::f64s::splat(simd, 0.0).to_bits() }
     }
 
+    /// Moves the exponent out of the product, which leaves that in `[1, 2)`.
     #[inline(always)]
     pub(super) fn renormalise(&mut self) {
         let bits = self.product.to_bits();
@@ -37,23 +47,27 @@ impl<S: Simd> LogSum<S> {
         self.product = S::f64s::from_bits(bits & ((1_u64 << 52) - 1) | 1_f64.to_bits());
     }
 
+    /// The sum in one lane, after `batches` calls of `renormalise`. Each of them added the bias
+    /// 1023 of an `f64` exponent.
     #[inline(always)]
     pub(super) fn total(&self, lane: usize, batches: usize) -> f64 {
         self.product[lane].ln() + LN_2 * (self.exponents[lane] as f64 - 1023.0 * batches as f64)
     }
 }
 
+/// As many lanes of a row as a register holds, from lane `offset` on.
 #[inline(always)]
 pub(super) fn load<S: Simd>(simd: S, row: &Row, offset: usize) -> S::f64s {
     S::f64s::from_slice(simd, &row.0[offset..offset + S::f64s::LEN])
 }
 
-/// The lanes from `offset` on of a per-lane quantity.
+/// Evaluates an expression for each lane, and loads the results from lane `offset` on into a
+/// register.
 macro_rules! gather {
     ($simd:ident, $offset:ident, |$lane:ident| $value:expr) => {
         $crate::likelihood::vector::load(
             $simd,
-            &$crate::likelihood::windows::Row(std::array::from_fn(|$lane| $value)),
+            &$crate::likelihood::vector::Row(std::array::from_fn(|$lane| $value)),
             $offset,
         )
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::objective::Objective;
 use super::{Parameter, Recursion, RecursionModel};
-use crate::fit::DF_AT_LOWER_LIMIT;
+use crate::bound::DF_AT_LOWER_LIMIT;
 use crate::minimise::{Point, minimise};
 use crate::{Bound, Error, Fitted, GarchFit, Likelihood, Mean, Result, VarianceStart};
 

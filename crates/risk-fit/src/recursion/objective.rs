@@ -8,9 +8,9 @@ use risk_dist::{SkewT, StudentT};
 use super::density::ShockCost;
 use super::model::{Coefficients, MeanEquation};
 use super::{Parameter, Recursion, RecursionFit, RecursionModel, is_variance};
-use crate::error::check_length;
-use crate::garch::least_squares_residuals;
+use crate::checks::check_length;
 use crate::minimise::{Bounds, Point, SumOfCosts};
+use crate::options::least_squares_residuals;
 use crate::{Error, Innovations, Likelihood, Mean, Moments, Result, VarianceStart};
 
 /// The solver's form of `df` is `1 / df`, in which the likelihood is nearly quadratic. The limits

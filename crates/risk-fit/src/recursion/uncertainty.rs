@@ -41,9 +41,7 @@ impl<R: Recursion> RecursionModel<R> {
                 Some(_) => point[i].exp(),
             };
             let [classical, robust] = [&classical, &robust].map(|v| derivative * v[(i, i)].sqrt());
-            let error =
-                StandardError { parameter: objective.parameters[i].name, classical, robust };
-            (classical + robust).is_finite().then_some(error).ok_or(Error::Singular)
+            StandardError::checked(objective.parameters[i].name, classical, robust)
         });
         errors.collect()
     }

@@ -1,4 +1,4 @@
-//! The choices that a GARCH fit offers.
+//! The choices that a fit of a volatility model offers: its mean, likelihood and first variance.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,7 @@ pub enum Mean {
     Ar1,
 }
 
-/// What a GARCH fit optimises.
+/// What the fit of a volatility model optimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -51,15 +51,35 @@ pub enum VarianceStart {
 }
 
 impl VarianceStart {
+    /// The variance of the first day. `seed` is the backcast or the mean squared residual.
     pub(crate) fn first_variance(self, omega: f64, persistence: f64, seed: f64) -> f64 {
         if self == Self::Sample { seed } else { omega + persistence * seed }
     }
 
+    /// The mean of the first 75 squared residuals, with weights `0.94^t`.
     pub(crate) fn backcast(residuals: impl Iterator<Item = f64>) -> f64 {
         let add = |(sum, total, weight): (f64, f64, f64), e: f64| {
             (sum + weight * e * e, total + weight, 0.94 * weight)
         };
         let (sum, total, _) = residuals.take(75).fold((0.0, 0.0, 1.0), add);
         sum / total
+    }
+}
+
+/// The residuals of the mean's ordinary least squares.
+pub(crate) fn least_squares_residuals(mean: Mean, sample: &[f64]) -> Vec<f64> {
+    let centred = |values: &[f64]| {
+        let centre = values.iter().sum::<f64>() / values.len() as f64;
+        values.iter().map(|x| x - centre).collect::<Vec<_>>()
+    };
+    match mean {
+        Mean::Zero => sample.to_vec(),
+        Mean::Constant => centred(sample),
+        Mean::Ar1 => {
+            let (x, lag) = (centred(&sample[1..]), centred(&sample[..sample.len() - 1]));
+            let dot = |a: &[f64]| a.iter().zip(&lag).map(|(a, b)| a * b).sum::<f64>();
+            let phi = dot(&x) / dot(&lag).max(f64::MIN_POSITIVE);
+            x.iter().zip(&lag).map(|(x, lag)| x - phi * lag).collect()
+        }
     }
 }

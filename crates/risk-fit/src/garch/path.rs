@@ -1,28 +1,12 @@
-//! The likelihood in plain scalar code: the definition that the vector kernel is tested against.
+//! Given GARCH dynamics run over a sample, in plain scalar code: the variance path, the forecast
+//! and the likelihood. The vector kernel is tested against this likelihood.
 
 use risk_dist::{Garch, GarchState, Law};
 
-use super::{GarchFit, GarchModel, Mean, VarianceStart};
-use crate::error::check_length;
-use crate::{Moments, Result};
-
-/// The residuals of the mean's ordinary least squares.
-pub(crate) fn least_squares_residuals(mean: Mean, sample: &[f64]) -> Vec<f64> {
-    let centred = |values: &[f64]| {
-        let centre = values.iter().sum::<f64>() / values.len() as f64;
-        values.iter().map(|x| x - centre).collect::<Vec<_>>()
-    };
-    match mean {
-        Mean::Zero => sample.to_vec(),
-        Mean::Constant => centred(sample),
-        Mean::Ar1 => {
-            let (x, lag) = (centred(&sample[1..]), centred(&sample[..sample.len() - 1]));
-            let dot = |a: &[f64]| a.iter().zip(&lag).map(|(a, b)| a * b).sum::<f64>();
-            let phi = dot(&x) / dot(&lag).max(f64::MIN_POSITIVE);
-            x.iter().zip(&lag).map(|(x, lag)| x - phi * lag).collect()
-        }
-    }
-}
+use super::{GarchFit, GarchModel};
+use crate::checks::check_length;
+use crate::options::least_squares_residuals;
+use crate::{Moments, Result, VarianceStart};
 
 impl GarchFit {
     /// Each day of the likelihood, with the state that forecast it; and the state after the last.
@@ -33,7 +17,7 @@ impl GarchFit {
     ) -> Result<(Vec<(f64, GarchState)>, GarchState)> {
         check_length("a GARCH filter", sample.len(), 3)?;
         Moments::of(sample)?;
-        let (lags, days) = sample.split_at(self.spec().skipped());
+        let (lags, days) = sample.split_at(self.spec().lag_only_days());
         let mut state =
             lags.iter().fold(dynamics.state_at(0.0), |state, &x| dynamics.advance(state, x));
         let seed = if self.start == VarianceStart::Backcast {
