@@ -2,10 +2,8 @@
 
 mod corrections;
 mod estimators;
-mod fits;
 mod intervals;
 mod invariants;
-mod laws;
 mod notes;
 mod own_estimators;
 mod persistence;

@@ -2,11 +2,13 @@
 
 use risk_dist::*;
 use risk_fit::*;
-use risk_tests::{assert_close, number, reference, sample};
 use serde_json::Value;
 
+use crate::sample;
+use crate::support::{assert_close, number, reference};
+
 fn eurusd(label: &str) -> Vec<f64> {
-    let all = sample("eurusd/eurusd.csv");
+    let all = crate::eurusd();
     if label.ends_with("last1000") { all[all.len() - 1000..].to_vec() } else { all }
 }
 

@@ -1,9 +1,11 @@
 //! Laws against 50-digit values (mpmath), and against their own definitions.
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use risk_dist::*;
-use risk_tests::{assert_close, number, reference, seeded};
 use serde_json::Value;
+
+use crate::support::{assert_close, number, reference};
 
 fn law_of(case: &Value) -> Box<dyn Law> {
     let p = |name: &str| number(&case["params"][name]);
@@ -142,7 +144,12 @@ fn resamplers_keep_blocks_of_the_asked_length() {
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(ProptestConfig {
+        cases: 2000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn the_student_quantile_inverts_its_cdf(log_df in -0.5..18.0_f64, log_p in -60.0..-0.7_f64) {
