@@ -54,7 +54,7 @@ fn an_own_measure_is_estimated_rolled_judged_and_audited_like_a_built_in_one() {
 
     let options = json!({"method": "normal:correction=none", "level": 0.95, "window": 10, "samples": 2000, "fail_on": 0.1});
     let output = with_copy_of_es(options).audit().unwrap();
-    assert!(output.verdicts.concat().contains("tail"), "{:?}", output.verdicts);
+    assert!(output.verdicts[0].text.contains("tail"), "{:?}", output.verdicts);
     let result = first(Ok(output));
     assert_same(&result["dual_level"]["own"]["tail"], &result["dual_level"]["es"]);
     assert_eq!(result["off"]["own"]["tail"], true);
