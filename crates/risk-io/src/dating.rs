@@ -1,16 +1,25 @@
 //! Which columns date the rows.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
 use crate::cell::is_missing;
 use crate::date_numbers::NumberFormat;
-use crate::output::{listed, quoted};
-use crate::timeline::Timeline;
+use crate::output::quoted;
 use crate::{Column, Note, ReadOptions, Result, Role, Table, clock, date, vocabulary};
+
+/// The rows in which a column is seen to count down, and the fewest steps that show it.
+const COUNTDOWN_SAMPLE: usize = 200;
+const LEAST_COUNTDOWN: usize = 8;
 
 impl Table {
     /// Finds the date columns, if there are any, and reads them.
     pub(crate) fn read_dates(&mut self, options: &ReadOptions) -> Result<()> {
         match options.date_column.as_deref() {
-            Some(name) if name.eq_ignore_ascii_case("none") => return Ok(()),
+            Some(name) if name.eq_ignore_ascii_case("none") => {
+                self.warn_of_falling_dates(options);
+                return Ok(());
+            }
             Some(name) => return self.date_by_column(self.position(name)?, true, options),
             None => {}
         }
@@ -54,63 +63,6 @@ impl Table {
         Ok(())
     }
 
-    /// Under a header such as `Date A,A,Date B,B`, dates each column by the date column on its
-    /// left. Returns whether the table is of that form.
-    fn date_by_blocks(&mut self, options: &ReadOptions) -> Result<bool> {
-        let Some(starts) = self.block_starts() else { return Ok(false) };
-        let mut notes = Vec::new();
-        let mut timelines = Vec::with_capacity(starts.len());
-        for &at in &starts {
-            let column = &self.columns[at];
-            let timeline = self.read_timeline(column, false, options.date_order, &mut notes);
-            match timeline {
-                Ok(timeline) if is_in_order(&timeline) => timelines.push(timeline),
-                // A column headed as dates must not be passed over because of a faulty cell.
-                Err(error) if column.words().starts_with("date") => return Err(error),
-                _ => return Ok(false),
-            }
-        }
-        self.notes.append(&mut notes);
-        for (position, mut timeline) in timelines.into_iter().enumerate() {
-            let start = starts[position];
-            let end = starts.get(position + 1).copied().unwrap_or(self.columns.len());
-            self.columns[start].role = Role::Dates;
-            self.columns[start..end].iter_mut().for_each(|column| column.timeline = position);
-            self.add_time_column(&mut timeline, start, start..end);
-            self.timelines.push(timeline);
-        }
-        let names: Vec<_> = starts.iter().map(|&at| self.columns[at].name.clone()).collect();
-        let message = format!(
-            "each column is dated by the date column on its left: {}; --date-column dates all \
-             by one",
-            listed(&names)
-        );
-        self.notes.push(Note::info("date_blocks", message));
-        self.source.date_column = names.into_iter().next();
-        Ok(true)
-    }
-
-    /// The positions of the date columns, if there are several and each heads columns of values.
-    fn block_starts(&self) -> Option<Vec<usize>> {
-        let holds_dates = |&at: &usize| {
-            let column = &self.columns[at];
-            column.role == Role::Dates || self.number_format(column, false).is_some()
-        };
-        let starts: Vec<usize> = (0..self.columns.len()).filter(holds_dates).collect();
-        let holds_values = |column: &Column| column.role == Role::Numbers;
-        let first = *starts.first().filter(|_| starts.len() > 1)?;
-        // Row numbers may come first.
-        let is_unplaced = |column: &Column| holds_values(column) && !self.runs_one_way(column);
-        let ends = starts[1..].iter().copied().chain([self.columns.len()]);
-        let is_block = |(&start, end): (&usize, usize)| {
-            !vocabulary::is_secondary_date(&self.columns[start].words())
-                && self.columns[start + 1..end].iter().any(holds_values)
-        };
-        let is_blocks =
-            starts.iter().zip(ends).all(is_block) && !self.columns[..first].iter().any(is_unplaced);
-        is_blocks.then_some(starts)
-    }
-
     fn likely_date_column(&self) -> Option<usize> {
         let rank = |column: &Column| {
             let words = column.words();
@@ -141,7 +93,47 @@ impl Table {
                       oldest first; write them like 2024-01-31, or check --date-column";
         let unread = self.columns.iter().filter(|column| self.looks_like_dates(column));
         let notes: Vec<_> = unread.map(|c| Note::warning("undated", c.says(remark))).collect();
+        if notes.is_empty()
+            && self.columns.len() > 1
+            && let Some(column) = self.columns.iter().find(|column| self.counts_down(column))
+        {
+            let remark = "counts down, as the dates of a file that is newest first do, but the rows \
+                          are taken as oldest first; write dates like 2024-01-31, or reverse the rows";
+            self.notes.push(Note::warning("undated", column.says(remark)));
+        }
         self.notes.extend(notes);
+    }
+
+    /// Warns if the dates that the user has set aside show that the rows are newest first.
+    fn warn_of_falling_dates(&mut self, options: &ReadOptions) {
+        let Some(column) = self.likely_date_column().map(|at| &self.columns[at]) else { return };
+        let Ok(timeline) = self.read_timeline(column, false, options.date_order, &mut Vec::new())
+        else {
+            return;
+        };
+        let keys: Vec<_> = (0..self.rows()).filter_map(|row| timeline.key(row, true)).collect();
+        let count = |order| keys.windows(2).filter(|pair| pair[0].cmp(&pair[1]) == order).count();
+        if count(Ordering::Greater) > 4 * count(Ordering::Less) {
+            let remark = "runs newest first, but with --date-column none the rows are taken as \
+                          oldest first";
+            self.notes.push(Note::warning("undated", column.says(remark)));
+        }
+    }
+
+    /// Whether the digits in a column fall by one and the same step in most rows. That finds dates
+    /// in any notation, such as `31012024`, `FY2024` or a count of days.
+    fn counts_down(&self, column: &Column) -> bool {
+        let number = |cell: Cow<'_, str>| {
+            let cell = cell.strip_suffix(".0").unwrap_or(&cell);
+            let digits: String = cell.chars().filter(char::is_ascii_digit).collect();
+            digits.parse::<i64>().ok().filter(|_| column.role == Role::Text || digits == cell)
+        };
+        let sample = self.cells(column.index).take(COUNTDOWN_SAMPLE);
+        let numbers: Vec<_> = sample.map_while(number).collect();
+        let mut steps: Vec<_> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        steps.sort_unstable();
+        let prevails = |run: &[i64]| run[0] < 0 && 2 * run.len() > steps.len();
+        steps.len() >= LEAST_COUNTDOWN && steps.chunk_by(PartialEq::eq).any(prevails)
     }
 
     fn looks_like_dates(&self, column: &Column) -> bool {
@@ -167,15 +159,6 @@ impl Table {
             _ => false,
         }
     }
-}
-
-/// Whether the dates mostly run one way, as those of a series do. A row's second date need not.
-fn is_in_order(timeline: &Timeline) -> bool {
-    let keys: Vec<_> =
-        (0..timeline.dates.len()).filter_map(|row| timeline.key(row, true)).collect();
-    let rises = keys.windows(2).filter(|pair| pair[0] < pair[1]).count();
-    let falls = keys.windows(2).filter(|pair| pair[0] > pair[1]).count();
-    rises + falls > 0 && 10 * rises.min(falls) <= rises.max(falls)
 }
 
 /// Whether text that is no known form of date has the parts of a date or time.

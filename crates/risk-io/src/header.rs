@@ -18,6 +18,7 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
     let own_names = (0..width).map(|index| main.map_or("", |main| cell(main, index)));
     let is_shared = shared(own_names.clone());
 
+    let first_block = first_block(&rows, layout);
     let mut groups = vec![""; rows.len()];
     let mut columns = Vec::with_capacity(width);
     for (index, own) in own_names.enumerate() {
@@ -42,10 +43,23 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
         let described =
             layout.metadata.iter().filter(|_| index > 0).map(|&row| grid.cell(row, index));
         let aliases = described.filter(|cell| Content::of(cell) == Content::Word).map(Into::into);
-        columns.push(Column { aliases: aliases.collect(), ..Column::new(name, parts, index) });
+        let mut aliases: Vec<String> = aliases.collect();
+        if let Some((name, _)) = first_block.filter(|&(_, end)| (1..end).contains(&index)) {
+            aliases.push(name.into());
+        }
+        columns.push(Column { aliases, ..Column::new(name, parts, index) });
     }
     make_unique(&mut columns);
     Ok(columns)
+}
+
+/// Where a ticker stands over each of several date columns: the first one, and where its columns end.
+fn first_block<'a>(rows: &'a [Vec<String>], layout: &Layout) -> Option<(&'a str, usize)> {
+    let [top, _, ..] = rows else { return None };
+    let mut dates = (0..layout.contents.len()).filter(|&at| layout.contents[at] == Content::Date);
+    let (0, end) = dates.next().zip(dates.next())? else { return None };
+    let is_filled = |at: usize| top.get(at).is_some_and(|cell| !cell.is_empty());
+    (is_filled(0) && is_filled(end) && !(1..end).any(is_filled)).then(|| (top[0].as_str(), end))
 }
 
 fn shared<'a>(names: impl Iterator<Item = &'a str>) -> HashSet<String> {

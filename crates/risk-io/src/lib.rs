@@ -10,6 +10,7 @@ mod checks;
 mod clock;
 mod code_page;
 mod date;
+mod date_blocks;
 mod date_numbers;
 mod date_order;
 mod date_parts;

@@ -34,6 +34,20 @@ impl Observations<'_> {
         dates.windows(2).any(|pair| pair[0] == pair[1])
     }
 
+    /// Whether sorted values are one a day, saved again at another hour: they never move within a
+    /// day, mostly do between days, and come at most twice a day.
+    fn is_stamped_twice(&self, timeline: &Timeline) -> bool {
+        let (mut copies, mut days, mut moves) = (0, 1, 0);
+        for (rows, values) in self.rows.windows(2).zip(self.values.windows(2)) {
+            match (timeline.dates[rows[0]] == timeline.dates[rows[1]], values[0] == values[1]) {
+                (true, true) => copies += 1,
+                (true, false) => return false,
+                (false, is_still) => (days, moves) = (days + 1, moves + usize::from(!is_still)),
+            }
+        }
+        copies <= days && 2 * moves >= days
+    }
+
     /// Sorts the values by a key of their row, and says so if that changes their order.
     fn sort_by<K: Ord>(&mut self, key: impl Fn(usize) -> K) {
         if self.rows.is_sorted_by_key(|&row| key(row)) {
@@ -84,7 +98,7 @@ impl Table {
             return Err(Error::NotATime { place: self.place_of_time(row, timeline), text });
         }
         found.sort_by(|row| (timeline.dates[row], timeline.within_day(row)));
-        found.is_intraday = timeline.is_intraday(&found.rows);
+        found.is_intraday = timeline.is_intraday(&found.rows) && !found.is_stamped_twice(timeline);
         self.drop_copies(found, timeline, kind)
     }
 

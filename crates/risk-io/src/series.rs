@@ -98,6 +98,9 @@ impl Table {
             return Ok(Vec::new());
         }
         let likely_kinds: Vec<_> = columns.iter().map(|found| likely_kind(found, kind)).collect();
+        let is_joined = columns.len() > 1;
+        let own_dates: Vec<_> =
+            columns.iter().map(|found| is_joined.then(|| found.dates())?).collect();
         let omissions = self.join(&mut columns, &likely_kinds)?;
         let needed = if kind.is_some_and(Kind::is_stepwise) { 2 } else { 1 };
         if columns[0].values.len() < needed {
@@ -108,8 +111,15 @@ impl Table {
         // Intraday columns in different zones may write one instant with different dates.
         let calendar = Calendar::of(&columns[0]);
         let mut all = Vec::<Series>::with_capacity(columns.len());
-        for found in columns {
-            let series = self.build(found, &calendar, kind, omissions.dropped)?;
+        for (found, own_dates) in columns.into_iter().zip(own_dates) {
+            let column = found.column;
+            let mut series = self.build(found, &calendar, kind, omissions.dropped)?;
+            if !series.kind.is_stepwise() && own_dates.is_some_and(|own| calendar.skips_most(&own))
+            {
+                let remark = "has shorter periods than other columns, and its values between their \
+                              dates are dropped, not added up; give all the same period, or use prices";
+                series.notes.push(Note::warning("mixed_periods", column.says(remark)));
+            }
             let is_prices = |series: &Series| series.kind == Kind::Prices;
             if all.first().is_some_and(|first| is_prices(first) != is_prices(&series)) {
                 let reason = "only some of the columns to be combined look like prices";
@@ -208,6 +218,12 @@ impl Calendar {
         let timeline = found.timeline.filter(|_| found.is_intraday);
         let times = timeline.map(|line| found.rows.iter().map(|&row| line.time(row)).collect());
         Self { dates: found.dates(), times }
+    }
+
+    /// Whether a column with these dates has at least twice as many values in the same span.
+    fn skips_most(&self, own: &[Date]) -> bool {
+        let Some(common @ [first, .., last]) = self.dates.as_deref() else { return false };
+        own.iter().filter(|date| (first..=last).contains(date)).count() >= 2 * common.len()
     }
 }
 

@@ -77,9 +77,15 @@ pub(crate) fn is_rate(words: &str) -> bool {
     // FRED's Treasury yields, such as `DGS10`.
     let is_treasury_code =
         words.strip_prefix("dgs").is_some_and(|rest| rest.starts_with(char::is_numeric));
+    // A benchmark and its tenor in one word, such as `EURIBOR3M` or `USDLIBOR`.
+    let is_benchmark = ["euribor", "libor", "sofr"].iter().any(|name| {
+        words.split(' ').any(|word| {
+            word.split(char::is_numeric).next().is_some_and(|stem| stem.ends_with(name))
+        })
+    });
     // `High yield` is a class of bonds, and `Yield fund` has a price.
     let words = words.replace("high yield", "");
-    (has(&words, NAMES) || is_treasury_code) && !has(&words, "price|nav|etf|fund")
+    (has(&words, NAMES) || is_treasury_code || is_benchmark) && !has(&words, "price|nav|etf|fund")
 }
 
 /// A name for logarithmic returns.

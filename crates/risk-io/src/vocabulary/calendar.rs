@@ -28,6 +28,15 @@ pub(crate) fn is_time(words: &str) -> bool {
         || is(words, "time|zeit|day|tag|month|monat|quarter|year|jahr")
 }
 
+/// The words of a name but those for dates, such as `date` or `date2`, and pandas' `unnamed`.
+pub(crate) fn without_date_words(words: &str) -> String {
+    let is_other = |word: &&str| {
+        let stem = word.trim_matches(char::is_numeric);
+        !is_time(stem) && stem != "unnamed" && !stem.starts_with("date") && !stem.ends_with("date")
+    };
+    words.split(' ').filter(is_other).collect::<Vec<_>>().join(" ")
+}
+
 /// A name for the time of day.
 pub(crate) fn is_time_of_day(words: &str) -> bool {
     const NAMES: &str = "time|timestamp|datetime|hour|hhmm|hhmmss|zeit|uhrzeit|stunde|heure|hora|\
@@ -52,6 +61,7 @@ pub(crate) fn is_secondary_date(words: &str) -> bool {
     const NAMES: &str = "settlement|settle|settled|maturity|matures|expiry|expiration|expires|\
         report|reported|reporting|close time|closetime|close date|closed|end|exit|due|pay|paid|\
         payment|ex|record|value date|valuta|delivery|effective|issue|next|prev|previous|update|\
-        updated|modified|created|published|release|filed|filing|announcement|fälligkeit";
+        updated|modified|created|published|release|filed|filing|announcement|notice|notified|\
+        notification|fälligkeit";
     has(words, NAMES)
 }

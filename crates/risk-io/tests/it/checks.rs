@@ -147,3 +147,11 @@ fn holdings_in_different_currencies_are_flagged() {
         assert_eq!(is_flagged(format!("date,ticker,currency,x\n{}{}", day(1), day(2))), expected);
     }
 }
+
+#[test]
+fn a_benchmark_rate_is_known_with_its_tenor() {
+    for name in ["EURIBOR3M", "USDLIBOR"] {
+        let series = read(&format!("{name}\n2.5\n2.6\n")).series(name, Some(Kind::Prices)).unwrap();
+        assert!(note(&series.notes, "rate_as_prices").contains("levels"));
+    }
+}

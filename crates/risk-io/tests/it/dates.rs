@@ -178,3 +178,32 @@ fn a_column_that_resembles_dates_is_never_ignored_in_silence() {
         read("label,x\nDesk 1,1.5\nDesk 2,2.5\n").notes().iter().all(|note| !note.is_warning())
     );
 }
+
+#[test]
+fn unread_dates_that_run_newest_first_get_a_warning() {
+    let table = |header: &str, cell: fn(i32) -> String, days: &[i32]| {
+        let rows: String = days.iter().map(|&day| format!("{},{day}.5\n", cell(day))).collect();
+        format!("{header},x\n{rows}")
+    };
+    let rising: Vec<_> = (1..=20).collect();
+    let falling: Vec<_> = (1..=20).rev().collect();
+    let notations: [fn(i32) -> String; 4] = [
+        |day| format!("{day}012024"),
+        |day| format!("2401{day:02}"),
+        |day| format!("FY{}", 2000 + day),
+        |day| format!("{}", 1990 + day),
+    ];
+    for cell in notations {
+        for header in ["", "when"] {
+            note(read(&table(header, cell, &falling)).notes(), "undated");
+            let oldest_first = read(&table(header, cell, &rising));
+            assert!(oldest_first.notes().iter().all(|note| !note.is_warning()));
+        }
+    }
+    let warnings = |days: &[i32]| {
+        let text = table("date", |day| format!("2024-01-{day:02}"), days);
+        let table = ReadOptions::new().with_date_column("none").read_bytes(text).unwrap();
+        table.notes().iter().filter(|note| note.is_warning()).count()
+    };
+    assert_eq!((warnings(&falling), warnings(&rising)), (1, 0));
+}

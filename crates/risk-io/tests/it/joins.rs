@@ -77,3 +77,47 @@ fn claims_that_share_dates_pair_by_row() {
     let [a, b] = pair(text, Kind::Losses);
     assert_eq!((a.values, b.values), (vec![-2.0, -1.0, -4.0], vec![-20.0, -10.0, -40.0]));
 }
+
+#[test]
+fn own_date_columns_may_follow_their_values_or_name_them() {
+    let rows = [(1, 1, 2, 10), (2, 2, 3, 15), (3, 3, 4, 30)];
+    let table = |header: &str, row: fn(String, i32, String, i32) -> String| {
+        let day = |day| format!("2024-01-0{day}");
+        let rows = rows.map(|(first, a, second, b)| row(day(first), a, day(second), b));
+        format!("{header}\n{}\n", rows.join("\n"))
+    };
+    for text in [
+        table("A,Date,B,Date", |x, a, y, b| format!("{a}.0,{x},{b}.0,{y}")),
+        table("date_A,date_B,B,A", |x, a, y, b| format!("{x},{y},{b}.0,{a}.0")),
+        table("A,,,B,\nDate,Last,,Date,Last", |x, a, y, b| format!("{x},{a}.0,,{y},{b}.0")),
+    ] {
+        let [a, b] = pair(&text, Kind::Prices);
+        assert_eq!((a.values, b.values), (vec![0.5], vec![0.5]), "{text}");
+        assert_eq!(b.dates.unwrap(), [date(2024, 1, 3)]);
+    }
+}
+
+#[test]
+fn a_second_date_of_the_same_row_dates_no_column() {
+    let rows = "2024-01-01,1,2024-02-01,5\n2024-01-02,2,2024-02-02,6\n";
+    for second in ["as of", "loaded", "notification date"] {
+        let table = read(&format!("date,A,{second},B\n{rows}"));
+        assert_eq!(table.dates_of("B").unwrap().unwrap()[0], Some(date(2024, 1, 1)));
+        note(table.notes(), "date_columns");
+    }
+    // These could be either, so the choice is a warning.
+    let table = read(&format!("US date,A,Japan date,B\n{rows}"));
+    assert_eq!(table.dates_of("B").unwrap().unwrap()[0], Some(date(2024, 2, 1)));
+    assert!(table.notes().iter().any(|note| note.code() == "date_blocks" && note.is_warning()));
+}
+
+#[test]
+fn daily_returns_beside_weekly_ones_get_a_warning() {
+    let row = |day| format!("2024-01-{day:02},{day},{}\n", if day % 7 == 1 { "2" } else { "" });
+    let text = format!("date,A,B\n{}", (1..=22).map(row).collect::<String>());
+    let [a, _] = pair(&text, Kind::Returns);
+    assert!(note(&a.notes, "mixed_periods").contains("not added up"));
+    let [a, _] = pair(&text, Kind::Levels);
+    assert_eq!(a.values, [7.0; 3]);
+    assert!(a.notes.iter().all(|note| note.code() != "mixed_periods"));
+}

@@ -112,3 +112,11 @@ fn an_unnamed_index_in_memory_dates_the_rows() {
         assert_fails(table.series("column 1", None), &["holds dates"]);
     }
 }
+
+#[test]
+fn days_saved_again_at_another_hour_count_once() {
+    let row = |(day, hour)| format!("2024-01-0{day} {hour}:00,{day}.5\n");
+    let stamps = (1..=4).flat_map(|day| [(day, 16), (day, 17)]);
+    let text = format!("date,x\n{}", stamps.map(row).collect::<String>());
+    assert_eq!((values(&text), times(&text)), (vec![1.5, 2.5, 3.5, 4.5], None));
+}
