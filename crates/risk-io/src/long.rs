@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::limits::{self, check};
 use crate::note::counted;
 use crate::output::{listed, quoted};
+use crate::timeline::Timeline;
 use crate::{Column, Error, Kind, Note, Result, Role, Table, header, name_key, vocabulary};
 
 /// The most columns that a split may make: names times columns of values.
@@ -47,7 +48,7 @@ impl Table {
     /// # Errors
     /// [`Error::MissingName`], or [`Error::TooLarge`] for more names than [`limits::COLUMNS`].
     pub fn split_by_name(mut self, kind: Option<Kind>, wanted: &[impl AsRef<str>]) -> Result<Self> {
-        if self.name_column.is_some() || self.timelines.len() > 1 {
+        if !self.can_be_split() {
             return Ok(self);
         }
         let (columns, names): (Vec<String>, Vec<String>) = wanted
@@ -66,6 +67,16 @@ impl Table {
         Ok(self)
     }
 
+    /// The column whose names make this a long table, if one does and the table is not yet split.
+    pub fn likely_name_column(&self) -> Option<&str> {
+        let groups = self.can_be_split().then(|| self.groups_by_layout())??;
+        Some(self.columns[groups.column].name())
+    }
+
+    fn can_be_split(&self) -> bool {
+        self.name_column.is_none() && self.timelines.len() <= 1
+    }
+
     /// The positions of the columns that could hold names.
     fn name_candidates(&self) -> impl Iterator<Item = usize> {
         (0..self.columns.len()).filter(|&at| {
@@ -80,15 +91,31 @@ impl Table {
                 Role::Numbers | Role::Index => {
                     let is_code =
                         |cell: Cow<'_, str>| !cell.trim_end_matches(".0").contains(['.', ',', '-']);
-                    vocabulary::heads_codes(&words) && self.cells(column.index).all(is_code)
+                    (vocabulary::heads_codes(&words) || self.has_doubtful_codes(at))
+                        && self.cells(column.index).all(is_code)
                 }
                 _ => false,
             }
         })
     }
 
+    /// Whether a column of numbers has no name or one like `stock`, which suits both codes and prices.
+    fn has_doubtful_codes(&self, at: usize) -> bool {
+        let (column, words) = (&self.columns[at], self.columns[at].words());
+        column.role != Role::Text
+            && (words.is_empty() || vocabulary::may_head_names(&words))
+            && !vocabulary::heads_codes(&words)
+            && self.columns.iter().any(|other| other.is_default && other.index != column.index)
+    }
+
     fn is_headed_as_names(&self, at: usize) -> bool {
-        vocabulary::heads_names(&self.columns[at].words())
+        vocabulary::heads_names(&self.columns[at].words()) && !self.has_doubtful_codes(at)
+    }
+
+    fn may_be_headed_as_names(&self, at: usize) -> bool {
+        self.is_headed_as_names(at)
+            || self.columns[at].role == Role::Text
+                && vocabulary::may_head_names(&self.columns[at].words())
     }
 
     fn group_by(&self, at: usize) -> Groups {
@@ -172,8 +199,17 @@ impl Table {
                 resolves(by_date, left_by_date) || resolves(by_instant, left_by_instant);
             let is_long = if is_headed {
                 left_by_date < by_date
+            } else if groups.of_row.iter().any(Option::is_none) {
+                false
+            } else if self.has_doubtful_codes(groups.column) {
+                // Whole prices within a day mostly differ too, but do not recur on every day.
+                is_unique && left_by_date == 0 && 20 * groups.names.len() <= self.rows()
             } else {
-                is_unique && groups.of_row.iter().all(Option::is_some)
+                // The ticks of several names need never share an instant.
+                is_unique
+                    || self.may_be_headed_as_names(groups.column)
+                        && self.timelines.first().is_some_and(Timeline::has_times_of_day)
+                        && left_by_date < by_date
             };
             is_long.then_some((!is_unique, !is_headed))
         };
@@ -204,14 +240,26 @@ impl Table {
 
     /// Names that follow each other in time may be one renamed series, or several.
     fn warn_of_chained_names(&mut self) {
-        let headed = self.name_candidates().filter(|&at| self.is_headed_as_names(at));
+        // pandas gives no name to the keys of series that it stacks.
+        let holds_keys = |column: &Column| {
+            self.timelines.is_empty() && column.role == Role::Text && column.parts.is_empty()
+        };
+        let headed = (self.name_candidates())
+            .filter(|&at| self.may_be_headed_as_names(at) || holds_keys(&self.columns[at]));
         let has_several = |groups: &Groups| (2..=self.rows() / 2).contains(&groups.names.len());
-        let found = headed.map(|at| self.group_by(at)).find(has_several);
+        let share_no_date = |groups: &Groups| {
+            let no_names = vec![None; self.rows()];
+            self.row_keys().is_none_or(|keys| {
+                count_repeats(&keys.dates, &no_names) == count_repeats(&keys.dates, &groups.of_row)
+            })
+        };
+        let is_chained = |groups: &Groups| self.timelines.is_empty() || share_no_date(groups);
+        let found = headed.map(|at| self.group_by(at)).filter(has_several).find(is_chained);
         if let Some(groups) = found {
             let remark = format!(
-                "holds {} names that share no date, so their rows are read as one series; \
-                 --column NAME reads one of them",
-                groups.names.len()
+                "holds {} names{} their rows are read as one series; --column NAME reads one of them",
+                groups.names.len(),
+                if self.timelines.is_empty() { ", but" } else { " that share no date, so" }
             );
             let message = self.columns[groups.column].says(remark);
             self.notes.push(Note::warning("chained_names", message));

@@ -10,8 +10,8 @@ use entries::Entry;
 use crate::grid::Grid;
 use crate::output::quoted;
 use crate::{
-    Column, Decimal, Error, Note, Place, ReadOptions, Result, Role, Table, gzip, name_key, number,
-    read,
+    Column, Decimal, Error, Kind, Note, Place, ReadOptions, Result, Role, Table, gzip, name_key,
+    number, read,
 };
 
 /// The holdings of a portfolio, as [`Table::read_weights`] finds them.
@@ -58,12 +58,35 @@ impl Table {
     /// As [`read_weights`]; or [`Error::UnknownColumn`] for a holding that the table lacks. If it
     /// lacks all of them they are returned, since they may be names to split it by.
     pub fn read_weights(&self, path: impl AsRef<Path>) -> Result<Weights> {
-        let weights = parse(read::file_bytes(path.as_ref())?, Some(self))?;
+        self.weights_in(read::file_bytes(path.as_ref())?)
+    }
+
+    fn weights_in(&self, bytes: Vec<u8>) -> Result<Weights> {
+        let weights = parse(bytes, Some(self))?;
         let names = || weights.entries.iter().map(|(name, _)| name);
         if names().any(|name| self.has_series(name)) {
             names().try_for_each(|name| self.positions(name).map(drop))?;
         }
         Ok(weights)
+    }
+
+    /// Splits a long table as [`Table::split_by_name`] would for the names in a weights file, and
+    /// reads that file once, as [`Table::read_weights`] does.
+    ///
+    /// # Errors
+    /// As those two.
+    pub fn split_for_weights(
+        self,
+        kind: Option<Kind>,
+        path: impl AsRef<Path>,
+    ) -> Result<(Self, Weights)> {
+        let bytes = read::file_bytes(path.as_ref())?;
+        // The names are a hint. If the file is unclear without them, the layout splits the table.
+        let entries = parse(bytes.clone(), Some(&self)).map(|weights| weights.entries);
+        let names: Vec<_> = entries.into_iter().flatten().map(|(name, _)| name).collect();
+        let table = self.split_by_name(kind, &names)?;
+        let weights = table.weights_in(bytes)?;
+        Ok((table, weights))
     }
 
     /// Whether a name stands for columns of values.

@@ -45,11 +45,23 @@ impl<'a> GivenWeights<'a> {
         Ok(Self::List(pairs?))
     }
 
-    /// The names of the holdings. Those in a file are only told from its other cells by the table.
-    pub(crate) fn known_names(&self) -> Vec<String> {
+    /// Splits a long table by the names of the holdings. Returns it with each name and weight.
+    pub(crate) fn resolve(
+        self,
+        table: Table,
+        kind: Option<Kind>,
+        provenance: &mut Provenance,
+    ) -> Result<(Table, Vec<(String, f64)>)> {
         match self {
-            Self::List(pairs) => pairs.iter().map(|(name, _)| name.clone()).collect(),
-            Self::File(_) => Vec::new(),
+            Self::List(pairs) => {
+                let names: Vec<_> = pairs.iter().map(|(name, _)| name).collect();
+                Ok((table.split_by_name(kind, &names)?, pairs))
+            }
+            Self::File(path) => {
+                let (table, file) = table.split_for_weights(kind, path)?;
+                provenance.warn_of(&file.notes);
+                Ok((table, file.entries))
+            }
         }
     }
 }
@@ -70,18 +82,10 @@ fn pair(name: &str, weight: &str) -> Result<(String, f64)> {
 
 pub(crate) fn read(
     table: &Table,
-    weights: GivenWeights<'_>,
+    given: Vec<(String, f64)>,
     kind: Option<Kind>,
     provenance: &mut Provenance,
 ) -> Result<Series> {
-    let given = match weights {
-        GivenWeights::List(pairs) => pairs,
-        GivenWeights::File(path) => {
-            let file = table.read_weights(path)?;
-            provenance.warn_of(&file.notes);
-            file.entries
-        }
-    };
     let (mut weights, mut recorded) = (Vec::new(), Map::new());
     for (name, weight) in given {
         let name = table.column(&name)?.name();

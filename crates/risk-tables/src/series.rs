@@ -21,13 +21,19 @@ impl Input {
             return usage("--weights choose the columns, so --column cannot be given too");
         }
         let weights = options.weights.as_ref().map(GivenWeights::parse).transpose()?;
-        let wanted = weights.as_ref().map_or(options.column.clone(), GivenWeights::known_names);
         let forecast_columns = own::ForecastColumns::find(&table);
 
-        let notes_before = table.notes().len();
-        let table = table.split_by_name(kind, &wanted)?;
-        let notes_of_split = table.notes().get(notes_before..).unwrap_or_default();
-        provenance.warn_of(notes_of_split);
+        let notes_before = table.notes().to_vec();
+        let (table, weights) = match weights {
+            Some(weights) => {
+                let (table, pairs) = weights.resolve(table, kind, &mut provenance)?;
+                (table, Some(pairs))
+            }
+            None => (table.split_by_name(kind, &options.column)?, None),
+        };
+        let mut notes_of_split = table.notes().to_vec();
+        notes_of_split.retain(|note| !notes_before.contains(note));
+        provenance.warn_of(&notes_of_split);
         let remarks = notes_of_split.iter().filter(|note| !note.is_warning());
         provenance.input.notes.extend(remarks.map(Note::to_string));
 

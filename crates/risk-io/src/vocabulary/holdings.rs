@@ -13,6 +13,13 @@ pub(crate) fn heads_names(words: &str) -> bool {
         || is(words, "stock code|fund code|security code|ts code")
 }
 
+/// A name that such a column often has, but other columns too.
+pub(crate) fn may_head_names(words: &str) -> bool {
+    const NAMES: &str = "name|variable|company|firm|issuer|currency|pair|coin|contract|product|\
+        portfolio|account|strategy";
+    heads_names(words) || is(words.strip_suffix(" name").unwrap_or(words), NAMES)
+}
+
 /// As [`heads_names`], for names that are numbers. A column headed `stock` may well hold prices.
 pub(crate) fn heads_codes(words: &str) -> bool {
     words == "id"
@@ -60,4 +67,29 @@ pub(crate) fn heads_quantities(words: &str) -> bool {
     const NAMES: &str = "shares|quantity|qty|units|contracts|lots|stück|stückzahl|anzahl|quantité|\
                          cantidad|quantidade|quantità|数量|股数|株数|수량";
     has(words, NAMES)
+}
+
+/// A name for numbers in percent.
+pub(crate) fn says_percent(words: &str) -> bool {
+    has(words, "percent|percentage|pct|prozent")
+}
+
+/// A name for the column that says whether a holding is long or short.
+pub(crate) fn heads_sides(words: &str) -> bool {
+    has(words, "side|direction|long short|l s|ls|buy sell|b s|position|type")
+}
+
+/// The mark of a long or a short position.
+pub(crate) fn is_side(words: &str) -> bool {
+    is_short(words) || is(words, "long|l|buy|bought|b")
+}
+
+/// The mark of a short position.
+pub(crate) fn is_short(words: &str) -> bool {
+    is(words, "short|s|sell|sold|sell short|short sell")
+}
+
+/// A name for the column that tells apart the portfolios in one file, or their dates.
+pub(crate) fn heads_books(words: &str) -> bool {
+    is(words, "date|datum|as of|asof|as of date|portfolio|fund|account|book|desk")
 }

@@ -2,6 +2,8 @@
 //!
 //! A row is skipped only if it cannot be a holding. Whatever may be a mistyped one is an error.
 
+mod doubts;
+
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
@@ -32,8 +34,10 @@ struct WeightsFile<'a> {
 /// The holdings in file order. There is at least one.
 pub(super) fn find(grid: &Grid, data: Option<&Table>, notes: &mut Vec<Note>) -> Result<Vec<Entry>> {
     let is_content = |&row: &usize| {
-        let first = grid.filled(row).next();
-        first.is_some_and(|cell| !cell.starts_with('#') && !cell.starts_with("sep="))
+        let is_markup = |cell: &str| ["#", "sep=", "```"].iter().any(|mark| cell.starts_with(mark));
+        // Dashes alone are a rule, or a row of units for columns that have none.
+        grid.filled(row).next().is_some_and(|cell| !is_markup(&cell))
+            && !grid.filled(row).all(|cell| cell.chars().all(|c| c == '-'))
     };
     let rows: Vec<usize> = (0..grid.len()).filter(is_content).collect();
     let width = rows.iter().map(|&row| grid.width(row)).max().ok_or(Error::Empty)?;
@@ -128,6 +132,9 @@ impl WeightsFile<'_> {
             }
             entries.push(Entry { name: name.into_owned(), row, column });
         }
+        if entries.first().is_some_and(|entry| entry.column > 0) {
+            notes.extend(self.doubt_of_unit(&self.cell(row, 0), &entries));
+        }
         self.note_skipped(&self.rows[..at], "above", notes);
         self.note_skipped(&self.rows[at + 2..], "below", notes);
         Ok(entries)
@@ -151,15 +158,6 @@ impl WeightsFile<'_> {
         let body = self.without_total(body, name_column, column, notes);
         self.note_skipped(footer, "below", notes);
         let heading = header.map(|header| self.cell(header, column)).unwrap_or_default();
-        let words = vocabulary::words(&heading);
-        if vocabulary::heads_quantities(&words) && !vocabulary::heads_weights(&words) {
-            let message = format!(
-                "weights: the column {} seems to count shares, but is read as weights; give each \
-                 holding's value, which is its shares times its price",
-                quoted(&heading)
-            );
-            notes.push(Note::warning("weights_are_shares", message));
-        }
         let entry = |&row: &usize| {
             let name = self.cell(row, name_column);
             // In `A,0,6` the decimals of the weight have become a field of their own.
@@ -172,7 +170,13 @@ impl WeightsFile<'_> {
             }
             Ok(Entry { name: name.into_owned(), row, column })
         };
-        body.iter().map(entry).collect()
+        let entries = body.iter().map(entry).collect::<Result<Vec<_>>>()?;
+        notes.extend(self.doubt_of_unit(&heading, &entries));
+        for other in (0..self.width).filter(|&other| other != column && other != name_column) {
+            self.check_sides(header, other, &entries)?;
+            notes.extend(self.doubt_of_one_book(header, other, &entries));
+        }
+        Ok(entries)
     }
 
     /// The position of the header in `rows`, if there is one.

@@ -119,3 +119,38 @@ fn thousands_of_names_share_one_decimal_mark() {
     let all = table.aligned(&defaults(&table), Some(Kind::Pnl)).unwrap();
     assert_eq!((all.len(), &all[4999].values[..]), (5000, &[1000.0, 1001.0, 1002.0][..]));
 }
+
+#[test]
+fn names_are_found_under_less_usual_headings() {
+    let table = |header: &str, row: &dyn Fn(i32, i32) -> String| {
+        let rows = (1..=25).flat_map(|step| [row(step, 1), row(step, 2)]);
+        format!("{header}\n{}\n", rows.collect::<Vec<_>>().join("\n"))
+    };
+    let tick = |step, name| format!("2024-01-02 09:{step:02}:0{name},N{name},{name}.5");
+    let code = |step, name| format!("2024-01-{step:02},720{name},{name}.5");
+    let loaded = |step, name| format!("2024-01-{step:02},N{name},{name}.5,2024-02-{step:02},7");
+    for (text, name) in [
+        (table("time,name,x", &tick), "N2"),
+        (table("date,stock,x", &code), "7202"),
+        (table("date,firm,x,load date,y", &loaded), "N2 x"),
+    ] {
+        assert_eq!(pnl(&split(&text, &[]), name), [2.5; 25], "{text}");
+    }
+    for header in ["variable,x", ",x"] {
+        let undated = split(&table(header, &|_, name| format!("N{name},{name}.5")), &[]);
+        assert!(note(undated.notes(), "chained_names").contains("--column"));
+    }
+}
+
+#[test]
+fn a_weights_file_chooses_the_column_of_names() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "name,weight\nUS2,0.5\n").unwrap();
+    let text = "date,ticker,isin,x\n2024-01-01,A,US1,1\n2024-01-01,B,US2,2\n\
+                2024-01-02,A,US1,3\n2024-01-02,B,US2,4\n";
+    for kind in [None, Some(Kind::Losses)] {
+        let (table, weights) = read(text).split_for_weights(kind, &file).unwrap();
+        assert_eq!(weights.entries, [("US2".to_owned(), 0.5)]);
+        assert_eq!(pnl(&table, "US2"), [2.0, 4.0]);
+    }
+}

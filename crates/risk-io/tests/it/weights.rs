@@ -24,6 +24,8 @@ fn the_usual_forms_give_the_same_weights() {
         "A,0.6\n7203,0.4\n,1\n",
         "name,ticker,price,weight,sector\nAcme,A,12.5,0.6,Tools\nToyota,7203,99,0.4,Cars\n",
         "0.6,A\n0.4,7203\n",
+        "```csv\nname,weight\n,-\nA,0.6\n7203,0.4\n```\n",
+        "name,weight,rating,maturity\nA,0.6,sell,short\n7203,0.4,buy,long\n",
         "Papier,Osuus\nA,0.6\n7203,0.4\n",
         ",stock,share\n0,A,0.6\n1,7203,0.4\n",
         ",0\nA,0.6\n7203,0.4\n",
@@ -69,4 +71,31 @@ fn the_decimal_option_only_breaks_a_tie() {
     assert_eq!(weights_with(&comma, "A;1.500\n").unwrap().entries[0].1, 1500.0);
     assert_eq!(weights_with(&comma, "A;0.5\n").unwrap().entries[0].1, 0.5);
     assert_fails(weights("A;1.500\n"), &["decimal mark"]);
+}
+
+#[test]
+fn a_short_holding_is_never_read_as_long() {
+    for text in [
+        "name,weight,side\nA,0.6,Long\n7203,0.4,Short\n",
+        "A,0.6,B\n7203,0.4,S\n",
+        "name,long weight,short\nA,0.6,0\n7203,0,0.4\n",
+    ] {
+        assert_fails(weights(text), &["7203", "negative weight"]);
+    }
+    let signed = weights("name,weight,side\nA,0.6,Long\n7203,-0.4,Short\n").unwrap();
+    assert_eq!(signed.entries[1].1, -0.4);
+}
+
+#[test]
+fn percent_without_the_sign_and_several_books_get_a_warning() {
+    for (text, code) in [
+        ("name,weight (%)\nA,30\n7203,20\n", "weights_in_percent"),
+        ("A,60%\n7203,40\n", "weights_in_percent"),
+        (",A,7203\nshares,6,4\n", "weights_are_shares"),
+        ("fund,name,weight\nX,A,1\nY,7203,1\n", "weights_of_several_books"),
+        ("date,name,weight\n2023-01-31,A,1\n2024-01-31,7203,1\n", "weights_of_several_books"),
+    ] {
+        note(&weights(text).unwrap().notes, code);
+    }
+    assert_eq!(weights("name,weight (%)\nA,60%\n7203,40%\n").unwrap().notes, []);
 }
