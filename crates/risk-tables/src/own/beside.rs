@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use risk_engine::{Options, OwnForecasts, grouped};
-use risk_io::{Kind, name_key};
+use risk_io::{Kind, Table, name_key};
 
 use super::models::{self, ModelColumns};
 use super::repeats;
 use super::rows::ForecastRows;
 use crate::error::usage;
-use crate::{Input, OwnColumns, Provenance, Result};
+use crate::{Error, Input, OwnColumns, Provenance, Result};
 
 /// The level of forecasts for which none was given.
 const DEFAULT_ALPHA: f64 = 0.01;
@@ -50,7 +50,10 @@ pub(crate) fn beside_the_pnl(
     }
     let desks = match &own.by {
         Some(by) => desks(&table.texts(by)?, provenance),
-        None => vec![Desk { name: pnl.to_owned(), rows: (0..table.rows()).collect() }],
+        None => {
+            check_one_desk(table, provenance)?;
+            vec![Desk { name: pnl.to_owned(), rows: (0..table.rows()).collect() }]
+        }
     };
 
     let mut forecasts = Vec::new();
@@ -64,12 +67,18 @@ pub(crate) fn beside_the_pnl(
         }
         let rows = ForecastRows::read(table, pnl, model.columns.each_ref().map(Option::as_deref))?;
         for desk in &desks {
-            if desk.name.is_empty() {
-                return Err(rows.lacks(desk.rows[0], "value in the column of --by"));
+            let filled: Vec<_> =
+                desk.rows.iter().copied().filter(|&row| !rows.is_void(row)).collect();
+            match filled.first() {
+                None if desk.name.is_empty() => continue,
+                Some(&row) if desk.name.is_empty() => {
+                    return Err(rows.lacks(row, "value in the column of --by"));
+                }
+                _ => {}
             }
             let blank =
                 OwnForecasts::new(&desk.name, &model.name, model.alpha.unwrap_or(DEFAULT_ALPHA));
-            let mut own = rows.fill(blank, &desk.rows)?;
+            let mut own = rows.fill(blank, &filled)?;
             remark_on(&own, model, provenance);
             if are_losses {
                 own.pnl.iter_mut().for_each(|loss| *loss = -*loss);
@@ -78,6 +87,21 @@ pub(crate) fn beside_the_pnl(
         }
     }
     Ok(forecasts)
+}
+
+/// Desks that are stamped at different hours, or undated, would pass for one long series.
+fn check_one_desk(table: &Table, provenance: &mut Provenance) -> Result<()> {
+    // The engine refuses repeated dates that have no times.
+    if table.dates().is_some() && table.times().is_none() {
+        return Ok(());
+    }
+    let Some(names) = table.likely_name_column() else { return Ok(()) };
+    let advice = format!("name the column of the desks with --by {names}");
+    if table.dates().is_some() {
+        return Err(Error::Data(format!("dates are repeated under several names; {advice}")));
+    }
+    provenance.warn(format!("the rows of several names are judged as one series; {advice}"));
+    Ok(())
 }
 
 /// Groups the rows by their desk. Names that differ only in letter case, spacing or Unicode form are

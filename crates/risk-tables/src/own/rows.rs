@@ -44,13 +44,13 @@ impl<'a> ForecastRows<'a> {
             own.dates = rows.iter().map(date).collect::<Result<_>>()?;
             own.expected_last_date = self.last_date;
         }
-        if let Some(times) = self.table.times().filter(|_| has_several_rows_a_day(&own.dates)) {
-            own.times = rows.iter().map(|&row| times[row].unwrap_or_default()).collect();
-        }
         let pick = |column: &[Option<f64>]| {
             rows.iter().map(|&row| column[row].unwrap_or(f64::NAN)).collect()
         };
         own.pnl = pick(&self.pnl);
+        if let Some(times) = self.table.times().filter(|_| has_several_outcomes_a_day(&own)) {
+            own.times = rows.iter().map(|&row| times[row].unwrap_or_default()).collect();
+        }
         let slots = [&mut own.var, &mut own.es, &mut own.sigma, &mut own.pit, &mut own.evar];
         for (slot, column) in slots.into_iter().zip(&self.forecasts) {
             if !column.is_empty() && rows.iter().any(|&row| column[row].is_some()) {
@@ -60,15 +60,25 @@ impl<'a> ForecastRows<'a> {
         Ok(own)
     }
 
+    /// Whether a row of a dated table has no date and no figure, as a row of units has none.
+    pub(super) fn is_void(&self, row: usize) -> bool {
+        let mut columns = self.forecasts.iter().chain([&self.pnl]);
+        self.dates.is_some_and(|dates| dates[row].is_none())
+            && columns.all(|column| column.get(row).is_none_or(Option::is_none))
+    }
+
     pub(super) fn lacks(&self, row: usize, what: &str) -> Error {
         let line = self.table.lines()[row];
         Error::Data(format!("line {line} has no {what}; add it, or remove the row"))
     }
 }
 
-/// Whether a quarter of the rows share the date of another. A few that do are duplicates, even if
-/// they were stamped at another hour.
-fn has_several_rows_a_day(dates: &[Date]) -> bool {
-    let repeats = dates.len() - dates.iter().collect::<HashSet<_>>().len();
-    repeats > 0 && 4 * repeats >= dates.len()
+/// Whether a quarter of the rows share the date of another, and not only as its copy. Otherwise
+/// they are duplicates, even if they were stamped at another hour.
+fn has_several_outcomes_a_day(own: &OwnForecasts) -> bool {
+    let days = own.dates.iter().collect::<HashSet<_>>().len();
+    let outcomes = own.dates.iter().zip(own.pnl.iter().map(|pnl| pnl.to_bits()));
+    let repeats = own.dates.len() - days;
+    4 * repeats >= own.dates.len()
+        && 10 * (outcomes.collect::<HashSet<_>>().len() - days) > repeats.min(days)
 }
