@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use risk_engine::Job;
 use risk_io::printable;
 
@@ -20,7 +20,14 @@ pub(crate) fn tell(label: &str, messages: &[String]) {
 
 /// Runs `work` under a progress bar, which shows only on a terminal.
 pub(crate) fn with_progress<T>(job: &Job, work: impl FnOnce(&Job) -> T) -> T {
-    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%, {eta} left");
+    // Before any work is done there is no speed to reckon with.
+    let time_left = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+        if state.per_sec() > 0.0 {
+            let _ = write!(out, ", {:#} left", HumanDuration(state.eta()));
+        }
+    };
+    let style = ProgressStyle::with_template("{bar:40} {percent:>3}%{time_left}")
+        .map(|style| style.with_key("time_left", time_left));
     let bar = ProgressBar::no_length()
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear);

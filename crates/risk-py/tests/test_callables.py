@@ -83,7 +83,7 @@ def test_nan_is_a_gap_that_is_counted(returns):
         return np.nan if window[-1] < 0 else both(window, alpha)
 
     gaps = (returns[99:-1] < 0).sum()
-    with pytest.warns(risk.RiskWarning, match=f"no forecast on {gaps} of 600 days"):
+    with pytest.warns(risk.RiskWarning, match=f"no forecast on {gaps} of 600 rows"):
         frame = risk.forecast(returns, method=shy, **ROLL).to_frame()
     assert (frame["status"] == "gap").sum() == gaps
 

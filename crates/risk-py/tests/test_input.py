@@ -110,11 +110,25 @@ def test_a_faulty_column_leaves_the_others(returns):
 
 
 def test_many_warnings_are_cut_short(returns):
-    holed = np.tile(np.append(returns, np.nan), (30, 1)).T
+    # Each method has its own warning, so that none is merged.
+    methods = [f"historical:quantile={number}" for number in range(1, 10)]
+    methods += [f"ewma+{method}" for method in methods] + ["normal"]
     with pytest.warns(risk.RiskWarning) as caught:
+        result = risk.estimate(returns[:50], method=methods, alpha=0.001, no_intervals=True)
+    assert len(caught) == 10 < len(result.warnings)
+    assert f"{len(result.warnings) - 9} more" in str(caught[-1].message)
+
+
+def test_the_same_warning_of_many_series_is_raised_once(returns):
+    holed = np.tile(np.append(returns, np.nan), (30, 1)).T
+    with pytest.warns(risk.RiskWarning, match="Likewise") as caught:
         result = risk.estimate(holed, **QUICK)
-    assert (len(caught), len(result.warnings)) == (10, 30)
-    assert "21 more" in str(caught[-1].message)
+    assert (len(caught), len(result.warnings)) == (1, 30)
+
+
+def test_a_falling_index_of_row_numbers_is_not_passed_over(returns):
+    with pytest.warns(risk.RiskWarning, match="newest"):
+        risk.estimate(pd.Series(returns)[::-1], **QUICK)
 
 
 @pytest.mark.parametrize(

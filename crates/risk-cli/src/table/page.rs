@@ -5,6 +5,8 @@ use textwrap::core::display_width;
 use textwrap::{Options, WordSplitter};
 
 const WIDTH: usize = 100;
+/// A longer word, such as a method with its keys, may be broken like any text.
+const LONGEST_WORD: usize = 12;
 const GAP: &str = "  ";
 
 #[derive(Default)]
@@ -39,7 +41,8 @@ impl Page {
     }
 
     /// Columns of numbers, set to the right; or of text, where the name starts with `<`. If they
-    /// are too wide, the widest are wrapped, those of text first.
+    /// are too wide, the widest are wrapped, those of text first. A word, such as a date or a
+    /// number, is broken only when no column can be wrapped between words any more.
     pub(super) fn grid(
         &mut self,
         header: &[impl AsRef<str>],
@@ -57,12 +60,18 @@ impl Page {
         let widest = |at: usize| {
             rows.iter().map(|row| display_width(&row[at]).min(WIDTH)).max().unwrap_or(0)
         };
+        let longest_word = |at: usize| {
+            let words = rows.iter().flat_map(|row| row[at].split(' '));
+            words.map(|word| display_width(word).min(LONGEST_WORD)).max().unwrap_or(0)
+        };
         let mut widths: Vec<usize> = (0..left.len()).map(widest).collect();
+        let unbroken: Vec<usize> = (0..left.len()).map(longest_word).collect();
         while widths.iter().map(|width| width + GAP.len()).sum::<usize>() > WIDTH + GAP.len() {
             let spare = (0..widths.len()).filter(|&at| widths[at] > 2);
-            let Some(at) = spare.max_by_key(|&at| (left[at] && widths[at] > 12, widths[at])) else {
-                break;
+            let priority = |&at: &usize| {
+                (widths[at] > unbroken[at], left[at] && widths[at] > LONGEST_WORD, widths[at])
             };
+            let Some(at) = spare.max_by_key(priority) else { break };
             widths[at] -= 1;
         }
         for row in &rows {

@@ -111,5 +111,11 @@ fn inspect_shows_the_desks_and_the_flags_that_judge_them() {
         counts.map(|result| json!([result["series"], result["observations"]])).collect();
     assert_eq!(counts, json!([["calm", 250], ["wild", 250]]));
     let stored = risk(&format!("forecast {ECB} -c USD -m normal")).text();
-    assert!(piped("inspect -", &stored).text().contains("USD, normal at 99%"));
+    let result = &piped("inspect - -f json", &stored).json()["results"][0];
+    assert_eq!(result["series"], "USD, normal at 99%");
+    // The row is too wide, and is wrapped in its name, not in its dates.
+    let table = piped("inspect -", &stored).text();
+    assert!(
+        ["first_date", "last_date"].iter().all(|d| table.contains(result[d].as_str().unwrap()))
+    );
 }

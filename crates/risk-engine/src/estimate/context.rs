@@ -72,6 +72,7 @@ impl EstimateContext<'_> {
             result.notes = self.notes(result.period);
             result.notes.extend(self.capital_note(result));
             result.notes.extend(self.drift_note(result));
+            result.notes.extend(self.adding_note(result));
             result.diagnostics =
                 self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
         }

@@ -5,6 +5,7 @@ use risk_dist::{Empirical, Stream};
 use risk_measures::{Capital, CorrectionKind};
 
 use super::EstimateContext;
+use crate::Kind;
 use crate::error::OrReason;
 use crate::results::{EstimateResult, Horizon, Unavailable};
 use crate::text::amount;
@@ -14,7 +15,8 @@ pub(super) const PATHS: usize = 100_000;
 const VALUES_PER_REPORT: usize = 100_000;
 /// The paths that must lie in the tail of the highest level.
 const LEAST_IN_TAIL: f64 = 20.0;
-/// The share of the VaR from which the mean loss that the square-root rule misses is worth a note.
+/// The share from which an error is worth a note: of the VaR for the mean loss that the square-root
+/// rule misses, and of the position for a loss that was added up.
 const MATERIAL: f64 = 0.1;
 
 /// The capitals for the horizon, and how they were found if it is more than a day.
@@ -74,6 +76,18 @@ impl EstimateContext<'_> {
                  under a filter such as gjr+gpd",
                 amount(loss * days)
             )
+        })
+    }
+
+    /// Returns of an unknown unit are added up. That overstates a large loss, as compounding shows.
+    pub(super) fn adding_note(&self, result: &EstimateResult) -> Option<String> {
+        let is_simulated = result.horizon.as_ref()?.paths.is_some();
+        let position = self.job.options.value? * self.series.exposure.gross();
+        let is_large = result.var? > MATERIAL * position.abs();
+        (is_simulated && self.series.kind == Kind::Returns && is_large).then(|| {
+            "the returns are added over the horizon, not compounded, which matters for a loss this \
+             large; give prices, or log returns with --kind log-returns"
+                .into()
         })
     }
 

@@ -136,3 +136,14 @@ fn the_details_of_a_backtest_hold_the_record_of_its_plug_in() {
     assert_near(record.mean_var, plain.capital.as_ref().unwrap().mean, 1e-12);
     assert!(plain.plugin.is_none());
 }
+
+#[test]
+fn a_large_loss_from_added_returns_says_that_it_is_not_compounded() {
+    let is_noted = |kind: Kind, horizon: usize| {
+        let options = json!({"method": "ewma+normal", "level": 0.99, "value": 1e6, "horizon": horizon, "samples": 5000});
+        let notes = estimates(options, Series::new("x", returns(300, 1), kind)).remove(0).notes;
+        notes.iter().any(|note| note.contains("not compounded"))
+    };
+    assert!(is_noted(Kind::Returns, 120));
+    assert!(!is_noted(Kind::Returns, 2) && !is_noted(Kind::Prices, 120));
+}
