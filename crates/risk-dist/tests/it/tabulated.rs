@@ -51,7 +51,8 @@ fn a_table_gives_the_risk_of_its_law_in_both_tails() -> Result<()> {
 fn a_table_may_have_flat_stretches() -> Result<()> {
     let tabulated = Tabulated::new(table(&Empirical::new(&[-2.0, 0.0, 1.0, 5.0])?))?;
     assert_close(tabulated.es(TailProb::new(0.1)?)?, 2.0, 1e-12, "ES");
-    check_law(&tabulated)
+    assert_eq!(check_law(&tabulated), Ok(()));
+    Ok(())
 }
 
 #[test]
