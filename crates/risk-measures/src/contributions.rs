@@ -52,6 +52,7 @@ impl Allocation {
         }
         let mut order: Vec<usize> = (0..total.len()).collect();
         order.sort_by(|&a, &b| total[a].total_cmp(&total[b]));
+        // Hand out a weight of `alpha n` days, from the worst day up.
         let (mut weights, mut left) = (vec![0.0; total.len()], alpha.get() * total.len() as f64);
         for tied in order.chunk_by(|&a, &b| total[a] == total[b]) {
             let taken = left.min(tied.len() as f64);
@@ -81,6 +82,7 @@ impl Allocation {
             .collect()
     }
 
+    /// Loadings in proportion to each part's sum of `weight × (value − mean)` over the days.
     fn weighted(parts: &[impl AsRef<[f64]>], means: Vec<f64>, weights: &[f64]) -> Result<Self> {
         let moment = |(part, mean): (&[f64], &f64)| {
             part.iter().zip(weights).map(|(value, weight)| (value - mean) * weight).sum::<f64>()

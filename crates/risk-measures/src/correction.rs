@@ -56,7 +56,7 @@ pub trait Correction: Send + Sync {
     }
 }
 
-/// An estimator with a correction. It rolls by the estimator's own path.
+/// An estimator with a correction. A rolling run keeps any fast path that the estimator has.
 #[derive(Clone, Copy, Debug)]
 pub struct Corrected<E, C> {
     estimator: E,
@@ -71,20 +71,25 @@ impl<E: Estimator, C: Correction> Corrected<E, C> {
 }
 
 struct PreparedCorrected<'a> {
+    estimator: &'a dyn Estimator,
+    correction: &'a dyn Correction,
+    /// The estimator and the correction, prepared for `window_len` and `targets`.
     inner: Box<dyn Prepared + 'a>,
     adjust: Adjustment<'a>,
+    window_len: usize,
     targets: Vec<Target>,
-    reads_only_capitals: bool,
 }
 
 impl<E: Estimator, C: Correction> Estimator for Corrected<E, C> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let inner = self.estimator.prepare(window, targets)?;
         Ok(Box::new(PreparedCorrected {
+            estimator: &self.estimator,
+            correction: &self.correction,
             inner,
             adjust: self.correction.prepare(&self.estimator, window, targets)?,
+            window_len: window,
             targets: targets.to_vec(),
-            reads_only_capitals: self.correction.reads_only_capitals(),
         }))
     }
 }
@@ -94,8 +99,16 @@ impl PreparedCorrected<'_> {
     fn corrected(&self, window: Window<'_>, mut estimate: Estimate) -> Result<Estimate> {
         // A correction may look up its tables by the position of a capital.
         estimate.check_targets(&self.targets)?;
+        // If the estimate has an update, keep it as it is now, to see below what the correction did.
         let updatable = estimate.update.take().map(|update| (update, Box::new(estimate.clone())));
-        (self.adjust)(estimate.values_seen(window), &mut estimate)?;
+        let values = estimate.values_seen(window);
+        if estimate.saw_all_history && values.len() != self.window_len {
+            // An expanding window has outgrown the length that the correction was prepared for.
+            let adjust = self.correction.prepare(self.estimator, values.len(), &self.targets)?;
+            adjust(values, &mut estimate)?;
+        } else {
+            (self.adjust)(values, &mut estimate)?;
+        }
         estimate.check_targets(&self.targets)?;
         // A correction that has set an update of its own knows best how to go on.
         if let Some((update, plain)) = updatable
@@ -130,7 +143,7 @@ impl Prepared for PreparedCorrected<'_> {
     }
 
     fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
-        if !self.reads_only_capitals {
+        if !self.correction.reads_only_capitals() {
             return roll_one_by_one(self, block, visit);
         }
         let mut windows = block.windows_in_series();

@@ -1,4 +1,4 @@
-//! The crate's error.
+//! The crate's error, and the checks of input that give one.
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -96,7 +96,7 @@ pub enum Error {
     Law(#[from] risk_dist::Error),
 }
 
-/// `valid` states what must hold, so that NaN is refused too.
+/// Returns `value` if it is finite and `valid`. That states what must hold, so NaN fails it.
 pub(crate) fn check_option(
     name: &'static str,
     value: f64,
@@ -121,4 +121,14 @@ pub(crate) fn check_length(prepared: usize, window: &[f64]) -> Result<()> {
 
 pub(crate) fn check_finite(values: &[f64]) -> Result<()> {
     Ok(risk_dist::check_finite(values)?)
+}
+
+/// Whether the values differ by more than rounding.
+pub(crate) fn varies(window: &[f64]) -> bool {
+    window.iter().skip(1).any(|x| (x - window[0]).abs() > 1e-13 * x.abs())
+}
+
+/// A constant window shows no risk, which is not the same as having none.
+pub(crate) fn check_varies(window: &[f64]) -> Result<()> {
+    if varies(window) { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
 }

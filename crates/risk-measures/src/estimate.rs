@@ -26,13 +26,14 @@ pub struct Capital {
     pub correction: CorrectionKind,
 }
 
-/// How the forecast probability of an outcome is found.
+/// How the forecast probability of an outcome, its probability integral transform, is found.
 #[derive(Clone)]
 pub(crate) enum Pit {
     /// From the fitted law, if there is one.
     Law,
     /// From the outcome's rank in the window, which the caller has.
     Rank,
+    /// From the function that [`Estimate::set_pit`] was given.
     Custom(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
 }
 
@@ -43,10 +44,10 @@ pub(crate) enum Pit {
 /// [`placement`](Self::placement) leads from there to money.
 #[derive(Clone)]
 pub struct Estimate {
-    /// Like `anchor` and `pit`, in the units of the law.
+    /// Behind a filter these are in the units of its residuals, as are `anchor` and `pit`.
     pub(crate) capitals: Vec<Capital>,
     pub(crate) law: Option<Arc<dyn Law>>,
-    /// What stands in for the law in simulations, behind a filter.
+    /// The residuals of a filter, which simulations resample if there is no law.
     pub(crate) residuals: Option<Arc<dyn Law>>,
     pub(crate) tail: Option<Arc<TailLaw>>,
     pub(crate) pit: Pit,
@@ -63,6 +64,7 @@ pub struct Estimate {
     pub(crate) saw_all_history: bool,
 }
 
+/// Refuses NaN and `−∞`. A capital of `+∞` stands for a tail without a mean.
 pub(crate) fn check_amount(amount: f64) -> Result<f64> {
     if amount > f64::NEG_INFINITY {
         return Ok(amount);
@@ -378,6 +380,8 @@ impl Estimate {
         let law = self.law.as_ref()?;
         let plug_in_at =
             |alpha: TailProb| match self.quantile_sample_len.filter(|_| target.risk == Risk::Var) {
+                // The quantile of type 7 interpolates between two neighbours in the sorted sample,
+                // each of which is read from the middle of its step of the empirical law.
                 Some(n) => {
                     let place = alpha.get() * (n - 1) as f64;
                     let rank = |k: f64| law.quantile(Prob::nearest((place.floor() + k) / n as f64));

@@ -116,8 +116,8 @@ impl<F: Fn(&[f64]) -> Result<Estimate> + Send + Sync> Prepared for F {
     }
 }
 
-/// A closure that only ever sees finite windows of the prepared length.
-pub(crate) fn guarded<'a>(
+/// Makes a closure a [`Prepared`] that refuses any window but a finite one of this length.
+pub(crate) fn with_window_checks<'a>(
     length: usize,
     estimate: impl Fn(&[f64]) -> Result<Estimate> + Send + Sync + 'a,
 ) -> Box<dyn Prepared + 'a> {
@@ -139,7 +139,9 @@ impl<F: Fn(&[f64], Target) -> f64 + Send + Sync> Estimator for FromFn<F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         check_window("an estimator", window, 1)?;
         let targets = targets.to_vec();
-        Ok(guarded(window, move |window| Estimate::new(&targets, |target| self.0(window, target))))
+        Ok(with_window_checks(window, move |window| {
+            Estimate::new(&targets, |target| self.0(window, target))
+        }))
     }
 }
 

@@ -5,7 +5,8 @@ use crate::{Estimate, Estimator, Prepared, Result, Target, Window};
 /// Gives an estimator the whole history of each window. The length of the window is then only that of
 /// the first.
 ///
-/// The estimator is prepared anew for each length, and neighbouring fits share no work.
+/// The estimator is prepared anew for each length, and neighbouring fits share no work. For a
+/// filtered method, put this around [`Filtered`](crate::Filtered), and not behind the filter.
 ///
 /// ```
 /// use risk_measures::{Expanding, Rolling, TailProb, Target, from_fn};

@@ -21,7 +21,7 @@ impl HeldFit {
         Self { fit, residuals, steps_since_fit: 0 }
     }
 
-    /// Whether anything about this fit changes between two fits.
+    /// Whether new values can change the capitals of this fit, through its filter or its update.
     pub(crate) const fn moves(fit: &Estimate) -> bool {
         fit.filter.is_some() || fit.update.is_some()
     }
@@ -30,6 +30,7 @@ impl HeldFit {
     pub(crate) fn step(&mut self, window: Window<'_>) -> Result<Estimate> {
         self.steps_since_fit += 1;
         if let Some(filter) = &mut self.fit.filter {
+            // The new value's residual, under the forecast that was made before it came.
             if let Some((residuals, pnl)) = self.residuals.as_mut().zip(window.values().last()) {
                 let NextDay { location, scale } = filter.next();
                 residuals.push((pnl - location) / scale);
@@ -39,6 +40,7 @@ impl HeldFit {
         let Some(update) = &self.fit.update else { return Ok(self.fit.clone()) };
         let mut estimate = match &self.residuals {
             Some(residuals) => {
+                // The window of residuals slides as that of the values does, or expands with it.
                 let dropped = if self.fit.saw_all_history { 0 } else { self.steps_since_fit };
                 let mut estimate = update.apply(&residuals[dropped..])?;
                 if estimate.filter.is_some() {

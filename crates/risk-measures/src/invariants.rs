@@ -2,25 +2,30 @@
 
 use risk_dist::{DEFAULT_SEED, Garch, GarchProcess, Process, Stream, StudentT};
 
-use crate::{Error, Estimator, Result, Rolling, TailProb, Target};
+use crate::{Error, Estimator, Result, Rolling, RollingForecasts, TailProb, Target};
 
 /// The windows that are tried, which follow each other in one series.
 const WINDOWS: usize = 12;
 /// The relative difference that is put down to rounding, or to a solver's tolerance.
 const TOLERANCE: f64 = 2e-3;
+/// A return of twenty standard deviations of the simulated series.
+const CRASH: f64 = -0.2;
 
 /// Checks an estimator on simulated daily returns with heavy tails and changing volatility.
 ///
 /// | Rule | Meaning |
 /// |---|---|
-/// | Repeatable | The same window gives the same capitals |
-/// | Ordered | A capital does not fall with the tail probability, and ES is at least VaR |
+/// | Repeatability | The same window gives exactly the same capitals |
+/// | Order | A more extreme level needs at least as much capital, and ES at least as much as VaR |
 /// | Scaling | A position 1,000 times as large needs 1,000 times the capital |
 /// | Cash | Cash added to every value lowers the capital by as much |
-/// | Rolling | A rolling run gives what its windows give alone, so it does not look ahead |
+/// | Rolling | A rolling run gives what its windows give alone |
+/// | Looking ahead | A crash changes no rolling forecast for its own day, or for an earlier one |
 /// | Bad input | A window with a NaN is an error |
 ///
-/// That says nothing about bias, which `risk_bootstrap::Audit` measures.
+/// Scaling, cash and rolling must hold within 0.2% of the capital. The rules say nothing about bias,
+/// which `risk_bootstrap::Audit` measures. The returns have both signs and no signals, so an
+/// estimator that takes only losses, or reads a signal, cannot be checked.
 ///
 /// ```
 /// use risk_measures::{Gaussian, Invariants, from_fn};
@@ -63,6 +68,8 @@ impl Invariants {
         Self { checks_cash: false, ..self }
     }
 
+    /// Tries each rule.
+    ///
     /// # Errors
     /// With the first rule that is broken, its target and its figures; or the estimator's own error.
     pub fn check(&self, estimator: &dyn Estimator) -> Result<()> {
@@ -86,8 +93,9 @@ impl Invariants {
         for (step, window) in series.windows(self.window).take(WINDOWS).enumerate() {
             let base = capitals(window)?;
             check_order(targets, &base)?;
-            let compare = |rule, found: &[f64]| check_equal(rule, targets, found, &base);
-            compare("being repeatable", &capitals(window)?)?;
+            let compare = |rule, found: &[f64]| check_equal(rule, targets, found, &base, TOLERANCE);
+            check_equal("repeatability", targets, &capitals(window)?, &base, 0.0)?;
+            // The capitals of a changed position, converted back to those of the original.
             let moved = |factor: f64, cash: f64| -> Result<Vec<f64>> {
                 let values: Vec<_> = window.iter().map(|pnl| factor * pnl + cash).collect();
                 Ok(capitals(&values)?.iter().map(|capital| (capital + cash) / factor).collect())
@@ -100,10 +108,19 @@ impl Invariants {
             }
             // An estimator that reads its history sees more in a later window than the window alone.
             if step == 0 || !prepared.reads_history() {
-                let of_run = |at| rolled.capitals(at).nth(step).flatten().unwrap_or(f64::NAN);
-                compare("rolling", &(0..targets.len()).map(of_run).collect::<Vec<_>>())?;
+                compare("rolling", &capitals_on(&rolled, step, targets))?;
             }
         }
+
+        // The crash is not the last value, which no estimator is ever shown.
+        let crash_step = WINDOWS - 2;
+        series[self.window + crash_step] = CRASH;
+        let crashed = rolling.run(&series)?;
+        for step in 0..=crash_step {
+            let [found, expected] = [&crashed, &rolled].map(|run| capitals_on(run, step, targets));
+            check_equal("looking ahead", targets, &found, &expected, 0.0)?;
+        }
+
         series[0] = f64::NAN;
         match prepared.estimate(&series[..self.window]) {
             Ok(_) => Err(broken("bad input", "a window with a NaN gives a capital".into())),
@@ -112,13 +129,28 @@ impl Invariants {
     }
 }
 
+/// The capitals of one step of a run; NaN in a gap.
+fn capitals_on(run: &RollingForecasts, step: usize, targets: &[Target]) -> Vec<f64> {
+    let capital = |index| run.capitals(index).nth(step).flatten().unwrap_or(f64::NAN);
+    (0..targets.len()).map(capital).collect()
+}
+
 fn broken(rule: &str, evidence: String) -> Error {
     Error::Other(format!("the estimator breaks the rule on {rule}: {evidence}"))
 }
 
-fn check_equal(rule: &str, targets: &[Target], found: &[f64], expected: &[f64]) -> Result<()> {
+fn check_equal(
+    rule: &str,
+    targets: &[Target],
+    found: &[f64],
+    expected: &[f64],
+    tolerance: f64,
+) -> Result<()> {
     for ((target, &found), &expected) in targets.iter().zip(found).zip(expected) {
-        if !(found == expected || (found - expected).abs() <= TOLERANCE * expected.abs()) {
+        // An infinite capital agrees only with another.
+        let is_close =
+            expected.is_finite() && (found - expected).abs() <= tolerance * expected.abs();
+        if !(found == expected || is_close) {
             return Err(broken(rule, format!("{target} comes to {found}, and not {expected}")));
         }
     }

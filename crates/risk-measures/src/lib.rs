@@ -19,6 +19,7 @@ mod repeats;
 mod rolling;
 mod runaway;
 mod tail_diagnostics;
+mod target;
 mod update;
 mod window;
 
@@ -37,7 +38,7 @@ pub use filter::residuals;
 pub use filter::{Family, Filter, FilterModel, Filtered, Parametric, Tracker, Volatility};
 pub use forecasts::{Gap, RollingForecasts, Status};
 pub use invariants::Invariants;
-pub use measure::{Measure, OwnMeasure, Risk, Target};
+pub use measure::{Measure, OwnMeasure, Risk};
 pub use note::Note;
 pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
@@ -47,4 +48,5 @@ pub use rolling::Rolling;
 pub use runaway::RunawayGuard;
 #[doc(hidden)]
 pub use tail_diagnostics::Exceedances;
+pub use target::Target;
 pub use window::{Block, Signal, Window};

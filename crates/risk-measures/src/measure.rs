@@ -1,12 +1,9 @@
-//! Risk measures, and a measure at a level.
+//! Risk measures: the built-in ones, and those of other crates.
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 
 use risk_dist::{Law, TailProb};
-use serde::{Deserialize, Serialize};
-
-use crate::Error;
 
 /// A rule that turns the law of a P&L into capital.
 ///
@@ -22,7 +19,7 @@ impl<F: Fn(&dyn Law, TailProb) -> f64 + Send + Sync> Measure for F {
     }
 }
 
-/// The sort of measure that a [`Target`] has.
+/// The sort of measure that a [`Target`](crate::Target) has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Risk {
@@ -32,8 +29,8 @@ pub enum Risk {
     Es,
     /// Expectile VaR; see [`Law::expectile_var`].
     Expectile,
-    /// An [`OwnMeasure`], which only the target knows. So use [`Target::of`]: as a [`Measure`] this
-    /// gives NaN, which every estimate refuses.
+    /// An [`OwnMeasure`], which is held by the target and not by this value. Evaluate it with
+    /// [`Target::of`](crate::Target::of): as a [`Measure`] this gives NaN, which estimates refuse.
     Own,
 }
 
@@ -48,7 +45,7 @@ impl Measure for Risk {
     }
 }
 
-/// A [`Measure`] of your own under a name, which can be a [`Target`] like VaR and ES.
+/// A [`Measure`] of your own under a name, which can be a [`Target`](crate::Target) like VaR and ES.
 ///
 /// Like them, it must scale with the position and fall by any cash that is added, since estimators
 /// work on standardised values.
@@ -87,6 +84,10 @@ impl OwnMeasure {
     pub fn name(self) -> &'static str {
         &self.0.name
     }
+
+    pub(crate) fn of(self, law: &dyn Law, alpha: TailProb) -> f64 {
+        self.0.measure.of(law, alpha)
+    }
 }
 
 impl PartialEq for OwnMeasure {
@@ -98,117 +99,5 @@ impl PartialEq for OwnMeasure {
 impl fmt::Debug for OwnMeasure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("OwnMeasure").field(&self.name()).finish()
-    }
-}
-
-/// A measure at a level.
-///
-/// Serde writes it as its [name](Self::name) and `alpha`. An own measure is code, so its target can be
-/// written but not read back.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(into = "SavedTarget", try_from = "SavedTarget")]
-#[non_exhaustive]
-pub struct Target {
-    /// The measure.
-    pub risk: Risk,
-    /// The tail probability.
-    pub alpha: TailProb,
-    own: Option<OwnMeasure>,
-}
-
-impl Target {
-    /// This measure at this level.
-    pub const fn new(risk: Risk, alpha: TailProb) -> Self {
-        Self { risk, alpha, own: None }
-    }
-
-    /// Value-at-Risk at this level.
-    pub const fn var(alpha: TailProb) -> Self {
-        Self::new(Risk::Var, alpha)
-    }
-
-    /// Expected Shortfall at this level.
-    pub const fn es(alpha: TailProb) -> Self {
-        Self::new(Risk::Es, alpha)
-    }
-
-    /// Expectile VaR at this level.
-    pub const fn expectile(alpha: TailProb) -> Self {
-        Self::new(Risk::Expectile, alpha)
-    }
-
-    /// A measure of your own at this level.
-    pub const fn own(measure: OwnMeasure, alpha: TailProb) -> Self {
-        Self { risk: Risk::Own, alpha, own: Some(measure) }
-    }
-
-    /// The same measure at another level.
-    #[must_use]
-    pub const fn with_alpha(self, alpha: TailProb) -> Self {
-        Self { alpha, ..self }
-    }
-
-    /// `var`, `es`, `expectile`, or the name of an own measure.
-    pub fn name(&self) -> &'static str {
-        match self.risk {
-            Risk::Var => "var",
-            Risk::Es => "es",
-            Risk::Expectile => "expectile",
-            Risk::Own => self.own.map_or("own", OwnMeasure::name),
-        }
-    }
-
-    /// Whether the two differ at most in their level.
-    #[doc(hidden)]
-    pub fn same_measure(&self, other: &Self) -> bool {
-        self.with_alpha(other.alpha) == *other
-    }
-
-    /// Whether its capital can never be below that of `other`: the same measure, or ES against VaR,
-    /// at the same or a more extreme level.
-    #[doc(hidden)]
-    pub fn covers(&self, other: &Self) -> bool {
-        self.alpha <= other.alpha
-            && (self.same_measure(other) || (self.risk, other.risk) == (Risk::Es, Risk::Var))
-    }
-
-    /// The capital of a known law; `+∞` if its tail is too heavy for the measure.
-    pub fn of(&self, law: &dyn Law) -> f64 {
-        match (self.risk, self.own) {
-            (Risk::Own, Some(own)) => own.0.measure.of(law, self.alpha),
-            (risk, _) => risk.of(law, self.alpha),
-        }
-    }
-}
-
-impl fmt::Display for Target {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.name(), self.alpha.get())
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct SavedTarget {
-    measure: String,
-    alpha: f64,
-}
-
-impl From<Target> for SavedTarget {
-    fn from(target: Target) -> Self {
-        Self { measure: target.name().to_owned(), alpha: target.alpha.get() }
-    }
-}
-
-impl TryFrom<SavedTarget> for Target {
-    type Error = Error;
-
-    fn try_from(SavedTarget { measure, alpha }: SavedTarget) -> Result<Self, Error> {
-        let alpha = TailProb::new(alpha)?;
-        let built_in = [Self::var(alpha), Self::es(alpha), Self::expectile(alpha)];
-        built_in.into_iter().find(|target| target.name() == measure).ok_or_else(|| {
-            Error::Other(format!(
-                "the measure {measure} is not var, es or expectile; build its target with Target::own"
-            ))
-        })
     }
 }

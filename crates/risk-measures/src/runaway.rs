@@ -11,7 +11,7 @@ use crate::{Adjustment, Correction, Error, Estimator, Result, Risk, Target};
 
 /// How many ranges of the window a VaR may lie beyond its worst loss. On the floating ECB
 /// currencies, with windows as short as 100 days, it stays below 7.
-const MOST_RANGES: f64 = 10.0;
+const MAX_RANGES: f64 = 10.0;
 
 /// Refuses a window whose VaR exceeds its worst loss by more than ten times its range.
 ///
@@ -36,11 +36,13 @@ impl RunawayGuard {
         alpha: f64,
         var: impl Iterator<Item = Option<f64>>,
     ) -> Vec<usize> {
-        // The extremes of an earlier window vouch for a VaR as long as they are in its window too.
+        // `lowest` and `highest` are the positions of the extremes of some earlier window. While both
+        // are still in the window, its true range is at least theirs. So a VaR that they allow is
+        // sound, and most steps need no search.
         let (mut lowest, mut highest, mut runaway) = (0, 0, Vec::new());
         for (step, var) in var.enumerate() {
             let (Some(var), window) = (var, window_of(step)) else { continue };
-            let ranges = MOST_RANGES * (alpha * (window.len() + 1) as f64).recip().max(1.0).powi(2);
+            let ranges = MAX_RANGES * (alpha * (window.len() + 1) as f64).recip().max(1.0).powi(2);
             let allows = |low: usize, high: usize| {
                 var + values[low] <= ranges * (values[high] - values[low])
             };

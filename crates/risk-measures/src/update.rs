@@ -63,7 +63,7 @@ struct CarriedCorrection {
     replaced_pit: bool,
 }
 
-/// The change of one capital, told in both ways.
+/// The change of one capital, as an amount and as a factor. An update takes the factor if it can.
 #[derive(Clone, Copy)]
 struct Change {
     addition: f64,

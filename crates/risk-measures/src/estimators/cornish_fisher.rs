@@ -4,7 +4,7 @@ use risk_dist::{Affine, Law, Normal, Prob, Stream, root};
 use risk_fit::{Fitted, Moments};
 
 use crate::error::check_window;
-use crate::estimator::guarded;
+use crate::estimator::with_window_checks;
 use crate::{Estimate, Estimator, Note, Prepared, Result, Target};
 
 /// The normal quantile `z`, bent by the window's skewness `S` and excess kurtosis `K`:
@@ -22,11 +22,12 @@ use crate::{Estimate, Estimator, Note, Prepared, Result, Target};
 pub struct CornishFisher;
 
 /// No normal draw lies further out than this.
-const EDGE: f64 = 38.0;
+const MAX_Z: f64 = 38.0;
 
 /// The law of a cubic of a standard normal variable.
 #[derive(Clone, Copy, Debug)]
 struct Cubic {
+    /// Of `1`, `z`, `z²` and `z³`.
     coefficients: [f64; 4],
     /// The ends of the three stretches on which it is monotone; some may be empty.
     breaks: [f64; 4],
@@ -36,17 +37,19 @@ impl Cubic {
     fn new(skewness: f64, kurtosis: f64) -> Self {
         let (s, k) = (skewness / 6.0, kurtosis / 24.0);
         let coefficients @ [_, c1, c2, c3] = [-s, 1.0 - 3.0 * k + 5.0 * s * s, s, k - 2.0 * s * s];
-        let mut breaks = [-EDGE, EDGE, EDGE, EDGE];
+        let mut breaks = [-MAX_Z, MAX_Z, MAX_Z, MAX_Z];
+        // The cubic turns at the roots of its slope, `c1 + 2 c2 z + 3 c3 z²`.
         let discriminant = c2 * c2 - 3.0 * c1 * c3;
         if discriminant > 0.0 {
             let q = -(c2 + discriminant.sqrt().copysign(c2));
-            [breaks[1], breaks[2]] = [q / (3.0 * c3), c1 / q].map(|z| z.clamp(-EDGE, EDGE));
+            [breaks[1], breaks[2]] = [q / (3.0 * c3), c1 / q].map(|z| z.clamp(-MAX_Z, MAX_Z));
             breaks.sort_by(f64::total_cmp);
         }
         Self { coefficients, breaks }
     }
 
-    fn at(&self, z: f64) -> (f64, f64) {
+    /// The value and the slope at `z`.
+    fn value_and_slope(&self, z: f64) -> (f64, f64) {
         self.coefficients
             .iter()
             .rev()
@@ -54,19 +57,20 @@ impl Cubic {
     }
 
     fn is_increasing(&self) -> bool {
-        self.breaks.iter().all(|z| z.abs() == EDGE) && self.coefficients[1] > 0.0
+        self.breaks.iter().all(|z| z.abs() == MAX_Z) && self.coefficients[1] > 0.0
     }
 
     /// The ranges of `z` on which the cubic is at most `x`.
     fn below(&self, x: f64) -> impl Iterator<Item = [f64; 2]> {
         self.breaks.array_windows().filter_map(move |&[low, high]| {
-            let (starts_below, ends_below) = (self.at(low).0 <= x, self.at(high).0 <= x);
+            let (starts_below, ends_below) =
+                (self.value_and_slope(low).0 <= x, self.value_and_slope(high).0 <= x);
             if starts_below == ends_below {
                 return starts_below.then_some([low, high]);
             }
             let sign = if starts_below { 1.0 } else { -1.0 };
             let gap = |z: f64| {
-                let (value, slope) = self.at(z.clamp(low, high));
+                let (value, slope) = self.value_and_slope(z.clamp(low, high));
                 (sign * (value - x), sign * slope)
             };
             let crossing =
@@ -88,7 +92,7 @@ impl Law for Cubic {
     }
 
     fn quantile(&self, p: Prob) -> f64 {
-        let plain = self.at(Normal::STANDARD.quantile(p)).0;
+        let plain = self.value_and_slope(Normal::STANDARD.quantile(p)).0;
         if self.is_increasing() {
             return plain;
         }
@@ -97,8 +101,11 @@ impl Law for Cubic {
 
     fn shortfall(&self, x: f64) -> f64 {
         let [c0, c1, c2, c3] = self.coefficients;
-        let edge = |z: f64| (c1 + c2 * z + c3 * (z * z + 2.0)) * Normal::STANDARD.pdf(z);
-        let part = |range: [f64; 2]| (x - c0 - c2) * mass(range) + edge(range[1]) - edge(range[0]);
+        // The integral of `(x − cubic(z)) φ(z)` over each range where it is positive, in closed form.
+        let boundary_term = |z: f64| (c1 + c2 * z + c3 * (z * z + 2.0)) * Normal::STANDARD.pdf(z);
+        let part = |range: [f64; 2]| {
+            (x - c0 - c2) * mass(range) + boundary_term(range[1]) - boundary_term(range[0])
+        };
         self.below(x).map(part).sum::<f64>().max(0.0)
     }
 
@@ -107,7 +114,7 @@ impl Law for Cubic {
     }
 
     fn sample(&self, stream: &mut Stream) -> f64 {
-        self.at(stream.normal()).0
+        self.value_and_slope(stream.normal()).0
     }
 }
 
@@ -115,7 +122,7 @@ impl Estimator for CornishFisher {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         check_window("the Cornish-Fisher expansion", window, 4)?;
         let targets = targets.to_vec();
-        Ok(guarded(window, move |window| {
+        Ok(with_window_checks(window, move |window| {
             let moments = Moments::of(window)?;
             let (mean, sd) = (moments.mean(), moments.sd());
             let (skewness, kurtosis) = (moments.skewness(), moments.excess_kurtosis());

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
-use super::lowest::Lowest;
-use super::sample::{Sample, at_position, rank_pit, snap};
-use crate::error::{check_finite, check_length, check_option, check_window};
+use super::lowest::SlidingLowest;
+use super::ranks::{
+    at_position, check_target, position, rank_kind, rank_pit, snap_to_whole, tail_mean,
+};
+use super::sample::Sample;
+use crate::error::{check_finite, check_length, check_option, check_varies, check_window, varies};
 use crate::estimate::{Pit, check_amount};
 use crate::estimator::roll_one_by_one;
-use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
+use crate::{Block, Estimate, Estimator, Prepared, Result, Risk, Target};
 
 /// The risk of the window itself.
 ///
@@ -31,7 +34,7 @@ use crate::{Block, CorrectionKind, Error, Estimate, Estimator, Prepared, Result,
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Historical {
     quantile: u8,
-    /// Whether type 6 stands as the correction of type 7.
+    /// Whether the result counts as corrected, and reports type 7 as its plug-in.
     corrected: bool,
 }
 
@@ -61,70 +64,13 @@ impl Historical {
     }
 }
 
-/// Where a quantile type reads the sorted sample.
-fn position(quantile: u8, n: f64, alpha: f64) -> f64 {
-    let count = snap(n * alpha);
-    snap(match quantile {
-        1 => count.ceil(),
-        2 if count.fract() == 0.0 => count + 0.5,
-        2 => count.ceil(),
-        3 => (snap(2.0 * count) / 2.0).round_ties_even(),
-        4 => count,
-        5 => count + 0.5,
-        6 => count + alpha,
-        7 => count + 1.0 - alpha,
-        8 => count + (alpha + 1.0) / 3.0,
-        _ => count + alpha / 4.0 + 0.375,
-    })
-}
-
-/// Type 6 is exact at a whole rank, and interpolates between.
-pub(super) fn rank_kind(window: usize, alpha: f64) -> CorrectionKind {
-    let whole = position(6, window as f64, alpha).fract() == 0.0;
-    if whole { CorrectionKind::Exact } else { CorrectionKind::Calibrated }
-}
-
-/// Refuses a level below `1 / (n + 1)`, at which even the worst value is breached too often.
-pub(super) fn check_reach(window: usize, alpha: f64) -> Result<()> {
-    let needed = (snap(alpha.recip()).ceil() as usize).saturating_sub(1);
-    if window < needed { Err(Error::Unreachable { alpha, window, needed }) } else { Ok(()) }
-}
-
-/// An expectile draws on the whole sample and reaches further. Below `1 / (20 (n + 1))` it is hardly
-/// more than the worst value.
-pub(super) fn check_target(window: usize, target: Target) -> Result<()> {
-    let alpha = target.alpha.get();
-    check_reach(window, if target.risk == Risk::Expectile { 20.0 * alpha } else { alpha }).map_err(
-        |error| match error {
-            Error::Unreachable { needed, .. } => Error::Unreachable { alpha, window, needed },
-            other => other,
-        },
-    )
-}
-
-/// Minus the mean of the lowest `count` values, of which the last may count in part.
-pub(super) fn tail_mean(lowest: &[f64], count: f64) -> f64 {
-    let whole = count as usize;
-    let part = lowest.get(whole).map_or(0.0, |x| (count - whole as f64) * x);
-    -(lowest[..whole].iter().sum::<f64>() + part) / count
-}
-
 /// VaR and ES read only the lowest values.
 fn needs_whole_sample(target: Target) -> bool {
     !matches!(target.risk, Risk::Var | Risk::Es)
 }
 
-fn varies(window: &[f64]) -> bool {
-    window.iter().skip(1).any(|x| (x - window[0]).abs() > 1e-13 * x.abs())
-}
-
-/// A constant window shows no risk, which is not the same as having none.
-pub(super) fn check_varies(window: &[f64]) -> Result<()> {
-    if varies(window) { Ok(()) } else { Err(risk_fit::Error::Constant.into()) }
-}
-
-/// Positions in the sorted window, from 1.
-struct Places {
+/// Where one target reads the sorted window. Positions count from 1.
+struct SortedPositions {
     var: f64,
     plug_in_var: f64,
     /// `α n`: the number of values that ES averages.
@@ -134,9 +80,9 @@ struct Places {
 struct PreparedHistorical {
     window: usize,
     /// For each target, where it reads the sorted window.
-    places: Vec<Places>,
+    places: Vec<SortedPositions>,
     /// How many of the lowest values they read.
-    depth: usize,
+    lowest_len: usize,
     /// An estimate with all that does not depend on the values.
     template: Estimate,
 }
@@ -151,15 +97,25 @@ impl Estimator for Historical {
             check_target(window, capital.target)?;
             let own = position(self.quantile, n, alpha.get());
             let plug_in_var = if corrected { position(7, n, alpha.get()) } else { own };
-            places.push(Places { var: own, plug_in_var, tail_count: snap(n * alpha.get()) });
+            places.push(SortedPositions {
+                var: own,
+                plug_in_var,
+                tail_count: snap_to_whole(n * alpha.get()),
+            });
             if corrected && risk == Risk::Var {
                 capital.correction = rank_kind(window, alpha.get());
             }
         }
         template.quantile_sample_len = Some(window);
         let positions = places.iter().flat_map(|at| [at.var, at.plug_in_var, at.tail_count]);
-        let depth = positions.fold(1, |depth, place| depth.max(place.ceil() as usize));
-        Ok(Box::new(PreparedHistorical { window, places, depth: depth.min(window), template }))
+        let lowest_len =
+            positions.fold(1, |lowest_len, place| lowest_len.max(place.ceil() as usize));
+        Ok(Box::new(PreparedHistorical {
+            window,
+            places,
+            lowest_len: lowest_len.min(window),
+            template,
+        }))
     }
 }
 
@@ -167,6 +123,7 @@ impl PreparedHistorical {
     /// Sets VaR and ES from the lowest values.
     fn read(&self, lowest: &[f64], estimate: &mut Estimate) {
         for (capital, places) in estimate.capitals.iter_mut().zip(&self.places) {
+            // An ES is the mean of the tail, but at least the VaR.
             let floor = if capital.target.risk == Risk::Es {
                 tail_mean(lowest, places.tail_count)
             } else {
@@ -184,7 +141,7 @@ impl Prepared for PreparedHistorical {
         check_finite(window)?;
         check_varies(window)?;
         let (sample, mut estimate) =
-            (Arc::new(Sample::new(window, self.depth)), self.template.clone());
+            (Arc::new(Sample::new(window, self.lowest_len)), self.template.clone());
         self.read(sample.lowest(), &mut estimate);
         for capital in estimate.capitals.iter_mut().filter(|c| needs_whole_sample(c.target)) {
             capital.value = check_amount(capital.target.of(&*sample))?;
@@ -202,7 +159,8 @@ impl Prepared for PreparedHistorical {
         }
         let values = block.span.values();
         let mut estimate = Estimate { pit: Pit::Rank, ..self.template.clone() };
-        let mut lowest = Lowest::new(&values[..self.window], self.depth);
+        let mut lowest = SlidingLowest::new(&values[..self.window], self.lowest_len);
+        // The windows that share `estimate`, and have not been handed to `visit` yet.
         let mut unchanged = 0;
         for (day, window) in values.windows(self.window).enumerate() {
             let changed = day == 0 || lowest.slide(values[day - 1], window);

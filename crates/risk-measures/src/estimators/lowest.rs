@@ -1,24 +1,23 @@
-//! The lowest values of a sliding window.
-
-use super::sample::select_lowest;
+//! The lowest values of a window: selected once, or kept up as the window slides.
 
 /// All values of the window up to a cutoff, in order: at least `needed`, and some to spare.
 ///
 /// On most days neither the value that enters nor the one that leaves is among them, so a day
 /// costs two comparisons.
-pub(super) struct Lowest {
+pub(super) struct SlidingLowest {
     values: Vec<f64>,
     cutoff: f64,
     needed: usize,
 }
 
-impl Lowest {
+impl SlidingLowest {
     pub(super) fn new(window: &[f64], needed: usize) -> Self {
         let mut lowest = Self { values: Vec::new(), cutoff: f64::INFINITY, needed };
         lowest.rebuild(window);
         lowest
     }
 
+    /// How many values are kept after a rebuild: enough spare ones that rebuilds are rare.
     fn capacity(&self) -> usize {
         self.needed + 3 * self.needed.isqrt() + 4
     }
@@ -32,7 +31,8 @@ impl Lowest {
         &self.values[..self.needed]
     }
 
-    /// Moves on to `window`, which `left` has left. Returns whether [`Self::get`] may have changed.
+    /// Moves on by one value: `left` has dropped out, and the last of `window` is new. Returns whether
+    /// [`Self::get`] may have changed.
     ///
     /// Values equal to the cutoff may be kept or not: the list is still that of the lowest.
     #[inline]
@@ -60,4 +60,41 @@ impl Lowest {
         }
         first_change < self.needed
     }
+}
+
+/// Replaces the contents of `out` with the `count` lowest values, in order.
+///
+/// Selection costs several passes with a swap for each value. So where few are wanted, a cutoff from
+/// every eighth value first discards most in one pass.
+pub(super) fn select_lowest(values: &[f64], count: usize, out: &mut Vec<f64>) {
+    out.clear();
+    // The rank, among every eighth value, below which `count` of all values very probably lie.
+    let rank = count / 8 + count.isqrt() / 2 + 2;
+    if 24 * rank < values.len() {
+        out.extend(values.iter().step_by(8));
+        let cutoff = *out.select_nth_unstable_by_key(rank, |&x| sort_key(x)).1;
+        out.resize(values.len(), 0.0);
+        let mut kept = 0;
+        for &x in values {
+            out[kept] = x;
+            kept += usize::from(x <= cutoff);
+        }
+        out.truncate(kept);
+    }
+    // There was no cutoff, or it kept too few.
+    if out.len() < count {
+        out.clear();
+        out.extend_from_slice(values);
+    }
+    if count < out.len() {
+        out.select_nth_unstable_by_key(count, |&x| sort_key(x));
+        out.truncate(count);
+    }
+    out.sort_unstable_by_key(|&x| sort_key(x));
+}
+
+/// The key by which `f64::total_cmp` orders.
+fn sort_key(x: f64) -> i64 {
+    let bits = x.to_bits().cast_signed();
+    bits ^ ((bits >> 63).cast_unsigned() >> 1).cast_signed()
 }

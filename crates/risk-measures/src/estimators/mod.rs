@@ -3,8 +3,10 @@
 mod cornish_fisher;
 mod gaussian;
 mod historical;
+mod lognormal;
 mod lowest;
 mod plug_in;
+mod ranks;
 mod sample;
 mod shifted;
 mod tail;
@@ -12,11 +14,13 @@ mod tail_law;
 mod weighted;
 
 pub use cornish_fisher::CornishFisher;
-pub use gaussian::{BlackScholes, Gaussian, LogNormalLoss};
+pub use gaussian::Gaussian;
 pub use historical::Historical;
+pub use lognormal::{BlackScholes, LogNormalLoss};
 pub use plug_in::PlugIn;
 pub(crate) use plug_in::plug_in;
-pub(crate) use sample::{Sample, rank_pit};
+pub(crate) use ranks::rank_pit;
+pub(crate) use sample::Sample;
 pub use shifted::Shifted;
 pub use tail::Tail;
 pub use tail_law::TailLaw;

@@ -3,7 +3,7 @@
 use risk_fit::{Fit, Fitted};
 
 use crate::error::check_window;
-use crate::estimator::guarded;
+use crate::estimator::with_window_checks;
 use crate::repeats::note_repeats;
 use crate::{Error, Estimate, Estimator, Parametrised, Prepared, Result, Target};
 
@@ -46,7 +46,7 @@ impl<F: Fit<Law: Parametrised + 'static>> Estimator for PlugIn<F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         check_window("a fit", window, 1)?;
         let targets = targets.to_vec();
-        Ok(guarded(window, move |window| {
+        Ok(with_window_checks(window, move |window| {
             let fitted = self.0.fit(window)?;
             let anchor = anchor(fitted.model());
             let mut estimate = Estimate { anchor, ..plug_in(&targets, fitted)? };

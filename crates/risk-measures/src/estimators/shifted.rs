@@ -3,10 +3,10 @@
 use risk_dist::{Affine, Pareto};
 use risk_fit::Fitted;
 
-use super::historical::{check_reach, check_varies, tail_mean};
-use super::sample::{select_lowest, snap};
-use crate::error::check_option;
-use crate::estimator::guarded;
+use super::lowest::select_lowest;
+use super::ranks::{check_reach, snap_to_whole, tail_mean};
+use crate::error::{check_option, check_varies};
+use crate::estimator::with_window_checks;
 use crate::repeats::note_repeats;
 use crate::{Error, Estimate, Estimator, Prepared, Result, TailProb, Target};
 
@@ -30,6 +30,8 @@ pub struct Shifted {
 }
 
 impl Shifted {
+    /// The rule that multiplies the ES at the level `from` by `factor`.
+    ///
     /// # Errors
     /// If `factor` is not positive.
     pub fn new(from: TailProb, factor: f64) -> Result<Self> {
@@ -43,10 +45,11 @@ impl Shifted {
 impl Estimator for Shifted {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         check_reach(window, self.from.get())?;
-        let (count, targets) = (snap(window as f64 * self.from.get()), targets.to_vec());
+        let (count, targets) = (snap_to_whole(window as f64 * self.from.get()), targets.to_vec());
+        // The Pareto tail whose 1% VaR is 1.
         let unit = Affine::negated(Pareto::new(0.01_f64.powf(SHAPE), SHAPE)?);
         let standard = Estimate::new(&targets, |target| target.of(&unit))?;
-        Ok(guarded(window, move |window| {
+        Ok(with_window_checks(window, move |window| {
             check_varies(window)?;
             let mut lowest = Vec::new();
             select_lowest(window, count.ceil() as usize, &mut lowest);

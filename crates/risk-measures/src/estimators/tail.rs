@@ -6,10 +6,10 @@ use risk_dist::{Exponential, Gpd};
 use risk_fit::{Fit, Fitted, GpdFit, Hill};
 
 use super::TailLaw;
-use super::historical::{check_varies, rank_kind};
+use super::ranks::rank_kind;
 use super::sample::Sample;
-use crate::error::{check_option, check_window};
-use crate::estimator::guarded;
+use crate::error::{check_option, check_varies, check_window};
+use crate::estimator::with_window_checks;
 use crate::repeats::note_repeats;
 use crate::{Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
@@ -32,22 +32,27 @@ const INFLATED_SHAPE: f64 = 0.5;
 /// one above 2.5 is refused unless the threshold is fixed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tail {
-    family: Family,
+    family: TailFamily,
     cut: Cut,
+    /// Whether the VaR takes the exactly unbiased formula, which the GPD does not have.
     exact: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Family {
+pub(super) enum TailFamily {
     Gpd(GpdFit),
     Pareto,
     Exponential,
 }
 
+/// Where the tail begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cut {
+    /// After the worst 10% of the window, but at least 20 values and at most half.
     Usual,
+    /// After this share of the window.
     Share(f64),
+    /// At this loss.
     Threshold(f64),
 }
 
@@ -55,34 +60,34 @@ impl Tail {
     /// The fewest exceedances that are fitted.
     pub const MIN_EXCEEDANCES: usize = 5;
 
-    const fn of(family: Family, exact: bool) -> Self {
+    const fn of(family: TailFamily, exact: bool) -> Self {
         Self { family, cut: Cut::Usual, exact }
     }
 
     /// The generalised Pareto plug-in. `risk-bootstrap` has its correction.
     pub const fn gpd(fit: GpdFit) -> Self {
-        Self::of(Family::Gpd(fit), false)
+        Self::of(TailFamily::Gpd(fit), false)
     }
 
     /// The Pareto plug-in with Hill's shape, which is the GPD with `β = ξ u`. It needs `u > 0`.
     pub const fn pareto() -> Self {
-        Self::of(Family::Pareto, false)
+        Self::of(TailFamily::Pareto, false)
     }
 
     /// The exponential plug-in, which is the GPD with `ξ = 0`.
     pub const fn exponential() -> Self {
-        Self::of(Family::Exponential, false)
+        Self::of(TailFamily::Exponential, false)
     }
 
     /// [`Tail::pareto`] with an exactly unbiased VaR; see [`Tail::unbiased_exponential`].
     pub const fn unbiased_pareto() -> Self {
-        Self::of(Family::Pareto, true)
+        Self::of(TailFamily::Pareto, true)
     }
 
     /// [`Tail::exponential`] with an exactly unbiased VaR: with `p = α (n + 1) / (k + 1)`, the
     /// fitted quantile at `exp(−k (p^(−1/k) − 1))` (Pitera and Schmidt, 2018).
     pub const fn unbiased_exponential() -> Self {
-        Self::of(Family::Exponential, true)
+        Self::of(TailFamily::Exponential, true)
     }
 
     /// Fits this share of the window.
@@ -103,7 +108,7 @@ impl Tail {
         check_option(
             "threshold",
             loss,
-            loss > 0.0 || self.family != Family::Pareto,
+            loss > 0.0 || self.family != TailFamily::Pareto,
             "positive for a Pareto tail",
         )?;
         Ok(Self { cut: Cut::Threshold(loss), ..self })
@@ -124,6 +129,7 @@ impl Tail {
         check_window("this tail model", n, needed).map(|()| count)
     }
 
+    /// Finds the threshold, and fits the losses beyond it. The second result reports on that fit.
     fn fit(&self, window: &[f64], count: Option<usize>) -> Result<(TailLaw, Fitted<Gpd>)> {
         check_varies(window)?;
         let (sample, threshold) = match (count, self.cut) {
@@ -137,8 +143,8 @@ impl Tail {
             }
         };
         // Returns of equal price moves differ by rounding, and are ties all the same.
-        let tie = if count.is_some() { 1e-10 * (-sample.at(1.0) - threshold) } else { 0.0 };
-        let got = sample.lowest().partition_point(|x| -x - threshold > tie);
+        let tie_width = if count.is_some() { 1e-10 * (-sample.at(1.0) - threshold) } else { 0.0 };
+        let got = sample.lowest().partition_point(|x| -x - threshold > tie_width);
         if got < Self::MIN_EXCEEDANCES {
             return Err(Error::FewExceedances {
                 threshold: threshold + 0.0,
@@ -146,12 +152,13 @@ impl Tail {
                 needed: Self::MIN_EXCEEDANCES,
             });
         }
+        // The losses of the tail in ascending order, measured from `origin`.
         let beyond = |origin: f64| {
             sample.lowest()[..got].iter().rev().map(|x| -x - origin).collect::<Vec<_>>()
         };
         let fitted = match self.family {
-            Family::Gpd(fit) => fit.fit(&beyond(threshold))?,
-            Family::Pareto => {
+            TailFamily::Gpd(fit) => fit.fit(&beyond(threshold))?,
+            TailFamily::Pareto => {
                 check_option(
                     "the threshold of a Pareto tail",
                     threshold,
@@ -160,7 +167,7 @@ impl Tail {
                 )?;
                 Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into())
             }
-            Family::Exponential => {
+            TailFamily::Exponential => {
                 let scale = beyond(threshold).iter().sum::<f64>() / got as f64;
                 let fitted = Fitted::new(Exponential::new(scale)?.into());
                 fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0))
@@ -179,7 +186,7 @@ impl Tail {
 impl Estimator for Tail {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let (count, targets) = (self.count(window)?, targets.to_vec());
-        Ok(guarded(window, move |window| {
+        Ok(with_window_checks(window, move |window| {
             let (law, fitted) = self.fit(window, count)?;
             let law = Arc::new(law);
             let mut estimate = Estimate::new(&targets, |target| target.of(&*law))?;
@@ -191,6 +198,7 @@ impl Estimator for Tail {
                         _ => law.body_var(alpha),
                     }
                 });
+                // A level that is milder than the threshold is read from the sample itself.
                 let in_body = |c: &&mut Capital| {
                     c.target.risk == Risk::Var && c.target.alpha.get() > law.reach()
                 };
@@ -202,7 +210,10 @@ impl Estimator for Tail {
                     .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));
             }
             // Many zeros push the threshold towards zero, and Hill's shape is measured from there.
-            if self.family == Family::Pareto && count.is_some() && losses.shape() > INFLATED_SHAPE {
+            if self.family == TailFamily::Pareto
+                && count.is_some()
+                && losses.shape() > INFLATED_SHAPE
+            {
                 note_repeats(window, &mut estimate);
             }
             let named = [

@@ -3,8 +3,9 @@
 use risk_dist::{Gpd, Law, Prob, Stream, TailProb};
 use risk_fit::{GpdFit, StandardError};
 
-use super::sample::{Sample, snap};
-use super::tail::Family;
+use super::ranks::snap_to_whole;
+use super::sample::Sample;
+use super::tail::TailFamily;
 use crate::Result;
 
 /// The law that a [`Tail`](crate::Tail) estimator fits: the `k` losses beyond the threshold are
@@ -16,7 +17,7 @@ pub struct TailLaw {
     pub(super) exceedances: usize,
     /// The values at or below this were replaced.
     pub(super) highest_replaced: f64,
-    pub(super) family: Family,
+    pub(super) family: TailFamily,
 }
 
 impl TailLaw {
@@ -38,8 +39,8 @@ impl TailLaw {
     /// The fit of the excesses; `None` for the exponential and Pareto tails.
     pub const fn fit(&self) -> Option<GpdFit> {
         match self.family {
-            Family::Gpd(fit) => Some(fit),
-            Family::Pareto | Family::Exponential => None,
+            TailFamily::Gpd(fit) => Some(fit),
+            TailFamily::Pareto | TailFamily::Exponential => None,
         }
     }
 
@@ -59,9 +60,11 @@ impl TailLaw {
         let losses = self.sample.lowest()[..self.exceedances].iter().map(|pnl| -pnl);
         let excesses: Vec<f64> = losses.map(|loss| loss - threshold).collect();
         Ok(match self.family {
-            Family::Gpd(fit) => fit.standard_errors(&self.losses, &excesses)?,
-            Family::Exponential => vec![StandardError::of_exponential_mean("scale", &excesses)?],
-            Family::Pareto => {
+            TailFamily::Gpd(fit) => fit.standard_errors(&self.losses, &excesses)?,
+            TailFamily::Exponential => {
+                vec![StandardError::of_exponential_mean("scale", &excesses)?]
+            }
+            TailFamily::Pareto => {
                 // The shape is the mean log ratio to the threshold, and the scale is the threshold
                 // times the shape.
                 let error = |parameter, unit: f64| {
@@ -82,18 +85,21 @@ impl TailLaw {
     /// The unbiased VaR at a level `alpha` of at least [`Self::reach`]: the quantile of type 6.
     #[doc(hidden)]
     pub fn body_var(&self, alpha: TailProb) -> f64 {
-        -self.sample.at(snap(alpha.get() * (self.window() + 1) as f64))
+        -self.sample.at(snap_to_whole(alpha.get() * (self.window() + 1) as f64))
     }
 
+    /// The mass `k / n` of the fitted tail.
     fn share(&self) -> f64 {
         self.exceedances as f64 / self.window() as f64
     }
 
+    /// The sum of `f` over the values that were not replaced, divided by the length of the window.
     fn over_body(&self, f: impl Fn(f64) -> f64) -> f64 {
         self.sample.average(|v| if v > self.highest_replaced { f(v) } else { 0.0 })
     }
 
-    /// The forecast probability of `x`, given that of a loss beyond it within the tail.
+    /// The forecast probability of an outcome at or below `x`. `within_tail` gives the chance that a
+    /// loss beyond the threshold also exceeds its argument.
     #[doc(hidden)]
     pub fn pit(&self, x: f64, within_tail: impl FnOnce(f64) -> f64) -> f64 {
         if -x > self.losses.location() {

@@ -78,12 +78,12 @@ impl Filter {
         match self.0 {
             Kind::Garch(fit) => unless_defeated(fit, fit.fit_with_residuals(window, residuals)),
             Kind::Ewma(dynamics) => {
-                let (_, square) = centre_and_mean_square(window, false)?;
-                let next = dynamics.filter(dynamics.state_at(square), window, residuals);
+                let (_, mean_square) = centre_and_mean_square(window, false)?;
+                let next = dynamics.filter(dynamics.state_at(mean_square), window, residuals);
                 // A value's variance was x² / z², which is compared without dividing by a zero z.
                 let had_collapsed =
-                    |(x, z): (&f64, &f64)| x * x < GarchFit::COLLAPSED * square * z * z;
-                let is_sound = next.variance >= GarchFit::COLLAPSED * square
+                    |(x, z): (&f64, &f64)| x * x < GarchFit::COLLAPSED * mean_square * z * z;
+                let is_sound = next.variance >= GarchFit::COLLAPSED * mean_square
                     && !window.iter().zip(&*residuals).any(had_collapsed);
                 let volatility = Volatility { dynamics: Fitted::new(dynamics), next, fit: None };
                 let state = FilterState::BuiltIn(volatility);

@@ -36,6 +36,13 @@ impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let filter = CheckedFilter::new(&self.filter, window)?;
         let inner = self.estimator.prepare(window, targets)?;
+        if inner.reads_history() {
+            return Err(Error::Other(
+                "an estimator behind a filter sees only the residuals of one window, and cannot \
+                 read its history; put Expanding around the filter and the estimator together"
+                    .into(),
+            ));
+        }
         let targets = targets.to_vec();
         let model = move |_: &FilteredWindow, residuals: &[f64]| {
             let mut estimate = inner.estimate(residuals)?;
@@ -51,6 +58,7 @@ impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
             {
                 capital.correction = CorrectionKind::Calibrated;
             }
+            // Without a fitted law, simulations resample the residuals.
             if estimate.law.is_none() {
                 estimate.residuals = Some(Arc::new(Sample::new(residuals, 0)));
             }

@@ -1,4 +1,9 @@
 //! Volatility filters, and the two ways to put a model behind one.
+//!
+//! A filter forecasts the mean and the volatility of each value, and so turns a window into
+//! standardised residuals. `model` has the traits, which `built_in` with `volatility` and `recursion`
+//! implement. `filtered` puts any estimator on the residuals, and `parametric` a family of laws. Both
+//! run through `prepared`, and leave the fitted filter of `state` in their estimate.
 
 mod built_in;
 mod filtered;
@@ -7,6 +12,7 @@ mod parametric;
 mod prepared;
 mod recursion;
 mod state;
+mod volatility;
 
 pub use built_in::Filter;
 pub use filtered::Filtered;
@@ -15,4 +21,4 @@ pub use model::{FilterModel, Tracker};
 pub use parametric::{Family, Parametric};
 pub use prepared::residuals;
 pub(crate) use state::FilterState;
-pub use state::Volatility;
+pub use volatility::Volatility;

@@ -66,9 +66,12 @@ impl<F: FilterModel> Estimator for Parametric<F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let (filter, family) = (CheckedFilter::new(&self.filter, window)?, self.family);
         let garch = self.filter.built_in().and_then(|filter| filter.fit());
-        let joint = garch.is_some_and(|fit| fit.likelihood() == family.likelihood());
-        let residuals =
-            if joint || family == Family::Normal { Residuals::Skip } else { Residuals::Keep };
+        let is_fitted_jointly = garch.is_some_and(|fit| fit.likelihood() == family.likelihood());
+        let residuals = if is_fitted_jointly || family == Family::Normal {
+            Residuals::Skip
+        } else {
+            Residuals::Keep
+        };
         let normal = Estimate::of_law(targets, Normal::STANDARD)?;
         let normal = normal.with_parameters(Fitted::new(Normal::STANDARD.parameters()));
         let targets = targets.to_vec();

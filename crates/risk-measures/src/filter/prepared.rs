@@ -94,7 +94,7 @@ impl<M: Fn(&FilteredWindow, &[f64]) -> Result<Estimate> + Send + Sync> PreparedF
         Ok(estimate)
     }
 
-    /// The estimate of one window from a cold start, without the look for repeated values.
+    /// The estimate of one window from a cold start, without the notes on repeated values.
     fn fit_alone(&self, window: Window<'_>) -> Result<Estimate> {
         let mut residuals = Vec::new();
         self.apply_model(self.filter.run(window, &mut residuals)?, &residuals)
@@ -154,6 +154,7 @@ impl<M: Fn(&FilteredWindow, &[f64]) -> Result<Estimate> + Send + Sync> Prepared
                 },
             )
         });
+        // Any other filter fits each window on its own.
         if rolled != Some(Ok(())) {
             block
                 .windows_in_series()

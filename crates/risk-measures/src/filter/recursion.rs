@@ -6,7 +6,7 @@ use risk_fit::{
 };
 
 use super::built_in::centre_and_mean_square;
-use super::state::placement;
+use super::volatility::placement;
 use super::{FilterModel, Tracker};
 use crate::{Error, Parameters, Result, Window};
 
@@ -22,6 +22,8 @@ impl<R: Recursion> FilterModel for RecursionFit<R> {
         if !fitted.converged() {
             return Err(Error::NotConverged);
         }
+        // Run the fitted model over the window for its residuals, and watch for a variance that has
+        // collapsed towards zero on a run of equal values.
         let (_, mean_square) = centre_and_mean_square(window.values(), self.has_mean())?;
         let least_variance = GarchFit::COLLAPSED * mean_square;
         let mut has_collapsed = fitted.model().next().variance < least_variance;
@@ -54,6 +56,7 @@ impl<R: Recursion> FilterModel for RecursionFit<R> {
     }
 }
 
+/// A fitted recursion, as it stands after the values that it has seen.
 struct RecursionTracker<R: Recursion> {
     fit: RecursionFit<R>,
     /// How the fit went.
@@ -69,9 +72,7 @@ impl<R: Recursion> RecursionTracker<R> {
 
 impl<R: Recursion> Tracker for RecursionTracker<R> {
     fn next(&self) -> NextDay {
-        let next = self.model.next();
-        // Not `placement`, which would hide a variance that is NaN or negative from the checks.
-        NextDay { location: next.mean, scale: next.variance.sqrt() }
+        placement(self.model.next())
     }
 
     fn observe(&mut self, pnl: f64, signals: &[f64]) {

@@ -2,73 +2,22 @@
 
 use std::sync::Arc;
 
-use risk_dist::{Garch, GarchProcess, GarchState, Law, NextDay, Process, Stream};
-use risk_fit::{Fitted, GarchFit, Moments, StandardError};
+use risk_dist::{GarchProcess, Law, NextDay, Process, Stream};
+use risk_fit::Moments;
 
-use super::Tracker;
-use crate::{Error, Parameters, Result, Window};
+use super::volatility::placement;
+use super::{Tracker, Volatility};
+use crate::{Error, Result, Window};
 
-/// A built-in filter, as it stands after a window.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Volatility {
-    /// The dynamics, with the report of their fit.
-    pub dynamics: Fitted<Garch>,
-    /// The forecast for the next day.
-    pub next: GarchState,
-    /// The fit that found the dynamics; `None` for EWMA and for the fallback.
-    pub fit: Option<GarchFit>,
-}
-
-/// A mean and a variance as the location and scale of the next value.
-pub(crate) fn placement(state: GarchState) -> NextDay {
-    NextDay { location: state.mean, scale: state.variance.max(f64::MIN_POSITIVE).sqrt() }
-}
-
-impl Tracker for Volatility {
-    fn next(&self) -> NextDay {
-        placement(self.next)
-    }
-
-    fn observe(&mut self, pnl: f64, _signals: &[f64]) {
-        self.next = self.dynamics.model().advance(self.next, pnl);
-    }
-
-    fn boxed_clone(&self) -> Box<dyn Tracker> {
-        Box::new(*self)
-    }
-
-    fn restarted(&self, variance: f64) -> Box<dyn Tracker> {
-        Box::new(Self { next: self.dynamics.model().state_at(variance), ..*self })
-    }
-
-    fn parameters(&self) -> Parameters {
-        self.dynamics.map(|garch| {
-            vec![
-                ("mu", garch.mu()),
-                ("phi", garch.phi()),
-                ("omega", garch.omega()),
-                ("alpha", garch.alpha()),
-                ("beta", garch.beta()),
-                ("gamma", garch.gamma()),
-            ]
-        })
-    }
-
-    fn standard_errors(&self, window: Window<'_>) -> Result<Vec<StandardError>> {
-        let Some(fit) = self.fit else { return Ok(Vec::new()) };
-        Ok(fit.standard_errors(&fit.fit(window.values())?, window.values())?)
-    }
-}
-
-/// Any fitted filter. The built-in ones stand inline, since an allocation for each window would
-/// show in their rolling speed.
+/// Any fitted filter. The built-in ones are held by value and not as a boxed [`Tracker`], since an
+/// allocation for each window would slow their rolling runs.
 #[derive(Clone)]
 pub(crate) enum FilterState {
     BuiltIn(Volatility),
     Own(OwnFilter),
 }
 
+/// A fitted filter from any other [`FilterModel`](super::FilterModel).
 #[derive(Clone)]
 pub(crate) struct OwnFilter {
     tracker: Arc<dyn Tracker>,
@@ -77,7 +26,7 @@ pub(crate) struct OwnFilter {
     next: NextDay,
 }
 
-fn checked(next: NextDay) -> Result<NextDay> {
+fn check_forecast(next: NextDay) -> Result<NextDay> {
     if next.location.is_finite() && next.scale.is_finite() && next.scale > 0.0 {
         return Ok(next);
     }
@@ -90,7 +39,7 @@ fn checked(next: NextDay) -> Result<NextDay> {
 
 impl FilterState {
     pub(crate) fn own(tracker: Box<dyn Tracker>, signal_names: Arc<[String]>) -> Result<Self> {
-        let next = checked(tracker.next())?;
+        let next = check_forecast(tracker.next())?;
         Ok(Self::Own(OwnFilter { tracker: tracker.into(), signal_names, next }))
     }
 
@@ -124,10 +73,11 @@ impl FilterState {
         match self {
             Self::BuiltIn(volatility) => volatility.observe(pnl, &signals),
             Self::Own(own) => {
+                // Copies of an estimate share the tracker, so it is replaced and not changed.
                 let mut tracker = own.tracker.boxed_clone();
                 tracker.observe(pnl, &signals);
                 own.tracker = tracker.into();
-                own.next = checked(own.tracker.next())?;
+                own.next = check_forecast(own.tracker.next())?;
             }
         }
         Ok(())
@@ -140,10 +90,10 @@ impl FilterState {
         let columns = columns.collect::<Result<Vec<_>>>()?;
         let sd = Moments::of(window.values())?.sd();
         let mut tracker = self.tracker().restarted(sd * sd);
-        let mut path = vec![checked(tracker.next())?];
+        let mut path = vec![check_forecast(tracker.next())?];
         for (row, &pnl) in window.values().iter().enumerate() {
             tracker.observe(pnl, &columns.iter().map(|column| column[row]).collect::<Vec<_>>());
-            path.push(checked(tracker.next())?);
+            path.push(check_forecast(tracker.next())?);
         }
         Ok(path)
     }
@@ -178,6 +128,7 @@ impl FilterState {
     }
 }
 
+/// Simulates an own filter: each value is its mean plus its volatility times a drawn innovation.
 struct TrackerProcess {
     start: Arc<dyn Tracker>,
     innovations: Arc<dyn Law>,

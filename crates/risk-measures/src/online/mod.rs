@@ -1,5 +1,6 @@
 //! A live forecaster, which takes one value at a time.
 
+mod saved;
 mod state;
 
 pub use state::OnlineState;
@@ -44,8 +45,9 @@ pub struct Online {
     targets: Vec<Target>,
     /// The settings and the values that are still needed: all that is saved.
     state: OnlineState,
-    /// The last fit, and the number of values that had been seen when it was last moved on.
+    /// The last fit, and the number of values that it has been moved up to.
     held: Option<(Result<HeldFit>, usize)>,
+    /// For the next value. Like `held`, it is `None` until the first window is full.
     estimate: Option<Result<Estimate>>,
 }
 
@@ -81,9 +83,13 @@ impl Online {
     /// Names the signals that come with each value, in the order of [`Self::push_with_signals`].
     ///
     /// # Errors
-    /// If it has taken values already.
+    /// If it has taken values already, or a name is given twice.
     pub fn with_signals(mut self, names: &[&str]) -> Result<Self> {
         self.check_unused()?;
+        if let Some(at) = (1..names.len()).find(|&at| names[..at].contains(&names[at])) {
+            let name = names[at];
+            return Err(Error::Other(format!("the signal {name} is named twice; name it once")));
+        }
         self.state.signals = names.iter().map(|&name| (name.to_owned(), Vec::new())).collect();
         Ok(self)
     }
@@ -131,7 +137,10 @@ impl Online {
         check_finite(&[pnl])?;
         if signals.len() != self.state.signals.len() {
             let (named, given) = (self.state.signals.len(), signals.len());
-            return Err(Error::Other(format!("{named} signals were named, but {given} are given")));
+            return Err(Error::Other(format!(
+                "the forecaster takes {named} signals with each value, got {given}; give one for \
+                 each name, and NaN for a missing one"
+            )));
         }
         self.state.append(&[pnl], |column| signals[column]);
         self.forecast();
@@ -170,13 +179,14 @@ impl Online {
     }
 
     /// Goes on from a saved state, with its refit interval and signals. The estimator is not part of
-    /// a state, so this forecaster must have been made with the same one; a [description](Self::with_description)
-    /// guards that.
+    /// a state, so this forecaster must have been made with the same one; a
+    /// [description](Self::with_description) guards that.
     ///
     /// # Errors
-    /// If the state is for another window, description or targets, or lacks history that this estimator reads.
+    /// If the state has another window, description or targets, or other signals than this
+    /// forecaster has named; or if it lacks history that this estimator reads.
     pub fn resume(mut self, saved: &OnlineState) -> Result<Self> {
-        saved.check_fits(&self.state, self.estimator.borrow_dependent().reads_history())?;
+        saved.check_resumable_by(&self.state, self.estimator.borrow_dependent().reads_history())?;
         (self.state, self.held, self.estimate) = (saved.clone(), None, None);
         self.forecast();
         Ok(self)
@@ -188,10 +198,13 @@ impl Online {
         let (state, prepared) = (&self.state, self.estimator.borrow_dependent());
         let signals: Vec<_> =
             state.signals.iter().map(|(name, values)| Signal::new(name, values)).collect();
+        // The window as it stood when `seen` values had been taken.
         let window_after = |seen: usize| {
             let kept = state.values.len() - (state.seen - seen);
             Window::last(&state.values[..kept], state.window)?.with_signals(&signals)
         };
+        // Go on with the held fit, unless a later one has fallen due. Then move it over the values
+        // that have come since, which after a resume repeats the steps of the saved run.
         let (mut held, seen_by_held) = match self.held.take() {
             Some((held, seen)) if seen >= seen_at_fit => (held, seen),
             _ => {

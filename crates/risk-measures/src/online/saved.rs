@@ -1,0 +1,121 @@
+//! The versioned form in which serde writes the state of a live forecaster.
+//!
+//! `docs/extending.md` describes it, and `tests/data/online-v1.json` of this crate must always open.
+
+use serde::{Deserialize, Serialize};
+
+use super::OnlineState;
+use crate::{Error, Result};
+
+/// The version of the saved form. Raise it with any change, and keep reading the earlier ones.
+const VERSION: u32 = 1;
+
+/// The fields of an [`OnlineState`], with a version and a checksum.
+///
+/// Floats are texts here, so that they come back to the bit through any format and parser, and a
+/// missing signal can be NaN. Every field has a default, so that a newer state is refused for its
+/// version and not for its fields.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Saved {
+    version: u32,
+    description: String,
+    window: usize,
+    refit: usize,
+    targets: Vec<(String, String)>,
+    seen: usize,
+    values: Vec<String>,
+    signals: Vec<(String, Vec<String>)>,
+    checksum: String,
+}
+
+impl Saved {
+    /// The 64-bit FNV-1a hash of the other fields as texts, each ended by a zero byte.
+    /// It finds damage, not forgery.
+    fn computed_checksum(&self) -> String {
+        let counts =
+            [self.version as usize, self.window, self.refit, self.seen].map(|n| n.to_string());
+        let targets = self.targets.iter().flat_map(|(name, alpha)| [name, alpha]);
+        let signals =
+            self.signals.iter().flat_map(|(name, values)| [name].into_iter().chain(values));
+        let texts = counts
+            .iter()
+            .chain([&self.description])
+            .chain(targets)
+            .chain(&self.values)
+            .chain(signals);
+        let bytes = texts.flat_map(|text| text.bytes().chain([0]));
+        let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, mix))
+    }
+
+    /// `None` if it is damaged.
+    fn parse(self) -> Option<OnlineState> {
+        if self.checksum != self.computed_checksum() || self.window == 0 || self.refit == 0 {
+            return None;
+        }
+        let numbers = |texts: &[String]| {
+            texts.iter().map(|text| text.parse().ok()).collect::<Option<Vec<f64>>>()
+        };
+        let targets =
+            self.targets.into_iter().map(|(name, alpha)| Some((name, alpha.parse().ok()?)));
+        let signals = self.signals.into_iter().map(|(name, texts)| Some((name, numbers(&texts)?)));
+        let state = OnlineState {
+            description: self.description,
+            window: self.window,
+            refit: self.refit,
+            targets: targets.collect::<Option<_>>()?,
+            seen: self.seen,
+            values: numbers(&self.values)?,
+            signals: signals.collect::<Option<_>>()?,
+        };
+        let is_whole = (state.values_needed()..=state.seen).contains(&state.values.len())
+            && state.seen <= isize::MAX as usize
+            && state.values.iter().all(|value| value.is_finite())
+            && state.signals.iter().all(|(_, values)| values.len() == state.values.len());
+        is_whole.then_some(state)
+    }
+}
+
+impl From<OnlineState> for Saved {
+    fn from(state: OnlineState) -> Self {
+        let texts = |numbers: &[f64]| numbers.iter().map(|number| format!("{number:?}")).collect();
+        let saved = Self {
+            version: VERSION,
+            description: state.description,
+            window: state.window,
+            refit: state.refit,
+            targets: state
+                .targets
+                .into_iter()
+                .map(|(name, alpha)| (name, format!("{alpha:?}")))
+                .collect(),
+            seen: state.seen,
+            values: texts(&state.values),
+            signals: state
+                .signals
+                .into_iter()
+                .map(|(name, values)| (name, texts(&values)))
+                .collect(),
+            checksum: String::new(),
+        };
+        Self { checksum: saved.computed_checksum(), ..saved }
+    }
+}
+
+impl TryFrom<Saved> for OnlineState {
+    type Error = Error;
+
+    fn try_from(saved: Saved) -> Result<Self> {
+        if saved.version > VERSION {
+            return Err(Error::Other(format!(
+                "the saved state has version {}, and this release reads up to {VERSION}; \
+                 resume it with a later release",
+                saved.version
+            )));
+        }
+        let damaged =
+            "the saved state is damaged; start a new forecaster, and give it the last window";
+        saved.parse().ok_or_else(|| Error::Other(damaged.into()))
+    }
+}
