@@ -55,6 +55,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let estimator = Filtered::new(RecursionFit::new(Threshold), Tail::gpd(GpdFit::default()));
     let rolling = Rolling::new(&estimator, 1000, &[Target::var(TailProb::new(0.05)?)])?;
     let forecasts = rolling.with_refit(50).run(&returns)?;
+    assert!(forecasts.gaps().is_empty());
     let days = forecasts.capitals(0).zip(&returns[1000..]);
     let breaches = days.filter(|&(var, &pnl)| var.is_some_and(|var| pnl < -var)).count();
     println!("The 5% VaR was breached on {breaches} of 1,000 days.");

@@ -71,7 +71,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     GarchProcess::new(Garch::new(1e-6, 0.14, 0.85)?, Normal::STANDARD)?
         .simulate(&mut Stream::new(1, "example", 0), &mut returns);
 
-    let options = json!({"method": ["historical", "gjr+gpd"], "level": "97.5%", "tests": "verdict"});
+    let options =
+        json!({"method": ["historical", "gjr+gpd"], "level": "97.5%", "tests": "verdict"});
     let job = Job::new(serde_json::from_value(options)?)?
         .with_test(Arc::new(WorstMonth))?
         .with_score(Arc::new(Damped))?;

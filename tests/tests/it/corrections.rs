@@ -2,11 +2,11 @@
 
 use risk_bootstrap::{Algorithm1, Bootstrap, calibrated};
 use risk_dist::{Affine, Gpd, Law, Normal, TailProb};
-use risk_fit::{Fit, GpdFit, NormalFit};
+use risk_fit::{Fit, GarchFit, GpdFit, NormalFit};
 use risk_measures::*;
 use risk_tests::assert_close;
 
-use crate::{all_measures, capitals, level, path};
+use crate::{all_measures, capitals, level, market, path};
 
 /// A multiplier from 50,000 samples of 50 normal values has a standard error of 0.0006.
 const MULTIPLIER_ERROR: f64 = 4.0 * 0.0006;
@@ -162,4 +162,16 @@ fn an_estimator_without_a_law_is_corrected_behind_a_filter_in_any_unit() {
     });
     assert_close(small, large, 1e-6, "ratio");
     assert!(small < 0.95, "a 2% quantile is too much capital for 5%");
+}
+
+#[test]
+fn the_adjusted_level_allows_for_the_filters_share() {
+    let (window, filter) = (path(&market(), 1, 300), Filter::garch(GarchFit::garch()));
+    let corrected = calibrated::filtered(filter, Historical::unbiased());
+    let estimate = corrected.estimate(&window, &all_measures(0.05)).unwrap();
+    for (index, capital) in estimate.capitals().enumerate() {
+        let adjusted = Target::new(capital.target.risk, estimate.adjusted_level(index).unwrap());
+        let plain = capitals(&Filtered::new(filter, Historical::plug_in()), &window, &[adjusted]);
+        assert_close(plain[0], capital.value, 1e-9, index);
+    }
 }

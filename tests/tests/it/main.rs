@@ -1,17 +1,15 @@
 //! Cross-crate and statistical properties.
 
 mod corrections;
-mod estimators;
 mod fits;
 mod intervals;
 mod invariants;
 mod laws;
-mod notes;
 mod own_estimators;
+mod own_parts;
 mod persistence;
 mod progress;
 mod real_series;
-mod tail_errors;
 mod unbiased;
 
 use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT, TailProb};

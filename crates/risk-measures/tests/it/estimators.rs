@@ -3,9 +3,8 @@
 use risk_dist::{Law, Normal, Prob};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::*;
-use risk_tests::assert_close;
 
-use crate::{all_measures, capitals, level, market, path};
+use crate::{all_measures, assert_close, capitals, level, market, path};
 
 #[test]
 fn the_gaussian_es_factor_matches_the_papers() {
@@ -43,18 +42,6 @@ fn the_adjusted_level_makes_the_plug_in_unbiased() {
     }
     let normal = Gaussian::unbiased().estimate(&window, &all_measures(0.05)).unwrap();
     assert_close(normal.adjusted_level(0).unwrap().get(), 0.045_206, 2e-5, "Schmidt's slides");
-}
-
-#[test]
-fn the_adjusted_level_allows_for_the_filters_share() {
-    let (window, filter) = (path(&market(), 1, 300), Filter::garch(GarchFit::garch()));
-    let corrected = risk_bootstrap::calibrated::filtered(filter, Historical::unbiased());
-    let estimate = corrected.estimate(&window, &all_measures(0.05)).unwrap();
-    for (index, capital) in estimate.capitals().enumerate() {
-        let adjusted = Target::new(capital.target.risk, estimate.adjusted_level(index).unwrap());
-        let plain = capitals(&Filtered::new(filter, Historical::plug_in()), &window, &[adjusted]);
-        assert_close(plain[0], capital.value, 1e-9, index);
-    }
 }
 
 #[test]
