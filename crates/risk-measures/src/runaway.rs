@@ -17,6 +17,7 @@ const MAX_RANGES: f64 = 10.0;
 ///
 /// For a level beyond the sample, the allowance grows by `1 / (α (n + 1))²`, as far as a tail of
 /// shape 2 would put it. Use it with [`Corrected`](crate::Corrected) on any model that extrapolates.
+/// It judges each fit, and not the updates between two fits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RunawayGuard;
 

@@ -19,6 +19,8 @@ use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 /// With [`Historical`](crate::Historical) this is filtered historical simulation (Barone-Adesi,
 /// Giannopoulos and Vosper, 1999), and with [`Tail`](crate::Tail) the method of McNeil and Frey
 /// (2000). Residuals are not quite independent, so an exact correction is reported as calibrated.
+///
+/// The estimator sees the residuals of one window. So it cannot be another filter, or read its history.
 #[derive(Clone, Copy, Debug)]
 pub struct Filtered<E, F = Filter> {
     filter: F,

@@ -22,9 +22,12 @@ self_cell::self_cell!(
 
 /// Takes one value at a time, and gives the capital for the next, by any estimator.
 ///
-/// Its forecasts are those of [`Rolling`](crate::Rolling) on the same values. Each fit starts cold,
-/// so GARCH agrees within its solver's tolerance, and nothing depends on where a run was saved and
-/// resumed. It keeps only the values since the start of the last fit's window, unless the estimator
+/// Its forecasts are those of [`Rolling`](crate::Rolling) on the same values. Each fit starts cold, so
+/// nothing depends on where a run was saved and resumed. A rolling GARCH fit starts warm instead. The
+/// two agree within the solver's tolerance, except on rare windows where the likelihood has several
+/// maxima of nearly equal height and they pick different ones.
+///
+/// It keeps only the values since the start of the last fit's window, unless the estimator
 /// [reads its history](Prepared::reads_history).
 ///
 /// ```
