@@ -1,10 +1,8 @@
 //! Cross-crate and statistical properties.
 
 mod corrections;
-mod fits;
 mod intervals;
 mod invariants;
-mod laws;
 mod own_estimators;
 mod own_parts;
 mod persistence;
