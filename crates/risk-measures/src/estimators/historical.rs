@@ -95,10 +95,10 @@ impl Estimator for Historical {
         for capital in &mut template.capitals {
             let Target { risk, alpha, .. } = capital.target;
             check_target(window, capital.target)?;
-            let own = position(self.quantile, n, alpha.get());
-            let plug_in_var = if corrected { position(7, n, alpha.get()) } else { own };
+            let var = position(self.quantile, n, alpha.get());
+            let plug_in_var = if corrected { position(7, n, alpha.get()) } else { var };
             places.push(SortedPositions {
-                var: own,
+                var,
                 plug_in_var,
                 tail_count: snap_to_whole(n * alpha.get()),
             });
@@ -108,8 +108,7 @@ impl Estimator for Historical {
         }
         template.quantile_sample_len = Some(window);
         let positions = places.iter().flat_map(|at| [at.var, at.plug_in_var, at.tail_count]);
-        let lowest_len =
-            positions.fold(1, |lowest_len, place| lowest_len.max(place.ceil() as usize));
+        let lowest_len = positions.fold(1, |most, place| most.max(place.ceil() as usize));
         Ok(Box::new(PreparedHistorical {
             window,
             places,

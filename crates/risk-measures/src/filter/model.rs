@@ -19,9 +19,10 @@ pub trait FilterModel: Send + Sync {
     /// empty, and must get `(value − mean) / volatility` for each value of the window.
     ///
     /// # Errors
-    /// If the window cannot be fitted. After [`Error::NotConverged`](crate::Error::NotConverged) or
-    /// [`Degenerate`](risk_fit::Error::Degenerate) a constant volatility is used, with
-    /// [`Note::Fallback`](crate::Note::Fallback). Any other error leaves a gap.
+    /// If the window cannot be fitted. After [`Error::NotConverged`](crate::Error::NotConverged),
+    /// [`Degenerate`](risk_fit::Error::Degenerate) or [`NoProgress`](risk_fit::Error::NoProgress) a
+    /// constant volatility is used, with [`Note::Fallback`](crate::Note::Fallback). Any other error
+    /// leaves a gap.
     fn fit(&self, window: Window<'_>, residuals: &mut Vec<f64>) -> Result<Box<dyn Tracker>>;
 
     /// The shortest window that can be fitted.
