@@ -19,6 +19,8 @@ use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 /// With [`Historical`](crate::Historical) this is filtered historical simulation (Barone-Adesi,
 /// Giannopoulos and Vosper, 1999), and with [`Tail`](crate::Tail) the method of McNeil and Frey
 /// (2000). Residuals are not quite independent, so an exact correction is reported as calibrated.
+///
+/// The estimator sees the residuals of one window. So it cannot be another filter, or read its history.
 #[derive(Clone, Copy, Debug)]
 pub struct Filtered<E, F = Filter> {
     filter: F,
@@ -36,6 +38,13 @@ impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let filter = CheckedFilter::new(&self.filter, window)?;
         let inner = self.estimator.prepare(window, targets)?;
+        if inner.reads_history() {
+            return Err(Error::Other(
+                "an estimator behind a filter sees only the residuals of one window, and cannot \
+                 read its history; put Expanding around the filter and the estimator together"
+                    .into(),
+            ));
+        }
         let targets = targets.to_vec();
         let model = move |_: &FilteredWindow, residuals: &[f64]| {
             let mut estimate = inner.estimate(residuals)?;
@@ -51,6 +60,7 @@ impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
             {
                 capital.correction = CorrectionKind::Calibrated;
             }
+            // Without a fitted law, simulations resample the residuals.
             if estimate.law.is_none() {
                 estimate.residuals = Some(Arc::new(Sample::new(residuals, 0)));
             }
