@@ -14,7 +14,10 @@ use crate::{Error, Job, Options, Result, Results, Share};
 const OPTIONS: &[&str] =
     &["method", "expectile", "window", "expanding", "refit", "value", "resamples"];
 
-/// Takes one P&L value at a time, and gives the capital for the next, as `forecast` would.
+/// Takes one P&L value at a time, and gives the capital for the next, as `estimate` would.
+///
+/// That agrees with `forecast` within the solver's tolerance, except in the rare windows whose
+/// likelihood has several maxima; see [`risk_measures::Online`].
 ///
 /// It can be sent between threads. Serde writes it whole, as an [`OnlineState`] that holds its
 /// options, and reads it back. One that uses parts of your own is read back by [`Job::resume`].

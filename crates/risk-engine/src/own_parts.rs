@@ -112,7 +112,8 @@ impl Job {
     pub fn with_test(mut self, test: Arc<dyn OwnTest>) -> Result<Self> {
         let built_in = Test::ALL.iter().map(|test| test.name());
         let taken = built_in.chain(crate::backtest::TEST_CHOICES);
-        add(&mut self.own.tests, (&test.name().to_owned(), test), "a test", taken).map(|()| self)
+        let name = test.name().to_owned();
+        add(&mut self.own.tests, (&name, test), "a test", taken).map(|()| self)
     }
 
     /// Adds a score to every backtest. It stands among the `scores`, and the methods are compared by it.

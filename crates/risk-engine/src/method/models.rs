@@ -80,7 +80,9 @@ impl Model {
     }
 }
 
-pub(crate) const MODELS: &[Row<fn(&mut Spec, Correction) -> Result<Model>>] = &[
+type Build = fn(&mut Spec, Correction) -> Result<Model>;
+
+pub(crate) const MODELS: &[Row<Build>] = &[
     Row {
         name: "historical",
         description: "historical simulation; with decay, age-weighted",

@@ -66,7 +66,8 @@ fn a_wrong_method_says_what_would_work() {
     for (method, cure) in [
         ("gdp", "historical, shifted"),
         ("garch", "garch+gpd"),
-        ("gpd+garch", "ewma, garch, gjr"),
+        ("gpd+garch", "try garch+gpd"),
+        ("gpd+normal", "ewma, garch, gjr"),
         ("gjr+lognormal", "use normal"),
         ("normal:fit=mle", "it takes correction"),
         ("gpd:fit=best", "zs, pwm"),

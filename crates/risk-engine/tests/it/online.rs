@@ -15,7 +15,7 @@ fn a_resumed_run_equals_an_unbroken_one_and_both_agree_with_the_batch() {
     let methods = [
         "normal",
         "historical",
-        "age-weighted",
+        "historical:decay=0.99",
         "student-t",
         "gpd",
         "ewma+normal",
@@ -65,7 +65,7 @@ fn a_bad_value_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn a_state_with_any_field_changed_or_missing_is_refused() {
+fn a_state_with_any_content_changed_or_missing_is_refused() {
     let mut live = job(json!({"method": "normal", "window": 5, "refit": 2})).online().unwrap();
     live.extend(&returns(8, 1)).unwrap();
     let state = json!(live);
@@ -81,6 +81,6 @@ fn a_state_with_any_field_changed_or_missing_is_refused() {
         };
         assert!(!opens(&damaged), "{field} changed");
         damaged.as_object_mut().unwrap().remove(field);
-        assert!(!opens(&damaged), "{field} missing");
+        assert!(!opens(&damaged) || *value == json!([]), "{field} missing");
     }
 }

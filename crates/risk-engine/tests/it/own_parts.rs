@@ -35,7 +35,7 @@ fn assert_same(own: &Value, built_in: &Value) {
 #[test]
 fn an_own_measure_is_estimated_rolled_judged_and_audited_like_a_built_in_one() {
     let data = [series("x", returns(500, 2))];
-    let options = json!({"method": "ewma+normal:correction=none", "level": 0.95, "window": 100});
+    let options = json!({"method": "garch+normal:correction=none", "level": 0.95, "window": 100});
     let job = with_copy_of_es(options);
 
     let result = first(job.estimate(&data));
