@@ -5,7 +5,6 @@ mod intervals;
 mod invariants;
 mod own_estimators;
 mod own_parts;
-mod persistence;
 mod progress;
 mod real_series;
 mod unbiased;

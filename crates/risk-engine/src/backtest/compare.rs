@@ -7,7 +7,7 @@ use risk_backtest::{
 };
 
 use super::BacktestRun;
-use super::track::{ModelRecord, aligned};
+use super::record::{ModelRecord, aligned};
 use super::zones::zone;
 use crate::error::{OrExplain, OrReason};
 use crate::results::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram, WHOLE};
@@ -41,11 +41,11 @@ impl Contest<'_> {
 type Compared = (Vec<Comparison>, Vec<ConfidenceSet>, Vec<MurphyDiagram>);
 
 impl BacktestRun<'_> {
-    pub(super) fn compare(&self, tracks: &[ModelRecord]) -> Compared {
+    pub(super) fn compare(&self, records: &[ModelRecord]) -> Compared {
         let mut alphas = Vec::new();
-        for track in tracks {
-            if !alphas.contains(&track.days.alpha) {
-                alphas.push(track.days.alpha);
+        for record in records {
+            if !alphas.contains(&record.days.alpha) {
+                alphas.push(record.days.alpha);
             }
         }
         let own = self.job.own.scores.iter().map(|(_, score)| (&**score, false));
@@ -56,12 +56,12 @@ impl BacktestRun<'_> {
         let contests: Vec<_> = alphas.iter().flat_map(at_level).collect();
         let one = |&contest: &Contest| {
             let (_, column) = contest.measure();
-            let enters = |track: &&ModelRecord| {
-                track.days.alpha == contest.alpha
-                    && track.has(contest.score.functional())
-                    && track.forecasts().is_ok_and(|forecasts| forecasts.column(column).is_some())
+            let enters = |record: &&ModelRecord| {
+                record.days.alpha == contest.alpha
+                    && record.has(contest.score.functional())
+                    && record.forecasts().is_ok_and(|forecasts| forecasts.column(column).is_some())
             };
-            self.contest(&tracks.iter().filter(enters).collect::<Vec<_>>(), contest)
+            self.contest(&records.iter().filter(enters).collect::<Vec<_>>(), contest)
         };
         let mut all = Compared::default();
         for (comparisons, sets, diagrams) in contests.par_iter().map(one).collect::<Vec<_>>() {
@@ -72,21 +72,21 @@ impl BacktestRun<'_> {
         all
     }
 
-    fn contest(&self, tracks: &[&ModelRecord], contest: Contest) -> Compared {
+    fn contest(&self, records: &[&ModelRecord], contest: Contest) -> Compared {
         let Contest { score, is_built_in, .. } = contest;
         let mut compared = Compared::default();
         let options = &self.job.options;
-        if is_built_in && !tracks.is_empty() && (options.murphy || options.details) {
+        if is_built_in && !records.is_empty() && (options.murphy || options.details) {
             compared
                 .2
-                .extend(aligned(tracks, |models| murphy(tracks, models, contest)).ok().flatten());
+                .extend(aligned(records, |models| murphy(records, models, contest)).ok().flatten());
         }
-        if tracks.len() > 1 {
-            let table = aligned(tracks, |models| ScoreTable::new(score, models));
+        if records.len() > 1 {
+            let table = aligned(records, |models| ScoreTable::new(score, models));
             let table = table.and_then(|table| Ok(table?));
-            compared.0 = pairs(tracks, &table, score.name());
+            compared.0 = pairs(records, &table, score.name());
             if is_built_in && score.functional() == Functional::Var {
-                compared.1.push(self.confidence_set(tracks, &table, score.name()));
+                compared.1.push(self.confidence_set(records, &table, score.name()));
             }
         }
         compared
@@ -94,13 +94,13 @@ impl BacktestRun<'_> {
 
     fn confidence_set(
         &self,
-        tracks: &[&ModelRecord],
+        records: &[&ModelRecord],
         table: &OrReason<ScoreTable>,
         score: &str,
     ) -> ConfidenceSet {
         let mut set = ConfidenceSet {
-            series: tracks[0].days.series.clone(),
-            alpha: tracks[0].days.alpha,
+            series: records[0].days.series.clone(),
+            alpha: records[0].days.alpha,
             score: score.into(),
             confidence: CONFIDENCE,
             ..ConfidenceSet::default()
@@ -117,7 +117,7 @@ impl BacktestRun<'_> {
         for (at, rank) in table.ranks().into_iter().enumerate() {
             let p_value = places.as_ref().map(|places| places[at].p_value);
             set.members.push(Member {
-                method: tracks[at].days.model.clone(),
+                method: records[at].days.model.clone(),
                 mean_score: table.means()[at],
                 rank,
                 p_value,
@@ -129,9 +129,9 @@ impl BacktestRun<'_> {
 }
 
 /// Every ordered pair. A pair and its reverse share one calculation.
-fn pairs(tracks: &[&ModelRecord], table: &OrReason<ScoreTable>, score: &str) -> Vec<Comparison> {
+fn pairs(records: &[&ModelRecord], table: &OrReason<ScoreTable>, score: &str) -> Vec<Comparison> {
     let mut pairs = Vec::new();
-    for (standard, internal) in (0..tracks.len()).flat_map(|i| (0..i).map(move |s| (s, i))) {
+    for (standard, internal) in (0..records.len()).flat_map(|i| (0..i).map(move |s| (s, i))) {
         let test = |variance| -> OrReason<_> {
             Ok(table
                 .as_ref()
@@ -141,11 +141,11 @@ fn pairs(tracks: &[&ModelRecord], table: &OrReason<ScoreTable>, score: &str) -> 
         let (hac, plain) = (test(Variance::Parzen), test(Variance::Plain));
         for (standard, internal, sign) in [(standard, internal, 1.0), (internal, standard, -1.0)] {
             let mut pair = Comparison {
-                series: tracks[0].days.series.clone(),
-                alpha: tracks[0].days.alpha,
+                series: records[0].days.series.clone(),
+                alpha: records[0].days.alpha,
                 score: score.into(),
-                standard: tracks[standard].days.model.clone(),
-                internal: tracks[internal].days.model.clone(),
+                standard: records[standard].days.model.clone(),
+                internal: records[internal].days.model.clone(),
                 ..Comparison::default()
             };
             if let Ok(table) = table {
@@ -170,21 +170,21 @@ fn pairs(tracks: &[&ModelRecord], table: &OrReason<ScoreTable>, score: &str) -> 
 }
 
 fn murphy(
-    tracks: &[&ModelRecord],
+    records: &[&ModelRecord],
     models: &[Forecasts],
     contest: Contest,
 ) -> Option<MurphyDiagram> {
     let diagram = backtest::murphy(models, contest.score.functional(), MURPHY_POINTS).ok()?;
-    let curve = |(track, scores): (&&ModelRecord, _)| MurphyCurve {
-        method: track.days.model.clone(),
+    let curve = |(record, scores): (&&ModelRecord, _)| MurphyCurve {
+        method: record.days.model.clone(),
         scores,
     };
     Some(MurphyDiagram {
-        series: tracks[0].days.series.clone(),
-        alpha: tracks[0].days.alpha,
+        series: records[0].days.series.clone(),
+        alpha: records[0].days.alpha,
         measure: contest.measure().0.into(),
         observations: diagram.observations,
         thresholds: diagram.thresholds,
-        curves: tracks.iter().zip(diagram.curves).map(curve).collect(),
+        curves: records.iter().zip(diagram.curves).map(curve).collect(),
     })
 }

@@ -1,12 +1,12 @@
-//! The tests and scores of one track.
+//! The tests and scores of one model's forecasts at one level.
 
 use risk_backtest::{
-    self as backtest, Column, ExpectileScore, Forecasts, Fz0, FzHalf, LogExpectileScore,
-    LogPinball, Outcome, Pinball, Question, Score, Test,
+    self as backtest, Column, ExpectileScore, Forecasts, Functional, Fz0, FzHalf,
+    LogExpectileScore, LogPinball, Outcome, Pinball, Question, Score, Test,
 };
 use risk_measures::Target;
 
-use super::track::{ModelRecord, aligned};
+use super::record::{ModelRecord, aligned};
 use super::zones::{lights, rolling_zones};
 use super::{ACROSS_LEVELS, BacktestRun, OwnForecasts, daily};
 use crate::error::{OrExplain, OrReason};
@@ -19,8 +19,8 @@ use crate::verdict;
 const SIGNIFICANCE: f64 = 0.05;
 
 impl BacktestRun<'_> {
-    pub(super) fn judge(&self, track: &ModelRecord) -> BacktestResult {
-        let own = &track.days;
+    pub(super) fn judge(&self, record: &ModelRecord) -> BacktestResult {
+        let own = &record.days;
         let mut result = BacktestResult {
             series: own.series.clone(),
             method: own.model.clone(),
@@ -28,14 +28,14 @@ impl BacktestRun<'_> {
             first_date: own.dates.first().copied(),
             last_date: own.dates.last().copied(),
             fallbacks: own.status.iter().filter(|&&status| status == Status::Fallback).count(),
-            ..track.known.clone()
+            ..record.known.clone()
         };
-        if let Some(forecasts) = track.forecasts().or_explain(&mut result.unavailable, WHOLE) {
+        if let Some(forecasts) = record.forecasts().or_explain(&mut result.unavailable, WHOLE) {
             (result.observations, result.missing) = (forecasts.observations(), forecasts.missing());
             result.expected_breaches = own.alpha * result.observations as f64;
             if own.has_var() {
                 levels(&forecasts, &mut result);
-                lights(track, &forecasts, &mut result);
+                lights(record, &forecasts, &mut result);
                 let rolling = rolling_zones(&forecasts, &mut result);
                 result.daily =
                     self.job.options.details.then(|| daily::of(own, &forecasts, &rolling));
@@ -49,12 +49,12 @@ impl BacktestRun<'_> {
                     .or_explain(&mut result.unavailable, "dual_level.evar");
                 scores(&[&ExpectileScore, &LogExpectileScore], &forecasts, &mut result);
             }
-            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| track.has(s.functional()))
+            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| record.has(s.functional()))
             {
                 scores(&[&**score], &forecasts, &mut result);
             }
             self.judge_own_measures(own, &mut result);
-            self.test(track, &forecasts, &mut result);
+            self.test(record, &forecasts, &mut result);
         }
         result.verdict.summary = verdict::summary(&result);
         result
@@ -78,23 +78,26 @@ impl BacktestRun<'_> {
         }
     }
 
-    fn test(&self, track: &ModelRecord, forecasts: &Forecasts, result: &mut BacktestResult) {
+    fn test(&self, record: &ModelRecord, forecasts: &Forecasts, result: &mut BacktestResult) {
         let mut report = self.battery.run(forecasts);
-        let reruns = track.reruns.as_ref().map(|reruns| reruns.as_ref().map_err(Clone::clone));
+        let reruns = record.reruns.as_ref().map(|reruns| reruns.as_ref().map_err(Clone::clone));
         if let Some((reruns, law)) =
             reruns.and_then(|r| r.or_explain(&mut result.unavailable, "reruns"))
         {
             report = report.with_reruns(reruns, law);
         }
         for (test, outcome) in report.results() {
-            let of_expectile = test.question() == Question::Expectile;
-            if if of_expectile { !track.days.evar.is_empty() } else { track.days.has_var() } {
+            let tested = match test.question() {
+                Question::Expectile => Functional::Expectile,
+                _ => Functional::Var,
+            };
+            if record.has(tested) {
                 let outcome = outcome.clone().map_err(Into::into);
-                record(result, test.name(), outcome, test.question(), test.failure_means());
+                add_test(result, test.name(), outcome, test.question(), test.failure_means());
             }
         }
         for ((name, outcome), (_, test)) in report.own_results().iter().zip(&self.job.own.tests) {
-            record(
+            add_test(
                 result,
                 name,
                 outcome.clone().map_err(Into::into),
@@ -102,7 +105,7 @@ impl BacktestRun<'_> {
                 test.failure_means(),
             );
         }
-        if track.days.has_var() {
+        if record.days.has_var() {
             let verdict = report.verdict();
             result.verdict.level = finding(verdict.level);
             result.verdict.timing = finding(verdict.timing);
@@ -113,31 +116,31 @@ impl BacktestRun<'_> {
     /// Gives each result of a model that has several levels the multinomial test over them.
     pub(super) fn test_across_levels(
         &self,
-        tracks: &[ModelRecord],
+        records: &[ModelRecord],
         results: &mut [BacktestResult],
     ) {
         let usable = |&at: &usize| results[at].breaches.is_some();
-        let mut left: Vec<usize> = (0..tracks.len()).filter(usable).collect();
+        let mut left: Vec<usize> = (0..records.len()).filter(usable).collect();
         while let Some(&first) = left.first() {
             let levels: Vec<usize>;
             (levels, left) =
-                left.iter().partition(|&&at| tracks[at].days.model == tracks[first].days.model);
+                left.iter().partition(|&&at| records[at].days.model == records[first].days.model);
             if levels.len() < 2 {
                 continue;
             }
-            let chosen: Vec<&ModelRecord> = levels.iter().map(|&at| &tracks[at]).collect();
+            let chosen: Vec<&ModelRecord> = levels.iter().map(|&at| &records[at]).collect();
             let outcome =
                 aligned(&chosen, |levels| backtest::multinomial(levels, &self.simulation));
             let outcome = outcome.and_then(|outcome| Ok(outcome?));
             for at in levels {
                 let means = "VaR is wrong at some of the levels that were asked for";
-                record(&mut results[at], ACROSS_LEVELS, outcome.clone(), Question::Level, means);
+                add_test(&mut results[at], ACROSS_LEVELS, outcome.clone(), Question::Level, means);
             }
         }
     }
 }
 
-fn record(
+fn add_test(
     result: &mut BacktestResult,
     name: &str,
     outcome: OrReason<Outcome>,

@@ -5,15 +5,15 @@ mod daily;
 mod judge;
 mod own;
 mod plug_in;
+mod record;
 mod reruns;
-mod track;
 mod zones;
 
 use rayon::prelude::*;
 use risk_backtest::{Battery, Simulation, Test, Verdict};
 
 pub use own::OwnForecasts;
-use track::ModelRecord;
+use record::ModelRecord;
 
 use crate::error::usage;
 use crate::forecast::{self, Plan, Run};
@@ -39,7 +39,7 @@ struct BacktestRun<'a> {
     simulation: Simulation,
     across_levels: bool,
     meter: Meter,
-    /// The most draws that the tests and comparisons of one track can take. Without the option
+    /// The most draws that the tests and comparisons of one record can take. Without the option
     /// `draws` they take a moment, and are not counted.
     most_draws: usize,
 }
@@ -84,10 +84,10 @@ impl Job {
             usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
         }
         let finish = |runs: Vec<Run>, output: &mut Output| {
-            let tracks = runs
+            let records = runs
                 .into_par_iter()
-                .flat_map_iter(|run| backtest.tracks(run, truth.as_ref(), &backtest.meter));
-            backtest.judge_series(&tracks.collect::<Vec<_>>(), output);
+                .flat_map_iter(|run| backtest.records(run, truth.as_ref(), &backtest.meter));
+            backtest.judge_series(&records.collect::<Vec<_>>(), output);
         };
         let plan = Plan {
             defaults: RECOMMENDED_AND_RIVALS,
@@ -134,29 +134,29 @@ impl<'a> BacktestRun<'a> {
         Ok(Self { job, battery, simulation, across_levels, meter, most_draws })
     }
 
-    /// Takes the draws that the tests of these tracks will not need off the plan.
-    fn revise_plan(&self, tracks: &[ModelRecord]) {
+    /// Takes the draws that the tests of these records will not need off the plan.
+    fn revise_plan(&self, records: &[ModelRecord]) {
         let Some(draws) = self.job.options.draws else { return };
         let of_battery =
-            |track: &ModelRecord| Some(self.battery.planned_draws(&track.forecasts().ok()?));
-        let levels = grouped(tracks, |track| track.days.alpha.to_bits());
-        let models = grouped(tracks, |track| &track.days.model);
+            |record: &ModelRecord| Some(self.battery.planned_draws(&record.forecasts().ok()?));
+        let levels = grouped(records, |record| record.days.alpha.to_bits());
+        let models = grouped(records, |record| &record.days.model);
         let with_several =
             |groups: Vec<Vec<&ModelRecord>>| groups.iter().filter(|g| g.len() > 1).count();
         let others = with_several(levels) + with_several(models) * usize::from(self.across_levels);
-        let needed = tracks.iter().filter_map(of_battery).sum::<usize>() + others * draws;
-        self.meter.drop_from_plan((self.most_draws * tracks.len()).saturating_sub(needed));
+        let needed = records.iter().filter_map(of_battery).sum::<usize>() + others * draws;
+        self.meter.drop_from_plan((self.most_draws * records.len()).saturating_sub(needed));
     }
 
     /// Fills `output` with the results of all the forecasts of one series.
-    fn judge_series(&self, tracks: &[ModelRecord], output: &mut Output) {
-        self.revise_plan(tracks);
+    fn judge_series(&self, records: &[ModelRecord], output: &mut Output) {
+        self.revise_plan(records);
         let judged =
-            || tracks.par_iter().map(|track| self.judge(track)).collect::<Vec<BacktestResult>>();
+            || records.par_iter().map(|record| self.judge(record)).collect::<Vec<BacktestResult>>();
         let (mut results, (comparisons, confidence_sets, murphy)) =
-            rayon::join(judged, || self.compare(tracks));
+            rayon::join(judged, || self.compare(records));
         if self.across_levels {
-            self.test_across_levels(tracks, &mut results);
+            self.test_across_levels(records, &mut results);
         }
         for result in &results {
             if let Some(reason) = result.unavailable.get("reruns") {

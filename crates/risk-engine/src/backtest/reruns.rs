@@ -1,4 +1,5 @@
-//! The records of the methods that the engine rolled itself, with p-values from rerunning the estimator on simulated data.
+//! The records of the methods that the engine rolled itself, with p-values from rerunning the
+//! estimator on simulated data.
 
 use std::mem::take;
 
@@ -7,7 +8,7 @@ use risk_backtest::Statistics;
 use risk_dist::Stream;
 use risk_measures::{Estimate, Window};
 
-use super::track::ModelRecord;
+use super::record::ModelRecord;
 use super::{BacktestRun, OwnForecasts};
 use crate::error::OrReason;
 use crate::forecast::{PreparedRoll, Rolled, Run};
@@ -21,7 +22,7 @@ use crate::targets::{MeasureKey, ServedTargets};
 type Reruns = (Vec<Vec<Statistics>>, String);
 
 impl BacktestRun<'_> {
-    pub(super) fn tracks(
+    pub(super) fn records(
         &self,
         run: Run,
         truth: Option<&TrueLaw>,
@@ -33,7 +34,7 @@ impl BacktestRun<'_> {
         let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
         let missed_date = run.series.missed_date(&self.job.options);
         let weighs_equally = run.method.weighs_equally() && !self.job.options.expanding;
-        let track = |(number, mut result): (usize, ForecastResult)| {
+        let record = |(number, mut result): (usize, ForecastResult)| {
             let problem = result.unavailable.remove(WHOLE);
             let mut known = BacktestResult {
                 period: result.period,
@@ -69,7 +70,7 @@ impl BacktestRun<'_> {
                 reruns,
             }
         };
-        run.results.into_iter().enumerate().map(track).collect()
+        run.results.into_iter().enumerate().map(record).collect()
     }
 
     fn rerun(

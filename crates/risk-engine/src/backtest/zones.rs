@@ -1,11 +1,11 @@
-//! The supervisory traffic lights of one track.
+//! The supervisory traffic lights of one record.
 
 use std::ops::RangeInclusive;
 
 use risk_backtest::{self as backtest, Forecasts, REGULATORY_DAYS};
 
 use super::OwnForecasts;
-use super::track::ModelRecord;
+use super::record::ModelRecord;
 use crate::error::OrExplain;
 use crate::results::{BacktestResult, DeskLimit, EsTrafficLight, Period, TrafficLight, Zone};
 
@@ -22,11 +22,11 @@ pub(super) const fn zone(zone: backtest::Zone) -> Zone {
     }
 }
 
-/// Sets the lights of VaR and ES over the last 250 days. `chosen` are the track's own days.
-pub(super) fn lights(track: &ModelRecord, chosen: &Forecasts, result: &mut BacktestResult) {
-    let caveat = desk_limit_caveat(track, result);
+/// Sets the lights of VaR and ES over the last 250 days. `chosen` are the record's own days.
+pub(super) fn lights(record: &ModelRecord, chosen: &Forecasts, result: &mut BacktestResult) {
+    let caveat = desk_limit_caveat(record, result);
     let reasons = &mut result.unavailable;
-    let longer = track.light_days.as_ref();
+    let longer = record.light_days.as_ref();
 
     let light = match longer.map(OwnForecasts::bare_view) {
         Some(days) => days.and_then(|days| Ok(backtest::traffic_light(&days, REGULATORY_DAYS)?)),
@@ -65,12 +65,12 @@ pub(super) fn lights(track: &ModelRecord, chosen: &Forecasts, result: &mut Backt
 }
 
 /// Why the FRTB would not accept this VaR for its desk limit, as far as we can know.
-fn desk_limit_caveat(track: &ModelRecord, result: &BacktestResult) -> Option<String> {
+fn desk_limit_caveat(record: &ModelRecord, result: &BacktestResult) -> Option<String> {
     if !matches!(result.period, Period::Day | Period::Row) {
         return Some(format!("the rules are not meant for {}", result.period.plural()));
     }
     let has_other_window = result.window.is_some_and(|window| !TWELVE_MONTHS.contains(&window));
-    (has_other_window || !track.weighs_equally)
+    (has_other_window || !record.weighs_equally)
         .then(|| "the rules need a VaR from the last 12 months, equally weighted".into())
 }
 

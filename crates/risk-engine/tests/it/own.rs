@@ -75,3 +75,26 @@ fn the_levels_of_one_model_get_the_multinomial_test() {
     let across = |at: usize| judged(&output)[at].tests.get("multinomial_levels").cloned().flatten();
     assert!(across(0).unwrap().rejected && across(0) == across(1) && across(2).is_none());
 }
+
+#[test]
+fn intraday_models_are_compared_at_the_same_time_of_day() {
+    // Two rows a day. The second model lacks the mornings, as rows or as values.
+    let intraday = |model: &str, var: f64, step: usize| {
+        let (mut own, all) = (OwnForecasts::new("desk", model, 0.05), desk(model, var));
+        for row in (step - 1..250).step_by(step) {
+            own.dates.push(all.dates[row / 2]);
+            own.times.push(jiff::civil::time(9 + 6 * (row % 2) as i8, 0, 0, 0));
+            own.pnl.push(all.pnl[row]);
+            own.var.push(var);
+        }
+        own
+    };
+    let statistic = |second: OwnForecasts| {
+        let output = job(json!({})).backtest_own(&[intraday("first", 0.01, 1), second]).unwrap();
+        let Results::Backtest { comparisons, .. } = output.results else { panic!() };
+        comparisons[0].statistic.unwrap()
+    };
+    let mut blanked = intraday("second", 0.02, 1);
+    blanked.var.iter_mut().step_by(2).for_each(|var| *var = f64::NAN);
+    assert_near(statistic(intraday("second", 0.02, 2)), statistic(blanked), 1e-12);
+}

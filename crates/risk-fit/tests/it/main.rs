@@ -3,6 +3,7 @@
 mod egarch;
 mod fits;
 mod forecasts;
+mod persistence;
 mod recursions;
 mod stored;
 #[path = "../../../risk-dist/tests/it/support.rs"]

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use risk_backtest::{REGULATORY_DAYS, Slip};
 
-use super::track::ModelRecord;
+use super::record::ModelRecord;
 use super::{BacktestRun, OPTIONS, no_results};
 use crate::cautions::{missed_date, stops_early};
 use crate::error::{OrReason, usage};
@@ -91,12 +91,16 @@ impl OwnForecasts {
         let moment = |row: usize| (self.dates.get(row), self.times.get(row));
         rows.sort_by_key(|&row| moment(row));
         let repeated = rows.windows(2).find(|pair| moment(pair[0]) == moment(pair[1]));
-        if let Some(date) = repeated.and_then(|pair| self.dates.get(pair[0]))
+        if let Some((Some(date), time)) = repeated.map(|pair| moment(pair[0]))
             && !self.events
         {
-            return Err(Unavailable::failed(format!(
-                "the date {date} is repeated; remove the duplicate, or name the column of the desks with --by"
-            )));
+            let cure = "remove the duplicate, or name the column of the desks with --by";
+            return Err(Unavailable::failed(match time {
+                None => format!("the date {date} is repeated; {cure}"),
+                Some(time) => format!(
+                    "{date} {time} is repeated; {cure}. If the clocks went back, give the times in UTC"
+                ),
+            }));
         }
         let mut tidy = self.gather(&rows);
         if job.options.var_sign.as_deref() == Some("negative") {
@@ -170,8 +174,9 @@ impl Job {
         meter.plan(groups.iter().map(size).sum::<usize>() + forecasts.len() * backtest.most_draws);
         let one = |group: &Vec<&OwnForecasts>| {
             let mut output = blank.clone();
-            let tracks: Vec<_> = group.iter().map(|own| self.own_track(own, &mut output)).collect();
-            backtest.judge_series(&tracks, &mut output);
+            let records: Vec<_> =
+                group.iter().map(|own| self.own_record(own, &mut output)).collect();
+            backtest.judge_series(&records, &mut output);
             output.warn_of_failures();
             meter.advance(size(group));
             output
@@ -179,7 +184,7 @@ impl Job {
         collected(|sink| in_batches(self, meter, &groups, size, one, sink))
     }
 
-    fn own_track(&self, given: &OwnForecasts, output: &mut Output) -> ModelRecord {
+    fn own_record(&self, given: &OwnForecasts, output: &mut Output) -> ModelRecord {
         let subject = format!("{}, {}", given.series, given.model);
         // Stored forecasts, and models named like them, go by the name of their method.
         let method = self.methods(&[&given.model], &Meter::default()).unwrap_or_default();

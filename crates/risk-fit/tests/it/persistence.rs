@@ -2,9 +2,14 @@
 
 use risk_dist::{Garch, GarchProcess, Law, Process, SkewT, Stream, StudentT};
 use risk_fit::{GarchFit, Likelihood};
-use risk_tests::assert_close;
 
-use crate::{market, path};
+use crate::support::assert_close;
+
+fn path(process: &dyn Process, days: usize) -> Vec<f64> {
+    let mut values = vec![0.0; days];
+    process.simulate(&mut Stream::new(1, "test path", 0), &mut values);
+    values
+}
 
 fn gjr(gamma: f64, beta: f64) -> Garch {
     Garch::new(1e-5, 0.02, beta).unwrap().with_gamma(gamma).unwrap()
@@ -40,13 +45,13 @@ fn gamma_is_weighted_by_the_variance_that_losses_carry() {
 fn a_fitted_model_has_the_persistence_of_its_own_innovations() {
     let process = GarchProcess::new(gjr(0.12, 0.88), SkewT::new(0.0, 1.0, 6.0, 0.7).unwrap());
     let fit = GarchFit::gjr().with_likelihood(Likelihood::SkewT);
-    let model = fit.fit(&path(&process.unwrap(), 1, 3000)).unwrap().into_model();
+    let model = fit.fit(&path(&process.unwrap(), 3000)).unwrap().into_model();
     let (dynamics, weight) = (model.dynamics(), downside_variance(model.innovations().law()));
     let expected = dynamics.alpha() + dynamics.gamma() * weight + dynamics.beta();
     assert_close(model.persistence(), expected, 1e-6, "skewed");
     assert!(model.persistence() > dynamics.persistence() + 0.005);
 
-    let symmetric = GarchFit::gjr().fit(&path(&market(), 1, 500)).unwrap().into_model();
+    let symmetric = GarchFit::gjr().fit(&crate::eurusd()).unwrap().into_model();
     assert_eq!(symmetric.persistence(), symmetric.dynamics().persistence());
 }
 

@@ -115,27 +115,32 @@ impl OwnForecasts {
     }
 }
 
-/// Calls `work` with the forecasts on one timeline, on which a date that one of them lacks is missing.
+/// Calls `work` with the forecasts on one timeline, on which a date or time that one of them lacks
+/// is missing.
 pub(super) fn aligned<T>(
-    tracks: &[&ModelRecord],
+    records: &[&ModelRecord],
     work: impl FnOnce(&[Forecasts]) -> T,
 ) -> OrReason<T> {
-    let same = |pair: &[&ModelRecord]| pair[0].days.dates == pair[1].days.dates;
-    if tracks.windows(2).all(same) {
-        let views: OrReason<Vec<_>> = tracks.iter().map(|track| track.forecasts()).collect();
+    let same = |pair: &[&ModelRecord]| {
+        pair[0].days.dates == pair[1].days.dates && pair[0].days.times == pair[1].days.times
+    };
+    if records.windows(2).all(same) {
+        let views: OrReason<Vec<_>> = records.iter().map(|record| record.forecasts()).collect();
         return Ok(work(&views?));
     }
     // Claims may share a date, and are then matched in order.
     let mut timeline = BTreeMap::new();
-    for (number, track) in tracks.iter().enumerate() {
-        let runs = track.days.dates.chunk_by(PartialEq::eq);
+    for (number, record) in records.iter().enumerate() {
+        let OwnForecasts { dates, times, .. } = &record.days;
+        let stamps: Vec<_> = (0..dates.len()).map(|row| (dates[row], times.get(row))).collect();
+        let runs = stamps.chunk_by(PartialEq::eq);
         for (row, key) in runs.flat_map(|run| run.iter().copied().zip(0_usize..)).enumerate() {
-            timeline.entry(key).or_insert_with(|| vec![usize::MAX; tracks.len()])[number] = row;
+            timeline.entry(key).or_insert_with(|| vec![usize::MAX; records.len()])[number] = row;
         }
     }
-    let padded = |(number, track): (usize, &&ModelRecord)| {
-        track.days.gather(&timeline.values().map(|rows| rows[number]).collect::<Vec<_>>())
+    let padded = |(number, record): (usize, &&ModelRecord)| {
+        record.days.gather(&timeline.values().map(|rows| rows[number]).collect::<Vec<_>>())
     };
-    let padded: Vec<OwnForecasts> = tracks.iter().enumerate().map(padded).collect();
+    let padded: Vec<OwnForecasts> = records.iter().enumerate().map(padded).collect();
     Ok(work(&padded.iter().map(OwnForecasts::view).collect::<OrReason<Vec<_>>>()?))
 }
