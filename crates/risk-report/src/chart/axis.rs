@@ -37,7 +37,7 @@ impl Axis {
         Self::new(label, Kind::Log)
     }
 
-    /// A calendar axis, for coordinates made by [`day`].
+    /// A calendar axis, for coordinates made by [`day`](super::day()).
     pub fn dates() -> Self {
         Self::new("", Kind::Dates)
     }
