@@ -37,6 +37,7 @@ def options_for(choose, command, kind):
         options["stressed"] = choose.choice([None, True])
     else:
         options["refit"] = choose.choice([None, 7])
+        options["expanding"] = choose.choice([None, None, True])
     return {name: value for name, value in options.items() if value is not None}
 
 

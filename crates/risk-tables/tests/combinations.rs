@@ -29,7 +29,7 @@ struct Case {
 #[derive(Clone, Debug)]
 enum Command {
     Estimate { horizon: usize, stressed: bool },
-    Forecast { refit: usize },
+    Forecast { refit: usize, expanding: bool },
 }
 
 /// How the same numbers stand in a table.
@@ -69,7 +69,8 @@ fn cases() -> impl Strategy<Value = Case> {
     let commands = prop_oneof![
         (select(&[1, 10][..]), any::<bool>())
             .prop_map(|(horizon, stressed)| Command::Estimate { horizon, stressed }),
-        select(&[1, 7][..]).prop_map(|refit| Command::Forecast { refit }),
+        (select(&[1, 7][..]), prop::bool::weighted(0.25))
+            .prop_map(|(refit, expanding)| Command::Forecast { refit, expanding }),
     ];
     let parts = (0..1000_u64, kinds, methods, select(books.to_vec()), any::<bool>(), commands);
     parts.prop_map(|(seed, kind, method, weights, has_value, command)| {
@@ -142,7 +143,9 @@ impl Case {
                 "horizon": horizon, "stressed": stressed, "samples": 2000, "no_intervals": true
             }))
             .estimate(&series),
-            Command::Forecast { refit } => job(json!({"refit": refit})).forecast(&series),
+            Command::Forecast { refit, expanding } => {
+                job(json!({"refit": refit, "expanding": expanding})).forecast(&series)
+            }
         };
         output.unwrap()
     }

@@ -21,9 +21,10 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
             let (series, level) = (&first.series, level_heading(first.alpha));
             let days = first.period.counted(first.observations + first.missing);
             let span = span(first.first_date, first.last_date);
+            let sort = if first.expanding { "window expanding from" } else { "window" };
             let window = first
                 .window
-                .map_or_else(String::new, |window| format!(", window {}", count(window)));
+                .map_or_else(String::new, |window| format!(", {sort} {}", count(window)));
             page.heading(format!("{series} at {level}: {days}{span}{window}"));
             grid(page, "<method", |result| &result.method, &group);
         }

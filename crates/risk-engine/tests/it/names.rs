@@ -128,3 +128,18 @@ fn limits_and_stray_options_are_refused() {
     }
     assert!(serde_json::from_value::<Options>(json!({"windw": 5})).is_err());
 }
+
+#[test]
+fn the_first_choice_of_each_listed_key_is_its_default() {
+    let Results::Methods { results: listings } = risk_engine::methods().results else { panic!() };
+    for listing in listings.iter().filter(|row| ["model", "filter"].contains(&row.part.as_str())) {
+        let model = if listing.part == "filter" { "+historical" } else { "" };
+        let options = json!({"method": format!("{}{model}", listing.name), "no_intervals": true});
+        let resolved = &estimates(options, series("x", returns(300, 1)))[0].resolved_method;
+        // A key without a default shows a placeholder in capitals.
+        let defaults = listing.keys.iter().filter_map(|key| key.split('|').next());
+        for default in defaults.filter(|default| !default.contains(char::is_uppercase)) {
+            assert!(resolved.split([':', ',']).any(|key| key == default), "{default}: {resolved}");
+        }
+    }
+}
