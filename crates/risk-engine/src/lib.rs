@@ -8,6 +8,7 @@ mod cautions;
 mod error;
 mod estimate;
 mod exposure;
+mod fit;
 mod forecast;
 mod gate;
 mod group;

@@ -24,7 +24,7 @@ type Answer = (Vec<f64>, Option<Py<PyAny>>);
 /// What a job tells the thread that started it.
 pub(crate) enum Message {
     Call(Call),
-    Done(Box<risk_engine::Result<risk_engine::Output>>),
+    Done,
 }
 
 /// A request for the capitals of one window, from a function for each level.

@@ -4,6 +4,8 @@
 mod buffer;
 mod callable;
 mod input;
+mod law;
+mod online;
 mod options;
 mod output;
 mod run;
@@ -29,8 +31,12 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<output::Output>()?;
     module.add_class::<input::Provenance>()?;
+    module.add_class::<online::Online>()?;
     module.add_class::<work::Work>()?;
     module.add_function(wrap_pyfunction!(input::read, module)?)?;
     module.add_function(wrap_pyfunction!(output::amount, module)?)?;
+    module.add_function(wrap_pyfunction!(output::methods, module)?)?;
+    module.add_function(wrap_pyfunction!(law::law_probabilities, module)?)?;
+    module.add_function(wrap_pyfunction!(run::fit, module)?)?;
     module.add_function(wrap_pyfunction!(run::run, module)?)
 }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 use risk_engine::Results;
 use risk_engine::results::{ForecastResult, WHOLE};
-use risk_tables::{FlatTable, forecast_columns};
+use risk_tables::{FlatTable, TidyTable, forecast_columns};
 
 use crate::{buffer, value_error};
 
@@ -15,6 +15,12 @@ use crate::{buffer, value_error};
 #[pyfunction]
 pub(crate) fn amount(number: f64) -> String {
     risk_engine::text::amount(number)
+}
+
+/// The models, filters and laws.
+#[pyfunction]
+pub(crate) fn methods() -> Output {
+    Output(risk_engine::methods())
 }
 
 /// The days of one series, method and level. A list that the method lacks is empty.
@@ -75,8 +81,12 @@ impl Output {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (String,))> {
-        let json = py.detach(|| serde_json::to_string(&self.0)).map_err(value_error)?;
-        Ok((py.get_type::<Self>(), (json,)))
+        Ok((py.get_type::<Self>(), (self.detailed_json(py)?,)))
+    }
+
+    /// The JSON with all that charts need.
+    fn detailed_json(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| serde_json::to_string(&self.0)).map_err(value_error)
     }
 
     /// Joins the parts in order, and leaves them empty.
@@ -89,6 +99,14 @@ impl Output {
     /// One flat table as JSON: its header, and its rows.
     fn table(&self, py: Python<'_>, name: &str) -> PyResult<String> {
         py.detach(|| {
+            let tidy = match name {
+                "tests" => Some(TidyTable::tests(&self.0)),
+                "contributions" => Some(TidyTable::contributions(&self.0)),
+                _ => None,
+            };
+            if let Some(TidyTable { header, rows }) = tidy.transpose().map_err(value_error)? {
+                return serde_json::to_string(&(header, rows)).map_err(value_error);
+            }
             let plain = self.plain();
             let table = FlatTable::of(&plain, name).map_err(value_error)?;
             let rows: Vec<_> = table.rows().map(|row| serde_json::json!(row).to_string()).collect();

@@ -14,7 +14,7 @@ use crate::callable::{Message, Remote};
 use crate::options::parse;
 use crate::output::Output;
 use crate::work::Work;
-use crate::{thread_pool, value_error};
+use crate::{law, thread_pool, value_error};
 
 /// The longest wait between two looks for a signal.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
@@ -28,17 +28,52 @@ struct Progress {
     total: AtomicU64,
 }
 
-/// Runs a command. Each callable comes with its name and the number of measures that it returns.
-/// `show_progress` is called twice a second with the share of the work that is done.
+/// Each callable comes with its name and the number of measures that it returns.
+type Callables = Vec<(String, usize, Py<PyAny>)>;
+
+/// Runs a command. `show_progress` is called twice a second with the share of the work that is done.
 #[pyfunction]
 pub(crate) fn run(
-    py: Python<'_>,
     command: String,
     options: &str,
     work: Option<Py<Work>>,
-    callables: Vec<(String, usize, Py<PyAny>)>,
+    callables: Callables,
+    law: Option<law::Table>,
     show_progress: Bound<'_, PyAny>,
 ) -> PyResult<Output> {
+    let task = move |job: &Job| dispatch(job, &command, work.as_ref().map(|work| &work.get().0));
+    in_background(options, callables, law, &show_progress, task).map(Output)
+}
+
+/// Fits the one series of `work`. It gives the JSON of the fit, and the output of `inspect`.
+#[pyfunction]
+pub(crate) fn fit(
+    options: &str,
+    work: Py<Work>,
+    show_progress: Bound<'_, PyAny>,
+) -> PyResult<(String, Output)> {
+    let task = move |job: &Job| match &work.get().0 {
+        risk_tables::Work::Series(series) if series.len() == 1 => {
+            Ok((job.fit(&series[0])?, job.inspect(series)))
+        }
+        several => Err(risk_engine::Error::Usage(format!(
+            "a fit takes one series, and the data has {}; choose one with column=, or combine them \
+             with weights=",
+            several.series_count()
+        ))),
+    };
+    let (fit, inspected) = in_background(options, Vec::new(), None, &show_progress, task)?;
+    Ok((serde_json::to_string(&fit).map_err(value_error)?, Output(inspected)))
+}
+
+/// Makes a job, and waits for `task` to finish with it on other threads.
+fn in_background<T: Send + 'static>(
+    options: &str,
+    callables: Callables,
+    law: Option<law::Table>,
+    show_progress: &Bound<'_, PyAny>,
+    task: impl FnOnce(&Job) -> risk_engine::Result<T> + Send + 'static,
+) -> PyResult<T> {
     let options: Options = parse(options)?;
     let threads = options.threads;
     let (caller, messages) = channel();
@@ -55,13 +90,20 @@ pub(crate) fn run(
         let remote = Remote { function: Arc::new(function), measures, caller: caller.clone() };
         job = job.with_estimator(&name, Arc::new(remote)).map_err(value_error)?;
     }
+    if let Some(table) = law {
+        job = law::add_to(job, table)?;
+    }
     let pool = thread_pool(threads)?;
-    thread::Builder::new().spawn(move || {
-        let output = pool.install(|| dispatch(&job, &command, work.as_ref().map(|w| &w.get().0)));
+    let worker = thread::Builder::new().spawn(move || {
+        let outcome = pool.install(|| task(&job));
         // Nobody listens after an exception.
-        let _ = caller.send(Message::Done(Box::new(output)));
+        let _ = caller.send(Message::Done);
+        outcome
     })?;
-    serve(py, messages, &progress, &show_progress).map(Output)
+    let py = show_progress.py();
+    serve(py, messages, &progress, show_progress)?;
+    let panicked = |_| PyRuntimeError::new_err("the job panicked; standard error says where");
+    py.detach(|| worker.join()).map_err(panicked)?.map_err(value_error)
 }
 
 fn dispatch(
@@ -81,24 +123,22 @@ fn dispatch(
     }
 }
 
+/// Answers calls and shows progress, until the job has finished or panicked.
 fn serve(
     py: Python<'_>,
     mut messages: Receiver<Message>,
     progress: &Progress,
     show_progress: &Bound<'_, PyAny>,
-) -> PyResult<risk_engine::Output> {
+) -> PyResult<()> {
     let mut last_shown = Instant::now();
     loop {
         let inbox = &mut messages;
         let message = py.detach(move || inbox.recv_timeout(SIGNAL_INTERVAL));
         py.check_signals()?;
         match message {
-            Ok(Message::Done(output)) => return output.map_err(value_error),
+            Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
             Ok(Message::Call(call)) => call.answer(py)?,
             Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err(PyRuntimeError::new_err("the job panicked; standard error says where"));
-            }
         }
         if last_shown.elapsed() >= PROGRESS_INTERVAL {
             let (done, total) = (progress.done.load(Relaxed), progress.total.load(Relaxed));

@@ -12,7 +12,7 @@ mod series;
 #[doc(hidden)]
 pub use {
     error::{Error, Result},
-    flat::{FlatTable, ForecastCsv, forecast_columns},
+    flat::{FlatTable, ForecastCsv, TidyTable, forecast_columns},
     input::{Input, Origin, Work},
     options::{InputOptions, Model, OwnColumns, Weights},
     provenance::Provenance,

@@ -53,6 +53,7 @@ mod audit;
 mod backtest;
 mod compare;
 mod estimate;
+mod fit;
 mod listing;
 
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
@@ -65,6 +66,7 @@ pub use estimate::{
     Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
     StandardError, ThresholdPoint,
 };
+pub use fit::{FitResult, FittedParameter};
 pub use listing::{ForecastResult, InspectResult, Listing, NextForecast, Status};
 
 /// The key of `unavailable` under which a result without any figure gives its reason.

@@ -2,10 +2,12 @@
 
 mod forecasts;
 mod records;
+mod tidy;
 
 pub use forecasts::{ForecastCsv, forecast_columns};
 pub use records::FlatTable;
 use risk_io::{escape_formula, printable};
+pub use tidy::TidyTable;
 
 /// A text cell that neither a spreadsheet nor a terminal will run.
 fn inert(text: &str) -> String {

@@ -1,0 +1,85 @@
+//! The lists within results as long tables, with a row for each item and a fixed set of columns.
+
+use risk_engine::results::{BacktestResult, Contribution, EstimateResult, TestResult};
+use risk_engine::{Output, Results};
+use serde_json::{Value, json};
+
+use crate::Result;
+use crate::error::usage;
+
+/// The columns of a test that are fields of its JSON.
+const TEST_FIELDS: [&str; 10] = [
+    "question",
+    "statistic",
+    "p_value",
+    "rejected",
+    "p_value_kind",
+    "asymptotic_p_value",
+    "alternative",
+    "observations",
+    "statistic_is_log_e",
+    "failure_means",
+];
+
+/// A long table. Each cell is a number, a truth value, a text or null.
+#[derive(Debug)]
+pub struct TidyTable {
+    /// The names of the columns.
+    pub header: Vec<&'static str>,
+    /// The cells of each row, in the order of the header.
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl TidyTable {
+    /// A row for each series, method, level and test. A test that could not run has no figures, and
+    /// its reason under `unavailable`.
+    ///
+    /// # Errors
+    /// If the output is not that of a backtest.
+    pub fn tests(output: &Output) -> Result<Self> {
+        let Results::Backtest { results, .. } = &output.results else {
+            return usage("only a backtest has tests");
+        };
+        let header = [&["series", "method", "alpha", "test"], &TEST_FIELDS[..], &["unavailable"]];
+        let rows = results.iter().flat_map(|result| {
+            result.tests.iter().map(|(name, test)| test_row(result, name, test.as_ref()))
+        });
+        Ok(Self { header: header.concat(), rows: rows.collect() })
+    }
+
+    /// A row for each method, level and holding of a portfolio, with the holding's part of the ES.
+    ///
+    /// # Errors
+    /// If the output is not that of an estimate, or has no contributions.
+    pub fn contributions(output: &Output) -> Result<Self> {
+        let Results::Estimate { results } = &output.results else {
+            return usage("only an estimate has contributions");
+        };
+        let rows = results.iter().flat_map(|result| {
+            result.contributions.iter().map(|part| contribution_row(result, part))
+        });
+        let rows: Vec<_> = rows.collect();
+        if rows.is_empty() {
+            return usage(
+                "contributions are the parts of a portfolio's ES; give weights, and a method that has an ES",
+            );
+        }
+        let header = vec!["series", "method", "alpha", "holding", "weight", "es", "share"];
+        Ok(Self { header, rows })
+    }
+}
+
+fn test_row(result: &BacktestResult, name: &str, test: Option<&TestResult>) -> Vec<Value> {
+    let (fields, reason) = (json!(test), result.unavailable.get(&format!("tests.{name}")));
+    let mut row =
+        vec![json!(result.series), json!(result.method), json!(result.alpha), json!(name)];
+    row.extend(TEST_FIELDS.map(|field| fields[field].clone()));
+    row.push(json!(reason.map_or("", |reason| &reason.message)));
+    row
+}
+
+fn contribution_row(result: &EstimateResult, part: &Contribution) -> Vec<Value> {
+    let labels =
+        [json!(result.series), json!(result.method), json!(result.alpha), json!(part.name)];
+    labels.into_iter().chain([part.weight, part.es, part.share].map(Value::from)).collect()
+}
