@@ -107,3 +107,16 @@ def test_a_callable_may_run_a_job_of_its_own(returns, threads):
 
     result = risk.forecast(returns, method=[nested, "normal"], refit=50, threads=threads, **ROLL)
     np.testing.assert_allclose(*result.to_frame()["var"].to_numpy().reshape(2, -1), rtol=1e-9)
+
+
+def test_a_callable_gives_an_estimate(returns):
+    frame = risk.estimate(returns, method=both, resamples=100, **ROLL).to_frame()
+    assert (frame["var"].item(), frame["es"].item()) == both(returns[-100:], ROLL["alpha"])
+    named = {"estimators": {"mine": lambda window, alpha: 2.0}, "no_intervals": True}
+    frame = risk.estimate(returns, method="ewma+mine", **named, **ROLL).to_frame()
+    assert frame["var"].item() == pytest.approx(2 * frame["sigma"].item())
+
+
+def test_an_expanding_window_holds_all_earlier_values(returns):
+    result = risk.forecast(returns, method=lambda w, a: len(w), expanding=True, **ROLL)
+    assert result.to_frame()["var"].tolist() == list(range(100, len(returns)))

@@ -60,8 +60,9 @@ def test_python_agrees_with_the_command(seed, tmp_path):
         frame = frame.sort_index()
     frame.to_csv(path := tmp_path / "table.csv")
 
-    ours, printed = getattr(risk, command)(frame, **options).to_dict(), cli(
-        command, path, *flags(options)
+    ours, printed = (
+        getattr(risk, command)(frame, **options).to_dict(),
+        cli(command, path, *flags(options)),
     )
     assert ours.pop("input")["notes"] == printed.pop("input")["notes"]
     assert ours == printed

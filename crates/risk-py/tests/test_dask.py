@@ -8,6 +8,7 @@ import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from scipy import stats
 
 import unbiased_risk as risk
 
@@ -29,6 +30,7 @@ def client():
         ("estimate", {"weights": {"USD": 1, "GBP": -1}, "method": "gpd"}),
         ("forecast", {"refit": 10}),
         ("backtest", {"refit": 10, "murphy": True}),
+        ("backtest", {"method": "normal", "reruns": 59, "law": stats.t(5), "tests": "verdict"}),
     ],
 )
 def test_results_are_those_of_a_local_run(client, rates, command, keywords):

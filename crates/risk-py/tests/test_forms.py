@@ -33,7 +33,8 @@ def test_an_index_that_is_also_a_column_is_read_once(rates):
 
 
 @pytest.mark.parametrize(
-    "form", [np.asarray, list, pd.Series, pl.Series, pa.array, lambda x: pd.Series(x, dtype="Float32")]
+    "form",
+    [np.asarray, list, pd.Series, pl.Series, pa.array, lambda x: pd.Series(x, dtype="Float32")],
 )
 def test_a_missing_code_matches_in_single_precision(returns, form):
     singles = returns.astype("f4")

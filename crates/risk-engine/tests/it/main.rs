@@ -2,6 +2,7 @@
 
 mod capital;
 mod expanding;
+mod fit;
 mod front_end;
 mod names;
 mod online;

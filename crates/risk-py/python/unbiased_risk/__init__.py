@@ -5,10 +5,27 @@ Values are P&L, profits positive. Risk is capital, positive for a loss, in the u
 
 from . import _native
 from ._commands import backtest, estimate, forecast
+from ._fit import Fit, fit
 from ._laws import accuracy, audit
+from ._methods import methods
+from ._one_test import run_test
+from ._online import Online
 from ._result import Result, RiskWarning
 
-__all__ = ["Result", "RiskWarning", "accuracy", "audit", "backtest", "estimate", "forecast"]
+__all__ = [
+    "Fit",
+    "Online",
+    "Result",
+    "RiskWarning",
+    "accuracy",
+    "audit",
+    "backtest",
+    "estimate",
+    "fit",
+    "forecast",
+    "methods",
+    "run_test",
+]
 __version__: str = _native.VERSION
 
-Result.__module__ = RiskWarning.__module__ = __name__
+Fit.__module__ = Online.__module__ = Result.__module__ = RiskWarning.__module__ = __name__

@@ -40,7 +40,8 @@ def _is_absent(value: object) -> bool:
     return value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
+    """Whether the value is one real number, and no truth value or length of time."""
     is_real = isinstance(value, numbers.Real | Decimal)
     return is_real and not isinstance(value, bool | np.timedelta64)
 
@@ -64,7 +65,7 @@ def _of_times(array: NDArray[Any]) -> list[str]:
 
 def _of_objects(items: list[Any]) -> Cells:
     present = [item for item in items if not _is_absent(item)]
-    if not all(map(_is_number, present)):
+    if not all(map(is_number, present)):
         return [text(item) for item in items]
     floats = [np.nan if _is_absent(item) else float(item) for item in items]
     are_singles = all(isinstance(item, np.float32) or item != item for item in present)
@@ -90,7 +91,9 @@ def cells(values: Data) -> Cells:
         return _of_pandas(sys.modules["pandas"].Series(values))
     if is_a(values, "polars", "Series"):
         if values.dtype.is_numeric():
-            return _of_numbers((values if values.dtype.is_float() else values.cast(float)).to_numpy())
+            return _of_numbers(
+                (values if values.dtype.is_float() else values.cast(float)).to_numpy()
+            )
         return _of_objects(values.to_list())
     if is_a(values, "pyarrow", "Array", "ChunkedArray") and getattr(values.type, "tz", None):
         return _of_objects(values.to_pylist())

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from ._columns import Columns, columns_of
 from ._input import take_input
 from ._job import command, run
-from ._options import many
 from ._result import Result
 from ._types import (
     Client,
@@ -18,6 +17,7 @@ from ._types import (
     Day,
     Estimators,
     Kind,
+    Law,
     Methods,
     Names,
     Share,
@@ -30,10 +30,12 @@ from ._types import (
 def estimate(
     data: Data,
     *,
-    method: str | Sequence[str] | None = None,
+    method: Methods | None = None,
+    estimators: Estimators | None = None,
     level: Shares | None = None,
     alpha: Shares | None = None,
     window: int | None = None,
+    expanding: bool = False,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
@@ -62,11 +64,13 @@ def estimate(
             Polars series or frame. Dates come from the index or from a column. Rows with NaN or
             None are dropped and counted in a warning.
         method: One or several, such as "gjr+gpd" or "historical:quantile=7". By default the
-            recommended one and its rivals.
+            recommended one and its rivals. A callable is a method too; see `forecast`.
+        estimators: Callables by name, as in `forecast`.
         level: Confidence levels, such as 0.99 or "99%". By default 99% and 97.5%.
         alpha: The same as tail probabilities, such as 0.01.
         window: The values that each estimate sees. By default the last 500, but all of them for
             losses and for undated returns or P&L.
+        expanding: Use all values; `window` is then the least number.
         kind: What the numbers are. By default it is inferred, and refused if unclear.
         column: The columns to use, or names in a long table. By default the close of a quote
             table, else every series.
@@ -93,8 +97,6 @@ def estimate(
         ValueError: If an option or the data is wrong, or no series has any result.
     """
     options = dict(locals())
-    if any(map(callable, many(method))):
-        raise TypeError("a callable is a method of forecast, backtest and audit, not of estimate")
     return run("estimate", options, take_input(columns_of(data), options))
 
 
@@ -107,6 +109,7 @@ def forecast(
     level: Shares | None = None,
     alpha: Shares | None = None,
     window: int | None = None,
+    expanding: bool = False,
     refit: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
@@ -136,6 +139,7 @@ def forecast(
         estimators: Callables by name. The name can stand in `method` like that of any model, as in
             "gjr+mine" or "mine:correction=bootstrap".
         window: The values that each forecast sees; 500 by default, or half of a shorter series.
+        expanding: Let each forecast see all earlier values; `window` is then the least number.
         refit: Fit on the first day and every so many days after; a filter still updates daily.
         from_: The first forecast day.
         to: The last one.
@@ -166,6 +170,7 @@ def backtest(
     level: Shares | None = None,
     alpha: Shares | None = None,
     window: int | None = None,
+    expanding: bool = False,
     refit: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
@@ -184,7 +189,7 @@ def backtest(
     murphy: bool = False,
     draws: int | None = None,
     reruns: int | None = None,
-    law: str | None = None,
+    law: Law | None = None,
     fail_on: Literal["yellow", "red"] | None = None,
     expectile: bool = False,
     resamples: int | None = None,
@@ -220,7 +225,8 @@ def backtest(
         murphy: Add Murphy diagrams to the JSON.
         draws: The draws behind each simulated p-value; by default 999, or fewer on long series.
         reruns: Take p-values from so many reruns of the estimator on simulated data.
-        law: The law of those reruns; by default the method's own, fitted to the series.
+        law: The law of those reruns, as in `audit`; by default the method's own, fitted to the
+            series.
         fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one,
             and each series that stops early.
 

@@ -21,7 +21,9 @@ class OwnEstimator:
         self.name, self.function, self.measures = name, function, wanted
         self.width: int | None = None
 
-    def __call__(self, window: bytearray, alpha: float) -> tuple[list[float], NativeEstimator | None]:
+    def __call__(
+        self, window: bytearray, alpha: float
+    ) -> tuple[list[float], NativeEstimator | None]:
         # The fit may sort its window in place, and the function that it returns needs it in order.
         answer = self.function(np.frombuffer(window, "<f8").copy(), alpha)
         if not callable(answer):

@@ -27,7 +27,9 @@ class Input:
     # The columns of the user's own forecasts; None unless this is a backtest.
     own: dict[str, Any] | None
 
-    def read(self, options: Mapping[str, Any]) -> tuple[_native.Work, _native.Provenance, list[str]]:
+    def read(
+        self, options: Mapping[str, Any]
+    ) -> tuple[_native.Work, _native.Provenance, list[str]]:
         """The work, what results must say about it, and the methods that are left to run."""
         own = None if self.own is None else encode(self.own)
         return _native.read(self.columns, encode(self.reading), own, encode(options))

@@ -1,11 +1,12 @@
 """Running a command: here, or series by series on a Dask cluster."""
 
+import inspect
 import uuid
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial, wraps
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 from . import _native
 from ._estimators import FewerMeasuresError, OwnEstimator, name_callables
@@ -13,9 +14,11 @@ from ._input import Input
 from ._options import encode
 from ._progress import Progress
 from ._result import Result, RiskWarning, printable
-from ._types import Client, Estimator
+from ._scipy import tabulate
+from ._types import Client, Estimator, LawTable
 
 P = ParamSpec("P")
+R = TypeVar("R")
 MOST_WARNINGS = 10
 # By default a result keeps the data of its charts for so many series at most.
 MOST_CHARTED = 10
@@ -33,6 +36,7 @@ class _Task:
     options: Mapping[str, Any]
     estimators: Mapping[str, Estimator]
     work: _native.Work | None
+    law: LawTable | None
     version: str = field(default=_native.VERSION)
 
     def run(self, show_progress: Callable[[float], None] = lambda _: None) -> _native.Output:
@@ -46,7 +50,9 @@ class _Task:
         while True:
             known = [(one.name, one.measures, one) for one in callables]
             try:
-                return _native.run(self.command, encode(self.options), self.work, known, show_progress)
+                return _native.run(
+                    self.command, encode(self.options), self.work, known, self.law, show_progress
+                )
             except FewerMeasuresError:
                 # At most once for each callable. The engine now knows what not to ask of it.
                 continue
@@ -75,12 +81,15 @@ def run(command: str, options: dict[str, Any], source: Input | None = None) -> R
         raise TypeError(f"client must be a distributed.Client, got {type(client).__name__}")
     has_report, report = "report" in options, options.pop("report", None)
     estimators = name_callables(options)
-    work = provenance = None
+    work = provenance = law = None
+    if not isinstance(options.get("law"), str | None):
+        law = tabulate(options["law"])
+        options["law"], _ = law
     if source is not None:
         work, provenance, options["method"] = source.read(options)
         if has_report:
             options["details"] = work.series_count() <= MOST_CHARTED if report is None else report
-    task = _Task(command, options, estimators, work)
+    task = _Task(command, options, estimators, work, law)
     if client is not None and work is not None:
         output = task.spread(client, work.split())
     else:
@@ -92,19 +101,26 @@ def run(command: str, options: dict[str, Any], source: Input | None = None) -> R
     if len(cautions) > MOST_WARNINGS:
         rest = len(cautions) - MOST_WARNINGS + 1
         cautions[MOST_WARNINGS - 1 :] = [f"{rest} more warnings are in the result's `warnings`"]
-    for caution in cautions:
-        # Above this function are the command, its decorator and the user.
-        warnings.warn(printable(caution), RiskWarning, stacklevel=4)
+    warn(cautions)
     if reasons := output.failure():
         raise ValueError("\n".join(map(printable, reasons)))
     return Result(command, output, source.columns.library if source else None)
 
 
-def command(function: Callable[P, Result]) -> Callable[P, Result]:
+def warn(cautions: list[str]) -> None:
+    """Issues each caution as a `RiskWarning` from the line that called this package."""
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, depth = frame.f_back, depth + 1
+    for caution in cautions:
+        warnings.warn(printable(caution), RiskWarning, stacklevel=depth)
+
+
+def command(function: Callable[P, R]) -> Callable[P, R]:
     """Adds a note to an error whose message was written for the command line."""
 
     @wraps(function)
-    def noted(*args: P.args, **kwargs: P.kwargs) -> Result:
+    def noted(*args: P.args, **kwargs: P.kwargs) -> R:
         try:
             return function(*args, **kwargs)
         except ValueError as error:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ._job import command, run
 from ._result import Result
-from ._types import Estimators, Methods, Share, Shares
+from ._types import Estimators, Law, Methods, Share, Shares
 
 
 @command
@@ -12,7 +12,7 @@ def audit(
     *,
     method: Methods | None = None,
     estimators: Estimators | None = None,
-    law: str | None = None,
+    law: Law | None = None,
     level: Shares | None = None,
     alpha: Shares | None = None,
     window: int | None = None,
@@ -20,6 +20,7 @@ def audit(
     expectile: bool = False,
     resamples: int | None = None,
     fail_on: Share | None = None,
+    one_sided: bool = False,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Result:
@@ -28,11 +29,13 @@ def audit(
     The arguments that are not listed are those of `forecast` and `estimate`.
 
     Args:
-        law: The true law, such as "student-t:df=5"; normal by default.
+        law: The true law of the P&L: a name such as "student-t:df=5", or a continuous SciPy
+            distribution such as `scipy.stats.t(5)`. It is normal by default.
         window: The length of each window; 500 by default.
         samples: The number of simulated windows; 20,000 by default.
         fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
             beyond the Monte Carlo error.
+        one_sided: Let only too little capital trip `fail_on`, and not too much.
 
     Raises:
         ValueError: If an option is wrong, or no method has any result.
@@ -43,7 +46,7 @@ def audit(
 @command
 def accuracy(
     *,
-    law: str | None = None,
+    law: Law | None = None,
     level: Shares | None = None,
     alpha: Shares | None = None,
     window: int | None = None,
@@ -62,7 +65,8 @@ def accuracy(
     The arguments that are not listed are those of `estimate`.
 
     Args:
-        law: A law of independent values, such as "student-t:df=3"; normal by default.
+        law: A law of independent values, such as "student-t:df=3" or `scipy.stats.t(3)`; normal
+            by default.
         window: The length of each window; 500 by default.
         samples: The number of simulated windows.
         confidence: The probability of the bounds and of the sample sizes; 99% by default.

@@ -2,17 +2,32 @@
 
 import html
 import json
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
 
-from . import _frames, _native
+from . import _frames, _native, _plot
 from ._types import Library
 
 MOST_ROWS = 24
+# The tables that a command has beside its results.
+OTHER_TABLES = {
+    "estimate": ["contributions"],
+    "backtest": ["tests", "comparisons", "confidence_sets"],
+}
 SHOWN = {
     "estimate": ["series", "method", "alpha", "observations", "period", "var", "es", "evar"],
-    "forecast": ["series", "method", "alpha", "forecasts", "period", "last_date", "last_var", "last_es"],
+    "forecast": [
+        "series",
+        "method",
+        "alpha",
+        "forecasts",
+        "period",
+        "last_date",
+        "last_var",
+        "last_es",
+    ],
     "backtest": [
         "series",
         "method",
@@ -41,6 +56,14 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return "-" if np.isnan(value) else _native.amount(value)
     return "-" if value is None or str(value) == "NaT" else printable(str(value))
+
+
+def aligned(table: Mapping[str, Iterable[object]]) -> list[str]:
+    """The lines of a table under its header, without the columns that are empty."""
+    columns = [[name, *map(_cell, values)] for name, values in table.items()]
+    columns = [column for column in columns if set(column[1:]) != {"-"}]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 class Result:
@@ -79,22 +102,40 @@ class Result:
 
     def to_frame(
         self,
-        table: Literal["results", "comparisons", "confidence_sets"] = "results",
+        table: Literal[
+            "results", "tests", "comparisons", "confidence_sets", "contributions"
+        ] = "results",
         *,
         library: Library | None = None,
     ) -> Any:
         """The rows and columns of `risk COMMAND --format csv`, as a data frame.
 
         Args:
-            table: A backtest also has "comparisons", with a row for each ordered pair of methods,
-                and "confidence_sets", with a row for each member.
+            table: A backtest also has "tests", with a row for each series, method, level and test;
+                "comparisons", with a row for each ordered pair of methods; and "confidence_sets",
+                with a row for each member. The estimate of a portfolio has "contributions", with a
+                row for each method, level and holding.
             library: "pandas" or "polars". By default that of the data, else the one installed.
         """
         return _frames.frame(self._columns(table), library or self._library)
 
+    def plot(self, series: str | None = None) -> Any:
+        """A Matplotlib figure with a panel for each series and level.
+
+        Forecasts and backtests show the P&L, the VaR and its breaches; estimates the capital with
+        its interval; audits the delivered level; and accuracy the range of the estimate.
+
+        Args:
+            series: The one series to draw. By default all are drawn, in up to 12 panels.
+
+        Raises:
+            ImportError: If Matplotlib is not installed.
+        """
+        rows = json.loads(self._output.detailed_json())["results"]
+        return _plot.figure(self._command, rows, series)
+
     def _columns(self, table: str = "results") -> dict[str, Any]:
-        others = ["comparisons", "confidence_sets"] if self._command == "backtest" else []
-        if table not in (tables := ["results", *others]):
+        if table not in (tables := ["results", *OTHER_TABLES.get(self._command, [])]):
             raise ValueError(f"{self._command} has no table {table!r}; use {', '.join(tables)}")
         if self._command == "forecast":
             return _frames.tidy(self._output.days())
@@ -112,14 +153,13 @@ class Result:
 
     def __repr__(self) -> str:
         summary = self._summary()
+        if self._command == "methods":
+            return "\n".join(aligned(summary))
         count = len(summary["alpha"])
         summary["alpha"] = [str(alpha) for alpha in summary["alpha"]]
         names = [name for name in SHOWN[self._command] if name in summary]
-        columns = [[name, *map(_cell, summary[name][:MOST_ROWS])] for name in names]
-        columns = [column for column in columns if set(column[1:]) != {"-"}]
-        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
         lines = [f"Result of {self._command}", *map(printable, self._output.notes())]
-        lines += ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+        lines += aligned({name: summary[name][:MOST_ROWS] for name in names})
         if count > MOST_ROWS:
             lines.append(f"... and {count - MOST_ROWS} more rows in to_frame()")
         lines += map(printable, self.verdicts[:MOST_ROWS])

@@ -26,6 +26,10 @@ NativeEstimator: TypeAlias = Callable[
 Weights: TypeAlias = Mapping[str, float] | str | PathLike[str]
 Methods: TypeAlias = str | Estimator | Sequence[str | Estimator]
 Estimators: TypeAlias = Mapping[str, Estimator]
+# The name of a law, or a SciPy distribution, whose type cannot be named either.
+Law: TypeAlias = str | Any
+# The name of a law, and its quantiles.
+LawTable: TypeAlias = tuple[str, list[float]]
 Names: TypeAlias = str | int | Sequence[str | int]
 Codes: TypeAlias = str | float | Sequence[str | float]
 
