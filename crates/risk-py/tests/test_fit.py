@@ -127,6 +127,39 @@ def test_a_plain_law_says_what_it_lacks(returns):
         fit.forecast_variance(3)
 
 
+@pytest.mark.parametrize("unit", [1, 1e8])
+@pytest.mark.parametrize(("method", "family"), [("normal", stats.norm), ("student-t", stats.t)])
+def test_a_plain_law_has_the_sandwich_errors_of_its_density(returns, method, family, unit):
+    fit = risk.fit(unit * returns, method)
+    # In SciPy's order. The differences are taken in steps relative to the size of each parameter.
+    names = [name for name in ("df", "location", "scale") if name in fit.params]
+    point = np.array([fit.params[name] for name in names])
+    sizes = np.array([fit.params["df" if name == "df" else "scale"] for name in names])
+    steps = np.diag(1e-3 * sizes)
+
+    def scores(at):
+        up, down = ([family.logpdf(unit * returns, *(at + s)) for s in d] for d in (steps, -steps))
+        return (np.array(up) - down) / 2e-3
+
+    hessian = np.array([(scores(point + s) - scores(point - s)).sum(1) / 2e-3 for s in steps])
+    expected = sizes * np.linalg.norm(np.linalg.solve(hessian, scores(point)), axis=1)
+    assert [fit.std_errors[name] for name in names] == pytest.approx(expected, rel=0.01)
+
+
+def test_a_law_without_a_variance_has_no_errors():
+    fit = risk.fit(np.random.default_rng(1).standard_t(1.3, 1000), "student-t", kind="pnl")
+    assert fit.params["df"] < 2
+    assert set(fit.std_errors.values()) == {None}
+    assert "no variance" in fit.unavailable["std_errors.df"]
+
+
+def test_rows_that_cannot_be_traced_are_warned_of(returns):
+    coded = pd.Series(np.r_[returns[:5], -99, returns[5:]])
+    with pytest.warns(risk.RiskWarning, match="numbered from 0"):
+        fit = risk.fit(coded, "ewma+normal", missing=-99)
+    assert fit.std_resid.index.equals(pd.RangeIndex(len(returns)))
+
+
 def test_a_tail_has_errors_and_no_aic(returns):
     fit = risk.fit(returns, "gpd")
     assert fit.std_errors["shape"] > 0

@@ -28,7 +28,7 @@ def test_a_scipy_law_audits_like_the_built_in_one(law, built_in):
 
 def test_the_true_risk_is_that_of_scipy():
     law = stats.skewnorm(-3, scale=2)
-    frame = risk.accuracy(law=law, alpha=0.025, samples=200).to_frame().iloc[0]
+    frame = risk.accuracy(law=law, alpha=0.025, samples=1000).to_frame().iloc[0]
     quantile = law.ppf(0.025)
     assert frame["law"] == "scipy skewnorm(-3, scale=2)"
     assert frame["figures.truth.var"] == pytest.approx(-quantile, rel=1e-6)
@@ -62,7 +62,7 @@ def test_other_laws_are_refused(law, error, message):
 
 def test_a_one_sided_gate_lets_too_much_capital_pass():
     def tripped(factor, **keywords):
-        audit = AUDIT | {"method": lambda window, alpha: factor * window.std(), "samples": 500}
+        audit = AUDIT | {"method": lambda window, alpha: [factor * window.std()] * 2, "samples": 500}
         return risk.audit(fail_on=0.1, **audit, **keywords).tripped
 
     assert tripped(5)

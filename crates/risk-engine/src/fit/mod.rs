@@ -1,6 +1,7 @@
 //! One method fitted once to a whole series, for its parameters and its volatility.
 
 mod parameters;
+mod plain_law;
 mod volatility;
 
 use std::ops::Range;

@@ -3,7 +3,7 @@
 use risk_fit::{Innovations, Mean};
 use risk_measures::{Estimate, Family};
 
-use super::FittedFilter;
+use super::{FittedFilter, plain_law};
 use crate::error::{OrExplain, OrReason};
 use crate::method::Method;
 use crate::results::{FitResult, FittedParameter, StandardError, Unavailable};
@@ -26,7 +26,7 @@ pub(super) fn fill(
     filter: Option<&FittedFilter<'_>>,
 ) {
     let of_filter = filter.map(FittedFilter::parameters);
-    let of_model = model_parameters(method, estimate, filter);
+    let of_model = model_parameters(method, estimate, filter, &result.pnl);
     for group in of_filter.iter().chain(&of_model) {
         group.append_to(result);
     }
@@ -119,6 +119,7 @@ fn model_parameters(
     method: &Method,
     estimate: &Estimate,
     filter: Option<&FittedFilter<'_>>,
+    pnl: &[f64],
 ) -> Option<Group> {
     let (report, family) = (estimate.parameters()?, method.model.family);
     let mut values = report.model().clone();
@@ -133,10 +134,14 @@ fn model_parameters(
         fitted_count: values.len(),
         values,
         on_bounds: report.bounds().iter().map(|bound| bound.as_str()).collect(),
-        errors: match estimate.tail() {
-            Some(tail) => tail.standard_errors().map_err(Unavailable::failed),
-            None => Err(Unavailable::not_applicable(
-                "only a tail, and what is fitted together with a filter, has standard errors",
+        errors: match (estimate.tail(), family, filter) {
+            (Some(tail), ..) => tail.standard_errors().map_err(Unavailable::failed),
+            (_, Some(family), None) => plain_law::standard_errors(family, report, pnl),
+            (_, Some(_), Some(_)) => Err(Unavailable::not_applicable(
+                "it was fitted to the residuals in a second step, and not with the filter",
+            )),
+            _ => Err(Unavailable::not_applicable(
+                "the model has no standard errors; normal, student-t, skew-t and the tails do",
             )),
         },
         log_likelihood: report.log_likelihood(),

@@ -20,6 +20,11 @@ from ._progress import Progress
 from ._result import aligned, printable
 from ._types import Codes, Data, DateOrder, Day, Floats, Kind, Weights
 
+UNTRACED = (
+    "the fitted values cannot be traced to their rows, so conditional_volatility and std_resid are "
+    "numbered from 0; give dates, or one series with NaN for its missing values"
+)
+
 
 def _run(source: Input, options: Mapping[str, Any]) -> tuple[dict[str, Any], _native.Output]:
     """The engine's fit, and how its series was read."""
@@ -35,6 +40,15 @@ def _dates(found: Mapping[str, Any]) -> NDArray[np.datetime64] | None:
         moments = zip(found["dates"], found["times"], strict=True)
         return np.array([f"{date}T{time}" for date, time in moments], "M8[ns]")
     return np.array(found["dates"], "M8[D]") if found["dates"] else None
+
+
+def _labels(data: Data, weights: object, found: Mapping[str, Any], reading: _native.Output) -> Any:
+    """The pandas index of the fitted values, or None if their rows cannot be found."""
+    if (dates := _dates(found)) is not None:
+        return _index.of_dates(data, dates)
+    [inspected] = json.loads(reading.json())["results"]
+    names = [text(name) for name in weights] if isinstance(weights, Mapping) else [found["series"]]
+    return _index.of_undated(data, names, inspected, len(found["pnl"]))
 
 
 class Fit:
@@ -173,11 +187,11 @@ def fit(
     found, reading = _run(take_input(columns_of(data), options), options)
     found["notes"] = reading.notes()
     found["warnings"] = list(dict.fromkeys([*reading.warnings(), *found["warnings"]]))
+    index = None
+    if is_a(data, "pandas", "Series", "DataFrame"):
+        index = _labels(data, weights, found, reading)
+        if index is None:
+            index = sys.modules["pandas"].RangeIndex(len(found["pnl"]))
+            found["warnings"].append(UNTRACED)
     warn(found["warnings"])
-    if not is_a(data, "pandas", "Series", "DataFrame"):
-        return Fit(found, None)
-    if (dates := _dates(found)) is not None:
-        return Fit(found, _index.of_dates(data, dates))
-    [inspected] = json.loads(reading.json())["results"]
-    names = [text(name) for name in weights] if isinstance(weights, Mapping) else [found["series"]]
-    return Fit(found, _index.of_undated(data, names, inspected, len(found["pnl"])))
+    return Fit(found, index)

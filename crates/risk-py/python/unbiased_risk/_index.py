@@ -31,7 +31,7 @@ def of_dates(data: Any, dates: NDArray[np.datetime64]) -> Any:
 def of_undated(data: Any, names: list[str], inspected: dict[str, Any], count: int) -> Any:
     """The index at the last `count` rows in which the named columns all have a value.
 
-    If those are not the rows that were read, as in a long table, the values are numbered from 0.
+    None if those are not the rows that were read, as in a long table.
     """
     if is_a(data, "pandas", "DataFrame"):
         wanted = {name.lower() for name in names}
@@ -40,4 +40,4 @@ def of_undated(data: Any, names: list[str], inspected: dict[str, Any], count: in
     complete = data.dropna().index
     if len(complete) == inspected["observations"] + (inspected["kind"] in STEPWISE_KINDS):
         return complete[-count:]
-    return sys.modules["pandas"].RangeIndex(count)
+    return None

@@ -17,8 +17,10 @@ def _name(law: Any) -> str:
     if hasattr(law, "kwds"):
         arguments = [*map(str, law.args), *(f"{key}={value}" for key, value in law.kwds.items())]
         name = f"{law.dist.name}({', '.join(arguments)})"
+    elif hasattr(law, "name"):
+        name = type(law).__name__ if law.name == "Distribution" else law.name
     else:
-        name = getattr(law, "name", None) or str(law)
+        name = str(law)
     # The engine keeps these two signs for its own names.
     name = " ".join(name.replace("e+", "e").replace("+", " plus ").replace(":", " ").split())
     return f"scipy {name}"
