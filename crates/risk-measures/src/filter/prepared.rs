@@ -58,7 +58,10 @@ impl<'a> CheckedFilter<'a> {
         residuals.clear();
         let tracker = match self.model.fit(window, residuals) {
             Ok(tracker) => tracker,
-            Err(Error::NotConverged | Error::Fit(risk_fit::Error::Degenerate)) => return Ok(None),
+            Err(
+                Error::NotConverged
+                | Error::Fit(risk_fit::Error::Degenerate | risk_fit::Error::NoProgress),
+            ) => return Ok(None),
             Err(error) => return Err(error),
         };
         if residuals.len() != self.window_len || check_finite(residuals).is_err() {

@@ -2,6 +2,8 @@ use jiff::ToSpan;
 use jiff::civil::date;
 use risk_engine::results::{BacktestResult, Zone};
 use risk_engine::{Job, Kind, Output, Results, Series};
+use risk_measures::dist::Law;
+use risk_measures::{OwnMeasure, TailProb};
 use risk_report::html;
 use serde_json::{Value, json};
 
@@ -181,4 +183,28 @@ fn many_methods_stop_at_the_budget_and_say_so() {
     let page = html(&output);
     assert!(page.len() < 6_000_000, "{} bytes", page.len());
     assert_in_order(&page, &["parts of detail did not fit"]);
+}
+
+#[test]
+fn an_own_measure_test_and_score_stand_beside_the_built_in_ones() {
+    let var = |law: &dyn Law, alpha: TailProb| law.var(alpha);
+    let measure = OwnMeasure::new("<my> measure", var);
+    let extended = |options| job(options).with_measure(measure).unwrap();
+    let shown = "&#60;my&#62; measure";
+    let options = json!({"method": ["normal", "historical"], "level": 0.95, "window": 120});
+    let (job, data) = (extended(options), [returns("desk", 400)]);
+
+    let tile = format!("95% {shown}");
+    assert_in_order(&html(&job.estimate(&data).unwrap()), &[&tile, shown, "Plug-in against"]);
+    assert_in_order(&html(&job.forecast(&data).unwrap()), &[&format!("{shown}, last")]);
+    let audit = extended(json!({"method": "normal", "window": 20, "samples": 100})).audit();
+    assert_in_order(&html(&audit.unwrap()), &["Summary", shown, "Delivered against promised"]);
+
+    let mut output = job.backtest(&data).unwrap();
+    let result = &mut results(&mut output)[0];
+    result.tests.insert("longest_run".into(), result.tests["kupiec"].clone());
+    result.scores.insert("firm_loss".into(), Some(1.0));
+    let page = html(&output);
+    assert_in_order(&page, &[&format!("Delivered by {shown}"), "Longest run", "Firm loss"]);
+    assert!(!page.contains("<my>"));
 }
