@@ -62,7 +62,10 @@ def test_other_laws_are_refused(law, error, message):
 
 def test_a_one_sided_gate_lets_too_much_capital_pass():
     def tripped(factor, **keywords):
-        audit = AUDIT | {"method": lambda window, alpha: [factor * window.std()] * 2, "samples": 500}
+        audit = AUDIT | {
+            "method": lambda window, alpha: [factor * window.std()] * 2,
+            "samples": 500,
+        }
         return risk.audit(fail_on=0.1, **audit, **keywords).tripped
 
     assert tripped(5)

@@ -66,7 +66,9 @@ pub(super) fn standard_errors(
     for error in &mut errors {
         match error.parameter {
             "mu" => error.parameter = "location",
-            "scale" => (error.classical, error.robust) = (unit * error.classical, unit * error.robust),
+            "scale" => {
+                (error.classical, error.robust) = (unit * error.classical, unit * error.robust)
+            }
             _ => {}
         }
     }
