@@ -8,9 +8,9 @@ from ._commands import backtest, estimate, forecast
 from ._fit import Fit, fit
 from ._laws import accuracy, audit
 from ._methods import methods
-from ._one_test import run_test
 from ._online import Online
 from ._result import Result, RiskWarning
+from ._single_tests import run_test
 
 __all__ = [
     "Fit",
