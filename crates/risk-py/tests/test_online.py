@@ -100,7 +100,7 @@ def test_a_damaged_or_newer_state_is_refused():
     live = risk.Online("normal", window=3)
     live.push(0.125)
     state = json.loads(live.to_json())
-    for change, message in [({"values": ["0.25"]}, "damaged"), ({"version": 99}, "upgrade")]:
+    for change, message in [({"values": ["0.25"]}, "damaged"), ({"version": 99}, "version 99")]:
         with pytest.raises(ValueError, match=message):
             risk.Online.from_json(json.dumps(state | change))
     with pytest.raises(ValueError, match="cannot resume"):

@@ -34,7 +34,11 @@ def _of_frame(frame: Any) -> Columns:
     columns = Columns([(_header(label), cells(values)) for label, values in frame.items()])
     columns.library = "pandas"
     # Row numbers say nothing, unless they fall: the rows may then be newest first.
-    if is_a(frame.index, "pandas", "RangeIndex") and frame.index.name is None and frame.index.step > 0:
+    if (
+        is_a(frame.index, "pandas", "RangeIndex")
+        and frame.index.name is None
+        and frame.index.step > 0
+    ):
         return columns
     taken = {" ".join(header).lower(): values for header, values in columns.values}
     for at, label in enumerate(frame.index.names):
