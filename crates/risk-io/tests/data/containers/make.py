@@ -36,7 +36,9 @@ def write_parquet():
     )
     codecs = ["snappy", "zstd", "gzip", "lz4", "none", "snappy"]
     leaves = [*types.column_names[:-1], "list.list.element"]
-    pq.write_table(types, "types.parquet", compression=dict(zip(leaves, codecs)), row_group_size=2)
+    pq.write_table(
+        types, "types.parquet", compression=dict(zip(leaves, codecs, strict=True)), row_group_size=2
+    )
 
     hours = pa.table({"when": HOURS, "x": VALUES})
     pq.write_table(hours, "int96.parquet", use_deprecated_int96_timestamps=True)
@@ -59,14 +61,14 @@ def write_parquet():
 def write_xlsx():
     book = openpyxl.Workbook()
     book.active.append(["date", "x", "twice"])
-    for row, (day, value) in enumerate(zip(DAYS, VALUES), 2):
+    for row, (day, value) in enumerate(zip(DAYS, VALUES, strict=True), 2):
         book.active.append([day, value, f"=2*B{row}"])
     book.save("uncalculated.xlsx")
 
     book = openpyxl.Workbook()
     book.epoch = CALENDAR_MAC_1904
     book.active.append(["date", "x"])
-    for day, value in zip(DAYS, VALUES):
+    for day, value in zip(DAYS, VALUES, strict=True):
         book.active.append([(day - dt.date(1904, 1, 1)).days, value])
     book.save("day_numbers_1904.xlsx")
 
@@ -77,7 +79,7 @@ def write_xls():
     style = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
     sheet.write(1, 1, "when")
     sheet.write(1, 2, "x")
-    for row, (hour, value) in enumerate(zip(HOURS, VALUES), 2):
+    for row, (hour, value) in enumerate(zip(HOURS, VALUES, strict=True), 2):
         sheet.write(row, 1, hour, style)
         sheet.write(row, 2, value)
     book.save("hours.xls")
@@ -102,7 +104,10 @@ def write_xlsb():
         return struct.pack("<I", len(words)) + words.encode("utf-16le")
 
     sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, 3, 0, 1)) + record(0x91)
-    rows = [("date", "x"), *((day.isoformat(), value) for day, value in zip(DAYS, VALUES))]
+    rows = [
+        ("date", "x"),
+        *((day.isoformat(), value) for day, value in zip(DAYS, VALUES, strict=True)),
+    ]
     for row, cells in enumerate(rows):
         sheet += record(0x00, struct.pack("<I", row) + bytes(13))
         for column, cell in enumerate(cells):
@@ -148,7 +153,7 @@ def write_ods():
         return cell
 
     rows = [([text("date"), text("time"), text("x"), text("twice")], 1)]
-    for hour, value in zip(HOURS, VALUES):
+    for hour, value in zip(HOURS, VALUES, strict=True):
         cells = [
             TableCell(valuetype="date", datevalue=hour.date().isoformat()),
             TableCell(valuetype="time", timevalue=hour.strftime("PT%HH%MM00S")),
