@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -71,7 +72,7 @@ def record_python(folder: Path) -> None:
     (folder / "python.json").write_text(json.dumps(interface))
 
     rates = pd.read_csv(RATES, index_col="Date", parse_dates=True)["USD"].sort_index().tail(620)
-    options = {"method": ["gjr+gpd", "normal"], "level": 0.99}
+    options: dict[str, Any] = {"method": ["gjr+gpd", "normal"], "level": 0.99}
     results = [
         risk.estimate(rates, **options),
         risk.forecast(rates, window=500, **options),
