@@ -35,9 +35,12 @@ fn install_tool() -> anyhow::Result<()> {
     if installed.contains(&format!(" {TOOL_VERSION}.")) {
         return Ok(());
     }
-    // Without optimisation it builds far sooner, and is quick enough for crates of this size.
+    // Without optimisation it builds in a quarter of the time, and is quick enough for crates of
+    // this size. Its own debug profile would optimise every dependency.
     let mut install = cargo("install --locked --debug cargo-semver-checks --version");
-    step(install.arg(format!("^{TOOL_VERSION}")).env("CARGO_PROFILE_DEV_DEBUG", "false"))
+    install.arg(format!("^{TOOL_VERSION}"));
+    install.args(["--config", r#"profile.dev.package."*".opt-level=0"#]);
+    step(install.env("CARGO_PROFILE_DEV_DEBUG", "false"))
 }
 
 /// The names of the folders in `tests/released`.
