@@ -8,7 +8,7 @@ use risk_dist::{
 };
 
 use crate::Result;
-use crate::catalogue::{Row, names};
+use crate::registry::{Row, names};
 use crate::spec::Spec;
 
 /// The law or process that simulated data truly follow.

@@ -22,6 +22,7 @@ mod output;
 mod own_parts;
 mod panel;
 mod period;
+mod registry;
 pub mod results;
 mod series;
 mod spec;

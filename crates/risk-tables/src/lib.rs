@@ -2,6 +2,7 @@
 
 mod error;
 mod flat;
+mod handover;
 mod input;
 mod options;
 mod own;

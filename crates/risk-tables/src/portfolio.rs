@@ -8,8 +8,8 @@ use risk_io::{Kind, Table};
 use serde_json::Map;
 
 use crate::error::usage;
+use crate::handover::for_engine;
 use crate::provenance::Reading;
-use crate::series::for_engine;
 use crate::{Error, Provenance, Result, Weights};
 
 /// Weights that have been checked as far as they can be without the table.

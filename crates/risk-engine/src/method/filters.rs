@@ -6,7 +6,7 @@ use risk_fit::{BetaTEgarch, Egarch, GarchFit, Likelihood, Mean, Recursion, Recur
 use risk_measures::{Family, Filter, FilterModel};
 
 use crate::Result;
-use crate::catalogue::Row;
+use crate::registry::Row;
 use crate::spec::Spec;
 
 const MEANS: [(&str, Mean); 3] =

@@ -13,10 +13,10 @@ pub(crate) use models::MODELS;
 use models::{Model, ModelTraits};
 
 use crate::Result;
-use crate::catalogue::{Row, names};
 use crate::error::OrReason;
 use crate::meter::Meter;
 use crate::own_parts::{OwnParts, find};
+use crate::registry::{Row, names};
 use crate::results::Unavailable;
 use crate::spec::Spec;
 

@@ -11,7 +11,7 @@ use risk_measures::{
 
 use super::Correction;
 use crate::Result;
-use crate::catalogue::Row;
+use crate::registry::Row;
 use crate::spec::Spec;
 
 /// The keys that say where a tail starts.

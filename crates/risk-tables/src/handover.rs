@@ -1,0 +1,29 @@
+//! From the reader's series to the engine's. Neither crate knows the other.
+
+use risk_engine::{Kind, Series};
+
+use crate::Result;
+use crate::error::usage;
+
+pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
+    let kind = match read.kind {
+        risk_io::Kind::Prices => Kind::Prices,
+        risk_io::Kind::Returns => Kind::Returns,
+        risk_io::Kind::LogReturns => Kind::LogReturns,
+        risk_io::Kind::Levels => Kind::Levels,
+        risk_io::Kind::Pnl => Kind::Pnl,
+        risk_io::Kind::Losses => Kind::Losses,
+        other => return usage(format!("--kind {other} cannot be estimated")),
+    };
+    let mut series = Series::new(read.name, read.values, kind);
+    if let Some(dates) = read.dates {
+        series = series.with_dates(dates)?;
+    }
+    if let Some(times) = read.times {
+        series = series.with_times(times)?;
+    }
+    if let Some(date) = read.table_last_date {
+        series = series.with_expected_last_date(date);
+    }
+    Ok(series)
+}
