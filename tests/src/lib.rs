@@ -1,31 +1,6 @@
-//! What the cross-crate tests share: the reference data, and a seeded property runner.
-
-use std::path::Path;
+//! What the cross-crate tests share: a comparison of floats, and a seeded property runner.
 
 use proptest::test_runner::{Config, RngSeed};
-use serde_json::Value;
-
-fn read(name: &str) -> String {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/reference").join(name);
-    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
-}
-
-/// A JSON file of reference values.
-pub fn reference(name: &str) -> Value {
-    serde_json::from_str(&read(name)).expect("reference files are JSON")
-}
-
-/// The last column of a reference sample.
-pub fn sample(name: &str) -> Vec<f64> {
-    let last = |line: &str| line.rsplit(',').next()?.parse().ok();
-    read(name).lines().skip(1).map(|line| last(line).expect("a number")).collect()
-}
-
-/// A number of a reference file.
-#[track_caller]
-pub fn number(value: &Value) -> f64 {
-    value.as_f64().expect("a number")
-}
 
 /// Asserts a relative agreement, with 1e-14 of absolute slack for values near zero.
 #[track_caller]
