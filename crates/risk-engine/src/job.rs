@@ -93,6 +93,16 @@ impl Job {
         output
     }
 
+    /// The name of the job's one method, by default the recommended one. `subject` is what can have
+    /// only one, for the message.
+    pub(crate) fn only_method_name(&self, subject: &str) -> Result<&str> {
+        match self.options.method.as_slice() {
+            [] => Ok(RECOMMENDED),
+            [name] => Ok(name),
+            _ => usage(format!("{subject} has one method; make one for each")),
+        }
+    }
+
     /// Each method once. One that is corrected by a bootstrap reports its resamples to `meter`.
     pub(crate) fn methods(&self, names: &[impl AsRef<str>], meter: &Meter) -> Result<Vec<Method>> {
         let bootstrap = || {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::{OrExplain, usage};
 use crate::forecast::INFINITE_ES;
-use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
+use crate::job::DEFAULT_WINDOW;
 use crate::meter::Meter;
 use crate::results::{NextForecast, Status, Unavailable, WHOLE};
 use crate::targets::MeasureKey;
@@ -51,11 +51,7 @@ impl Job {
     /// If an option is wrong, or the method cannot serve a level with this window.
     pub fn online(&self) -> Result<Online> {
         self.blank("a live forecaster", &[OPTIONS], Results::default())?;
-        let name = match self.options.method.as_slice() {
-            [] => RECOMMENDED,
-            [name] => name,
-            _ => return usage("a live forecaster has one method; make one for each"),
-        };
+        let name = self.only_method_name("a live forecaster")?;
         let method = self.methods(&[name], &Meter::default())?.swap_remove(0);
         let window = self.options.window.unwrap_or(DEFAULT_WINDOW);
         // With every default spelled out, a saved forecaster does not depend on any.

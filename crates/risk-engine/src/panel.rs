@@ -12,6 +12,7 @@ use crate::meter::Meter;
 use crate::method::Method;
 use crate::results::Unavailable;
 use crate::targets::ServedTargets;
+use crate::text::count;
 use crate::{Error, Kind, Output, Result, Series};
 
 /// A shorter window cannot support a GARCH fit, so by default it gets no filter.
@@ -45,6 +46,17 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// For a window that is taken from `days`, and so must fit into them.
+    pub(crate) fn within(days: Range<usize>, window: usize) -> OrReason<Self> {
+        if window <= days.len() {
+            return Ok(Self { window, days });
+        }
+        let (window, values) = (count(window), count(days.len()));
+        Err(Unavailable::failed(format!(
+            "a window of {window} is longer than the {values} values; use a shorter --window"
+        )))
+    }
+
     /// The positions of the first window and the forecast days.
     pub(crate) const fn with_first_window(&self) -> Range<usize> {
         self.days.start - self.window..self.days.end

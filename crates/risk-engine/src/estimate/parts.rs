@@ -20,10 +20,8 @@ fn report(fitted: &risk_measures::Parameters) -> FitReport {
 }
 
 fn by_name(errors: Option<Vec<risk_fit::StandardError>>) -> BTreeMap<String, StandardError> {
-    let entry = |error: risk_fit::StandardError| {
-        let both = StandardError { classical: error.classical, robust: error.robust };
-        (error.parameter.to_owned(), both)
-    };
+    let entry =
+        |error: risk_fit::StandardError| (error.parameter.to_owned(), StandardError::of(&error));
     errors.into_iter().flatten().map(entry).collect()
 }
 

@@ -8,7 +8,6 @@ use crate::error::OrReason;
 use crate::job::DEFAULT_WINDOW;
 use crate::panel::Span;
 use crate::results::Unavailable;
-use crate::text::count;
 use crate::{Job, Kind, Series};
 
 const STRESSED_WINDOW: usize = 250;
@@ -27,13 +26,7 @@ impl Job {
             None if scenarios || series.kind == Kind::Losses => days.len(),
             None => days.len().min(DEFAULT_WINDOW),
         };
-        if window <= days.len() {
-            return Ok(Span { window, days });
-        }
-        let (window, values) = (count(window), count(days.len()));
-        Err(Unavailable::failed(format!(
-            "a window of {window} is longer than the {values} values; use a shorter --window"
-        )))
+        Span::within(days, window)
     }
 
     /// The last window; or under stress the earliest with the highest historical ES at the mildest level.

@@ -9,14 +9,13 @@ use std::ops::Range;
 use risk_fit::{GarchFit, GarchModel};
 use risk_measures::{Estimate, FilterModel, Note, Tracker, Window};
 
-use crate::error::{OrExplain, OrReason, usage};
-use crate::job::RECOMMENDED;
+use crate::error::{OrExplain, OrReason};
 use crate::meter::Meter;
 use crate::method::Method;
 use crate::options::check_draws;
+use crate::panel::Span;
 use crate::results::{FitResult, Unavailable};
 use crate::targets::ServedTargets;
-use crate::text::count;
 use crate::{Error, Job, Result, Results, Series};
 
 const OPTIONS: &[&str] = &["method", "window", "from", "to", "horizon", "samples"];
@@ -72,11 +71,7 @@ impl Job {
     pub fn fit(&self, series: &Series) -> Result<FitResult> {
         self.blank("a fit", &[OPTIONS], Results::default())?;
         check_draws(self.paths(), self.options.horizon.unwrap_or(1), "--horizon")?;
-        let name = match self.options.method.as_slice() {
-            [] => RECOMMENDED,
-            [name] => name,
-            _ => return usage("a fit has one method; make one for each"),
-        };
+        let name = self.only_method_name("a fit")?;
         let meter = self.meter();
         let method = self.methods(&[name], &meter)?.swap_remove(0);
         let result = self.install(|| self.fit_method(series, &method, &meter));
@@ -92,12 +87,7 @@ impl Job {
     fn fitted_rows(&self, series: &Series) -> OrReason<(Range<usize>, usize)> {
         let days = series.usable(&self.options)?;
         let window = self.options.window.unwrap_or(days.len());
-        if window > days.len() {
-            let (window, values) = (count(window), count(days.len()));
-            return Err(Unavailable::failed(format!(
-                "a window of {window} is longer than the {values} values; use a shorter --window"
-            )));
-        }
+        let Span { window, days } = Span::within(days, window)?;
         Ok((days.end - window..days.end, days.start))
     }
 

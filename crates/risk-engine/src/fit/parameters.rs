@@ -163,7 +163,7 @@ impl Group {
     fn standard_error(&self, name: &str) -> OrReason<StandardError> {
         let errors = self.errors.as_ref().map_err(Clone::clone)?;
         match errors.iter().find(|error| error.parameter == name) {
-            Some(error) => Ok(StandardError { classical: error.classical, robust: error.robust }),
+            Some(error) => Ok(StandardError::of(error)),
             None if self.on_bounds.contains(&name) => {
                 Err(Unavailable::not_applicable("it ended on a limit of its range"))
             }

@@ -175,3 +175,9 @@ records! {
         pub es: Option<f64>,
     }
 }
+
+impl StandardError {
+    pub(crate) fn of(error: &risk_fit::StandardError) -> Self {
+        Self { classical: error.classical, robust: error.robust }
+    }
+}
