@@ -28,6 +28,22 @@ pub fn dual_level_es(forecasts: &Forecasts) -> Available<f64> {
     Ok(break_even_count(&mut positions) as f64 / positions.len() as f64)
 }
 
+/// The relative ES level: the dual level `G` of `(pnl + es) / es`, so that each day counts in units of
+/// its own ES.
+///
+/// Prefer it to [`dual_level_es`] where volatility changes. That one pools calm and turbulent days in
+/// money, and since ES is concave in the law, even the true ES then reads above `alpha`.
+///
+/// # Errors
+/// There is no ES, or one is not positive.
+pub fn relative_es_level(forecasts: &Forecasts) -> Available<f64> {
+    let sample = Sample::new(forecasts, &[Column::Es])?;
+    let es = sample.column(Column::Es)?;
+    Reason::Degenerate.unless(es.iter().all(|&es| es > 0.0), "an ES is not positive")?;
+    let mut positions: Vec<f64> = es.iter().zip(&sample.pnl).map(|(es, pnl)| 1.0 + pnl / es).collect();
+    Ok(break_even_count(&mut positions) as f64 / positions.len() as f64)
+}
+
 /// The dual level `H` of expectile VaR: `Σ max(−y, 0) / Σ |y|` with `y = pnl + expectile VaR`.
 ///
 /// # Errors

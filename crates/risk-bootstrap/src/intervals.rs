@@ -2,10 +2,9 @@
 
 use risk_dist::progress::Progress;
 use risk_dist::{Binomial, Empirical, Resampler};
-use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target, Window};
+use risk_measures::{Ensemble, Error, Estimate, Estimator, Prepared, Result, Risk, Target, Window};
 
 use crate::draws::SimulationPlan;
-use crate::numeric::standardise;
 use crate::watched::report_alive;
 
 /// How an interval was found.
@@ -115,7 +114,7 @@ impl Intervals {
     }
 
     /// The same for a window that comes with its history and signals. They enter the estimate of the
-    /// window itself; the samples are as long as the window, and have neither.
+    /// window itself. The samples have no signals, and at most 2,000 values if a filter reads its history.
     #[doc(hidden)]
     pub fn run_observed_in(
         &self,
@@ -133,9 +132,14 @@ impl Intervals {
         let values = window.values();
         let prepared = estimator.prepare(values.len(), targets)?;
         let estimate = prepared.estimate_in(window)?.checked(targets)?;
-        let fit = |sample: &[f64]| prepared.estimate(sample)?.checked(targets);
+        // A sample that is longer than the window gives it a history.
+        let fit = |sample: &[f64]| {
+            prepared.estimate_in(Window::last(sample, values.len())?)?.checked(targets)
+        };
         let (method, samples) = if estimate.is_filtered() {
-            let samples = self.residual_bootstrap(&fit, values, &estimate, &progress)?;
+            let remembered = if prepared.reads_history() { window.history().len() } else { 0 };
+            let path_len = remembered.min(Ensemble::RESIDUALS).max(values.len());
+            let samples = self.residual_bootstrap(&fit, (values, path_len), &estimate, &progress)?;
             (IntervalMethod::ResidualBootstrap, samples)
         } else {
             (IntervalMethod::BlockBootstrap, self.block_bootstrap(&fit, values, &progress)?)
@@ -186,7 +190,7 @@ impl Intervals {
     fn residual_bootstrap(
         &self,
         prepared: &dyn Prepared,
-        window: &[f64],
+        (window, path_len): (&[f64], usize),
         estimate: &Estimate,
         progress: &Progress<'_>,
     ) -> Result<Vec<Vec<f64>>> {
@@ -199,16 +203,9 @@ impl Intervals {
         let draws = self.plan.simulate_observed(
             "interval",
             &*process,
-            window.len(),
+            path_len,
             progress,
-            |path, _| {
-                let refit = prepared.estimate(path)?;
-                // A filter that fitted nothing to the path has nothing to move the forecast with.
-                let next = refit.forecast_for(window)?.unwrap_or(estimate.placement());
-                let in_money =
-                    |capital| next.scale * standardise(capital, refit.placement()) - next.location;
-                Ok(refit.capitals().map(|capital| in_money(capital.plug_in)).collect())
-            },
+            |path, _| prepared.estimate(path)?.plug_ins_after(window, estimate),
         );
         Ok(draws?.kept)
     }

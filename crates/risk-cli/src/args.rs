@@ -240,6 +240,15 @@ pub(crate) struct OnData {
     /// Fit to all earlier values; --window is then the shortest window
     #[arg(long)]
     expanding: bool,
+    /// Let ensemble, garch, gjr and blend read each day's true range, from a quote file's high and low
+    #[arg(long)]
+    range: bool,
+    /// Let them read a realised variance, in any unit, known at the close of its row
+    #[arg(long, value_name = "COLUMN")]
+    realised: Option<String>,
+    /// Let them read an implied volatility, likewise
+    #[arg(long, value_name = "COLUMN")]
+    implied: Option<String>,
     #[command(flatten)]
     #[serde(flatten)]
     methods: Methods,

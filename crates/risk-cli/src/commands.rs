@@ -82,9 +82,9 @@ fn estimate(args: &Estimate) -> Result<()> {
     delivery.in_full = args.parameters;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
-    let job = job(options)?;
+    let job = job(options.clone())?;
     job.check_methods()?;
-    let (series, provenance) = open(&data.source)?.into_series()?;
+    let (series, provenance) = open(&data.source)?.into_series(&options)?;
     delivery.finish(stamped(with_progress(&job, |job| job.estimate(&series))?, &provenance))
 }
 
@@ -94,9 +94,9 @@ fn forecast(args: &Forecast) -> Result<()> {
     delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
     let options: Options = options(args)?;
     let expectile = options.expectile;
-    let job = job(options)?;
+    let job = job(options.clone())?;
     job.check_methods()?;
-    let (series, provenance) = open(&data.source)?.into_series()?;
+    let (series, provenance) = open(&data.source)?.into_series(&options)?;
     let mut rest = None;
     let mut write = |job: &Job| {
         delivery.write(|out| {

@@ -1,7 +1,7 @@
 //! What can follow `--method` and `--law`.
 
 use crate::law::LAWS;
-use crate::method::{CORRECTION_KEY, FILTERS, MODELS};
+use crate::method::{BLEND, CORRECTION_KEY, FILTERS, MODELS};
 use crate::registry::Row;
 use crate::results::Listing;
 use crate::{Output, Results};
@@ -20,6 +20,7 @@ fn listings<B>(part: &str, rows: &[Row<B>]) -> Vec<Listing> {
 pub fn methods() -> Output {
     let parts = [
         listings("model", MODELS),
+        listings("model", &[BLEND]),
         listings("filter", FILTERS),
         listings("any", &[CORRECTION_KEY]),
         listings("law", LAWS),

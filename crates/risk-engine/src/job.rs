@@ -10,10 +10,10 @@ use risk_measures::{TailProb, Target};
 
 use crate::error::usage;
 use crate::meter::{Callback, Meter};
-use crate::method::Method;
+use crate::method::{Method, MethodParts};
 use crate::own_parts::OwnParts;
 use crate::targets::MeasureKey;
-use crate::{Options, Output, Result, Results, Series, Share};
+use crate::{Options, Output, Result, Results, Series, Share, signals};
 
 pub(crate) const DEFAULT_WINDOW: usize = 500;
 pub(crate) const RECOMMENDED: &str = "gjr+gpd";
@@ -93,30 +93,32 @@ impl Job {
         output
     }
 
-    /// The name of the job's one method, by default the recommended one. `subject` is what can have
-    /// only one, for the message.
-    pub(crate) fn only_method_name(&self, subject: &str) -> Result<&str> {
-        match self.options.method.as_slice() {
-            [] => Ok(RECOMMENDED),
-            [name] => Ok(name),
-            _ => usage(format!("{subject} has one method; make one for each")),
-        }
-    }
-
     /// Each method once. One that is corrected by a bootstrap reports its resamples to `meter`.
     pub(crate) fn methods(&self, names: &[impl AsRef<str>], meter: &Meter) -> Result<Vec<Method>> {
-        let bootstrap = || {
-            let bootstrap = Bootstrap::new().with_seed(self.seed);
-            self.options.resamples.into_iter().fold(bootstrap, Bootstrap::with_samples)
-        };
+        let bootstrap = Bootstrap::new().with_seed(self.seed);
+        let bootstrap = self.options.resamples.into_iter().fold(bootstrap, Bootstrap::with_samples);
+        let signals = self.options.signals();
+        let parts = MethodParts { own: &self.own, bootstrap, meter, signals: &signals };
         let mut methods: Vec<Method> = Vec::new();
         for name in names {
-            let method = Method::parse(name.as_ref(), &self.own, bootstrap(), meter)?;
+            let method = Method::parse(name.as_ref(), &parts)?;
             if methods.iter().all(|other| other.name != method.name) {
                 methods.push(if self.options.expanding { method.expanding() } else { method });
             }
         }
         Ok(methods)
+    }
+
+    /// The job's one method, by default the recommended one. `subject` is what can have only one, for
+    /// the message.
+    pub(crate) fn only_method(&self, subject: &str, meter: &Meter) -> Result<Method> {
+        let mut methods = match self.options.method.as_slice() {
+            [] => self.methods(&[RECOMMENDED], meter)?,
+            name @ [_] => self.methods(name, meter)?,
+            _ => return usage(format!("{subject} has one method; make one for each")),
+        };
+        signals::check_read(&self.options, &methods)?;
+        Ok(methods.swap_remove(0))
     }
 
     /// Every measure that was asked for, at one level.

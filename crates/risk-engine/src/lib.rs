@@ -25,6 +25,7 @@ mod period;
 mod registry;
 pub mod results;
 mod series;
+mod signals;
 mod spec;
 mod targets;
 #[doc(hidden)]

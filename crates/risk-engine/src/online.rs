@@ -9,7 +9,7 @@ use crate::job::DEFAULT_WINDOW;
 use crate::meter::Meter;
 use crate::results::{NextForecast, Status, Unavailable, WHOLE};
 use crate::targets::MeasureKey;
-use crate::{Error, Job, Options, Result, Results, Share};
+use crate::{Error, Job, Options, Result, Results, Share, signals};
 
 const OPTIONS: &[&str] =
     &["method", "expectile", "window", "expanding", "refit", "value", "resamples"];
@@ -42,6 +42,7 @@ pub struct Online {
     /// The factor from the units of the values to those of the capital.
     value: f64,
     can_run_away: bool,
+    has_built_in_signals: bool,
 }
 
 impl Job {
@@ -50,9 +51,8 @@ impl Job {
     /// # Errors
     /// If an option is wrong, or the method cannot serve a level with this window.
     pub fn online(&self) -> Result<Online> {
-        self.blank("a live forecaster", &[OPTIONS], Results::default())?;
-        let name = self.only_method_name("a live forecaster")?;
-        let method = self.methods(&[name], &Meter::default())?.swap_remove(0);
+        self.blank("a live forecaster", &[OPTIONS, signals::OPTIONS], Results::default())?;
+        let method = self.only_method("a live forecaster", &Meter::default())?;
         let window = self.options.window.unwrap_or(DEFAULT_WINDOW);
         // With every default spelled out, a saved forecaster does not depend on any.
         let options = Options {
@@ -65,11 +65,11 @@ impl Job {
             ..self.options.clone()
         };
         let description = serde_json::Value::from_iter(options.given()).to_string();
-        let signals = method.filter.as_ref().map_or(&[][..], |filter| filter.signals());
+        let (name, signals) = (&method.name, method.signals());
         let forecaster =
             risk_measures::Online::new(method.estimator.clone(), window, &self.targets())
                 .and_then(|live| {
-                    live.with_refit(self.options.refit.unwrap_or(1))?.with_signals(signals)
+                    live.with_refit(self.options.refit.unwrap_or(1))?.with_signals(&signals)
                 })
                 .or_else(|error| usage(format!("--method {name}: {error}")))?;
         Ok(Online {
@@ -77,6 +77,7 @@ impl Job {
             alphas: self.alphas.clone(),
             value: self.value(),
             can_run_away: method.model.can_run_away,
+            has_built_in_signals: !self.options.signals().is_empty(),
         })
     }
 
@@ -122,7 +123,21 @@ impl Online {
     /// # Errors
     /// As [`Self::push`], and unless there is one for each name.
     pub fn push_with_signals(&mut self, pnl: f64, signals: &[f64]) -> Result<()> {
-        self.forecaster.push_with_signals(pnl, signals).map_err(bad_data)
+        self.extend_with_signals(&[pnl], &signals.chunks(1).collect::<Vec<_>>())
+    }
+
+    /// Takes several values, with a column for each signal, and makes only the fit that the next
+    /// forecast needs. The built-in signals come in the order range, realised, implied.
+    ///
+    /// # Errors
+    /// As [`Self::extend`], and unless there is a column for each name, as long as `pnl`; and if a
+    /// built-in signal is negative.
+    pub fn extend_with_signals(&mut self, pnl: &[f64], signals: &[&[f64]]) -> Result<()> {
+        if self.has_built_in_signals && signals.iter().copied().flatten().any(|&value| value < 0.0) {
+            let message = "a range, a variance or a volatility cannot be negative; give NaN for a missing one";
+            return Err(Error::Data(message.into()));
+        }
+        self.forecaster.extend_with_signals(pnl, signals).map_err(bad_data)
     }
 
     /// The number of values that it has taken.
@@ -170,6 +185,8 @@ impl Online {
             _ => Status::Ok,
         };
         next.notes = estimate.notes().map(|note| note.to_string()).collect();
+        let missing = self.forecaster.last_signals().filter(|&(name, v)| signals::is_missing(name, v));
+        next.notes.extend(missing.map(|(name, _)| signals::missing_caution(name)));
         if next.var.is_some_and(|var| var < 0.0) {
             next.notes
                 .push("the capital is negative; push P&L or returns, not prices or losses".into());

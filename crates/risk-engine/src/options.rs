@@ -154,6 +154,12 @@ pub struct Options {
     pub window: Option<usize>,
     /// Lets each estimate see all earlier values. `window` is then the length of the first.
     pub expanding: bool,
+    /// Lets the filters read the [signal](crate::Series::with_signal) `range`: each day's true range.
+    pub range: bool,
+    /// Lets them read the signal `realised`, a variance in any unit. The text names its column.
+    pub realised: Option<String>,
+    /// Lets them read the signal `implied`, a volatility in any unit. The text names its column.
+    pub implied: Option<String>,
     /// The days between fits; 1 by default.
     pub refit: Option<usize>,
     /// The first forecast day; for `estimate`, the first day that may be used.

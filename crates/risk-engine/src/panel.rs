@@ -13,7 +13,7 @@ use crate::method::Method;
 use crate::results::Unavailable;
 use crate::targets::ServedTargets;
 use crate::text::count;
-use crate::{Error, Kind, Output, Result, Series};
+use crate::{Error, Kind, Output, Result, Series, signals};
 
 /// A shorter window cannot support a GARCH fit, so by default it gets no filter.
 const SHORTEST_FILTERED_WINDOW: usize = 100;
@@ -77,6 +77,7 @@ impl MethodChoice {
             [] => (job.methods(defaults.usual, meter)?, job.methods(defaults.unfiltered, meter)?),
             given => (job.methods(given, meter)?, Vec::new()),
         };
+        signals::check_read(&job.options, &usual)?;
         Ok(Self { usual, unfiltered, stressed: job.options.stressed })
     }
 

@@ -67,7 +67,7 @@ pub struct Series {
     pub(crate) times: Vec<Time>,
     pub(crate) expected_last_date: Option<Date>,
     /// Each as long as `values`.
-    signals: Vec<(String, Vec<f64>)>,
+    pub(crate) signals: Vec<(String, Vec<f64>)>,
     pub(crate) holdings: Vec<Holding>,
     pub(crate) exposure: Exposure,
     problem: Option<String>,

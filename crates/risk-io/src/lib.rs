@@ -41,6 +41,7 @@ mod read;
 mod roles;
 mod separator;
 mod series;
+mod signals;
 mod source;
 mod statistics;
 mod table;

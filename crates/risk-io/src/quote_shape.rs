@@ -23,7 +23,7 @@ impl Table {
         if let Some(timeline) = self.timelines.first() {
             rows.sort_by_key(|&row| timeline.key(row, true));
         }
-        let close_among = |four: &[usize]| {
+        let fields_of = |four: &[usize]| {
             let with_mark = |decimal| {
                 let value = |row, at: usize| {
                     number::parse(&self.cell(row, self.columns[at].index), decimal)
@@ -36,20 +36,21 @@ impl Table {
                         value(row, four[3])?,
                     ])
                 };
-                close_position(&rows.iter().filter_map(bar).collect::<Vec<_>>())
+                bar_fields(&rows.iter().filter_map(bar).collect::<Vec<_>>())
             };
             with_mark(Decimal::Point).or_else(|| with_mark(Decimal::Comma))
         };
         let mut found =
-            numeric.windows(4).filter_map(|four| Some((four, four[close_among(four)?])));
-        let Some((four, close)) = found.next() else { return };
+            numeric.windows(4).filter_map(|four| Some((four, fields_of(four)?)));
+        let Some((four, fields)) = found.next() else { return };
         // Further quotes to the right are those of another instrument.
         if found.any(|(other, _)| other[0] > four[3]) {
             return;
         }
-        for &at in four {
-            self.columns[at].field =
-                Some(if at == close { Field::Close } else { Field::OpenHighLow });
+        let mut close = four[0];
+        for (&at, field) in four.iter().zip(fields) {
+            self.columns[at].field = Some(field);
+            close = if field == Field::Close { at } else { close };
         }
         let message = format!(
             "the numbers behave as open, high, low and close, with the close in {}; --column picks \
@@ -60,8 +61,8 @@ impl Table {
     }
 }
 
-/// Which of four columns is the close, if the rows, oldest first, are bars of prices.
-fn close_position(bars: &[[f64; 4]]) -> Option<usize> {
+/// The field of each of four columns, if the rows, oldest first, are bars of prices.
+fn bar_fields(bars: &[[f64; 4]]) -> Option<[Field; 4]> {
     if bars.len() < LEAST_ROWS {
         return None;
     }
@@ -84,5 +85,7 @@ fn close_position(bars: &[[f64; 4]]) -> Option<usize> {
     let (close, night, sessions) =
         if a_to_b < b_to_a { (a, a_to_b, b_to_a) } else { (b, b_to_a, a_to_b) };
     let range = median(bars.iter().map(|bar| bar[high] - bar[low]).collect())?;
-    (cross_often && night < 0.7 * sessions && range < 8.0 * sessions).then_some(close)
+    let mut fields = [Field::Open; 4];
+    (fields[high], fields[low], fields[close]) = (Field::High, Field::Low, Field::Close);
+    (cross_often && night < 0.7 * sessions && range < 8.0 * sessions).then_some(fields)
 }

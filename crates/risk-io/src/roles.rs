@@ -133,7 +133,7 @@ impl Table {
         let best = filled().filter_map(|column| column.field).min()?;
         let has = |field| filled().any(|column| column.field == Some(field));
         let is_bare = |part: &String| vocabulary::is_bare_close(&vocabulary::words(part));
-        let is_quotes = has(Field::OpenHighLow)
+        let is_quotes = [Field::Open, Field::High, Field::Low].into_iter().any(has)
             || best == Field::AdjustedClose && has(Field::Close)
             || filled().any(|column| column.parts.iter().any(is_bare));
         (best <= Field::Price && is_quotes).then_some(best)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use risk_dist::{Affine, Law, NextDay, Prob, Process, TailProb, root};
 
+use crate::blend::BlendPit;
 use crate::filter::FilterState;
 use crate::note::NoteBits;
 use crate::update::Update;
@@ -35,6 +36,8 @@ pub(crate) enum Pit {
     Rank,
     /// From the function that [`Estimate::set_pit`] was given.
     Custom(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
+    /// From those of the members of a blend.
+    Blend(Arc<BlendPit>),
 }
 
 /// The capitals for the day after a window, and the model that they came from.
@@ -62,6 +65,8 @@ pub struct Estimate {
     pub(crate) update: Option<Arc<Update>>,
     /// Whether it was fitted to the whole history of its window.
     pub(crate) saw_all_history: bool,
+    /// The estimates that it is the mean of, if it is a blend.
+    pub(crate) members: Option<Arc<[Estimate]>>,
 }
 
 /// Refuses NaN and `−∞`. A capital of `+∞` stands for a tail without a mean.
@@ -102,6 +107,7 @@ impl Estimate {
             notes: 0,
             update: None,
             saw_all_history: false,
+            members: None,
         })
     }
 
@@ -307,11 +313,31 @@ impl Estimate {
         self.filter.as_ref().map_or(NextDay { location: 0.0, scale: 1.0 }, FilterState::next)
     }
 
-    /// What this estimate's fitted filter forecasts after another window. `None` if it has no filter,
-    /// or one without fitted parameters, such as EWMA or a fallback.
+    /// The plug-in capitals of this fit to other values, placed at the mean and the volatility that its
+    /// filter forecasts after `window`. `own_fit` is the same estimator's estimate from that window.
     #[doc(hidden)]
-    pub fn forecast_for(&self, window: &[f64]) -> Result<Option<NextDay>> {
-        self.filter.as_ref().map_or(Ok(None), |filter| filter.forecast_for(window))
+    pub fn plug_ins_after(&self, window: &[f64], own_fit: &Self) -> Result<Vec<f64>> {
+        if let Some((members, own_fits)) = self.members.as_ref().zip(own_fit.members.as_ref()) {
+            let mut means = vec![0.0; self.capitals.len()];
+            for (member, own_fit) in members.iter().zip(&**own_fits) {
+                for (mean, amount) in means.iter_mut().zip(member.plug_ins_after(window, own_fit)?) {
+                    *mean += amount / members.len() as f64;
+                }
+            }
+            return Ok(means);
+        }
+        let moved = match self.filter.as_ref().zip(own_fit.filter.as_ref()) {
+            Some((filter, own_filter)) => filter.forecast_for(window, own_filter)?,
+            None => None,
+        };
+        // A filter that fitted nothing has nothing to move the forecast with.
+        let NextDay { location, scale } = moved.unwrap_or(own_fit.placement());
+        Ok(self.capitals.iter().map(|capital| scale * capital.plug_in - location).collect())
+    }
+
+    /// The estimates that this one is the mean of; none unless it comes from a [`Blend`](crate::Blend).
+    pub fn members(&self) -> &[Self] {
+        self.members.as_deref().unwrap_or_default()
     }
 
     /// The filter's volatility for each value of a window, started from the window's own variance.
@@ -339,10 +365,15 @@ impl Estimate {
         self.standardised_pit((pnl - location) / scale)
     }
 
+    pub(crate) fn has_pit(&self) -> bool {
+        self.law.is_some() || matches!(self.pit, Pit::Custom(_) | Pit::Blend(_))
+    }
+
     pub(crate) fn standardised_pit(&self, z: f64) -> Option<f64> {
         let z = z / self.widening.unwrap_or(1.0);
         match &self.pit {
             Pit::Custom(pit) => Some(pit(z)),
+            Pit::Blend(pit) => Some(pit.of(z)),
             Pit::Law | Pit::Rank => self.law.as_ref().map(|law| law.cdf(z)),
         }
     }

@@ -2,7 +2,9 @@
 
 use risk_dist::NextDay;
 
+use crate::blend::mean_of;
 use crate::filter::filter_behind_filter;
+use crate::update::CarriedCorrection;
 use crate::{Estimate, Result, Window};
 
 /// A fit, moved on by each value that has come since.
@@ -12,23 +14,42 @@ pub(crate) struct HeldFit {
     /// For an update behind a filter: the residuals of the fit, and of each value since.
     residuals: Option<Vec<f64>>,
     steps_since_fit: usize,
+    /// For a blend: its members, which move on alone, and what was done to their mean.
+    blend: Option<(Vec<HeldFit>, CarriedCorrection)>,
 }
 
 impl HeldFit {
     pub(crate) fn new(fit: Estimate) -> Self {
         let residuals =
             fit.update.as_ref().and_then(|update| update.residuals()).map(<[f64]>::to_vec);
-        Self { fit, residuals, steps_since_fit: 0 }
+        let blend = fit.members.clone().and_then(|members| {
+            let hold = |member: &Estimate| {
+                let saw_all_history = member.saw_all_history || fit.saw_all_history;
+                Self::new(Estimate { saw_all_history, ..member.clone() })
+            };
+            let held = members.iter().map(hold).collect();
+            let plain = mean_of(members).ok()?;
+            Some((held, CarriedCorrection::between(&plain, &fit, plain.placement())))
+        });
+        Self { fit, residuals, steps_since_fit: 0, blend }
     }
 
     /// Whether new values can change the capitals of this fit, through its filter or its update.
-    pub(crate) const fn moves(fit: &Estimate) -> bool {
-        fit.filter.is_some() || fit.update.is_some()
+    pub(crate) fn moves(fit: &Estimate) -> bool {
+        fit.filter.is_some() || fit.update.is_some() || fit.members().iter().any(Self::moves)
     }
 
     /// The estimate after `window`, which is one value later than the last window.
     pub(crate) fn step(&mut self, window: Window<'_>) -> Result<Estimate> {
         self.steps_since_fit += 1;
+        if let Some((members, correction)) = &mut self.blend {
+            // Every member takes the value, even if an earlier one fails on it.
+            let stepped: Vec<_> = members.iter_mut().map(|member| member.step(window)).collect();
+            let mut estimate = correction.apply(mean_of(stepped.into_iter().collect::<Result<_>>()?)?)?;
+            estimate.notes |= self.fit.notes;
+            estimate.saw_all_history = self.fit.saw_all_history;
+            return Ok(estimate);
+        }
         if let Some(filter) = &mut self.fit.filter {
             // The new value's residual, under the forecast that was made before it came.
             if let Some((residuals, pnl)) = self.residuals.as_mut().zip(window.values().last()) {

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod blend;
 mod contributions;
 mod correction;
+mod ensemble;
 mod error;
 mod estimate;
 mod estimator;
@@ -15,6 +17,7 @@ mod measure;
 mod note;
 mod online;
 mod parameters;
+mod proxy;
 mod repeats;
 mod rolling;
 mod runaway;
@@ -23,8 +26,10 @@ mod target;
 mod update;
 mod window;
 
+pub use blend::Blend;
 pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
+pub use ensemble::Ensemble;
 pub use error::{Error, Result};
 pub use estimate::{Capital, Estimate};
 pub use estimator::{Estimator, Prepared, from_fn};
@@ -35,13 +40,14 @@ pub use estimators::{
 pub use expanding::Expanding;
 #[doc(hidden)]
 pub use filter::residuals;
-pub use filter::{Family, Filter, FilterModel, Filtered, Parametric, Tracker, Volatility};
+pub use filter::{Family, Filter, FilterModel, Filtered, GarchWithSignals, Parametric, Tracker, Volatility};
 pub use forecasts::{Gap, RollingForecasts, Status};
 pub use invariants::Invariants;
 pub use measure::{Measure, OwnMeasure, Risk};
 pub use note::Note;
 pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
+pub use proxy::Proxy;
 pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;

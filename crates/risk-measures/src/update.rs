@@ -53,7 +53,7 @@ impl Update {
 
 /// What a correction did to a fit, in a form that applies to the updates of that fit. Running the
 /// correction again would cost as much as a fit, or with a bootstrap thousands.
-struct CarriedCorrection {
+pub(crate) struct CarriedCorrection {
     targets: Vec<Target>,
     /// For each target; `None` where the capital stayed as it was.
     changes: Vec<Option<Change>>,
@@ -72,7 +72,7 @@ struct Change {
 }
 
 impl CarriedCorrection {
-    fn between(plain: &Estimate, corrected: &Estimate, units: NextDay) -> Self {
+    pub(crate) fn between(plain: &Estimate, corrected: &Estimate, units: NextDay) -> Self {
         let widening = corrected.widening.unwrap_or(1.0) / plain.widening.unwrap_or(1.0);
         let change = |before: f64, after: f64| {
             let anchor = plain.anchor.filter(|&anchor| before > anchor && after > anchor);
@@ -94,7 +94,7 @@ impl CarriedCorrection {
         }
     }
 
-    fn apply(&self, mut estimate: Estimate) -> Result<Estimate> {
+    pub(crate) fn apply(&self, mut estimate: Estimate) -> Result<Estimate> {
         estimate.check_targets(&self.targets)?;
         let anchor = estimate.anchor();
         // The kind of a correction describes a fit, and is not carried over to its updates.

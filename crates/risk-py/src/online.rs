@@ -46,11 +46,13 @@ impl Online {
         py.detach(|| serde_json::to_string(&*self.lock()?).map_err(value_error))
     }
 
-    /// Takes `float64` values. Only a bootstrap `needs_threads`, and to start them costs more than a
-    /// step of most other methods.
-    fn extend(&self, py: Python<'_>, values: &[u8], needs_threads: bool) -> PyResult<()> {
+    /// Takes `float64` values, and a column for each signal. Only a bootstrap `needs_threads`, and to
+    /// start them costs more than a step of most other methods.
+    fn extend(&self, py: Python<'_>, values: &[u8], signals: Vec<Vec<u8>>, needs_threads: bool) -> PyResult<()> {
         let values = buffer::numbers(values);
-        let extend = || self.lock()?.extend(&values).map_err(value_error);
+        let signals: Vec<_> = signals.iter().map(|column| buffer::numbers(column)).collect();
+        let signals: Vec<_> = signals.iter().map(Vec::as_slice).collect();
+        let extend = || self.lock()?.extend_with_signals(&values, &signals).map_err(value_error);
         py.detach(|| if needs_threads { thread_pool(None)?.install(extend) } else { extend() })
     }
 

@@ -120,7 +120,7 @@ impl Input {
             let outcomes = own::stored_outcomes(&mut self)?;
             return Ok((outcomes, self.provenance));
         }
-        self.into_series()
+        self.into_series(&Options::default())
     }
 
     /// The work of `backtest`: the user's own forecasts if `own` names their P&L, stored forecasts if
@@ -140,7 +140,7 @@ impl Input {
         } else if own::is_forecast_output(&self.table) {
             own::stored(&mut self, options)?
         } else {
-            let (series, provenance) = self.into_series()?;
+            let (series, provenance) = self.into_series(options)?;
             return Ok((Work::Series(series), provenance));
         };
         Ok((Work::Forecasts(forecasts), self.provenance))

@@ -9,6 +9,7 @@ mod own;
 mod portfolio;
 mod provenance;
 mod series;
+mod signals;
 
 #[doc(hidden)]
 pub use {

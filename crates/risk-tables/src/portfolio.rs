@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use risk_engine::Series;
 use risk_engine::text::amount;
+use risk_engine::{Options, Series};
 use risk_io::{Kind, Table};
 use serde_json::Map;
 
 use crate::error::usage;
 use crate::handover::for_engine;
 use crate::provenance::Reading;
-use crate::{Error, Provenance, Result, Weights};
+use crate::{Error, Provenance, Result, Weights, signals};
 
 /// Weights that have been checked as far as they can be without the table.
 pub(crate) enum GivenWeights<'a> {
@@ -84,6 +84,7 @@ pub(crate) fn read(
     table: &Table,
     given: Vec<(String, f64)>,
     kind: Option<Kind>,
+    job: &Options,
     provenance: &mut Provenance,
 ) -> Result<Series> {
     let (mut weights, mut recorded) = (Vec::new(), Map::new());
@@ -116,7 +117,7 @@ pub(crate) fn read(
         name.clone_into(&mut part.name);
         holdings.push((for_engine(part)?, weight));
     }
-    Ok(Series::portfolio("portfolio", holdings)?)
+    signals::attach(Series::portfolio("portfolio", holdings)?, table, (&held, idle.kind), job)
 }
 
 fn describe(weights: &[(&str, f64)], provenance: &mut Provenance) {

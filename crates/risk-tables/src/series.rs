@@ -1,22 +1,22 @@
 //! From the columns of a table to the series of a job.
 
 use rayon::prelude::*;
-use risk_engine::Series;
+use risk_engine::{Options, Series};
 use risk_io::{Note, Table};
 
 use crate::error::usage;
 use crate::handover::for_engine;
 use crate::portfolio::{self, GivenWeights};
 use crate::provenance::Reading;
-use crate::{Error, Input, Provenance, Result, own};
+use crate::{Error, Input, Provenance, Result, own, signals};
 
 impl Input {
     /// The chosen series, or their portfolio. A series that cannot be read carries its reason, so
-    /// that the others go on.
+    /// that the others go on. Each has the signals that `job` asks for.
     ///
     /// # Errors
     /// If a name is unknown, no column is a series, or a holding or its weight cannot be read.
-    pub fn into_series(self) -> Result<(Vec<Series>, Provenance)> {
+    pub fn into_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
         let Self { table, options, kind, index_names, mut provenance } = self;
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
@@ -39,21 +39,22 @@ impl Input {
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
         if let Some(weights) = weights {
-            let portfolio = portfolio::read(&table, weights, kind, &mut provenance)?;
+            let portfolio = portfolio::read(&table, weights, kind, job, &mut provenance)?;
             return Ok((vec![portfolio], provenance));
         }
         let mut names = table.select(&options.column)?;
         if options.column.is_empty() {
-            names.retain(|name| !index_names.contains(name));
+            let signal_columns = signals::columns(&table, job)?;
+            names.retain(|name| !index_names.contains(name) && !signal_columns.contains(name));
             if let Some(advice) = forecast_columns.and_then(|found| found.advice(&table, &names)) {
                 provenance.warn(advice);
             }
         }
         if names.is_empty() {
-            let problem = "only the index holds numbers; name the series with --column";
+            let problem = "only the index or a signal holds numbers; name the series with --column";
             return Err(Error::Data(problem.into()));
         }
-        let series = read_each(&table, names, kind, &mut provenance)?;
+        let series = read_each(&table, names, kind, job, &mut provenance)?;
         Ok((series, provenance))
     }
 }
@@ -62,15 +63,20 @@ fn read_each(
     table: &Table,
     names: Vec<String>,
     kind: Option<risk_io::Kind>,
+    job: &Options,
     provenance: &mut Provenance,
 ) -> Result<Vec<Series>> {
+    // A name that fits no column is a fault of the call, and not of each series.
+    signals::columns(table, job)?;
     let read: Vec<_> = names.par_iter().map(|name| table.series(name, kind)).collect();
     provenance.state_kinds(&read.iter().flatten().collect::<Vec<_>>());
     let adopt = |(name, series): (String, Result<risk_io::Series, risk_io::Error>)| match series {
         Ok(series) => {
             provenance.warn_of(&series.notes);
             provenance.readings.push(Reading::of(std::slice::from_ref(&series)));
-            for_engine(series)
+            let kind = series.kind;
+            let with_signals = signals::attach(for_engine(series)?, table, (&[&name], kind), job);
+            Ok(with_signals.unwrap_or_else(|error| Series::unreadable(&name, error.to_string())))
         }
         Err(error) => {
             provenance.readings.push(Reading::default());

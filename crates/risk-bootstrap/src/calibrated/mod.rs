@@ -74,7 +74,18 @@ pub fn parametric(estimator: Parametric) -> impl Estimator {
 /// because tomorrow's volatility is noisy. So the volatility is multiplied by the factor that makes
 /// the calibrated GPD's 1% VaR unbiased on average over typical processes. EWMA is left as it is.
 pub fn filtered(filter: Filter, estimator: impl Estimator) -> impl Estimator {
-    Corrected::new(Filtered::new(filter, estimator), FilterShare(filter))
+    with_share_of(filter, Filtered::new(filter, estimator))
+}
+
+/// The same factor, for an estimator behind another filter whose fit is about as noisy.
+#[doc(hidden)]
+pub fn with_share_of(filter: Filter, filtered: impl Estimator) -> impl Estimator {
+    Corrected::new(filtered, FilterShare(filter))
+}
+
+/// placeholder
+pub fn blend(blend: risk_measures::Blend) -> impl Estimator {
+    blend
 }
 
 /// The tables of this module, for the task that writes them and the test that checks them.

@@ -33,11 +33,12 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
     let fewest = lights.map(|light| light.days).min().filter(|&days| days < 250);
     let judged = results.iter().filter(|result| result.observations > 0);
     let period = Period::common(judged.map(|result| result.period));
-    page.heading("Rates are the alpha that VaR and ES delivered. A lower pinball score is better. The zone is that");
+    page.heading("Rates are the alpha that VaR and ES delivered, with each loss in units of its own ES. A lower");
     page.line(format!(
-        "of the last 250 {}. Level, timing and ES are tests at 5%; --tests shows all there are.",
+        "pinball score is better. The zone is that of the last 250 {}. Level, timing and ES are tests",
         period.plural()
     ));
+    page.line("at 5%; --tests shows all there are.");
     if let Some(fewest) = fewest.map(|steps| period.counted(steps)) {
         page.line(format!("Where there are fewer, the zone rests on as few as {fewest}."));
     }
@@ -62,7 +63,7 @@ fn grid(
             name(result).clone(),
             or_dash(result.breaches, count),
             delivered(result, result.dual_level.var),
-            delivered(result, result.dual_level.es),
+            delivered(result, result.es_level()),
             money(result.capital.as_ref().map(|capital| capital.mean)),
             score(result, "pinball"),
             shown(result.traffic_light.as_ref().map(|light| light.zone)),

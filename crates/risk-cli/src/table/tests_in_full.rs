@@ -37,6 +37,10 @@ pub(super) fn result(page: &mut Page, result: &BacktestResult) {
         page.item(format!("Breach probability: {lower} to {upper}, with 95% confidence"));
         page.item(format!("Capital: VaR mean {mean}, sd {sd}; ES mean {es}, realised {realised}"));
     }
+    if let Some((relative, in_money)) = result.relative_es_level.zip(result.dual_level.es) {
+        let [relative, in_money] = [relative, in_money].map(|level| rate(level, result.alpha));
+        page.item(format!("ES rate: {relative} in units of each ES, {in_money} in money"));
+    }
     let scores: Vec<_> =
         result.scores.iter().map(|(name, &score)| format!("{name} {}", money(score))).collect();
     page.item(format!("Scores: {}", scores.join(", ")));

@@ -189,6 +189,8 @@ fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
     result.breaches = Some(forecasts.breaches().count());
     result.dual_level.var = Some(backtest::dual_level_var(forecasts));
     result.dual_level.es = backtest::dual_level_es(forecasts).or_explain(reasons, "dual_level.es");
+    result.relative_es_level =
+        backtest::relative_es_level(forecasts).or_explain(reasons, "relative_es_level");
     result.breach_rate_interval = backtest::breach_rate_interval(forecasts, 0.95)
         .map(|(lower, upper)| Band { lower, upper })
         .or_explain(reasons, "breach_rate_interval");

@@ -71,7 +71,7 @@ impl Job {
         series: &[Series],
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
-        let allowed = [OPTIONS, forecast::OPTIONS, &["reruns", "law"]];
+        let allowed = [OPTIONS, forecast::OPTIONS, crate::signals::OPTIONS, &["reruns", "law"]];
         let blank = self.blank("a backtest of our methods", &allowed, no_results())?;
         let backtest = BacktestRun::new(self)?;
         let truth = self

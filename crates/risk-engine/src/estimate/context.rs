@@ -141,7 +141,8 @@ impl EstimateContext<'_> {
     fn notes(&self, period: Period) -> Vec<String> {
         let mut notes: Vec<String> = self.estimate.notes().map(|note| note.to_string()).collect();
         notes.extend(self.series.mismatch_with(self.method).map(str::to_owned));
-        let (filtered, options) = (self.method.filter.is_some(), &self.job.options);
+        notes.extend(self.series.missing_signal_notes(self.method, self.rows.clone()));
+        let (filtered, options) = (self.method.is_filtered(), &self.job.options);
         if filtered && options.stressed {
             let step = period.noun();
             notes.push(format!(

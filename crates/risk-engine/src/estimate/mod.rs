@@ -24,7 +24,7 @@ use crate::panel::{
 use crate::results::{EstimateResult, Unavailable, WHOLE};
 use crate::targets::{MeasureKey, ServedTargets};
 use crate::text::level;
-use crate::{Job, Output, Result, Results, Series};
+use crate::{Job, Output, Result, Results, Series, signals};
 
 const OPTIONS: &[&str] = &[
     "method",
@@ -50,7 +50,7 @@ impl Job {
     /// # Errors
     /// If an option is wrong, there is no series, or the run is cancelled.
     pub fn estimate(&self, series: &[Series]) -> Result<Output> {
-        let blank = self.blank("estimate", &[OPTIONS], Results::default())?;
+        let blank = self.blank("estimate", &[OPTIONS, signals::OPTIONS], Results::default())?;
         let options = &self.options;
         let confidence = self.confidence()?;
         check_draws(options.samples.unwrap_or(0), options.horizon.unwrap_or(1), "--horizon")?;

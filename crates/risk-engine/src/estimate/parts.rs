@@ -29,7 +29,8 @@ impl EstimateContext<'_> {
     /// The parameters, and the reasons for what they lack.
     pub(super) fn parameters(&self) -> (Parameters, Reasons) {
         let mut reasons = Reasons::new();
-        let filter = self.estimate.tracker().map(|tracker| {
+        // The filter of a blend is an average, and has no parameters.
+        let filter = self.estimate.tracker().filter(|_| self.estimate.members().is_empty()).map(|tracker| {
             let window = self.input.window(self.rows.clone());
             let errors =
                 window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));

@@ -7,16 +7,16 @@ mod volatility;
 use std::ops::Range;
 
 use risk_fit::{GarchFit, GarchModel};
-use risk_measures::{Estimate, FilterModel, Note, Tracker, Window};
+use risk_measures::{Ensemble, Estimate, FilterModel, Note, Tracker, Window};
 
-use crate::error::{OrExplain, OrReason};
+use crate::error::{OrExplain, OrReason, usage};
 use crate::meter::Meter;
 use crate::method::Method;
 use crate::options::check_draws;
 use crate::panel::Span;
 use crate::results::{FitResult, Unavailable};
 use crate::targets::ServedTargets;
-use crate::{Error, Job, Result, Results, Series};
+use crate::{Error, Job, Result, Results, Series, signals};
 
 const OPTIONS: &[&str] = &["method", "window", "from", "to", "horizon", "samples"];
 /// The simulated paths behind a variance forecast that has no closed form.
@@ -30,6 +30,7 @@ struct FittedFilter<'a> {
     /// The fit and its model, if the filter is GARCH or GJR.
     garch: Option<(GarchFit, GarchModel)>,
     is_ewma: bool,
+    ensemble: Option<&'a Ensemble>,
     signal_names: &'a [&'a str],
     residuals: Vec<f64>,
 }
@@ -44,7 +45,7 @@ impl<'a> FittedFilter<'a> {
         };
         let is_ewma = filter.built_in().is_some() && garch.is_none();
         let signal_names = filter.signals();
-        Ok(Self { window, tracker, garch, is_ewma, signal_names, residuals })
+        Ok(Self { window, tracker, garch, is_ewma, ensemble: filter.as_ensemble(), signal_names, residuals })
     }
 }
 
@@ -69,11 +70,14 @@ impl Job {
     /// If an option is wrong, the series cannot be fitted, the method has no parameters, or the run
     /// is cancelled. No constant volatility stands in for a filter that fails.
     pub fn fit(&self, series: &Series) -> Result<FitResult> {
-        self.blank("a fit", &[OPTIONS], Results::default())?;
+        self.blank("a fit", &[OPTIONS, signals::OPTIONS], Results::default())?;
         check_draws(self.paths(), self.options.horizon.unwrap_or(1), "--horizon")?;
-        let name = self.only_method_name("a fit")?;
         let meter = self.meter();
-        let method = self.methods(&[name], &meter)?.swap_remove(0);
+        let method = self.only_method("a fit", &meter)?;
+        if !method.members.is_empty() {
+            return usage("a blend has no parameters of its own; fit each member, such as ensemble+gpd");
+        }
+        let name = &method.name;
         let result = self.install(|| self.fit_method(series, &method, &meter));
         meter.finish()?;
         result.map_err(|reason| Error::Data(format!("{}, {name}: {}", series.name, reason.message)))
@@ -120,6 +124,7 @@ impl Job {
 
         let notes = estimate.notes().map(|note| note.to_string());
         let notes = notes.chain(series.mismatch_with(method).map(str::to_owned));
+        let notes = notes.chain(series.missing_signal_notes(method, rows.clone()));
         let mut warnings = series.cautions(&self.options);
         warnings.extend(notes.map(|note| format!("{}, {}: {note}", series.name, method.name)));
         let mut result = FitResult {

@@ -22,6 +22,8 @@ impl FittedFilter<'_> {
         if let Some((fit, model)) = &self.garch {
             let path = fit.variance_path(model, values).map_err(Unavailable::failed)?;
             return Ok(path.iter().map(|day| day.variance.sqrt()).collect());
+        } else if let Some(ensemble) = self.ensemble {
+            return ensemble.volatilities(self.window).map_err(Unavailable::failed);
         }
         // The other built-in filters start from the mean square of their shocks. A first run finds
         // the shocks, which do not depend on the start.

@@ -13,7 +13,7 @@ use crate::meter::Meter;
 use crate::panel::{DefaultMethods, MethodChoice, PreparedMethods, Span, collected, in_batches};
 use crate::results::Unavailable;
 use crate::text::count;
-use crate::{Error, Job, Output, Result, Results, Series};
+use crate::{Error, Job, Output, Result, Results, Series, signals};
 
 /// The options of both rolling commands.
 pub(crate) const OPTIONS: &[&str] =
@@ -48,7 +48,7 @@ impl Job {
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
         let blank =
-            self.blank("forecast", &[OPTIONS], Results::Forecast { results: Vec::new() })?;
+            self.blank("forecast", &[OPTIONS, signals::OPTIONS], Results::Forecast { results: Vec::new() })?;
         let finish = |runs: Vec<Run>, output: &mut Output| {
             let results = runs.into_iter().flat_map(|run| run.results).collect();
             output.results = Results::Forecast { results };

@@ -28,6 +28,9 @@ impl Job {
             counts.push((cautions::exceeds_position(position), steps_with(&|c| c > position)));
         }
         counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
+        // A forecast reads the signal of the row before it.
+        let first_row = result.first_index - 2;
+        counts.extend(series.missing_signals(method, first_row..first_row + result.pnl.len()));
         if method.model.is_own {
             counts.push((cautions::FROZEN_BETWEEN_FITS.into(), frozen_steps));
         }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use risk_fit::{BetaTEgarch, Egarch, GarchFit, Likelihood, Mean, Recursion, RecursionFit};
-use risk_measures::{Family, Filter, FilterModel};
+use risk_measures::{Ensemble, Family, Filter, FilterModel, GarchWithSignals};
 
+use super::MethodParts;
 use crate::Result;
 use crate::registry::Row;
 use crate::spec::Spec;
@@ -18,10 +19,31 @@ const LIKELIHOODS: [(&str, Likelihood); 4] = [
     ("skew-t", Likelihood::SkewT),
     ("qls", Likelihood::LeastSquares),
 ];
-const GARCH_KEYS: &[&str] = &["mean=constant|zero|ar1", "likelihood=normal|t|skew-t|qls"];
+const SIGNALS_KEY: &str = "signals=all|none";
+const GARCH_KEYS: &[&str] = &["mean=constant|zero|ar1", "likelihood=normal|t|skew-t|qls", SIGNALS_KEY];
+pub(super) const ENSEMBLE: &str = "ensemble";
 
-/// Gets the family of the model behind the filter, if it has one.
-type Build = fn(&mut Spec, Option<Family>) -> Result<Arc<dyn FilterModel>>;
+/// What a filter is built with, besides its keys.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    /// The family of the model behind the filter, if it has one.
+    pub(super) family: Option<Family>,
+    pub(super) parts: &'a MethodParts<'a>,
+}
+
+pub(crate) struct BuiltFilter {
+    pub(super) model: Arc<dyn FilterModel>,
+    /// The filter whose calibrated share of the bias is taken for this one's.
+    pub(super) errs_like: Option<Filter>,
+}
+
+impl BuiltFilter {
+    fn new(model: impl FilterModel + 'static) -> Self {
+        Self { errs_like: model.built_in(), model: Arc::new(model) }
+    }
+}
+
+type Build = fn(&mut Spec, Setting<'_>) -> Result<BuiltFilter>;
 
 pub(crate) const FILTERS: &[Row<Build>] = &[
     Row {
@@ -30,34 +52,42 @@ pub(crate) const FILTERS: &[Row<Build>] = &[
         keys: &["lambda=0.94"],
         build: |spec, _| {
             let lambda = spec.number("lambda", 0.94)?;
-            Ok(Arc::new(spec.check(Filter::ewma(lambda))?))
+            Ok(BuiltFilter::new(spec.check(Filter::ewma(lambda))?))
         },
     },
     Row {
         name: "garch",
         description: "GARCH(1,1), fitted to each window",
         keys: GARCH_KEYS,
-        build: |spec, family| garch(GarchFit::garch(), spec, family),
+        build: |spec, setting| garch(GarchFit::garch(), spec, setting),
     },
     Row {
         name: "gjr",
         description: "GARCH in which losses raise the variance more",
         keys: GARCH_KEYS,
-        build: |spec, family| garch(GarchFit::gjr(), spec, family),
+        build: |spec, setting| garch(GarchFit::gjr(), spec, setting),
+    },
+    Row {
+        name: ENSEMBLE,
+        description: "fixed filters weighted by their record; sees all earlier values",
+        keys: &[SIGNALS_KEY],
+        build: |spec, setting| {
+            Ok(BuiltFilter::new(Ensemble::with_signals(setting.parts.signals_for(spec)?)))
+        },
     },
     Row {
         name: "egarch",
         description: "Nelson's GARCH in the log variance",
         keys: &["mean=constant|zero|ar1", "likelihood=normal|t|skew-t"],
-        build: |spec, family| recursion(Egarch, spec, family.unwrap_or(Family::Normal)),
+        build: |spec, setting| recursion(Egarch, spec, setting.family.unwrap_or(Family::Normal)),
     },
     Row {
         name: "beta-t-egarch",
         description: "EGARCH that one outlier moves little",
         keys: &["mean=constant|zero|ar1", "likelihood=t|normal|skew-t"],
-        build: |spec, family| {
+        build: |spec, setting| {
             // It is the t likelihood that damps an outlier, so that stays before a normal model too.
-            let family = family.filter(|&family| family != Family::Normal);
+            let family = setting.family.filter(|&family| family != Family::Normal);
             recursion(BetaTEgarch, spec, family.unwrap_or(Family::StudentT))
         },
     },
@@ -74,17 +104,20 @@ fn mean_and_likelihood(
     Ok((spec.choice("mean", "constant", &MEANS)?, spec.choice("likelihood", default, likelihoods)?))
 }
 
-fn garch(fit: GarchFit, spec: &mut Spec, family: Option<Family>) -> Result<Arc<dyn FilterModel>> {
+fn garch(fit: GarchFit, spec: &mut Spec, setting: Setting<'_>) -> Result<BuiltFilter> {
     let (mean, likelihood) =
-        mean_and_likelihood(spec, family.unwrap_or(Family::Normal), &LIKELIHOODS)?;
-    Ok(Arc::new(Filter::garch(fit.with_mean(mean).with_likelihood(likelihood))))
+        mean_and_likelihood(spec, setting.family.unwrap_or(Family::Normal), &LIKELIHOODS)?;
+    let fit = fit.with_mean(mean).with_likelihood(likelihood);
+    Ok(match setting.parts.signals_for(spec)? {
+        [] => BuiltFilter::new(Filter::garch(fit)),
+        signals => BuiltFilter {
+            model: Arc::new(spec.check(GarchWithSignals::new(fit, signals))?),
+            errs_like: Some(Filter::garch(fit)),
+        },
+    })
 }
 
-fn recursion(
-    rule: impl Recursion,
-    spec: &mut Spec,
-    family: Family,
-) -> Result<Arc<dyn FilterModel>> {
+fn recursion(rule: impl Recursion, spec: &mut Spec, family: Family) -> Result<BuiltFilter> {
     let (mean, likelihood) = mean_and_likelihood(spec, family, &LIKELIHOODS[..3])?;
-    Ok(Arc::new(RecursionFit::new(rule).with_mean(mean).with_likelihood(likelihood)))
+    Ok(BuiltFilter::new(RecursionFit::new(rule).with_mean(mean).with_likelihood(likelihood)))
 }

@@ -1,19 +1,22 @@
-//! From the name of a method, `[FILTER+]MODEL[:key=value,...]`, to its estimator.
+//! From the name of a method, `[FILTER+]MODEL[:key=value,...]` or a blend of such, to its estimator.
 
+mod blend;
 mod filters;
 mod models;
 
 use std::sync::Arc;
 
 use risk_bootstrap::{Bootstrap, calibrated};
-use risk_measures::{Corrected, Estimator, Expanding, FilterModel, Filtered, Parametric};
+use risk_measures::{Corrected, Estimator, Expanding, FilterModel, Filtered, Parametric, Proxy};
 
+pub(crate) use blend::BLEND;
 pub(crate) use filters::FILTERS;
+use filters::{BuiltFilter, Setting};
 pub(crate) use models::MODELS;
-use models::{Model, ModelTraits};
+use models::{Context, Model, ModelTraits};
 
 use crate::Result;
-use crate::error::OrReason;
+use crate::error::{OrReason, usage};
 use crate::meter::Meter;
 use crate::own_parts::{OwnParts, find};
 use crate::registry::{Row, names};
@@ -51,64 +54,82 @@ pub(crate) struct Method {
     pub(crate) resamples: usize,
     pub(crate) filter: Option<Arc<dyn FilterModel>>,
     pub(crate) model: ModelTraits,
+    /// The methods that it is the mean of, if it is a blend.
+    pub(crate) members: Vec<Method>,
+}
+
+/// What a method is built with, besides its name.
+#[derive(Clone, Copy)]
+pub(crate) struct MethodParts<'a> {
+    pub(crate) own: &'a OwnParts,
+    /// Serves `correction=bootstrap`, and reports its resamples to `meter`.
+    pub(crate) bootstrap: Bootstrap,
+    pub(crate) meter: &'a Meter,
+    /// The signals for each filter that can read them.
+    pub(crate) signals: &'a [Proxy],
+}
+
+impl<'a> MethodParts<'a> {
+    /// The signals, unless the key `signals` turns them off. A job without any does not record it.
+    fn signals_for(&self, spec: &mut Spec) -> Result<&'a [Proxy]> {
+        let (word, are_read) = spec.pick("signals", "all", &[("all", true), ("none", false)])?;
+        if !self.signals.is_empty() {
+            spec.record("signals", word);
+        }
+        Ok(if are_read { self.signals } else { &[] })
+    }
 }
 
 impl Method {
-    /// `bootstrap` serves `correction=bootstrap`, and reports its resamples to `meter`.
-    pub(crate) fn parse(
-        text: &str,
-        own: &OwnParts,
-        bootstrap: Bootstrap,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let mut spec = Spec::parse("--method", text)?;
-        let (filter_name, model_name) = match spec.name.split_once('+') {
-            Some((filter, model)) => (Some(filter.trim()), model.trim()),
-            None => (None, spec.name.as_str()),
-        };
-        // Built-in names match in any letter case, and the user's own only as they were given.
-        let spelled =
-            |name: &str, is_own: bool| if is_own { name.to_owned() } else { name.to_lowercase() };
-        let filter_name = filter_name.map(|name| spelled(name, find(&own.filters, name).is_some()));
-        let model_name = spelled(model_name, find(&own.estimators, model_name).is_some());
-
+    pub(crate) fn parse(text: &str, parts: &MethodParts<'_>) -> Result<Self> {
+        let is_own = find(&parts.own.estimators, text.split(':').next().unwrap_or(text).trim());
+        let blend = if is_own.is_some() { None } else { blend::Written::parse(text)? };
+        let name_and_keys = blend.as_ref().map_or(text, |blend| &blend.name_and_keys);
+        let mut spec = Spec::parse("--method", name_and_keys)?;
         let corrections = [
             ("auto", Correction::Auto),
             ("none", Correction::None),
             ("bootstrap", Correction::Bootstrap),
         ];
         let (correction_word, correction) = spec.pick("correction", "auto", &corrections)?;
-        let mut model = model(&mut spec, &model_name, correction, own)?;
-        // The filter needs the model's family, but its keys come first in the resolved name.
-        let model_keys = spec.take_recorded();
-        let filter = filter_name.as_deref().map(|name| filter(&mut spec, name, &model.traits, own));
-        let filter = filter.transpose()?;
-        spec.record_again(model_keys);
-        spec.record("correction", correction_word);
-        if let Some(filter) = &filter {
-            model = behind(filter, model);
-        }
-
-        let corrected = match correction {
-            Correction::Auto => model.corrected,
-            Correction::None => None,
-            Correction::Bootstrap => {
-                let bootstrap = bootstrap.observed(meter.observer());
-                Some(Arc::new(Corrected::new(model.plug_in.clone(), bootstrap)) as _)
+        let (model, filter, members, name) = match blend {
+            Some(blend) => {
+                let (model, members, name) = blend.build(&mut spec, parts)?;
+                (model, None, members, name)
+            }
+            None => {
+                let (model, filter, name) = filtered_model(&mut spec, correction, parts)?;
+                (model, filter, Vec::new(), name)
             }
         };
-        let full_name =
-            filter_name.map_or(model_name.clone(), |filter| format!("{filter}+{model_name}"));
-        Ok(Self {
+        spec.record("correction", correction_word);
+
+        let (corrected, resamples) = match correction {
+            Correction::Auto => (model.corrected, members.iter().map(|m| m.resamples).sum()),
+            Correction::None => (None, 0),
+            Correction::Bootstrap => {
+                let bootstrap = parts.bootstrap.observed(parts.meter.observer());
+                let corrected = Corrected::new(model.plug_in.clone(), bootstrap);
+                (Some(Arc::new(corrected) as _), parts.bootstrap.samples())
+            }
+        };
+        let method = Self {
             name: text.trim().to_owned(),
-            resolved: spec.finish(&full_name)?,
+            resolved: spec.finish(&name)?,
             is_corrected: corrected.is_some(),
             estimator: corrected.unwrap_or_else(|| model.plug_in.clone()),
             plug_in: model.plug_in,
-            resamples: if correction == Correction::Bootstrap { bootstrap.samples() } else { 0 },
+            resamples,
             filter,
             model: model.traits,
-        })
+            members,
+        };
+        match method.check_simulable() {
+            Err(why) if correction == Correction::Bootstrap => {
+                usage(format!("--method {text}: {}; leave out correction=bootstrap", why.message))
+            }
+            _ => Ok(method),
+        }
     }
 
     /// The same method on all earlier values.
@@ -120,9 +141,23 @@ impl Method {
         }
     }
 
+    /// Whether it, or one of its members, has a filter.
+    pub(crate) fn is_filtered(&self) -> bool {
+        self.filter.is_some() || self.members.iter().any(Self::is_filtered)
+    }
+
+    /// The names of the signals that it reads, each once.
+    pub(crate) fn signals(&self) -> Vec<&str> {
+        let mut names = self.filter.as_ref().map_or(Vec::new(), |filter| filter.signals().to_vec());
+        for name in self.members.iter().flat_map(Self::signals) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        names
+    }
+
     /// Refuses a filter that reads a signal: simulated data have none.
     pub(crate) fn check_simulable(&self) -> OrReason<()> {
-        match self.filter.as_ref().and_then(|filter| filter.signals().first()) {
+        match self.signals().first() {
             Some(signal) => Err(Unavailable::not_applicable(format!(
                 "the filter reads the signal {signal}, which cannot be simulated"
             ))),
@@ -137,54 +172,92 @@ impl Method {
 
     /// Whether every value of the window counts the same, whatever its age.
     pub(crate) fn weighs_equally(&self) -> bool {
-        self.filter.is_none() && !self.model.weighs_by_age
+        !self.is_filtered() && !self.model.weighs_by_age
     }
 }
 
-fn model(spec: &mut Spec, name: &str, correction: Correction, own: &OwnParts) -> Result<Model> {
+/// The model behind its filter, that filter, and the name of the two.
+fn filtered_model(
+    spec: &mut Spec,
+    correction: Correction,
+    parts: &MethodParts<'_>,
+) -> Result<(Model, Option<Arc<dyn FilterModel>>, String)> {
+    let (filter_name, model_name) = match spec.name.split_once('+') {
+        Some((filter, model)) => (Some(filter.trim()), model.trim()),
+        None => (None, spec.name.as_str()),
+    };
+    // Built-in names match in any letter case, and the user's own only as they were given.
+    let (own, spelled) = (parts.own, |name: &str, is_own: bool| match is_own {
+        true => name.to_owned(),
+        false => name.to_lowercase(),
+    });
+    let filter_name = filter_name.map(|name| spelled(name, find(&own.filters, name).is_some()));
+    let model_name = spelled(model_name, find(&own.estimators, model_name).is_some());
+
+    let is_behind_ensemble = filter_name.as_deref() == Some(filters::ENSEMBLE);
+    let model = model(spec, &model_name, Context { correction, is_behind_ensemble }, own)?;
+    let Some(filter_name) = filter_name else { return Ok((model, None, model_name)) };
+    // The filter needs the model's family, but its keys come first in the resolved name.
+    let model_keys = spec.take_recorded();
+    let filter = filter(spec, &filter_name, &model.traits, parts)?;
+    spec.record_again(model_keys);
+    Ok((behind(&filter, model), Some(filter.model), format!("{filter_name}+{model_name}")))
+}
+
+fn model(spec: &mut Spec, name: &str, context: Context, own: &OwnParts) -> Result<Model> {
     if let Some(estimator) = find(&own.estimators, name) {
         return Ok(Model::own(estimator.clone()));
     } else if let Some(row) = MODELS.iter().find(|row| row.name == name) {
-        return (row.build)(spec, correction);
+        return (row.build)(spec, context);
     } else if FILTERS.iter().any(|row| row.name == name) || find(&own.filters, name).is_some() {
         return spec.refuse(format!("{name} is a filter, and needs a model: try {name}+gpd"));
+    } else if name.split('(').next() == Some(BLEND.name) {
+        return spec.refuse("a blend takes no filter; give each member its own, as in blend(gjr+gpd;gpd)");
     }
-    spec.refuse(format!("no model is called '{name}'; use {}", names(MODELS, &own.estimators)))
+    let known = names(MODELS, &own.estimators);
+    spec.refuse(format!("no model is called '{name}'; use {known}, {}", BLEND.name))
 }
 
 fn filter(
     spec: &mut Spec,
     name: &str,
     model: &ModelTraits,
-    own: &OwnParts,
-) -> Result<Arc<dyn FilterModel>> {
+    parts: &MethodParts<'_>,
+) -> Result<BuiltFilter> {
+    let own = &parts.own.filters;
     if model.refuses_filter {
         return spec.refuse("residuals are not returns or losses; use normal behind a filter");
-    } else if let Some(filter) = find(&own.filters, name) {
-        return Ok(filter.clone());
+    } else if let Some(filter) = find(own, name) {
+        return Ok(BuiltFilter { model: filter.clone(), errs_like: filter.built_in() });
     } else if let Some(row) = FILTERS.iter().find(|row| row.name == name) {
-        return (row.build)(spec, model.family);
+        return (row.build)(spec, Setting { family: model.family, parts });
     }
-    spec.refuse(format!("'{name}' is no filter; before the + use {}", names(FILTERS, &own.filters)))
+    spec.refuse(format!("'{name}' is no filter; before the + use {}", names(FILTERS, own)))
 }
 
-/// The model on the residuals of a filter. The built-in filters have calibrated corrections for the
-/// error of their own fit. Behind any other, only the model's correction applies.
-fn behind(filter: &Arc<dyn FilterModel>, model: Model) -> Model {
-    let built_in = filter.built_in();
+/// The model on the residuals of a filter. GARCH and GJR have calibrated corrections for the error
+/// of their own fit. Behind any other filter, only the model's correction applies.
+fn behind(BuiltFilter { model: filter, errs_like }: &BuiltFilter, mut model: Model) -> Model {
+    // The variance of the ensemble's residuals is not held at 1, so a law's scale is fitted too.
+    if filter.as_ensemble().is_some() {
+        model.traits.family = None;
+    }
     let (plug_in, corrected): (Arc<dyn Estimator>, Option<Arc<dyn Estimator>>) =
         match model.traits.family {
             Some(family) => (
                 Arc::new(Parametric::new(filter.clone(), family)),
-                built_in.map(|filter| {
+                filter.built_in().map(|filter| {
                     Arc::new(calibrated::parametric(Parametric::new(filter, family))) as _
                 }),
             ),
             None => (
                 Arc::new(Filtered::new(filter.clone(), model.plug_in)),
-                model.corrected.map(|corrected| match built_in {
-                    Some(filter) => Arc::new(calibrated::filtered(filter, corrected)) as _,
-                    None => Arc::new(Filtered::new(filter.clone(), corrected)) as _,
+                model.corrected.map(|corrected| {
+                    let filtered = Filtered::new(filter.clone(), corrected);
+                    match *errs_like {
+                        Some(like) => Arc::new(calibrated::with_share_of(like, filtered)) as _,
+                        None => Arc::new(filtered) as _,
+                    }
                 }),
             ),
         };

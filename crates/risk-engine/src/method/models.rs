@@ -80,15 +80,22 @@ impl Model {
     }
 }
 
-type Build = fn(&mut Spec, Correction) -> Result<Model>;
+/// What a model's defaults depend on.
+#[derive(Clone, Copy)]
+pub(crate) struct Context {
+    pub(super) correction: Correction,
+    pub(super) is_behind_ensemble: bool,
+}
+
+type Build = fn(&mut Spec, Context) -> Result<Model>;
 
 pub(crate) const MODELS: &[Row<Build>] = &[
     Row {
         name: "historical",
         description: "historical simulation; with decay, age-weighted",
         keys: &["quantile=6|1..9", "decay=NUMBER"],
-        build: |spec, correction| {
-            Ok(historical(spec, correction)?
+        build: |spec, context| {
+            Ok(historical(spec, context.correction)?
                 .assuming("takes it that nothing is worse than the worst of them"))
         },
     },
@@ -166,7 +173,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
         name: "gpd",
         description: "a generalised Pareto tail over a threshold",
         keys: &["tail=auto|SHARE", "threshold=LOSS", "fit=zs|pwm|pwm-hw|mle"],
-        build: |spec, _| {
+        build: |spec, context| {
             let fits = [
                 ("zs", GpdFit::ZhangStephens),
                 ("pwm", GpdFit::Pwm),
@@ -174,7 +181,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
                 ("mle", GpdFit::Mle),
             ];
             let fit = spec.choice("fit", "zs", &fits)?;
-            let [tail] = with_start_of_tail(spec, [Tail::gpd(fit)])?;
+            let [tail] = with_start_of_tail(spec, context, [Tail::gpd(fit)])?;
             Ok(Model::of_tail(tail, calibrated::gpd(tail)))
         },
     },
@@ -182,9 +189,9 @@ pub(crate) const MODELS: &[Row<Build>] = &[
         name: "pareto",
         description: "a Pareto tail with Hill's shape",
         keys: TAIL_KEYS,
-        build: |spec, _| {
+        build: |spec, context| {
             let [tail, unbiased] =
-                with_start_of_tail(spec, [Tail::pareto(), Tail::unbiased_pareto()])?;
+                with_start_of_tail(spec, context, [Tail::pareto(), Tail::unbiased_pareto()])?;
             Ok(Model::of_tail(tail, unbiased))
         },
     },
@@ -192,9 +199,9 @@ pub(crate) const MODELS: &[Row<Build>] = &[
         name: "exponential",
         description: "an exponential tail",
         keys: TAIL_KEYS,
-        build: |spec, _| {
+        build: |spec, context| {
             let tails = [Tail::exponential(), Tail::unbiased_exponential()];
-            let [tail, unbiased] = with_start_of_tail(spec, tails)?;
+            let [tail, unbiased] = with_start_of_tail(spec, context, tails)?;
             Ok(Model::of_tail(tail, unbiased))
         },
     },
@@ -222,7 +229,7 @@ fn historical(spec: &mut Spec, correction: Correction) -> Result<Model> {
 }
 
 /// Gives each tail the share or the threshold of `spec`.
-fn with_start_of_tail<const N: usize>(spec: &mut Spec, mut tails: [Tail; N]) -> Result<[Tail; N]> {
+fn with_start_of_tail<const N: usize>(spec: &mut Spec, context: Context, mut tails: [Tail; N]) -> Result<[Tail; N]> {
     if spec.has("tail") && spec.has("threshold") {
         return spec.refuse("give tail (a share of the window) or threshold (a loss), not both");
     }
@@ -236,6 +243,7 @@ fn with_start_of_tail<const N: usize>(spec: &mut Spec, mut tails: [Tail; N]) -> 
         *tail = spec.check(match (share, threshold) {
             (Some(share), _) => tail.with_share(share),
             (_, Some(loss)) => tail.with_threshold(loss),
+            _ if context.is_behind_ensemble => Ok(tail.for_ensemble()),
             _ => Ok(*tail),
         })?;
     }

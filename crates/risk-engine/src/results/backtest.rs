@@ -75,6 +75,10 @@ records! {
         pub expected_breaches: f64,
         /// The level that the capital really bought; right if it is near `alpha`.
         pub dual_level: ByMeasure<f64>,
+        /// The level that the ES bought, with each day counted in units of its own ES. Unlike
+        /// `dual_level.es`, it is near `alpha` for a true ES also when volatility changes.
+        #[serde(default)]
+        pub relative_es_level: Option<f64>,
         /// The exact 95% interval for the probability of a breach.
         pub breach_rate_interval: Option<Band>,
         /// The regulatory count over the last 250 days.
@@ -304,5 +308,14 @@ records! {
         pub es: Option<f64>,
         /// The loss beyond the VaR.
         pub excess: f64,
+    }
+}
+
+impl BacktestResult {
+    /// The ES level that tables lead with: the relative one, or where an ES is not positive, the one in
+    /// money.
+    #[doc(hidden)]
+    pub fn es_level(&self) -> Option<f64> {
+        self.relative_es_level.or(self.dual_level.es)
     }
 }

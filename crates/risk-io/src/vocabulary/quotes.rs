@@ -11,7 +11,9 @@ pub(crate) enum Field {
     Last,
     /// The close, if there is an open, high or low beside it.
     Price,
-    OpenHighLow,
+    Open,
+    High,
+    Low,
     Volume,
 }
 
@@ -29,11 +31,12 @@ const ADJUSTED_CLOSE: &str = "adjclose|调整后收盘价|复权收盘价|調整
 const LAST: &str = "last|px last|last price|settle|zuletzt|dernier|último|ultimo|última|ostatnio|\
     laatste|senaste|şimdi|最新价|현재가";
 const PRICE: &str = "price|kurs|preço|precio|prix|cours|prezzo|cena|цена|fiyat";
-const OPEN_HIGH_LOW: &str = "open|high|low|eröffnung|hoch|tief|abertura|máxima|mínima|apertura|\
-    máximo|mínimo|ouverture|ouv|haut|massimo|minimo|otwarcie|najwyzszy|najwyższy|najnizszy|\
-    najniższy|hoog|laag|öppning|högst|lägst|açılış|yüksek|düşük|откр|открытие|открытия|макс|\
-    максимум|минимум|开盘|开盘价|最高|最高价|最低|最低价|開盤|開盤價|開市|最高價|最低價|始値|高値|安値|\
-    시가|고가|저가";
+const OPEN: &str = "open|eröffnung|abertura|apertura|ouverture|ouv|otwarcie|öppning|açılış|откр|\
+    открытие|открытия|开盘|开盘价|開盤|開盤價|開市|始値|시가";
+const HIGH: &str = "high|hoch|máxima|máximo|haut|massimo|najwyzszy|najwyższy|hoog|högst|yüksek|макс|\
+    максимум|最高|最高价|最高價|高値|고가";
+const LOW: &str = "low|tief|mínima|mínimo|minimo|najnizszy|najniższy|laag|lägst|düşük|минимум|最低|\
+    最低价|最低價|安値|저가";
 const VOLUME: &str = "volume|volumen|wolumen|adjvolume|volumi|hacim|объём|объем|成交量|交易量|\
     成交股數|出来高|거래량";
 /// Words that make a name such as `Previous close` no field of the row's own quote.
@@ -57,10 +60,11 @@ pub(crate) fn field(words: &str) -> Option<Field> {
         Some(Field::Last)
     } else if is(words, PRICE) {
         Some(Field::Price)
-    } else if is(last_word, OPEN_HIGH_LOW) {
-        Some(Field::OpenHighLow)
+    } else if is(words, "plus bas") {
+        Some(Field::Low)
     } else {
-        None
+        let fields = [(OPEN, Field::Open), (HIGH, Field::High), (LOW, Field::Low)];
+        fields.into_iter().find(|(names, _)| is(last_word, names)).map(|(_, field)| field)
     }
 }
 

@@ -48,8 +48,8 @@ pub(super) enum TailFamily {
 /// Where the tail begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cut {
-    /// After the worst 10% of the window, but at least 20 values and at most half.
-    Usual,
+    /// After the worst 10% of the window, but at least 20 values, and at most half or `most`.
+    Usual { most: usize },
     /// After this share of the window.
     Share(f64),
     /// At this loss.
@@ -61,7 +61,7 @@ impl Tail {
     pub const MIN_EXCEEDANCES: usize = 5;
 
     const fn of(family: TailFamily, exact: bool) -> Self {
-        Self { family, cut: Cut::Usual, exact }
+        Self { family, cut: Cut::Usual { most: usize::MAX }, exact }
     }
 
     /// The generalised Pareto plug-in. `risk-bootstrap` has its correction.
@@ -99,6 +99,17 @@ impl Tail {
         Ok(Self { cut: Cut::Share(share), ..self })
     }
 
+    /// The tail for the many residuals of the [`Ensemble`](crate::Ensemble): unless a share or a
+    /// threshold is set, it holds at most 100 values. So it follows the far tail ever more closely as
+    /// the sample grows past 1,000.
+    #[must_use]
+    pub const fn for_ensemble(self) -> Self {
+        match self.cut {
+            Cut::Usual { .. } => Self { cut: Cut::Usual { most: 100 }, ..self },
+            _ => self,
+        }
+    }
+
     /// Fits the losses above a fixed loss.
     ///
     /// # Errors
@@ -120,7 +131,7 @@ impl Tail {
             (Self::MIN_EXCEEDANCES, |share: f64| (share * n as f64).round() as usize);
         let (needed, count) = match self.cut {
             Cut::Threshold(_) => (least, None),
-            Cut::Usual => (2 * least, Some(worst(0.1).max(20).min(n / 2))),
+            Cut::Usual { most } => (2 * least, Some(worst(0.1).max(20).min(n / 2).min(most))),
             Cut::Share(share) => {
                 let needed = (((least as f64 - 0.5) / share).ceil() as usize).max(least + 1);
                 (needed, Some(worst(share).max(least).min(n.saturating_sub(1))))

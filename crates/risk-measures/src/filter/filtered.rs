@@ -7,8 +7,9 @@ use risk_fit::Residuals;
 use super::built_in::FilteredWindow;
 use super::prepared::{CheckedFilter, PreparedFilter};
 use super::{Filter, FilterModel};
+use crate::ensemble::PreparedEnsemble;
 use crate::estimators::Sample;
-use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
+use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target};
 
 /// An estimator of the standardised residuals `z[t] = (x[t] − m[t]) / σ[t]` of a filter:
 ///
@@ -21,6 +22,7 @@ use crate::{CorrectionKind, Error, Estimator, Prepared, Result, Target};
 /// (2000). Residuals are not quite independent, so an exact correction is reported as calibrated.
 ///
 /// The estimator sees the residuals of one window. So it cannot be another filter, or read its history.
+/// Behind the [`Ensemble`](crate::Ensemble) it sees more of them.
 #[derive(Clone, Copy, Debug)]
 pub struct Filtered<E, F = Filter> {
     filter: F,
@@ -36,8 +38,25 @@ impl<E: Estimator, F: FilterModel> Filtered<E, F> {
 
 impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        if let Some(ensemble) = self.filter.as_ensemble() {
+            return Ok(Box::new(PreparedEnsemble::new(ensemble, &self.estimator, window, targets)?));
+        }
         let filter = CheckedFilter::new(&self.filter, window)?;
-        let inner = self.estimator.prepare(window, targets)?;
+        let inner = OnResiduals::new(&self.estimator, window, targets)?;
+        let model = move |_: &FilteredWindow, residuals: &[f64]| inner.estimate(residuals);
+        Ok(Box::new(PreparedFilter { filter, residuals: Residuals::Keep, model }))
+    }
+}
+
+/// An estimator that is ready for a number of residuals.
+pub(crate) struct OnResiduals<'a> {
+    inner: Box<dyn Prepared + 'a>,
+    targets: Vec<Target>,
+}
+
+impl<'a> OnResiduals<'a> {
+    pub(crate) fn new(estimator: &'a dyn Estimator, count: usize, targets: &[Target]) -> Result<Self> {
+        let inner = estimator.prepare(count, targets)?;
         if inner.reads_history() {
             return Err(Error::Other(
                 "an estimator behind a filter sees only the residuals of one window, and cannot \
@@ -45,28 +64,30 @@ impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
                     .into(),
             ));
         }
-        let targets = targets.to_vec();
-        let model = move |_: &FilteredWindow, residuals: &[f64]| {
-            let mut estimate = inner.estimate(residuals)?;
-            estimate.check_targets(&targets)?;
-            if estimate.filter.is_some() {
-                return Err(filter_behind_filter());
-            }
-            if let Some(update) = &mut estimate.update {
-                *update = Arc::new(update.behind_filter(residuals));
-            }
-            for capital in
-                estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact)
-            {
-                capital.correction = CorrectionKind::Calibrated;
-            }
-            // Without a fitted law, simulations resample the residuals.
-            if estimate.law.is_none() {
-                estimate.residuals = Some(Arc::new(Sample::new(residuals, 0)));
-            }
-            Ok(estimate)
-        };
-        Ok(Box::new(PreparedFilter { filter, residuals: Residuals::Keep, model }))
+        Ok(Self { inner, targets: targets.to_vec() })
+    }
+
+    /// The estimate in the units of the residuals, which still lacks its filter.
+    #[inline]
+    pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<Estimate> {
+        let mut estimate = self.inner.estimate(residuals)?;
+        estimate.check_targets(&self.targets)?;
+        if estimate.filter.is_some() {
+            return Err(filter_behind_filter());
+        }
+        if let Some(update) = &mut estimate.update {
+            *update = Arc::new(update.behind_filter(residuals));
+        }
+        for capital in estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact) {
+            capital.correction = CorrectionKind::Calibrated;
+        }
+        // Without a fitted law, simulations resample the residuals.
+        if estimate.law.is_none() {
+            estimate.residuals = Some(Arc::new(Sample::new(residuals, 0)));
+        }
+        // A blend of residuals moves on as one, under the filter.
+        estimate.members = None;
+        Ok(estimate)
     }
 }
 

@@ -6,7 +6,7 @@ use risk_dist::NextDay;
 use risk_fit::{Fitted, Innovations, StandardError};
 
 use super::Filter;
-use crate::{Parameters, Result, Window};
+use crate::{Ensemble, Parameters, Result, Window};
 
 /// A model of the next value's mean and volatility, which can stand before any estimator.
 ///
@@ -49,6 +49,12 @@ pub trait FilterModel: Send + Sync {
     /// The built-in filter that this is, which has a faster path and calibrated corrections.
     #[doc(hidden)]
     fn built_in(&self) -> Option<Filter> {
+        None
+    }
+
+    /// The ensemble that this is, whose estimator sees more residuals than the window has.
+    #[doc(hidden)]
+    fn as_ensemble(&self) -> Option<&Ensemble> {
         None
     }
 }
@@ -112,6 +118,9 @@ macro_rules! behind_pointer {
             }
             fn built_in(&self) -> Option<Filter> {
                 (**self).built_in()
+            }
+            fn as_ensemble(&self) -> Option<&Ensemble> {
+                (**self).as_ensemble()
             }
         }
     )+};

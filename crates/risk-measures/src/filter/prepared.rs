@@ -11,11 +11,14 @@ use crate::error::{check_finite, check_length, check_window};
 use crate::repeats::{may_have_repeats, note_repeats, note_stale_end};
 use crate::{Block, Error, Estimate, Note, Prepared, Result, Window};
 
-/// The standardised residuals of a window under any filter, or under its fallback.
+/// The standardised residuals that an estimator behind any filter, or behind its fallback, sees.
 ///
 /// # Errors
 /// If the window is too short, constant or not finite.
 pub fn residuals(filter: &dyn FilterModel, window: Window<'_>) -> Result<Vec<f64>> {
+    if let Some(ensemble) = filter.as_ensemble() {
+        return ensemble.sample(window);
+    }
     let mut residuals = Vec::new();
     CheckedFilter::new(filter, window.values().len())?.run(window, &mut residuals)?;
     Ok(residuals)

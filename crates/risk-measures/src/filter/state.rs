@@ -58,7 +58,7 @@ impl FilterState {
         }
     }
 
-    fn signal_names(&self) -> &[String] {
+    pub(crate) fn signal_names(&self) -> &[String] {
         match self {
             Self::BuiltIn(_) => &[],
             Self::Own(own) => &own.signal_names,
@@ -98,14 +98,22 @@ impl FilterState {
         Ok(path)
     }
 
-    /// The forecast after another window by these parameters; `None` if none were fitted.
-    pub(crate) fn forecast_for(&self, window: &[f64]) -> Result<Option<NextDay>> {
+    /// The forecast after `window` by these parameters, which were fitted to other values; `None` if
+    /// none were fitted. `own_fit` is the same filter as fitted to that window.
+    pub(crate) fn forecast_for(&self, window: &[f64], own_fit: &Self) -> Result<Option<NextDay>> {
         match self {
             Self::BuiltIn(Volatility { fit: Some(fit), dynamics, .. }) => {
                 Ok(Some(placement(fit.forecast(dynamics.model(), window)?)))
             }
             Self::Own(own) if !own.tracker.parameters().model().is_empty() => {
-                Ok(self.path(Window::new(window))?.pop())
+                // A restart forgets the history before the window. Restarting both filters leaves
+                // only the difference that their parameters make.
+                let restarted = |filter: &Self| Ok::<_, Error>(filter.path(Window::new(window))?.pop());
+                let (next, pair) = (own_fit.next(), restarted(self)?.zip(restarted(own_fit)?));
+                Ok(pair.map(|(other, own)| NextDay {
+                    location: next.location + other.location - own.location,
+                    scale: next.scale * other.scale / own.scale,
+                }))
             }
             _ => Ok(None),
         }

@@ -127,7 +127,7 @@ impl Online {
     /// As [`Self::push`]; none of the values is then taken.
     pub fn extend(&mut self, pnl: &[f64]) -> Result<()> {
         check_finite(pnl)?;
-        self.state.append(pnl, |_| f64::NAN);
+        self.state.append(pnl, &[]);
         self.forecast();
         Ok(())
     }
@@ -137,17 +137,33 @@ impl Online {
     /// # Errors
     /// As [`Self::push`], and unless there is a value for each name of [`Self::with_signals`].
     pub fn push_with_signals(&mut self, pnl: f64, signals: &[f64]) -> Result<()> {
-        check_finite(&[pnl])?;
-        if signals.len() != self.state.signals.len() {
-            let (named, given) = (self.state.signals.len(), signals.len());
+        self.extend_with_signals(&[pnl], &signals.chunks(1).collect::<Vec<_>>())
+    }
+
+    /// Takes several values, with a column for each signal, and makes only the fit that the next
+    /// forecast needs.
+    ///
+    /// # Errors
+    /// As [`Self::push_with_signals`], and unless each column is as long as `pnl`.
+    pub fn extend_with_signals(&mut self, pnl: &[f64], signals: &[&[f64]]) -> Result<()> {
+        check_finite(pnl)?;
+        let (named, given) = (self.state.signals.len(), signals.len());
+        if given != named || signals.iter().any(|column| column.len() != pnl.len()) {
+            let given = if given == named { "columns of other lengths".into() } else { given.to_string() };
             return Err(Error::Other(format!(
                 "the forecaster takes {named} signals with each value, got {given}; give one for \
                  each name, and NaN for a missing one"
             )));
         }
-        self.state.append(&[pnl], |column| signals[column]);
+        self.state.append(pnl, signals);
         self.forecast();
         Ok(())
+    }
+
+    /// Each signal's name, with its value in the last row.
+    #[doc(hidden)]
+    pub fn last_signals(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.state.signals.iter().filter_map(|(name, values)| Some((&**name, *values.last()?)))
     }
 
     /// The estimate for the next value, or why its window could not be fitted; `None` until the

@@ -44,12 +44,13 @@ impl OnlineState {
         }
     }
 
-    /// Adds values, each with the signal that `signal_of` gives for the position of its column.
-    pub(super) fn append(&mut self, pnl: &[f64], signal_of: impl Fn(usize) -> f64) {
+    /// Adds values, with a column for each signal; without columns, the signals are missing.
+    pub(super) fn append(&mut self, pnl: &[f64], signals: &[&[f64]]) {
         self.seen += pnl.len();
         self.values.extend_from_slice(pnl);
         for (column, (_, values)) in self.signals.iter_mut().enumerate() {
-            values.resize(self.values.len(), signal_of(column));
+            values.extend_from_slice(signals.get(column).copied().unwrap_or_default());
+            values.resize(self.values.len(), f64::NAN);
         }
     }
 

@@ -36,6 +36,9 @@ def estimate(
     alpha: Shares | None = None,
     window: int | None = None,
     expanding: bool = False,
+    range: bool = False,
+    realised: Data | None = None,
+    implied: Data | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
@@ -71,6 +74,11 @@ def estimate(
         window: The values that each estimate sees. By default the last 500, but all of them for
             losses and for undated returns or P&L.
         expanding: Use all values; `window` is then the least number.
+        range: Let ensemble, garch, gjr and blend read each day's true range, from the high and the
+            low of a quote table.
+        realised: Let them read a realised variance, in any unit, known at the close of its row:
+            the name of a column, or the values. A pandas series is matched by its index.
+        implied: Let them read an implied volatility, likewise.
         kind: What the numbers are. By default it is inferred, and refused if unclear.
         column: The columns to use, or names in a long table. By default the close of a quote
             table, else every series.
@@ -111,6 +119,9 @@ def forecast(
     window: int | None = None,
     expanding: bool = False,
     refit: int | None = None,
+    range: bool = False,
+    realised: Data | None = None,
+    implied: Data | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
@@ -172,6 +183,9 @@ def backtest(
     window: int | None = None,
     expanding: bool = False,
     refit: int | None = None,
+    range: bool = False,
+    realised: Data | None = None,
+    implied: Data | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,

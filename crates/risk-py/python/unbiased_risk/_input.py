@@ -43,7 +43,16 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
         reading[name] = [text(item) for item in many(keywords.pop(name))]
     reading["weights"] = _weights(keywords.pop("weights"))
     own = _take_own(columns, data, keywords) if "pnl" in keywords else None
+    for signal in ("realised", "implied"):
+        keywords[signal] = _attach(columns, data, _on_days_of(data, keywords[signal]), signal)
     return Input(columns, reading, own)
+
+
+def _on_days_of(data: Data, signal: Data) -> Data:
+    """A signal may have days that the data lacks, which no forecast needs."""
+    if is_a(signal, "pandas", "Series") and is_a(data, "pandas", "Series", "DataFrame"):
+        return signal[signal.index.isin(data.index)]
+    return signal
 
 
 def _weights(weights: Any) -> str | list[tuple[str, str]] | None:

@@ -14,6 +14,18 @@ from ._job import command, warn
 from ._options import encode
 from ._types import Data, Share
 
+# In the order in which the engine takes them.
+SIGNALS = ("range", "realised", "implied")
+
+
+def _doubles(data: Data) -> bytes:
+    values = cells(data)
+    if isinstance(values, list):
+        raise TypeError("extend takes numbers; convert the values first")
+    if isinstance(values, tuple):
+        return np.frombuffer(values[0], "<f4").astype("<f8").tobytes()
+    return values
+
 
 class Online:
     """Takes one value of P&L at a time, and gives the capital for the next, as `forecast` would.
@@ -27,6 +39,10 @@ class Online:
         window: The values that each forecast sees; 500 by default.
         expanding: Let each forecast see all earlier values; `window` is then the least number.
         refit: Fit once the window is full, and then every so many values.
+        range: Let the filters read each day's true range, which `push` then takes: the log of the
+            higher of the high and the last close, over the lower of the low and the last close.
+        realised: Let them read a realised variance, in any unit.
+        implied: Let them read an implied volatility, in any unit.
         value: The value of the position, which turns returns into money.
         resamples: The samples of `correction=bootstrap`.
         seed: The seed of that bootstrap.
@@ -45,6 +61,9 @@ class Online:
         window: int | None = None,
         expanding: bool = False,
         refit: int | None = None,
+        range: bool = False,
+        realised: bool = False,
+        implied: bool = False,
         value: float | None = None,
         resamples: int | None = None,
         seed: int | None = None,
@@ -54,6 +73,8 @@ class Online:
             raise TypeError("a callable cannot be saved, so Online takes the name of a method")
         if level is None and alpha is None:
             options["alpha"] = 0.01
+        # The commands name a signal's column; here there is none to name.
+        options |= {name: name if options[name] else None for name in ("realised", "implied")}
         self._adopt(_native.Online(encode(options)))
 
     def _adopt(self, native: _native.Online) -> None:
@@ -98,8 +119,15 @@ class Online:
         reasons = self._forecast.get("unavailable", {}).items()
         return [f"no {labels.get(field, field)}: {why['message']}" for field, why in reasons]
 
-    def push(self, pnl: float) -> None:
-        """Takes the next value.
+    def push(
+        self,
+        pnl: float,
+        *,
+        range: float | None = None,
+        realised: float | None = None,
+        implied: float | None = None,
+    ) -> None:
+        """Takes the next value, with that day's signals. One that is left out counts as missing.
 
         A `RiskWarning` is issued each time that a figure is missing, and when another caution
         first applies.
@@ -109,10 +137,20 @@ class Online:
         """
         if not is_number(pnl):
             raise TypeError(f"push takes one number, and extend several; got {type(pnl).__name__}")
-        self._take(np.array([pnl], "<f8").tobytes())
+        signals = [None if one is None else _doubles([one]) for one in (range, realised, implied)]
+        self._take(np.array([pnl], "<f8").tobytes(), signals)
 
-    def extend(self, pnl: Data) -> None:
+    def extend(
+        self,
+        pnl: Data,
+        *,
+        range: Data | None = None,
+        realised: Data | None = None,
+        implied: Data | None = None,
+    ) -> None:
         """Takes several values, oldest first, and makes only the forecast that follows the last.
+
+        Signals are matched to the values by position.
 
         Raises:
             ValueError: If a value is missing or not finite. None of them is then taken.
@@ -120,16 +158,20 @@ class Online:
         is_dated = is_a(getattr(pnl, "index", None), "pandas", "DatetimeIndex", "PeriodIndex")
         if is_dated and not pnl.index.is_monotonic_increasing:
             raise ValueError("the values must come oldest first; call sort_index() on them")
-        values = cells(pnl)
-        if isinstance(values, list):
-            raise TypeError("extend takes numbers; convert the values first")
-        if isinstance(values, tuple):
-            values = np.frombuffer(values[0], "<f4").astype("<f8").tobytes()
-        self._take(values)
+        signals = [None if one is None else _doubles(one) for one in (range, realised, implied)]
+        self._take(_doubles(pnl), signals)
 
-    def _take(self, values: bytes) -> None:
+    def _take(self, values: bytes, signals: list[bytes | None]) -> None:
+        """`signals` holds a column or None for each of `SIGNALS`."""
+        columns = []
+        for name, column in zip(SIGNALS, signals, strict=True):
+            if name in self._settings:
+                missing = np.full(len(values) // 8, np.nan, "<f8").tobytes()
+                columns.append(missing if column is None else column)
+            elif column is not None:
+                raise ValueError(f"this forecaster reads no {name}; make it with {name}=True")
         [method], known_notes = self._settings["method"], self._forecast.get("notes", [])
-        self._native.extend(values, "correction=bootstrap" in method)
+        self._native.extend(values, columns, "correction=bootstrap" in method)
         self._read_forecast()
         warn(self._after_value([said for said in self.warnings if said not in known_notes]))
 

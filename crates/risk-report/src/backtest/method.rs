@@ -57,6 +57,15 @@ fn tiles(result: &BacktestResult) -> Html {
         question("Is the ES enough?", &result.verdict.es),
         tile("Delivered by VaR", delivered.note(rate.as_ref().unwrap_or(&promised))),
     ];
+    if let Some((relative, in_money)) = result.relative_es_level.zip(result.dual_level.es) {
+        let note = format!(
+            "{promised} That is a rate of {}, with each loss in units of its own ES. In money it is \
+             {}, which overstates the rate when volatility changes.",
+            format::rate(relative),
+            format::rate(in_money),
+        );
+        tiles.push(tile("Delivered by ES", Cell::delivered(Some(relative), result.alpha).note(&note)));
+    }
     if let Some((plain, own)) = result.plugin.as_ref().zip(result.capital.as_ref()) {
         let note = format!(
             "The plug-in had {} at a mean VaR of {}, against {} with the correction.",

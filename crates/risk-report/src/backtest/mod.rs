@@ -122,7 +122,7 @@ fn summary(rows: &[&BacktestResult], several: bool, sections: &Sections) -> Html
             Cell::number(r.breaches.map(|_| r.expected_breaches), |n| format::amount_like(n, 100.0))
         })
         .column("Delivered, VaR", |r| Cell::delivered(r.dual_level.var, r.alpha))
-        .column("Delivered, ES", |r| Cell::delivered(r.dual_level.es, r.alpha))
+        .column("Delivered, ES", |r| Cell::delivered(r.es_level(), r.alpha))
         .column("Mean VaR", |r| Cell::amount(r.capital.as_ref().map(|capital| capital.mean)))
         .sortable()
         .html("Summary")
