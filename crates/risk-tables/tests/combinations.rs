@@ -132,7 +132,7 @@ impl Case {
         let columns = self.table(layout);
         let origin =
             Origin::Frame { name: "made up", columns, index_columns: 0, index_dates: None };
-        let (series, _) = Input::open(origin, reading.unwrap()).unwrap().into_series().unwrap();
+        let (series, _) = Input::open(origin, reading.unwrap()).unwrap().into_series(&Default::default()).unwrap();
         let job = |mut options: Value| {
             (options["method"], options["value"]) = (json!(self.method), json!(self.value));
             (options["alpha"], options["window"]) = (json!(0.025), json!(300));
