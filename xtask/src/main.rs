@@ -4,6 +4,7 @@ mod audit;
 mod ci;
 mod docs;
 mod layers;
+mod league;
 mod packages;
 mod peers;
 mod power;
@@ -23,6 +24,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   python        build the wheel and test it in a fresh environment
   reproduce     the tables and figures of the papers  (docs/reproduction.md)
   audit         the levels that the methods deliver   (docs/audit.md)
+  league        the methods on many real series       (docs/league.md)
   power         the size and power of the backtests   (docs/test-power.md)
   bench-peers   speed beside the Python peers         (docs/speed.md)
   tables        the tables of the calibrated corrections";
@@ -37,6 +39,7 @@ fn main() -> anyhow::Result<()> {
         Some(("python", [])) => python::run(),
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),
+        Some(("league", rest)) => league::run(rest),
         Some(("power", rest)) => power::run(rest),
         Some(("bench-peers", rest)) => peers::run(rest),
         Some(("tables", rest)) => tables::run(rest),

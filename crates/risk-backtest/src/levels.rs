@@ -40,7 +40,8 @@ pub fn relative_es_level(forecasts: &Forecasts) -> Available<f64> {
     let sample = Sample::new(forecasts, &[Column::Es])?;
     let es = sample.column(Column::Es)?;
     Reason::Degenerate.unless(es.iter().all(|&es| es > 0.0), "an ES is not positive")?;
-    let mut positions: Vec<f64> = es.iter().zip(&sample.pnl).map(|(es, pnl)| 1.0 + pnl / es).collect();
+    let mut positions: Vec<f64> =
+        es.iter().zip(&sample.pnl).map(|(es, pnl)| 1.0 + pnl / es).collect();
     Ok(break_even_count(&mut positions) as f64 / positions.len() as f64)
 }
 

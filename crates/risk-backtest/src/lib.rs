@@ -42,7 +42,8 @@ pub use forecasts::{Column, Day, Forecasts, Functional};
 #[doc(hidden)]
 pub use levels::dual_level_of;
 pub use levels::{
-    CapitalSummary, capital, dual_level_es, dual_level_expectile, dual_level_var, realised_es, relative_es_level,
+    CapitalSummary, capital, dual_level_es, dual_level_expectile, dual_level_var, realised_es,
+    relative_es_level,
 };
 pub use outcome::{Alternative, Outcome, PValueKind};
 pub use own_test::OwnTest;

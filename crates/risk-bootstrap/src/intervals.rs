@@ -139,7 +139,8 @@ impl Intervals {
         let (method, samples) = if estimate.is_filtered() {
             let remembered = if prepared.reads_history() { window.history().len() } else { 0 };
             let path_len = remembered.min(Ensemble::RESIDUALS).max(values.len());
-            let samples = self.residual_bootstrap(&fit, (values, path_len), &estimate, &progress)?;
+            let samples =
+                self.residual_bootstrap(&fit, (values, path_len), &estimate, &progress)?;
             (IntervalMethod::ResidualBootstrap, samples)
         } else {
             (IntervalMethod::BlockBootstrap, self.block_bootstrap(&fit, values, &progress)?)
@@ -200,13 +201,10 @@ impl Intervals {
             )
         };
         let process = estimate.try_process()?.ok_or_else(no_law)?;
-        let draws = self.plan.simulate_observed(
-            "interval",
-            &*process,
-            path_len,
-            progress,
-            |path, _| prepared.estimate(path)?.plug_ins_after(window, estimate),
-        );
+        let draws =
+            self.plan.simulate_observed("interval", &*process, path_len, progress, |path, _| {
+                prepared.estimate(path)?.plug_ins_after(window, estimate)
+            });
         Ok(draws?.kept)
     }
 }

@@ -133,7 +133,8 @@ impl Online {
     /// As [`Self::extend`], and unless there is a column for each name, as long as `pnl`; and if a
     /// built-in signal is negative.
     pub fn extend_with_signals(&mut self, pnl: &[f64], signals: &[&[f64]]) -> Result<()> {
-        if self.has_built_in_signals && signals.iter().copied().flatten().any(|&value| value < 0.0) {
+        if self.has_built_in_signals && signals.iter().copied().flatten().any(|&value| value < 0.0)
+        {
             let message = "a range, a variance or a volatility cannot be negative; give NaN for a missing one";
             return Err(Error::Data(message.into()));
         }
@@ -185,7 +186,8 @@ impl Online {
             _ => Status::Ok,
         };
         next.notes = estimate.notes().map(|note| note.to_string()).collect();
-        let missing = self.forecaster.last_signals().filter(|&(name, v)| signals::is_missing(name, v));
+        let missing =
+            self.forecaster.last_signals().filter(|&(name, v)| signals::is_missing(name, v));
         next.notes.extend(missing.map(|(name, _)| signals::missing_caution(name)));
         if next.var.is_some_and(|var| var < 0.0) {
             next.notes

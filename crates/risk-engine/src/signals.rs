@@ -52,7 +52,11 @@ pub(crate) fn is_missing(name: &str, value: f64) -> bool {
 impl Series {
     /// For each built-in signal that a method reads: its caution, and on how many of these rows it is
     /// missing, if on any. A row on which nothing moved has no signal to miss.
-    pub(crate) fn missing_signals(&self, method: &Method, rows: Range<usize>) -> Vec<(String, usize)> {
+    pub(crate) fn missing_signals(
+        &self,
+        method: &Method,
+        rows: Range<usize>,
+    ) -> Vec<(String, usize)> {
         let counted = |name: &str| {
             let (_, signal) = self.signals.iter().find(|(other, _)| other == name)?;
             let misses = |&row: &usize| {

@@ -201,13 +201,20 @@ pub enum Error {
     )]
     Uncalculated { place: Place },
     /// A variance or a volatility is below zero.
-    #[error("{place}: {value} is negative, but a variance or a volatility cannot be; correct the cell or leave it empty")]
+    #[error(
+        "{place}: {value} is negative, but a variance or a volatility cannot be; correct the cell or leave it empty"
+    )]
     NegativeSignal { place: Place, value: f64 },
     /// A row's high lies below its low.
-    #[error("{place}: the high of {high} is below the low of {low}; correct the row, or leave both empty")]
+    #[error(
+        "{place}: the high of {high} is below the low of {low}; correct the row, or leave both empty"
+    )]
     HighBelowLow { place: Place, high: f64, low: f64 },
     /// A series has no high and low to take its range from.
-    #[error("column {} has no range: {reason}; give a quote file, or leave out --range", quoted(column))]
+    #[error(
+        "column {} has no range: {reason}; give a quote file, or leave out --range",
+        quoted(column)
+    )]
     NoRange { column: String, reason: &'static str },
 }
 

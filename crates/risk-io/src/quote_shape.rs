@@ -40,8 +40,7 @@ impl Table {
             };
             with_mark(Decimal::Point).or_else(|| with_mark(Decimal::Comma))
         };
-        let mut found =
-            numeric.windows(4).filter_map(|four| Some((four, fields_of(four)?)));
+        let mut found = numeric.windows(4).filter_map(|four| Some((four, fields_of(four)?)));
         let Some((four, fields)) = found.next() else { return };
         // Further quotes to the right are those of another instrument.
         if found.any(|(other, _)| other[0] > four[3]) {

@@ -24,7 +24,8 @@ fn partner<'a>(series: &Column, candidates: Vec<&'a Column>) -> Option<&'a Colum
         let has_same_rows = column.subset == series.subset && column.timeline == series.timeline;
         (has_same_rows, header_words(column).intersection(&words).count())
     };
-    let mut ranked: Vec<_> = candidates.into_iter().map(|column| (likeness(column), column)).collect();
+    let mut ranked: Vec<_> =
+        candidates.into_iter().map(|column| (likeness(column), column)).collect();
     ranked.sort_by_key(|(likeness, _)| *likeness);
     let (best, column) = ranked.pop()?;
     ranked.last().is_none_or(|(next, _)| *next < best).then_some(column)
@@ -63,7 +64,8 @@ impl Table {
             return Err(refuse("it holds no prices or levels"));
         }
         let field = |field| {
-            let has_it = |column: &&Column| column.field == Some(field) && column.role == Role::Numbers;
+            let has_it =
+                |column: &&Column| column.field == Some(field) && column.role == Role::Numbers;
             partner(found.column, self.columns.iter().filter(has_it).collect())
         };
         let (high, low) = field(Field::High)
@@ -78,7 +80,8 @@ impl Table {
         let (mut ranges, mut complete, mut strays) = (Vec::new(), 0, 0);
         for at in 0..found.values.len() {
             // Some vendors write a missing price as zero.
-            let filled = |cell: Option<(usize, f64)>| cell.filter(|c| kind != Kind::Prices || c.1 > 0.0);
+            let filled =
+                |cell: Option<(usize, f64)>| cell.filter(|c| kind != Kind::Prices || c.1 > 0.0);
             let (Some((row, top)), Some((_, bottom)), Some((_, close))) =
                 (filled(highs[at]), filled(lows[at]), filled(closes[at]))
             else {
@@ -86,7 +89,11 @@ impl Table {
                 continue;
             };
             if top < bottom {
-                return Err(Error::HighBelowLow { place: self.place(row, high), high: top, low: bottom });
+                return Err(Error::HighBelowLow {
+                    place: self.place(row, high),
+                    high: top,
+                    low: bottom,
+                });
             }
             complete += 1;
             strays += usize::from((close - top).max(bottom - close) > ROUNDING * close.abs());
@@ -98,7 +105,9 @@ impl Table {
             ranges.push(if is_prices { (top / bottom).ln() } else { top - bottom });
         }
         if strays as f64 > STRAY_SHARE * f64::from(complete) {
-            return Err(refuse("it often lies outside the high and the low, so they are not its own"));
+            return Err(refuse(
+                "it often lies outside the high and the low, so they are not its own",
+            ));
         }
         Ok(ranges.split_off(1))
     }
@@ -116,7 +125,11 @@ impl Table {
 
     /// The row and the value of `column` that go with each of `found`: those of the same row, or else
     /// of the same date or instant.
-    fn beside(&self, found: &Observations<'_>, column: &Column) -> Result<Vec<Option<(usize, f64)>>> {
+    fn beside(
+        &self,
+        found: &Observations<'_>,
+        column: &Column,
+    ) -> Result<Vec<Option<(usize, f64)>>> {
         let mut other = self.observations(column)?;
         let shares_rows =
             column.subset == found.column.subset && column.timeline == found.column.timeline;

@@ -320,7 +320,8 @@ impl Estimate {
         if let Some((members, own_fits)) = self.members.as_ref().zip(own_fit.members.as_ref()) {
             let mut means = vec![0.0; self.capitals.len()];
             for (member, own_fit) in members.iter().zip(&**own_fits) {
-                for (mean, amount) in means.iter_mut().zip(member.plug_ins_after(window, own_fit)?) {
+                for (mean, amount) in means.iter_mut().zip(member.plug_ins_after(window, own_fit)?)
+                {
                     *mean += amount / members.len() as f64;
                 }
             }

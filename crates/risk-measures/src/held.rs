@@ -45,7 +45,8 @@ impl HeldFit {
         if let Some((members, correction)) = &mut self.blend {
             // Every member takes the value, even if an earlier one fails on it.
             let stepped: Vec<_> = members.iter_mut().map(|member| member.step(window)).collect();
-            let mut estimate = correction.apply(mean_of(stepped.into_iter().collect::<Result<_>>()?)?)?;
+            let mut estimate =
+                correction.apply(mean_of(stepped.into_iter().collect::<Result<_>>()?)?)?;
             estimate.notes |= self.fit.notes;
             estimate.saw_all_history = self.fit.saw_all_history;
             return Ok(estimate);

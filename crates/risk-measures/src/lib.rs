@@ -40,7 +40,9 @@ pub use estimators::{
 pub use expanding::Expanding;
 #[doc(hidden)]
 pub use filter::residuals;
-pub use filter::{Family, Filter, FilterModel, Filtered, GarchWithSignals, Parametric, Tracker, Volatility};
+pub use filter::{
+    Family, Filter, FilterModel, Filtered, GarchWithSignals, Parametric, Tracker, Volatility,
+};
 pub use forecasts::{Gap, RollingForecasts, Status};
 pub use invariants::Invariants;
 pub use measure::{Measure, OwnMeasure, Risk};

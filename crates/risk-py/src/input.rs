@@ -73,7 +73,9 @@ pub(crate) fn read(
         let input = Input::open(origin, reading)?;
         match &own {
             Some(own) => input.into_backtest(own, &mut options),
-            None => input.into_series(&options).map(|(all, said)| (risk_tables::Work::Series(all), said)),
+            None => input
+                .into_series(&options)
+                .map(|(all, said)| (risk_tables::Work::Series(all), said)),
         }
     };
     let (work, provenance) =

@@ -48,7 +48,13 @@ impl Online {
 
     /// Takes `float64` values, and a column for each signal. Only a bootstrap `needs_threads`, and to
     /// start them costs more than a step of most other methods.
-    fn extend(&self, py: Python<'_>, values: &[u8], signals: Vec<Vec<u8>>, needs_threads: bool) -> PyResult<()> {
+    fn extend(
+        &self,
+        py: Python<'_>,
+        values: &[u8],
+        signals: Vec<Vec<u8>>,
+        needs_threads: bool,
+    ) -> PyResult<()> {
         let values = buffer::numbers(values);
         let signals: Vec<_> = signals.iter().map(|column| buffer::numbers(column)).collect();
         let signals: Vec<_> = signals.iter().map(Vec::as_slice).collect();

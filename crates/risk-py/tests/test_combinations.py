@@ -10,7 +10,7 @@ import unbiased_risk as risk
 from conftest import cli
 
 KINDS = ["prices", "returns", "log-returns", "levels", "pnl", "losses"]
-METHODS = ["gjr+gpd", "ewma+student-t", "gpd", "normal", "historical"]
+METHODS = ["gjr+gpd", "ewma+student-t", "gpd", "normal", "historical", "ensemble+gpd", "blend"]
 BOOKS = [None, {"A": 0.6, "B": 0.4}, {"A": 5e5, "C": -5e5}, {"C": -1.0, "B": 0.0}]
 FREQUENCIES = {"B": "day", "W-FRI": "week", "MS": "month", "h": "intraday"}
 

@@ -52,6 +52,9 @@ fn cases() -> impl Strategy<Value = Case> {
         &[
             "gjr+gpd",
             "garch+student-t",
+            "ensemble+gpd",
+            "blend",
+            "blend(ewma+normal;historical)",
             "ewma+historical",
             "ewma+normal",
             "gpd",
@@ -132,7 +135,10 @@ impl Case {
         let columns = self.table(layout);
         let origin =
             Origin::Frame { name: "made up", columns, index_columns: 0, index_dates: None };
-        let (series, _) = Input::open(origin, reading.unwrap()).unwrap().into_series(&Default::default()).unwrap();
+        let (series, _) = Input::open(origin, reading.unwrap())
+            .unwrap()
+            .into_series(&Default::default())
+            .unwrap();
         let job = |mut options: Value| {
             (options["method"], options["value"]) = (json!(self.method), json!(self.value));
             (options["alpha"], options["window"]) = (json!(0.025), json!(300));

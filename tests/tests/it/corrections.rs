@@ -137,6 +137,7 @@ fn committed_tables_hold_what_the_code_computes_for_other_models() {
     }
     assert_eq!(check_table("gjr-normal", Some(250)), ["var", "es", "evar"]);
     assert_eq!(check_table("gjr-filter", Some(250)), ["var"]);
+    assert_eq!(check_table("blend", Some(100)), ["var", "es"]);
     assert!(calibrated::tables::committed().all(|(_, text)| table_rows(text, None).len() >= 5));
 }
 

@@ -1,6 +1,7 @@
 //! Cross-crate and statistical properties.
 
 mod corrections;
+mod ensemble;
 mod intervals;
 mod invariants;
 mod own_estimators;

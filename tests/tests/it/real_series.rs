@@ -7,7 +7,7 @@ use risk_measures::{Estimator, Filter, Historical, Note, Rolling, Status, Tail, 
 
 use crate::level;
 
-fn returns(currency: &str) -> Vec<f64> {
+pub(crate) fn returns(currency: &str) -> Vec<f64> {
     let file = include_str!("../../../ecb-eurofxref-hist.csv");
     let column = file.lines().next().unwrap().split(',').position(|name| name == currency).unwrap();
     let prices: Vec<f64> =

@@ -2,11 +2,11 @@
 
 use anyhow::ensure;
 use rayon::prelude::*;
-use risk_bootstrap::Intervals;
+use risk_bootstrap::{Intervals, calibrated};
 use risk_dist::{DEFAULT_SEED, Garch, GarchProcess, Normal, Process, Stream, StudentT, TailProb};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::{
-    Estimator, Family, Filter, Filtered, Gaussian, Historical, Parametric, Tail, Target,
+    Ensemble, Estimator, Family, Filter, Filtered, Gaussian, Historical, Parametric, Tail, Target,
 };
 
 use crate::docs::{self, row};
@@ -39,12 +39,16 @@ pub(super) fn run() -> anyhow::Result<()> {
         (GarchProcess::new(symmetric, t5)?, GarchProcess::new(symmetric, Normal::STANDARD)?);
     let (t3, gpd) = (StudentT::new(0.0, 1.0, 3.0)?, Tail::gpd(GpdFit::default()));
     let recommended = Filtered::new(Filter::garch(GarchFit::gjr()), gpd);
+    let (ensemble, blend) = (Filtered::new(Ensemble::new(), gpd), calibrated::blend()?);
     let filter = Filter::garch(GarchFit::garch());
-    let cases: [(&str, &dyn Estimator, &str, &dyn Process); 10] = [
+    let cases: [(&str, &dyn Estimator, &str, &dyn Process); 13] = [
         ("gjr+gpd", &recommended, "GJR (0.03, 0.1, 0.9), t₅", &leveraged),
         ("gjr+gpd", &recommended, "GARCH (0.1, 0.85), t₅", &garch_t),
         ("gjr+gpd", &recommended, "GARCH (0.1, 0.85), normal", &garch),
         ("gjr+gpd", &recommended, "independent t₃", &t3),
+        ("blend", &blend, "GJR (0.03, 0.1, 0.9), t₅", &leveraged),
+        ("blend", &blend, "independent t₃", &t3),
+        ("ensemble+gpd", &ensemble, "GJR (0.03, 0.1, 0.9), t₅", &leveraged),
         (
             "garch+historical",
             &Filtered::new(filter, Historical::plug_in()),

@@ -48,6 +48,10 @@ fn claims() -> Vec<Claim> {
     let garch = |method, about, law: &str, windows, band| {
         claim(method, "VaR", about, row![law], windows, &[0.01], band)
     };
+    let blend = |measure, alphas| {
+        let laws = super::survey::LAWS.map(|(_, law)| law.to_owned()).to_vec();
+        claim("blend", measure, "normal, t₃, GPD, GARCH-t", laws, &[500], alphas, 0.08)
+    };
     let paper = "garch:omega=1e-4,alpha=0.1,beta=0.8";
     vec![
         normal("VaR"),
@@ -96,6 +100,8 @@ fn claims() -> Vec<Claim> {
             0.05,
         ),
         garch("garch+normal", "GARCH (0.1, 0.8)", paper, &[250], 0.03),
+        blend("VaR", &[0.01]),
+        blend("ES", &[0.025]),
     ]
 }
 

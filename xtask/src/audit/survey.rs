@@ -3,14 +3,14 @@
 use super::{audit, plug_in};
 use crate::docs::{self, row};
 
-const LAWS: [(&str, &str); 4] = [
+pub(super) const LAWS: [(&str, &str); 4] = [
     ("normal", "normal"),
     ("t₃", "student-t:df=3"),
     ("GPD", "gpd:shape=0.2"),
     ("GARCH-t", "garch:omega=1e-6,alpha=0.1,beta=0.85,df=5"),
 ];
 
-const METHODS: [&str; 24] = [
+const METHODS: [&str; 26] = [
     "historical",
     "historical:decay=0.99",
     "shifted",
@@ -35,6 +35,8 @@ const METHODS: [&str; 24] = [
     "gjr+normal",
     "gjr+student-t",
     "gjr+gpd",
+    "ensemble+gpd",
+    "blend",
 ];
 
 pub(super) fn run() -> anyhow::Result<()> {
@@ -44,7 +46,7 @@ pub(super) fn run() -> anyhow::Result<()> {
     for method in METHODS {
         let mut rows = [row![format!("`{method}`")], row![format!("`{method}`")]];
         for (_, law) in LAWS {
-            let samples = if method.contains('+') { 6000 } else { 20_000 };
+            let samples = if method.contains('+') || method == "blend" { 6000 } else { 20_000 };
             let mut levels = |method: &str| -> anyhow::Result<[String; 2]> {
                 let found = audit(method, law, 500, &[0.01, 0.025], samples)?;
                 let (var, es) = (&found[0], &found[1]);

@@ -23,10 +23,11 @@
 // - The *anchor* is the part of a capital that is not multiplied: the threshold, or minus the location.
 // - A *design* is the set of true laws or processes on which the coefficients are fitted.
 //
-// `tail` and `scale` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
+// `tail`, `scale` and `overshoot` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
 // fits the coefficients, and `table` stores them.
 
 mod basis;
+mod overshoot;
 mod scale;
 mod scale_curve;
 mod scale_design;
@@ -36,8 +37,12 @@ mod table;
 mod tail;
 mod tail_design;
 
-use risk_fit::{SkewTFit, StudentTFit};
-use risk_measures::{Corrected, Estimator, Filter, Filtered, Parametric, PlugIn, Tail};
+use std::sync::Arc;
+
+use risk_fit::{GarchFit, GpdFit, SkewTFit, StudentTFit};
+use risk_measures::{
+    Blend, Corrected, Ensemble, Estimator, Filter, Filtered, Parametric, PlugIn, Result, Tail,
+};
 
 use scale::FilterShare;
 use scale_model::ScaleModel;
@@ -83,9 +88,39 @@ pub fn with_share_of(filter: Filter, filtered: impl Estimator) -> impl Estimator
     Corrected::new(filtered, FilterShare(filter))
 }
 
-/// placeholder
-pub fn blend(blend: risk_measures::Blend) -> impl Estimator {
-    blend
+/// The mean of the calibrated GPD behind the [`Ensemble`] and behind a GJR filter.
+///
+/// A mean is less noisy than its members, so their corrections are too large for it. Its capital is
+/// multiplied by the factor that makes it unbiased on average over typical processes: one for the ES,
+/// and one for the other measures, each a function of the members' mean fitted shape.
+///
+/// ```
+/// use risk_bootstrap::calibrated;
+/// use risk_bootstrap::measures::Invariants;
+///
+/// Invariants::new(250).check(&calibrated::blend()?)?;
+/// # Ok::<(), risk_bootstrap::measures::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`Blend::new`].
+pub fn blend() -> Result<impl Estimator> {
+    Ok(without_overshoot(mean_of_members()?))
+}
+
+/// The same factors, for a blend of those two members that may also read signals.
+#[doc(hidden)]
+pub fn without_overshoot(blend: Blend) -> impl Estimator {
+    Corrected::new(blend, overshoot::Overshoot)
+}
+
+/// [`blend`] before its own factors.
+fn mean_of_members() -> Result<Blend> {
+    let tail = || gpd(Tail::gpd(GpdFit::default()));
+    Blend::new(vec![
+        Arc::new(Filtered::new(Ensemble::new(), tail())),
+        Arc::new(filtered(Filter::garch(GarchFit::gjr()), tail())),
+    ])
 }
 
 /// The tables of this module, for the task that writes them and the test that checks them.

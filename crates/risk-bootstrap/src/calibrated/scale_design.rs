@@ -1,4 +1,4 @@
-//! Finds the coefficients of a [`ScaleModel`]: simulates windows from twelve true processes, refits
+//! Finds the coefficients of a [`ScaleModel`]: simulates windows from a dozen or more true processes, refits
 //! each, and solves for the multipliers at which every process delivers the promised level.
 
 use std::sync::Arc;
@@ -69,7 +69,13 @@ fn design(model: ScaleModel) -> Result<Vec<Box<dyn Process>>> {
         } else {
             Family::StudentT
         };
-        return PROCESSES.into_iter().map(|design| garch_process(fit, family, design)).collect();
+        let mut designs = PROCESSES.map(|design| (family, design)).to_vec();
+        // The blend's factors follow the fitted tail, so they must also meet thin ones.
+        if model == ScaleModel::Blend {
+            designs.extend(PROCESSES.into_iter().step_by(3).map(|design| (Family::Normal, design)));
+        }
+        let process = |(family, design)| garch_process(fit, family, design);
+        return designs.into_iter().map(process).collect();
     }
     let law = |(df, skew): (f64, f64)| -> Result<Box<dyn Process>> {
         Ok(if model == ScaleModel::StudentT {
@@ -91,10 +97,10 @@ struct Refit {
     fitted: NextDay,
     /// The true ones.
     truth: NextDay,
-    /// In money, like `var`.
+    /// In money, like `own_capitals`.
     anchor: f64,
-    /// The estimator's VaR at the first node, with any correction that it makes itself.
-    var: f64,
+    /// The estimator's VaR and ES at the first node, with any correction that it makes itself.
+    own_capitals: [f64; 2],
 }
 
 /// How many windows are simulated.
@@ -123,9 +129,12 @@ impl DesignSimulation {
                 Filter::garch(fit),
                 super::gpd(Tail::gpd(GpdFit::default())),
             )),
+            ScaleModel::Blend => Box::new(super::mean_of_members()?),
         };
-        let prepared = estimator
-            .prepare(size, &[Target::var(TailProb::new((-model.depths().first).exp())?)])?;
+        let level = TailProb::new((-model.depths().first).exp())?;
+        let targets = [Target::var(level), Target::es(level)];
+        let needed = if model == ScaleModel::Blend { &targets[..] } else { &targets[..1] };
+        let prepared = estimator.prepare(size, needed)?;
         let samples = (350_000 / size).min(1200)
             * match effort {
                 Effort::OnDemand => 1,
@@ -138,8 +147,11 @@ impl DesignSimulation {
                 size,
                 |window, truth| {
                     let estimate = prepared.estimate(window)?;
-                    let (fitted, var) =
-                        (estimate.placement(), estimate.capitals().map(|c| c.value).sum());
+                    let (fitted, mut own_capitals) = (estimate.placement(), [0.0; 2]);
+                    own_capitals
+                        .iter_mut()
+                        .zip(estimate.capitals())
+                        .for_each(|(own, c)| *own = c.value);
                     let anchor = if model.garch().is_some() {
                         -fitted.location
                     } else {
@@ -151,7 +163,7 @@ impl DesignSimulation {
                         fitted,
                         truth,
                         anchor,
-                        var,
+                        own_capitals,
                     }))
                 },
             )?;
@@ -175,7 +187,9 @@ impl DesignSimulation {
         let target = Target::new(risk, TailProb::new(level)?);
         let in_true_units = |refit: &Refit| {
             let capital = match self.model {
-                ScaleModel::Filter(_) => refit.var,
+                ScaleModel::Filter(_) | ScaleModel::Blend => {
+                    refit.own_capitals[usize::from(risk == Risk::Es)]
+                }
                 _ => refit.fitted.scale * target.of(&refit.law) - refit.fitted.location,
             };
             let base = (capital - refit.anchor) / refit.truth.scale;
@@ -213,7 +227,8 @@ pub(super) fn table(name: &str, only: Option<usize>) -> Option<Result<Table>> {
     Some(sizes.map(|&size| Ok((size, rows(model, size)?))).collect::<Result<_>>().map(Table))
 }
 
-/// The coefficients of VaR, ES and expectile VaR at every node. A filter's share has only the first.
+/// The coefficients of VaR, ES and expectile VaR at every node. A filter's share has only the first,
+/// and the blend the first two.
 fn rows(model: ScaleModel, size: usize) -> Result<[Vec<Terms>; 3]> {
     let simulation = DesignSimulation::new(model, size, Effort::Table)?;
     let nodes = |risk| -> Result<Vec<Terms>> {
@@ -221,6 +236,7 @@ fn rows(model: ScaleModel, size: usize) -> Result<[Vec<Terms>; 3]> {
     };
     Ok(match model {
         ScaleModel::Filter(_) => [nodes(Risk::Var)?, Vec::new(), Vec::new()],
+        ScaleModel::Blend => [nodes(Risk::Var)?, nodes(Risk::Es)?, Vec::new()],
         _ => [nodes(Risk::Var)?, nodes(Risk::Es)?, nodes(Risk::Expectile)?],
     })
 }

@@ -13,7 +13,7 @@ macro_rules! committed {
 }
 
 /// The name and the text of each table that ships with the crate.
-pub(super) const COMMITTED: [(&str, &str); 14] = committed!(
+pub(super) const COMMITTED: [(&str, &str); 15] = committed!(
     "gpd-zs",
     "gpd-mle",
     "gpd-pwm",
@@ -27,7 +27,8 @@ pub(super) const COMMITTED: [(&str, &str); 14] = committed!(
     "garch-skew-t",
     "gjr-skew-t",
     "garch-filter",
-    "gjr-filter"
+    "gjr-filter",
+    "blend"
 );
 
 /// The measures that a table can hold, with their names in its text.

@@ -10,6 +10,7 @@ mod manual;
 mod outputs;
 mod positions;
 mod released;
+mod signals;
 mod usage;
 mod wording;
 

@@ -30,17 +30,18 @@ impl EstimateContext<'_> {
     pub(super) fn parameters(&self) -> (Parameters, Reasons) {
         let mut reasons = Reasons::new();
         // The filter of a blend is an average, and has no parameters.
-        let filter = self.estimate.tracker().filter(|_| self.estimate.members().is_empty()).map(|tracker| {
-            let window = self.input.window(self.rows.clone());
-            let errors =
-                window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
-            let errors = errors.or_explain(&mut reasons, "parameters.filter.standard_errors");
-            FitReport {
-                bounds: tracker.parameters_on_bounds().into_iter().map(str::to_owned).collect(),
-                standard_errors: by_name(errors),
-                ..report(&tracker.parameters())
-            }
-        });
+        let filter =
+            self.estimate.tracker().filter(|_| self.estimate.members().is_empty()).map(|tracker| {
+                let window = self.input.window(self.rows.clone());
+                let errors =
+                    window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
+                let errors = errors.or_explain(&mut reasons, "parameters.filter.standard_errors");
+                FitReport {
+                    bounds: tracker.parameters_on_bounds().into_iter().map(str::to_owned).collect(),
+                    standard_errors: by_name(errors),
+                    ..report(&tracker.parameters())
+                }
+            });
         let mut model = self.estimate.parameters().map(report);
         if let Some((model, tail)) = model.as_mut().zip(self.estimate.tail()) {
             let errors = tail.standard_errors().map_err(Unavailable::failed);

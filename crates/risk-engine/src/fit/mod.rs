@@ -45,7 +45,15 @@ impl<'a> FittedFilter<'a> {
         };
         let is_ewma = filter.built_in().is_some() && garch.is_none();
         let signal_names = filter.signals();
-        Ok(Self { window, tracker, garch, is_ewma, ensemble: filter.as_ensemble(), signal_names, residuals })
+        Ok(Self {
+            window,
+            tracker,
+            garch,
+            is_ewma,
+            ensemble: filter.as_ensemble(),
+            signal_names,
+            residuals,
+        })
     }
 }
 
@@ -75,7 +83,9 @@ impl Job {
         let meter = self.meter();
         let method = self.only_method("a fit", &meter)?;
         if !method.members.is_empty() {
-            return usage("a blend has no parameters of its own; fit each member, such as ensemble+gpd");
+            return usage(
+                "a blend has no parameters of its own; fit each member, such as ensemble+gpd",
+            );
         }
         let name = &method.name;
         let result = self.install(|| self.fit_method(series, &method, &meter));

@@ -47,8 +47,11 @@ impl Job {
         series: &[Series],
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
-        let blank =
-            self.blank("forecast", &[OPTIONS, signals::OPTIONS], Results::Forecast { results: Vec::new() })?;
+        let blank = self.blank(
+            "forecast",
+            &[OPTIONS, signals::OPTIONS],
+            Results::Forecast { results: Vec::new() },
+        )?;
         let finish = |runs: Vec<Run>, output: &mut Output| {
             let results = runs.into_iter().flat_map(|run| run.results).collect();
             output.results = Results::Forecast { results };

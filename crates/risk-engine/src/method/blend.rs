@@ -73,7 +73,7 @@ impl<'a> Written<'a> {
         };
         let (plug_in, corrected) = (mean(|m| &m.plug_in)?, mean(|m| &m.estimator)?);
         let (corrected, name): (Arc<dyn Estimator>, _) = match self.members {
-            None => (Arc::new(calibrated::blend(corrected)), BLEND.name.to_owned()),
+            None => (Arc::new(calibrated::without_overshoot(corrected)), BLEND.name.to_owned()),
             Some(_) => {
                 let resolved: Vec<_> = members.iter().map(|member| &*member.resolved).collect();
                 (Arc::new(corrected), format!("{}({})", BLEND.name, resolved.join(";")))

@@ -20,7 +20,8 @@ const LIKELIHOODS: [(&str, Likelihood); 4] = [
     ("qls", Likelihood::LeastSquares),
 ];
 const SIGNALS_KEY: &str = "signals=all|none";
-const GARCH_KEYS: &[&str] = &["mean=constant|zero|ar1", "likelihood=normal|t|skew-t|qls", SIGNALS_KEY];
+const GARCH_KEYS: &[&str] =
+    &["mean=constant|zero|ar1", "likelihood=normal|t|skew-t|qls", SIGNALS_KEY];
 pub(super) const ENSEMBLE: &str = "ensemble";
 
 /// What a filter is built with, besides its keys.

@@ -212,7 +212,8 @@ fn model(spec: &mut Spec, name: &str, context: Context, own: &OwnParts) -> Resul
     } else if FILTERS.iter().any(|row| row.name == name) || find(&own.filters, name).is_some() {
         return spec.refuse(format!("{name} is a filter, and needs a model: try {name}+gpd"));
     } else if name.split('(').next() == Some(BLEND.name) {
-        return spec.refuse("a blend takes no filter; give each member its own, as in blend(gjr+gpd;gpd)");
+        return spec
+            .refuse("a blend takes no filter; give each member its own, as in blend(gjr+gpd;gpd)");
     }
     let known = names(MODELS, &own.estimators);
     spec.refuse(format!("no model is called '{name}'; use {known}, {}", BLEND.name))

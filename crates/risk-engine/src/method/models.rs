@@ -229,7 +229,11 @@ fn historical(spec: &mut Spec, correction: Correction) -> Result<Model> {
 }
 
 /// Gives each tail the share or the threshold of `spec`.
-fn with_start_of_tail<const N: usize>(spec: &mut Spec, context: Context, mut tails: [Tail; N]) -> Result<[Tail; N]> {
+fn with_start_of_tail<const N: usize>(
+    spec: &mut Spec,
+    context: Context,
+    mut tails: [Tail; N],
+) -> Result<[Tail; N]> {
     if spec.has("tail") && spec.has("threshold") {
         return spec.refuse("give tail (a share of the window) or threshold (a loss), not both");
     }

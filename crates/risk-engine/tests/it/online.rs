@@ -22,6 +22,8 @@ fn a_resumed_run_equals_an_unbroken_one_and_both_agree_with_the_batch() {
         "gjr+gpd",
         "garch+student-t",
         "egarch+historical",
+        "ensemble+gpd",
+        "blend",
     ];
     let variants = [json!({}), json!({"refit": 7, "value": 1000})];
     let cases = methods.iter().flat_map(|method| variants.clone().map(|rest| (*method, rest)));

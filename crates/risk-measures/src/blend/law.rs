@@ -16,7 +16,8 @@ impl QuantileMean {
     /// The members' laws, in the units of a blend with this placement. `None` if one has no law.
     pub(super) fn of(members: &[Estimate], blend: NextDay) -> Option<Self> {
         let standardised = |member: &Estimate| {
-            let (law, own) = (member.law.as_ref().or(member.residuals.as_ref())?, member.placement());
+            let (law, own) =
+                (member.law.as_ref().or(member.residuals.as_ref())?, member.placement());
             let location = (own.location - blend.location) / blend.scale;
             Affine::new(law.clone(), location, own.scale / blend.scale).ok()
         };
@@ -31,9 +32,11 @@ impl QuantileMean {
 impl Law for QuantileMean {
     fn cdf(&self, x: f64) -> f64 {
         // The answer lies between the least and the greatest of the members' own.
-        let (least, greatest) = self.0.iter().map(|law| law.cdf(x)).fold((1.0, 0.0), |range, p| {
-            (f64::min(range.0, p), f64::max(range.1, p))
-        });
+        let (least, greatest) = self
+            .0
+            .iter()
+            .map(|law| law.cdf(x))
+            .fold((1.0, 0.0), |range, p| (f64::min(range.0, p), f64::max(range.1, p)));
         if least >= greatest {
             return greatest;
         }

@@ -13,7 +13,9 @@ use risk_dist::NextDay;
 
 pub(crate) use self::pit::BlendPit;
 use crate::estimate::Pit;
-use crate::{Block, Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target, Window};
+use crate::{
+    Block, Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target, Window,
+};
 
 /// The mean of the capitals of several estimators.
 ///
@@ -96,7 +98,8 @@ impl Prepared for PreparedBlend<'_> {
             estimates.into_iter()
         };
         let mut rolled: Vec<_> = self.members.iter().map(|member| roll(&**member)).collect();
-        while let Some(members) = rolled.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>() {
+        while let Some(members) = rolled.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>()
+        {
             visit(self.join(members.into_iter()));
         }
     }

@@ -28,7 +28,8 @@ impl BlendPit {
     /// `None` if a member has no PIT.
     pub(super) fn new(members: Arc<[Estimate]>, blend: &Estimate) -> Option<Self> {
         let placement = blend.placement();
-        let capital = blend.capitals.iter().map(|capital| capital.value.abs()).find(|c| c.is_normal());
+        let capital =
+            blend.capitals.iter().map(|capital| capital.value.abs()).find(|c| c.is_normal());
         let spread = if blend.is_filtered() { placement.scale } else { capital.unwrap_or(1.0) };
         members.iter().all(Estimate::has_pit).then_some(Self { members, placement, spread })
     }

@@ -24,7 +24,9 @@ pub(super) fn filter_of(members: &[Estimate]) -> Result<Option<FilterState>> {
         trackers.push((filter.tracker().boxed_clone(), positions));
     }
     let is_filtered = !trackers.is_empty();
-    is_filtered.then(|| FilterState::own(Box::new(MeanTracker(trackers)), Arc::from(names))).transpose()
+    is_filtered
+        .then(|| FilterState::own(Box::new(MeanTracker(trackers)), Arc::from(names)))
+        .transpose()
 }
 
 impl MeanTracker {

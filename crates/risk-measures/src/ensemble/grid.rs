@@ -143,9 +143,12 @@ impl Grid {
             let values = self.0.iter().flat_map(constant);
             values.zip(states.iter().flat_map(|state| state.weight)).map(|(v, w)| v * w).sum()
         };
-        [|g: &Group| g.response, |g: &Group| g.persistence, |g: &Group| g.asymmetry, |g: &Group| {
-            g.signal_weight
-        }]
+        [
+            |g: &Group| g.response,
+            |g: &Group| g.persistence,
+            |g: &Group| g.asymmetry,
+            |g: &Group| g.signal_weight,
+        ]
         .map(mean)
     }
 
@@ -175,7 +178,8 @@ impl Grid {
                     long_run + step.long_run_rate * (follows_shock * damped + signal - long_run);
 
                 let (response, persistence) = (group.response[lane], group.persistence[lane]);
-                let (skew, signal_weight) = (side * group.asymmetry[lane], group.signal_weight[lane]);
+                let (skew, signal_weight) =
+                    (side * group.asymmetry[lane], group.signal_weight[lane]);
                 let variance = (1.0 - persistence) * long_run
                     + response * (1.0 + skew) * damped
                     + signal_weight * (1.0 + 0.5 * skew) * signal

@@ -36,7 +36,8 @@ struct SignalUnit {
 impl SignalUnit {
     /// The signal in the unit of `square`, or `square` itself if the signal is missing.
     fn convert(&mut self, signal: Option<f64>, square: f64, variance: f64) -> f64 {
-        let Some(relative) = signal.map(|signal| signal / variance).filter(|r| r.is_normal()) else {
+        let Some(relative) = signal.map(|signal| signal / variance).filter(|r| r.is_normal())
+        else {
             return square;
         };
         let relative = match self.count > 0.0 {
@@ -110,7 +111,10 @@ impl EnsembleTracker {
     /// The same start, with the weights that another run has learnt.
     pub(super) fn with_weights_of(self, other: &Self) -> Self {
         let variance = self.last_square;
-        Self { filters: other.filters.iter().map(|group| group.restarted(variance)).collect(), ..self }
+        Self {
+            filters: other.filters.iter().map(|group| group.restarted(variance)).collect(),
+            ..self
+        }
     }
 
     fn centre(&self) -> f64 {
@@ -141,7 +145,8 @@ impl Tracker for EnsembleTracker {
 
         let (square, variance) = (shock * shock, self.volatility.powi(2));
         for (position, unit) in self.signal_units.iter_mut().enumerate() {
-            let signal = signals.get(position).and_then(|&value| self.proxies[position].variance_of(value));
+            let signal =
+                signals.get(position).and_then(|&value| self.proxies[position].variance_of(value));
             self.signals[position] = unit.convert(signal, square, variance);
         }
         self.last_square =

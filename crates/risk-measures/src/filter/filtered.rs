@@ -39,7 +39,12 @@ impl<E: Estimator, F: FilterModel> Filtered<E, F> {
 impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         if let Some(ensemble) = self.filter.as_ensemble() {
-            return Ok(Box::new(PreparedEnsemble::new(ensemble, &self.estimator, window, targets)?));
+            return Ok(Box::new(PreparedEnsemble::new(
+                ensemble,
+                &self.estimator,
+                window,
+                targets,
+            )?));
         }
         let filter = CheckedFilter::new(&self.filter, window)?;
         let inner = OnResiduals::new(&self.estimator, window, targets)?;
@@ -55,7 +60,11 @@ pub(crate) struct OnResiduals<'a> {
 }
 
 impl<'a> OnResiduals<'a> {
-    pub(crate) fn new(estimator: &'a dyn Estimator, count: usize, targets: &[Target]) -> Result<Self> {
+    pub(crate) fn new(
+        estimator: &'a dyn Estimator,
+        count: usize,
+        targets: &[Target],
+    ) -> Result<Self> {
         let inner = estimator.prepare(count, targets)?;
         if inner.reads_history() {
             return Err(Error::Other(
@@ -78,7 +87,9 @@ impl<'a> OnResiduals<'a> {
         if let Some(update) = &mut estimate.update {
             *update = Arc::new(update.behind_filter(residuals));
         }
-        for capital in estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact) {
+        for capital in
+            estimate.capitals.iter_mut().filter(|c| c.correction == CorrectionKind::Exact)
+        {
             capital.correction = CorrectionKind::Calibrated;
         }
         // Without a fitted law, simulations resample the residuals.

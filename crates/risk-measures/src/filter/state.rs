@@ -108,7 +108,8 @@ impl FilterState {
             Self::Own(own) if !own.tracker.parameters().model().is_empty() => {
                 // A restart forgets the history before the window. Restarting both filters leaves
                 // only the difference that their parameters make.
-                let restarted = |filter: &Self| Ok::<_, Error>(filter.path(Window::new(window))?.pop());
+                let restarted =
+                    |filter: &Self| Ok::<_, Error>(filter.path(Window::new(window))?.pop());
                 let (next, pair) = (own_fit.next(), restarted(self)?.zip(restarted(own_fit)?));
                 Ok(pair.map(|(other, own)| NextDay {
                     location: next.location + other.location - own.location,

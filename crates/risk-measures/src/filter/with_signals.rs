@@ -36,7 +36,11 @@ impl GarchWithSignals {
         } else if fit.likelihood() == risk_fit::Likelihood::LeastSquares {
             return Err(risk_fit::Error::LeastSquares.into());
         }
-        Ok(Self { fit, proxies: proxies.to_vec(), names: proxies.iter().map(Proxy::name).collect() })
+        Ok(Self {
+            fit,
+            proxies: proxies.to_vec(),
+            names: proxies.iter().map(Proxy::name).collect(),
+        })
     }
 }
 

@@ -149,7 +149,8 @@ impl Online {
         check_finite(pnl)?;
         let (named, given) = (self.state.signals.len(), signals.len());
         if given != named || signals.iter().any(|column| column.len() != pnl.len()) {
-            let given = if given == named { "columns of other lengths".into() } else { given.to_string() };
+            let given =
+                if given == named { "columns of other lengths".into() } else { given.to_string() };
             return Err(Error::Other(format!(
                 "the forecaster takes {named} signals with each value, got {given}; give one for \
                  each name, and NaN for a missing one"

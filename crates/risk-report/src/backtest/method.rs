@@ -64,7 +64,10 @@ fn tiles(result: &BacktestResult) -> Html {
             format::rate(relative),
             format::rate(in_money),
         );
-        tiles.push(tile("Delivered by ES", Cell::delivered(Some(relative), result.alpha).note(&note)));
+        tiles.push(tile(
+            "Delivered by ES",
+            Cell::delivered(Some(relative), result.alpha).note(&note),
+        ));
     }
     if let Some((plain, own)) = result.plugin.as_ref().zip(result.capital.as_ref()) {
         let note = format!(
