@@ -3,6 +3,7 @@
 mod audit;
 mod ci;
 mod docs;
+mod horizons;
 mod layers;
 mod league;
 mod packages;
@@ -26,6 +27,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   audit         the levels that the methods deliver   (docs/audit.md)
   league        the methods on many real series       (docs/league.md)
   power         the size and power of the backtests   (docs/test-power.md)
+  horizons      levels and tests over several days    (docs/horizons.md)
   bench-peers   speed beside the Python peers         (docs/speed.md)
   tables        the tables of the calibrated corrections";
 
@@ -41,6 +43,7 @@ fn main() -> anyhow::Result<()> {
         Some(("audit", rest)) => audit::run(rest),
         Some(("league", rest)) => league::run(rest),
         Some(("power", rest)) => power::run(rest),
+        Some(("horizons", rest)) => horizons::run(rest),
         Some(("bench-peers", rest)) => peers::run(rest),
         Some(("tables", rest)) => tables::run(rest),
         _ => anyhow::bail!(USAGE),

@@ -2,14 +2,20 @@
 
 use risk_bootstrap::calibrated::tables;
 
+/// The name of the table for several days.
+const HORIZON: &str = "horizon";
+
 /// `cargo xtask tables [NAME…]`. The filter tables use the GPD's as it was compiled, and the blend's
 /// uses both, so write those in later runs.
 pub(crate) fn run(names: &[String]) -> anyhow::Result<()> {
-    let all: Vec<String> = tables::committed().map(|(name, _)| name.into()).collect();
+    let all: Vec<String> =
+        tables::committed().map(|(name, _)| name).chain([HORIZON]).map(Into::into).collect();
     for name in if names.is_empty() { &all } else { names } {
-        let path =
-            crate::root().join(format!("crates/risk-bootstrap/src/calibrated/tables/{name}.txt"));
-        std::fs::write(&path, tables::compute(name, None)?)?;
+        let (file, text) = match name.as_str() {
+            HORIZON => ("horizon/levels.txt".into(), tables::compute_horizons(None)?),
+            _ => (format!("calibrated/tables/{name}.txt"), tables::compute(name, None)?),
+        };
+        std::fs::write(crate::root().join("crates/risk-bootstrap/src").join(file), text)?;
         eprintln!("wrote {name}");
     }
     Ok(())

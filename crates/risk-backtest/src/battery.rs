@@ -74,6 +74,7 @@ impl Battery {
             significance: self.significance,
             breaches: forecasts.breaches().count(),
             expected_breaches,
+            horizon: forecasts.horizon(),
         }
     }
 

@@ -1,12 +1,13 @@
 //! The uncertainty of an observed breach rate.
 
-use crate::numeric::binomial_law;
+use crate::overlap::count::BreachCount;
 use crate::{Available, Forecasts, Reason};
 
 /// Halvings that locate a probability to about 1e-18.
 const BISECTIONS: usize = 60;
 
-/// The Clopper-Pearson interval for the probability of a breach, given independent breaches.
+/// The Clopper-Pearson interval for the probability of a breach, given independent breaches. Where
+/// rows [overlap](Forecasts::with_horizon) it is wider, as the law of [`binomial`](crate::binomial) is.
 ///
 /// # Errors
 /// `confidence` is not strictly between 0 and 1.
@@ -19,7 +20,9 @@ pub fn breach_rate_interval(forecasts: &Forecasts, confidence: f64) -> Available
         let (mut low, mut high) = (0.0, count as f64 / days as f64);
         for _ in 0..if count == 0 { 0 } else { BISECTIONS } {
             let rate = 0.5 * (low + high);
-            if binomial_law(days, rate)?.at_least(count) < 0.5 * (1.0 - confidence) {
+            if BreachCount::new(days, rate, forecasts.horizon())?.at_least(count)
+                < 0.5 * (1.0 - confidence)
+            {
                 low = rate;
             } else {
                 high = rate;
@@ -38,7 +41,7 @@ pub struct RunningRate {
     pub index: usize,
     /// The share of breaches among the observations up to and including this one.
     pub rate: f64,
-    /// The 2.5% quantile of that share under independent breaches of probability `alpha`.
+    /// The 2.5% quantile of that share under a right model.
     pub lower: f64,
     /// The 97.5% quantile.
     pub upper: f64,
@@ -51,10 +54,12 @@ pub fn running_breach_rates(forecasts: &Forecasts) -> Vec<RunningRate> {
     let mut quantiles = [(0.025, 0), (0.975, 0)];
     let rates = (1..).zip(forecasts.covered()).map_while(|(seen, day)| {
         breaches += usize::from(day.is_breach());
-        let law = binomial_law(seen, forecasts.alpha().get()).ok()?;
-        // One more trial raises a binomial quantile by at most one, so no search is needed.
+        let law = BreachCount::new(seen, forecasts.alpha().get(), forecasts.horizon()).ok()?;
+        // One more row raises a quantile by little, and never lowers it.
         for (probability, count) in &mut quantiles {
-            *count += usize::from(law.cdf(*count) < *probability);
+            while law.cdf(*count) < *probability {
+                *count += 1;
+            }
         }
         let [lower, upper] = quantiles.map(|(_, count)| count as f64 / seen as f64);
         Some(RunningRate { index: day.index, rate: breaches as f64 / seen as f64, lower, upper })

@@ -186,11 +186,23 @@ impl Test {
         simulations * simulation.draws
     }
 
-    /// Runs the test.
+    /// Runs the test, in a form that is valid for any [overlap](Forecasts::with_horizon) of the rows.
     ///
     /// # Errors
     /// The data cannot answer it; the function behind each variant says when.
     pub fn run(self, forecasts: &Forecasts, simulation: &Simulation) -> Available<Outcome> {
+        match forecasts.horizon() {
+            1 => self.run_as_given(forecasts, simulation),
+            _ => crate::overlap::run(self, forecasts, simulation),
+        }
+    }
+
+    /// Calls the function behind the variant.
+    pub(crate) fn run_as_given(
+        self,
+        forecasts: &Forecasts,
+        simulation: &Simulation,
+    ) -> Available<Outcome> {
         use Alternative::{TooLittleCapital, TwoSided};
         use Functional::{Expectile, Var, VarEs};
         use TestFunctions::{General, Simple};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::error::check_setting;
 use crate::{Available, Error, Reason, TailProb};
 
 /// The largest magnitude accepted, so that sums of squares cannot overflow.
@@ -127,6 +128,7 @@ impl Day {
 #[derive(Clone, Copy, Debug)]
 pub struct Forecasts<'a> {
     alpha: TailProb,
+    horizon: usize,
     pnl: &'a [f64],
     var: &'a [f64],
     es: Option<&'a [f64]>,
@@ -143,7 +145,8 @@ impl<'a> Forecasts<'a> {
     pub fn new(pnl: &'a [f64], var: &'a [f64], alpha: TailProb) -> Result<Self, Error> {
         Column::Pnl.check(pnl, pnl.len())?;
         Column::Var.check(var, pnl.len())?;
-        let forecasts = Self { alpha, pnl, var, es: None, sigma: None, pit: None, expectile: None };
+        let forecasts =
+            Self { alpha, horizon: 1, pnl, var, es: None, sigma: None, pit: None, expectile: None };
         forecasts.covered().next().map(|_| forecasts).ok_or(Error::NoDays)
     }
 
@@ -186,6 +189,36 @@ impl<'a> Forecasts<'a> {
     pub fn with_expectile(self, expectile: &'a [f64]) -> Result<Self, Error> {
         Column::Expectile.check(expectile, self.days())?;
         Ok(Self { expectile: Some(expectile), ..self })
+    }
+
+    /// Declares that each row is the outcome of `periods` periods from its own on, so that it overlaps
+    /// the next `periods − 1` rows.
+    ///
+    /// [`Test::run`](crate::Test::run), a [`Battery`](crate::Battery), the VaR traffic light, the
+    /// interval of the breach rate and the comparisons then allow for the overlap. A function that
+    /// cannot is not available.
+    ///
+    /// ```
+    /// use risk_backtest::{Forecasts, TailProb, kupiec};
+    ///
+    /// // One bad day breaches ten rows in a row. That is chance, where ten bad days would not be.
+    /// let (mut pnl, var) = (vec![0.0; 250], vec![1.0; 250]);
+    /// pnl[100..110].fill(-2.0);
+    /// let daily = Forecasts::new(&pnl, &var, TailProb::new(0.01)?)?;
+    /// assert!(kupiec(&daily)?.rejects(0.05) && !kupiec(&daily.with_horizon(10)?)?.rejects(0.05));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// `periods` is 0.
+    pub fn with_horizon(self, periods: usize) -> Result<Self, Error> {
+        check_setting(periods > 0, "the horizon", periods as f64, "at least 1")?;
+        Ok(Self { horizon: periods, ..self })
+    }
+
+    /// The periods that each row covers; 1 unless rows overlap.
+    pub const fn horizon(&self) -> usize {
+        self.horizon
     }
 
     /// The tail probability.
@@ -247,6 +280,31 @@ impl<'a> Forecasts<'a> {
         let missing =
             || Reason::MissingColumn.because(format!("needs the {column} of each observation"));
         self.column(column).ok_or_else(missing)
+    }
+}
+
+/// A copy of every `step`-th row of some forecasts.
+pub(crate) struct EveryNthRow {
+    alpha: TailProb,
+    pnl: Vec<f64>,
+    var: Vec<f64>,
+    /// ES, sigma, PIT and expectile VaR.
+    optional: [Option<Vec<f64>>; 4],
+}
+
+impl EveryNthRow {
+    pub(crate) fn of(all: &Forecasts, start: usize, step: usize) -> Self {
+        let pick = |column: &[f64]| column.iter().skip(start).step_by(step).copied().collect();
+        let optional = [all.es, all.sigma, all.pit, all.expectile].map(|column| column.map(pick));
+        Self { alpha: all.alpha, pnl: pick(all.pnl), var: pick(all.var), optional }
+    }
+
+    /// The rows as forecasts that do not overlap.
+    pub(crate) fn forecasts(&self) -> Available<Forecasts<'_>> {
+        let [es, sigma, pit, expectile] = self.optional.each_ref().map(Option::as_deref);
+        let bare = Forecasts::new(&self.pnl, &self.var, self.alpha)
+            .map_err(|_| Reason::TooFewDays.because("there are too few observations"))?;
+        Ok(Forecasts { es, sigma, pit, expectile, ..bare })
     }
 }
 

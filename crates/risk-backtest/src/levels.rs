@@ -103,7 +103,7 @@ pub fn dual_level_of(
 }
 
 fn secured(forecasts: &Forecasts, capital: Column) -> Available<Vec<f64>> {
-    let sample = Sample::new(forecasts, &[capital])?;
+    let sample = Sample::with_any_overlap(forecasts, &[capital])?;
     Ok(sample.column(capital)?.iter().zip(&sample.pnl).map(|(risk, pnl)| pnl + risk).collect())
 }
 
@@ -142,7 +142,7 @@ pub struct CapitalSummary {
 /// # Errors
 /// No observed day has the column.
 pub fn capital(forecasts: &Forecasts, column: Column) -> Available<CapitalSummary> {
-    let values = Sample::new(forecasts, &[column])?.column(column)?;
+    let values = Sample::with_any_overlap(forecasts, &[column])?.column(column)?;
     Ok(CapitalSummary {
         mean: mean(&values),
         sd: (values.len() > 1).then(|| mean_and_sd(&values).1),

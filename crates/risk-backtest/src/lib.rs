@@ -11,6 +11,7 @@ mod gram;
 mod levels;
 mod numeric;
 mod outcome;
+mod overlap;
 mod own_test;
 mod progress;
 mod report;

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::overlap::disjoint;
 use crate::{Available, Forecasts, Outcome, Question, Simulation};
 
 /// A test of your own, for [`Battery::with_test`](crate::Battery::with_test).
 ///
-/// It is reported beside the built-in tests, and never enters the [`Verdict`](crate::Verdict).
+/// It is reported beside the built-in tests, and never enters the [`Verdict`](crate::Verdict). Of
+/// forecasts that [overlap](Forecasts::with_horizon), a battery shows it only rows that do not.
 ///
 /// # Examples
 /// Is the longest run of consecutive breaches longer than chance allows?
@@ -79,7 +81,7 @@ impl CheckedTest {
 
     /// The fields of an outcome are public, so the test may have changed them after `Outcome::new`.
     pub(crate) fn run(&self, forecasts: &Forecasts, simulation: &Simulation) -> Available<Outcome> {
-        self.0.run(forecasts, simulation)?.validated()
+        disjoint::test(&[*forecasts], |rows| self.0.run(&rows[0], simulation)?.validated())
     }
 }
 

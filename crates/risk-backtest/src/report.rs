@@ -11,6 +11,7 @@ pub struct Report {
     pub(crate) significance: f64,
     pub(crate) breaches: usize,
     pub(crate) expected_breaches: f64,
+    pub(crate) horizon: usize,
 }
 
 impl Report {

@@ -1,6 +1,7 @@
 //! The days that one test can use, packed together, with a memory of the gaps.
 
 use crate::forecasts::common_days;
+use crate::overlap::count::variance_inflation;
 use crate::{Available, Column, Forecasts, Reason, TailProb};
 
 /// The days that have every column a test asked for. Positions count within the sample.
@@ -18,8 +19,20 @@ pub(crate) struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Never empty.
+    /// Never empty. Rows that overlap are refused, since a test takes its days as independent.
     pub(crate) fn new(forecasts: &Forecasts<'a>, columns: &[Column]) -> Available<Self> {
+        let message =
+            "the rows overlap; run the test by Test::run or in a Battery, which allow for that";
+        Reason::InvalidArgument.unless(forecasts.horizon() == 1, message)?;
+        Self::with_any_overlap(forecasts, columns)
+    }
+
+    /// The same, for a plain summary, or a test that allows for the
+    /// [`variance_inflation`](Self::variance_inflation).
+    pub(crate) fn with_any_overlap(
+        forecasts: &Forecasts<'a>,
+        columns: &[Column],
+    ) -> Available<Self> {
         let mut sample = Self {
             forecasts: *forecasts,
             level: forecasts.alpha(),
@@ -37,6 +50,11 @@ impl<'a> Sample<'a> {
 
     pub(crate) fn len(&self) -> usize {
         self.index.len()
+    }
+
+    /// The rows that a simulated breach stands for; 1 without overlap.
+    pub(crate) fn variance_inflation(&self) -> f64 {
+        variance_inflation(self.forecasts.horizon())
     }
 
     /// The loss beyond the VaR; negative without a breach.

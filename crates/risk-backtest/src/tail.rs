@@ -143,7 +143,7 @@ impl Simulation {
     ) -> Available<Outcome> {
         let es = sample.column(Column::Es)?;
         let observed = statistic(&sample.excesses()).unwrap_or(f64::NAN);
-        let mut breaches = Vec::new();
+        let (mut breaches, rows) = (Vec::new(), sample.variance_inflation());
         let (mut p_value, mut finite) = (0.0_f64, true);
         for kind in self.tail.candidates(least_favourable) {
             let sampler =
@@ -151,7 +151,7 @@ impl Simulation {
             p_value = p_value.max(self.simulated_p_value(purpose, observed, |stream| {
                 breaches.clear();
                 let drawn = days.draw(stream);
-                breaches.extend(drawn.iter().map(|&t| (t, sampler.at(t, stream.uniform()))));
+                breaches.extend(drawn.iter().map(|&t| (t, rows * sampler.at(t, stream.uniform()))));
                 finite &= breaches.iter().all(|(_, excess)| excess.is_finite());
                 statistic(&breaches)
             })?);

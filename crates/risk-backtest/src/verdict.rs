@@ -132,6 +132,11 @@ fn judge(report: &Report, family: &[Test], if_passed: &str) -> Finding {
             Answer::Inconclusive,
             "too few observations: not even one breach is expected".to_owned(),
         ),
+        _ if report.expected_breaches < report.horizon as f64 => (
+            Answer::Inconclusive,
+            "too few observations: not even one breach is expected in periods that do not overlap"
+                .to_owned(),
+        ),
         _ if !ran.iter().any(|(_, outcome)| significant(outcome.smallest_p_value)) => {
             (Answer::Inconclusive, "too few draws for any p-value to be significant".to_owned())
         }

@@ -43,7 +43,7 @@ Examples:
   risk estimate prices.csv --weights USD=0.6,GBP=0.4 --value 1e6 --horizon 10
   risk estimate claims.csv --kind losses --level 99.5%")]
     Estimate(Box<Estimate>),
-    /// Rolling forecasts one period ahead, as tidy CSV
+    /// Rolling forecasts for the next period or several, as tidy CSV
     #[command(after_help = "\
 Examples:
   risk forecast prices.csv --column USD --level 99% --output forecasts.csv
@@ -53,6 +53,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   risk backtest prices.csv --column USD --report usd.html
+  risk backtest prices.csv --column USD --horizon 10
   risk backtest desks.csv --pnl pnl --var var99 --level 99% --by desk --fail-on red
   risk backtest desk.csv --pnl pnl --model old:var=v1,es=e1 --model new:var=v2,es=e2 --alpha 0.025
   risk backtest forecasts.csv --tests")]
@@ -92,7 +93,7 @@ pub(crate) struct Inspect {
 
 #[derive(Args, Serialize)]
 pub(crate) struct Estimate {
-    /// The periods, usually days, that the capital is for: simulated under a filter, else by the square-root rule
+    /// The periods, usually days, that the capital is for: simulated under a filter, exact for normal, else by the square-root rule
     #[arg(long, value_name = "DAYS")]
     horizon: Option<usize>,
     /// The paths of that simulation [default: 100000]
@@ -124,6 +125,12 @@ pub(crate) struct Forecast {
     /// Fit at the first forecast and every K after; a filter still updates in between [default: 1]
     #[arg(long, value_name = "K")]
     refit: Option<usize>,
+    /// The periods that each row covers, from its own date on; with your own forecasts, that rows overlap so
+    #[arg(long, value_name = "DAYS")]
+    horizon: Option<usize>,
+    /// The paths that simulate each row's horizon under a filter [default: 10000]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) data: OnData,
@@ -172,6 +179,9 @@ pub(crate) struct Audit {
     /// With --fail-on, let a method pass that holds more capital than it needs
     #[arg(long)]
     one_sided: bool,
+    /// The values of the law whose sum the capital is for
+    #[arg(long, value_name = "DAYS")]
+    horizon: Option<usize>,
     #[command(flatten)]
     #[serde(flatten)]
     methods: Methods,

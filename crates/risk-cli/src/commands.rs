@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::CommandFactory;
 use risk_engine::{Job, Options, Output, Results, Series};
-use risk_tables::{Input, Origin, OwnColumns, Provenance, Work};
+use risk_tables::{ForecastCsv, Input, Origin, OwnColumns, Provenance, Work};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -93,15 +93,15 @@ fn forecast(args: &Forecast) -> Result<()> {
     let mut delivery = Delivery::new(&data.destination, None, Some(&data.source))?;
     delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
     let options: Options = options(args)?;
-    let expectile = options.expectile;
+    let (expectile, horizon) = (options.expectile, options.horizon > Some(1));
     let job = job(options.clone())?;
     job.check_methods()?;
     let (series, provenance) = open(&data.source)?.into_series(&options)?;
     let mut rest = None;
     let mut write = |job: &Job| {
         delivery.write(|out| {
-            let summary =
-                stream::forecasts(job, &series, delivery.format, expectile, &provenance, out)?;
+            let csv = ForecastCsv { expectile, horizon, ..ForecastCsv::default() };
+            let summary = stream::forecasts(job, &series, delivery.format, csv, &provenance, out)?;
             rest = Some(summary);
             Ok(())
         })

@@ -23,16 +23,11 @@ pub(crate) fn forecasts(
     job: &Job,
     series: &[Series],
     format: Format,
-    expectile: bool,
+    csv: ForecastCsv,
     provenance: &Provenance,
     out: &mut dyn Write,
 ) -> Result<Output> {
-    let mut writer = Writer {
-        out,
-        format,
-        csv: ForecastCsv { expectile, ..ForecastCsv::default() },
-        started: false,
-    };
+    let mut writer = Writer { out, format, csv, started: false };
     let (mut parts, mut waiting, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
     job.forecast_each(series, |mut part| {
         let failure = part.failure().filter(|_| !writer.started);

@@ -25,6 +25,12 @@ pub trait Process: Send + Sync {
     fn describe(&self) -> String {
         short_type_name::<Self>()
     }
+
+    /// The recursion by which the process goes on from the [`NextDay`] after a window, if it has one.
+    #[doc(hidden)]
+    fn dynamics(&self) -> Option<Garch> {
+        None
+    }
 }
 
 /// Where the innovation of the next value is placed.
@@ -48,6 +54,10 @@ impl<L: Law> Process for L {
 
     fn describe(&self) -> String {
         Law::describe(self)
+    }
+
+    fn dynamics(&self) -> Option<Garch> {
+        Garch::new(1.0, 0.0, 0.0).ok()
     }
 }
 
@@ -129,6 +139,10 @@ impl Process for GarchProcess {
 
     fn innovations(&self) -> &dyn Law {
         &*self.innovations
+    }
+
+    fn dynamics(&self) -> Option<Garch> {
+        Some(self.model)
     }
 
     fn describe(&self) -> String {

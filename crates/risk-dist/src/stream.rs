@@ -62,6 +62,13 @@ impl Stream {
         self.0.random_range(0..n.max(1))
     }
 
+    /// 64 random bits.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     /// Puts the items in a random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         items.shuffle(&mut self.0);

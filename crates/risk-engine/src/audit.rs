@@ -12,8 +12,17 @@ use crate::targets::{MeasureKey, ServedTargets};
 use crate::text::{count, level};
 use crate::{Job, Output, Result, Results, verdict};
 
-const OPTIONS: &[&str] =
-    &["method", "expectile", "window", "law", "samples", "resamples", "fail_on", "one_sided"];
+const OPTIONS: &[&str] = &[
+    "method",
+    "expectile",
+    "window",
+    "law",
+    "samples",
+    "resamples",
+    "fail_on",
+    "one_sided",
+    "horizon",
+];
 const SAMPLES: usize = 20_000;
 /// With three standard errors above this share of alpha, "unbiased" says little.
 const MOST_BLUR: f64 = 0.05;
@@ -36,6 +45,10 @@ impl Job {
             [] => self.methods(&[RECOMMENDED], &meter),
             given => self.methods(given, &meter),
         }?;
+        let methods = self.over_many_windows(&methods, None, None, &meter)?;
+        for horizon in methods.iter().filter_map(|method| method.horizon.as_ref()) {
+            check_draws(samples, horizon.days * horizon.paths.unwrap_or(1), "--horizon")?;
+        }
         let audit = Audit::new(window).with_samples(samples).with_seed(self.seed);
         meter.plan(methods.iter().map(|method| samples * (1 + method.resamples)).sum());
         let mut results = Vec::new();
@@ -60,6 +73,7 @@ impl Job {
                     resolved_method: method.resolved.clone(),
                     law: truth.name.clone(),
                     window,
+                    horizon: method.horizon.clone(),
                     samples,
                     alpha: alpha.get(),
                     ..AuditResult::default()

@@ -176,7 +176,7 @@ pub struct Options {
     pub resamples: Option<usize>,
     /// The value of the position, which turns returns into money.
     pub value: Option<f64>,
-    /// The days that the capital is for.
+    /// The days that the capital is for. With your own forecasts: the days that each row covers.
     pub horizon: Option<usize>,
     /// Estimates from the worst window, of 250 days by default.
     pub stressed: bool,

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::ptr::from_ref;
 
 use rayon::prelude::*;
 use risk_measures::Target;
 
 use crate::error::OrReason;
+use crate::exposure::Exposure;
 use crate::job::Job;
 use crate::meter::Meter;
 use crate::method::Method;
@@ -56,11 +58,6 @@ impl Span {
             "a window of {window} is longer than the {values} values; use a shorter --window"
         )))
     }
-
-    /// The positions of the first window and the forecast days.
-    pub(crate) const fn with_first_window(&self) -> Range<usize> {
-        self.days.start - self.window..self.days.end
-    }
 }
 
 /// The methods of a job, of which each series gets those that suit it.
@@ -69,6 +66,8 @@ pub(crate) struct MethodChoice {
     /// The default methods for claims, short windows and stress; none if methods were given.
     unfiltered: Vec<Method>,
     stressed: bool,
+    /// In a rolling run over several days: the same choice for each way in which a series compounds.
+    over_horizon: Vec<(Option<Exposure>, Self)>,
 }
 
 impl MethodChoice {
@@ -78,21 +77,45 @@ impl MethodChoice {
             given => (job.methods(given, meter)?, Vec::new()),
         };
         signals::check_read(&job.options, &usual)?;
-        Ok(Self { usual, unfiltered, stressed: job.options.stressed })
+        Ok(Self { usual, unfiltered, stressed: job.options.stressed, over_horizon: Vec::new() })
+    }
+
+    /// Makes every method one for the job's horizon, on any of these series.
+    pub(crate) fn roll_over_horizon(
+        &mut self,
+        job: &Job,
+        series: &[Series],
+        meter: &Meter,
+    ) -> Result<()> {
+        for exposure in series.iter().map(Series::compounding) {
+            if self.over_horizon.iter().all(|(known, _)| *known != exposure) {
+                let paths = job.options.samples;
+                let extend = |methods| job.over_many_windows(methods, exposure, paths, meter);
+                let (usual, unfiltered) = (extend(&self.usual)?, extend(&self.unfiltered)?);
+                let choice = Self { usual, unfiltered, over_horizon: Vec::new(), ..*self };
+                self.over_horizon.push((exposure, choice));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn methods(&self, series: &Series, span: &OrReason<Span>) -> &[Method] {
+        let compounding = series.compounding();
+        if let Some((_, choice)) = self.over_horizon.iter().find(|(own, _)| *own == compounding) {
+            return choice.methods(series, span);
+        }
         let short = span.as_ref().is_ok_and(|span| span.window < SHORTEST_FILTERED_WINDOW);
         let wants_no_filter = self.stressed || short || series.kind == Kind::Losses;
         if wants_no_filter && !self.unfiltered.is_empty() { &self.unfiltered } else { &self.usual }
     }
 }
 
-/// Each method, prepared once for each window length.
-pub(crate) struct PreparedMethods<'a, T>(BTreeMap<(&'a str, usize), OrReason<ServedTargets<T>>>);
+/// Each method, prepared once for each window length. A method is known by its address in the
+/// [`MethodChoice`], since one name can stand for several that compound differently.
+pub(crate) struct PreparedMethods<T>(BTreeMap<(usize, usize), OrReason<ServedTargets<T>>>);
 
-impl<'a, T: Send> PreparedMethods<'a, T> {
-    pub(crate) fn new(
+impl<T: Send> PreparedMethods<T> {
+    pub(crate) fn new<'a>(
         job: &Job,
         panel: &'a MethodChoice,
         work: &[(&Series, OrReason<Span>)],
@@ -104,7 +127,7 @@ impl<'a, T: Send> PreparedMethods<'a, T> {
             let Ok(Span { window, .. }) = *span else { continue };
             for method in panel.methods(series, span) {
                 meter.check()?;
-                prepared.entry((method.name.as_str(), window)).or_insert_with(|| {
+                prepared.entry((from_ref(method).addr(), window)).or_insert_with(|| {
                     job.install(|| {
                         ServedTargets::new(&targets, |targets| prepare(method, window, targets))
                     })
@@ -114,8 +137,8 @@ impl<'a, T: Send> PreparedMethods<'a, T> {
         Ok(Self(prepared))
     }
 
-    pub(crate) fn get(&self, method: &'a Method, window: usize) -> OrReason<&ServedTargets<T>> {
-        let entry = self.0.get(&(method.name.as_str(), window));
+    pub(crate) fn get(&self, method: &Method, window: usize) -> OrReason<&ServedTargets<T>> {
+        let entry = self.0.get(&(from_ref(method).addr(), window));
         entry.ok_or_else(|| Unavailable::failed("not prepared"))?.as_ref().map_err(Clone::clone)
     }
 }

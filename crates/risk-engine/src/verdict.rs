@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::grouped;
 use crate::results::{
-    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, Statement, WHOLE, Zone,
+    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, HorizonBasis, Period,
+    Statement, WHOLE, Zone,
 };
 use crate::targets::MeasureKey;
 use crate::text::{amount, counted, level, rate};
@@ -13,9 +14,15 @@ fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
     Statement { series: series.map(str::to_owned), alpha: Some(alpha), text }
 }
 
+/// A phrase such as ` over 10 days`; empty without a horizon.
+fn over(horizon: Option<&HorizonBasis>, period: Period) -> String {
+    horizon.map_or_else(String::new, |horizon| format!(" over {}", period.counted(horizon.days)))
+}
+
 /// What one method delivered, and at what capital.
 pub(crate) fn summary(result: &BacktestResult) -> String {
     let (method, alpha) = (&result.method, result.alpha);
+    let over = over(result.horizon.as_ref(), result.period);
     let delivered = |dual: f64| format!("{} for {}", rate(1.0 - dual, alpha), level(alpha));
     match (result.dual_level.var.zip(result.capital.as_ref()), result.dual_level.evar) {
         (Some((dual, capital)), _) => {
@@ -38,7 +45,7 @@ pub(crate) fn summary(result: &BacktestResult) -> String {
             };
             let (delivered, capital) = (delivered(dual), amount(capital.mean));
             format!(
-                "{method} delivered {delivered} at mean VaR {capital}: {level}, {timing}{es}{missing}."
+                "{method} delivered {delivered}{over} at mean VaR {capital}: {level}, {timing}{es}{missing}."
             )
         }
         (_, Some(dual)) => format!("The expectile VaR of {method} delivered {}.", delivered(dual)),
@@ -174,6 +181,7 @@ pub(crate) fn of_audit(result: &AuditResult) -> Option<Statement> {
         ))
     };
     let parts: Vec<_> = result.measures().into_iter().filter_map(part).collect();
-    let text = format!("{} at {}: {}.", result.method, level(result.alpha), parts.join("; "));
+    let over = over(result.horizon.as_ref(), Period::Day);
+    let text = format!("{} at {}{over}: {}.", result.method, level(result.alpha), parts.join("; "));
     (!parts.is_empty()).then(|| about(None, result.alpha, text))
 }

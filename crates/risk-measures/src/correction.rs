@@ -18,6 +18,9 @@ pub enum CorrectionKind {
     Calibrated,
     /// A simulation from the fitted parameters.
     Bootstrap,
+    /// A correction that was made for one step, or for another horizon, window or level, and is
+    /// carried over to this [`Horizon`](crate::Horizon). Nothing has calibrated it there.
+    Scaled,
 }
 
 impl CorrectionKind {
@@ -28,6 +31,7 @@ impl CorrectionKind {
             Self::Exact => "exact",
             Self::Calibrated => "calibrated",
             Self::Bootstrap => "bootstrap",
+            Self::Scaled => "scaled",
         }
     }
 }
@@ -99,6 +103,7 @@ impl PreparedCorrected<'_> {
     fn corrected(&self, window: Window<'_>, mut estimate: Estimate) -> Result<Estimate> {
         // A correction may look up its tables by the position of a capital.
         estimate.check_targets(&self.targets)?;
+        estimate.check_one_step()?;
         // If the estimate has an update, keep it as it is now, to see below what the correction did.
         let updatable = estimate.update.take().map(|update| (update, Box::new(estimate.clone())));
         let values = estimate.values_seen(window);
@@ -134,12 +139,7 @@ impl Prepared for PreparedCorrected<'_> {
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        let mut windows = block.windows_in_series();
-        self.inner.roll(block, &mut |estimate| {
-            if let Some(window) = windows.next() {
-                visit(estimate.and_then(|estimate| self.corrected(window, estimate)));
-            }
-        });
+        block.roll_then(&*self.inner, visit, |window, estimate| self.corrected(window, estimate));
     }
 
     fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {

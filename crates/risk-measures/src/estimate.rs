@@ -6,6 +6,7 @@ use risk_dist::{Affine, Law, NextDay, Prob, Process, TailProb, root};
 
 use crate::blend::BlendPit;
 use crate::filter::FilterState;
+use crate::horizon::Extension;
 use crate::note::NoteBits;
 use crate::update::Update;
 use crate::{
@@ -63,6 +64,8 @@ pub struct Estimate {
     pub(crate) widening: Option<f64>,
     pub(crate) notes: NoteBits,
     pub(crate) update: Option<Arc<Update>>,
+    /// Set if the capitals are for several steps.
+    pub(crate) extension: Option<Arc<Extension>>,
     /// Whether it was fitted to the whole history of its window.
     pub(crate) saw_all_history: bool,
     /// The estimates that it is the mean of, if it is a blend.
@@ -106,6 +109,7 @@ impl Estimate {
             widening: None,
             notes: 0,
             update: None,
+            extension: None,
             saw_all_history: false,
             members: None,
         })
@@ -381,7 +385,7 @@ impl Estimate {
 
     /// The fitted model as a process that goes on from the end of the window. Without a law, a
     /// filter resamples its residuals, and any other estimate has no process. Nor has a filter that
-    /// reads signals.
+    /// reads signals, nor an estimate with a [horizon](Self::horizon).
     pub fn process(&self) -> Option<Box<dyn Process>> {
         self.try_process().ok()?
     }
@@ -389,6 +393,7 @@ impl Estimate {
     /// Like [`Self::process`], but tells a filter that cannot be simulated from no model at all.
     #[doc(hidden)]
     pub fn try_process(&self) -> Result<Option<Box<dyn Process>>> {
+        self.check_one_step()?;
         let Some(law) = self.law.as_ref().or(self.residuals.as_ref()) else { return Ok(None) };
         match &self.filter {
             Some(filter) => filter.process(law.clone()).map(Some),

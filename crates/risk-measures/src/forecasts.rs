@@ -93,6 +93,17 @@ impl RollingForecasts {
         self.frozen_days
     }
 
+    /// Keeps the first `days` days, at least one.
+    #[doc(hidden)]
+    pub fn truncate(&mut self, days: usize) {
+        let days = days.max(1);
+        self.rows.truncate(days * self.width);
+        self.flags.truncate(days);
+        self.gaps.retain(|gap| gap.days.start < days);
+        self.gaps.iter_mut().for_each(|gap| gap.days.end = gap.days.end.min(days));
+        self.frozen_days = self.frozen_days.min(days - 1);
+    }
+
     /// Each caution that occurred, with its number of days.
     pub fn notes(&self) -> Vec<(Note, usize)> {
         let seen = self.flags.iter().fold(0, |seen, flags| seen | flags);

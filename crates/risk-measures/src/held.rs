@@ -1,9 +1,12 @@
 //! A fit that serves several steps, as between two refits of a rolling run or a live forecaster.
 
+use std::sync::Arc;
+
 use risk_dist::NextDay;
 
 use crate::blend::mean_of;
 use crate::filter::filter_behind_filter;
+use crate::horizon::Extension;
 use crate::update::CarriedCorrection;
 use crate::{Estimate, Result, Window};
 
@@ -16,10 +19,16 @@ pub(crate) struct HeldFit {
     steps_since_fit: usize,
     /// For a blend: its members, which move on alone, and what was done to their mean.
     blend: Option<(Vec<HeldFit>, CarriedCorrection)>,
+    /// For a fit with a horizon: how each day's estimate for one step, which `fit` is, is extended.
+    extension: Option<Arc<Extension>>,
 }
 
 impl HeldFit {
     pub(crate) fn new(fit: Estimate) -> Self {
+        if let Some(extension) = fit.extension {
+            let one_step = Self::new(extension.one_step.clone());
+            return Self { extension: Some(extension), ..one_step };
+        }
         let residuals =
             fit.update.as_ref().and_then(|update| update.residuals()).map(<[f64]>::to_vec);
         let blend = fit.members.clone().and_then(|members| {
@@ -31,16 +40,25 @@ impl HeldFit {
             let plain = mean_of(members).ok()?;
             Some((held, CarriedCorrection::between(&plain, &fit, plain.placement())))
         });
-        Self { fit, residuals, steps_since_fit: 0, blend }
+        Self { fit, residuals, steps_since_fit: 0, blend, extension: None }
     }
 
     /// Whether new values can change the capitals of this fit, through its filter or its update.
     pub(crate) fn moves(fit: &Estimate) -> bool {
+        let fit = fit.one_step();
         fit.filter.is_some() || fit.update.is_some() || fit.members().iter().any(Self::moves)
     }
 
     /// The estimate after `window`, which is one value later than the last window.
     pub(crate) fn step(&mut self, window: Window<'_>) -> Result<Estimate> {
+        let estimate = self.step_fit(window)?;
+        match &self.extension {
+            Some(extension) => estimate.extended(window, extension.horizon, extension.rule.clone()),
+            None => Ok(estimate),
+        }
+    }
+
+    fn step_fit(&mut self, window: Window<'_>) -> Result<Estimate> {
         self.steps_since_fit += 1;
         if let Some((members, correction)) = &mut self.blend {
             // Every member takes the value, even if an earlier one fails on it.

@@ -12,6 +12,7 @@ mod expanding;
 mod filter;
 mod forecasts;
 mod held;
+mod horizon;
 mod invariants;
 mod measure;
 mod note;
@@ -44,6 +45,9 @@ pub use filter::{
     Family, Filter, FilterModel, Filtered, GarchWithSignals, Parametric, Tracker, Volatility,
 };
 pub use forecasts::{Gap, RollingForecasts, Status};
+pub use horizon::Horizon;
+#[doc(hidden)]
+pub use horizon::{HorizonRule, RunningTotals};
 pub use invariants::Invariants;
 pub use measure::{Measure, OwnMeasure, Risk};
 pub use note::Note;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{Error, Result};
+use crate::{Error, Estimate, Prepared, Result};
 
 /// A named column beside the P&L, such as a realised variance. Its value in a row is known once that
 /// row's P&L is. NaN marks a missing value.
@@ -133,6 +133,22 @@ impl<'a> Block<'a> {
         let windows =
             starts.step_by(block.stride).map(move |at| block.span.part(at, block.window_len));
         windows.take_while(move |_| !block.is_cancelled())
+    }
+
+    /// Rolls `inner` over the block, and hands `visit` what `change` makes of each window's estimate.
+    #[doc(hidden)]
+    pub fn roll_then(
+        self,
+        inner: &dyn Prepared,
+        visit: &mut dyn FnMut(Result<Estimate>),
+        change: impl Fn(Window<'_>, Estimate) -> Result<Estimate>,
+    ) {
+        let mut windows = self.windows_in_series();
+        inner.roll(self, &mut |estimate| {
+            if let Some(window) = windows.next() {
+                visit(estimate.and_then(|estimate| change(window, estimate)));
+            }
+        });
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

@@ -36,6 +36,7 @@ def options_for(choose, command, kind):
         options |= {"horizon": choose.choice([None, 10]), "samples": 2000, "resamples": 100}
         options["stressed"] = choose.choice([None, True])
     else:
+        options |= choose.choice([{}, {"horizon": 10, "samples": 1000}])
         options["refit"] = choose.choice([None, 7])
         options["expanding"] = choose.choice([None, None, True])
     return {name: value for name, value in options.items() if value is not None}

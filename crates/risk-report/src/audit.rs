@@ -1,7 +1,7 @@
 //! The pages of `audit` and `accuracy`.
 
 use risk_engine::MeasureKey;
-use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure, Figure};
+use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure, Figure, Period};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
@@ -47,6 +47,8 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
             format::count(r.window)
         )
     }));
+    let horizon = results.first().and_then(|result| result.horizon.as_ref());
+    page.facts.extend(horizon.map(|own| format!("horizon of {}", Period::Day.counted(own.days))));
     let rows = results.iter().flat_map(|result| {
         result.measures().into_iter().map(move |measure| Row { result, measure })
     });

@@ -29,7 +29,7 @@ struct Case {
 #[derive(Clone, Debug)]
 enum Command {
     Estimate { horizon: usize, stressed: bool },
-    Forecast { refit: usize, expanding: bool },
+    Forecast { refit: usize, expanding: bool, horizon: usize },
 }
 
 /// How the same numbers stand in a table.
@@ -72,8 +72,9 @@ fn cases() -> impl Strategy<Value = Case> {
     let commands = prop_oneof![
         (select(&[1, 10][..]), any::<bool>())
             .prop_map(|(horizon, stressed)| Command::Estimate { horizon, stressed }),
-        (select(&[1, 7][..]), prop::bool::weighted(0.25))
-            .prop_map(|(refit, expanding)| Command::Forecast { refit, expanding }),
+        (select(&[1, 7][..]), prop::bool::weighted(0.25), select(&[1, 10][..])).prop_map(
+            |(refit, expanding, horizon)| Command::Forecast { refit, expanding, horizon }
+        ),
     ];
     let parts = (0..1000_u64, kinds, methods, select(books.to_vec()), any::<bool>(), commands);
     parts.prop_map(|(seed, kind, method, weights, has_value, command)| {
@@ -149,9 +150,10 @@ impl Case {
                 "horizon": horizon, "stressed": stressed, "samples": 2000, "no_intervals": true
             }))
             .estimate(&series),
-            Command::Forecast { refit, expanding } => {
-                job(json!({"refit": refit, "expanding": expanding})).forecast(&series)
-            }
+            Command::Forecast { refit, expanding, horizon } => job(
+                json!({"refit": refit, "expanding": expanding, "horizon": horizon, "samples": 500}),
+            )
+            .forecast(&series),
         };
         output.unwrap()
     }

@@ -8,7 +8,7 @@ mod survey;
 use anyhow::{Context, bail};
 use risk_engine::results::AuditResult;
 use risk_engine::{Job, Results};
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// `cargo xtask audit required|survey|coverage|real [STOCKS.csv]`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
@@ -21,7 +21,7 @@ pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
     }
 }
 
-/// `risk audit`, a result for each level. No table or test was made with this seed.
+/// `risk audit`, a result for each level.
 fn audit(
     method: &str,
     law: &str,
@@ -29,18 +29,24 @@ fn audit(
     alphas: &[f64],
     samples: usize,
 ) -> anyhow::Result<Vec<AuditResult>> {
-    let options = json!({
+    audit_with(json!({
         "method": method, "law": law, "window": window, "alpha": alphas, "samples": samples,
-        "expectile": method.starts_with("normal"), "seed": 2024,
-    });
+        "expectile": method.starts_with("normal"),
+    }))
+}
+
+/// The same with any options. No table or test was made with this seed.
+pub(crate) fn audit_with(mut options: Value) -> anyhow::Result<Vec<AuditResult>> {
+    options["seed"] = json!(2024);
+    let subject = format!("auditing {} under {}", options["method"], options["law"]);
     let output = Job::new(serde_json::from_value(options)?)?.audit();
-    match output.with_context(|| format!("auditing {method} under {law}"))?.results {
+    match output.context(subject)?.results {
         Results::Audit { results } => Ok(results),
         _ => bail!("an audit gave other results"),
     }
 }
 
 /// The method with its correction turned off.
-fn plug_in(method: &str) -> String {
+pub(crate) fn plug_in(method: &str) -> String {
     format!("{method}{}correction=none", if method.contains(':') { ',' } else { ':' })
 }

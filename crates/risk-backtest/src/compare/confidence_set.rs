@@ -38,7 +38,8 @@ pub struct Membership {
 }
 
 impl Default for ConfidenceSet {
-    /// A 90% set from 999 draws with a mean block length of `√n`, and a fixed seed.
+    /// A 90% set from 999 draws with a mean block length of `√n`, and a fixed seed. For rows that
+    /// overlap by a horizon `H`, the length is `√(nH)`.
     fn default() -> Self {
         Self { significance: 0.1, draws: 999, mean_block: None, seed: DEFAULT_SEED }
     }
@@ -124,7 +125,8 @@ impl ConfidenceSet {
         Reason::TooFewDays
             .unless(days >= LEAST_DAYS, "needs 10 observations that all models cover")?;
         Reason::InvalidArgument.unless(scores.len() <= MOST_MODELS, "takes at most 200 models")?;
-        let mean_block = self.mean_block.unwrap_or((days as f64).sqrt());
+        table.check_periods()?;
+        let mean_block = self.mean_block.unwrap_or((days as f64 * table.horizon as f64).sqrt());
         let fits = 2.0 * mean_block <= days as f64;
         Reason::TooFewDays
             .unless(fits, "needs twice as many observations as the mean block length")?;

@@ -23,21 +23,23 @@ pub enum Variance {
         /// The last lag that has a weight.
         lags: usize,
     },
-    /// HAC with Parzen weights up to lag `⌈2√n⌉`, as Nolde and Ziegel use.
+    /// HAC with Parzen weights up to lag `⌈2√n⌉`, as Nolde and Ziegel use. For rows that overlap by a
+    /// horizon `H` the last lag is `⌈2√(nH)⌉`, and the p-value comes from Student's t with the kernel's
+    /// equivalent degrees of freedom.
     #[default]
     Parzen,
 }
 
 impl Variance {
     /// The weights of lags 1, 2, …
-    fn weights(self, days: usize) -> Vec<f64> {
+    fn weights(self, days: usize, horizon: usize) -> Vec<f64> {
         match self {
             Self::Plain | Self::SmallSample => Vec::new(),
             Self::NeweyWest { lags } => {
                 (1..=lags.min(days)).map(|lag| 1.0 - lag as f64 / (lags as f64 + 1.0)).collect()
             }
             Self::Parzen => {
-                let lags = (2.0 * (days as f64).sqrt()).ceil() as usize;
+                let lags = (2.0 * (days as f64 * horizon as f64).sqrt()).ceil() as usize;
                 let weight = |lag: usize| match lag as f64 / lags as f64 {
                     u if lag <= lags.div_ceil(2) => 1.0 - 6.0 * u * u * (1.0 - u),
                     u => 2.0 * (1.0 - u).powi(3),
@@ -80,7 +82,8 @@ impl ScoreTable {
     /// (2016): `√n mean(d)/s` for the daily differences `d = internal − standard`.
     ///
     /// # Errors
-    /// A model number is out of range, or the difference does not vary.
+    /// A model number is out of range, or the difference does not vary. For rows that overlap: the
+    /// variance ignores that, or they span fewer than ten horizons.
     pub fn diebold_mariano(
         &self,
         standard: usize,
@@ -97,7 +100,11 @@ impl ScoreTable {
 
         let days = deviations.len();
         let n = days as f64;
-        let lagged = variance.weights(days).into_iter().zip(1..);
+        self.check_periods()?;
+        let weights = variance.weights(days, self.horizon);
+        let message = "this variance takes the rows as uncorrelated, but they overlap";
+        Reason::InvalidArgument.unless(weights.len() + 1 >= self.horizon, message)?;
+        let lagged = weights.iter().zip(1..);
         let lagged: f64 = lagged.map(|(w, lag)| w * dot(&deviations[lag..], &deviations)).sum();
         let squares = dot(&deviations, &deviations) + 2.0 * lagged;
         // Differences that vary only by the rounding of the scores carry no evidence.
@@ -105,11 +112,20 @@ impl ScoreTable {
         Reason::Degenerate
             .unless(varies, "the two scores differ by the same amount in every period")?;
 
-        let divisor = if variance == Variance::SmallSample { n - 1.0 } else { n };
+        // With long lags, centring the differences takes a share of their variance with it, and the
+        // estimate is as noisy as a variance from a few values.
+        let (divisor, degrees) = match variance {
+            Variance::SmallSample => (n - 1.0, Some(n - 1.0)),
+            _ if self.horizon == 1 => (n, None),
+            _ => {
+                let width = 1.0 + 2.0 * weights.iter().sum::<f64>();
+                ((n - width).max(1.0), Some(n / (1.0 + 2.0 * dot(&weights, &weights))))
+            }
+        };
         let standard_error = (squares / (divisor * n)).sqrt();
         let statistic = finite(mean_difference / standard_error)?;
-        let tail = match StudentT::new(0.0, 1.0, divisor) {
-            Ok(law) if variance == Variance::SmallSample => law.sf(statistic.abs()),
+        let tail = match degrees.map(|degrees| StudentT::new(0.0, 1.0, degrees)) {
+            Some(Ok(law)) => law.sf(statistic.abs()),
             _ => normal_sf(statistic.abs()),
         };
         let zone = match (tail <= ZONE_TAIL, statistic < 0.0) {

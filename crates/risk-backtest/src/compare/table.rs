@@ -3,7 +3,10 @@
 use super::comparable_days;
 use super::score::scores_on;
 use crate::numeric::mean;
-use crate::{Available, Forecasts, Score};
+use crate::{Available, Forecasts, Reason, Score};
+
+/// Overlapping rows must span this many horizons to be compared.
+const LEAST_PERIODS: usize = 10;
 
 /// The daily scores of several models on their common days. Models keep the order they were given in.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +14,8 @@ pub struct ScoreTable {
     days: Vec<usize>,
     pub(super) scores: Vec<Vec<f64>>,
     means: Vec<f64>,
+    /// The periods that each row covers.
+    pub(super) horizon: usize,
 }
 
 impl ScoreTable {
@@ -23,7 +28,16 @@ impl ScoreTable {
         let days = comparable_days(models, score.functional())?;
         let scores = models.iter().map(|model| scores_on(score, model, &days));
         let scores: Vec<Vec<f64>> = scores.collect::<Available<_>>()?;
-        Ok(Self { days, means: scores.iter().map(|daily| mean(daily)).collect(), scores })
+        let horizon = models.iter().map(Forecasts::horizon).max().unwrap_or(1);
+        Ok(Self { days, horizon, means: scores.iter().map(|daily| mean(daily)).collect(), scores })
+    }
+
+    /// Refuses overlapping rows that span too few horizons to show the variance of a mean score.
+    pub(super) fn check_periods(&self) -> Available<()> {
+        let least = LEAST_PERIODS.saturating_mul(self.horizon);
+        let message =
+            format!("needs {least} observations that all models cover, since they overlap");
+        Reason::TooFewDays.unless(self.horizon == 1 || self.days.len() >= least, &message)
     }
 
     /// The indices of the common days.

@@ -67,7 +67,8 @@ pub fn acerbi_szekely_z2(forecasts: &Forecasts, simulation: &Simulation) -> Avai
 /// ```
 ///
 /// A wrong VaR can only lower its expectation, so that error is a prudent one. The p-value is found
-/// as for [`acerbi_szekely_z2`].
+/// as for [`acerbi_szekely_z2`]. Where rows [overlap](Forecasts::with_horizon) by a horizon `H`, the
+/// simulated breaches are `(2H + 1)/3` times as rare, and each counts that many times.
 ///
 /// # Errors
 /// There is no ES, or the scaling is relative and an ES is not positive.
@@ -76,14 +77,15 @@ pub fn minimally_biased(
     scaling: Scaling,
     simulation: &Simulation,
 ) -> Available<Outcome> {
-    let sample = Sample::new(forecasts, &[Column::Es])?;
+    let sample = Sample::with_any_overlap(forecasts, &[Column::Es])?;
     let es = sample.column(Column::Es)?;
     let unit = match scaling {
         Scaling::Relative => sample.positive(Column::Es)?,
         Scaling::Absolute => vec![1.0; sample.len()],
     };
     let cushion: f64 = (0..sample.len()).map(|t| (es[t] - sample.var[t]) / unit[t]).sum();
-    let null = (BreachDays::independent(sample.len(), sample.alpha), LeastFavourable::Heavy);
+    let rate = sample.alpha / sample.variance_inflation();
+    let null = (BreachDays::independent(sample.len(), rate), LeastFavourable::Heavy);
     let outcome = simulation.test_breach_depths("minimally_biased", &sample, null, |breaches| {
         let used: f64 = breaches.iter().map(|&(t, excess)| excess / unit[t]).sum();
         Some((used / sample.alpha - cushion) / sample.len() as f64)

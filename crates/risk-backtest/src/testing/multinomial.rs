@@ -3,6 +3,7 @@
 use crate::breach_days::BreachDays;
 use crate::forecasts::common_days;
 use crate::numeric::chi_square_sf;
+use crate::overlap::disjoint;
 use crate::sample::Sample;
 use crate::{Available, Column, Forecasts, Outcome, Reason, Simulation};
 
@@ -19,7 +20,8 @@ const MOST_LEVELS: usize = 64;
 /// There are not 2 to 64 distinct levels for the same P&L, or two VaRs cross.
 pub fn multinomial(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {
     let (simulation, tally) = simulation.with_new_tally();
-    tally.run(simulation.draws, || test_levels(levels, &simulation))
+    tally
+        .run(simulation.draws, || disjoint::test(levels, |levels| test_levels(levels, &simulation)))
 }
 
 fn test_levels(levels: &[Forecasts], simulation: &Simulation) -> Available<Outcome> {

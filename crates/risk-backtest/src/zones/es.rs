@@ -80,9 +80,11 @@ pub struct EsTrafficLight {
 /// Each position is divided by its ES, so that the limits also hold when volatility moves.
 ///
 /// # Errors
-/// There is no ES, or there are too few days for the level.
+/// There is no ES, the rows [overlap](Forecasts::with_horizon), or there are too few days for the level.
 pub fn es_traffic_light(forecasts: &Forecasts, window: usize) -> Available<EsTrafficLight> {
     forecasts.require(Column::Es)?;
+    let message = "the limits of the ES traffic light cannot allow for rows that overlap";
+    Reason::InvalidArgument.unless(forecasts.horizon() == 1, message)?;
     let recent = forecasts.days().saturating_sub(window)..forecasts.days();
     let days = recent.filter_map(|index| forecasts.day(index));
     let (mut positions, es): (Vec<f64>, Vec<f64>) =

@@ -1,11 +1,15 @@
 //! The Basel traffic light, its multipliers and the desk limits.
 
 use super::{RED_TAIL, YELLOW_TAIL, is_level};
-use crate::numeric::{binomial_law, first_where};
+use crate::numeric::first_where;
+use crate::overlap::count::BreachCount;
 use crate::{Available, Forecasts, Reason, TailProb, Zone, ZoneLimits};
 
 /// The length of the regulatory backtest.
 pub const REGULATORY_DAYS: usize = 250;
+
+/// A window of overlapping rows must span this many horizons.
+const LEAST_PERIODS: usize = 4;
 
 /// For 4 or fewer breaches, 5, 6, 7, 8, 9, and 10 or more.
 const BASEL_MULTIPLIERS: [f64; 7] = [3.0, 3.4, 3.5, 3.65, 3.75, 3.85, 4.0];
@@ -20,11 +24,21 @@ impl ZoneLimits {
     /// # Errors
     /// There are so few days that the rule would call no breach at all yellow.
     pub fn for_var(days: usize, alpha: TailProb) -> Available<Self> {
+        Self::for_var_at_horizon(days, alpha, 1)
+    }
+
+    /// The same rule, with the law of the count of rows that overlap.
+    fn for_var_at_horizon(days: usize, alpha: TailProb, horizon: usize) -> Available<Self> {
         Reason::TooFewDays.unless(days > 0, "a traffic light needs at least one observation")?;
-        let law = binomial_law(days, alpha.get())?;
+        let law = BreachCount::new(days, alpha.get(), horizon)?;
         let start = |tail: f64| first_where(0, days, |k| law.cdf(k) >= 1.0 - tail);
         let limits = Self { yellow: start(YELLOW_TAIL), red: start(RED_TAIL) };
-        if limits.yellow == 0 {
+        if horizon > 1 && (limits.yellow == 0 || days < LEAST_PERIODS.saturating_mul(horizon)) {
+            let message = format!(
+                "{days} rows that overlap by {horizon} periods are too few for a traffic light"
+            );
+            return Err(Reason::TooFewDays.because(message));
+        } else if limits.yellow == 0 {
             let least = ((-YELLOW_TAIL).ln_1p() / (-alpha.get()).ln_1p()).floor() + 1.0;
             let message =
                 format!("a traffic light at this level needs {least} observations, not {days}");
@@ -35,6 +49,9 @@ impl ZoneLimits {
 }
 
 /// The regulatory count over one window, in which a missing day is a breach.
+///
+/// Where rows [overlap](Forecasts::with_horizon), the limits come from the wider law of
+/// [`binomial`](crate::binomial), and there is neither a multiplier nor a desk limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TrafficLight {
@@ -104,10 +121,10 @@ pub fn non_green_share(forecasts: &Forecasts, window: usize) -> Available<f64> {
 
 /// The lights of the windows that start at `first` or later; the first of them must fit.
 fn lights_from(forecasts: &Forecasts, first: usize, days: usize) -> Available<Vec<TrafficLight>> {
-    let alpha = forecasts.alpha().get();
-    let limits = ZoneLimits::for_var(days, forecasts.alpha())?;
-    let law = binomial_law(days, alpha)?;
-    let regulated = |level: f64| days == REGULATORY_DAYS && is_level(alpha, level);
+    let (alpha, horizon) = (forecasts.alpha().get(), forecasts.horizon());
+    let limits = ZoneLimits::for_var_at_horizon(days, forecasts.alpha(), horizon)?;
+    let law = BreachCount::new(days, alpha, horizon)?;
+    let regulated = |level: f64| horizon == 1 && days == REGULATORY_DAYS && is_level(alpha, level);
     let desk_limit = DESK_LIMITS.iter().find(|(level, _)| regulated(*level)).map(|&(_, most)| most);
 
     // Running totals of the regulatory breaches and of the missing days among them.

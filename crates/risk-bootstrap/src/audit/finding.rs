@@ -124,9 +124,13 @@ fn median_capital_ratio(innovation_risk: f64, windows: &[SimulatedWindow]) -> Op
         let risk = next.scale * innovation_risk - next.location;
         Some(capital / risk).filter(|ratio| risk > 0.0 && risk.is_finite() && !ratio.is_nan())
     };
-    let mut ratios: Vec<f64> = windows.iter().filter_map(ratio).collect();
+    median_of_most(windows.iter().filter_map(ratio).collect(), windows.len())
+}
+
+/// The median of `ratios`, if more than half of the `windows` gave one and it is finite.
+pub(super) fn median_of_most(mut ratios: Vec<f64>, windows: usize) -> Option<f64> {
     let middle = ratios.len() / 2;
-    (2 * ratios.len() > windows.len())
+    (2 * ratios.len() > windows)
         .then(|| *ratios.select_nth_unstable_by(middle, f64::total_cmp).1)
         .filter(|ratio| ratio.is_finite())
 }

@@ -2,6 +2,9 @@
 
 mod finding;
 mod guard;
+mod over_horizon;
+
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use risk_dist::Process;
@@ -9,6 +12,8 @@ use risk_dist::progress::Progress;
 use risk_measures::{Error, Estimator, Result, Target};
 
 pub use finding::{AuditFinding, AuditVerdict};
+use over_horizon::FittedWindow;
+pub(crate) use over_horizon::TrueTotals;
 
 use crate::draws::SimulationPlan;
 use crate::watched::{WatchedLaw, report_alive};
@@ -21,6 +26,10 @@ use crate::watched::{WatchedLaw, report_alive};
 ///
 /// A measure of your own ([`Target::own`]) must fall as its level rises. Under changing volatility
 /// it must also move with the location and the scale of the P&L, as VaR and ES do.
+///
+/// An estimator [over a horizon](crate::OverHorizon) is audited at that horizon, against simulated
+/// totals of the true process. A process of your own gives one total for each window, so it needs far
+/// more windows for the same error.
 ///
 /// Pitera and Schmidt, "Estimating and backtesting risk under heavy tails", sections 2 and 3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,18 +84,34 @@ impl Audit {
     ) -> Result<Vec<AuditFinding>> {
         let prepared = estimator.prepare(self.window, targets)?;
         let progress = Progress::new(progress);
+        let horizon = OnceLock::new();
         let draws = self.plan.run("audit", self.window, &progress, |stream, window| {
+            let before = stream.clone();
             let next = process.simulate(stream, window);
             let estimate = prepared.estimate(window)?;
             estimate.check_targets(targets)?;
-            Ok((next, estimate.capitals().map(|capital| capital.value).collect::<Vec<_>>()))
+            let capitals = estimate.capitals().map(|capital| capital.value).collect();
+            let streams = estimate.horizon().map(|own| {
+                horizon.get_or_init(|| own);
+                Box::new((before, stream.clone()))
+            });
+            Ok(FittedWindow { streams, next, capitals })
         })?;
+        if let Some(horizon) = horizon.into_inner() {
+            let windows = (&draws.kept[..], self.window);
+            return TrueTotals::new(process, horizon).findings(
+                targets,
+                windows,
+                draws.failed,
+                &progress,
+            );
+        }
         // Regrouping millions of windows by target, and freeing them, takes seconds, so this
         // loop too must notice a cancellation.
         let mut by_target: Vec<_> =
             targets.iter().map(|_| Vec::with_capacity(draws.kept.len())).collect();
         let mut reporter = progress.reporter();
-        for (next, capitals) in draws.kept {
+        for FittedWindow { next, capitals, .. } in draws.kept {
             by_target
                 .iter_mut()
                 .zip(capitals)

@@ -115,7 +115,7 @@ pub fn without_overshoot(blend: Blend) -> impl Estimator {
 }
 
 /// [`blend`] before its own factors.
-fn mean_of_members() -> Result<Blend> {
+pub(crate) fn mean_of_members() -> Result<Blend> {
     let tail = || gpd(Tail::gpd(GpdFit::default()));
     Blend::new(vec![
         Arc::new(Filtered::new(Ensemble::new(), tail())),
@@ -130,6 +130,7 @@ pub mod tables {
 
     use super::table::{COMMITTED, Table};
     use super::{scale_design, tail_design};
+    pub use crate::horizon::design::{committed as committed_horizons, table as compute_horizons};
 
     /// The name and the text of each committed table.
     pub fn committed() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -39,6 +39,16 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
         period.plural()
     ));
     page.line("at 5%; --tests shows all there are.");
+    if let Some(horizon) = results.iter().find_map(|result| result.horizon.as_ref()) {
+        page.line(format!(
+            "Each row covers {}, so breaches come in runs. The tests and the zone allow for that.",
+            period.counted(horizon.days)
+        ));
+        for same in grouped(results.iter().filter(|r| r.resolved_method.is_some()), |r| &r.method) {
+            let basis = same[0].horizon.as_ref().map(|horizon| horizon.describe(period));
+            basis.into_iter().for_each(|basis| page.item(format!("{}: {basis}", same[0].method)));
+        }
+    }
     if let Some(fewest) = fewest.map(|steps| period.counted(steps)) {
         page.line(format!("Where there are fewer, the zone rests on as few as {fewest}."));
     }

@@ -77,15 +77,7 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
         if let Some(reason) = result.unavailable.get(WHOLE) {
             page.item(format!("{}: {}", result.method, reason.message));
         } else if let Some(horizon) = &result.horizon {
-            let rule = horizon.paths.map_or("the square-root rule".into(), |paths| {
-                let total = if horizon.compounded { "compounded" } else { "summed" };
-                format!("{} simulated paths, {total}", count(paths))
-            });
-            page.item(format!(
-                "{}: {}, by {rule}",
-                result.method,
-                result.period.counted(horizon.days)
-            ));
+            page.item(format!("{}: {}", result.method, horizon.basis().describe(result.period)));
         }
     }
 }

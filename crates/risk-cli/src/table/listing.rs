@@ -1,7 +1,7 @@
 //! The tables of the smaller commands.
 
 use risk_engine::results::{
-    AccuracyResult, AuditResult, ForecastResult, InspectResult, Listing, WHOLE,
+    AccuracyResult, AuditResult, ForecastResult, InspectResult, Listing, Period, WHOLE,
 };
 use risk_engine::text::{amount, count, rate};
 
@@ -53,9 +53,14 @@ pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
 pub(super) fn audit(page: &mut Page, results: &[AuditResult]) {
     for group in grouped(results, |result| result.alpha.to_bits()) {
         let AuditResult { law, window, samples, alpha, .. } = group[0];
+        let over = group[0]
+            .horizon
+            .as_ref()
+            .map(|horizon| format!(" over {}", Period::Day.counted(horizon.days)));
         page.heading(format!(
-            "{}: {} windows of {} from {law}",
+            "{}{}: {} windows of {} from {law}",
             level_heading(*alpha),
+            over.unwrap_or_default(),
             count(*samples),
             count(*window)
         ));
@@ -143,6 +148,9 @@ pub(crate) fn forecast(result: &ForecastResult) -> String {
     if let Some(reason) = result.unavailable.get(WHOLE) {
         page.line(format!("{subject}: {}", reason.message));
         return page.0 + "\n";
+    }
+    if let Some(horizon) = &result.horizon {
+        page.line(format!("Each row covers {}.", horizon.describe(result.period)));
     }
     page.line(format!(
         "{subject}: the last {} of {}; --format csv has all",

@@ -107,6 +107,14 @@ fn zones(page: &mut Page, result: &BacktestResult) {
             light.red_from
         ));
     }
+    if result.horizon.is_some() {
+        let refused = [("VaR", "traffic_light"), ("ES", "es_traffic_light")];
+        for (measure, field) in refused {
+            if let Some(why) = result.unavailable.get(field) {
+                page.item(format!("No {measure} zone: {}", why.message));
+            }
+        }
+    }
     let percent = |share: f64| format!("{:.1}%", 100.0 * share);
     let share = |(zone, &share): (&Zone, _)| format!("{} {zone}", percent(share));
     let shares: Vec<_> = result.rolling_zones.iter().map(share).collect();

@@ -19,7 +19,7 @@ impl BacktestRun<'_> {
         let (span, served) = run.started.filter(|_| options.details && method.is_corrected)?;
         let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
         let rolling = rolling.with_refit(options.refit.unwrap_or(1));
-        let series = run.input.window(span.with_first_window()).ok()?;
+        let series = run.input.window(self.job.rolled_rows(span)).ok()?;
         let plain = rolling.run_in(series, &|_| meter.check().is_ok()).ok()?;
         let unit = self.job.value() * run.input.scale;
         let record = |result: &ForecastResult| {

@@ -48,7 +48,9 @@ impl OwnForecasts {
     pub(super) fn bare_view(&self) -> OrReason<Forecasts<'_>> {
         let alpha = TailProb::new(self.alpha).map_err(Unavailable::failed)?;
         let var = if self.has_var() { &self.var } else { &self.evar };
-        Forecasts::new(&self.pnl, var, alpha).map_err(|error| self.explain(&error))
+        let view = Forecasts::new(&self.pnl, var, alpha);
+        view.and_then(|view| view.with_horizon(self.horizon.unwrap_or(1)))
+            .map_err(|error| self.explain(&error))
     }
 
     pub(super) fn view(&self) -> OrReason<Forecasts<'_>> {
@@ -102,6 +104,7 @@ impl OwnForecasts {
             dates: rows.iter().filter_map(|&row| self.dates.get(row).copied()).collect(),
             times: rows.iter().filter_map(|&row| self.times.get(row).copied()).collect(),
             events: self.events,
+            horizon: self.horizon,
             own: self.own.iter().map(|(name, all)| (name.clone(), column(all))).collect(),
             pnl: column(&self.pnl),
             var: column(&self.var),

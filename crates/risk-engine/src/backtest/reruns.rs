@@ -43,6 +43,7 @@ impl BacktestRun<'_> {
                 resolved_method: Some(result.resolved_method.clone()),
                 window: run.started.map(|(span, _)| span.window),
                 expanding: result.expanding,
+                horizon: result.horizon.clone(),
                 plugin: plug_ins.get(number).cloned().flatten(),
                 gaps: take(&mut result.gaps),
                 notes: take(&mut result.notes),
@@ -82,7 +83,7 @@ impl BacktestRun<'_> {
         meter: &Meter,
     ) -> OrReason<Reruns> {
         run.method.check_simulable()?;
-        let rows = span.with_first_window();
+        let rows = self.job.rolled_rows(span);
         let first_seen = if self.job.options.expanding { 0 } else { rows.start };
         let values = run.input.values(first_seen..rows.end);
         let fitted;
@@ -90,11 +91,13 @@ impl BacktestRun<'_> {
             Some(truth) => (&*truth.process, truth.name.clone()),
             None => {
                 let whole = run.method.plug_in.estimate(values, &served.targets);
-                fitted = whole.ok().and_then(|estimate| estimate.process()).ok_or_else(|| {
-                    Unavailable::failed(
-                        "the method fits no law to rerun it on; name one with --law",
-                    )
-                })?;
+                fitted = whole.ok().and_then(|estimate| estimate.one_step().process()).ok_or_else(
+                    || {
+                        Unavailable::failed(
+                            "the method fits no law to rerun it on; name one with --law",
+                        )
+                    },
+                )?;
                 (&*fitted, format!("{} fitted to the whole series", run.method.name))
             }
         };
@@ -104,15 +107,15 @@ impl BacktestRun<'_> {
             let mut path = vec![0.0; values.len()];
             process.simulate(&mut Stream::new(self.job.seed, "rerun", number as u64), &mut path);
             let series = Window::last(&path, rows.len()).ok()?;
-            let rolled = Rolled {
-                series,
-                unit,
-                served,
-                forecasts: served.prepared.roll(series, meter).ok()?,
-            };
+            let mut forecasts = served.prepared.roll(series, meter).ok()?;
+            forecasts.truncate(span.days.len());
+            let rolled = Rolled { series, unit, served, forecasts };
+            let exposure = run.series.compounding().map(|own| own.as_seen_by(run.method));
+            let outcomes = self.job.outcomes(&series.values()[span.window..], exposure);
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
-                result.pnl = series.values()[span.window..].iter().map(|pnl| pnl * unit).collect();
+                result.horizon.clone_from(&run.method.horizon);
+                result.pnl = outcomes.iter().map(|pnl| pnl * unit).collect();
                 self.job.fill(&mut result, &rolled, alpha).ok()?;
                 Some(self.battery.statistics(&OwnForecasts::from(result).view().ok()?))
             };

@@ -6,6 +6,7 @@ use risk_bootstrap::Intervals;
 use risk_measures::{Capital, Estimate, Prepared, RunawayGuard, TailProb};
 
 use super::RESAMPLES;
+use super::horizon::HorizonEstimate;
 use crate::error::{OrExplain, OrReason};
 use crate::forecast::INFINITE_ES;
 use crate::meter::Meter;
@@ -47,7 +48,9 @@ impl EstimateContext<'_> {
     /// Fills the result of each level.
     pub(super) fn fill(&self, results: &mut [EstimateResult], confidence: f64) {
         let one_step: Vec<_> = self.estimate.capitals().collect();
-        let (over_horizon, intervals) = (self.over_horizon(&one_step), self.intervals(confidence));
+        let mut sound = self.served.targets.clone();
+        sound.retain(|target| self.check_level(target.alpha, &one_step).is_ok());
+        let (over_horizon, intervals) = (self.over_horizon(&sound), self.intervals(confidence));
         let (parameters, missing_parameters) = self.parameters();
         for (result, &alpha) in results.iter_mut().zip(&self.job.alphas) {
             let over_horizon = over_horizon.as_ref().map_err(Clone::clone);
@@ -55,11 +58,11 @@ impl EstimateContext<'_> {
             let Some(over_horizon) = usable.or_explain(&mut result.unavailable, WHOLE) else {
                 continue;
             };
-            result.horizon.clone_from(&over_horizon.horizon);
+            result.horizon = over_horizon.as_ref().map(|several| several.horizon.clone());
             for measure in self.job.measures() {
                 let position = self.served.position(measure, alpha);
                 if let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) {
-                    self.fill_measure(result, at, over_horizon.capitals[at], one_step[at]);
+                    self.fill_measure(result, at, one_step[at], over_horizon.as_ref());
                     let field = format!("interval.{}", measure.field());
                     let interval =
                         intervals[at].clone().or_explain(&mut result.unavailable, &field);
@@ -78,14 +81,17 @@ impl EstimateContext<'_> {
         }
     }
 
-    /// Writes the figures of the target at position `at`, whose capital is for the whole horizon.
+    /// Writes the figures of the target at position `at`, whose capital for one step is given.
     fn fill_measure(
         &self,
         result: &mut EstimateResult,
         at: usize,
-        capital: Capital,
         one_step: Capital,
+        several: Option<&HorizonEstimate>,
     ) {
+        let adjusted = self.estimate.adjusted_level(at);
+        let over_horizon = several.and_then(|several| several.read(one_step.target, adjusted));
+        let (capital, adjusted) = over_horizon.unwrap_or((one_step, adjusted));
         let measure = MeasureKey::of(capital.target);
         let (field, reasons) = (measure.field(), &mut result.unavailable);
         let amount = self.money(capital.value).or_explain(reasons, &field);
@@ -99,10 +105,7 @@ impl EstimateContext<'_> {
         result.plugin.set(measure, plug_in);
         result.correction.set(measure, capital.correction.as_str().to_owned());
 
-        let is_simulated = result.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some());
-        let adjusted =
-            self.estimate.adjusted_level(at).filter(|_| amount.is_some() && !is_simulated);
-        let adjusted = adjusted.map(TailProb::get).ok_or_else(|| {
+        let adjusted = adjusted.filter(|_| amount.is_some()).map(TailProb::get).ok_or_else(|| {
             Unavailable::not_applicable("no level of the plug-in formula gives this figure")
         });
         let adjusted = adjusted.or_explain(reasons, &format!("adjusted_level.{field}"));

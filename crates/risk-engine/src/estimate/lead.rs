@@ -1,7 +1,7 @@
 //! Which method's figures come first, and the verdict that states them.
 
 use crate::method::Method;
-use crate::results::{EstimateResult, Period, Statement};
+use crate::results::{EstimateResult, HorizonBasis, Period, Statement};
 use crate::text::{amount, count, level};
 
 /// With fewer values than this expected in the tail, the sample says nothing about the level itself.
@@ -69,7 +69,11 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
 fn capital_sentence(result: &EstimateResult) -> Option<String> {
     let span = match (&result.horizon, result.period) {
         (Some(horizon), period) => {
-            let rule = if horizon.paths.is_some() { "simulated" } else { "square-root rule" };
+            let rule = match horizon.rule.as_str() {
+                HorizonBasis::SQUARE_ROOT => "square-root rule",
+                HorizonBasis::CLOSED_FORM => "as a sum",
+                _ => "simulated",
+            };
             format!(" over {} ({rule})", period.counted(horizon.days))
         }
         (None, Period::Day | Period::Row) => String::new(),

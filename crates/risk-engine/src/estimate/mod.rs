@@ -140,11 +140,12 @@ impl Job {
     fn work_of_estimate(&self, method: &Method) -> usize {
         let options = &self.options;
         let simulated = match (options.horizon > Some(1), &method.filter) {
-            (true, Some(_)) => options.samples.unwrap_or(horizon::PATHS),
+            (true, Some(_)) => self.estimate_paths(),
             (false, _) if !options.no_intervals => options.resamples.unwrap_or(RESAMPLES),
             _ => 0,
         };
-        1 + method.resamples + simulated
+        // The estimate for a horizon is made beside that for one day.
+        1 + method.resamples * (1 + usize::from(self.several_days().is_some())) + simulated
     }
 
     fn blank_results(

@@ -3,11 +3,13 @@
 mod run;
 mod warnings;
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 pub(crate) use run::{PreparedRoll, Rolled, Run};
 use warnings::warn;
 
-use crate::error::OrReason;
+use crate::error::{OrReason, usage};
 use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
 use crate::meter::Meter;
 use crate::panel::{DefaultMethods, MethodChoice, PreparedMethods, Span, collected, in_batches};
@@ -16,8 +18,19 @@ use crate::text::count;
 use crate::{Error, Job, Output, Result, Results, Series, signals};
 
 /// The options of both rolling commands.
-pub(crate) const OPTIONS: &[&str] =
-    &["method", "expectile", "window", "expanding", "refit", "from", "to", "value", "resamples"];
+pub(crate) const OPTIONS: &[&str] = &[
+    "method",
+    "expectile",
+    "window",
+    "expanding",
+    "refit",
+    "from",
+    "to",
+    "value",
+    "resamples",
+    "horizon",
+    "samples",
+];
 pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
 
 /// What differs between the commands that roll.
@@ -73,7 +86,12 @@ impl Job {
         finish: impl Fn(Vec<Run>, &mut Output) + Sync,
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
-        let panel = MethodChoice::new(self, defaults, meter)?;
+        let mut panel = MethodChoice::new(self, defaults, meter)?;
+        if self.several_days().is_some() {
+            panel.roll_over_horizon(self, series, meter)?;
+        } else if self.options.samples.is_some() && self.options.horizon.is_none() {
+            usage("here --samples are the paths of a horizon; add --horizon, or leave it out")?;
+        }
         let work: Vec<_> =
             series.iter().map(|series| (series, self.rolling_span(series))).collect();
         let forecasts = |(series, span): &(&Series, OrReason<Span>)| {
@@ -81,7 +99,7 @@ impl Job {
         };
         let passes = 1 + self.options.reruns.unwrap_or(0);
         for (series, span) in &work {
-            let steps = span.as_ref().map_or(0, |span| span.days.len());
+            let steps = span.as_ref().map_or(0, |span| span.days.len() + self.days_ahead());
             let fits = steps.div_ceil(self.options.refit.unwrap_or(1));
             for method in panel.methods(series, span) {
                 meter.plan(passes * (steps + fits * method.resamples));
@@ -119,12 +137,34 @@ impl Job {
         )
     }
 
+    /// The days that a period has after its first.
+    pub(crate) fn days_ahead(&self) -> usize {
+        self.several_days().map_or(0, |days| days - 1)
+    }
+
+    /// The rows that a rolling run reads: the first window, the forecast days, and the rest of the
+    /// last period.
+    pub(crate) fn rolled_rows(&self, span: &Span) -> Range<usize> {
+        span.days.start - span.window..span.days.end + self.days_ahead()
+    }
+
     /// The window, and the days that can be forecast with it.
     fn rolling_span(&self, series: &Series) -> OrReason<Span> {
         let chosen = series.usable(&self.options)?;
         let window = self.options.window.unwrap_or((chosen.end / 2).clamp(2, DEFAULT_WINDOW));
         if window < chosen.end {
-            return Ok(Span { window, days: chosen.start.max(window)..chosen.end });
+            // The last period must end within the series, though it may run past `--to`.
+            let end = chosen.end.min(series.values.len().saturating_sub(self.days_ahead()));
+            let days = chosen.start.max(window)..end;
+            return if days.is_empty() {
+                Err(Unavailable::failed(format!(
+                    "no period of {} lies whole in the series after the window and --from; use a \
+                     shorter --horizon or --window",
+                    series.period().counted(self.days_ahead() + 1)
+                )))
+            } else {
+                Ok(Span { window, days })
+            };
         }
         let error = risk_measures::Error::ShortSeries { values: chosen.end, window };
         Err(Unavailable::failed(error))

@@ -89,8 +89,12 @@ impl Job {
     ) -> Run<'a> {
         let (input, period) = (series.input_for(method, 0), series.period());
         let rolled = started.clone().and_then(|(span, served)| {
-            let values = input.window(span.with_first_window())?;
-            let forecasts = served.prepared.roll(values, meter)?;
+            let values = input.window(self.rolled_rows(span))?;
+            if method.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some()) {
+                method.check_simulable()?;
+            }
+            let mut forecasts = served.prepared.roll(values, meter)?;
+            forecasts.truncate(span.days.len());
             Ok((
                 span,
                 Rolled { series: values, unit: self.value() * input.scale, served, forecasts },
@@ -104,6 +108,7 @@ impl Job {
                 resolved_method: method.resolved.clone(),
                 alpha: alpha.get(),
                 expanding: self.options.expanding,
+                horizon: method.horizon.clone(),
                 ..ForecastResult::default()
             };
             let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {
@@ -111,8 +116,9 @@ impl Job {
                 rolled.served.check_level(alpha)?;
                 result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
                 result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
-                let outcomes = series.values[span.days.clone()].iter();
-                result.pnl = outcomes.map(|pnl| pnl * self.value()).collect();
+                let values = &series.values[span.days.start..self.rolled_rows(span).end];
+                let outcomes = self.outcomes(values, series.compounding());
+                result.pnl = outcomes.iter().map(|pnl| pnl * self.value()).collect();
                 self.fill(&mut result, rolled, alpha)?;
                 self.count_cautions(&mut result, series, method, rolled.forecasts.frozen_days());
                 Ok(())

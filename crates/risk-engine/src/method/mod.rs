@@ -2,6 +2,7 @@
 
 mod blend;
 mod filters;
+mod horizon;
 mod models;
 
 use std::sync::Arc;
@@ -12,6 +13,8 @@ use risk_measures::{Corrected, Estimator, Expanding, FilterModel, Filtered, Para
 pub(crate) use blend::BLEND;
 pub(crate) use filters::FILTERS;
 use filters::{BuiltFilter, Setting};
+pub(crate) use horizon::HorizonRequest;
+use horizon::HorizonRule;
 pub(crate) use models::MODELS;
 use models::{Context, Model, ModelTraits};
 
@@ -20,7 +23,7 @@ use crate::error::{OrReason, usage};
 use crate::meter::Meter;
 use crate::own_parts::{OwnParts, find};
 use crate::registry::{Row, names};
-use crate::results::Unavailable;
+use crate::results::{HorizonBasis, Unavailable};
 use crate::spec::Spec;
 
 /// The key that every method takes.
@@ -40,6 +43,7 @@ pub(crate) enum Correction {
 }
 
 /// A method, ready to be prepared for a window.
+#[derive(Clone)]
 pub(crate) struct Method {
     /// As the user wrote it.
     pub(crate) name: String,
@@ -54,6 +58,9 @@ pub(crate) struct Method {
     pub(crate) resamples: usize,
     pub(crate) filter: Option<Arc<dyn FilterModel>>,
     pub(crate) model: ModelTraits,
+    horizon_rule: HorizonRule,
+    /// Set once the estimators are those for several days.
+    pub(crate) horizon: Option<HorizonBasis>,
     /// The methods that it is the mean of, if it is a blend.
     pub(crate) members: Vec<Method>,
 }
@@ -104,6 +111,10 @@ impl Method {
         };
         spec.record("correction", correction_word);
 
+        let horizon_rule = match members.as_slice() {
+            [] => HorizonRule::of(filter.as_ref(), &model.traits, correction),
+            members => HorizonRule::of_blend(members, name == BLEND.name, correction),
+        };
         let (corrected, resamples) = match correction {
             Correction::Auto => (model.corrected, members.iter().map(|m| m.resamples).sum()),
             Correction::None => (None, 0),
@@ -120,6 +131,8 @@ impl Method {
             estimator: corrected.unwrap_or_else(|| model.plug_in.clone()),
             plug_in: model.plug_in,
             resamples,
+            horizon_rule,
+            horizon: None,
             filter,
             model: model.traits,
             members,

@@ -1,6 +1,6 @@
 //! The results of `audit` and `accuracy`, which simulate or integrate a known law.
 
-use super::{ByMeasure, Reasons};
+use super::{ByMeasure, HorizonBasis, Reasons};
 
 words! {
     /// What an audit concludes.
@@ -26,6 +26,9 @@ records! {
         pub law: String,
         /// The length of each simulated window.
         pub window: usize,
+        /// Set if each capital is for several days. The values of the law are then added.
+        #[serde(default)]
+        pub horizon: Option<HorizonBasis>,
         /// The number of simulated windows.
         pub samples: usize,
         /// The probability of the loss tail that is promised.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, ByMeasure, Period, Reasons};
+use super::{Band, ByMeasure, HorizonBasis, Period, Reasons};
 use crate::Date;
 
 words! {
@@ -55,6 +55,10 @@ records! {
         /// Whether each window reaches back to the first value, so that `window` is only the shortest.
         #[serde(default)]
         pub expanding: bool,
+        /// Set if each capital is for several days. The rows then overlap, which the tests, the VaR
+        /// zones and the interval of the breach rate allow for.
+        #[serde(default)]
+        pub horizon: Option<HorizonBasis>,
         /// The date of the first day.
         #[schemars(with = "Option<String>")]
         pub first_date: Option<Date>,
@@ -79,7 +83,7 @@ records! {
         /// `dual_level.es`, it is near `alpha` for a true ES also when volatility changes.
         #[serde(default)]
         pub relative_es_level: Option<f64>,
-        /// The exact 95% interval for the probability of a breach.
+        /// The 95% interval for the probability of a breach; exact unless rows overlap.
         pub breach_rate_interval: Option<Band>,
         /// The regulatory count over the last 250 days.
         pub traffic_light: Option<TrafficLight>,

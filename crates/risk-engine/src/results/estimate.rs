@@ -115,7 +115,7 @@ records! {
     pub struct Horizon {
         /// The number of days.
         pub days: usize,
-        /// `simulation` or `square_root`.
+        /// `simulation`, `closed_form` or `square_root`.
         pub rule: String,
         /// The number of simulated paths.
         pub paths: Option<usize>,

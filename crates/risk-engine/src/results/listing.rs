@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Gap, NoteCount, Period, Reasons};
+use super::{Gap, HorizonBasis, NoteCount, Period, Reasons};
 use crate::{Date, Time};
 
 words! {
@@ -75,6 +75,10 @@ records! {
         /// Whether each window reaches back to the first value, so that `window` is only the shortest.
         #[serde(default)]
         pub expanding: bool,
+        /// Set if each capital is for several days. A row is then dated by the first of them, its
+        /// `pnl` is the outcome of all of them, and it overlaps the next rows.
+        #[serde(default)]
+        pub horizon: Option<HorizonBasis>,
         /// The position of the first forecast day in the series, from 1.
         pub first_index: usize,
         /// The day that each forecast is for.

@@ -54,6 +54,7 @@ mod backtest;
 mod compare;
 mod estimate;
 mod fit;
+mod horizon;
 mod listing;
 
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
@@ -67,6 +68,7 @@ pub use estimate::{
     StandardError, ThresholdPoint,
 };
 pub use fit::{FitResult, FittedParameter};
+pub use horizon::HorizonBasis;
 pub use listing::{ForecastResult, InspectResult, Listing, NextForecast, Status};
 
 /// The key of `unavailable` under which a result without any figure gives its reason.

@@ -152,6 +152,15 @@ impl Grid {
         .map(mean)
     }
 
+    /// The weighted mean of what the long run adds to each variance.
+    pub(super) fn weighted_intercept(&self, states: &[GroupState]) -> f64 {
+        let of_group = |(group, state): (&Group, &GroupState)| -> f64 {
+            let intercept = |lane: usize| (1.0 - group.persistence[lane]) * state.long_run[lane];
+            (0..WIDTH).map(|lane| state.weight[lane] * intercept(lane)).sum()
+        };
+        self.0.iter().zip(states).map(of_group).sum()
+    }
+
     /// Moves every filter on by one value, and returns the weighted volatility of the next.
     pub(super) fn advance(&self, states: &mut [GroupState], step: &Step<'_>) -> f64 {
         dispatch!(Level::new(), _simd => self.advance_inlined(states, step))

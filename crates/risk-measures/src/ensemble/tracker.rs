@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use risk_dist::NextDay;
+use risk_dist::{Garch, GarchState, NextDay};
 use risk_fit::Fitted;
 
 use super::Ensemble;
@@ -174,6 +174,21 @@ impl Tracker for EnsembleTracker {
             learns: false,
             ..self.clone()
         })
+    }
+
+    /// One filter with the weighted constants. It damps no shock, and has the aftershock spread over
+    /// all steps, so that their variances have about the same sum.
+    fn as_garch(&self, steps: usize) -> Option<(Garch, GarchState)> {
+        let [response, persistence, asymmetry, _] = self.grid.weighted_constants(&self.filters);
+        let omega = self.grid.weighted_intercept(&self.filters);
+        let model = Garch::new(omega, response * (1.0 - asymmetry).max(0.0), persistence - response);
+        let model = model.ok()?.with_gamma(2.0 * response * asymmetry).ok()?;
+        let model = model.with_mean(self.centre(), 0.0).ok()?;
+
+        let variance = self.volatility.powi(2);
+        let echo = (1.0 - persistence.powf(steps as f64)) / (1.0 - persistence);
+        let variance = variance + AFTERSHOCK * (self.last_square - variance) / echo;
+        self.signals.is_empty().then(|| (model, model.state_at(variance)))
     }
 
     fn parameters(&self) -> Parameters {

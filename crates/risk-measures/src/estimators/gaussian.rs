@@ -45,16 +45,24 @@ impl Gaussian {
     /// # Errors
     /// If `n < 2`, the factor overflows, or an own measure gives NaN.
     pub fn factor(&self, n: usize, target: Target) -> Result<f64> {
+        self.factor_of_sum(n, 1, target)
+    }
+
+    /// The factor `c` of the capital `−H m + c √H s` for the sum of `H` steps. The error of `H m` adds
+    /// `H / n` to the variance of the standardised sum, where one step has `1 / n`.
+    #[doc(hidden)]
+    pub fn factor_of_sum(&self, n: usize, steps: usize, target: Target) -> Result<f64> {
         check_window("the normal model", n, 2)?;
         if !self.unbiased {
             return check_amount(target.of(&Normal::STANDARD));
         }
-        let guess = check_amount(target.of(&predictive(n)?))?;
+        let spread = (1.0 + steps as f64 / n as f64).sqrt();
+        let guess = check_amount(target.of(&StudentT::new(0.0, spread, (n - 1) as f64)?))?;
         if target.risk == Risk::Var || guess == 0.0 {
             return Ok(guess);
         }
         let (sds, weights) = sd_quadrature(n, target.alpha.get());
-        let noise = Normal::new(0.0, (1.0 + (n as f64).recip()).sqrt())?;
+        let noise = Normal::new(0.0, spread)?;
         // Minus the risk that is left once the capital `c S` is held. It rises with `c`.
         let surplus = |log_c: f64| {
             let capitals = sds.iter().map(|s| s * log_c.exp()).collect();

@@ -81,6 +81,7 @@ impl<'a> OnResiduals<'a> {
     pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<Estimate> {
         let mut estimate = self.inner.estimate(residuals)?;
         estimate.check_targets(&self.targets)?;
+        estimate.check_one_step()?;
         if estimate.filter.is_some() {
             return Err(filter_behind_filter());
         }

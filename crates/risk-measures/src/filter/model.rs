@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use risk_dist::NextDay;
+use risk_dist::{Garch, GarchState, NextDay};
 use risk_fit::{Fitted, Innovations, StandardError};
 
 use super::Filter;
@@ -94,6 +94,13 @@ pub trait Tracker: Send + Sync {
 
     /// The law of the residuals, if it was fitted together with the dynamics.
     fn innovations(&self) -> Option<Innovations> {
+        None
+    }
+
+    /// The GJR process, and its state, that stands for this filter over so many steps. Its paths are
+    /// much quicker to simulate.
+    #[doc(hidden)]
+    fn as_garch(&self, _steps: usize) -> Option<(Garch, GarchState)> {
         None
     }
 }

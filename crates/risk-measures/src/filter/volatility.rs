@@ -24,6 +24,10 @@ pub(crate) fn placement(state: GarchState) -> NextDay {
 }
 
 impl Tracker for Volatility {
+    fn as_garch(&self, _: usize) -> Option<(Garch, GarchState)> {
+        Some((*self.dynamics.model(), self.next))
+    }
+
     fn next(&self) -> NextDay {
         placement(self.next)
     }

@@ -19,6 +19,8 @@ pub(super) struct BlockWriter<'a> {
     pub(super) rolling: &'a Rolling<'a>,
     /// The first window, and then the outcome of each day.
     pub(super) series: Window<'a>,
+    /// The outcomes from the block's first day to the end of the run, which a horizon reaches into.
+    pub(super) outcomes: &'a [f64],
     /// The number of the block's first day in the whole run.
     pub(super) first: usize,
     /// This block's part of `RollingForecasts::rows`, with `width` cells for each day.
@@ -96,13 +98,20 @@ impl<'a> BlockWriter<'a> {
     fn write_diagnostics(&mut self, estimate: &Estimate, days: Range<usize>) {
         let window = estimate.values_seen(self.window(days.start));
         let NextDay { location, scale } = estimate.placement();
-        let sigma = match estimate.filter {
-            Some(_) => scale,
+        let sigma = match &estimate.one_step().filter {
+            Some(filter) => filter.next().scale,
             None => Moments::of(window).map_or(f64::NAN, |moments| moments.sd()),
         };
         for day in days {
-            let outcome = self.series.values()[day + self.rolling.window];
+            let outcome = match estimate.horizon() {
+                None => self.outcomes[day],
+                Some(horizon) => {
+                    let period = self.outcomes.get(day..day + horizon.steps());
+                    period.map_or(f64::NAN, |steps| horizon.total(steps))
+                }
+            };
             let pit = match estimate.pit {
+                _ if outcome.is_nan() => f64::NAN,
                 Pit::Rank => rank_pit(window, outcome / estimate.widening.unwrap_or(1.0)),
                 _ => estimate.standardised_pit((outcome - location) / scale).unwrap_or(f64::NAN),
             };

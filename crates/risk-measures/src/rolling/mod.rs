@@ -43,7 +43,8 @@ impl<'a> Rolling<'a> {
         Self { refit: days.max(1), ..self }
     }
 
-    /// Also records each day's volatility and PIT.
+    /// Also records each day's volatility and PIT. Under a [horizon](crate::Estimate::horizon) the
+    /// volatility is that of the first step, and the PIT that of the total, where the series has it.
     #[must_use]
     pub fn with_diagnostics(self) -> Self {
         Self { diagnostics: true, ..self }
@@ -103,6 +104,7 @@ impl<'a> Rolling<'a> {
             let mut writer = BlockWriter {
                 rolling: self,
                 series: series.part(first, self.window + flags.len()),
+                outcomes: &series.values()[first + self.window..],
                 first,
                 rows,
                 width,

@@ -122,6 +122,8 @@ def forecast(
     range: bool = False,
     realised: Data | None = None,
     implied: Data | None = None,
+    horizon: int | None = None,
+    samples: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
@@ -137,7 +139,7 @@ def forecast(
     threads: int | None = None,
     client: Client | None = None,
 ) -> Result:
-    """Rolling forecasts one period ahead. Each is dated by the period that it is for.
+    """Rolling forecasts. Each is dated by the period that it is for.
 
     The arguments that are not listed are those of `estimate`.
 
@@ -152,6 +154,9 @@ def forecast(
         window: The values that each forecast sees; 500 by default, or half of a shorter series.
         expanding: Let each forecast see all earlier values; `window` is then the least number.
         refit: Fit on the first day and every so many days after; a filter still updates daily.
+        horizon: The periods that each row covers. It is dated by the first, and its `pnl` is the
+            outcome of all of them.
+        samples: The paths that simulate each row's horizon under a filter; 10,000 by default.
         from_: The first forecast day.
         to: The last one.
 
@@ -186,6 +191,8 @@ def backtest(
     range: bool = False,
     realised: Data | None = None,
     implied: Data | None = None,
+    horizon: int | None = None,
+    samples: int | None = None,
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
@@ -233,6 +240,8 @@ def backtest(
         evar: The expectile VaR.
         model: Several models, as `{"old": {"var": "v1", "es": "e1"}, "new": {...}}`. The keys are
             var, es, sigma, pit, evar, level and alpha.
+        horizon: As in `forecast`. With your own forecasts it declares that rows overlap so, which
+            the tests and the VaR zone then allow for.
         by: What groups the rows, such as the desk.
         var_sign: The sign of a loss in your VaR and ES; positive by default.
         tests: "all" (the default), "verdict", or the names of tests.

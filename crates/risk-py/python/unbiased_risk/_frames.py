@@ -54,6 +54,8 @@ def tidy(results: list[Days]) -> dict[str, NDArray[Any]]:
     }
     if any(buffers):
         columns[expectile] = joined(buffers, "<f8", np.nan)
+    if any(one["horizon"] > 1 for one in results):
+        columns["horizon"] = np.repeat([one["horizon"] for one in results], lengths)
     return columns
 
 

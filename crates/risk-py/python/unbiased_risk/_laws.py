@@ -17,6 +17,7 @@ def audit(
     alpha: Shares | None = None,
     window: int | None = None,
     samples: int | None = None,
+    horizon: int | None = None,
     expectile: bool = False,
     resamples: int | None = None,
     fail_on: Share | None = None,
@@ -33,6 +34,7 @@ def audit(
             distribution such as `scipy.stats.t(5)`. It is normal by default.
         window: The length of each window; 500 by default.
         samples: The number of simulated windows; 20,000 by default.
+        horizon: The number of values whose sum the capital is for.
         fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
             beyond the Monte Carlo error.
         one_sided: Let only too little capital trip `fail_on`, and not too much.

@@ -54,6 +54,7 @@ class Days(TypedDict):
     series: str
     method: str
     alpha: float
+    horizon: int
     period: str
     dates: bytes
     times: bytes

@@ -175,6 +175,9 @@ fn specification(result: &BacktestResult) -> String {
         }
         _ => "The forecasts were read from the input.".to_owned(),
     };
+    text.extend(
+        result.horizon.iter().map(|own| format!(" Horizon: {}.", own.describe(result.period))),
+    );
     for (measure, correction) in [("VaR", &result.correction.var), ("ES", &result.correction.es)] {
         text.extend(correction.iter().map(|kind| format!(" Correction of {measure}: {kind}.")));
     }

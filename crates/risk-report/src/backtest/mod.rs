@@ -28,6 +28,9 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
     let period = Period::common(results.iter().filter(|r| r.observations > 0).map(|r| r.period));
     let first = results.iter().filter_map(|result| result.first_date).min();
     page.facts.extend(format::date_range(first, results.iter().filter_map(|r| r.last_date).max()));
+    let horizon = results.iter().find_map(|result| result.horizon.as_ref());
+    let horizon = horizon.map(|horizon| period.counted(horizon.days));
+    page.facts.extend(horizon.iter().map(|days| format!("horizon of {days}")));
     if several {
         page.by_series = true;
         page.tally = tally(results);
@@ -43,6 +46,15 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
          or all if there are fewer.",
         period.plural()
     ));
+    let overlap = horizon.map(|days| {
+        Html::paragraph(&format!(
+            "Each P&L is that of {days} from its date on, so neighbouring rows overlap and one bad \
+             {} can breach many. The tests, the bands and the limits of the traffic light allow for \
+             that. The multipliers, the desk limits and the traffic light for ES cannot, and are left out.",
+            period.noun()
+        ))
+    });
+    let guide = [guide].into_iter().chain(overlap).collect();
     let parts = [summary(&rows, several, &sections), shortened, guide, sections.omissions];
     page.body = vec![Html::section("summary", "Summary", parts), sections.html];
     page

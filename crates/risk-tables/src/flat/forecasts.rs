@@ -29,6 +29,8 @@ pub fn forecast_columns(result: &ForecastResult) -> [(&'static str, &[Option<f64
 pub struct ForecastCsv {
     /// Whether there is a column for the expectile VaR.
     pub expectile: bool,
+    /// Whether there is a column for the horizon, by which a backtest knows that rows overlap.
+    pub horizon: bool,
     /// The measures of your own that get a column, each headed `own.NAME`.
     pub own_measures: Vec<String>,
 }
@@ -38,7 +40,10 @@ impl ForecastCsv {
     /// Those of `out`.
     pub fn write_header(&self, out: &mut dyn Write) -> io::Result<()> {
         let always = "date,series,method,alpha,pnl,var,es,sigma,pit,status".split(',');
-        let built_in = always.chain(self.expectile.then_some("evar")).map(str::to_owned);
+        let built_in = always
+            .chain(self.expectile.then_some("evar"))
+            .chain(self.horizon.then_some("horizon"))
+            .map(str::to_owned);
         let own = self.own_measures.iter().map(|name| format!("own.{name}"));
         let mut writer = csv::Writer::from_writer(out);
         writer.write_record(built_in.chain(own))?;
@@ -97,6 +102,9 @@ impl ForecastCsv {
         text.extend_from_slice(result.status[step].as_str().as_bytes());
         if self.expectile {
             push_number(text, evar);
+        }
+        if self.horizon {
+            write!(text, ",{}", result.horizon.as_ref().map_or(1, |horizon| horizon.days))?;
         }
         for name in &self.own_measures {
             push_number(text, result.own.get(name).and_then(|column| *column.get(step)?));

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use risk_engine::results::Status;
 use risk_engine::text::level;
-use risk_engine::{Options, OwnForecasts, Series, Share, grouped};
+use risk_engine::{Options, OwnForecasts, Series, Share, grouped, limits};
 use risk_io::{Kind, Table, unescape_formula};
 
 use super::rows::ForecastRows;
@@ -79,6 +79,7 @@ fn read(table: &Table, is_wanted: impl Fn(&OwnForecasts) -> bool) -> Result<Vec<
     let (series, methods, alphas) =
         (table.texts("series")?, table.texts("method")?, table.numbers("alpha")?);
     let statuses = if has(table, "status") { table.texts("status")? } else { Vec::new() };
+    let horizons = if has(table, "horizon") { table.numbers("horizon")? } else { Vec::new() };
     let columns =
         ForecastRows::read(table, "pnl", FORECASTS.map(|name| has(table, name).then_some(name)))?;
     let status = |&row: &usize| {
@@ -98,6 +99,19 @@ fn read(table: &Table, is_wanted: impl Fn(&OwnForecasts) -> bool) -> Result<Vec<
             continue;
         }
         let mut own = columns.fill(blank, &rows)?;
+        if let Some(&days) = horizons.get(rows[0]) {
+            let is_valid = days.is_some_and(|days| {
+                days.fract() == 0.0 && limits::HORIZON.contains(&(days as usize))
+            });
+            if let Some(&row) = rows.iter().find(|&&row| !is_valid || horizons[row] != days) {
+                return Err(Error::Data(format!(
+                    "line {}: the horizon must be a whole number from 1 to 1,000, and the same in \
+                     all rows of {name} by {method}; keep each horizon in a file of its own",
+                    table.lines()[row]
+                )));
+            }
+            own.horizon = days.map(|days| days as usize);
+        }
         if let Some((first, later)) = repeats::first_repeat(&own) {
             let lines = table.lines();
             return Err(Error::Data(format!(

@@ -13,6 +13,10 @@ const LEAST_FROZEN: usize = 15;
 const LEAST_SHARE_OF_CHANGES: f64 = 0.15;
 /// And only if a VaR that changes so often would this rarely stand still for so long.
 const CHANCE_OF_FREEZE: f64 = 1e-4;
+/// Neighbouring sums of `H` days have a correlation of `1 − 1/H`, so at least a half.
+const OVERLAP_CORRELATION: f64 = 0.4;
+/// From this many rows on, that lies four standard errors from zero.
+const LEAST_ROWS_FOR_OVERLAP: usize = 100;
 
 impl OwnForecasts {
     /// The runs of rows without a P&L or a forecast.
@@ -78,7 +82,28 @@ impl OwnForecasts {
                 period.counted(length)
             ));
         }
+        if self.horizon.unwrap_or(1) == 1
+            && let Some(correlation) = self.sign_of_overlap()
+        {
+            warnings.push(format!(
+                "{series}: each P&L has a correlation of {correlation:.2} with the one before, as if \
+                 the rows overlap; the tests then fail a right model, unless --horizon gives the \
+                 periods that each row covers"
+            ));
+        }
         warnings
+    }
+
+    /// The correlation of neighbouring outcomes, if it is as high as an overlap makes it.
+    fn sign_of_overlap(&self) -> Option<f64> {
+        let known: Vec<f64> = self.pnl.iter().copied().filter(|pnl| !pnl.is_nan()).collect();
+        let mean = known.iter().sum::<f64>() / known.len() as f64;
+        let products = |lag: usize| -> f64 {
+            known.iter().skip(lag).zip(&known).map(|(a, b)| (a - mean) * (b - mean)).sum()
+        };
+        let correlation = products(1) / products(0);
+        (known.len() >= LEAST_ROWS_FOR_OVERLAP && correlation > OVERLAP_CORRELATION)
+            .then_some(correlation)
     }
 
     /// The neighbouring dates that lie much further apart than usual, and than holidays explain.

@@ -13,7 +13,7 @@ use crate::error::{OrReason, usage};
 use crate::grouped;
 use crate::meter::Meter;
 use crate::panel::{collected, in_batches};
-use crate::results::{BacktestResult, ForecastResult, Period, Status, Unavailable};
+use crate::results::{BacktestResult, ForecastResult, HorizonBasis, Period, Status, Unavailable};
 use crate::series::chosen_days;
 use crate::text::level;
 use crate::{Date, Job, Output, Result, Time};
@@ -57,6 +57,9 @@ pub struct OwnForecasts {
     /// The date that the rows should reach, such as the last of any desk. If they stop earlier than
     /// a holiday explains, the result gets a warning and trips the gate.
     pub expected_last_date: Option<Date>,
+    /// The periods that each row covers, from its own on, if rows overlap. By default the option
+    /// `horizon`.
+    pub horizon: Option<usize>,
 }
 
 impl OwnForecasts {
@@ -103,6 +106,7 @@ impl OwnForecasts {
             }));
         }
         let mut tidy = self.gather(&rows);
+        tidy.horizon = self.horizon.or(job.options.horizon);
         if job.options.var_sign.as_deref() == Some("negative") {
             let capitals = [&mut tidy.var, &mut tidy.es, &mut tidy.evar];
             capitals
@@ -141,6 +145,7 @@ impl From<ForecastResult> for OwnForecasts {
             own: result.own.into_iter().map(|(name, all)| (name, dense(all))).collect(),
             status: result.status,
             events: true,
+            horizon: result.horizon.map(|horizon| horizon.days),
             ..Self::new(result.series, result.method, result.alpha)
         }
     }
@@ -154,7 +159,7 @@ impl Job {
     /// # Errors
     /// If an option is wrong, there are no forecasts, a model is given twice, or the run is cancelled.
     pub fn backtest_own(&self, forecasts: &[OwnForecasts]) -> Result<Output> {
-        let allowed = [OPTIONS, &["var_sign"]];
+        let allowed = [OPTIONS, &["var_sign", "horizon"]];
         let mut blank = self.blank("a backtest of your own forecasts", &allowed, no_results())?;
         blank.settings.remove("alpha");
         let backtest = BacktestRun::new(self)?;
@@ -162,6 +167,16 @@ impl Job {
             && !matches!(sign, "positive" | "negative")
         {
             return usage(format!("--var-sign must be positive or negative, got {sign}"));
+        }
+        for own in forecasts {
+            if let Some((held, given)) = own.horizon.zip(self.options.horizon)
+                && held != given
+            {
+                let model = &own.model;
+                return usage(format!(
+                    "the forecasts of {model} have a horizon of {held}, not {given}; leave --horizon out"
+                ));
+            }
         }
         let groups = grouped(forecasts, |own| &own.series);
         let models = grouped(forecasts, |own| (&own.series, &own.model, own.alpha.to_bits()));
@@ -189,7 +204,10 @@ impl Job {
         // Stored forecasts, and models named like them, go by the name of their method.
         let method = self.methods(&[&given.model], &Meter::default()).unwrap_or_default();
         let is_baseline = method.iter().any(|method| method.is_baseline());
-        let mut known = BacktestResult { is_baseline, ..BacktestResult::default() };
+        let horizon = given.horizon.or(self.options.horizon).filter(|&days| days > 1).map(|days| {
+            HorizonBasis { days, rule: HorizonBasis::GIVEN.into(), ..HorizonBasis::default() }
+        });
+        let mut known = BacktestResult { is_baseline, horizon, ..BacktestResult::default() };
         let checked = given.tidied(self).and_then(|all| {
             known.period = all.period();
             let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
