@@ -2,6 +2,7 @@
 
 pub mod accuracy;
 mod algorithm1;
+pub mod annual;
 mod audit;
 mod bootstrap;
 pub mod calibrated;

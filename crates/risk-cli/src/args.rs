@@ -41,7 +41,8 @@ Examples:
 Examples:
   risk estimate prices.csv --column USD
   risk estimate prices.csv --weights USD=0.6,GBP=0.4 --value 1e6 --horizon 10
-  risk estimate claims.csv --kind losses --level 99.5%")]
+  risk estimate claims.csv --kind losses --level 99.5%
+  risk estimate claims.csv --per year --years 10 --level 99.5%")]
     Estimate(Box<Estimate>),
     /// Rolling forecasts for the next period or several, as tidy CSV
     #[command(after_help = "\
@@ -62,7 +63,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   risk audit --method normal --method normal:correction=none --law normal --window 50
-  risk audit --method gpd:threshold=0 --law gpd:shape=0.2 --window 50 --alpha 0.05 --fail-on 5%")]
+  risk audit --method gpd:threshold=0 --law gpd:shape=0.2 --window 50 --alpha 0.05 --fail-on 5%
+  risk audit --per year --claims 20 --years 10 --law gpd:shape=0.5 --level 99.5% --samples 1000")]
     Audit(Box<Audit>),
     /// How uncertain and how gameable historical VaR and ES are
     #[command(after_help = "\
@@ -118,6 +120,9 @@ pub(crate) struct Estimate {
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) report: Report,
+    #[command(flatten)]
+    #[serde(flatten)]
+    per_year: PerYear,
 }
 
 #[derive(Args, Serialize)]
@@ -191,6 +196,29 @@ pub(crate) struct Audit {
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) report: Report,
+    #[command(flatten)]
+    #[serde(flatten)]
+    per_year: PerYear,
+    /// The mean of the Poisson number of claims in a year; their sizes come from --law
+    #[arg(long, value_name = "N", value_parser = finite, allow_negative_numbers = true)]
+    claims: Option<f64>,
+}
+
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "A year of claims")]
+struct PerYear {
+    /// Make the capital that for next year's total of claims; the methods are gpd and lognormal-loss
+    #[arg(long, value_name = "PERIOD", value_parser = ["year"])]
+    per: Option<String>,
+    /// The years observed [default: from the dates or a column of years; 10 in an audit]
+    #[arg(long, value_name = "N", value_parser = finite, allow_negative_numbers = true)]
+    years: Option<f64>,
+    /// Count only the part of each claim above this
+    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    retention: Option<f64>,
+    /// Count at most this much of each claim; without --retention it is a policy limit
+    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    cover: Option<f64>,
 }
 
 #[derive(Args, Serialize)]

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::CommandFactory;
 use risk_engine::{Job, Options, Output, Results, Series};
-use risk_tables::{ForecastCsv, Input, Origin, OwnColumns, Provenance, Work};
+use risk_tables::{ForecastCsv, Input, InputOptions, Origin, OwnColumns, Provenance, Work};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -82,9 +82,11 @@ fn estimate(args: &Estimate) -> Result<()> {
     delivery.in_full = args.parameters;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
+    let reading = self::options::<InputOptions>(&data.source)?.for_job(&options);
     let job = job(options.clone())?;
     job.check_methods()?;
-    let (series, provenance) = open(&data.source)?.into_series(&options)?;
+    let input = Input::open(Origin::File(&data.source.file), reading)?;
+    let (series, provenance) = input.into_series(&options)?;
     delivery.finish(stamped(with_progress(&job, |job| job.estimate(&series))?, &provenance))
 }
 

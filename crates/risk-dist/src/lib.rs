@@ -2,6 +2,7 @@
 
 mod binomial;
 mod checks;
+mod compound;
 mod error;
 mod garch;
 mod invariants;
@@ -20,6 +21,9 @@ mod stream;
 pub use binomial::Binomial;
 #[doc(hidden)]
 pub use checks::check_finite;
+#[doc(hidden)]
+pub use compound::ClaimMixture;
+pub use compound::{ClaimCount, Compound, Layer};
 pub use error::{Error, Result};
 pub use garch::{Garch, GarchState};
 pub use invariants::{LawDefect, check_law};

@@ -3,9 +3,10 @@
 use risk_bootstrap::{Audit, AuditFinding};
 use risk_measures::{Corrected, Estimator, RunawayGuard, TailProb};
 
-use crate::error::OrExplain;
+use crate::error::{OrExplain, OrReason};
 use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
 use crate::law::TrueLaw;
+use crate::method::Method;
 use crate::options::check_draws;
 use crate::results::{AuditResult, AuditVerdict, Unavailable, WHOLE};
 use crate::targets::{MeasureKey, ServedTargets};
@@ -33,6 +34,9 @@ impl Job {
     /// # Errors
     /// If an option is wrong, or the run is cancelled.
     pub fn audit(&self) -> Result<Output> {
+        if self.options.per.is_some() {
+            return self.audit_per_year();
+        }
         let mut output = self.blank("audit", &[OPTIONS], Results::default())?;
         let options = &self.options;
         let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &self.own.laws)?;
@@ -51,6 +55,7 @@ impl Job {
         }
         let audit = Audit::new(window).with_samples(samples).with_seed(self.seed);
         meter.plan(methods.iter().map(|method| samples * (1 + method.resamples)).sum());
+        let blank = AuditResult { law: truth.name.clone(), window, samples, ..Default::default() };
         let mut results = Vec::new();
         for method in &methods {
             let audited = self.install(|| {
@@ -67,33 +72,43 @@ impl Job {
                 Ok::<_, Unavailable>((served, findings.map_err(Unavailable::failed)?))
             });
             meter.check()?;
-            for &alpha in &self.alphas {
-                let mut result = AuditResult {
-                    method: method.name.clone(),
-                    resolved_method: method.resolved.clone(),
-                    law: truth.name.clone(),
-                    window,
-                    horizon: method.horizon.clone(),
-                    samples,
-                    alpha: alpha.get(),
-                    ..AuditResult::default()
-                };
-                let audited = audited.as_ref().map_err(Clone::clone);
-                let audited =
-                    audited.and_then(|audited| audited.0.check_level(alpha).map(|()| audited));
-                if let Some((served, findings)) = audited.or_explain(&mut result.unavailable, WHOLE)
-                {
-                    self.record_findings(&mut result, alpha, served, findings, gate);
-                }
-                warn(&result, &mut output);
-                output.verdicts.extend(verdict::of_audit(&result));
-                results.push(result);
-            }
+            results.extend(self.audit_results(&blank, method, &audited, gate, &mut output));
         }
         meter.finish()?;
         output.results = Results::Audit { results };
         output.warn_of_failures();
         Ok(output)
+    }
+
+    /// One method's result at each level. Their warnings and verdicts go to `output`.
+    pub(crate) fn audit_results(
+        &self,
+        blank: &AuditResult,
+        method: &Method,
+        audited: &OrReason<(ServedTargets<()>, Vec<AuditFinding>)>,
+        gate: Option<f64>,
+        output: &mut Output,
+    ) -> Vec<AuditResult> {
+        let mut results = Vec::new();
+        for &alpha in &self.alphas {
+            let mut result = AuditResult {
+                method: method.name.clone(),
+                resolved_method: method.resolved.clone(),
+                horizon: method.horizon.clone(),
+                alpha: alpha.get(),
+                ..blank.clone()
+            };
+            let audited = audited.as_ref().map_err(Clone::clone);
+            let audited =
+                audited.and_then(|audited| audited.0.check_level(alpha).map(|()| audited));
+            if let Some((served, findings)) = audited.or_explain(&mut result.unavailable, WHOLE) {
+                self.record_findings(&mut result, alpha, served, findings, gate);
+            }
+            warn(&result, output);
+            output.verdicts.extend(verdict::of_audit(&result));
+            results.push(result);
+        }
+        results
     }
 
     fn record_findings(

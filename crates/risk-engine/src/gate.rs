@@ -1,7 +1,7 @@
 //! The gate of the option `fail_on`, and what trips it.
 
 use crate::error::usage;
-use crate::results::{AuditResult, BacktestResult, Zone};
+use crate::results::{AuditResult, AuditedClaims, BacktestResult, Zone};
 use crate::targets::MeasureKey;
 use crate::text::{count, counted, level};
 use crate::{Options, Output, Result, Results};
@@ -74,9 +74,10 @@ fn audit_trips(result: &AuditResult, measure: MeasureKey<'_>) -> Option<String> 
         }
         _ => "could not be audited".to_owned(),
     };
-    let (level, window) = (level(result.alpha), count(result.window));
+    let (level, windows) = (level(result.alpha), format!("windows of {}", count(result.window)));
+    let samples = result.claims.as_ref().map_or(windows, AuditedClaims::describe);
     Some(format!(
-        "{}: the {level} {} {problem}, on windows of {window} from {}",
+        "{}: the {level} {} {problem}, on {samples} from {}",
         result.method,
         measure.label(),
         result.law

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod accuracy;
+mod annual;
 mod audit;
 mod backtest;
 mod catalogue;

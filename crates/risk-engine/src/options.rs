@@ -215,6 +215,16 @@ pub struct Options {
     pub fail_on: Option<Share>,
     /// Lets only too little capital trip the gate of an audit, and not too much.
     pub one_sided: bool,
+    /// `year` makes `estimate` and `audit` about next year's total of claims.
+    pub per: Option<String>,
+    /// The years in which the claims were observed; in an audit, those of each history.
+    pub years: Option<f64>,
+    /// The mean number of claims in a year of an audit.
+    pub claims: Option<f64>,
+    /// The part of each claim that is not paid.
+    pub retention: Option<f64>,
+    /// The most that is paid for one claim.
+    pub cover: Option<f64>,
 }
 
 fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
@@ -277,6 +287,7 @@ impl Options {
                  give a negative weight with --weights"
             ));
         }
+        self.check_per_year()?;
         if self.expanding && self.stressed {
             return usage(
                 "--stressed picks one window, and --expanding takes all values; give one",

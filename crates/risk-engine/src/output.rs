@@ -76,7 +76,10 @@ impl Output {
         self.settings.remove("details");
         match &mut self.results {
             Results::Estimate { results } => {
-                results.iter_mut().for_each(|result| result.diagnostics = None)
+                for result in results {
+                    result.diagnostics = None;
+                    result.claims.iter_mut().for_each(|claims| claims.law_of_total = None);
+                }
             }
             Results::Backtest { results, murphy, .. } => {
                 results.iter_mut().for_each(|result| (result.daily, result.plugin) = (None, None));

@@ -7,8 +7,8 @@ use crate::{Date, Note, Role, Table, date, vocabulary};
 
 impl Table {
     /// Dates the table by its columns of years, months and perhaps days, if these give every row
-    /// a date of its own. Returns whether they do.
-    pub(crate) fn date_by_parts(&mut self) -> bool {
+    /// a date of its own, or just a date where dates `may_repeat`. Returns whether they do.
+    pub(crate) fn date_by_parts(&mut self, may_repeat: bool) -> bool {
         let find = |is_named: fn(&str) -> bool| {
             self.columns.iter().position(|column| is_named(&column.words()))
         };
@@ -37,7 +37,7 @@ impl Table {
         let is_read = |row: usize| timeline.dates[row].is_some() || is_missing(&cell(row, year));
         if timeline.dates.iter().all(Option::is_none)
             || !(0..self.rows()).all(is_read)
-            || timeline.has_repeated_dates()
+            || !may_repeat && timeline.has_repeated_dates()
         {
             return false;
         }

@@ -20,7 +20,13 @@ impl Table {
                 self.warn_of_falling_dates(options);
                 return Ok(());
             }
-            Some(name) => return self.date_by_column(self.position(name)?, true, options),
+            Some(name) => {
+                let at = self.position(name)?;
+                if options.are_claims && self.date_by_years(at) {
+                    return Ok(());
+                }
+                return self.date_by_column(at, true, options);
+            }
             None => {}
         }
         if self.date_by_blocks(options)? {
@@ -28,11 +34,14 @@ impl Table {
         }
         let likely = self.likely_date_column();
         let gives_years_only = |&at: &usize| vocabulary::is_year(&self.columns[at].words());
-        if likely.as_ref().is_none_or(gives_years_only) && self.date_by_parts() {
+        if likely.as_ref().is_none_or(gives_years_only) && self.date_by_parts(options.are_claims) {
             return Ok(());
         }
         if let Some(at) = likely {
             self.date_by_column(at, false, options)?;
+        }
+        if self.timelines.is_empty() && options.are_claims {
+            self.date_by_named_years();
         }
         if self.timelines.is_empty() {
             self.warn_of_unread_dates();

@@ -14,6 +14,7 @@ mod date_blocks;
 mod date_numbers;
 mod date_order;
 mod date_parts;
+mod date_years;
 mod dating;
 mod decode;
 mod error;

@@ -108,6 +108,7 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<String>,
     pub(crate) missing: Vec<String>,
     pub(crate) header_line: Option<usize>,
+    pub(crate) are_claims: bool,
 }
 
 impl ReadOptions {
@@ -157,5 +158,11 @@ impl ReadOptions {
     /// data starts on the first line.
     pub fn with_header_line(self, line: usize) -> Self {
         Self { header_line: Some(line), ..self }
+    }
+
+    /// Takes each row for one claim. Columns of years and months may then repeat a date, and a
+    /// column of years dates the rows also in two digits, or under a name such as `accident year`.
+    pub fn with_rows_of_claims(self) -> Self {
+        Self { are_claims: true, ..self }
     }
 }

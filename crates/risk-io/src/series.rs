@@ -157,8 +157,11 @@ impl Table {
         let values = self.profit_and_loss(&found, kind)?;
 
         let findings = checks::look_at(self, &found, calendar.dates.as_deref(), kind);
+        // Claims are often listed by size within each year, which looks like persistence.
+        let may_be_ranked =
+            kind == Kind::Losses && !found.values.is_sorted() && found.shares_dates();
         let mut notes = found.notes;
-        if let Some(doubt) = behaviour.doubt(kind) {
+        if let Some(doubt) = behaviour.doubt(kind).filter(|_| !may_be_ranked) {
             let remark = format!("read as {kind}, but {doubt}; check --kind");
             notes.push(Note::warning("kind_doubt", column.says(remark)));
         }

@@ -1,6 +1,6 @@
 //! The figures behind the plots by which a threshold is chosen.
 
-use risk_fit::{Fit, Hill};
+use risk_fit::{Fit, Hill, Moments};
 
 /// What the losses above one threshold show.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,6 +9,8 @@ pub struct Exceedances {
     pub count: usize,
     /// Their mean excess over it, which is linear in the threshold where a GPD fits.
     pub mean_excess: f64,
+    /// The standard error of that mean, if the losses vary.
+    pub mean_excess_error: Option<f64>,
     /// Hill's shape; only for a positive threshold.
     pub hill_shape: Option<f64>,
 }
@@ -22,6 +24,9 @@ impl Exceedances {
         Some(Self {
             count: above.len(),
             mean_excess: Some(total_excess / above.len() as f64).filter(|mean| mean.is_finite())?,
+            mean_excess_error: Moments::of(above)
+                .ok()
+                .map(|moments| moments.sd() / (above.len() as f64).sqrt()),
             hill_shape: hill.ok().map(|fitted| fitted.model().shape()),
         })
     }

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use risk_io::Cells;
-use risk_tables::{Input, Origin, OwnColumns};
+use risk_tables::{Input, InputOptions, Origin, OwnColumns};
 
 use crate::options::parse;
 use crate::output::Output;
@@ -57,7 +57,7 @@ pub(crate) fn read(
     own: Option<&str>,
     options: &str,
 ) -> PyResult<(Work, Provenance, Vec<String>)> {
-    let reading = parse(reading)?;
+    let reading: InputOptions = parse(reading)?;
     let own: Option<OwnColumns> = own.map(parse).transpose()?;
     let mut options: risk_engine::Options = parse(options)?;
     let threads = options.threads.filter(|threads| risk_engine::limits::THREADS.contains(threads));
@@ -70,7 +70,7 @@ pub(crate) fn read(
         index_dates: columns.date_column,
     };
     let read = || {
-        let input = Input::open(origin, reading)?;
+        let input = Input::open(origin, reading.for_job(&options))?;
         match &own {
             Some(own) => input.into_backtest(own, &mut options),
             None => input

@@ -70,3 +70,37 @@ def test_python_agrees_with_the_command(seed, tmp_path):
     assert ours == printed
     period = "claim" if (kind, frequency) == ("losses", "h") else FREQUENCIES[frequency]
     assert {result["period"] for result in ours["results"]} == {period}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_year_of_claims_agrees_with_the_command(seed, tmp_path):
+    choose, draw = random.Random(seed), np.random.default_rng(seed)
+    days = pd.to_timedelta(np.sort(draw.integers(0, 3800, 300)), "D")
+    dates = pd.Timestamp("1995-01-01") + days
+    frame = pd.DataFrame({"size": draw.random(300) ** -0.35})
+    dating = choose.choice(["date", "year", "two digits", "none"])
+    if dating == "date":
+        frame["date"] = dates
+    elif dating != "none":
+        frame["year"] = dates.year % (100 if dating == "two digits" else 10_000)
+    options = {
+        "per": "year",
+        "alpha": 0.005,
+        "method": choose.choice(["gpd", "gpd:threshold=1.5", "lognormal-loss"]),
+        "years": 10.5 if dating == "none" else choose.choice([None, 10.5]),
+        "retention": choose.choice([None, 2.0]),
+        "cover": choose.choice([None, 10.0]),
+    }
+    options = {name: value for name, value in options.items() if value is not None}
+    frame.to_csv(path := tmp_path / "claims.csv", index=False)
+
+    ours, printed = risk.estimate(frame, **options).to_dict(), cli("estimate", path, *flags(options))
+    assert ours.pop("input")["notes"] == printed.pop("input")["notes"]
+    assert ours == printed
+    assert 10.3 < ours["results"][0]["claims"]["years"] <= 11
+
+
+def test_the_audit_of_a_year_agrees_with_the_command():
+    options = {"per": "year", "claims": 12, "years": 9, "cover": 20.0, "law": "gpd:shape=0.4"}
+    options |= {"alpha": 0.005, "samples": 100}
+    assert risk.audit(**options).to_dict() == cli("audit", *flags(options))

@@ -41,11 +41,9 @@ impl Row<'_> {
 pub(crate) fn page(results: &[AuditResult]) -> Page {
     let mut page = Page::new("Bias audit", results.first().map_or("No result", |r| &r.law));
     page.facts.extend(results.first().map(|r| {
-        format!(
-            "{} simulated windows of {} values",
-            format::count(r.samples),
-            format::count(r.window)
-        )
+        let windows = format!("windows of {} values", format::count(r.window));
+        let samples = r.claims.as_ref().map_or(windows, |claims| claims.describe());
+        format!("{} simulated {samples}", format::count(r.samples))
     }));
     let horizon = results.first().and_then(|result| result.horizon.as_ref());
     page.facts.extend(horizon.map(|own| format!("horizon of {}", Period::Day.counted(own.days))));

@@ -32,6 +32,9 @@ pub struct InputOptions {
     pub missing: Vec<String>,
     /// The line that holds the column names.
     pub header_line: Option<usize>,
+    /// Whether the rows are single claims. It is no flag: see [`Self::for_job`].
+    #[serde(skip)]
+    pub are_claims: bool,
 }
 
 /// The weights of a portfolio, as the user gave them.
@@ -77,6 +80,16 @@ pub enum Model {
 }
 
 impl InputOptions {
+    /// Adds what the job implies: a total per year is one of claims.
+    #[must_use]
+    pub fn for_job(mut self, job: &risk_engine::Options) -> Self {
+        if job.per.is_some() {
+            self.are_claims = true;
+            self.kind.get_or_insert_with(|| "losses".into());
+        }
+        self
+    }
+
     pub(crate) fn read_options(&self) -> Result<ReadOptions> {
         let mut options = self.missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
         if let Some(sheet) = &self.sheet {
@@ -100,6 +113,6 @@ impl InputOptions {
         if let Some(line) = self.header_line {
             options = options.with_header_line(line);
         }
-        Ok(options)
+        Ok(if self.are_claims { options.with_rows_of_claims() } else { options })
     }
 }

@@ -7,8 +7,8 @@ mod over_horizon;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use risk_dist::Process;
 use risk_dist::progress::Progress;
+use risk_dist::{Law, NextDay, Process};
 use risk_measures::{Error, Estimator, Result, Target};
 
 pub use finding::{AuditFinding, AuditVerdict};
@@ -106,26 +106,37 @@ impl Audit {
                 &progress,
             );
         }
-        // Regrouping millions of windows by target, and freeing them, takes seconds, so this
-        // loop too must notice a cancellation.
-        let mut by_target: Vec<_> =
-            targets.iter().map(|_| Vec::with_capacity(draws.kept.len())).collect();
-        let mut reporter = progress.reporter();
-        for FittedWindow { next, capitals, .. } in draws.kept {
-            by_target
-                .iter_mut()
-                .zip(capitals)
-                .for_each(|(windows, capital)| windows.push((next, capital)));
-            if !reporter.advance(0) {
-                return Err(Error::Cancelled);
-            }
-        }
-        let finding = |(&target, windows)| {
-            report_alive(&progress)?;
-            let law = WatchedLaw::new(process.innovations(), &progress);
-            let finding = AuditFinding::new(&law, target, windows, draws.failed);
-            report_alive(&progress).map(|()| finding)
-        };
-        targets.par_iter().zip(by_target).map(finding).collect()
+        let kept = draws.kept.into_iter().map(|window| (window.next, window.capitals));
+        findings(process.innovations(), targets, (kept, draws.failed), &progress)
     }
+}
+
+/// The finding for each target, from each replication's next value and its capital for each target,
+/// and the number of replications that failed. `law` is that of the true innovations.
+pub(crate) fn findings(
+    law: &dyn Law,
+    targets: &[Target],
+    (kept, failed): (impl ExactSizeIterator<Item = (NextDay, Vec<f64>)>, usize),
+    progress: &Progress<'_>,
+) -> Result<Vec<AuditFinding>> {
+    // Regrouping millions of windows by target, and freeing them, takes seconds, so this
+    // loop too must notice a cancellation.
+    let mut by_target: Vec<_> = targets.iter().map(|_| Vec::with_capacity(kept.len())).collect();
+    let mut reporter = progress.reporter();
+    for (next, capitals) in kept {
+        by_target
+            .iter_mut()
+            .zip(capitals)
+            .for_each(|(windows, capital)| windows.push((next, capital)));
+        if !reporter.advance(0) {
+            return Err(Error::Cancelled);
+        }
+    }
+    let finding = |(&target, windows)| {
+        report_alive(progress)?;
+        let law = WatchedLaw::new(law, progress);
+        let finding = AuditFinding::new(&law, target, windows, failed);
+        report_alive(progress).map(|()| finding)
+    };
+    targets.par_iter().zip(by_target).map(finding).collect()
 }

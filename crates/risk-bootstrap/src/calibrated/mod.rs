@@ -26,7 +26,7 @@
 // `tail`, `scale` and `overshoot` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
 // fits the coefficients, and `table` stores them.
 
-mod basis;
+pub(crate) mod basis;
 mod overshoot;
 mod scale;
 mod scale_curve;

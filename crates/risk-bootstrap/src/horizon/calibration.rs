@@ -70,7 +70,9 @@ impl HorizonCalibration {
         let families = [Some(Family::Normal), Some(Family::StudentT), Some(Family::SkewT), None];
         families
             .into_iter()
-            .flat_map(|family| [false, true].map(|is_asymmetric| Self { is_asymmetric, family, is_blend: false }))
+            .flat_map(|family| {
+                [false, true].map(|is_asymmetric| Self { is_asymmetric, family, is_blend: false })
+            })
             .chain([Self::blend()])
     }
 

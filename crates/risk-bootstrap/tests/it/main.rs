@@ -1,6 +1,7 @@
 //! Tests of the public interface. The bias of the built-in estimators is tested in the workspace's
 //! `tests`.
 
+mod annual;
 mod guard;
 mod own_filters;
 mod own_measures;

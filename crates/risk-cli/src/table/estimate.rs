@@ -110,13 +110,9 @@ fn contributions(page: &mut Page, result: &EstimateResult) {
     page.grid(&["<holding", "weight", "ES", "share"], rows.chain([total]));
 }
 
-fn parameters(page: &mut Page, result: &EstimateResult) {
-    page.heading(format!(
-        "{}, {}: sigma {}",
-        result.series,
-        result.resolved_method,
-        money(result.sigma)
-    ));
+pub(super) fn parameters(page: &mut Page, result: &EstimateResult) {
+    let sigma = result.sigma.map_or(String::new(), |sigma| format!(": sigma {}", amount(sigma)));
+    page.heading(format!("{}, {}{sigma}", result.series, result.resolved_method));
     let parts = [("filter", &result.parameters.filter), ("model", &result.parameters.model)];
     let parts: Vec<(&str, &FitReport)> =
         parts.into_iter().filter_map(|(part, fit)| Some((part, fit.as_ref()?))).collect();

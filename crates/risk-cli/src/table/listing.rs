@@ -1,7 +1,8 @@
 //! The tables of the smaller commands.
 
 use risk_engine::results::{
-    AccuracyResult, AuditResult, ForecastResult, InspectResult, Listing, Period, WHOLE,
+    AccuracyResult, AuditResult, ForecastResult, HorizonBasis, InspectResult, Listing, Period,
+    WHOLE,
 };
 use risk_engine::text::{amount, count, rate};
 
@@ -52,18 +53,12 @@ pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
 
 pub(super) fn audit(page: &mut Page, results: &[AuditResult]) {
     for group in grouped(results, |result| result.alpha.to_bits()) {
-        let AuditResult { law, window, samples, alpha, .. } = group[0];
-        let over = group[0]
-            .horizon
-            .as_ref()
-            .map(|horizon| format!(" over {}", Period::Day.counted(horizon.days)));
-        page.heading(format!(
-            "{}{}: {} windows of {} from {law}",
-            level_heading(*alpha),
-            over.unwrap_or_default(),
-            count(*samples),
-            count(*window)
-        ));
+        let AuditResult { law, window, samples, alpha, claims, horizon, .. } = group[0];
+        let over = |horizon: &HorizonBasis| format!(" over {}", Period::Day.counted(horizon.days));
+        let level = level_heading(*alpha) + &horizon.as_ref().map(over).unwrap_or_default();
+        let windows = format!("windows of {}", count(*window));
+        let what = claims.as_ref().map_or(windows, |claims| format!("{},", claims.describe()));
+        page.heading(format!("{level}: {} {what} from {law}", count(*samples)));
         let mut rows = Vec::new();
         for result in &group {
             macro_rules! row {

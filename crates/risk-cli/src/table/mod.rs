@@ -1,5 +1,6 @@
 //! Results for a terminal.
 
+mod annual;
 mod backtest;
 mod estimate;
 mod listing;
@@ -37,6 +38,9 @@ pub(crate) fn render(output: &Output, in_full: bool) -> String {
         Results::Methods { results } => listing::methods(&mut page, results),
         Results::Audit { results } => listing::audit(&mut page, results),
         Results::Accuracy { results } => listing::accuracy(&mut page, results),
+        Results::Estimate { results } if output.settings.contains_key("per") => {
+            annual::render(&mut page, results, in_full);
+        }
         Results::Estimate { results } => estimate::render(&mut page, results, in_full),
         Results::Backtest { results, comparisons, confidence_sets, murphy, .. } => {
             backtest::render(&mut page, results);

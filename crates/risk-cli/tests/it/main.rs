@@ -8,6 +8,7 @@ mod forecasts;
 mod made_up;
 mod manual;
 mod outputs;
+mod per_year;
 mod positions;
 mod released;
 mod signals;
@@ -22,6 +23,8 @@ use serde_json::Value;
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 /// Four years of the ECB's rates, as arguments.
 const ECB: &str = "ecb-eurofxref-hist.csv --to 2003-01-31";
+/// Made-up claims of ten and a half years.
+const CLAIMS: &str = "docs/guides/made-up-claims.csv";
 
 struct Run {
     code: i32,

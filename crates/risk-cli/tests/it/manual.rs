@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{ROOT, desks, risk, run_in};
+use crate::{CLAIMS, ROOT, desks, risk, run_in};
 
 const RATES: &str = "ecb-eurofxref-hist.csv";
+const GUIDE: &str = "docs/guides/actuary.md";
 
 fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
@@ -45,9 +46,11 @@ fn lay_out(folder: &Path) {
         (RATES, rates),
         ("prices.csv", prices),
         ("claims.csv", claims),
+        (CLAIMS, read(CLAIMS)),
         ("desk.csv", desk),
         ("desks.csv", desks()),
     ];
+    fs::create_dir_all(folder.join("docs/guides")).unwrap();
     for (name, text) in files {
         fs::write(folder.join(name), text).unwrap();
     }
@@ -61,7 +64,7 @@ fn every_command_shown_succeeds() {
     let manual = manual.map(|entry| entry.unwrap().path());
     let manual = manual.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     let mut count = 0;
-    for path in manual.chain(["README.md", "crates/risk-cli/README.md"].map(PathBuf::from)) {
+    for path in manual.chain(["README.md", GUIDE, "crates/risk-cli/README.md"].map(PathBuf::from)) {
         for command in commands(&read(&path)) {
             let run = run_in(folder.path(), &command.split_whitespace().collect::<Vec<_>>(), "");
             assert_eq!(run.code, 0, "{}: risk {command}\n{}", path.display(), run.err);
@@ -78,4 +81,17 @@ fn the_readme_shows_what_its_first_command_prints() {
     let (command, shown) = (commands(&readme)[0], blocks(&readme, "text").next().unwrap());
     let printed = risk(command).text();
     assert!(shown.lines().count() > 2 && printed.contains(shown), "{printed}");
+}
+
+#[test]
+fn the_guide_shows_what_its_commands_print() {
+    let guide = read(GUIDE);
+    let estimates = commands(&guide).into_iter().filter(|command| {
+        command.starts_with("estimate")
+            && !command.contains("--report")
+            && !command.contains("--output")
+    });
+    let printed: String = estimates.map(|command| risk(command).text()).collect();
+    let shown: Vec<_> = blocks(&guide, "text").collect();
+    assert!(shown.len() >= 2 && shown.iter().all(|block| printed.contains(block)), "{printed}");
 }

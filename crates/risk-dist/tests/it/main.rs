@@ -1,7 +1,9 @@
 //! Tests of the laws and streams through their public interface.
 
+mod compound;
 mod invariants;
 mod laws;
+mod panjer;
 mod stored;
 mod streams;
 mod support;

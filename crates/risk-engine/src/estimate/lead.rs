@@ -66,7 +66,7 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
     })
 }
 
-fn capital_sentence(result: &EstimateResult) -> Option<String> {
+pub(crate) fn capital_sentence(result: &EstimateResult) -> Option<String> {
     let span = match (&result.horizon, result.period) {
         (Some(horizon), period) => {
             let rule = match horizon.rule.as_str() {

@@ -10,6 +10,9 @@ mod window;
 use std::ops::Range;
 
 use context::EstimateContext;
+pub(crate) use diagnostics::tail_diagnostics;
+pub(crate) use lead::capital_sentence;
+pub(crate) use parts::model_report;
 use rayon::prelude::*;
 use risk_measures::{Prepared, TailProb};
 
@@ -45,11 +48,15 @@ const OPTIONS: &[&str] = &[
 const RESAMPLES: usize = 999;
 
 impl Job {
-    /// The capital for the period after each series.
+    /// The capital for the period after each series; with the option `per`, for next year's total of
+    /// its claims.
     ///
     /// # Errors
     /// If an option is wrong, there is no series, or the run is cancelled.
     pub fn estimate(&self, series: &[Series]) -> Result<Output> {
+        if self.options.per.is_some() {
+            return self.estimate_per_year(series);
+        }
         let blank = self.blank("estimate", &[OPTIONS, signals::OPTIONS], Results::default())?;
         let options = &self.options;
         let confidence = self.confidence()?;
@@ -148,7 +155,7 @@ impl Job {
         1 + method.resamples * (1 + usize::from(self.several_days().is_some())) + simulated
     }
 
-    fn blank_results(
+    pub(crate) fn blank_results(
         &self,
         series: &Series,
         method: &Method,
@@ -173,7 +180,7 @@ impl Job {
 }
 
 /// Warns of a result's notes, and of the capitals that it lacks.
-fn warn(result: &EstimateResult, measures: &[MeasureKey<'_>], output: &mut Output) {
+pub(crate) fn warn(result: &EstimateResult, measures: &[MeasureKey<'_>], output: &mut Output) {
     let subject = format!("{}, {}", result.series, result.method);
     for note in &result.notes {
         output.warn(format!("{subject}: {note}"));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use risk_measures::{Allocation, Family, TailProb};
+use risk_measures::{Allocation, Estimate, Family, TailProb};
 
 use super::EstimateContext;
 use crate::error::{OrExplain, OrReason};
@@ -25,6 +25,17 @@ fn by_name(errors: Option<Vec<risk_fit::StandardError>>) -> BTreeMap<String, Sta
     errors.into_iter().flatten().map(entry).collect()
 }
 
+/// The parameters of the model, with a tail's standard errors or the reason for their absence.
+pub(crate) fn model_report(estimate: &Estimate, reasons: &mut Reasons) -> Option<FitReport> {
+    let mut model = estimate.parameters().map(report);
+    if let Some((model, tail)) = model.as_mut().zip(estimate.tail()) {
+        let errors = tail.standard_errors().map_err(Unavailable::failed);
+        model.standard_errors =
+            by_name(errors.or_explain(reasons, "parameters.model.standard_errors"));
+    }
+    model
+}
+
 impl EstimateContext<'_> {
     /// The parameters, and the reasons for what they lack.
     pub(super) fn parameters(&self) -> (Parameters, Reasons) {
@@ -42,12 +53,7 @@ impl EstimateContext<'_> {
                     ..report(&tracker.parameters())
                 }
             });
-        let mut model = self.estimate.parameters().map(report);
-        if let Some((model, tail)) = model.as_mut().zip(self.estimate.tail()) {
-            let errors = tail.standard_errors().map_err(Unavailable::failed);
-            model.standard_errors =
-                by_name(errors.or_explain(&mut reasons, "parameters.model.standard_errors"));
-        }
+        let model = model_report(&self.estimate, &mut reasons);
         (Parameters { filter, model }, reasons)
     }
 

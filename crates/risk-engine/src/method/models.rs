@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use risk_bootstrap::annual::AnnualEstimator;
 use risk_bootstrap::calibrated;
 use risk_fit::{GpdFit, SkewTFit, StudentTFit};
 use risk_measures::{
@@ -32,6 +33,8 @@ pub(crate) struct ModelTraits {
     pub(crate) family: Option<Family>,
     /// The uncorrected model, if it is a tail over a threshold.
     pub(crate) tail: Option<Tail>,
+    /// Its estimator of a year's total of claims, if it has one.
+    pub(crate) annual: Option<AnnualEstimator>,
     /// Whether it extrapolates so freely that its VaR must be held against the window.
     pub(crate) can_run_away: bool,
     /// Whether it takes the values for simple returns as true fractions.
@@ -157,6 +160,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
             let model = Model::new(LogNormalLoss::plug_in(), LogNormalLoss::unbiased());
             Ok(model
                 .with(|traits| traits.refuses_filter = true)
+                .with(|traits| traits.annual = Some(AnnualEstimator::lognormal()))
                 .assuming("takes them to be lognormal"))
         },
     },
@@ -182,7 +186,8 @@ pub(crate) const MODELS: &[Row<Build>] = &[
             ];
             let fit = spec.choice("fit", "zs", &fits)?;
             let [tail] = with_start_of_tail(spec, context, [Tail::gpd(fit)])?;
-            Ok(Model::of_tail(tail, calibrated::gpd(tail)))
+            let model = Model::of_tail(tail, calibrated::gpd(tail));
+            Ok(model.with(|traits| traits.annual = Some(AnnualEstimator::gpd(tail))))
         },
     },
     Row {

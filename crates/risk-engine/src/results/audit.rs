@@ -1,6 +1,6 @@
 //! The results of `audit` and `accuracy`, which simulate or integrate a known law.
 
-use super::{ByMeasure, HorizonBasis, Reasons};
+use super::{AuditedClaims, ByMeasure, HorizonBasis, Reasons};
 
 words! {
     /// What an audit concludes.
@@ -24,7 +24,7 @@ records! {
         pub resolved_method: String,
         /// The law, with its defaults spelled out.
         pub law: String,
-        /// The length of each simulated window.
+        /// The length of each simulated window; with the option `per`, its mean number of claims.
         pub window: usize,
         /// Set if each capital is for several days. The values of the law are then added.
         #[serde(default)]
@@ -50,6 +50,8 @@ records! {
         /// With the option `fail_on`: whether the level is off by more than that share of `alpha`,
         /// beyond the Monte Carlo error. With `one_sided`, only too little capital counts.
         pub off: ByMeasure<bool>,
+        /// With the option `per`: the histories of claims that stand in the place of windows.
+        pub claims: Option<AuditedClaims>,
         /// Why a field is missing.
         pub unavailable: Reasons,
     }

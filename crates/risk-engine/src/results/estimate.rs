@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{ByMeasure, Period, Reasons};
+use super::{Band, ByMeasure, Claims, Period, Reasons};
 use crate::Date;
 
 records! {
@@ -10,7 +10,7 @@ records! {
     pub struct EstimateResult {
         /// The name of the series.
         pub series: String,
-        /// What one step of it is.
+        /// What one step of it is; `year` with the option `per`.
         #[serde(default)]
         pub period: Period,
         /// The method as it was given.
@@ -47,7 +47,8 @@ records! {
         pub sigma: Option<f64>,
         /// The textbook figures, before any correction.
         pub plugin: ByMeasure<f64>,
-        /// The correction of each figure: `exact`, `calibrated`, `bootstrap` or `none`.
+        /// The correction of each figure: `exact`, `calibrated`, `bootstrap` or `none`; for a
+        /// year's total also `predictive`, where no calibration covers the case.
         pub correction: ByMeasure<String>,
         /// The tail probability at which the textbook formula gives the corrected figure.
         pub adjusted_level: ByMeasure<f64>,
@@ -63,6 +64,10 @@ records! {
         pub notes: Vec<String>,
         /// With the option `details`, for a tail model: what shows whether the tail fits.
         pub diagnostics: Option<Diagnostics>,
+        /// With the option `per`: the expected total of a year under the fitted model.
+        pub mean: Option<f64>,
+        /// With the option `per`: the claims, their count and the layer.
+        pub claims: Option<Claims>,
         /// Why a field is missing.
         pub unavailable: Reasons,
     }
@@ -169,9 +174,13 @@ records! {
         pub hill: Option<f64>,
         /// The shape that the method's own fit finds.
         pub shape: Option<f64>,
-        /// The one-day plug-in VaR with this threshold, in the units of the result.
+        /// A 90% band for the mean excess, by the normal law. Under a heavy tail it is too narrow.
+        pub mean_excess_band: Option<Band>,
+        /// A 90% band for `shape`, from its classical standard error.
+        pub shape_band: Option<Band>,
+        /// The plug-in VaR for one period with this threshold, in the units of the result.
         pub var: Option<f64>,
-        /// The one-day plug-in ES, likewise.
+        /// The plug-in ES, likewise.
         pub es: Option<f64>,
     }
 }

@@ -3,6 +3,7 @@
 mod egarch;
 mod fits;
 mod forecasts;
+mod frequency;
 mod persistence;
 mod recursions;
 mod stored;

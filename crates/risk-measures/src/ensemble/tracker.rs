@@ -181,7 +181,8 @@ impl Tracker for EnsembleTracker {
     fn as_garch(&self, steps: usize) -> Option<(Garch, GarchState)> {
         let [response, persistence, asymmetry, _] = self.grid.weighted_constants(&self.filters);
         let omega = self.grid.weighted_intercept(&self.filters);
-        let model = Garch::new(omega, response * (1.0 - asymmetry).max(0.0), persistence - response);
+        let model =
+            Garch::new(omega, response * (1.0 - asymmetry).max(0.0), persistence - response);
         let model = model.ok()?.with_gamma(2.0 * response * asymmetry).ok()?;
         let model = model.with_mean(self.centre(), 0.0).ok()?;
 

@@ -48,8 +48,8 @@ pub(super) enum TailFamily {
 /// Where the tail begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cut {
-    /// After the worst 10% of the window, but at least 20 values, and at most half or `most`.
-    Usual { most: usize },
+    /// After the worst 10% of the window, but at least `least` values, and at most half or `most`.
+    Usual { least: usize, most: usize },
     /// After this share of the window.
     Share(f64),
     /// At this loss.
@@ -61,7 +61,7 @@ impl Tail {
     pub const MIN_EXCEEDANCES: usize = 5;
 
     const fn of(family: TailFamily, exact: bool) -> Self {
-        Self { family, cut: Cut::Usual { most: usize::MAX }, exact }
+        Self { family, cut: Cut::Usual { least: 20, most: usize::MAX }, exact }
     }
 
     /// The generalised Pareto plug-in. `risk-bootstrap` has its correction.
@@ -105,7 +105,7 @@ impl Tail {
     #[must_use]
     pub const fn for_ensemble(self) -> Self {
         match self.cut {
-            Cut::Usual { .. } => Self { cut: Cut::Usual { most: 100 }, ..self },
+            Cut::Usual { least, .. } => Self { cut: Cut::Usual { least, most: 100 }, ..self },
             _ => self,
         }
     }
@@ -125,13 +125,25 @@ impl Tail {
         Ok(Self { cut: Cut::Threshold(loss), ..self })
     }
 
+    /// Unless a share or a threshold was chosen, fits at least `count` values in place of 20.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn by_default_at_least(self, count: usize) -> Self {
+        match self.cut {
+            Cut::Usual { most, .. } => Self { cut: Cut::Usual { least: count, most }, ..self },
+            _ => self,
+        }
+    }
+
     /// How many values the tail is meant to hold; `None` under a fixed threshold.
     fn count(&self, n: usize) -> Result<Option<usize>> {
         let (least, worst) =
             (Self::MIN_EXCEEDANCES, |share: f64| (share * n as f64).round() as usize);
         let (needed, count) = match self.cut {
             Cut::Threshold(_) => (least, None),
-            Cut::Usual { most } => (2 * least, Some(worst(0.1).max(20).min(n / 2).min(most))),
+            Cut::Usual { least: wanted, most } => {
+                (2 * least, Some(worst(0.1).max(wanted).min(n / 2).min(most)))
+            }
             Cut::Share(share) => {
                 let needed = (((least as f64 - 0.5) / share).ceil() as usize).max(least + 1);
                 (needed, Some(worst(share).max(least).min(n.saturating_sub(1))))

@@ -46,6 +46,10 @@ def estimate(
     horizon: int | None = None,
     samples: int | None = None,
     stressed: bool = False,
+    per: Literal["year"] | None = None,
+    years: float | None = None,
+    retention: float | None = None,
+    cover: float | None = None,
     confidence: Share | None = None,
     no_intervals: bool = False,
     expectile: bool = False,
@@ -87,6 +91,12 @@ def estimate(
         horizon: The periods, usually days, that the capital is for.
         samples: The simulated paths of that horizon; 100,000 by default.
         stressed: Use the window with the highest historical ES, of 250 days by default.
+        per: "year" takes each row for a claim, and gives the capital for next year's total. The
+            methods are then "gpd", the default, and "lognormal-loss".
+        years: The years in which those claims were observed. By default their dates, or a column
+            of years, tell.
+        retention: Count only the part of each claim above this.
+        cover: Count at most this much of each claim.
         confidence: The coverage of the intervals; 90% by default.
         no_intervals: Leave out the intervals, which take most of the time.
         expectile: Add expectile VaR at each level.

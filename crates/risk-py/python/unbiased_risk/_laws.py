@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from ._job import command, run
 from ._result import Result
 from ._types import Estimators, Law, Methods, Share, Shares
@@ -18,6 +20,11 @@ def audit(
     window: int | None = None,
     samples: int | None = None,
     horizon: int | None = None,
+    per: Literal["year"] | None = None,
+    claims: float | None = None,
+    years: int | None = None,
+    retention: float | None = None,
+    cover: float | None = None,
     expectile: bool = False,
     resamples: int | None = None,
     fail_on: Share | None = None,
@@ -33,7 +40,11 @@ def audit(
         law: The true law of the P&L: a name such as "student-t:df=5", or a continuous SciPy
             distribution such as `scipy.stats.t(5)`. It is normal by default.
         window: The length of each window; 500 by default.
-        samples: The number of simulated windows; 20,000 by default.
+        samples: The number of simulated windows; 20,000 by default, and 10,000 with `per`.
+        per: "year" audits the capital for a year's total of claims. `law` must then be one of
+            losses, such as "gpd:shape=0.5".
+        claims: The mean of the Poisson number of claims in a year.
+        years: The years in each simulated history; 10 by default.
         horizon: The number of values whose sum the capital is for.
         fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
             beyond the Monte Carlo error.

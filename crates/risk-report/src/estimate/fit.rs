@@ -1,8 +1,9 @@
 //! What one method fitted, and whether its tail fits.
 
-use risk_engine::results::{Diagnostics, EstimateResult, FitReport, Period, ThresholdPoint};
+use risk_engine::results::{Diagnostics, EstimateResult, FitReport, Period};
 
-use crate::chart::{Axis, Chart, Dash, Ink, Marker, Series};
+use super::thresholds::{self, mean_excess, shapes, stability, unit};
+use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
 use crate::page::{Cell, Html, Table, group_by};
 
@@ -20,11 +21,14 @@ pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
     parts.push(Html::columns(levels.iter().filter_map(|result| contributions(result))));
     let tails: Vec<_> =
         levels.iter().filter_map(|r| Some((r.alpha, r.diagnostics.as_ref()?))).collect();
-    if let Some((_, tail)) = tails.first() {
+    if let Some((alpha, tail)) = tails.first() {
         let stability = tails.iter().map(|(alpha, tail)| stability(*alpha, tail, first.period));
         let charts =
             [quantiles(tail), mean_excess(tail), shapes(tail)].into_iter().chain(stability);
         parts.push(Html::columns(charts.map(Html::from)));
+        if first.period == Period::Claim || first.claims.is_some() {
+            parts.push(thresholds::table(*alpha, tail));
+        }
     }
     parts.push(Html::columns(fits.iter().map(parameters)));
     let title = format!("The fit of {}", first.method);
@@ -64,10 +68,6 @@ fn contributions(result: &EstimateResult) -> Option<Html> {
     Some(Html::group("holdings", [Html::heading(4, &title), table.sortable().html(&title)]))
 }
 
-fn unit(tail: &Diagnostics) -> &'static str {
-    if tail.residual_units { "standardised loss" } else { "loss" }
-}
-
 fn quantiles(tail: &Diagnostics) -> Chart {
     let ends = [tail.qq.first(), tail.qq.last()].into_iter().flatten();
     let points = tail.qq.iter().map(|point| (point.fitted, point.observed));
@@ -79,49 +79,4 @@ fn quantiles(tail: &Diagnostics) -> Chart {
         .y(Axis::linear(&format!("Observed {}", unit(tail))))
         .with(diagonal.ink(Ink::Grey))
         .with(Series::points("Losses", points).ink(Ink::Blue).marker(Marker::Circle))
-}
-
-/// A chart against the threshold, with the one in use marked.
-fn by_threshold(title: &str, subtitle: &str, label: &str, tail: &Diagnostics) -> Chart {
-    Chart::new(title)
-        .subtitle(subtitle)
-        .size(560, 220)
-        .x(Axis::linear(&format!("Threshold, as a {}", unit(tail))))
-        .y(Axis::linear(label))
-        .with(Series::vertical("Threshold in use", tail.threshold).dash(Dash::Dotted))
-}
-
-/// Nothing if the figure exists at no threshold.
-fn curve(name: &str, tail: &Diagnostics, of: fn(&ThresholdPoint) -> Option<f64>) -> Option<Series> {
-    tail.thresholds.iter().find_map(of)?;
-    let points = tail.thresholds.iter().map(|p| (p.threshold, of(p).unwrap_or(f64::NAN)));
-    Some(Series::line(name, points))
-}
-
-fn mean_excess(tail: &Diagnostics) -> Chart {
-    let subtitle = "Straight where a GPD fits, and rising if the tail is heavy.";
-    by_threshold("Mean excess plot", subtitle, "Mean excess", tail).with_all(curve(
-        "Mean excess",
-        tail,
-        |point| Some(point.mean_excess),
-    ))
-}
-
-fn shapes(tail: &Diagnostics) -> Chart {
-    let subtitle = "Level where the choice of threshold does not matter.";
-    by_threshold("Hill plot", subtitle, "Shape of the tail", tail)
-        .with_all(curve("Hill", tail, |point| point.hill))
-        .with_all(curve("The method's own fit", tail, |point| point.shape))
-}
-
-fn stability(alpha: f64, tail: &Diagnostics, period: Period) -> Chart {
-    let title = format!("The {} estimate against the threshold", format::level(alpha));
-    by_threshold(
-        &title,
-        "Trust the estimate where these lines are level.",
-        &format!("Plug-in capital for one {}", period.noun()),
-        tail,
-    )
-    .with_all(curve("VaR", tail, |point| point.var))
-    .with_all(curve("ES", tail, |point| point.es))
 }

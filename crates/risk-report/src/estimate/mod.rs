@@ -1,6 +1,8 @@
 //! The page of `estimate`.
 
+mod claims;
 mod fit;
+mod thresholds;
 
 use risk_engine::results::{EstimateResult, Interval, Period};
 use risk_engine::{MeasureKey, Output};
@@ -40,6 +42,9 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
 }
 
 fn window(result: &EstimateResult) -> String {
+    if let Some(claims) = &result.claims {
+        return claims.describe(result.observations);
+    }
     let kind = if result.stressed { "Stressed window" } else { "Window" };
     let values = match result.period {
         Period::Row => format::counted(result.observations, "value", "values"),
@@ -147,7 +152,11 @@ fn headline(results: &[&EstimateResult]) -> Html {
         let interval = measure.interval.map(|interval| {
             format!(" {} interval {}.", format::nominal(interval.confidence), span(interval))
         });
-        let note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
+        let mut note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
+        let rests_on_prior = lead.claims.as_ref().is_some_and(|claims| claims.es_rests_on_prior);
+        if rests_on_prior && measure.key == MeasureKey::Es {
+            note += " It rests on the prior.";
+        }
         Tile(format!("{level} {name}{steps}"), measure.cell().note(&note))
     });
     Html::tiles(&tiles.collect::<Vec<_>>())
@@ -175,6 +184,10 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
         .column(&format!("One-{} VaR", period.noun()), |r| Cell::amount(one_day(r)))
         .column("Horizon by", |r| {
             Cell::optional(r.horizon.as_ref().map(|h| format::words(&h.rule)))
+        })
+        .column("Expected total", |r| Cell::capital(r.mean, "mean", &r.unavailable))
+        .column("Price of uncertainty, VaR", |r| {
+            Cell::amount(r.claims.as_ref().and_then(|claims| claims.price_of_uncertainty.var))
         })
         .column("Volatility", |r| Cell::amount(r.sigma))
         .column("Values", |r| Cell::count(r.observations))
@@ -205,6 +218,9 @@ fn detail(results: &[&EstimateResult], alone: bool, budget: &mut Budget) -> Vec<
         let title = "Plug-in against corrected capital";
         Html::fold(title, &[], alone, corrections(results))
     })];
+    if results.iter().any(|result| result.claims.is_some()) {
+        parts.push(budget.spend(|| claims::panel(results, alone).into_iter().collect()));
+    }
     let methods = group_by(results.iter().copied(), |result| result.method.as_str());
     for (place, (_, levels)) in methods.iter().enumerate() {
         parts.push(budget.spend(|| fit::panel(levels, alone && place == 0)));

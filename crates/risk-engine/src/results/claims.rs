@@ -1,0 +1,88 @@
+//! What results add under the option `per`, where the capital is for a year's total of claims.
+
+use super::ByMeasure;
+use crate::Date;
+
+records! {
+    /// The claims behind the capital for a year, and the count that was fitted to them.
+    pub struct Claims {
+        /// The mean number of claims in a year, before any retention.
+        pub per_year: f64,
+        /// The years observed, parts of years in proportion.
+        pub years: f64,
+        /// The first day that was taken as observed, if the claims have dates or years.
+        #[schemars(with = "Option<String>")]
+        pub observed_from: Option<Date>,
+        /// The last one.
+        #[schemars(with = "Option<String>")]
+        pub observed_to: Option<Date>,
+        /// The law of a year's count: `poisson` or `negative-binomial`.
+        pub count_law: String,
+        /// The variance of that law.
+        pub count_variance: f64,
+        /// The variance of the yearly counts over their mean; it needs three years.
+        pub dispersion: Option<f64>,
+        /// The chance of so much among Poisson counts. Below 0.05 the law is negative binomial.
+        pub dispersion_p_value: Option<f64>,
+        /// A straight line through the yearly counts; it needs three years. No capital follows it.
+        pub trend: Option<CountTrend>,
+        /// The part of each claim that is not paid.
+        pub retention: f64,
+        /// The most that is paid for one claim, if there is a limit.
+        pub cover: Option<f64>,
+        /// The price of the uncertainty of the parameters: each capital less its plug-in.
+        pub price_of_uncertainty: ByMeasure<f64>,
+        /// The tail probability at which the predictive law was read, unless the method is a plug-in.
+        pub predictive_level: Option<f64>,
+        /// Whether the ES depends on where the prior cuts off heavy tails.
+        pub es_rests_on_prior: bool,
+        /// Each calendar year, if the claims have dates or years.
+        pub by_year: Option<ClaimYears>,
+        /// With the option `details`: the law of the total, from frequent totals to rare ones.
+        pub law_of_total: Option<Vec<TotalPoint>>,
+    }
+
+    /// A straight line through the yearly counts.
+    pub struct CountTrend {
+        /// The change in the count from one year to the next.
+        pub slope: f64,
+        /// The line's count for the year after the last.
+        pub next_year: f64,
+        /// The two-sided p-value of the slope.
+        pub p_value: f64,
+    }
+
+    /// Lists of equal length, with an entry for each calendar year, those without a claim too.
+    pub struct ClaimYears {
+        /// The year.
+        pub year: Vec<i16>,
+        /// The share of it that was observed.
+        pub exposure: Vec<f64>,
+        /// Its number of claims.
+        pub count: Vec<usize>,
+        /// Their total, after retention and cover.
+        pub total: Vec<f64>,
+    }
+
+    /// The totals that a year exceeds with one probability.
+    pub struct TotalPoint {
+        /// The probability.
+        pub probability: f64,
+        /// With the fitted parameters taken as true.
+        pub plugin: f64,
+        /// With their uncertainty, before the level is calibrated; missing for a plug-in method.
+        pub predictive: Option<f64>,
+    }
+
+    /// The histories of claims that an audit simulated.
+    pub struct AuditedClaims {
+        /// The mean of the Poisson count of a year.
+        pub per_year: f64,
+        /// The years in each history.
+        pub years: usize,
+        /// The part of each claim that is not paid.
+        pub retention: f64,
+        /// The most that is paid for one claim, if there is a limit.
+        pub cover: Option<f64>,
+    }
+}
