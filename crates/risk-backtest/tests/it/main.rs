@@ -4,6 +4,7 @@ mod comparisons;
 mod degenerate;
 mod input;
 mod levels;
+mod overlap;
 mod own_tests;
 mod progress;
 mod reference;

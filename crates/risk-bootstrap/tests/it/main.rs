@@ -3,6 +3,7 @@
 
 mod annual;
 mod guard;
+mod horizons;
 mod own_filters;
 mod own_measures;
 

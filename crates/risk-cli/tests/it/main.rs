@@ -5,6 +5,7 @@ mod desks;
 mod destinations;
 mod files;
 mod forecasts;
+mod horizons;
 mod made_up;
 mod manual;
 mod outputs;

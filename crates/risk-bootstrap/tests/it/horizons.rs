@@ -1,0 +1,127 @@
+//! Capital for several steps.
+
+use risk_bootstrap::{Audit, HorizonCalibration, OverHorizon, calibrated};
+use risk_dist::{Empirical, Garch, GarchProcess, Law, Normal, Process, Stream, StudentT};
+use risk_fit::{GarchFit, GpdFit};
+use risk_measures::{
+    CorrectionKind, Ensemble, Estimator, Filter, Filtered, Gaussian, Horizon, Rolling, Tail, Target,
+};
+
+use crate::{assert_within_share, capitals, level, path};
+
+fn ten_days() -> Horizon {
+    Horizon::new(10).unwrap()
+}
+
+fn market() -> GarchProcess {
+    let dynamics = Garch::new(2e-6, 0.08, 0.9).unwrap();
+    GarchProcess::new(dynamics, StudentT::standardised(6.0).unwrap()).unwrap()
+}
+
+fn gjr_and_tail() -> (Filter, Tail) {
+    (Filter::garch(GarchFit::gjr()), Tail::gpd(GpdFit::default()))
+}
+
+fn gjr_gpd() -> impl Estimator {
+    let (filter, tail) = gjr_and_tail();
+    calibrated::filtered(filter, calibrated::gpd(tail))
+}
+
+fn calibration() -> Option<HorizonCalibration> {
+    let (filter, tail) = gjr_and_tail();
+    HorizonCalibration::gpd(filter, tail)
+}
+
+/// The 1% VaR of ten days, from plain paths of an estimator's fitted process.
+fn by_brute_force(estimator: &dyn Estimator, window: &[f64]) -> f64 {
+    let process = estimator.estimate(window, &[]).unwrap().process().unwrap();
+    let (mut stream, mut days) = (Stream::new(2, "brute force", 0), [0.0; 10]);
+    let total = |_| {
+        process.simulate(&mut stream, &mut days);
+        days.iter().sum()
+    };
+    Empirical::new(&(0..200_000).map(total).collect::<Vec<f64>>()).unwrap().var(level(0.01))
+}
+
+fn simulated_plug_in(estimator: &dyn Estimator, window: &[f64]) -> f64 {
+    let simulated = OverHorizon::simulated(estimator, ten_days()).with_samples(100_000);
+    capitals(&simulated, window, &[Target::var(level(0.01))])[0].plug_in
+}
+
+#[test]
+fn the_weighted_paths_agree_with_plain_ones() {
+    let window = path(&market(), 500);
+    // The plain figure has an error of about 0.5%.
+    let plain = by_brute_force(&gjr_gpd(), &window);
+    assert_within_share(simulated_plug_in(&gjr_gpd(), &window), plain, 0.02);
+    let by_square_root = 10_f64.sqrt() * Gaussian::plug_in().var(&window, level(0.01)).unwrap();
+    assert!((by_square_root / plain - 1.0).abs() > 0.02);
+}
+
+#[test]
+fn one_filter_stands_in_for_the_ensemble() {
+    let ensemble = Filtered::new(Ensemble::new(), gjr_and_tail().1);
+    for window in path(&market(), 1500).chunks(500) {
+        let whole = by_brute_force(&ensemble, window);
+        assert_within_share(simulated_plug_in(&ensemble, window), whole, 0.05);
+    }
+}
+
+#[test]
+fn the_error_of_the_simulation_is_under_one_percent() {
+    let (window, seeds) = (path(&market(), 500), 40);
+    let var = |seed| {
+        let estimator = OverHorizon::simulated(gjr_gpd(), ten_days()).with_seed(seed);
+        estimator.var(&window, level(0.01)).unwrap()
+    };
+    let moments = risk_fit::Moments::of(&(0..seeds).map(var).collect::<Vec<_>>()).unwrap();
+    assert!(moments.sd() < 0.01 * moments.mean(), "{}", moments.sd() / moments.mean());
+}
+
+#[test]
+fn the_normal_capital_is_exact_and_its_plug_in_short() {
+    let (audit, alpha) = (Audit::new(50).with_samples(4000), level(0.01));
+    let (law, targets) = (Normal::new(0.3, 2.0).unwrap(), [Target::var(alpha), Target::es(alpha)]);
+    let check = |model| audit.check(&OverHorizon::normal(model, ten_days()), &law, &targets, 0.02);
+    check(Gaussian::unbiased()).unwrap();
+    assert!(check(Gaussian::plug_in()).is_err());
+}
+
+#[test]
+fn only_the_calibrated_var_delivers_its_level() {
+    let (audit, targets) = (Audit::new(250).with_samples(2000), [Target::var(level(0.01))]);
+    let simulated = || OverHorizon::simulated(gjr_gpd(), ten_days()).with_samples(2400);
+    audit.check(&simulated().with_calibration(calibration()), &market(), &targets, 0.06).unwrap();
+    assert!(audit.check(&simulated(), &market(), &targets, 0.06).is_err());
+}
+
+#[test]
+fn nothing_is_labelled_calibrated_outside_the_table() {
+    let window = path(&market(), 500);
+    let label = |steps, alpha, calibration| {
+        let estimator = OverHorizon::simulated(gjr_gpd(), Horizon::new(steps).unwrap());
+        let targets = [Target::var(level(alpha))];
+        capitals(&estimator.with_calibration(calibration), &window, &targets)[0].correction
+    };
+    assert_eq!(label(10, 0.01, calibration()), CorrectionKind::Calibrated);
+    assert_eq!(label(10, 0.01, None), CorrectionKind::Scaled);
+    assert_eq!(label(30, 0.01, calibration()), CorrectionKind::Scaled);
+    assert_eq!(label(10, 0.001, calibration()), CorrectionKind::Scaled);
+}
+
+#[test]
+fn a_breach_of_the_total_is_a_pit_below_alpha_also_between_fits() {
+    let series = path(&market(), 900);
+    let estimator = OverHorizon::simulated(gjr_gpd(), ten_days()).with_samples(1000);
+    let estimator = estimator.with_calibration(calibration());
+    let rolling = Rolling::new(&estimator, 300, &[Target::var(level(0.1))]).unwrap();
+    let run = rolling.with_refit(7).with_diagnostics().run(&series).unwrap();
+    let mut breaches = 0;
+    for ((var, pit), days) in run.capitals(0).zip(run.pits()).zip(series[300..].windows(10)) {
+        let is_breach = days.iter().sum::<f64>() + var.unwrap() < 0.0;
+        // The simulated law moves in steps, so the two may differ at the very edge.
+        assert!(is_breach == (pit.unwrap() < 0.1) || (pit.unwrap() - 0.1).abs() < 0.002);
+        breaches += usize::from(is_breach);
+    }
+    assert!(breaches > 0);
+}
