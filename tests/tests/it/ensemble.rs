@@ -147,8 +147,7 @@ fn pegs_give_the_ensemble_no_absurd_forecast() {
 fn a_live_ensemble_gives_the_bits_of_the_batch() {
     let series = path(&market(), 6, 2300);
     let batch = rolled(&ensemble(), &series);
-    let estimator = ensemble();
-    let mut live = Online::new(&estimator, 500, &all_measures(0.025)[..2]).unwrap();
+    let mut live = Online::new(ensemble(), 500, &all_measures(0.025)[..2]).unwrap();
     for (step, &pnl) in series[..2299].iter().enumerate() {
         live.push(pnl).unwrap();
         if let Some(step) = step.checked_sub(499) {

@@ -89,7 +89,8 @@ fn simulation_error(panel: &[risk_io::Series]) -> anyhow::Result<()> {
     for (measure, name) in ["VaR 1%", "ES 2.5%"].into_iter().enumerate() {
         let relative_error = |window: usize| {
             let all: Option<Vec<f64>> = by_seed.iter().map(|seed| seed[window][measure]).collect();
-            let moments = risk_fit::Moments::of(&all?).ok()?;
+            let all = all?;
+            let moments = risk_fit::Moments::of(&all).ok()?;
             Some(100.0 * moments.sd() / moments.mean())
         };
         let mut errors: Vec<f64> = (0..windows.len()).filter_map(relative_error).collect();

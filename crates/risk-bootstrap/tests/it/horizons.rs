@@ -74,7 +74,8 @@ fn the_error_of_the_simulation_is_under_one_percent() {
         let estimator = OverHorizon::simulated(gjr_gpd(), ten_days()).with_seed(seed);
         estimator.var(&window, level(0.01)).unwrap()
     };
-    let moments = risk_fit::Moments::of(&(0..seeds).map(var).collect::<Vec<_>>()).unwrap();
+    let all: Vec<_> = (0..seeds).map(var).collect();
+    let moments = risk_fit::Moments::of(&all).unwrap();
     assert!(moments.sd() < 0.01 * moments.mean(), "{}", moments.sd() / moments.mean());
 }
 

@@ -146,8 +146,8 @@ impl Job {
     /// The fits and paths that one method takes on one series.
     fn work_of_estimate(&self, method: &Method) -> usize {
         let options = &self.options;
-        let simulated = match (options.horizon > Some(1), &method.filter) {
-            (true, Some(_)) => self.estimate_paths(),
+        let simulated = match (options.horizon > Some(1), method.is_filtered()) {
+            (true, true) => self.estimate_paths(),
             (false, _) if !options.no_intervals => options.resamples.unwrap_or(RESAMPLES),
             _ => 0,
         };
