@@ -21,7 +21,7 @@ Examples:
   risk estimate prices.csv --column USD
   risk backtest prices.csv --column USD
 
-Exit codes: 0 done; 1 bad data, or no result at all; 2 bad usage; 3 a --fail-on gate tripped."
+Exit codes: 0 done; 1 bad data, or no result at all; 2 bad usage; 3 --fail-on or --limit tripped."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -41,6 +41,7 @@ Examples:
 Examples:
   risk estimate prices.csv --column USD
   risk estimate prices.csv --weights USD=0.6,GBP=0.4 --value 1e6 --horizon 10
+  risk estimate prices.csv --positions positions.csv --trade A=-100 --limit 5e4
   risk estimate claims.csv --kind losses --level 99.5%
   risk estimate claims.csv --per year --years 10 --level 99.5%")]
     Estimate(Box<Estimate>),
@@ -110,6 +111,13 @@ pub(crate) struct Estimate {
     /// Leave out the intervals, which take most of the time
     #[arg(long)]
     no_intervals: bool,
+    /// Also give the capital after buying this, in the unit of the positions or weights. Repeats
+    #[arg(long, value_name = "NAME=AMOUNT")]
+    #[serde(skip)]
+    pub(crate) trade: Vec<String>,
+    /// Exit with 3 if a VaR, before or after the trade, is above this
+    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    limit: Option<f64>,
     /// Show the fitted parameters, and every method's contributions, in the table
     #[arg(long)]
     #[serde(skip)]
@@ -127,6 +135,23 @@ pub(crate) struct Estimate {
 
 #[derive(Args, Serialize)]
 pub(crate) struct Forecast {
+    /// Add the row of the coming period, which has no P&L yet
+    #[arg(long)]
+    next: bool,
+    /// Exit with 3 if the VaR of that row is above this
+    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    limit: Option<f64>,
+    /// Exit with 3 if the latest day was a breach
+    #[arg(long, value_name = "EVENT", value_parser = ["breach"])]
+    fail_on: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) rolling: Rolling,
+}
+
+/// What `forecast` and `backtest` share.
+#[derive(Args, Serialize)]
+pub(crate) struct Rolling {
     /// Fit at the first forecast and every K after; a filter still updates in between [default: 1]
     #[arg(long, value_name = "K")]
     refit: Option<usize>,
@@ -159,12 +184,12 @@ pub(crate) struct Backtest {
     /// The law of those reruns [default: the method's own, fitted to the series]
     #[arg(long)]
     law: Option<String>,
-    /// Exit with 3 if a VaR traffic light has this colour or a worse one, or a series stops early
-    #[arg(long, value_name = "ZONE", value_parser = ["yellow", "red"])]
+    /// Exit with 3 if a VaR traffic light has this colour or a worse one, or on a breach on the latest day; also if a series stops early
+    #[arg(long, value_name = "EVENT", value_parser = ["yellow", "red", "breach"])]
     fail_on: Option<String>,
     #[command(flatten)]
     #[serde(flatten)]
-    pub(crate) rolling: Forecast,
+    pub(crate) rolling: Rolling,
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) report: Report,
@@ -350,6 +375,12 @@ pub(crate) struct Source {
     /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
     #[arg(long, conflicts_with = "column")]
     pub(crate) weights: Option<String>,
+    /// A book that changes: a file of names, shares, value or weight, and optionally dates
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["column", "weights"])]
+    pub(crate) positions: Option<String>,
+    /// What the positions count, where no heading says so
+    #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
+    pub(crate) position_unit: Option<String>,
     /// The sheet of a workbook, by name or number
     #[arg(long)]
     pub(crate) sheet: Option<String>,

@@ -82,7 +82,8 @@ fn estimate(args: &Estimate) -> Result<()> {
     delivery.in_full = args.parameters;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
-    let reading = self::options::<InputOptions>(&data.source)?.for_job(&options);
+    let mut reading = self::options::<InputOptions>(&data.source)?.for_job(&options);
+    reading.trade.clone_from(&args.trade);
     let job = job(options.clone())?;
     job.check_methods()?;
     let input = Input::open(Origin::File(&data.source.file), reading)?;
@@ -91,7 +92,7 @@ fn estimate(args: &Estimate) -> Result<()> {
 }
 
 fn forecast(args: &Forecast) -> Result<()> {
-    let data = &args.data;
+    let data = &args.rolling.data;
     let mut delivery = Delivery::new(&data.destination, None, Some(&data.source))?;
     delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
     let options: Options = options(args)?;
@@ -112,11 +113,10 @@ fn forecast(args: &Forecast) -> Result<()> {
     let on_screen =
         matches!(data.destination, Destination { output: None, .. }) && io::stdout().is_terminal();
     if on_screen { write(&job) } else { with_progress(&job, write) }?;
-    if let Some(summary) = rest {
-        summary.input.iter().for_each(|input| console::tell("note", &input.notes));
-        console::tell("warning", &summary.merged_warnings());
-    }
-    Ok(())
+    let Some((summary, tripped)) = rest else { return Ok(()) };
+    summary.input.iter().for_each(|input| console::tell("note", &input.notes));
+    console::tell("warning", &summary.merged_warnings());
+    if tripped.is_empty() { Ok(()) } else { Err(Failure::Gate(tripped)) }
 }
 
 fn backtest(args: &Backtest) -> Result<()> {

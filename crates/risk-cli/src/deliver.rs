@@ -48,8 +48,9 @@ impl<'a> Delivery<'a> {
         let output = to.output.as_deref().filter(|path| path.as_os_str() != "-");
         let weights = source.and_then(|source| source.weights.clone()).map(Weights::Text);
         let data = source.map(|source| source.file.as_path());
-        let inputs: Vec<_> =
-            data.into_iter().chain(weights.as_ref().and_then(Weights::file)).collect();
+        let positions = source.and_then(|source| source.positions.as_deref()).map(Path::new);
+        let inputs = [data, weights.as_ref().and_then(Weights::file), positions];
+        let inputs: Vec<_> = inputs.into_iter().flatten().collect();
         destination::check(output, report, &inputs)?;
         Ok(Self {
             format: to.chosen_format().unwrap_or(Format::Table),

@@ -18,7 +18,8 @@ struct Writer<'a> {
     started: bool,
 }
 
-/// Writes the forecasts, and returns the output without them. Nothing is written if there is none.
+/// Writes the forecasts, and returns the output without them, and what trips its gates. Nothing is
+/// written if there is no forecast.
 pub(crate) fn forecasts(
     job: &Job,
     series: &[Series],
@@ -26,10 +27,12 @@ pub(crate) fn forecasts(
     csv: ForecastCsv,
     provenance: &Provenance,
     out: &mut dyn Write,
-) -> Result<Output> {
+) -> Result<(Output, Vec<String>)> {
     let mut writer = Writer { out, format, csv, started: false };
     let (mut parts, mut waiting, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
+    let mut tripped = Vec::new();
     job.forecast_each(series, |mut part| {
+        tripped.extend(part.tripped());
         let failure = part.failure().filter(|_| !writer.started);
         if let Results::Forecast { results } = &mut part.results {
             waiting.append(results);
@@ -47,7 +50,7 @@ pub(crate) fn forecasts(
     let mut rest = Output::concat(parts)?;
     provenance.stamp(&mut rest);
     writer.finish(&rest)?;
-    Ok(rest)
+    Ok((rest, tripped))
 }
 
 impl Writer<'_> {

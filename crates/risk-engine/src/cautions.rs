@@ -92,7 +92,7 @@ impl Series {
     pub(crate) fn greatest_possible_loss(&self, options: &Options) -> Option<f64> {
         let in_fractions =
             self.kind.compounds() || self.kind == Kind::Returns && options.value.is_some();
-        (in_fractions && self.exposure.short == 0.0)
+        (in_fractions && self.exposure.short == 0.0 && self.positions.is_none())
             .then(|| self.exposure.long * options.value.unwrap_or(1.0))
     }
 

@@ -1,6 +1,7 @@
 //! The size of a position, against which its returns compound.
 
 use crate::method::Method;
+use crate::results::BookExposure;
 
 /// The sums of the long and of the short weights, both positive. One series is one long unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,11 +13,23 @@ pub(crate) struct Exposure {
 
 impl Exposure {
     pub(crate) fn of(weights: impl IntoIterator<Item = f64>) -> Self {
-        let add = |sum: Self, weight: f64| Self {
-            long: sum.long + weight.max(0.0),
-            short: sum.short + (-weight).max(0.0),
-        };
-        weights.into_iter().fold(Self { long: 0.0, short: 0.0 }, add)
+        weights.into_iter().fold(Self { long: 0.0, short: 0.0 }, Self::plus)
+    }
+
+    pub(crate) fn plus(self, weight: f64) -> Self {
+        Self { long: self.long + weight.max(0.0), short: self.short + (-weight).max(0.0) }
+    }
+
+    pub(crate) fn is_flat(self) -> bool {
+        self.long + self.short == 0.0
+    }
+
+    /// As results give it, for a position of this value.
+    pub(crate) fn in_money(self, value: f64) -> BookExposure {
+        BookExposure {
+            gross: value * (self.long + self.short),
+            net: value * (self.long - self.short),
+        }
     }
 
     /// Long plus short; 1 if nothing is held, so that it can always divide.

@@ -1,18 +1,33 @@
-//! The gate of the option `fail_on`, and what trips it.
+//! The gates of the options `fail_on` and `limit`, and what trips them.
 
 use crate::error::usage;
-use crate::results::{AuditResult, AuditedClaims, BacktestResult, Zone};
+use crate::results::{
+    AuditResult, AuditedClaims, BacktestResult, EstimateResult, ForecastResult, Zone,
+};
 use crate::targets::MeasureKey;
-use crate::text::{count, counted, level};
-use crate::{Options, Output, Result, Results};
+use crate::text::{amount, count, counted, level};
+use crate::{Date, Options, Output, Result, Results};
+
+/// The gate that a breach on the latest day trips.
+const BREACH: &str = "breach";
 
 impl Options {
-    /// The mildest zone that trips the gate of a backtest, if one is set.
-    pub(crate) fn zone_gate(&self) -> Result<Option<Zone>> {
-        let Some(word) = self.fail_on.as_ref().map(ToString::to_string) else { return Ok(None) };
-        match [Zone::Yellow, Zone::Red].into_iter().find(|zone| zone.as_str() == word) {
-            None => usage(format!("--fail-on must be yellow or red in a backtest, got {word}")),
-            zone => Ok(zone),
+    pub(crate) fn check_backtest_gate(&self) -> Result<()> {
+        match self.fail_on.as_ref().map(ToString::to_string).as_deref() {
+            None | Some("yellow" | "red" | BREACH) => Ok(()),
+            Some(word) => usage(format!(
+                "--fail-on must be yellow or red in a backtest, or breach, got {word}"
+            )),
+        }
+    }
+
+    pub(crate) fn check_forecast_gates(&self) -> Result<()> {
+        match self.fail_on.as_ref().map(ToString::to_string).as_deref() {
+            _ if self.limit.is_some() && !self.next => {
+                usage("in a forecast, --limit is for the coming period; add --next")
+            }
+            None | Some(BREACH) => Ok(()),
+            Some(word) => usage(format!("--fail-on must be breach in a forecast, got {word}")),
         }
     }
 
@@ -28,16 +43,29 @@ impl Options {
 }
 
 impl Output {
-    /// What trips the gate of the option `fail_on`, one sentence each. A result that could not be
-    /// judged, or that stops early, trips it too.
+    /// What trips the gates of the options `fail_on` and `limit`, one sentence each. A result that
+    /// could not be judged, or that stops early, trips them too.
     pub fn tripped(&self) -> Vec<String> {
-        let Some(gate) = self.settings.get("fail_on") else { return Vec::new() };
-        match &self.results {
-            Results::Backtest { results, .. } => {
+        let limit = self.settings.get("limit").and_then(serde_json::Value::as_f64);
+        match (&self.results, self.settings.get("fail_on")) {
+            (Results::Estimate { results }, _) => {
+                results.iter().filter_map(|result| estimate_trips(result, limit?)).collect()
+            }
+            (Results::Forecast { results }, gate) => {
+                let of_result = |result| {
+                    let breach = gate.and_then(|_| forecast_breaches(result));
+                    breach.into_iter().chain(limit.and_then(|limit| next_trips(result, limit)))
+                };
+                results.iter().flat_map(of_result).collect()
+            }
+            (Results::Backtest { results, .. }, Some(gate)) if gate == BREACH => {
+                results.iter().filter_map(backtest_breaches).collect()
+            }
+            (Results::Backtest { results, .. }, Some(gate)) => {
                 let gate = serde_json::from_value(gate.clone()).unwrap_or(Zone::Yellow);
                 results.iter().filter_map(|result| backtest_trips(result, gate)).collect()
             }
-            Results::Audit { results } => {
+            (Results::Audit { results }, Some(_)) => {
                 let of_result = |result: &AuditResult| {
                     let measures = result.measures().into_iter();
                     measures.filter_map(|measure| audit_trips(result, measure)).collect::<Vec<_>>()
@@ -47,6 +75,61 @@ impl Output {
             _ => Vec::new(),
         }
     }
+}
+
+fn about_var(series: &str, method: &str, alpha: f64, state: &str) -> String {
+    format!("{series}, {method}: the {} VaR {state}", level(alpha))
+}
+
+fn is_stale(missed_date: Option<Date>) -> Option<String> {
+    missed_date.map(|date| format!("is stale, since the other data run to {date}"))
+}
+
+fn exceeds(var: Option<f64>, limit: f64) -> Option<String> {
+    match var {
+        Some(var) if var <= limit => None,
+        Some(var) => Some(format!("of {} is above the limit of {}", amount(var), amount(limit))),
+        None => Some("does not exist".into()),
+    }
+}
+
+fn estimate_trips(result: &EstimateResult, limit: f64) -> Option<String> {
+    let has_trade = result.after_trade.is_some() || result.unavailable.contains_key("after_trade");
+    let after = result.after_trade.as_ref().and_then(|after| after.var);
+    let after = exceeds(after, limit).filter(|_| has_trade).map(|state| state + " after the trade");
+    let state = exceeds(result.var, limit).or(after).or(is_stale(result.missed_date))?;
+    Some(about_var(&result.series, &result.method, result.alpha, &state))
+}
+
+fn next_trips(result: &ForecastResult, limit: f64) -> Option<String> {
+    let var = result.next.as_ref().and_then(|next| next.var);
+    let state = exceeds(var, limit).map(|state| state + " for the coming period");
+    let state = state.or(is_stale(result.missed_date))?;
+    Some(about_var(&result.series, &result.method, result.alpha, &state))
+}
+
+/// `None` if the latest day was judged, and was no breach.
+fn latest_state(is_breach: Option<bool>, date: Option<Date>) -> Option<String> {
+    let day = date.map_or("the latest day".to_owned(), |date| date.to_string());
+    match is_breach {
+        Some(false) => None,
+        Some(true) => Some(format!("was breached on {day}")),
+        None => Some(format!("could not be judged on {day}")),
+    }
+}
+
+fn forecast_breaches(result: &ForecastResult) -> Option<String> {
+    let latest = result.pnl.last().zip(result.var.last().copied().flatten());
+    let state =
+        latest_state(latest.map(|(pnl, var)| pnl + var < 0.0), result.dates.last().copied());
+    let state = state.or(is_stale(result.missed_date))?;
+    Some(about_var(&result.series, &result.method, result.alpha, &state))
+}
+
+fn backtest_breaches(result: &BacktestResult) -> Option<String> {
+    let state = latest_state(result.latest_is_breach, result.last_date);
+    let state = state.or(is_stale(result.missed_date))?;
+    Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
 fn backtest_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
@@ -61,7 +144,7 @@ fn backtest_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
         }
         None => "has no traffic light".to_owned(),
     };
-    Some(format!("{}, {}: the {} VaR {state}", result.series, result.method, level(result.alpha)))
+    Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
 fn audit_trips(result: &AuditResult, measure: MeasureKey<'_>) -> Option<String> {

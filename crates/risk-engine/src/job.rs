@@ -76,6 +76,11 @@ impl Job {
         Self { progress: Some(Arc::new(progress)), ..self }
     }
 
+    /// The same job, for work that the progress does not count.
+    pub(crate) fn without_progress(self) -> Self {
+        Self { progress: None, ..self }
+    }
+
     /// Checks the names of the methods, which a front end may want before it reads a large file.
     ///
     /// # Errors

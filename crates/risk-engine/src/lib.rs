@@ -4,6 +4,7 @@ mod accuracy;
 mod annual;
 mod audit;
 mod backtest;
+mod book;
 mod catalogue;
 mod cautions;
 mod error;
@@ -35,6 +36,7 @@ mod verdict;
 mod warnings;
 
 pub use backtest::OwnForecasts;
+pub use book::Position;
 pub use catalogue::methods;
 pub use error::{Error, Result};
 #[doc(hidden)]

@@ -210,8 +210,12 @@ pub struct Options {
     pub pass: Option<Share>,
     /// The room that `accuracy` finds the largest tail index for; 5% by default.
     pub room: Option<Share>,
+    /// Adds to each forecast that for the coming period.
+    pub next: bool,
+    /// The VaR above which an estimate, or the forecast for the coming period, trips the gate.
+    pub limit: Option<f64>,
     /// The gate of [`Output::tripped`](crate::Output::tripped): `yellow` or `red` for a backtest,
-    /// a share of alpha for an audit.
+    /// `breach` for a backtest or a forecast, a share of alpha for an audit.
     pub fail_on: Option<Share>,
     /// Lets only too little capital trip the gate of an audit, and not too much.
     pub one_sided: bool,
@@ -288,6 +292,9 @@ impl Options {
             ));
         }
         self.check_per_year()?;
+        if let Some(limit) = self.limit.filter(|limit| !(0.0..=1e100).contains(limit)) {
+            return usage(format!("--limit must be an amount of capital, 0 or more, got {limit}"));
+        }
         if self.expanding && self.stressed {
             return usage(
                 "--stressed picks one window, and --expanding takes all values; give one",

@@ -82,7 +82,9 @@ impl Output {
                 }
             }
             Results::Backtest { results, murphy, .. } => {
-                results.iter_mut().for_each(|result| (result.daily, result.plugin) = (None, None));
+                for result in results {
+                    (result.daily, result.plugin, result.exposure) = (None, None, None);
+                }
                 murphy.retain(|_| self.settings.contains_key("murphy"));
             }
             _ => {}

@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use risk_measures::{Signal, Window};
 
+use crate::book::Positions;
 use crate::error::OrReason;
 use crate::exposure::Exposure;
 use crate::method::Method;
@@ -70,7 +72,12 @@ pub struct Series {
     pub(crate) signals: Vec<(String, Vec<f64>)>,
     pub(crate) holdings: Vec<Holding>,
     pub(crate) exposure: Exposure,
-    problem: Option<String>,
+    /// If it is a book, whose holdings change.
+    pub(crate) positions: Option<Arc<Positions>>,
+    /// The first value that a forecast may be for, and that an estimate may use.
+    pub(crate) first_row: usize,
+    pub(crate) after_trade: Option<Box<Series>>,
+    pub(crate) problem: Option<String>,
 }
 
 /// One part of a portfolio.
@@ -86,7 +93,7 @@ pub(crate) struct Holding {
 /// A series as one method gets it.
 pub(crate) struct MethodInput<'a> {
     /// The position in the series of the first value that the method may see.
-    first_row: usize,
+    pub(crate) first_row: usize,
     values: Cow<'a, [f64]>,
     signals: Vec<Signal<'a>>,
     /// The factor from these values back to those of the series.
@@ -124,6 +131,9 @@ impl Series {
             signals: Vec::new(),
             holdings: Vec::new(),
             exposure: Exposure::of([1.0]),
+            positions: None,
+            first_row: 0,
+            after_trade: None,
             problem,
         }
     }
@@ -222,9 +232,20 @@ impl Series {
     /// The values and signals from `first_row` on. A model of returns as fractions would read weights
     /// in money as enormous returns, so it gets the return on the gross exposure.
     pub(crate) fn input_for(&self, method: &Method, first_row: usize) -> MethodInput<'_> {
+        self.input_of(&self.values, self.exposure, method, first_row)
+    }
+
+    /// The same for other values, such as those of one holding.
+    pub(crate) fn input_of<'a>(
+        &'a self,
+        values: &'a [f64],
+        exposure: Exposure,
+        method: &Method,
+        first_row: usize,
+    ) -> MethodInput<'a> {
         let needs_scaling = method.model.needs_fractions && self.kind.is_relative();
-        let scale = if needs_scaling { self.exposure.gross() } else { 1.0 };
-        let mut values = Cow::Borrowed(&self.values[first_row..]);
+        let scale = if needs_scaling { exposure.gross() } else { 1.0 };
+        let mut values = Cow::Borrowed(&values[first_row..]);
         if scale != 1.0 {
             values.to_mut().iter_mut().for_each(|pnl| *pnl /= scale);
         }
@@ -236,8 +257,20 @@ impl Series {
         self.dates.get(index).copied()
     }
 
-    /// The positions from `--from` to `--to`, if the options suit this series.
+    /// Those of the [chosen](Self::chosen) positions that may be used.
     pub(crate) fn usable(&self, options: &Options) -> OrReason<Range<usize>> {
+        let rows = self.chosen(options)?;
+        if self.first_row < rows.end {
+            return Ok(rows.start.max(self.first_row)..rows.end);
+        }
+        Err(Unavailable::failed(
+            "nothing is held, with prices, before the last of these dates; check the dates of the \
+             positions, and --to",
+        ))
+    }
+
+    /// The positions from `--from` to `--to`, if the options suit this series.
+    pub(crate) fn chosen(&self, options: &Options) -> OrReason<Range<usize>> {
         if let Some(problem) = &self.problem {
             return Err(Unavailable::failed(problem));
         } else if options.value.is_some() && self.kind == Kind::Levels {

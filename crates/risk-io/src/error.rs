@@ -216,6 +216,9 @@ pub enum Error {
         quoted(column)
     )]
     NoRange { column: String, reason: &'static str },
+    /// A table of positions is not a list of names and amounts.
+    #[error("the positions cannot be read: {problem}")]
+    Positions { problem: String },
 }
 
 impl Error {

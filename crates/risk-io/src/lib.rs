@@ -37,7 +37,9 @@ mod options;
 mod output;
 #[cfg(feature = "parquet")]
 mod parquet_file;
+mod positions;
 mod quote_shape;
+mod quotes;
 mod read;
 mod roles;
 mod separator;
@@ -61,6 +63,10 @@ pub use name::name_key;
 pub use note::Note;
 pub use options::{DateOrder, Decimal, ReadOptions, Separator};
 pub use output::{escape_formula, printable, replace_file, unescape_formula};
+#[doc(hidden)]
+pub use positions::{PositionUnit, Positions};
+#[doc(hidden)]
+pub use quotes::{Moment, Quotes};
 pub use roles::Role;
 pub use series::Series;
 pub use source::Source;

@@ -180,14 +180,26 @@ impl Table {
         })
     }
 
+    /// The notes that these values get as a series of their own. They are in time order.
+    pub(crate) fn checked_notes(&self, found: Observations<'_>, kind: Kind) -> Result<Vec<Note>> {
+        let calendar = Calendar::of(&found);
+        Ok(self.build(found, &calendar, Some(kind), 0)?.notes)
+    }
+
+    pub(crate) fn check_prices(&self, found: &Observations<'_>, kind: Kind) -> Result<()> {
+        let Observations { column, rows, values, .. } = found;
+        match values.iter().position(|&price| kind == Kind::Prices && price <= 0.0) {
+            Some(at) => Err(Error::NonPositivePrice {
+                place: self.place(rows[at], column),
+                value: values[at],
+            }),
+            None => Ok(()),
+        }
+    }
+
     fn profit_and_loss(&self, found: &Observations<'_>, kind: Kind) -> Result<Vec<f64>> {
         let Observations { column, rows, values, .. } = found;
-        if kind == Kind::Prices
-            && let Some(at) = values.iter().position(|&price| price <= 0.0)
-        {
-            let place = self.place(rows[at], column);
-            return Err(Error::NonPositivePrice { place, value: values[at] });
-        }
+        self.check_prices(found, kind)?;
         let pnl: Vec<f64> = match kind {
             Kind::Prices => values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(),
             Kind::Levels => values.windows(2).map(|pair| pair[1] - pair[0]).collect(),

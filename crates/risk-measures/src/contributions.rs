@@ -1,11 +1,11 @@
-//! A portfolio's Expected Shortfall, split among its parts.
+//! A portfolio's capital, split among its parts.
 
 use risk_dist::TailProb;
 
 use crate::error::{check_finite, check_option, check_window};
 use crate::{Error, Result};
 
-/// How the parts of a portfolio share its Expected Shortfall.
+/// How the parts of a portfolio share its Expected Shortfall, or any other capital.
 ///
 /// With the mean `m[j]` of each part, their sum `m`, and loadings `b[j]` that add up to one,
 ///
@@ -15,7 +15,8 @@ use crate::{Error, Result};
 ///
 /// So the contributions add up to any ES, a corrected one included, and a hedge gets a negative one.
 /// They are Euler's, `−E[X[j] | total in its tail]`, for the historical ES with
-/// [`by_tail`](Self::by_tail), and for the normal ES with [`by_covariance`](Self::by_covariance).
+/// [`by_tail`](Self::by_tail), for the historical VaR with [`at_loss`](Self::at_loss), and for the
+/// normal VaR and ES with [`by_covariance`](Self::by_covariance).
 ///
 /// ```
 /// use risk_measures::{Allocation, TailProb};
@@ -59,6 +60,29 @@ impl Allocation {
             tied.iter()
                 .for_each(|&day| weights[day] = taken / tied.len() as f64 / volatilities[day]);
             left -= taken;
+        }
+        Self::weighted(parts, means, &weights)
+    }
+
+    /// Loadings from the two days whose totals lie on either side of `−loss`, as a sample quantile
+    /// interpolates them. Tied days share their weight.
+    ///
+    /// # Errors
+    /// As [`Self::by_covariance`].
+    pub fn at_loss(parts: &[impl AsRef<[f64]>], loss: f64) -> Result<Self> {
+        let (means, total) = centred_total(parts)?;
+        let quantile = -loss - means.iter().sum::<f64>();
+        let below = total.iter().copied().filter(|&day| day <= quantile).reduce(f64::max);
+        let above = total.iter().copied().filter(|&day| day > quantile).reduce(f64::min);
+        let share_above = match below.zip(above) {
+            Some((below, above)) => (quantile - below) / (above - below),
+            None => f64::from(u8::from(below.is_none())),
+        };
+        let mut weights = vec![0.0; total.len()];
+        for (side, share) in [(below, 1.0 - share_above), (above, share_above)] {
+            let days: Vec<usize> =
+                (0..total.len()).filter(|&day| Some(total[day]) == side).collect();
+            days.iter().for_each(|&day| weights[day] = share / days.len() as f64);
         }
         Self::weighted(parts, means, &weights)
     }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod blend;
+mod book;
 mod contributions;
 mod correction;
 mod ensemble;
@@ -22,12 +23,14 @@ mod proxy;
 mod repeats;
 mod rolling;
 mod runaway;
+mod single_forecast;
 mod tail_diagnostics;
 mod target;
 mod update;
 mod window;
 
 pub use blend::Blend;
+pub use book::Book;
 pub use contributions::Allocation;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
 pub use ensemble::Ensemble;
@@ -58,6 +61,8 @@ pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;
 pub use runaway::RunawayGuard;
+#[doc(hidden)]
+pub use single_forecast::SingleForecast;
 #[doc(hidden)]
 pub use tail_diagnostics::Exceedances;
 pub use target::Target;

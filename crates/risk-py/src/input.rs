@@ -36,6 +36,15 @@ pub(crate) struct Columns {
     date_column: Option<String>,
 }
 
+impl Columns {
+    fn named(self, name: &str) -> Origin<'_> {
+        let index_columns = self.index.len();
+        let all = self.index.into_iter().chain(self.values);
+        let columns = all.map(|(header, values)| (header, values.into())).collect();
+        Origin::Frame { name, columns, index_columns, index_dates: self.date_column }
+    }
+}
+
 /// A [`risk_tables::Provenance`].
 #[pyclass(frozen, module = "unbiased_risk._native")]
 pub(crate) struct Provenance(risk_tables::Provenance);
@@ -56,21 +65,17 @@ pub(crate) fn read(
     reading: &str,
     own: Option<&str>,
     options: &str,
+    positions: Option<Columns>,
 ) -> PyResult<(Work, Provenance, Vec<String>)> {
     let reading: InputOptions = parse(reading)?;
     let own: Option<OwnColumns> = own.map(parse).transpose()?;
     let mut options: risk_engine::Options = parse(options)?;
     let threads = options.threads.filter(|threads| risk_engine::limits::THREADS.contains(threads));
-    let index_columns = columns.index.len();
-    let all = columns.index.into_iter().chain(columns.values);
-    let origin = Origin::Frame {
-        name: "data from Python",
-        columns: all.map(|(header, values)| (header, values.into())).collect(),
-        index_columns,
-        index_dates: columns.date_column,
-    };
     let read = || {
-        let input = Input::open(origin, reading.for_job(&options))?;
+        let mut input = Input::open(columns.named("data from Python"), reading.for_job(&options))?;
+        if let Some(positions) = positions {
+            input = input.with_positions(&positions.named("positions from Python"))?;
+        }
         match &own {
             Some(own) => input.into_backtest(own, &mut options),
             None => input

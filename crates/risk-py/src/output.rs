@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 use risk_engine::Results;
 use risk_engine::results::{ForecastResult, WHOLE};
-use risk_tables::{FlatTable, TidyTable, forecast_columns};
+use risk_tables::{FlatTable, TidyTable, forecast_columns, pending_row};
 
 use crate::{buffer, value_error};
 
@@ -25,9 +25,9 @@ pub(crate) fn methods() -> Output {
 
 /// The days of one series, method and level. A list that the method lacks is empty.
 #[derive(IntoPyObject)]
-struct Days<'a> {
-    series: &'a str,
-    method: &'a str,
+struct Days {
+    series: String,
+    method: String,
     alpha: f64,
     horizon: usize,
     dates: Vec<u8>,
@@ -40,12 +40,12 @@ struct Days<'a> {
     status: Vec<(&'static str, usize)>,
 }
 
-impl<'a> From<&'a ForecastResult> for Days<'a> {
-    fn from(result: &'a ForecastResult) -> Self {
+impl From<&ForecastResult> for Days {
+    fn from(result: &ForecastResult) -> Self {
         let runs = result.status.chunk_by(PartialEq::eq);
         Self {
-            series: &result.series,
-            method: &result.method,
+            series: result.series.clone(),
+            method: result.method.clone(),
             alpha: result.alpha,
             horizon: result.horizon.as_ref().map_or(1, |horizon| horizon.days),
             dates: buffer::from_dates(&result.dates),
@@ -128,10 +128,13 @@ impl Output {
         py.detach(|| risk_report::html(&self.0))
     }
 
-    /// The forecasts that have any day.
-    fn days(&self) -> Vec<Days<'_>> {
+    /// The forecasts that have any day, each followed by its pending row if it has one.
+    fn days(&self) -> Vec<Days> {
         let Results::Forecast { results } = &self.0.results else { return Vec::new() };
-        results.iter().filter(|one| !one.unavailable.contains_key(WHOLE)).map(Days::from).collect()
+        let with_pending =
+            |one: &ForecastResult| [Some(one.into()), pending_row(one).as_ref().map(Days::from)];
+        let answered = results.iter().filter(|one| !one.unavailable.contains_key(WHOLE));
+        answered.flat_map(with_pending).flatten().collect()
     }
 
     fn verdicts(&self) -> Vec<(Option<&str>, &str)> {

@@ -23,7 +23,9 @@ pub(crate) fn forecast(results: &[ForecastResult]) -> Page {
         .column("Last date", |r| Cell::optional(r.dates.last()))
         .column("Last VaR", |r| last(&r.var))
         .column("Last ES", |r| last(&r.es))
-        .column("Last expectile VaR", |r| last(&r.evar));
+        .column("Last expectile VaR", |r| last(&r.evar))
+        .column("Next VaR", |r| Cell::amount(r.next.as_ref().and_then(|next| next.var)))
+        .column("Next ES", |r| Cell::amount(r.next.as_ref().and_then(|next| next.es)));
     for name in format::own_names(results.iter().flat_map(|result| result.own.keys())) {
         let heading = format!("{}, last", format::words(name));
         table = table.column(&heading, |r| last(r.own.get(name).map_or(&[], Vec::as_slice)));

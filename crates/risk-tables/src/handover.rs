@@ -5,8 +5,8 @@ use risk_engine::{Kind, Series};
 use crate::Result;
 use crate::error::usage;
 
-pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
-    let kind = match read.kind {
+pub(crate) fn kind_for_engine(kind: risk_io::Kind) -> Result<Kind> {
+    Ok(match kind {
         risk_io::Kind::Prices => Kind::Prices,
         risk_io::Kind::Returns => Kind::Returns,
         risk_io::Kind::LogReturns => Kind::LogReturns,
@@ -14,8 +14,11 @@ pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
         risk_io::Kind::Pnl => Kind::Pnl,
         risk_io::Kind::Losses => Kind::Losses,
         other => return usage(format!("--kind {other} cannot be estimated")),
-    };
-    let mut series = Series::new(read.name, read.values, kind);
+    })
+}
+
+pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
+    let mut series = Series::new(read.name, read.values, kind_for_engine(read.kind)?);
     if let Some(dates) = read.dates {
         series = series.with_dates(dates)?;
     }

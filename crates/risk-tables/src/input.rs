@@ -4,9 +4,9 @@ use std::io;
 use std::path::Path;
 
 use risk_engine::{Options, OwnForecasts, Series, grouped};
-use risk_io::{Cells, Kind, Note, Table};
+use risk_io::{Cells, Kind, Note, Positions, ReadOptions, Table};
 
-use crate::{InputOptions, OwnColumns, Provenance, Result, own};
+use crate::{Error, InputOptions, OwnColumns, Provenance, Result, own};
 
 /// Where a table comes from.
 #[derive(Debug)]
@@ -67,40 +67,87 @@ pub struct Input {
     pub(crate) kind: Option<Kind>,
     /// The names of the columns that came from a frame's index.
     pub(crate) index_names: Vec<String>,
+    pub(crate) positions: Option<Positions>,
     pub(crate) provenance: Provenance,
+}
+
+impl Origin<'_> {
+    fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Frame { name, .. } => (*name).to_owned(),
+        }
+    }
+
+    /// Reads the table. A frame's index dates it, unless the reader `has_date_column`.
+    fn read(&self, reader: ReadOptions, has_date_column: bool) -> Result<Table, risk_io::Error> {
+        match self {
+            Self::File(path) if *path == "-" => reader.read_from(io::stdin().lock()),
+            Self::File(path) => reader.read_path(path),
+            Self::Frame { columns, index_dates, .. } => {
+                let dates = index_dates.iter().filter(|_| !has_date_column);
+                dates.fold(reader, ReadOptions::with_date_column).read_columns(columns)
+            }
+        }
+    }
 }
 
 impl Input {
     /// # Errors
     /// If an option is wrong, or there is no readable table.
     pub fn open(origin: Origin<'_>, options: InputOptions) -> Result<Self> {
-        let mut reader = options.read_options()?;
+        let reader = options.read_options()?;
         let kind = options.kind.as_deref().map(str::parse).transpose()?;
-        let mut provenance = Provenance::default();
+        let table = origin.read(reader, options.date_column.is_some())?;
         let mut index_names = Vec::new();
-        let table = match origin {
-            Origin::File(path) => {
-                provenance.input.name = path.display().to_string();
-                if path == "-" {
-                    reader.read_from(io::stdin().lock())?
-                } else {
-                    reader.read_path(path)?
-                }
-            }
-            Origin::Frame { name, columns, index_columns, index_dates } => {
-                provenance.input.name = name.to_owned();
-                if let Some(name) = index_dates.filter(|_| options.date_column.is_none()) {
-                    reader = reader.with_date_column(name);
-                }
-                let index = columns.iter().take(index_columns);
-                index_names.extend(index.map(|(header, _)| header.join(" ")));
-                reader.read_columns(&columns)?
-            }
-        };
-        provenance.input.sha256 = table.sha256().to_owned();
+        if let Origin::Frame { columns, index_columns, .. } = &origin {
+            index_names
+                .extend(columns.iter().take(*index_columns).map(|(header, _)| header.join(" ")));
+        }
+        let mut provenance = Provenance::default();
+        (provenance.input.name, provenance.input.sha256) =
+            (origin.name(), table.sha256().to_owned());
+        drop(origin);
         provenance.record(&options);
         provenance.warn_of(table.notes());
-        Ok(Self { table, options, kind, index_names, provenance })
+        let file = options.positions.clone();
+        let input = Self { table, options, kind, index_names, positions: None, provenance };
+        match file {
+            Some(file) => input.with_positions(&Origin::File(file.as_ref())),
+            None => Ok(input),
+        }
+    }
+
+    /// Reads the positions of a book whose prices are this table.
+    ///
+    /// # Errors
+    /// If they cannot be read.
+    pub fn with_positions(mut self, origin: &Origin<'_>) -> Result<Self> {
+        let unit = self.options.position_unit.as_deref().map(str::parse).transpose()?;
+        let read = |reader| {
+            let table = origin.read(reader, false)?;
+            Ok((table.positions_held(unit)?, table))
+        };
+        // The flags describe the prices. They serve the positions only where those are ambiguous.
+        let found = match read(ReadOptions::new()) {
+            Err(risk_io::Error::AmbiguousDate { .. } | risk_io::Error::AmbiguousDecimal { .. }) => {
+                let InputOptions { date_order, decimal, .. } = self.options.clone();
+                read(
+                    InputOptions { date_order, decimal, ..InputOptions::default() }
+                        .read_options()?,
+                )
+            }
+            found => found,
+        };
+        let (positions, table) =
+            found.map_err(|error| Error::Data(format!("{}: {error}", origin.name())))?;
+        for note in table.notes().iter().filter(|note| note.is_warning()) {
+            self.provenance.warn(format!("positions: {note}"));
+        }
+        self.provenance.warn_of(&positions.notes);
+        self.provenance.settings.insert("positions".into(), origin.name().into());
+        self.provenance.settings.insert("positions_sha256".into(), table.sha256().into());
+        Ok(Self { positions: Some(positions), ..self })
     }
 
     /// The series for `inspect`, with notes on the form of the table and its columns.
@@ -135,6 +182,11 @@ impl Input {
         own: &OwnColumns,
         options: &mut Options,
     ) -> Result<(Work, Provenance)> {
+        if self.positions.is_some() && (own.pnl.is_some() || own::is_forecast_output(&self.table)) {
+            return crate::error::usage(
+                "--positions need prices, and these are forecasts; leave it out",
+            );
+        }
         let forecasts = if own.pnl.is_some() {
             own::beside_the_pnl(&mut self, own, options)?
         } else if own::is_forecast_output(&self.table) {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod book;
 mod error;
 mod flat;
 mod handover;
@@ -14,7 +15,7 @@ mod signals;
 #[doc(hidden)]
 pub use {
     error::{Error, Result},
-    flat::{FlatTable, ForecastCsv, TidyTable, forecast_columns},
+    flat::{FlatTable, ForecastCsv, TidyTable, forecast_columns, pending_row},
     input::{Input, Origin, Work},
     options::{InputOptions, Model, OwnColumns, Weights},
     provenance::Provenance,

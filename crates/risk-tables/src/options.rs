@@ -16,6 +16,12 @@ pub struct InputOptions {
     /// Makes one portfolio of several series. Results record the weights as they were resolved.
     #[serde(skip_serializing)]
     pub weights: Option<Weights>,
+    /// The file of a book's positions.
+    pub positions: Option<String>,
+    /// What the positions count, where no heading says so.
+    pub position_unit: Option<String>,
+    /// Trades to try, each as `NAME=AMOUNT` in the unit of the positions or weights.
+    pub trade: Vec<String>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
     /// The field separator.

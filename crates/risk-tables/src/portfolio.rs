@@ -37,7 +37,9 @@ impl<'a> GivenWeights<'a> {
             Weights::Pairs(pairs) => {
                 pairs.iter().map(|(name, weight)| pair(name, weight)).collect()
             }
-            Weights::Text(text) if text.contains('=') => text.split(',').map(listed_pair).collect(),
+            Weights::Text(text) if text.contains('=') => {
+                text.split(',').map(|pair| listed_pair("--weights", pair)).collect()
+            }
             Weights::Text(text) => usage(format!(
                 "--weights {text}: there is no such file; name one, or write a list as A=0.6,B=0.4"
             )),
@@ -66,9 +68,14 @@ impl<'a> GivenWeights<'a> {
     }
 }
 
-fn listed_pair(text: &str) -> Result<(String, f64)> {
+/// The name and the amount of each `NAME=AMOUNT`.
+pub(crate) fn trades(given: &[String]) -> Result<Vec<(String, f64)>> {
+    given.iter().map(|trade| listed_pair("--trade", trade)).collect()
+}
+
+fn listed_pair(flag: &str, text: &str) -> Result<(String, f64)> {
     let parsed = text.rsplit_once('=').and_then(|(name, weight)| pair(name.trim(), weight).ok());
-    parsed.ok_or_else(|| Error::Usage(format!("--weights: write '{text}' as NAME=0.6 or NAME=60%")))
+    parsed.ok_or_else(|| Error::Usage(format!("{flag}: write '{text}' as NAME=0.6 or NAME=60%")))
 }
 
 fn pair(name: &str, weight: &str) -> Result<(String, f64)> {
@@ -80,7 +87,34 @@ fn pair(name: &str, weight: &str) -> Result<(String, f64)> {
     }
 }
 
-pub(crate) fn read(
+/// The portfolio, and with `trades` the same one after them.
+pub(crate) fn read_traded(
+    table: &Table,
+    mut weights: Vec<(String, f64)>,
+    trades: &[(String, f64)],
+    kind: Option<Kind>,
+    job: &Options,
+    provenance: &mut Provenance,
+) -> Result<Series> {
+    let before = read(table, weights.clone(), kind, job, provenance)?;
+    if trades.is_empty() {
+        return Ok(before);
+    }
+    for (name, amount) in trades {
+        let column = table.column(name)?.name();
+        let is_same = |held: &str| table.column(held).is_ok_and(|held| held.name() == column);
+        match weights.iter_mut().find(|(held, _)| is_same(held)) {
+            Some((_, weight)) => *weight += amount,
+            None => weights.push((name.clone(), *amount)),
+        }
+    }
+    let mut repeated = Provenance::default();
+    let after = read(table, weights, kind, job, &mut repeated)?;
+    provenance.warn_as_well(repeated);
+    Ok(before.with_trade(after))
+}
+
+fn read(
     table: &Table,
     given: Vec<(String, f64)>,
     kind: Option<Kind>,

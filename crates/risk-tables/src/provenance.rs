@@ -33,6 +33,10 @@ impl Reading {
             notes: parts.iter().flat_map(|part| &part.notes).map(Note::to_string).collect(),
         }
     }
+
+    pub(crate) fn of_book(kind_inferred: bool) -> Self {
+        Self { kind_inferred, ..Self::default() }
+    }
 }
 
 impl Provenance {
@@ -63,6 +67,12 @@ impl Provenance {
 
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
+    }
+
+    /// Takes over the warnings of a second reading that this one lacks.
+    pub(crate) fn warn_as_well(&mut self, mut other: Self) {
+        other.warnings.retain(|warning| !self.warnings.contains(warning));
+        self.warnings.append(&mut other.warnings);
     }
 
     /// Takes over those of the reader's notes that are warnings.

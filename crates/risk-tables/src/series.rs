@@ -8,7 +8,7 @@ use crate::error::usage;
 use crate::handover::for_engine;
 use crate::portfolio::{self, GivenWeights};
 use crate::provenance::Reading;
-use crate::{Error, Input, Provenance, Result, own, signals};
+use crate::{Error, Input, Provenance, Result, book, own, signals};
 
 impl Input {
     /// The chosen series, or their portfolio. A series that cannot be read carries its reason, so
@@ -17,9 +17,17 @@ impl Input {
     /// # Errors
     /// If a name is unknown, no column is a series, or a holding or its weight cannot be read.
     pub fn into_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
-        let Self { table, options, kind, index_names, mut provenance } = self;
+        let Self { table, options, kind, index_names, positions, mut provenance } = self;
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
+        }
+        let trades = portfolio::trades(&options.trade)?;
+        if positions.is_some() && (options.weights.is_some() || !options.column.is_empty()) {
+            return usage("--positions choose the columns, so give neither --weights nor --column");
+        } else if positions.is_none() && options.weights.is_none() && !trades.is_empty() {
+            return usage("--trade changes a portfolio; give one with --positions or --weights");
+        } else if positions.is_none() && options.position_unit.is_some() {
+            return usage("--position-unit says what --positions count; give them too");
         }
         let weights = options.weights.as_ref().map(GivenWeights::parse).transpose()?;
         let forecast_columns = own::ForecastColumns::find(&table);
@@ -30,7 +38,10 @@ impl Input {
                 let (table, pairs) = weights.resolve(table, kind, &mut provenance)?;
                 (table, Some(pairs))
             }
-            None => (table.split_by_name(kind, &options.column)?, None),
+            None => {
+                let names = positions.as_ref().map_or(&options.column, |held| &held.names);
+                (table.split_by_name(kind, names)?, None)
+            }
         };
         let mut notes_of_split = table.notes().to_vec();
         notes_of_split.retain(|note| !notes_before.contains(note));
@@ -39,8 +50,12 @@ impl Input {
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
         if let Some(weights) = weights {
-            let portfolio = portfolio::read(&table, weights, kind, job, &mut provenance)?;
+            let portfolio =
+                portfolio::read_traded(&table, weights, &trades, kind, job, &mut provenance)?;
             return Ok((vec![portfolio], provenance));
+        } else if let Some(positions) = positions {
+            let book = book::read(&table, positions, &trades, (kind, job), &mut provenance)?;
+            return Ok((vec![book], provenance));
         }
         let mut names = table.select(&options.column)?;
         if options.column.is_empty() {

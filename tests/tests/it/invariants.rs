@@ -185,7 +185,10 @@ fn a_window_that_cannot_be_fitted_is_counted_and_the_run_goes_on() {
         let missing = run.capitals(0).filter(Option::is_none).count();
         // The ensemble remembers the moves before the window, and notes the repeats.
         let is_noted = name == "ensemble+gpd"
-            && run.notes().into_iter().any(|(note, count)| note == Note::RepeatedValues && count >= 151);
+            && run
+                .notes()
+                .into_iter()
+                .any(|(note, count)| note == Note::RepeatedValues && count >= 151);
         assert!(missing >= 151 || is_noted, "{name} made a number of a constant window");
         assert_eq!(missing, run.gaps().iter().map(|gap| gap.days.len()).sum::<usize>(), "{name}");
         assert_eq!(

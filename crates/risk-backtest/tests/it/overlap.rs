@@ -20,7 +20,9 @@ fn failures(factor: f64, declared: usize) -> [f64; 3] {
         let simulation = Simulation::default().with_samples(99).unwrap().with_seed(seed);
         let battery = Battery::default().with_tests(Verdict::TESTS).with_simulation(simulation);
         let verdict = battery.run(&forecasts.with_horizon(declared).unwrap()).verdict();
-        for (share, part) in shares.iter_mut().zip([verdict.level, verdict.timing, verdict.shortfall]) {
+        for (share, part) in
+            shares.iter_mut().zip([verdict.level, verdict.timing, verdict.shortfall])
+        {
             *share += f64::from(u8::from(part.answer == Answer::Failed)) / BACKTESTS as f64;
         }
     }

@@ -1,7 +1,7 @@
 //! Capital for several steps.
 
 use risk_bootstrap::{Audit, HorizonCalibration, OverHorizon, calibrated};
-use risk_dist::{Empirical, Garch, GarchProcess, Law, Normal, Process, Stream, StudentT};
+use risk_dist::{Empirical, Garch, GarchProcess, Law, Normal, Stream, StudentT};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::{
     CorrectionKind, Ensemble, Estimator, Filter, Filtered, Gaussian, Horizon, Rolling, Tail, Target,

@@ -108,5 +108,9 @@ fn grid(
                 count(result.missing)
             ));
         }
+        if result.pending > 0 {
+            let pending = result.period.counted(result.pending);
+            page.item(format!("{}: {pending} pending, and not judged", name(result)));
+        }
     }
 }

@@ -4,7 +4,7 @@ use risk_engine::results::{
     AccuracyResult, AuditResult, ForecastResult, HorizonBasis, InspectResult, Listing, Period,
     WHOLE,
 };
-use risk_engine::text::{amount, count, rate};
+use risk_engine::text::{count, rate};
 
 use super::{Page, grouped, level_heading, money, or_dash, shown};
 
@@ -152,18 +152,21 @@ pub(crate) fn forecast(result: &ForecastResult) -> String {
         days.min(LAST_DAYS),
         result.period.counted(days)
     ));
-    let row = |day: usize| {
+    let row = |result: &ForecastResult, day: usize| {
         let when = match (result.dates.get(day), result.times.get(day)) {
             (Some(date), Some(time)) => format!("{date} {time}"),
             (Some(date), None) => date.to_string(),
+            (None, _) if result.pnl[day].is_nan() => "next".to_owned(),
             (None, _) => count(result.first_index + day),
         };
         let columns = [&result.var, &result.es, &result.evar, &result.sigma, &result.pit];
         let cells = columns.map(|column| money(column.get(day).copied().flatten()));
-        [&[when, amount(result.pnl[day])][..], &cells, &[result.status[day].to_string()]].concat()
+        let pnl = money(Some(result.pnl[day]).filter(|pnl| !pnl.is_nan()));
+        [&[when, pnl][..], &cells, &[result.status[day].to_string()]].concat()
     };
     let step = format!("<{}", result.period.noun());
     let header = [&step, "P&L", "VaR", "ES", "EVaR", "sigma", "PIT", "<status"];
-    page.grid(&header, (days.saturating_sub(LAST_DAYS)..days).map(row));
+    let rows = (days.saturating_sub(LAST_DAYS)..days).map(|day| row(result, day));
+    page.grid(&header, rows.chain(risk_tables::pending_row(result).map(|next| row(&next, 0))));
     page.0 + "\n"
 }

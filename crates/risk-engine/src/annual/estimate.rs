@@ -15,7 +15,7 @@ use crate::results::{Claims, EstimateResult, Period, Statement, TotalPoint, Unav
 use crate::targets::MeasureKey;
 use crate::{Job, Output, Result, Results, Series};
 
-const OPTIONS: &[&str] = &["from", "to", "no_intervals", "details"];
+const OPTIONS: &[&str] = &["from", "to", "no_intervals", "details", "limit"];
 /// The points of the law of the total.
 const LAW_POINTS: u32 = 40;
 /// The plug-in law's probabilities are not accurate below this.

@@ -187,6 +187,8 @@ fn finding(finding: backtest::Finding) -> Finding {
 fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
     let reasons = &mut result.unavailable;
     result.breaches = Some(forecasts.breaches().count());
+    let latest = forecasts.days().checked_sub(1).and_then(|last| forecasts.day(last));
+    result.latest_is_breach = latest.map(|day| day.is_breach());
     result.dual_level.var = Some(backtest::dual_level_var(forecasts));
     result.dual_level.es = backtest::dual_level_es(forecasts).or_explain(reasons, "dual_level.es");
     result.relative_es_level =

@@ -101,7 +101,7 @@ impl Job {
 impl<'a> BacktestRun<'a> {
     fn new(job: &'a Job) -> Result<Self> {
         let options = &job.options;
-        options.zone_gate()?;
+        options.check_backtest_gate()?;
         let named = |name: &str| options.tests.iter().any(|test| test == name);
         let all = options.tests.is_empty() || named("all");
         let mut tests = if all { Test::ALL } else { Verdict::TESTS }.to_vec();

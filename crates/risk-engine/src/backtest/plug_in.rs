@@ -9,14 +9,16 @@ use crate::results::{ForecastResult, PlugInRecord};
 use crate::targets::MeasureKey;
 
 impl BacktestRun<'_> {
-    /// A record for each level of the run; `None` without the option `details`, or without a correction.
+    /// A record for each level of the run; `None` without the option `details` or a correction, and
+    /// for a book.
     pub(super) fn plug_in_records(
         &self,
         run: &Run,
         meter: &Meter,
     ) -> Option<Vec<Option<PlugInRecord>>> {
         let (options, method) = (&self.job.options, run.method);
-        let (span, served) = run.started.filter(|_| options.details && method.is_corrected)?;
+        let is_wanted = options.details && method.is_corrected && run.series.positions.is_none();
+        let (span, served) = run.started.filter(|_| is_wanted)?;
         let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
         let rolling = rolling.with_refit(options.refit.unwrap_or(1));
         let series = run.input.window(self.job.rolled_rows(span)).ok()?;

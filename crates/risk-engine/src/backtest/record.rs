@@ -6,7 +6,7 @@ use risk_backtest::{Error, Forecasts, Functional, Statistics, TailProb};
 
 use super::OwnForecasts;
 use crate::error::OrReason;
-use crate::results::{BacktestResult, Unavailable};
+use crate::results::{BacktestResult, Status, Unavailable};
 
 /// The forecasts and outcomes of one model at one level, and what else is known about them.
 pub(super) struct ModelRecord {
@@ -92,6 +92,27 @@ impl OwnForecasts {
 
     pub(super) fn place(&self, index: usize) -> String {
         self.dates.get(index).map_or_else(|| format!("row {}", index + 1), ToString::to_string)
+    }
+
+    /// Our own forecasts, oldest first, without the rows that there is nothing to judge in: those on
+    /// which nothing was held, and those that are pending. The second value counts the pending ones.
+    pub(super) fn without_idle_rows(self) -> (Self, usize) {
+        let is_pending = |row: usize| {
+            let is_awaited = self.status[row] == Status::Pending
+                || self.status[row] == Status::Gap && row + 1 == self.status.len();
+            is_awaited && self.pnl[row].is_nan()
+        };
+        let is_flat = |row: usize| {
+            let figures = [&self.pnl, &self.var, &self.es].map(|column| column.get(row));
+            figures == [Some(&0.0); 3] && self.sigma.get(row).is_none_or(|sigma| sigma.is_nan())
+        };
+        let rows = 0..self.status.len().min(self.pnl.len());
+        let kept: Vec<usize> =
+            rows.clone().filter(|&row| !is_pending(row) && !is_flat(row)).collect();
+        if kept.len() == rows.len() {
+            return (self, 0);
+        }
+        (self.gather(&kept), rows.filter(|&row| is_pending(row)).count())
     }
 
     /// The days at these positions; one that is out of range is missing.

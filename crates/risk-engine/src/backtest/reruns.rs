@@ -15,7 +15,7 @@ use crate::forecast::{PreparedRoll, Rolled, Run};
 use crate::law::TrueLaw;
 use crate::meter::Meter;
 use crate::panel::Span;
-use crate::results::{BacktestResult, ForecastResult, Status, Unavailable, WHOLE};
+use crate::results::{BacktestResult, ExposureHistory, ForecastResult, Status, Unavailable, WHOLE};
 use crate::targets::{MeasureKey, ServedTargets};
 
 /// For each level, the statistics of the reruns; and the law that they came from.
@@ -30,7 +30,8 @@ impl BacktestRun<'_> {
     ) -> Vec<ModelRecord> {
         let reruns = self.job.options.reruns.zip(run.started);
         let mut reruns = reruns.map(|(count, ready)| self.rerun(&run, ready, count, truth, meter));
-        let sample = sample_estimate(&run);
+        let sample = self.sample_estimate(&run);
+        let exposure = self.exposure_history(&run);
         let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
         let missed_date = run.series.missed_date(&self.job.options);
         let weighs_equally = run.method.weighs_equally() && !self.job.options.expanding;
@@ -40,6 +41,7 @@ impl BacktestRun<'_> {
                 period: result.period,
                 is_baseline: run.method.is_baseline(),
                 missed_date,
+                exposure: exposure.clone().filter(|_| number == 0),
                 resolved_method: Some(result.resolved_method.clone()),
                 window: run.started.map(|(span, _)| span.window),
                 expanding: result.expanding,
@@ -62,14 +64,8 @@ impl BacktestRun<'_> {
                 Ok((levels, law)) => Ok((take(&mut levels[number]), law.clone())),
                 Err(reason) => Err(reason.clone()),
             });
-            ModelRecord {
-                days: result.into(),
-                light_days: None,
-                weighs_equally,
-                known,
-                problem,
-                reruns,
-            }
+            let (days, _) = OwnForecasts::from(result).without_idle_rows();
+            ModelRecord { days, light_days: None, weighs_equally, known, problem, reruns }
         };
         run.results.into_iter().enumerate().map(record).collect()
     }
@@ -109,7 +105,7 @@ impl BacktestRun<'_> {
             let series = Window::last(&path, rows.len()).ok()?;
             let mut forecasts = served.prepared.roll(series, meter).ok()?;
             forecasts.truncate(span.days.len());
-            let rolled = Rolled { series, unit, served, forecasts };
+            let rolled = Rolled { series: Some(series), unit, served, forecasts };
             let exposure = run.series.compounding().map(|own| own.as_seen_by(run.method));
             let outcomes = self.job.outcomes(&series.values()[span.window..], exposure);
             let at_level = |&alpha: &risk_dist::TailProb| {
@@ -127,12 +123,35 @@ impl BacktestRun<'_> {
         }
         Ok((levels, format!("reruns of the estimator on {law}")))
     }
-}
 
-/// The estimate behind the last ordinary forecast, which shows the correction of each measure.
-fn sample_estimate(run: &Run) -> Option<Estimate> {
-    let (span, served) = run.started?;
-    let ordinary = |result: &ForecastResult| result.status.iter().rposition(|&s| s == Status::Ok);
-    let end = span.days.start + run.results.iter().find_map(ordinary)?;
-    served.prepared.single_window.estimate_in(run.input.window(end - span.window..end).ok()?).ok()
+    /// The estimate behind the last ordinary forecast, which shows the correction of each measure.
+    fn sample_estimate(&self, run: &Run) -> Option<Estimate> {
+        let (span, served) = run.started?;
+        let ordinary = |result: &ForecastResult| {
+            let mut steps = result.status.iter().zip(&result.var);
+            steps.rposition(|(&status, &var)| status == Status::Ok && var != Some(0.0))
+        };
+        let end = span.days.start + run.results.iter().find_map(ordinary)?;
+        match self.job.book_roll(run.series, (run.method, span.window), served, &self.meter) {
+            Some(book) => book.fit(end).ok().map(|(estimate, ..)| estimate),
+            None => {
+                let window = run.input.window(end - span.window..end).ok()?;
+                served.prepared.single_window.estimate_in(window).ok()
+            }
+        }
+    }
+
+    /// With the option `details`, the size of a book of returns or prices on each forecast day.
+    fn exposure_history(&self, run: &Run) -> Option<ExposureHistory> {
+        let (series, days) = (run.series, run.started?.0.days.clone());
+        let is_wanted = self.job.options.details && series.kind.is_relative();
+        let exposures = &series.positions.as_ref().filter(|_| is_wanted)?.exposures()[days.clone()];
+        let sizes = exposures.iter().map(|exposure| exposure.in_money(self.job.value()));
+        let (gross, net) = sizes.map(|size| (size.gross, size.net)).unzip();
+        Some(ExposureHistory {
+            dates: series.dates.get(days).unwrap_or_default().to_vec(),
+            gross,
+            net,
+        })
+    }
 }

@@ -45,13 +45,14 @@ impl EstimateContext<'_> {
         if amount.is_finite() { Ok(amount) } else { Err(Unavailable::infinite(INFINITE_ES)) }
     }
 
-    /// Fills the result of each level.
-    pub(super) fn fill(&self, results: &mut [EstimateResult], confidence: f64) {
+    /// Fills the result of each level. `splits` asks for the contributions of a portfolio.
+    pub(super) fn fill(&self, results: &mut [EstimateResult], confidence: f64, splits: bool) {
         let one_step: Vec<_> = self.estimate.capitals().collect();
         let mut sound = self.served.targets.clone();
         sound.retain(|target| self.check_level(target.alpha, &one_step).is_ok());
         let (over_horizon, intervals) = (self.over_horizon(&sound), self.intervals(confidence));
         let (parameters, missing_parameters) = self.parameters();
+        let standalone = if splits { self.standalone() } else { Vec::new() };
         for (result, &alpha) in results.iter_mut().zip(&self.job.alphas) {
             let over_horizon = over_horizon.as_ref().map_err(Clone::clone);
             let usable = self.check_level(alpha, &one_step).and(over_horizon);
@@ -68,6 +69,9 @@ impl EstimateContext<'_> {
                         intervals[at].clone().or_explain(&mut result.unavailable, &field);
                     result.interval.set(measure, interval);
                 }
+            }
+            if splits {
+                self.split(result, alpha, &one_step, &standalone);
             }
             result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
             result.parameters = parameters.clone();
@@ -113,13 +117,6 @@ impl EstimateContext<'_> {
 
         if let Some(horizon) = &mut result.horizon {
             horizon.one_day.set(measure, self.money(one_step.value).ok());
-        }
-        if let Some(es) =
-            amount.filter(|_| measure == MeasureKey::Es && !self.series.holdings.is_empty())
-        {
-            let parts =
-                self.contributions(capital.target.alpha, one_step.value * self.input.scale, es);
-            result.contributions = parts.or_explain(reasons, "contributions").unwrap_or_default();
         }
     }
 

@@ -100,6 +100,12 @@ pub(crate) fn capital_sentence(result: &EstimateResult) -> Option<String> {
     if !corrections.is_empty() {
         text += &format!(" Correction: {}.", corrections.join(", "));
     }
+    if let Some(after) = &result.after_trade {
+        let figures = [("VaR", after.var), ("ES", after.es)].into_iter();
+        let figures =
+            figures.filter_map(|(name, value)| Some(format!("{name} {}", amount(value?))));
+        text += &format!(" After the trade: {}.", figures.collect::<Vec<_>>().join(", "));
+    }
     Some(text)
 }
 

@@ -1,10 +1,12 @@
 //! The next period's capital.
 
 mod context;
+mod contributions;
 mod diagnostics;
 mod horizon;
 mod lead;
-mod parts;
+mod parameters;
+mod trade;
 mod window;
 
 use std::ops::Range;
@@ -12,7 +14,7 @@ use std::ops::Range;
 use context::EstimateContext;
 pub(crate) use diagnostics::tail_diagnostics;
 pub(crate) use lead::capital_sentence;
-pub(crate) use parts::model_report;
+pub(crate) use parameters::model_report;
 use rayon::prelude::*;
 use risk_measures::{Prepared, TailProb};
 
@@ -44,6 +46,7 @@ const OPTIONS: &[&str] = &[
     "confidence",
     "no_intervals",
     "details",
+    "limit",
 ];
 const RESAMPLES: usize = 999;
 
@@ -54,25 +57,38 @@ impl Job {
     /// # Errors
     /// If an option is wrong, there is no series, or the run is cancelled.
     pub fn estimate(&self, series: &[Series]) -> Result<Output> {
-        if self.options.per.is_some() {
-            return self.estimate_per_year(series);
+        self.check_for_books(series)?;
+        match self.options.per {
+            Some(_) => self.estimate_per_year(series),
+            None => self.estimate_each(series, true),
         }
+    }
+
+    /// `splits` asks for the contributions of each portfolio.
+    fn estimate_each(&self, given: &[Series], splits: bool) -> Result<Output> {
         let blank = self.blank("estimate", &[OPTIONS, signals::OPTIONS], Results::default())?;
         let options = &self.options;
         let confidence = self.confidence()?;
         check_draws(options.samples.unwrap_or(0), options.horizon.unwrap_or(1), "--horizon")?;
         let meter = self.meter();
         let panel = MethodChoice::new(self, RECOMMENDED_AND_RIVALS, &meter)?;
-        let work: Vec<_> =
-            series.iter().map(|series| (series, self.estimate_span(series))).collect();
+        let fixed_books: Vec<_> =
+            given.iter().map(|series| series.at_last_close(options)).collect();
+        let series =
+            fixed_books.iter().zip(given).map(|(fixed, given)| fixed.as_ref().unwrap_or(given));
+        let work: Vec<_> = series.map(|series| (series, self.estimate_span(series))).collect();
         let methods = work.iter().flat_map(|(series, span)| panel.methods(series, span));
         meter.plan(methods.map(|method| self.work_of_estimate(method)).sum());
         let prepared =
             PreparedMethods::new(self, &panel, &work, &meter, |method, window, targets| {
                 method.estimator.prepare(window, targets)
             })?;
-        let estimate_series = |(series, span): &(&Series, OrReason<Span>)| {
-            let rows = span.clone().and_then(|span| self.window_rows(series, span));
+        let estimate_series = |&((series, span), given): &(&(&Series, OrReason<Span>), &Series)| {
+            let is_flat = series.exposure.is_flat() && given.positions.is_some();
+            let rows = span.clone().and_then(|span| match is_flat {
+                true => Ok(span.days.end - span.window..span.days.end),
+                false => self.window_rows(series, span),
+            });
             let first_row = span.as_ref().map_or(0, |span| span.days.start);
             let by_method = |method| {
                 let context = rows.clone().and_then(|rows| {
@@ -81,7 +97,10 @@ impl Job {
                 });
                 let mut results = self.blank_results(series, method, rows.as_ref().ok());
                 match context {
-                    Ok(context) => context.fill(&mut results, confidence),
+                    _ if is_flat && rows.is_ok() => results.iter_mut().for_each(|result| {
+                        (result.var, result.es) = (Some(0.0), Some(0.0));
+                    }),
+                    Ok(context) => context.fill(&mut results, confidence, splits),
                     Err(reason) => results.iter_mut().for_each(|result| {
                         result.unavailable.insert(WHOLE.into(), reason.clone());
                     }),
@@ -93,7 +112,15 @@ impl Job {
             let mut results: Vec<_> = methods.par_iter().flat_map_iter(by_method).collect();
             let mut output = blank.clone();
             output.warnings.extend(series.cautions(options));
+            if let (Ok(span), Ok(rows)) = (span, &rows) {
+                let close = span.days.end;
+                output.warnings.extend(given.coverage_warnings(close..close + 1, |_| rows.clone()));
+                output.warnings.extend(self.cut_window_warning(series, span));
+            }
             results.iter().for_each(|result| warn(result, &self.measures(), &mut output));
+            if let Some(after) = &given.after_trade {
+                self.add_trade(after, &mut results, &mut output);
+            }
             // Methods that the user named lead in the user's order.
             let window = rows.ok().filter(|_| options.method.is_empty());
             let worst =
@@ -104,6 +131,7 @@ impl Job {
             output.warn_of_failures();
             output
         };
+        let work: Vec<_> = work.iter().zip(given).collect();
         collected(|sink| in_batches(self, &meter, &work, |_| DEFAULT_WINDOW, estimate_series, sink))
     }
 
@@ -161,10 +189,15 @@ impl Job {
         method: &Method,
         rows: Option<&Range<usize>>,
     ) -> Vec<EstimateResult> {
-        let period = series.period();
+        let (period, missed_date) = (series.period(), series.missed_date(&self.options));
+        let is_portfolio = !series.holdings.is_empty() || series.exposure.is_flat();
+        let exposure = (is_portfolio && series.kind.is_relative())
+            .then(|| series.exposure.in_money(self.value()));
         let blank = |alpha: &TailProb| EstimateResult {
             series: series.name.clone(),
             period,
+            missed_date,
+            exposure,
             method: method.name.clone(),
             resolved_method: method.resolved.clone(),
             alpha: alpha.get(),

@@ -29,6 +29,20 @@ impl Job {
         Span::within(days, window)
     }
 
+    /// A warning if the history of a book is shorter than that of its data, and so cuts the window.
+    pub(super) fn cut_window_warning(&self, series: &Series, span: &Span) -> Option<String> {
+        let reaches_back = self.options.stressed || span.window == span.days.len();
+        let start = series.date(span.days.start)?;
+        (series.first_row > 0 && series.first_row == span.days.start && reaches_back).then(|| {
+            format!(
+                "{}: only the {} from {start} on are used, since over half of the book has no earlier \
+                 prices",
+                series.name,
+                series.period().counted(span.days.len())
+            )
+        })
+    }
+
     /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
     pub(super) fn window_rows(
         &self,

@@ -1,5 +1,6 @@
 //! Rolling forecasts, which `forecast` hands over and `backtest` judges.
 
+mod next;
 mod run;
 mod warnings;
 
@@ -62,9 +63,10 @@ impl Job {
     ) -> Result<(), E> {
         let blank = self.blank(
             "forecast",
-            &[OPTIONS, signals::OPTIONS],
+            &[OPTIONS, signals::OPTIONS, &["next", "limit", "fail_on"]],
             Results::Forecast { results: Vec::new() },
         )?;
+        self.options.check_forecast_gates()?;
         let finish = |runs: Vec<Run>, output: &mut Output| {
             let results = runs.into_iter().flat_map(|run| run.results).collect();
             output.results = Results::Forecast { results };
@@ -86,6 +88,7 @@ impl Job {
         finish: impl Fn(Vec<Run>, &mut Output) + Sync,
         sink: impl FnMut(Output) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.check_for_books(series)?;
         let mut panel = MethodChoice::new(self, defaults, meter)?;
         if self.several_days().is_some() {
             panel.roll_over_horizon(self, series, meter)?;
@@ -114,7 +117,11 @@ impl Job {
             let run = |method| {
                 let span = span.as_ref().map_err(Clone::clone);
                 let started = span.and_then(|span| Ok((span, prepared.get(method, span.window)?)));
-                self.run(series, method, started, meter)
+                let mut run = self.run(series, method, started, meter);
+                if let Some(started) = run.started.filter(|_| self.options.next) {
+                    self.add_next(&mut run, started, meter);
+                }
+                run
             };
             let runs: Vec<Run> = panel.methods(series, span).par_iter().map(run).collect();
             let mut output = blank.clone();
@@ -122,6 +129,12 @@ impl Job {
             output
                 .warnings
                 .extend(span.as_ref().ok().and_then(|span| self.span_warning(series, span)));
+            if let Ok(Span { window, days }) = span {
+                let closes = days.start..days.end + usize::from(self.options.next);
+                output
+                    .warnings
+                    .extend(series.coverage_warnings(closes, |close| close - window..close));
+            }
             runs.iter().flat_map(|run| &run.results).for_each(|result| warn(result, &mut output));
             finish(runs, &mut output);
             output.warn_of_failures();
@@ -179,9 +192,19 @@ impl Job {
                 "{name}: the window is {window}, half of its {values} values; --window sets another"
             ));
         }
+        if series.positions.is_some() && (1..window).contains(&series.first_row) {
+            return Some(format!(
+                "{name}: forecasts start on {}, after the first window of {window} values, although \
+                 the positions start earlier",
+                series.date(span.days.start).filter(|_| span.days.start == window)?
+            ));
+        }
         let (from, first) = (self.options.from?, series.date(span.days.start)?);
-        (series.date(span.days.start - 1)? >= from).then(|| {
-            format!("{name}: forecasts start on {first}, after the first window of {window} values")
+        (series.date(span.days.start - 1)? >= from).then(|| match span.days.start > window {
+            true => format!("{name}: forecasts start on {first}, after the first positions"),
+            false => format!(
+                "{name}: forecasts start on {first}, after the first window of {window} values"
+            ),
         })
     }
 }

@@ -71,8 +71,8 @@ pub(crate) struct Run<'a> {
 
 /// A finished roll, from which each level's result is read.
 pub(crate) struct Rolled<'a> {
-    /// The first window and the forecast days.
-    pub(crate) series: Window<'a>,
+    /// The first window and the forecast days. A book has none, and guards each window itself.
+    pub(crate) series: Option<Window<'a>>,
     /// The factor from those values to the units of the results.
     pub(crate) unit: f64,
     pub(crate) served: &'a ServedTargets<PreparedRoll<'a>>,
@@ -89,16 +89,18 @@ impl Job {
     ) -> Run<'a> {
         let (input, period) = (series.input_for(method, 0), series.period());
         let rolled = started.clone().and_then(|(span, served)| {
-            let values = input.window(self.rolled_rows(span))?;
             if method.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some()) {
                 method.check_simulable()?;
             }
+            if let Some(book) = self.book_roll(series, (method, span.window), served, meter) {
+                let forecasts = book.forecasts(span.days.clone())?;
+                return Ok((span, Rolled { series: None, unit: self.value(), served, forecasts }));
+            }
+            let (values, unit) =
+                (input.window(self.rolled_rows(span))?, self.value() * input.scale);
             let mut forecasts = served.prepared.roll(values, meter)?;
             forecasts.truncate(span.days.len());
-            Ok((
-                span,
-                Rolled { series: values, unit: self.value() * input.scale, served, forecasts },
-            ))
+            Ok((span, Rolled { series: Some(values), unit, served, forecasts }))
         });
         let result = |&alpha: &TailProb| {
             let mut result = ForecastResult {
@@ -109,6 +111,7 @@ impl Job {
                 alpha: alpha.get(),
                 expanding: self.options.expanding,
                 horizon: method.horizon.clone(),
+                missed_date: series.missed_date(&self.options),
                 ..ForecastResult::default()
             };
             let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {
@@ -117,7 +120,9 @@ impl Job {
                 result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
                 result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
                 let values = &series.values[span.days.start..self.rolled_rows(span).end];
-                let outcomes = self.outcomes(values, series.compounding());
+                let outcomes = series.book_outcomes(span.days.clone(), 1 + self.days_ahead());
+                let outcomes =
+                    outcomes.unwrap_or_else(|| self.outcomes(values, series.compounding()));
                 result.pnl = outcomes.iter().map(|pnl| pnl * self.value()).collect();
                 self.fill(&mut result, rolled, alpha)?;
                 self.count_cautions(&mut result, series, method, rolled.forecasts.frozen_days());
@@ -174,13 +179,13 @@ impl Job {
     /// The steps whose VaR at this level is out of all proportion to their window.
     fn runaway_steps(&self, rolled: &Rolled, alpha: TailProb) -> Vec<usize> {
         let prepared = &rolled.served.prepared;
-        let Some(at) =
-            rolled.served.position(MeasureKey::Var, alpha).ok().filter(|_| prepared.can_run_away)
+        let position = rolled.served.position(MeasureKey::Var, alpha).ok();
+        let Some((at, series)) = position.filter(|_| prepared.can_run_away).zip(rolled.series)
         else {
             return Vec::new();
         };
-        let history = rolled.series.history();
-        let first = history.len() - rolled.series.values().len();
+        let history = series.history();
+        let first = history.len() - series.values().len();
         let window_of = |step: usize| {
             let start = if self.options.expanding { 0 } else { first + step };
             start..first + step + prepared.window_len

@@ -125,6 +125,25 @@ impl Job {
         extended.collect::<risk_measures::Result<_>>().or_else(|error| usage(error.to_string()))
     }
 
+    /// A method for several days on another exposure; `None` if its days do not compound.
+    pub(crate) fn compounding_on(
+        &self,
+        method: &Method,
+        exposure: Exposure,
+        meter: &Meter,
+    ) -> risk_measures::Result<Option<Method>> {
+        let (Some(one_day), Some(HorizonBasis { days, paths: Some(paths), compounded: true, .. })) =
+            (&method.one_day, &method.horizon)
+        else {
+            return Ok(None);
+        };
+        let meter = meter.clone();
+        let observer = Arc::new(move |_| meter.advance(0));
+        let request =
+            HorizonRequest { days: *days, exposure: Some(exposure), paths: *paths, observer };
+        self.over_horizon(one_day, &request).map(Some)
+    }
+
     /// The method whose estimators give the capital for several days.
     pub(crate) fn over_horizon(
         &self,
@@ -171,6 +190,7 @@ impl Job {
                 paths: is_simulated.then_some(request.paths),
                 compounded: is_simulated && horizon.is_compounded(),
             }),
+            one_day: Some(Arc::new(method.clone())),
             ..method.clone()
         })
     }

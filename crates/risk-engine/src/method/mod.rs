@@ -61,6 +61,8 @@ pub(crate) struct Method {
     horizon_rule: HorizonRule,
     /// Set once the estimators are those for several days.
     pub(crate) horizon: Option<HorizonBasis>,
+    /// The method for one day that those were made from.
+    one_day: Option<Arc<Method>>,
     /// The methods that it is the mean of, if it is a blend.
     pub(crate) members: Vec<Method>,
 }
@@ -133,6 +135,7 @@ impl Method {
             resamples,
             horizon_rule,
             horizon: None,
+            one_day: None,
             filter,
             model: model.traits,
             members,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, ByMeasure, HorizonBasis, Period, Reasons};
+use super::{Band, ByMeasure, ExposureHistory, HorizonBasis, Period, Reasons};
 use crate::Date;
 
 words! {
@@ -75,6 +75,11 @@ records! {
         pub missing: usize,
         /// The days on which `pnl + var < 0`.
         pub breaches: Option<usize>,
+        /// Whether the latest day was a breach; missing if it lacks a P&L or a VaR.
+        pub latest_is_breach: Option<bool>,
+        /// The rows for a period that had not ended. They are neither observations nor missing.
+        #[serde(default)]
+        pub pending: usize,
         /// `alpha` times `observations`.
         pub expected_breaches: f64,
         /// The level that the capital really bought; right if it is near `alpha`.
@@ -119,6 +124,8 @@ records! {
         pub notes: Vec<NoteCount>,
         /// With the option `details`: the days themselves.
         pub daily: Option<Daily>,
+        /// With the option `details`, for a book: its size on each day.
+        pub exposure: Option<ExposureHistory>,
         /// With the option `details`: how the same method fared without its correction.
         pub plugin: Option<PlugInRecord>,
         /// Why a field is missing.

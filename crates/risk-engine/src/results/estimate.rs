@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, ByMeasure, Claims, Period, Reasons};
+use super::{Band, BookExposure, ByMeasure, Claims, Period, Reasons};
 use crate::Date;
 
 records! {
@@ -58,8 +58,17 @@ records! {
         pub parameters: Parameters,
         /// How the figures were carried to several days, if they were.
         pub horizon: Option<Horizon>,
-        /// For a portfolio, the parts of `es`. They add up to it.
+        /// For a portfolio, the parts of `var` and `es`, the largest part of the ES first. They add up.
         pub contributions: Vec<Contribution>,
+        /// For a portfolio: the sum of its holdings' capitals, each standing alone, less its own.
+        pub diversification: Option<ByMeasure<f64>>,
+        /// For a portfolio of returns or prices, its size.
+        pub exposure: Option<BookExposure>,
+        /// The capital after the trades that were given.
+        pub after_trade: Option<ByMeasure<f64>>,
+        /// Only if the series stops early: the date that the other data reach. It trips a limit.
+        #[schemars(with = "Option<String>")]
+        pub missed_date: Option<Date>,
         /// Cautions, each a sentence.
         pub notes: Vec<String>,
         /// With the option `details`, for a tail model: what shows whether the tail fits.
@@ -130,16 +139,21 @@ records! {
         pub one_day: ByMeasure<f64>,
     }
 
-    /// One holding's part of a portfolio's ES.
+    /// One holding's part of a portfolio's capital.
     pub struct Contribution {
         /// The name of the holding.
         pub name: String,
-        /// Its weight.
+        /// Its weight; for positions in shares or money, its value.
         pub weight: f64,
         /// Its part of the ES; negative for a hedge.
         pub es: f64,
         /// That part over the whole.
         pub share: f64,
+        /// Its part of the VaR.
+        pub var: Option<f64>,
+        /// Its capital standing alone. Over a horizon it grows as that of the portfolio does.
+        #[serde(default)]
+        pub standalone: ByMeasure<f64>,
     }
 
     /// What shows whether a tail fits. All amounts are losses, positive for a loss.

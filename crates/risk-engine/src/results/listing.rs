@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Gap, HorizonBasis, NoteCount, Period, Reasons};
+use super::{Gap, HorizonBasis, NoteCount, PendingForecast, Period, Reasons};
 use crate::{Date, Time};
 
 words! {
@@ -17,6 +17,8 @@ words! {
         /// There is none.
         #[default]
         Gap = "gap",
+        /// Only in a table: the row of the coming period, which has no outcome yet.
+        Pending = "pending",
     }
 }
 
@@ -105,6 +107,11 @@ records! {
         pub pit: Vec<Option<f64>>,
         /// How each forecast came about.
         pub status: Vec<Status>,
+        /// With the option `next`: the forecast for the coming period.
+        pub next: Option<PendingForecast>,
+        /// Only if the series stops early: the date that the other data reach. It trips a gate.
+        #[schemars(with = "Option<String>")]
+        pub missed_date: Option<Date>,
         /// The runs of days without a forecast.
         pub gaps: Vec<Gap>,
         /// Each caution, with its number of days.

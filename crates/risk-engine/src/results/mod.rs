@@ -51,6 +51,7 @@ macro_rules! words {
 
 mod audit;
 mod backtest;
+mod book;
 mod claims;
 mod compare;
 mod estimate;
@@ -63,6 +64,7 @@ pub use backtest::{
     Answer, BacktestResult, BacktestVerdict, Breach, CapitalSummary, Daily, DeskLimit,
     EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, TestResult, TrafficLight, Zone,
 };
+pub use book::{BookExposure, ExposureHistory, PendingForecast};
 pub use claims::{AuditedClaims, ClaimYears, Claims, CountTrend, TotalPoint};
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
 pub use estimate::{

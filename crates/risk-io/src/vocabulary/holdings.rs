@@ -69,6 +69,13 @@ pub(crate) fn heads_quantities(words: &str) -> bool {
     has(words, NAMES)
 }
 
+/// A name for the value of a position in money.
+pub(crate) fn heads_values(words: &str) -> bool {
+    const NAMES: &str = "value|values|mv|notional|marktwert|kurswert|valeur|valor|市值|時価";
+    has(words, NAMES) && !heads_weights(words) && !has(words, "book value|par value|face value")
+        || is(words, "exposure")
+}
+
 /// A name for numbers in percent.
 pub(crate) fn says_percent(words: &str) -> bool {
     has(words, "percent|percentage|pct|prozent")

@@ -4,11 +4,8 @@ use std::ops::Range;
 
 use risk_dist::NextDay;
 use risk_dist::progress::{Progress, Reporter};
-use risk_fit::Moments;
 
 use super::Rolling;
-use crate::estimate::Pit;
-use crate::estimators::rank_pit;
 use crate::forecasts::{GAP, push_gap};
 use crate::held::HeldFit;
 use crate::note::NoteBits;
@@ -97,11 +94,7 @@ impl<'a> BlockWriter<'a> {
     /// Writes the volatility and the PIT of the days that the window before the first of them serves.
     fn write_diagnostics(&mut self, estimate: &Estimate, days: Range<usize>) {
         let window = estimate.values_seen(self.window(days.start));
-        let NextDay { location, scale } = estimate.placement();
-        let sigma = match &estimate.one_step().filter {
-            Some(filter) => filter.next().scale,
-            None => Moments::of(window).map_or(f64::NAN, |moments| moments.sd()),
-        };
+        let sigma = estimate.sigma_after(window);
         for day in days {
             let outcome = match estimate.horizon() {
                 None => self.outcomes[day],
@@ -110,11 +103,7 @@ impl<'a> BlockWriter<'a> {
                     period.map_or(f64::NAN, |steps| horizon.total(steps))
                 }
             };
-            let pit = match estimate.pit {
-                _ if outcome.is_nan() => f64::NAN,
-                Pit::Rank => rank_pit(window, outcome / estimate.widening.unwrap_or(1.0)),
-                _ => estimate.standardised_pit((outcome - location) / scale).unwrap_or(f64::NAN),
-            };
+            let pit = estimate.pit_after(window, outcome);
             self.rows[(day + 1) * self.width - 2..][..2].copy_from_slice(&[sigma, pit]);
         }
     }

@@ -20,8 +20,10 @@ from ._types import (
     Law,
     Methods,
     Names,
+    PositionUnit,
     Share,
     Shares,
+    Trades,
     Weights,
 )
 
@@ -42,10 +44,14 @@ def estimate(
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
+    positions: Data | None = None,
+    position_unit: PositionUnit | None = None,
     value: float | None = None,
     horizon: int | None = None,
     samples: int | None = None,
     stressed: bool = False,
+    trade: Trades | None = None,
+    limit: float | None = None,
     per: Literal["year"] | None = None,
     years: float | None = None,
     retention: float | None = None,
@@ -87,6 +93,13 @@ def estimate(
         column: The columns to use, or names in a long table. By default the close of a quote
             table, else every series.
         weights: Makes one portfolio of several columns: a dict, or the path of a file.
+        positions: Makes a book that changes: the path of a file, or a table with a name, one of
+            shares, value or weight, and optionally a date; or with a column for each name; or a
+            dict of amounts.
+        position_unit: What the positions count, where no heading says so.
+        trade: Also give the capital after these trades, as `{"AAPL": -100}` in the unit of the
+            positions or weights.
+        limit: List in `Result.tripped` each VaR above this, before or after the trade.
         value: The value of the position, which turns returns into money.
         horizon: The periods, usually days, that the capital is for.
         samples: The simulated paths of that horizon; 100,000 by default.
@@ -137,7 +150,12 @@ def forecast(
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
+    positions: Data | None = None,
+    position_unit: PositionUnit | None = None,
     value: float | None = None,
+    next: bool = False,
+    limit: float | None = None,
+    fail_on: Literal["breach"] | None = None,
     expectile: bool = False,
     resamples: int | None = None,
     from_: Day | None = None,
@@ -167,6 +185,9 @@ def forecast(
         horizon: The periods that each row covers. It is dated by the first, and its `pnl` is the
             outcome of all of them.
         samples: The paths that simulate each row's horizon under a filter; 10,000 by default.
+        next: Add the row of the coming period, which has no P&L yet.
+        limit: List in `Result.tripped` each VaR of that row that is above this.
+        fail_on: "breach" lists there each breach on the latest day.
         from_: The first forecast day.
         to: The last one.
 
@@ -206,6 +227,8 @@ def backtest(
     kind: Kind | None = None,
     column: Names | None = None,
     weights: Weights | None = None,
+    positions: Data | None = None,
+    position_unit: PositionUnit | None = None,
     value: float | None = None,
     pnl: Data | None = None,
     var: Data | None = None,
@@ -221,7 +244,7 @@ def backtest(
     draws: int | None = None,
     reruns: int | None = None,
     law: Law | None = None,
-    fail_on: Literal["yellow", "red"] | None = None,
+    fail_on: Literal["yellow", "red", "breach"] | None = None,
     expectile: bool = False,
     resamples: int | None = None,
     from_: Day | None = None,
@@ -261,7 +284,7 @@ def backtest(
         law: The law of those reruns, as in `audit`; by default the method's own, fitted to the
             series.
         fail_on: List in `Result.tripped` each VaR traffic light of this colour or a worse one,
-            and each series that stops early.
+            or with "breach" each breach on the latest day; and each series that stops early.
 
     Raises:
         ValueError: If an option or the data is wrong, or no series has any result.

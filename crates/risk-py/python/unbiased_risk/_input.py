@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._cells import cells, is_a, text
-from ._columns import Columns
+from ._cells import cells, is_a, is_number, text
+from ._columns import Columns, columns_of
 from ._options import encode, many
 from ._types import FORECASTS, Data
 
@@ -26,13 +26,15 @@ class Input:
     reading: dict[str, Any]
     # The columns of the user's own forecasts; None unless this is a backtest.
     own: dict[str, Any] | None
+    # Those of a book, unless they are in a file.
+    positions: Columns | None
 
     def read(
         self, options: Mapping[str, Any]
     ) -> tuple[_native.Work, _native.Provenance, list[str]]:
         """The work, what results must say about it, and the methods that are left to run."""
         own = None if self.own is None else encode(self.own)
-        return _native.read(self.columns, encode(self.reading), own, encode(options))
+        return _native.read(self.columns, encode(self.reading), own, encode(options), self.positions)
 
 
 def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
@@ -45,7 +47,28 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     own = _take_own(columns, data, keywords) if "pnl" in keywords else None
     for signal in ("realised", "implied"):
         keywords[signal] = _attach(columns, data, _on_days_of(data, keywords[signal]), signal)
-    return Input(columns, reading, own)
+    positions = keywords.pop("positions", None)
+    reading["position_unit"] = keywords.pop("position_unit", None)
+    reading["trade"] = _trades(keywords.pop("trade", None))
+    if isinstance(positions, str | os.PathLike):
+        reading["positions"], positions = os.fsdecode(positions), None
+    return Input(columns, reading, own, None if positions is None else _positions(positions))
+
+
+def _positions(positions: Data) -> Columns:
+    """A table as it is; one amount for each name becomes a column of names and one of amounts."""
+    is_one_book = isinstance(positions, Mapping) and all(map(is_number, positions.values()))
+    if is_one_book or (is_a(positions, "pandas", "Series") and positions.index.nlevels == 1):
+        names, amounts = zip(*positions.items(), strict=True) if len(positions) else ((), ())
+        heading = getattr(positions, "name", None) or "position"
+        return columns_of({"name": [text(name) for name in names], heading: list(amounts)})
+    return columns_of(positions)
+
+
+def _trades(trades: Any) -> list[str]:
+    if isinstance(trades, Mapping):
+        return [f"{text(name)}={text(amount)}" for name, amount in trades.items()]
+    return many(trades)
 
 
 def _on_days_of(data: Data, signal: Data) -> Data:

@@ -24,6 +24,8 @@ NativeEstimator: TypeAlias = Callable[
     [bytearray, float], tuple[list[float], "NativeEstimator | None"]
 ]
 Weights: TypeAlias = Mapping[str, float] | str | PathLike[str]
+PositionUnit: TypeAlias = Literal["shares", "value", "weight"]
+Trades: TypeAlias = Mapping[str, float] | str | Sequence[str]
 Methods: TypeAlias = str | Estimator | Sequence[str | Estimator]
 Estimators: TypeAlias = Mapping[str, Estimator]
 # The name of a law, or a SciPy distribution, whose type cannot be named either.

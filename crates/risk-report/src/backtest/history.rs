@@ -77,6 +77,24 @@ fn zones(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Option<
     Some(chart)
 }
 
+/// The gross and the net exposure of a book.
+pub(super) fn exposure(result: &BacktestResult) -> Option<Html> {
+    let history = result.exposure.as_ref()?;
+    let timeline = Timeline::new(&history.dates, history.gross.len(), result.period);
+    let line =
+        |name, sizes: &[f64]| Series::line(name, timeline.points(sizes.iter().copied().map(Some)));
+    let chart = Chart::new("Exposure over time")
+        .subtitle(
+            "At the close before each forecast. Gross is long plus short, and net long less short.",
+        )
+        .size(900, 180)
+        .x(timeline.axis())
+        .with(Series::horizontal("", 0.0).dash(Dash::Dotted))
+        .with(line("Gross", &history.gross))
+        .with(line("Net", &history.net));
+    Some(chart.into())
+}
+
 pub(super) fn breaches(daily: &Daily, period: Period) -> Html {
     let all = daily.breaches.len();
     let mut shown: Vec<_> = daily.breaches.iter().collect();

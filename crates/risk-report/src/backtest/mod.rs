@@ -150,7 +150,7 @@ fn detail(
 ) -> Vec<Html> {
     // Among many series, the room goes to more series rather than to more methods.
     let all_methods = alone || results.len() <= 4;
-    let mut parts = Vec::new();
+    let mut parts = Vec::from_iter(results.iter().find_map(|result| history::exposure(result)));
     let levels = group_by(results.iter().copied(), |result| result.alpha.to_bits());
     for (_, methods) in &levels {
         parts.push(Html::heading(3, &format!("At {}", format::level(methods[0].alpha))));

@@ -4,7 +4,6 @@ use risk_engine::results::{Diagnostics, EstimateResult, FitReport, Period};
 
 use super::thresholds::{self, mean_excess, shapes, stability, unit};
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
-use crate::format;
 use crate::page::{Cell, Html, Table, group_by};
 
 /// `levels` are the results of one method on one series.
@@ -18,7 +17,7 @@ pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
     let method = format!("{}. Method in full: {}.", super::window(first), first.resolved_method);
     let mut parts = vec![Html::paragraph(&method)];
     parts.push(Html::notes("Cautions", notes.chain(fits.iter().flat_map(troubles))));
-    parts.push(Html::columns(levels.iter().filter_map(|result| contributions(result))));
+    parts.extend(levels.iter().filter_map(|result| super::holdings::in_full(result)));
     let tails: Vec<_> =
         levels.iter().filter_map(|r| Some((r.alpha, r.diagnostics.as_ref()?))).collect();
     if let Some((alpha, tail)) = tails.first() {
@@ -55,17 +54,6 @@ fn parameters((part, fit): &(&str, &FitReport)) -> Html {
         .column("Standard error", |(name, _)| Cell::amount(error(name).map(|e| e.classical)))
         .column("Robust error", |(name, _)| Cell::amount(error(name).map(|e| e.robust)));
     table.html("Parameters")
-}
-
-fn contributions(result: &EstimateResult) -> Option<Html> {
-    result.contributions.first()?;
-    let table = Table::new(&result.contributions)
-        .column("Holding", |part| Cell::text(&part.name))
-        .column("Weight", |part| Cell::amount(part.weight))
-        .column("Part of the ES", |part| Cell::amount(part.es))
-        .column("Share", |part| Cell::number(part.share, format::share));
-    let title = format!("Contributions to the {} ES", format::level(result.alpha));
-    Some(Html::group("holdings", [Html::heading(4, &title), table.sortable().html(&title)]))
 }
 
 fn quantiles(tail: &Diagnostics) -> Chart {

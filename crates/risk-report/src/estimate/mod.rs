@@ -2,6 +2,7 @@
 
 mod claims;
 mod fit;
+mod holdings;
 mod thresholds;
 
 use risk_engine::results::{EstimateResult, Interval, Period};
@@ -23,7 +24,15 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
     let mut parts = Vec::new();
     if let [(_, results)] = series.as_slice() {
         page.facts.push(window(results[0]));
-        parts.push(headline(results));
+        match results
+            .iter()
+            .any(|result| result.exposure.is_some() || !result.contributions.is_empty())
+        {
+            true => {
+                page.opening = [headline(results), holdings::opening(results)].into_iter().collect()
+            }
+            false => parts.push(headline(results)),
+        }
     } else {
         page.by_series = true;
         page.tally = extremes(results);
@@ -145,7 +154,8 @@ fn headline(results: &[&EstimateResult]) -> Html {
         let lead = measure.result;
         let steps = match (&lead.horizon, lead.period) {
             (Some(horizon), period) => format!(", {}", period.counted(horizon.days)),
-            (None, Period::Day | Period::Row) => String::new(),
+            (None, Period::Row) => String::new(),
+            (None, Period::Day) if lead.exposure.is_none() => String::new(),
             (None, period) => format!(", one {}", period.noun()),
         };
         let (level, name) = (format::level(measure.result.alpha), format::measure(measure.key));
@@ -181,6 +191,8 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
     let one_day = |r: &EstimateResult| r.horizon.as_ref().and_then(|horizon| horizon.one_day.var);
     let period = Period::common(results.iter().filter(|r| r.var.is_some()).map(|r| r.period));
     table
+        .column("VaR after the trade", |r| Cell::amount(r.after_trade.as_ref().and_then(|a| a.var)))
+        .column("ES after the trade", |r| Cell::amount(r.after_trade.as_ref().and_then(|a| a.es)))
         .column(&format!("One-{} VaR", period.noun()), |r| Cell::amount(one_day(r)))
         .column("Horizon by", |r| {
             Cell::optional(r.horizon.as_ref().map(|h| format::words(&h.rule)))

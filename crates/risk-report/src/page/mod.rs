@@ -28,6 +28,8 @@ pub(crate) struct Page {
     title: String,
     /// Short facts under the title.
     pub(crate) facts: Vec<String>,
+    /// What stands above the verdict.
+    pub(crate) opening: Html,
     /// Whether the body gives the verdicts on single series, which then do not open the page.
     pub(crate) by_series: bool,
     /// Sentences that follow the engine's verdict, each with its tail probability.
@@ -41,6 +43,7 @@ struct Document<'a> {
     kind: &'static str,
     title: &'a str,
     facts: String,
+    opening: Html,
     verdict: Html,
     warnings: Html,
     body: &'a [Html],
@@ -67,7 +70,15 @@ impl Inlined {
 impl Page {
     pub(crate) fn new(kind: &'static str, title: &str) -> Self {
         let title = visible(title);
-        Self { kind, title, facts: vec![], by_series: false, tally: vec![], body: vec![] }
+        Self {
+            kind,
+            title,
+            facts: vec![],
+            opening: Html::default(),
+            by_series: false,
+            tally: vec![],
+            body: vec![],
+        }
     }
 
     /// A page named after its one series, or after their number.
@@ -89,6 +100,7 @@ impl Page {
             kind: self.kind,
             title: &self.title,
             facts: visible(&facts.join(" · ")),
+            opening: self.opening,
             verdict: Html::verdict(sentences),
             warnings: Html::notes(
                 "Warnings",

@@ -24,6 +24,20 @@ pub fn forecast_columns(result: &ForecastResult) -> [(&'static str, &[Option<f64
     ]
 }
 
+/// The forecast for the coming period as a result of one row, whose P&L is NaN.
+pub fn pending_row(result: &ForecastResult) -> Option<ForecastResult> {
+    let next = result.next.as_ref()?;
+    let mut row = ForecastResult::default();
+    (row.series, row.method) = (result.series.clone(), result.method.clone());
+    (row.alpha, row.period, row.horizon) = (result.alpha, result.period, result.horizon.clone());
+    (row.dates, row.times) = (Vec::from_iter(next.date), Vec::from_iter(next.time));
+    (row.pnl, row.status) = (vec![f64::NAN], vec![next.status_in_table()]);
+    (row.var, row.es, row.sigma) = (vec![next.var], vec![next.es], vec![next.sigma]);
+    row.evar = if result.evar.is_empty() { Vec::new() } else { vec![next.evar] };
+    row.own = next.own.iter().map(|(name, &capital)| (name.clone(), vec![Some(capital)])).collect();
+    Some(row)
+}
+
 /// The CSV of `forecast`, which is written one result at a time.
 #[derive(Clone, Debug, Default)]
 pub struct ForecastCsv {
@@ -77,7 +91,10 @@ impl ForecastCsv {
             let texts: io::Result<Vec<_>> = rows.step_by(ROWS_PER_TASK).map(format_from).collect();
             texts?.iter().try_for_each(|text| out.write_all(text))?;
         }
-        Ok(())
+        let Some(pending) = pending_row(result) else { return Ok(()) };
+        let mut text = Vec::new();
+        self.format_row(&pending, 0, &labels, &mut text)?;
+        out.write_all(&text)
     }
 
     fn format_row(
@@ -94,7 +111,7 @@ impl ForecastCsv {
             write!(text, "T{time}")?;
         }
         text.extend_from_slice(labels);
-        push_number(text, Some(result.pnl[step]));
+        push_number(text, Some(result.pnl[step]).filter(|pnl| !pnl.is_nan()));
         let [always @ .., evar] =
             forecast_columns(result).map(|(_, column)| column.get(step).copied().flatten());
         always.into_iter().for_each(|value| push_number(text, value));

@@ -4,7 +4,7 @@ mod forecasts;
 mod records;
 mod tidy;
 
-pub use forecasts::{ForecastCsv, forecast_columns};
+pub use forecasts::{ForecastCsv, forecast_columns, pending_row};
 pub use records::FlatTable;
 use risk_io::{escape_formula, printable};
 pub use tidy::TidyTable;

@@ -47,7 +47,7 @@ impl TidyTable {
         Ok(Self { header: header.concat(), rows: rows.collect() })
     }
 
-    /// A row for each method, level and holding of a portfolio, with the holding's part of the ES.
+    /// A row for each method, level and holding of a portfolio, with its parts of the capital.
     ///
     /// # Errors
     /// If the output is not that of an estimate, or has no contributions.
@@ -65,6 +65,7 @@ impl TidyTable {
             );
         }
         let header = vec!["series", "method", "alpha", "holding", "weight", "es", "share"];
+        let header = [header, vec!["var", "standalone.var", "standalone.es"]].concat();
         Ok(Self { header, rows })
     }
 }
@@ -81,5 +82,7 @@ fn test_row(result: &BacktestResult, name: &str, test: Option<&TestResult>) -> V
 fn contribution_row(result: &EstimateResult, part: &Contribution) -> Vec<Value> {
     let labels =
         [json!(result.series), json!(result.method), json!(result.alpha), json!(part.name)];
-    labels.into_iter().chain([part.weight, part.es, part.share].map(Value::from)).collect()
+    let figures = [part.weight, part.es, part.share].map(Some).into_iter();
+    let figures = figures.chain([part.var, part.standalone.var, part.standalone.es]);
+    labels.into_iter().chain(figures.map(Value::from)).collect()
 }

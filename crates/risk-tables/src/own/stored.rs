@@ -83,13 +83,23 @@ fn read(table: &Table, is_wanted: impl Fn(&OwnForecasts) -> bool) -> Result<Vec<
     let columns =
         ForecastRows::read(table, "pnl", FORECASTS.map(|name| has(table, name).then_some(name)))?;
     let status = |&row: &usize| {
-        let known = [Status::Ok, Status::Fallback, Status::InfiniteEs, Status::Gap];
+        let known =
+            [Status::Ok, Status::Fallback, Status::InfiniteEs, Status::Gap, Status::Pending];
         let status = known.into_iter().find(|status| status.as_str() == statuses[row]);
-        status.ok_or_else(|| columns.lacks(row, "status of ok, fallback, infinite_es or gap"))
+        status.ok_or_else(|| {
+            columns.lacks(row, "status of ok, fallback, infinite_es, gap or pending")
+        })
     };
     let key = |&row: &usize| (&series[row], &methods[row], alphas[row].map(f64::to_bits));
     let mut forecasts = Vec::new();
-    for rows in grouped(0..table.rows(), key) {
+    let outcomes = table.numbers("pnl")?;
+    let is_pending = |row: usize| {
+        outcomes[row].is_none() && statuses.get(row).is_some_and(|s| s == Status::Pending.as_str())
+    };
+    for mut rows in grouped(0..table.rows(), key) {
+        // Where nightly files were joined, a later run has overtaken each pending row but the last.
+        let last_pending = rows.last().copied().filter(|&row| is_pending(row));
+        rows.retain(|&row| !is_pending(row) || Some(row) == last_pending);
         let [name, method] = [&series, &methods].map(|texts| unescape_formula(&texts[rows[0]]));
         let alpha = alphas[rows[0]].ok_or_else(|| columns.lacks(rows[0], "alpha"))?;
         // That restores a level stored in single precision. The engine refuses one out of range.

@@ -209,7 +209,8 @@ impl Job {
         });
         let mut known = BacktestResult { is_baseline, horizon, ..BacktestResult::default() };
         let checked = given.tidied(self).and_then(|all| {
-            known.period = all.period();
+            let (all, pending) = all.without_idle_rows();
+            (known.period, known.pending) = (all.period(), pending);
             let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
             known.missed_date = missed_date(&all.dates, expected, &self.options);
             let (own, light_days) = all.chosen(self)?;

@@ -1,12 +1,12 @@
-//! What an estimate is made of: its fitted parameters, and the contributions of its holdings.
+//! The fitted parameters of an estimate.
 
 use std::collections::BTreeMap;
 
-use risk_measures::{Allocation, Estimate, Family, TailProb};
+use risk_measures::Estimate;
 
 use super::EstimateContext;
-use crate::error::{OrExplain, OrReason};
-use crate::results::{Contribution, FitReport, Parameters, Reasons, StandardError, Unavailable};
+use crate::error::OrExplain;
+use crate::results::{FitReport, Parameters, Reasons, StandardError, Unavailable};
 
 fn report(fitted: &risk_measures::Parameters) -> FitReport {
     let finite = fitted.model().iter().filter(|(_, value)| value.is_finite());
@@ -55,38 +55,5 @@ impl EstimateContext<'_> {
             });
         let model = model_report(&self.estimate, &mut reasons);
         (Parameters { filter, model }, reasons)
-    }
-
-    /// Splits the one-day ES, and scales the parts to the `reported` one.
-    pub(super) fn contributions(
-        &self,
-        alpha: TailProb,
-        one_day: f64,
-        reported: f64,
-    ) -> OrReason<Vec<Contribution>> {
-        let holdings = &self.series.holdings;
-        let parts: Vec<&[f64]> =
-            holdings.iter().map(|holding| &holding.pnl[self.rows.clone()]).collect();
-        let volatilities = self.estimate.volatilities(self.input.window(self.rows.clone())?);
-        let volatilities = volatilities.map_err(Unavailable::failed)?;
-        let allocation =
-            if self.method.model.family == Some(Family::Normal) && volatilities.is_none() {
-                Allocation::by_covariance(&parts)
-            } else {
-                Allocation::by_tail(&parts, alpha, volatilities.as_deref())
-            };
-        if one_day == 0.0 {
-            return Err(Unavailable::not_applicable("an ES of zero has no shares"));
-        }
-        let split = allocation.map_err(Unavailable::failed)?.split(one_day);
-        let shares = holdings.iter().zip(split).map(|(holding, part)| (holding, part / one_day));
-        Ok(shares
-            .map(|(holding, share)| Contribution {
-                name: holding.name.clone(),
-                weight: holding.weight,
-                es: share * reported,
-                share,
-            })
-            .collect())
     }
 }

@@ -1,0 +1,115 @@
+//! The rolling forecasts of a book. Each day has a window of its own, and so a fit of its own.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use risk_measures::{
+    Book, Error, Estimate, Result, Risk, RollingForecasts, RunawayGuard, SingleForecast, Window,
+};
+
+use super::Positions;
+use crate::error::{OrReason, usage};
+use crate::forecast::PreparedRoll;
+use crate::meter::Meter;
+use crate::method::Method;
+use crate::results::Unavailable;
+use crate::targets::ServedTargets;
+use crate::{Job, Series};
+
+/// One method, ready to forecast one book.
+pub(crate) struct BookRoll<'a> {
+    job: &'a Job,
+    positions: &'a Positions,
+    book: Book<'a>,
+    method: &'a Method,
+    served: &'a ServedTargets<PreparedRoll<'a>>,
+    window: usize,
+    meter: &'a Meter,
+}
+
+impl Job {
+    /// Refuses the options that need one series, where any of these is a book.
+    pub(crate) fn check_for_books(&self, series: &[Series]) -> crate::Result<()> {
+        let options = &self.options;
+        let unfit = [
+            ("--refit", options.refit > Some(1)),
+            ("--reruns", options.reruns.is_some()),
+            ("--per", options.per.is_some()),
+            ("a signal", !options.signals().is_empty()),
+        ];
+        match unfit.iter().find(|(_, is_given)| *is_given) {
+            Some((option, _)) if series.iter().any(|series| series.positions.is_some()) => {
+                usage(format!(
+                    "{option} needs one series, but with --positions each day's window is revalued anew; \
+                 leave it out, or give fixed --weights"
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// `None` if the series is no book.
+    pub(crate) fn book_roll<'a>(
+        &'a self,
+        series: &'a Series,
+        (method, window): (&'a Method, usize),
+        served: &'a ServedTargets<PreparedRoll<'a>>,
+        meter: &'a Meter,
+    ) -> Option<BookRoll<'a>> {
+        let positions = &**series.positions.as_ref()?;
+        let book = positions.book(series.kind).ok()?;
+        Some(BookRoll { job: self, positions, book, method, served, window, meter })
+    }
+}
+
+impl BookRoll<'_> {
+    /// The forecast after each of these closes.
+    pub(crate) fn forecasts(&self, closes: Range<usize>) -> OrReason<RollingForecasts> {
+        let targets = self.served.targets.len();
+        let forecast = |close: usize| {
+            if !self.meter.advance(1) {
+                return Err(Error::Cancelled);
+            } else if self.positions.is_flat(close) {
+                return Ok(SingleForecast::riskless(targets));
+            }
+            let (estimate, history, unit) = self.fit(close)?;
+            let outcome = self.book.outcome(close, 1 + self.job.days_ahead()).map(|pnl| pnl / unit);
+            let window = Window::last(&history, self.window)?;
+            Ok(SingleForecast::of(&estimate, window, outcome).times(unit))
+        };
+        let days = closes.into_par_iter().map(forecast).collect();
+        RollingForecasts::of_days(targets, days).map_err(Unavailable::failed)
+    }
+
+    /// The estimate after a close, the revalued P&L that it was made from, and the unit of both.
+    pub(crate) fn fit(&self, close: usize) -> Result<(Estimate, Vec<f64>, f64)> {
+        let (prepared, window_start) = (&self.served.prepared.single_window, close - self.window);
+        let covered_from = self.positions.first_covered_step(close)?;
+        if covered_from > window_start {
+            return Err(self.positions.too_short(close, window_start));
+        }
+        let first = if prepared.reads_history() { covered_from } else { window_start };
+        let (mut history, exposure) =
+            (self.book.revalued(close, first..close), self.positions.exposures[close]);
+        let unit = if self.method.model.needs_fractions { exposure.gross() } else { 1.0 };
+        history.iter_mut().for_each(|pnl| *pnl /= unit);
+
+        let (window, targets) = (Window::last(&history, self.window)?, &self.served.targets);
+        let estimate = match self.job.compounding_on(self.method, exposure, self.meter)? {
+            Some(method) => method.estimator.prepare(self.window, targets)?.estimate_in(window),
+            None => prepared.estimate_in(window),
+        };
+        let estimate = estimate?.checked(targets)?;
+        let seen = if self.job.options.expanding { window.history() } else { window.values() };
+        let has_run_away = self.method.model.can_run_away
+            && estimate.capitals().any(|capital| {
+                let target = capital.target;
+                target.risk == Risk::Var
+                    && RunawayGuard::refuses(seen, target.alpha.get(), capital.value)
+            });
+        if has_run_away {
+            return Err(Error::Other(RunawayGuard::REASON.into()));
+        }
+        Ok((estimate, history, unit))
+    }
+}

@@ -1,0 +1,297 @@
+//! A table of positions: what was held at the close of each date.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
+use std::str::FromStr;
+
+use crate::output::{listed, quoted};
+use crate::{Column, Date, Error, Note, Result, Role, Table, name_key, vocabulary};
+
+/// Without a heading that says so, numbers whose sizes add up to at most this are taken for weights.
+const MOST_LEVERAGE: f64 = 10.0;
+
+/// What the numbers of a positions table count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PositionUnit {
+    /// Shares or contracts, whose value moves with the price.
+    Shares,
+    /// Money.
+    Value,
+    /// Shares of the whole book.
+    Weight,
+}
+
+impl fmt::Display for PositionUnit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Shares => "shares",
+            Self::Value => "value",
+            Self::Weight => "weight",
+        })
+    }
+}
+
+impl FromStr for PositionUnit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::named_by(text).ok_or_else(|| Error::InvalidOption {
+            flag: "--position-unit",
+            value: text.into(),
+            expected: "shares, value or weight",
+        })
+    }
+}
+
+impl PositionUnit {
+    /// The unit that a heading names.
+    fn named_by(heading: &str) -> Option<Self> {
+        let words = vocabulary::words(heading);
+        let tests: [(fn(&str) -> bool, Self); 3] = [
+            (vocabulary::heads_quantities, Self::Shares),
+            (vocabulary::heads_values, Self::Value),
+            (vocabulary::heads_weights, Self::Weight),
+        ];
+        tests.into_iter().find(|(test, _)| test(&words)).map(|(_, unit)| unit)
+    }
+}
+
+/// The books of a positions table.
+#[derive(Clone, Debug)]
+pub struct Positions {
+    /// What the amounts count.
+    pub unit: PositionUnit,
+    /// Each name once, as it is first spelled.
+    pub names: Vec<String>,
+    /// The whole book of each date: the position in `names` and the finite amount of each holding. An
+    /// undated table has one book.
+    pub books: BTreeMap<Option<Date>, Vec<(usize, f64)>>,
+    /// What was skipped or assumed.
+    pub notes: Vec<Note>,
+}
+
+fn fault<T>(problem: String) -> Result<T> {
+    Err(Error::Positions { problem })
+}
+
+impl Table {
+    /// Reads this table as positions: long, with a column of names and one of amounts, or wide, with
+    /// a column for each name. `unit` chooses among several columns, or says what unnamed ones count.
+    ///
+    /// # Errors
+    /// If the columns or the unit are unclear, a row lacks its name, date or amount, or a name occurs
+    /// twice in one book.
+    #[doc(hidden)]
+    pub fn positions_held(&self, unit: Option<PositionUnit>) -> Result<Positions> {
+        let mut found = Positions {
+            unit: PositionUnit::Shares,
+            names: Vec::new(),
+            books: BTreeMap::new(),
+            notes: Vec::new(),
+        };
+        let named_unit = match self.amount_column(unit, &mut found.notes)? {
+            Some(amounts) => {
+                self.read_long(amounts, &mut found)?;
+                PositionUnit::named_by(&amounts.heading)
+            }
+            None => self.read_wide(&mut found)?,
+        };
+        found.unit = match (unit, named_unit) {
+            (Some(given), Some(named)) if given != named => {
+                return fault(format!(
+                    "they are headed as {named}; leave out --position-unit {given}"
+                ));
+            }
+            (Some(unit), _) | (_, Some(unit)) => unit,
+            (None, None) => found.likely_unit()?,
+        };
+        Ok(found)
+    }
+
+    /// The column of amounts, if the table is long.
+    fn amount_column(
+        &self,
+        unit: Option<PositionUnit>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<&Column>> {
+        let numbers = self.columns.iter().filter(|c| !matches!(c.role, Role::Dates | Role::Empty));
+        let unit_of = |column: &Column| PositionUnit::named_by(&column.heading);
+        let mut headed: Vec<_> = numbers.clone().filter(|c| unit_of(c).is_some()).collect();
+        if self.name_column_beside(&headed).is_none() {
+            return Ok(None);
+        }
+        if headed.iter().any(|column| unit.is_some() && unit_of(column) == unit) {
+            headed.retain(|column| unit_of(column) == unit);
+        } else if headed.is_empty() {
+            headed = numbers.filter(|column| column.role == Role::Numbers).collect();
+        }
+        headed.sort_by_key(|column| unit_of(column).map(|unit| unit as u8));
+        let names: Vec<_> = headed.iter().map(|column| column.name()).collect();
+        match headed[..] {
+            [] => fault("no column holds amounts; head one as shares, value or weight".into()),
+            [only] => Ok(Some(only)),
+            [first, second, ..] if unit_of(first) != unit_of(second) => {
+                let (first_name, all) = (quoted(first.name()), listed(&names));
+                let message = format!(
+                    "positions: of {all}, {first_name} is used; --position-unit picks another"
+                );
+                notes.push(Note::warning("position_unit", message));
+                Ok(Some(first))
+            }
+            _ => fault(format!(
+                "{} could each hold the amounts; head only one as shares, value or weight",
+                listed(&names)
+            )),
+        }
+    }
+
+    /// The column of names: of those headed like one, or else of those with text, the one that
+    /// tells most rows apart. A ticker is preferred to a description.
+    fn name_column_beside(&self, amounts: &[&Column]) -> Option<&Column> {
+        let is_candidate = |column: &&Column| {
+            let holds_codes = vocabulary::heads_codes(&column.words())
+                || !amounts.is_empty() && vocabulary::heads_holdings(&column.words());
+            (column.role == Role::Text || holds_codes && column.role != Role::Dates)
+                && !self.holds_sides(column)
+                && amounts.iter().all(|other| other.index != column.index)
+        };
+        let rank = |column: &&Column| {
+            let words = column.words();
+            let is_label = vocabulary::heads_books(&words) || vocabulary::heads_currencies(&words);
+            (!is_label, vocabulary::heads_names(&words), vocabulary::heads_holdings(&words))
+        };
+        self.columns.iter().rev().filter(is_candidate).max_by_key(rank)
+    }
+
+    fn holds_sides(&self, column: &Column) -> bool {
+        vocabulary::heads_sides(&column.words())
+            && self.cells(column.index).all(|cell| vocabulary::is_side(&vocabulary::words(&cell)))
+    }
+
+    /// The date of a row that holds something; `None` if the table is undated.
+    fn date_of_book(&self, row: usize) -> Result<Option<Date>> {
+        match self.dates().map(|dates| dates[row]) {
+            Some(None) => fault(format!("line {} has no date; add it", self.line(row))),
+            date => Ok(date.flatten()),
+        }
+    }
+
+    fn read_long(&self, amounts: &Column, found: &mut Positions) -> Result<()> {
+        let Some(names) = self.name_column_beside(&[amounts]) else { return Err(Error::Empty) };
+        let sides = self.columns.iter().find(|column| self.holds_sides(column));
+        let (numbers, note) = self.parse(amounts)?;
+        found.notes.extend(note.filter(Note::is_warning));
+        let (mut by_spelling, mut by_key) = (HashMap::new(), HashMap::new());
+        for (row, (name, amount)) in self.cells(names.index).zip(numbers).enumerate() {
+            let amount = match amount {
+                None if name.is_empty() => continue,
+                Some(amount) if !name.is_empty() => amount,
+                _ => {
+                    let line = self.line(row);
+                    return fault(format!(
+                        "line {line} needs a name and an amount; 0 holds nothing"
+                    ));
+                }
+            };
+            let number = *by_spelling.entry(name).or_insert_with_key(|name| {
+                // A ticker is written in capitals, and so `SUM` is no total.
+                if vocabulary::is_total(name) && (name.len() > 4 || name.to_uppercase() != *name) {
+                    let message = format!("positions: skipped the rows of {}", quoted(name));
+                    found.notes.push(Note::warning("positions_total", message));
+                    return None;
+                }
+                Some(*by_key.entry(name_key(name)).or_insert_with(|| {
+                    found.names.push(name.to_string());
+                    found.names.len() - 1
+                }))
+            });
+            let Some(number) = number else { continue };
+            let side = sides.map(|sides| vocabulary::words(&self.cell(row, sides.index)));
+            let is_short = side.is_some_and(|side| vocabulary::is_short(&side));
+            let amount = if is_short { -amount.abs() } else { amount };
+            found.books.entry(self.date_of_book(row)?).or_default().push((number, amount));
+        }
+        found.check_names_occur_once()
+    }
+
+    /// Returns the unit that the header names, if it does.
+    fn read_wide(&self, found: &mut Positions) -> Result<Option<PositionUnit>> {
+        if self.timelines.len() > 1 {
+            return fault(
+                "they have several columns of dates; give one, with a book in each row".into(),
+            );
+        }
+        let mut unit = None;
+        let is_holding = |column: &&Column| match column.role {
+            Role::Dates => false,
+            Role::Index => !vocabulary::is_counter(&column.words()),
+            _ => !vocabulary::is_total(&column.name),
+        };
+        for column in self.columns.iter().filter(is_holding) {
+            // Under two header rows, one may give the unit.
+            let is_unit = |part: &&String| PositionUnit::named_by(part).is_some();
+            let (units, rest): (Vec<_>, Vec<_>) = column.parts.iter().partition(is_unit);
+            let name = match (units.first(), &rest[..]) {
+                (Some(named), [name]) => {
+                    unit = PositionUnit::named_by(named);
+                    (*name).clone()
+                }
+                _ => column.name.clone(),
+            };
+            let (numbers, note) = self.parse(column)?;
+            found.notes.extend(note.filter(Note::is_warning));
+            for (row, amount) in numbers.into_iter().enumerate() {
+                let Some(amount) = amount else { continue };
+                let book = found.books.entry(self.date_of_book(row)?).or_default();
+                book.push((found.names.len(), amount));
+            }
+            found.names.push(name);
+        }
+        // A dated row without any amount is a book that holds nothing.
+        for &date in self.dates().unwrap_or_default().iter().filter(|date| date.is_some()) {
+            found.books.entry(date).or_default();
+        }
+        found.check_names_occur_once().map(|()| unit)
+    }
+}
+
+impl Positions {
+    fn check_names_occur_once(&mut self) -> Result<()> {
+        for (date, book) in &mut self.books {
+            book.sort_by_key(|&(name, _)| name);
+            if let Some(pair) = book.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let name = quoted(&self.names[pair[0].0]);
+                return fault(match date {
+                    Some(date) => {
+                        format!("{name} occurs twice on {date}; add up its lots in one row")
+                    }
+                    None => format!("{name} occurs twice; add up its lots, or date each book"),
+                });
+            }
+        }
+        if self.books.is_empty() { Err(Error::Empty) } else { Ok(()) }
+    }
+
+    /// The unit of amounts that no heading explains, with a warning that it was inferred.
+    fn likely_unit(&mut self) -> Result<PositionUnit> {
+        let is_small = |book: &Vec<(usize, f64)>| {
+            book.iter().map(|(_, amount)| amount.abs()).sum::<f64>() <= MOST_LEVERAGE
+        };
+        let unit = if self.books.values().flatten().all(|(_, amount)| amount.fract() == 0.0) {
+            PositionUnit::Shares
+        } else if self.books.values().all(is_small) {
+            PositionUnit::Weight
+        } else {
+            return fault(
+                "no heading says what they count; use --position-unit shares, value or weight"
+                    .into(),
+            );
+        };
+        let message = format!(
+            "positions: no heading says what they count, so they are read as {unit}; --position-unit \
+             sets shares, value or weight"
+        );
+        self.notes.push(Note::warning("position_unit", message));
+        Ok(unit)
+    }
+}
