@@ -2,28 +2,14 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { test } from "node:test";
-import { DESKTOP, PHONE, RATES, report, returns, save, unfold, visit, watch } from "./support.js";
-
-const NAMES = ["<script>", "</script><script>alert(1)</script>", '"><b id=bold>&amp;', "w".repeat(150)];
-const USD = [RATES, "--column", "USD"];
-const QUICK = ["--kind", "returns", "--method", "normal", "--window", "100"];
-const named = save("names.csv", returns(NAMES, 400));
-const wide = save("wide.csv", returns(Array.from({ length: 300 }, (_, i) => `S${i}`), 400));
-
-const reports = {
-  backtest: report("backtest", "backtest", ...USD, "--from", "2015-01-01"),
-  estimate: report("estimate", "estimate", ...USD),
-  audit: report("audit", "audit", "--method", "normal", "--law", "normal", "--window", "50"),
-  names: report("names", "backtest", named, ...QUICK),
-  namedEstimate: report("named-estimate", "estimate", named, ...QUICK),
-  many: report("many", "backtest", wide, ...QUICK, "--level", "0.99"),
-};
+import { DESKTOP, PHONE, RATES, save, unfold, visit, watch } from "./support.js";
+import { NAMES, reports } from "./reports.js";
 
 for (const [name, { path }] of Object.entries(reports)) {
   test(`${name}: no error, no request and no sideways scroll on a phone`, () =>
     visit(path, PHONE, async (page) => {
       await unfold(page);
-      assert.ok((await page.locator("#verdict li").first().innerText()).length > 20);
+      assert.ok((await page.locator("#verdict").innerText()).length > 20);
       const width = await page.evaluate(() => document.documentElement.scrollWidth);
       assert.equal(width, PHONE.viewport.width);
       assert.doesNotMatch(await page.locator("body").innerText(), /\bNaN\b|undefined/);
@@ -158,4 +144,58 @@ test("without scripts the charts are still there", () =>
   visit(reports.backtest.path, { ...DESKTOP, javaScriptEnabled: false }, async (page) => {
     assert.ok(await page.locator(".zoom .markers path").first().isVisible());
     assert.equal(await page.locator("button").count(), 0);
+  }));
+
+test("every failing row leads to its reason and its deciding tests", () =>
+  visit(reports.many.path, DESKTOP, async (page) => {
+    const failing = page.locator("#summary tbody tr:has(.bad)");
+    const isFailed = ({ verdict }) => [verdict.level, verdict.timing, verdict.es].some((f) => f.answer === "failed");
+    const failed = reports.many.json.results.filter(isFailed);
+    assert.ok(failed.length > 12 && (await failing.count()) >= failed.length);
+    const targets = await failing.evaluateAll((rows) =>
+      rows.map((row) => [row.cells[0].textContent, document.querySelector(row.querySelector("a:has(.bad)").hash).innerText]),
+    );
+    for (const [series, text] of targets) assert.ok(text.startsWith(`${series},`), text);
+    for (const { series } of failed) assert.match(new Map(targets).get(series), /, p-value [<\d]/);
+    await failing.last().locator("a:has(.bad)").first().click();
+    assert.ok(await page.locator(":target td small, :target td").last().isVisible());
+  }));
+
+test("a long table says so, and sorting returns to its top", () =>
+  visit(reports.many.path, DESKTOP, async (page) => {
+    assert.match(await page.locator("#summary .length").innerText(), /^300 rows/);
+    const box = page.locator("#summary .long");
+    await box.evaluate((element) => element.scrollTo({ top: 900 }));
+    await box.getByRole("button", { name: "Breaches" }).click();
+    assert.equal(await box.evaluate((element) => element.scrollTop), 0);
+  }));
+
+test("a book opens with its capital, exposure and contributors on the first screen of a phone", () =>
+  visit(reports.book.path, PHONE, async (page) => {
+    assert.equal(await page.locator("h1").innerText(), "<i>Fund");
+    for (const text of ["99% VaR, one day", "Gross exposure", "Net exposure", "BIRCH"]) {
+      const { y, height } = await page.getByText(text, { exact: true }).first().boundingBox();
+      assert.ok(y + height < PHONE.viewport.height, `${text} ends at ${y + height}`);
+    }
+  }));
+
+test("a spike of the ES does not flatten the P&L", () =>
+  visit(reports.pegged.path, DESKTOP, async (page) => {
+    const zoom = page.locator(".zoom").first();
+    const [frame, needles] = await Promise.all(
+      [".frame", ".paths path"].map((part) => zoom.locator(part).first().boundingBox()),
+    );
+    assert.ok(needles.height > 0.5 * frame.height, `${needles.height} of ${frame.height}`);
+  }));
+
+test("on paper failing panels are unfolded, and a zoomed chart gives its dates", () =>
+  visit(reports.twelve.path, DESKTOP, async (page) => {
+    await page.getByRole("button", { name: "Last 250 days" }).first().click();
+    const closed = (which) => page.locator(`.fold:not([open])${which}`).count();
+    assert.ok((await closed(":has(> summary .bad)")) > 0);
+    await page.pdf();
+    await page.emulateMedia({ media: "print" });
+    assert.equal(await closed(":has(> summary .bad)"), 0);
+    assert.ok((await closed("")) > 0);
+    assert.match(await page.locator(".printed").first().innerText(), /\d{4}-\d\d-\d\d to \d{4}/);
   }));

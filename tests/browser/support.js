@@ -17,16 +17,20 @@ export const RATES = join(root, "ecb-eurofxref-hist.csv");
 export const DESKTOP = { viewport: { width: 1200, height: 900 } };
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true };
 
-function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+/** The path of a browser: that in the variable, or else the first of these names on the PATH. */
+export function findBrowser(variable, names) {
   const places = process.env.PATH.split(delimiter).flatMap((dir) => names.map((n) => join(dir, n)));
-  const found = process.env.CHROMIUM ?? places.find((place) => existsSync(place));
-  assert.ok(found, "put chromium on the PATH, or its path in $CHROMIUM");
+  const found = process.env[variable] ?? places.find((place) => existsSync(place));
+  assert.ok(found, `put ${names[0]} on the PATH, or its path in $${variable}`);
   return found;
 }
 
+/** One of the made-up files of the guides. */
+export const guide = (name) => join(root, "docs", "guides", `made-up-${name}.csv`);
+
 before(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-quic"] });
+  const executablePath = findBrowser("CHROMIUM", ["chromium", "chromium-browser", "google-chrome"]);
+  browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
 });
 
 after(async () => {

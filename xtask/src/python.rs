@@ -6,7 +6,7 @@ use crate::shell::{self, cargo, command};
 
 const PACKAGE: &str = "crates/risk-py";
 const TOOLS: [&str; 4] = ["maturin>=1.16,<2", "pytest", "ruff", "mypy"];
-const OPTIONAL: &str = "pandas polars pyarrow distributed scipy matplotlib";
+const OPTIONAL: &str = "pandas polars pyarrow distributed scipy matplotlib openpyxl";
 
 /// `cargo xtask python`.
 pub(crate) fn run() -> anyhow::Result<()> {

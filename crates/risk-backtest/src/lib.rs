@@ -5,6 +5,7 @@ mod breach_days;
 mod breach_rate;
 mod catalogue;
 mod compare;
+mod desk;
 mod error;
 mod forecasts;
 mod gram;
@@ -38,6 +39,8 @@ pub use compare::score::{
     daily_scores, mean_score,
 };
 pub use compare::table::ScoreTable;
+pub use desk::attribution::{Attribution, attribution};
+pub use desk::standing::{DeskDays, DeskStanding};
 pub use error::{Available, Error, Reason, Unavailable};
 pub use forecasts::{Column, Day, Forecasts, Functional};
 #[doc(hidden)]

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::args::{
-    Backtest, Cli, Command, Destination, Estimate, Forecast, Format, Inspect, Source,
+    Backtest, Cli, Command, Desks, Destination, Estimate, Forecast, Format, Inspect, Source,
 };
 use crate::console::{self, with_progress};
 use crate::deliver::{Delivery, to_stdout};
@@ -25,15 +25,16 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Estimate(args) => estimate(&args),
         Command::Forecast(args) => forecast(&args),
         Command::Backtest(args) => backtest(&args),
+        Command::Desks(args) => desks(&args),
         Command::Audit(args) => {
-            let delivery = Delivery::new(&args.on_law.to, args.report.report.as_deref(), None)?;
+            let delivery = Delivery::new(&args.on_law.to, args.report.report.as_deref(), &[])?;
             delivery.finish(with_progress(&job(options(&args)?)?, Job::audit)?)
         }
         Command::Accuracy(args) => {
-            let delivery = Delivery::new(&args.on_law.to, None, None)?;
+            let delivery = Delivery::new(&args.on_law.to, None, &[])?;
             delivery.finish(with_progress(&job(options(&args)?)?, Job::accuracy)?)
         }
-        Command::Methods(to) => Delivery::new(&to, None, None)?.finish(risk_engine::methods()),
+        Command::Methods(to) => Delivery::new(&to, None, &[])?.finish(risk_engine::methods()),
         Command::Schema => to_stdout(|out| Ok(writeln!(out, "{}", risk_engine::schema())?)),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it gets a buffer and not the pipe.
@@ -62,7 +63,7 @@ fn job(options: Options) -> Result<Job> {
 }
 
 fn open(source: &Source) -> Result<Input> {
-    Ok(Input::open(Origin::File(&source.file), options(source)?)?)
+    Ok(Input::open(Origin::File(&source.file.path), options(source)?)?)
 }
 
 fn stamped(mut output: Output, provenance: &Provenance) -> Output {
@@ -71,14 +72,14 @@ fn stamped(mut output: Output, provenance: &Provenance) -> Output {
 }
 
 fn inspect(args: &Inspect) -> Result<()> {
-    let delivery = Delivery::new(&args.to, None, Some(&args.source))?;
+    let delivery = Delivery::new(&args.to, None, &args.source.paths())?;
     let (series, provenance) = open(&args.source)?.into_inspected()?;
     delivery.finish(stamped(Job::new(Options::default())?.inspect(&series), &provenance))
 }
 
 fn estimate(args: &Estimate) -> Result<()> {
     let (data, report) = (&args.data, args.report.report.as_deref());
-    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source))?;
+    let mut delivery = Delivery::new(&data.destination, report, &data.source.paths())?;
     delivery.in_full = args.parameters;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
@@ -86,20 +87,24 @@ fn estimate(args: &Estimate) -> Result<()> {
     reading.trade.clone_from(&args.trade);
     let job = job(options.clone())?;
     job.check_methods()?;
-    let input = Input::open(Origin::File(&data.source.file), reading)?;
+    let input = Input::open(Origin::File(&data.source.file.path), reading)?;
     let (series, provenance) = input.into_series(&options)?;
     delivery.finish(stamped(with_progress(&job, |job| job.estimate(&series))?, &provenance))
 }
 
 fn forecast(args: &Forecast) -> Result<()> {
     let data = &args.rolling.data;
-    let mut delivery = Delivery::new(&data.destination, None, Some(&data.source))?;
+    let mut delivery = Delivery::new(&data.destination, None, &data.source.paths())?;
     delivery.format = data.destination.chosen_format().unwrap_or(Format::Csv);
     let options: Options = options(args)?;
     let (expectile, horizon) = (options.expectile, options.horizon > Some(1));
     let job = job(options.clone())?;
     job.check_methods()?;
     let (series, provenance) = open(&data.source)?.into_series(&options)?;
+    if delivery.format == Format::Workbook {
+        return delivery
+            .finish(stamped(with_progress(&job, |job| job.forecast(&series))?, &provenance));
+    }
     let mut rest = None;
     let mut write = |job: &Job| {
         delivery.write(|out| {
@@ -121,11 +126,13 @@ fn forecast(args: &Forecast) -> Result<()> {
 
 fn backtest(args: &Backtest) -> Result<()> {
     let (data, report) = (&args.rolling.data, args.report.report.as_deref());
-    let mut delivery = Delivery::new(&data.destination, report, Some(&data.source))?;
+    let mut delivery = Delivery::new(&data.destination, report, &data.source.paths())?;
     delivery.in_full = !args.tests.is_empty();
+    delivery.add_register(args.register.as_deref(), &data.source.paths())?;
     let own: OwnColumns = options(&args.own)?;
     let mut options: Options = options(args)?;
     options.details = report.is_some();
+    options.register = args.register.is_some() || delivery.format == Format::Workbook;
     if args.tests.is_empty() && delivery.format == Format::Table && report.is_none() {
         options.tests = vec!["verdict".into()];
     }
@@ -137,8 +144,19 @@ fn backtest(args: &Backtest) -> Result<()> {
         Work::Forecasts(forecasts) => {
             with_progress(&Job::new(options)?, |job| job.backtest_own(forecasts))?
         }
+        Work::Desks(desks) => ours.desks(desks)?,
     };
     delivery.finish(stamped(output, &provenance))
+}
+
+fn desks(args: &Desks) -> Result<()> {
+    let (report, inputs) = (args.report.report.as_deref(), [args.file.path.clone()]);
+    let mut delivery = Delivery::new(&args.destination, report, &inputs)?;
+    delivery.add_register(args.register.as_deref(), &inputs)?;
+    let job = job(options(args)?)?;
+    let input = Input::open(Origin::File(&args.file.path), options(&args.file)?)?;
+    let (desks, provenance) = input.into_desks(&options(&args.columns)?)?;
+    delivery.finish(stamped(with_progress(&job, |job| job.desks(&desks))?, &provenance))
 }
 
 /// The backtest, with the days of only as many series as one page can draw.

@@ -1,7 +1,7 @@
 //! Where results go, and in what form.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use risk_engine::Output;
 use risk_tables::{FlatTable, Weights};
@@ -16,6 +16,21 @@ pub(crate) struct Delivery<'a> {
     pub(crate) in_full: bool,
     output: Option<&'a Path>,
     report: Option<&'a Path>,
+    register: Option<&'a Path>,
+}
+
+fn is_workbook(path: &Path) -> bool {
+    destination::ending(path) == "xlsx"
+}
+
+impl Source {
+    /// The files that a run reads.
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        let weights = self.weights.clone().map(Weights::Text);
+        let others =
+            [weights.as_ref().and_then(Weights::file), self.positions.as_deref().map(Path::new)];
+        others.into_iter().flatten().map(Path::to_owned).chain([self.file.path.clone()]).collect()
+    }
 }
 
 impl Destination {
@@ -23,6 +38,7 @@ impl Destination {
         let by_name = || match destination::ending(self.output.as_ref()?).as_str() {
             "json" => Some(Format::Json),
             "csv" => Some(Format::Csv),
+            "xlsx" => Some(Format::Workbook),
             _ => None,
         };
         self.format.or_else(by_name)
@@ -43,21 +59,27 @@ impl<'a> Delivery<'a> {
     pub(crate) fn new(
         to: &'a Destination,
         report: Option<&'a Path>,
-        source: Option<&Source>,
+        inputs: &[PathBuf],
     ) -> Result<Self> {
         let output = to.output.as_deref().filter(|path| path.as_os_str() != "-");
-        let weights = source.and_then(|source| source.weights.clone()).map(Weights::Text);
-        let data = source.map(|source| source.file.as_path());
-        let positions = source.and_then(|source| source.positions.as_deref()).map(Path::new);
-        let inputs = [data, weights.as_ref().and_then(Weights::file), positions];
-        let inputs: Vec<_> = inputs.into_iter().flatten().collect();
-        destination::check(output, report, &inputs)?;
-        Ok(Self {
-            format: to.chosen_format().unwrap_or(Format::Table),
-            in_full: false,
-            output,
-            report,
-        })
+        destination::check([output, report, None], inputs)?;
+        let format = to.chosen_format().unwrap_or(Format::Table);
+        if output.is_some_and(is_workbook) && format != Format::Workbook {
+            return Err(Failure::Usage(
+                "a name in .xlsx gives a workbook; leave out --format".into(),
+            ));
+        }
+        Ok(Self { format, in_full: false, output, report, register: None })
+    }
+
+    /// Also writes the register of breaches, if it has a path that passes the same checks.
+    pub(crate) fn add_register(
+        &mut self,
+        path: Option<&'a Path>,
+        inputs: &[PathBuf],
+    ) -> Result<()> {
+        self.register = path;
+        destination::check([self.output, self.report, path], inputs)
     }
 
     /// Lets `write` fill the output file or standard output. If it fails, a file stays as it was.
@@ -89,10 +111,19 @@ impl<'a> Delivery<'a> {
             risk_io::replace_file(path, |out| out.write_all(page.as_bytes()))?;
             output.drop_details();
         }
+        if let Some(path) = self.register {
+            let (register, mut bytes) = (FlatTable::of(&output, "register")?, Vec::new());
+            match is_workbook(path) {
+                true => bytes = register.workbook("register")?,
+                false => register.write_csv(&mut bytes)?,
+            }
+            risk_io::replace_file(path, |out| out.write_all(&bytes))?;
+        }
         self.write(|out| {
             match self.format {
                 Format::Table => out.write_all(table::render(&output, self.in_full).as_bytes())?,
                 Format::Csv => FlatTable::of(&output, "results")?.write_csv(out)?,
+                Format::Workbook => out.write_all(&risk_tables::workbook(&output)?)?,
                 Format::Json => {
                     serde_json::to_writer_pretty(&mut *out, &output).map_err(io::Error::from)?;
                     writeln!(out)?;

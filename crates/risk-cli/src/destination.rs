@@ -19,11 +19,15 @@ pub(crate) fn ending(path: &Path) -> String {
 
 /// Refuses a file that cannot be written, that is named as another format, or that the run needs.
 /// Among `inputs`, `-` is standard input, which may be a file too.
-pub(crate) fn check(output: Option<&Path>, report: Option<&Path>, inputs: &[&Path]) -> Result<()> {
+pub(crate) fn check(
+    [output, report, register]: [Option<&Path>; 3],
+    inputs: &[PathBuf],
+) -> Result<()> {
     let mut written: Vec<PathBuf> = Vec::new();
     let paths = [
         ("--output", output, misnamed_output as fn(&str) -> _),
         ("--report", report, misnamed_report),
+        ("--register", register, misnamed_register),
     ];
     for (flag, path, misnamed) in paths {
         let Some(path) = path else { continue };
@@ -47,14 +51,20 @@ pub(crate) fn check(output: Option<&Path>, report: Option<&Path>, inputs: &[&Pat
 
 fn misnamed_output(ending: &str) -> Option<&'static str> {
     match ending {
+        "xlsx" => None,
         "html" | "htm" => {
-            Some("results are written as .csv, .json or .txt; for a page use --report")
+            Some("results are written as .csv, .xlsx, .json or .txt; for a page use --report")
         }
         _ if FOREIGN.contains(&ending) => {
-            Some("that format is not written; use .csv, which a spreadsheet opens, .json or .txt")
+            Some("that format is not written; use .csv, .xlsx, .json or .txt")
         }
         _ => None,
     }
+}
+
+fn misnamed_register(ending: &str) -> Option<&'static str> {
+    (ending == "json" || misnamed_output(ending).is_some())
+        .then_some("a register is a table; use .csv or .xlsx")
 }
 
 fn misnamed_report(ending: &str) -> Option<&'static str> {

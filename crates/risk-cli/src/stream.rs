@@ -64,7 +64,7 @@ impl Writer<'_> {
                     writeln!(self.out, "{}", if first { opening } else { "," })?;
                     serde_json::to_writer(&mut *self.out, result)?;
                 }
-                Format::Csv => {
+                Format::Csv | Format::Workbook => {
                     if first {
                         self.csv.write_header(self.out)?;
                     }

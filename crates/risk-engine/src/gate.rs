@@ -65,6 +65,12 @@ impl Output {
                 let gate = serde_json::from_value(gate.clone()).unwrap_or(Zone::Yellow);
                 results.iter().filter_map(|result| backtest_trips(result, gate)).collect()
             }
+            (Results::Desks { results, .. }, Some(gate)) => {
+                let gate = serde_json::from_value(gate.clone()).unwrap_or(Zone::Yellow);
+                let latest = results.chunk_by(|a, b| a.series == b.series).filter_map(<[_]>::last);
+                let tripping = latest.filter(|desk| desk.overall.is_none_or(|zone| zone >= gate));
+                tripping.map(|desk| format!("{}: {}", desk.series, desk.describe())).collect()
+            }
             (Results::Audit { results }, Some(_)) => {
                 let of_result = |result: &AuditResult| {
                     let measures = result.measures().into_iter();

@@ -18,7 +18,7 @@ use crate::{Options, Output, Result, Results, Series, Share, signals};
 pub(crate) const DEFAULT_WINDOW: usize = 500;
 pub(crate) const RECOMMENDED: &str = "gjr+gpd";
 /// The options of every command.
-const COMMON: [&str; 4] = ["level", "alpha", "seed", "threads"];
+const COMMON: [&str; 5] = ["level", "alpha", "seed", "threads", "title"];
 
 /// Runs commands with one set of [`Options`].
 ///

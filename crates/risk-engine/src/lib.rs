@@ -35,7 +35,7 @@ pub mod text;
 mod verdict;
 mod warnings;
 
-pub use backtest::OwnForecasts;
+pub use backtest::{Desk, OwnForecasts};
 pub use book::Position;
 pub use catalogue::methods;
 pub use error::{Error, Result};

@@ -210,6 +210,14 @@ pub struct Options {
     pub pass: Option<Share>,
     /// The room that `accuracy` finds the largest tail index for; 5% by default.
     pub room: Option<Share>,
+    /// Adds to a backtest the register of its breaches.
+    pub register: bool,
+    /// The date at which desks are judged; by default the last.
+    pub as_of: Option<Date>,
+    /// `quarterly` also judges desks at the end of each earlier quarter.
+    pub history: Option<String>,
+    /// The title of a report.
+    pub title: Option<String>,
     /// Adds to each forecast that for the coming period.
     pub next: bool,
     /// The VaR above which an estimate, or the forecast for the coming period, trips the gate.
@@ -305,6 +313,13 @@ impl Options {
                 usage(format!("--from {from} is after --to {to}"))
             }
             _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_var_sign(&self) -> Result<()> {
+        match self.var_sign.as_deref() {
+            None | Some("positive" | "negative") => Ok(()),
+            Some(sign) => usage(format!("--var-sign must be positive or negative, got {sign}")),
         }
     }
 

@@ -37,7 +37,7 @@ impl Output {
     /// # Errors
     /// If there is none, or they come from different commands or settings.
     pub fn concat(parts: impl IntoIterator<Item = Self>) -> Result<Self> {
-        use Results::{Backtest, Estimate, Forecast, Inspect};
+        use Results::{Backtest, Desks, Estimate, Forecast, Inspect};
         let mut parts = parts.into_iter();
         let mut all = parts.next().ok_or_else(|| Error::Data("there is no series".into()))?;
         let unlike =
@@ -49,13 +49,24 @@ impl Output {
                 (Estimate { results }, Estimate { results: more }) => results.extend(more),
                 (Forecast { results }, Forecast { results: more }) => results.extend(more),
                 (
-                    Backtest { results, comparisons, confidence_sets, murphy },
-                    Backtest { results: r, comparisons: c, confidence_sets: s, murphy: m },
+                    Backtest { results, comparisons, confidence_sets, murphy, register },
+                    Backtest {
+                        results: r,
+                        comparisons: c,
+                        confidence_sets: s,
+                        murphy: m,
+                        register: more,
+                    },
                 ) => {
                     results.extend(r);
                     comparisons.extend(c);
                     confidence_sets.extend(s);
                     murphy.extend(m);
+                    register.extend(more);
+                }
+                (Desks { results, register }, Desks { results: desks, register: breaches }) => {
+                    results.extend(desks);
+                    register.extend(breaches);
                 }
                 _ => return Err(unlike()),
             }
@@ -113,6 +124,7 @@ impl Output {
             }
             Results::Audit { results } => each!(results, r => None, Some(&r.method)),
             Results::Accuracy { results } => each!(results, r => None, None),
+            Results::Desks { results, .. } => each!(results, r => Some(&r.series), None),
             Results::Methods { .. } => Vec::new(),
         }
     }

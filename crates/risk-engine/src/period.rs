@@ -34,6 +34,14 @@ pub(crate) fn longest_ordinary_step(dates: &[Date]) -> i64 {
     LONGEST_HOLIDAY + *steps.select_nth_unstable(middle).1
 }
 
+/// So many days after the last of these sorted dates, on the weekdays that the recent ones have.
+pub(crate) fn following_days(dates: &[Date], count: usize) -> Vec<Date> {
+    let recent = &dates[dates.len().saturating_sub(30)..];
+    let is_open = |date: &Date| recent.iter().any(|other| other.weekday() == date.weekday());
+    let days = std::iter::successors(recent.last().copied(), |date| date.tomorrow().ok());
+    days.skip(1).filter(is_open).take(count).collect()
+}
+
 impl Period {
     /// The period of values with these sorted dates, which are empty if the values are undated.
     pub(crate) fn of(dates: &[Date], are_losses: bool) -> Self {

@@ -102,12 +102,25 @@ fn ranking(
     }
     let rivals = set.members.iter().filter(|m| m.included == Some(true) && m.method != best.method);
     let rivals: Vec<_> = rivals.map(|member| member.method.as_str()).collect();
+    // The set allows for the number of comparisons, and the test of a single pair does not.
+    let differs_alone = |pair: &Comparison| {
+        let is_rival = |name: &String| *name == best.method || rivals.contains(&name.as_str());
+        (pair.alpha, &pair.score, pair.zone) == (set.alpha, &set.score, Some(Zone::Green))
+            && is_rival(&pair.standard)
+            && is_rival(&pair.internal)
+    };
     if best.included.is_none() {
         text += "; whether by chance could not be tested";
+    } else if comparisons.iter().any(differs_alone) {
+        let rivals = rivals.join(", ");
+        text += &format!(
+            "; some pairs differ when tested alone, but allowing for their number {rivals} may be \
+             as good"
+        );
     } else if rivals.len() > 1 && rivals.len() + 1 == set.members.len() {
-        text += "; the data cannot tell the methods apart";
+        text += "; by that score the data cannot tell the methods apart";
     } else if !rivals.is_empty() {
-        text += &format!("; the data cannot tell it from {}", rivals.join(", "));
+        text += &format!("; by that score the data cannot tell it from {}", rivals.join(", "));
     }
     Some(text + ".")
 }

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use risk_io::Cells;
-use risk_tables::{Input, InputOptions, Origin, OwnColumns};
+use risk_tables::{DeskColumns, Input, InputOptions, Origin, OwnColumns};
 
 use crate::options::parse;
 use crate::output::Output;
@@ -57,7 +57,7 @@ impl Provenance {
 }
 
 /// The work in these columns, what results must say about them, and the methods that are left for
-/// the job. `reading`, `own` and `options` are JSON; only a backtest has `own`.
+/// the job. `reading`, `own`, `options` and `desks` are JSON; only a backtest has `own`.
 #[pyfunction]
 pub(crate) fn read(
     py: Python<'_>,
@@ -66,8 +66,10 @@ pub(crate) fn read(
     own: Option<&str>,
     options: &str,
     positions: Option<Columns>,
+    desks: Option<&str>,
 ) -> PyResult<(Work, Provenance, Vec<String>)> {
     let reading: InputOptions = parse(reading)?;
+    let desks: Option<DeskColumns> = desks.map(parse).transpose()?;
     let own: Option<OwnColumns> = own.map(parse).transpose()?;
     let mut options: risk_engine::Options = parse(options)?;
     let threads = options.threads.filter(|threads| risk_engine::limits::THREADS.contains(threads));
@@ -75,6 +77,11 @@ pub(crate) fn read(
         let mut input = Input::open(columns.named("data from Python"), reading.for_job(&options))?;
         if let Some(positions) = positions {
             input = input.with_positions(&positions.named("positions from Python"))?;
+        }
+        if let Some(desks) = &desks {
+            return input
+                .into_desks(desks)
+                .map(|(all, said)| (risk_tables::Work::Desks(all), said));
         }
         match &own {
             Some(own) => input.into_backtest(own, &mut options),

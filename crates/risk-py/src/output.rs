@@ -124,6 +124,10 @@ impl Output {
         py.detach(json).map_err(value_error)
     }
 
+    fn workbook(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        py.detach(|| risk_tables::workbook(&self.plain())).map_err(value_error)
+    }
+
     fn html(&self, py: Python<'_>) -> String {
         py.detach(|| risk_report::html(&self.0))
     }

@@ -111,12 +111,13 @@ fn dispatch(
     command: &str,
     work: Option<&risk_tables::Work>,
 ) -> risk_engine::Result<risk_engine::Output> {
-    use risk_tables::Work::{Forecasts, Series};
+    use risk_tables::Work::{Desks, Forecasts, Series};
     match (command, work) {
         ("estimate", Some(Series(series))) => job.estimate(series),
         ("forecast", Some(Series(series))) => job.forecast(series),
         ("backtest", Some(Series(series))) => job.backtest(series),
         ("backtest", Some(Forecasts(forecasts))) => job.backtest_own(forecasts),
+        ("desks", Some(Desks(desks))) => job.desks(desks),
         ("audit", None) => job.audit(),
         ("accuracy", None) => job.accuracy(),
         _ => Err(risk_engine::Error::Usage(format!("{command} is no command for this input"))),

@@ -30,6 +30,7 @@ function sort(table, header) {
     return sign * collator.compare(String(a), String(b));
   });
   body.replaceChildren(...rows.map(({ row }) => row));
+  table.parentElement?.scrollTo({ top: 0 });
 }
 
 for (const table of document.querySelectorAll("table")) {
@@ -52,11 +53,19 @@ if (folded().some((part) => part.classList.contains("fold"))) {
     for (const part of folded()) part.open = true;
   });
   tools.className = "tools";
-  tools.append(button, "Folded parts print as their title alone.");
+  tools.append(button, "Folded parts print as their title alone, unless they fail.");
   document.querySelector("#series-0 > h2")?.after(tools);
 }
 
-// Warnings and cautions always reach the paper.
+// A link opens the fold that it leads to.
+addEventListener("hashchange", () => {
+  const target = document.getElementById(location.hash.slice(1))?.firstElementChild;
+  if (target instanceof HTMLDetailsElement) target.open = true;
+});
+
+// Warnings, cautions and failures always reach the paper.
 addEventListener("beforeprint", () => {
-  for (const part of folded()) part.open = part.classList.contains("notes");
+  for (const part of folded()) {
+    part.open = part.classList.contains("notes") || part.querySelector(":scope > summary .bad") !== null;
+  }
 });

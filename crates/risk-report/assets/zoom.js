@@ -5,6 +5,8 @@ const FEWEST_DAYS = 10;
 const DAY_IN_MS = 86_400_000;
 /** Pixels that make a drag, and within which the pointer snaps to a breach. */
 const REACH = 5;
+/** The chart reaches this many times as far as the worst loss or the median forecast, at most. */
+const HEADROOM = 1.5;
 
 /**
  * Numbers separated by commas, with NaN for a gap.
@@ -87,6 +89,8 @@ class Zoom {
     this.tip = box("tip", frame);
     this.tip.role = "status";
     this.status = document.createElement("span");
+    /** The dates in view, for a printed page. */
+    this.printed = box("printed", root);
     this.addButtons(box("tools", root));
     this.listen();
     this.hide();
@@ -241,19 +245,23 @@ class Zoom {
     const all = this.last - this.first + 1 === this.x.length;
     const range = `${this.name(this.first)} to ${this.name(this.last)}`;
     this.status.textContent = all ? "Drag across the chart to zoom." : range;
+    this.printed.textContent = all ? "" : `Zoomed: ${range}`;
   }
 
   /** Turns the whole chart into that of the days in view. */
   draw() {
     const days = this.inView();
     const capital = [this.es, this.var].filter((values) => values.length > 0);
-    const values = days.flatMap((day) => [this.pnl[day], ...capital.map((line) => -line[day])]);
-    const known = values.filter(Number.isFinite);
-    const [least, most] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), 0));
+    const outcomes = days.map((day) => this.pnl[day]).filter(Number.isFinite);
+    const forecasts = days.flatMap((day) => capital.map((line) => -line[day])).filter(Number.isFinite);
+    forecasts.sort((a, b) => a - b);
+    const worst = outcomes.reduce((a, b) => Math.min(a, b), Math.min(forecasts[forecasts.length >> 1] ?? 0, 0));
+    const least = Math.min(worst, Math.max(forecasts[0] ?? 0, HEADROOM * worst));
+    const most = outcomes.reduce((a, b) => Math.max(a, b), Math.max(forecasts.at(-1) ?? 0, 0));
     const spare = 0.05 * (most - least) || 1;
     const [low, high] = [least - spare, most + spare];
     /** @param {number} value */
-    const down = (value) => (high - value) / (high - low);
+    const down = (value) => Math.min((high - value) / (high - low), 1);
 
     this.plot.querySelector(".paths")?.setAttribute("viewBox", "0 0 1000 1000");
     /** @type {(day: number, value: number) => string} */

@@ -70,7 +70,8 @@ pub(crate) fn page(results: &[AuditResult]) -> Page {
         .column("Infinite", |row| any(row.pick(&row.result.infinite)));
     let guide = Html::paragraph(
         "Each method is given samples from a known law. Delivered is the level that its \
-         capital then buys. Unbiased means that this cannot be told from the promise, short that \
+         capital then buys. Unbiased means that this lies within 1% of the promised tail \
+         probability, beyond three standard errors of the simulation. Further off, short means that \
          the capital is too low, and sufficient that it is more than enough. Bias is the capital \
          that is lacking, and the ratio is a median. None of this says whether real data follow \
          the law.",

@@ -10,6 +10,8 @@ use crate::page::Html;
 
 /// A longer series is drawn, but its days are not embedded for zoom and hover.
 const MOST_ZOOM_DAYS: usize = 50_000;
+/// The chart reaches this many times as far as the worst loss or the median forecast, at most.
+const HEADROOM: f64 = 1.5;
 
 /// Where each day stands on a horizontal axis.
 pub(crate) struct Timeline {
@@ -73,6 +75,18 @@ fn joined(values: impl Iterator<Item = String>) -> String {
 }
 
 impl Days<'_> {
+    /// The range of the P&L and the usual forecasts, if some forecast lies far outside it. The script
+    /// applies the same rule to the days in view.
+    fn clipped_range(&self) -> Option<(f64, f64)> {
+        let mut capitals: Vec<f64> = self.var.iter().chain(self.es).flatten().copied().collect();
+        capitals.sort_by(f64::total_cmp);
+        let outcomes = || self.pnl.iter().flatten().copied();
+        let worst =
+            outcomes().fold(*capitals.get(capitals.len() / 2)?, |worst, pnl| worst.max(-pnl));
+        let (low, high) = (-HEADROOM * worst, outcomes().fold(0.0, f64::max));
+        (worst > 0.0 && -capitals.last()? < low).then_some((low, high + 0.05 * (high - low)))
+    }
+
     /// The script redraws the paths in this order: P&L, ES if there is one, VaR.
     fn chart(&self, alpha: f64) -> Chart {
         let timeline = self.timeline;
@@ -84,13 +98,17 @@ impl Days<'_> {
         let breaches =
             self.breaches.iter().filter_map(|b| Some((*timeline.x.get(b.index)?, b.pnl)));
         let breaches = Series::points("Breach", breaches).ink(Ink::Red).marker(Marker::Triangle);
+        let range = self.clipped_range();
+        let clipped =
+            if range.is_some() { " The largest forecasts run off the scale." } else { "" };
         Chart::new("P&L against the forecasts")
             .subtitle(&format!(
-                "VaR and ES are drawn as losses. A {} that falls below the VaR is a breach.",
+                "VaR and ES are drawn as losses. A {} that falls below the VaR is a breach.{clipped}",
                 timeline.period.noun()
             ))
             .size(900, 320)
             .x(timeline.axis())
+            .y(range.into_iter().fold(Axis::linear(""), |axis, (low, high)| axis.range(low, high)))
             .with(Series::needles("P&L", timeline.points(self.pnl.iter().copied())))
             .with_all((!self.es.is_empty()).then(|| es.ink(Ink::Amber).dash(Dash::Dotted)))
             .with(var.ink(Ink::Blue).dash(Dash::Solid))

@@ -4,6 +4,7 @@ mod audit;
 mod backtest;
 pub mod chart;
 mod days;
+mod desks;
 mod estimate;
 mod format;
 mod listing;
@@ -25,6 +26,7 @@ pub fn html(output: &Output) -> String {
             let rivals = backtest::Rivals { comparisons, confidence_sets, murphy };
             backtest::page(output, results, &rivals)
         }
+        Results::Desks { results, register, .. } => desks::page(results, register),
         Results::Estimate { results } => estimate::page(output, results),
         Results::Audit { results } => audit::page(results),
         Results::Accuracy { results } => audit::accuracy(results),

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use risk_engine::{Options, OwnForecasts, Series, grouped};
+use risk_engine::{Desk, Options, OwnForecasts, Series, grouped};
 use risk_io::{Cells, Kind, Note, Positions, ReadOptions, Table};
 
 use crate::{Error, InputOptions, OwnColumns, Provenance, Result, own};
@@ -34,6 +34,8 @@ pub enum Work {
     Series(Vec<Series>),
     /// Forecasts that stood in the table.
     Forecasts(Vec<OwnForecasts>),
+    /// The P&L and the VaR of trading desks.
+    Desks(Vec<Desk>),
 }
 
 impl Work {
@@ -42,6 +44,7 @@ impl Work {
         match self {
             Self::Series(series) => series.len(),
             Self::Forecasts(forecasts) => grouped(forecasts, |own| &own.series).len(),
+            Self::Desks(desks) => desks.len(),
         }
     }
 
@@ -51,6 +54,7 @@ impl Work {
             Self::Series(series) => {
                 series.iter().map(|one| Self::Series(vec![one.clone()])).collect()
             }
+            Self::Desks(desks) => desks.iter().map(|one| Self::Desks(vec![one.clone()])).collect(),
             Self::Forecasts(forecasts) => {
                 let desks = grouped(forecasts.iter().cloned(), |own| own.series.clone());
                 desks.into_iter().map(Self::Forecasts).collect()

@@ -15,8 +15,9 @@ mod signals;
 #[doc(hidden)]
 pub use {
     error::{Error, Result},
-    flat::{FlatTable, ForecastCsv, TidyTable, forecast_columns, pending_row},
+    flat::{FlatTable, ForecastCsv, TidyTable, forecast_columns, pending_row, workbook},
     input::{Input, Origin, Work},
     options::{InputOptions, Model, OwnColumns, Weights},
+    own::DeskColumns,
     provenance::Provenance,
 };

@@ -73,6 +73,8 @@ pub struct OwnColumns {
     pub model: Vec<Model>,
     /// The column that groups the rows, such as the desk.
     pub by: Option<String>,
+    /// The groups to judge; by default all.
+    pub desk: Vec<String>,
 }
 
 /// One of the user's models, as it was given.

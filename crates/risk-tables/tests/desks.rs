@@ -20,7 +20,7 @@ fn read(rows: &[[String; 4]], by: Option<&str>) -> Result<Vec<OwnForecasts>> {
     let input = Input::open(origin, InputOptions::default())?;
     match input.into_backtest(&own, &mut Options::default())?.0 {
         Work::Forecasts(forecasts) => Ok(forecasts),
-        Work::Series(_) => panic!("the forecasts were read as series"),
+        _ => panic!("the forecasts were read as series"),
     }
 }
 

@@ -15,7 +15,16 @@ const LEAST_PERIODS: usize = 4;
 const BASEL_MULTIPLIERS: [f64; 7] = [3.0, 3.4, 3.5, 3.65, 3.75, 3.85, 4.0];
 const FRTB_MULTIPLIERS: [f64; 7] = [1.5, 1.7, 1.76, 1.83, 1.88, 1.92, 2.0];
 /// The most breaches that a desk may have, by level.
-const DESK_LIMITS: [(f64, usize); 2] = [(0.01, 12), (0.025, 30)];
+pub(crate) const DESK_LIMITS: [(f64, usize); 2] = [(0.01, 12), (0.025, 30)];
+
+/// The position of a count among the multipliers.
+fn step_of(breaches: usize) -> usize {
+    breaches.clamp(4, 10) - 4
+}
+
+pub(crate) fn frtb_multiplier(breaches: usize) -> f64 {
+    FRTB_MULTIPLIERS[step_of(breaches)]
+}
 
 impl ZoneLimits {
     /// The Basel rule for any length and level: with `F` the binomial distribution function, yellow
@@ -139,7 +148,7 @@ fn lights_from(forecasts: &Forecasts, first: usize, days: usize) -> Available<Ve
     let mut cdf = vec![None; days + 1];
     let lights = totals.iter().zip(&totals[days..]).enumerate().map(|(start, (before, after))| {
         let breaches: usize = after.0 - before.0;
-        let step = regulated(0.01).then(|| breaches.clamp(4, 10) - 4);
+        let step = regulated(0.01).then(|| step_of(breaches));
         TrafficLight {
             zone: limits.zone(breaches),
             last_index: first + start + days - 1,

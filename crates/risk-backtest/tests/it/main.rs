@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod degenerate;
+mod desks;
 mod input;
 mod levels;
 mod overlap;

@@ -30,13 +30,15 @@ pub(super) fn render(page: &mut Page, results: &[BacktestResult]) {
         }
     }
     let lights = results.iter().filter_map(|result| result.traffic_light.as_ref());
-    let fewest = lights.map(|light| light.days).min().filter(|&days| days < 250);
+    let lengths = lights.map(|light| light.days);
+    let most = lengths.clone().max().unwrap_or(250);
+    let fewest = lengths.min().filter(|&days| days < most);
     let judged = results.iter().filter(|result| result.observations > 0);
     let period = Period::common(judged.map(|result| result.period));
     page.heading("Rates are the alpha that VaR and ES delivered, with each loss in units of its own ES. A lower");
     page.line(format!(
-        "pinball score is better. The zone is that of the last 250 {}. Level, timing and ES are tests",
-        period.plural()
+        "pinball score is better. The zone is that of the last {}. Level, timing and ES are tests",
+        period.counted(most)
     ));
     page.line("at 5%; --tests shows all there are.");
     if let Some(horizon) = results.iter().find_map(|result| result.horizon.as_ref()) {

@@ -2,6 +2,7 @@
 
 mod annual;
 mod backtest;
+mod desks;
 mod estimate;
 mod listing;
 mod page;
@@ -50,9 +51,13 @@ pub(crate) fn render(output: &Output, in_full: bool) -> String {
             }
             murphy.iter().for_each(|diagram| tests_in_full::murphy(&mut page, diagram));
         }
+        Results::Desks { results, .. } => desks::render(&mut page, results),
         _ => {}
     }
-    verdicts(&mut page, output);
+    match &output.results {
+        Results::Desks { results, .. } => desks::verdict(&mut page, results),
+        _ => verdicts(&mut page, output),
+    }
     page.0
 }
 

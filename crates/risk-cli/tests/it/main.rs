@@ -1,5 +1,6 @@
 //! The real binary, as users and scripts run it.
 
+mod books;
 mod cautions;
 mod desks;
 mod destinations;
@@ -14,6 +15,7 @@ mod positions;
 mod released;
 mod signals;
 mod usage;
+mod validation;
 mod wording;
 
 use std::path::Path;

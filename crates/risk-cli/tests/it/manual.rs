@@ -3,13 +3,19 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{CLAIMS, ROOT, desks, risk, run_in};
+use crate::{ROOT, desks, risk, run_in};
 
 const RATES: &str = "ecb-eurofxref-hist.csv";
-const GUIDE: &str = "docs/guides/actuary.md";
+const GUIDES: &str = "docs/guides";
 
 fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
+}
+
+fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
+    let paths =
+        fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
 }
 
 /// The fenced blocks of one language.
@@ -46,11 +52,13 @@ fn lay_out(folder: &Path) {
         (RATES, rates),
         ("prices.csv", prices),
         ("claims.csv", claims),
-        (CLAIMS, read(CLAIMS)),
         ("desk.csv", desk),
         ("desks.csv", desks()),
     ];
-    fs::create_dir_all(folder.join("docs/guides")).unwrap();
+    fs::create_dir_all(folder.join(GUIDES)).unwrap();
+    for path in files_in(GUIDES, "csv") {
+        fs::copy(&path, folder.join(GUIDES).join(path.file_name().unwrap())).unwrap();
+    }
     for (name, text) in files {
         fs::write(folder.join(name), text).unwrap();
     }
@@ -60,11 +68,9 @@ fn lay_out(folder: &Path) {
 fn every_command_shown_succeeds() {
     let folder = tempfile::tempdir().unwrap();
     lay_out(folder.path());
-    let manual = fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
-    let manual = manual.map(|entry| entry.unwrap().path());
-    let manual = manual.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    let manual = files_in("docs", "md").into_iter();
     let mut count = 0;
-    for path in manual.chain(["README.md", GUIDE, "crates/risk-cli/README.md"].map(PathBuf::from)) {
+    for path in manual.chain(["README.md", "crates/risk-cli/README.md"].map(PathBuf::from)) {
         for command in commands(&read(&path)) {
             let run = run_in(folder.path(), &command.split_whitespace().collect::<Vec<_>>(), "");
             assert_eq!(run.code, 0, "{}: risk {command}\n{}", path.display(), run.err);
@@ -83,15 +89,34 @@ fn the_readme_shows_what_its_first_command_prints() {
     assert!(shown.lines().count() > 2 && printed.contains(shown), "{printed}");
 }
 
+/// The words of a command line. Double quotes keep words together.
+fn words(command: &str) -> Vec<&str> {
+    let parts = command.split('"').enumerate();
+    parts
+        .flat_map(
+            |(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() },
+        )
+        .collect()
+}
+
 #[test]
-fn the_guide_shows_what_its_commands_print() {
-    let guide = read(GUIDE);
-    let estimates = commands(&guide).into_iter().filter(|command| {
-        command.starts_with("estimate")
-            && !command.contains("--report")
-            && !command.contains("--output")
-    });
-    let printed: String = estimates.map(|command| risk(command).text()).collect();
-    let shown: Vec<_> = blocks(&guide, "text").collect();
-    assert!(shown.len() >= 2 && shown.iter().all(|block| printed.contains(block)), "{printed}");
+fn each_guide_shows_what_its_commands_print() {
+    let folder = tempfile::tempdir().unwrap();
+    lay_out(folder.path());
+    let mut blocks_checked = 0;
+    for path in files_in(GUIDES, "md") {
+        let (guide, mut printed) = (read(&path).replace("\\\n", ""), String::new());
+        for command in commands(&guide) {
+            let run = run_in(folder.path(), &words(command), "");
+            let has_gate = command.contains("--limit") || command.contains("--fail-on");
+            assert!(run.code == 0 || run.code == 3 && has_gate, "risk {command}\n{}", run.err);
+            printed += &(run.out + &run.err);
+        }
+        // The tests of the other languages run the guides that have no command.
+        for block in blocks(&guide, "text").filter(|_| !printed.is_empty()) {
+            assert!(printed.contains(block), "{}: {block}\nis not in\n{printed}", path.display());
+            blocks_checked += 1;
+        }
+    }
+    assert!(blocks_checked >= 8, "only {blocks_checked} outputs were found");
 }

@@ -2,16 +2,19 @@
 
 mod compare;
 mod daily;
+mod desks;
 mod judge;
 mod own;
 mod plug_in;
 mod record;
+mod register;
 mod reruns;
 mod zones;
 
 use rayon::prelude::*;
 use risk_backtest::{Battery, Simulation, Test, Verdict};
 
+pub use desks::Desk;
 pub use own::OwnForecasts;
 use record::ModelRecord;
 
@@ -25,7 +28,8 @@ use crate::results::BacktestResult;
 use crate::{Error, Job, Output, Result, Results, Series, grouped, verdict};
 
 /// The options of any backtest.
-const OPTIONS: &[&str] = &["from", "to", "tests", "draws", "murphy", "details", "fail_on"];
+const OPTIONS: &[&str] =
+    &["from", "to", "tests", "draws", "murphy", "details", "fail_on", "register"];
 /// The multinomial test over the levels of the job, which no battery of one level can run.
 const ACROSS_LEVELS: &str = "multinomial_levels";
 
@@ -50,6 +54,7 @@ fn no_results() -> Results {
         comparisons: Vec::new(),
         confidence_sets: Vec::new(),
         murphy: Vec::new(),
+        register: Vec::new(),
     }
 }
 
@@ -167,6 +172,11 @@ impl<'a> BacktestRun<'a> {
             }
         }
         output.verdicts = verdict::of_backtest(&results, &comparisons, &confidence_sets);
-        output.results = Results::Backtest { results, comparisons, confidence_sets, murphy };
+        let listed =
+            records.iter().filter(|record| self.job.options.register && record.problem.is_none());
+        let register =
+            listed.flat_map(|record| record.days.register(0..record.days.pnl.len())).collect();
+        output.results =
+            Results::Backtest { results, comparisons, confidence_sets, murphy, register };
     }
 }

@@ -146,7 +146,8 @@ pub(super) fn aligned<T>(
     work: impl FnOnce(&[Forecasts]) -> T,
 ) -> OrReason<T> {
     let same = |pair: &[&ModelRecord]| {
-        pair[0].days.dates == pair[1].days.dates && pair[0].days.times == pair[1].days.times
+        let [a, b] = [pair[0], pair[1]].map(|record| &record.days);
+        a.dates == b.dates && a.times == b.times && a.pnl.len() == b.pnl.len()
     };
     if records.windows(2).all(same) {
         let views: OrReason<Vec<_>> = records.iter().map(|record| record.forecasts()).collect();
@@ -162,8 +163,17 @@ pub(super) fn aligned<T>(
             timeline.entry(key).or_insert_with(|| vec![usize::MAX; records.len()])[number] = row;
         }
     }
+    // Undated rows end together: a challenger lacks its first window.
+    let longest = records.iter().map(|record| record.days.pnl.len()).max().unwrap_or(0);
     let padded = |(number, record): (usize, &&ModelRecord)| {
-        record.days.gather(&timeline.values().map(|rows| rows[number]).collect::<Vec<_>>())
+        let is_challenger = record.known.resolved_method.is_some();
+        let lacking = longest - record.days.pnl.len();
+        let rows: Vec<usize> = match timeline.is_empty() {
+            true if is_challenger => (0..longest).map(|row| row.wrapping_sub(lacking)).collect(),
+            true => (0..record.days.pnl.len()).collect(),
+            false => timeline.values().map(|rows| rows[number]).collect(),
+        };
+        record.days.gather(&rows)
     };
     let padded: Vec<OwnForecasts> = records.iter().enumerate().map(padded).collect();
     Ok(work(&padded.iter().map(OwnForecasts::view).collect::<OrReason<Vec<_>>>()?))

@@ -1,12 +1,11 @@
 //! The forecast for the period that has not ended yet.
 
 use jiff::ToSpan;
-use jiff::civil::Weekday;
 
 use super::run::{PreparedRoll, Run};
 use crate::meter::Meter;
 use crate::panel::Span;
-use crate::period::days_between;
+use crate::period::{days_between, following_days};
 use crate::results::{ForecastResult, PendingForecast, Period, Status, WHOLE};
 use crate::targets::ServedTargets;
 use crate::{Date, Job, Series, Time};
@@ -79,12 +78,7 @@ impl Series {
             Some(if last.days_in_month() - last.day() < 4 { next.last_of_month() } else { next })
         };
         let date = match self.period() {
-            Period::Day => {
-                let recent = &self.dates[self.dates.len().saturating_sub(30)..];
-                let is_open =
-                    |weekday: Weekday| recent.iter().any(|date| date.weekday() == weekday);
-                last.series(1.day()).skip(1).take(7).find(|date| is_open(date.weekday()))
-            }
+            Period::Day => following_days(&self.dates, 1).pop(),
             Period::Week => last.checked_add(1.week()).ok(),
             Period::Month => months(1),
             Period::Quarter => months(3),

@@ -302,6 +302,12 @@ records! {
         pub zone_counts: Vec<Option<usize>>,
         /// The breaches, oldest first.
         pub breaches: Vec<Breach>,
+        /// How many PITs lie in each twentieth of the range from 0 to 1; empty if there is none.
+        #[serde(default)]
+        pub pit_counts: Vec<usize>,
+        /// The range in which a right model keeps each of those counts with 95% probability, unless
+        /// the rows overlap.
+        pub pit_band: Option<Band>,
     }
 
     /// A day on which the loss exceeded the VaR.

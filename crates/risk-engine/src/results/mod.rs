@@ -54,6 +54,7 @@ mod backtest;
 mod book;
 mod claims;
 mod compare;
+mod desks;
 mod estimate;
 mod fit;
 mod horizon;
@@ -67,6 +68,9 @@ pub use backtest::{
 pub use book::{BookExposure, ExposureHistory, PendingForecast};
 pub use claims::{AuditedClaims, ClaimYears, Claims, CountTrend, TotalPoint};
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
+pub use desks::{
+    AfterWaivers, DeskAttribution, DeskBreaches, DeskResult, RegisterEntry, ZoneChange,
+};
 pub use estimate::{
     Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
     StandardError, ThresholdPoint,
@@ -210,6 +214,9 @@ pub enum Results {
         confidence_sets: Vec<ConfidenceSet>,
         /// With the option `murphy` or `details`: one for each series, level and measure.
         murphy: Vec<MurphyDiagram>,
+        /// With the option `register`: one for each breach. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        register: Vec<RegisterEntry>,
     },
     /// The level that methods deliver under a known law.
     Audit {
@@ -225,6 +232,14 @@ pub enum Results {
     Methods {
         /// One for each name.
         results: Vec<Listing>,
+    },
+    /// The supervisory standing of trading desks.
+    #[non_exhaustive]
+    Desks {
+        /// One for each desk and date, in that order.
+        results: Vec<DeskResult>,
+        /// One for each breach in the windows of those results.
+        register: Vec<RegisterEntry>,
     },
 }
 

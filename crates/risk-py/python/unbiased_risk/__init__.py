@@ -5,6 +5,7 @@ Values are P&L, profits positive. Risk is capital, positive for a loss, in the u
 
 from . import _native
 from ._commands import backtest, estimate, forecast
+from ._desks import desks
 from ._fit import Fit, fit
 from ._laws import accuracy, audit
 from ._methods import methods
@@ -20,6 +21,7 @@ __all__ = [
     "accuracy",
     "audit",
     "backtest",
+    "desks",
     "estimate",
     "fit",
     "forecast",

@@ -66,6 +66,7 @@ def estimate(
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
     report: bool | None = None,
+    title: str | None = None,
     seed: int | None = None,
     threads: int | None = None,
     client: Client | None = None,
@@ -120,6 +121,7 @@ def estimate(
         date_order: The order of the parts of dates that are text.
         missing: Further words or numbers that mark a missing value.
         report: Whether to keep what the report's charts need. By default for up to 10 series.
+        title: The title of the report.
         seed: The seed of every simulation; 1 by default.
         threads: By default all cores, or one for each Dask task. No result depends on it.
         client: A `distributed.Client`, whose workers share the series. No result depends on it.
@@ -238,6 +240,8 @@ def backtest(
     evar: Data | None = None,
     model: Mapping[str, Mapping[str, Data]] | None = None,
     by: Data | None = None,
+    desk: Names | None = None,
+    register: bool = False,
     var_sign: Literal["positive", "negative"] | None = None,
     tests: str | Sequence[str] | None = None,
     murphy: bool = False,
@@ -253,6 +257,7 @@ def backtest(
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
     report: bool | None = None,
+    title: str | None = None,
     seed: int | None = None,
     threads: int | None = None,
     client: Client | None = None,
@@ -276,6 +281,9 @@ def backtest(
         horizon: As in `forecast`. With your own forecasts it declares that rows overlap so, which
             the tests and the VaR zone then allow for.
         by: What groups the rows, such as the desk.
+        desk: The groups to judge; by default all.
+        method: With your own forecasts, our methods run on the same P&L as challengers.
+        register: Keep a row for each breach, for `to_frame("register")`.
         var_sign: The sign of a loss in your VaR and ES; positive by default.
         tests: "all" (the default), "verdict", or the names of tests.
         murphy: Add Murphy diagrams to the JSON.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._types import Days, Library
 
-DATE_COLUMNS = ("first_date", "last_date", "missed_date")
+DATE_COLUMNS = ("first_date", "last_date", "missed_date", "date", "as_of", "leaves_window")
 
 
 def flat(table: str) -> dict[str, Any]:

@@ -24,17 +24,19 @@ class Input:
 
     columns: Columns
     reading: dict[str, Any]
-    # The columns of the user's own forecasts; None unless this is a backtest.
+    # The columns of the user's own forecasts; None unless the command takes any.
     own: dict[str, Any] | None
     # Those of a book, unless they are in a file.
     positions: Columns | None
+    # The columns of `desks`.
+    desks: dict[str, Any] | None = None
 
     def read(
         self, options: Mapping[str, Any]
     ) -> tuple[_native.Work, _native.Provenance, list[str]]:
         """The work, what results must say about it, and the methods that are left to run."""
-        own = None if self.own is None else encode(self.own)
-        return _native.read(self.columns, encode(self.reading), own, encode(options), self.positions)
+        own, desks = (None if part is None else encode(part) for part in (self.own, self.desks))
+        return _native.read(self.columns, encode(self.reading), own, encode(options), self.positions, desks)
 
 
 def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
@@ -46,7 +48,7 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     reading["weights"] = _weights(keywords.pop("weights"))
     own = _take_own(columns, data, keywords) if "pnl" in keywords else None
     for signal in ("realised", "implied"):
-        keywords[signal] = _attach(columns, data, _on_days_of(data, keywords[signal]), signal)
+        keywords[signal] = attach(columns, data, _on_days_of(data, keywords[signal]), signal)
     positions = keywords.pop("positions", None)
     reading["position_unit"] = keywords.pop("position_unit", None)
     reading["trade"] = _trades(keywords.pop("trade", None))
@@ -90,15 +92,17 @@ def _weights(weights: Any) -> str | list[tuple[str, str]] | None:
 
 def _take_own(columns: Columns, data: Data, keywords: dict[str, Any]) -> dict[str, Any]:
     given = {key: keywords.pop(key) for key in OWN_COLUMNS}
-    models = keywords.pop("model")
+    models, chosen = keywords.pop("model"), [text(name) for name in many(keywords.pop("desk"))]
     if models is None and all(values is None for values in given.values()):
+        if chosen:
+            raise ValueError("desk chooses among the names of by; for series use column")
         return {}
     if given["pnl"] is None:
         if len(columns.values) != 1:
             raise ValueError("the data has several columns; name that of the P&L with pnl=")
         given["pnl"] = " ".join(columns.values[0][0]) or "column 1"
-    own: dict[str, Any] = {key: _attach(columns, data, given[key], key) for key in given}
-    models = models or {}
+    own: dict[str, Any] = {key: attach(columns, data, given[key], key) for key in given}
+    own["desk"], models = chosen, models or {}
     if not (isinstance(models, Mapping) and all(isinstance(m, Mapping) for m in models.values())):
         raise TypeError("write model as {'name': {'var': ..., 'es': ...}}")
 
@@ -108,13 +112,13 @@ def _take_own(columns: Columns, data: Data, keywords: dict[str, Any]) -> dict[st
             if key in ("level", "alpha"):
                 pairs += [(key, text(level)) for level in many(value)]
             elif value is not None:
-                pairs.append((key, _attach(columns, data, value, f"{name} {key}")))
+                pairs.append((key, attach(columns, data, value, f"{name} {key}")))
         return pairs
 
     return own | {"model": [(text(name), keys_of(name, model)) for name, model in models.items()]}
 
 
-def _attach(columns: Columns, data: Data, values: Data, label: str) -> str | None:
+def attach(columns: Columns, data: Data, values: Data, label: str) -> str | None:
     """The name of a column: the one given, or that of a new column of the values given."""
     if values is None or isinstance(values, str | int):
         return None if values is None else text(values)

@@ -80,7 +80,7 @@ def run(command: str, options: dict[str, Any], source: Input | None = None) -> R
     if client is not None and not hasattr(client, "gather"):
         raise TypeError(f"client must be a distributed.Client, got {type(client).__name__}")
     has_report, report = "report" in options, options.pop("report", None)
-    estimators = name_callables(options)
+    estimators = name_callables(options) if "method" in options else {}
     work = provenance = law = None
     if not isinstance(options.get("law"), str | None):
         law = tabulate(options["law"])

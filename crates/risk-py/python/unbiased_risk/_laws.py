@@ -29,6 +29,7 @@ def audit(
     resamples: int | None = None,
     fail_on: Share | None = None,
     one_sided: bool = False,
+    title: str | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Result:
@@ -48,6 +49,7 @@ def audit(
         horizon: The number of values whose sum the capital is for.
         fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
             beyond the Monte Carlo error.
+        title: The title of the report.
         one_sided: Let only too little capital trip `fail_on`, and not too much.
 
     Raises:

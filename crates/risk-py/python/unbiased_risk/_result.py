@@ -2,7 +2,9 @@
 
 import html
 import json
+import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +16,8 @@ MOST_ROWS = 24
 # The tables that a command has beside its results.
 OTHER_TABLES = {
     "estimate": ["contributions"],
-    "backtest": ["tests", "comparisons", "confidence_sets"],
+    "backtest": ["tests", "comparisons", "confidence_sets", "register"],
+    "desks": ["register", "changes"],
 }
 SHOWN = {
     "estimate": ["series", "method", "alpha", "observations", "period", "var", "es", "evar"],
@@ -37,6 +40,16 @@ SHOWN = {
         "breaches",
         "expected_breaches",
         "traffic_light.zone",
+    ],
+    "desks": [
+        "series",
+        "as_of",
+        "days",
+        "breaches.actual_99",
+        "breaches.hypothetical_99",
+        "zone",
+        "attribution.zone",
+        "overall",
     ],
     "audit": ["method", "alpha", "dual_level.var", "verdict.var", "dual_level.es", "verdict.es"],
     "accuracy": ["law", "window", "alpha", "figures.sd.var", "figures.sd.es"],
@@ -100,10 +113,14 @@ class Result:
         """The report: one HTML page that works offline."""
         return self._output.html()
 
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Writes the workbook of `risk COMMAND --output FILE.xlsx`: a sheet for each table."""
+        Path(path).write_bytes(self._output.workbook())
+
     def to_frame(
         self,
         table: Literal[
-            "results", "tests", "comparisons", "confidence_sets", "contributions"
+            "results", "tests", "comparisons", "confidence_sets", "contributions", "register", "changes"
         ] = "results",
         *,
         library: Library | None = None,
@@ -114,7 +131,8 @@ class Result:
             table: A backtest also has "tests", with a row for each series, method, level and test;
                 "comparisons", with a row for each ordered pair of methods; and "confidence_sets",
                 with a row for each member. The estimate of a portfolio has "contributions", with a
-                row for each method, level and holding.
+                row for each method, level and holding. Desks have "changes" of zone, and like a backtest
+                with `register=True`, a "register" with a row for each breach.
             library: "pandas" or "polars". By default that of the data, else the one installed.
         """
         return _frames.frame(self._columns(table), library or self._library)
@@ -131,6 +149,8 @@ class Result:
         Raises:
             ImportError: If Matplotlib is not installed.
         """
+        if self._command == "desks":
+            raise ValueError("desks have no plot; use to_frame() or to_html()")
         rows = json.loads(self._output.detailed_json())["results"]
         return _plot.figure(self._command, rows, series)
 
@@ -155,8 +175,9 @@ class Result:
         summary = self._summary()
         if self._command == "methods":
             return "\n".join(aligned(summary))
-        count = len(summary["alpha"])
-        summary["alpha"] = [str(alpha) for alpha in summary["alpha"]]
+        count = len(next(iter(summary.values())))
+        if "alpha" in summary:
+            summary["alpha"] = [str(alpha) for alpha in summary["alpha"]]
         names = [name for name in SHOWN[self._command] if name in summary]
         lines = [f"Result of {self._command}", *map(printable, self._output.notes())]
         lines += aligned({name: summary[name][:MOST_ROWS] for name in names})

@@ -12,7 +12,8 @@ const MOST_BREACHES: usize = 500;
 pub(super) fn charts(result: &BacktestResult, daily: &Daily) -> Html {
     let timeline = &Timeline::new(&daily.dates, daily.pnl.len(), result.period);
     let Daily { pnl, var, es, breaches, .. } = daily;
-    let small = [Some(delivered(result, daily, timeline)), zones(result, daily, timeline)];
+    let small =
+        [Some(delivered(result, daily, timeline)), zones(result, daily, timeline), pits(daily)];
     Html::from_iter([
         Days { timeline, pnl, var, es, breaches }.html(result.alpha),
         Html::columns(small.into_iter().flatten().map(Html::from)),
@@ -74,6 +75,26 @@ fn zones(result: &BacktestResult, daily: &Daily, timeline: &Timeline) -> Option<
                 .dash(Dash::Dotted),
         )
         .with(Series::horizontal(&format!("Red from {}", light.red_from), red).dash(Dash::Long));
+    Some(chart)
+}
+
+/// Nothing if the forecasts have no PIT.
+fn pits(daily: &Daily) -> Option<Chart> {
+    let (counts, width) = (&daily.pit_counts, 1.0 / daily.pit_counts.len() as f64);
+    let most =
+        daily.pit_band.iter().fold(*counts.iter().max()? as f64, |most, band| most.max(band.upper));
+    let heights = counts.iter().chain(counts.last());
+    let corners = (0..).zip(heights).map(|(bin, &count)| (f64::from(bin) * width, count as f64));
+    let band = daily
+        .pit_band
+        .map(|band| Series::band("95% band", [0.0, 1.0].map(|x| (x, band.lower, band.upper))));
+    let chart = Chart::new("PIT: where the outcomes fell in their forecasts")
+        .subtitle("A right model gives a flat line. A high left end means too many large losses.")
+        .size(560, 200)
+        .x(Axis::linear("Forecast probability of a worse outcome").percent().range(0.0, 1.0))
+        .y(Axis::linear("").range(0.0, 1.15 * most))
+        .with_all(band.map(|band| band.ink(Ink::Sky)))
+        .with(Series::steps("Outcomes", corners).ink(Ink::Black));
     Some(chart)
 }
 

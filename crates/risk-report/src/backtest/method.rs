@@ -1,8 +1,10 @@
 //! One method at one level: its answers, its history and its tests.
 
-use risk_engine::results::{BacktestResult, Finding, Period, TestResult, TrafficLight};
+use risk_engine::results::{
+    BacktestResult, EsTrafficLight, Finding, Period, TestResult, TrafficLight, Zone,
+};
 
-use super::{answer, findings, history};
+use super::{answer, failures, findings, history};
 use crate::days::cautions;
 use crate::format;
 use crate::page::{Cell, Html, Table, Tile, Tone};
@@ -18,7 +20,11 @@ const QUESTIONS: [(&str, &str); 5] = [
 
 pub(super) fn panel(result: &BacktestResult, open: bool) -> Html {
     let [level, timing, es] = findings(result);
-    let marks = [answer("level", level), answer("timing", timing), answer("ES", es)];
+    let mut marks = vec![answer("level", level), answer("timing", timing), answer("ES", es)];
+    for (name, zone) in ["VaR", "ES"].into_iter().zip(failures::lights(result)) {
+        let zone = zone.filter(|&zone| zone != Zone::Green);
+        marks.extend(zone.map(|zone| Cell::badge(zone.into(), &format!("{name} light {zone}"))));
+    }
     let title = format!("{} at {}", result.method, format::level(result.alpha));
     let mut parts = Vec::new();
     if result.breaches.is_some() || result.dual_level.evar.is_some() {
@@ -33,18 +39,21 @@ pub(super) fn panel(result: &BacktestResult, open: bool) -> Html {
     Html::fold(&title, &marks, open, parts.into_iter().collect())
 }
 
+/// Why a question got its answer, in a sentence.
+pub(super) fn reason(finding: &Finding) -> String {
+    let p = finding.p_value.map(|p| format!(" (p-value {})", format::p_value(p)));
+    let reason = match &finding.missing_test {
+        Some(test) => {
+            finding.explanation.replacen(test, &format!("the test {}", format::words(test)), 1)
+        }
+        None => finding.explanation.clone(),
+    };
+    format::sentence(&(reason + &p.unwrap_or_default()))
+}
+
 fn tiles(result: &BacktestResult) -> Html {
     let tile = |name: &str, cell| Tile(name.to_owned(), cell);
-    let question = |name, finding: &Finding| {
-        let p = finding.p_value.map(|p| format!(" (p-value {})", format::p_value(p)));
-        let reason = match &finding.missing_test {
-            Some(test) => {
-                finding.explanation.replacen(test, &format!("the test {}", format::words(test)), 1)
-            }
-            None => finding.explanation.clone(),
-        } + &p.unwrap_or_default();
-        tile(name, answer("", finding).note(&format::sentence(&reason)))
-    };
+    let question = |name, finding: &Finding| tile(name, answer("", finding).note(&reason(finding)));
     let promised = format!("{} was promised.", format::level(result.alpha));
     let rate = result.dual_level.var.zip(result.breach_rate_interval).map(|(rate, band)| {
         let [rate, lower, upper] = [rate, band.lower, band.upper].map(format::rate);
@@ -53,7 +62,7 @@ fn tiles(result: &BacktestResult) -> Html {
     let delivered = Cell::delivered(result.dual_level.var, result.alpha);
     let mut tiles = vec![
         question("Is the level right?", &result.verdict.level),
-        question("Do breaches come unannounced?", &result.verdict.timing),
+        question("Timing: do breaches come unannounced?", &result.verdict.timing),
         question("Is the ES enough?", &result.verdict.es),
         tile("Delivered by VaR", delivered.note(rate.as_ref().unwrap_or(&promised))),
     ];
@@ -84,13 +93,7 @@ fn tiles(result: &BacktestResult) -> Html {
         tiles.push(tile("Traffic light, VaR", Cell::zone(Some(light.zone)).note(&note)));
     }
     if let Some(light) = &result.es_traffic_light {
-        let note = format!(
-            "Break-even count {} in the last {}; yellow from {}, red from {}.",
-            light.count,
-            result.period.counted(light.days),
-            light.yellow_from,
-            light.red_from,
-        );
+        let note = es_standing(light, result.period);
         tiles.push(tile("Traffic light, ES", Cell::zone(Some(light.zone)).note(&note)));
     }
     if result.dual_level.evar.is_some() {
@@ -106,7 +109,15 @@ fn tiles(result: &BacktestResult) -> Html {
     Html::tiles(&tiles)
 }
 
-fn standing(light: &TrafficLight, period: Period) -> String {
+pub(super) fn es_standing(light: &EsTrafficLight, period: Period) -> String {
+    let EsTrafficLight { count, yellow_from, red_from, .. } = light;
+    let days = period.counted(light.days);
+    format!(
+        "Break-even count {count} in the last {days}; yellow from {yellow_from}, red from {red_from}."
+    )
+}
+
+pub(super) fn standing(light: &TrafficLight, period: Period) -> String {
     let mut text = format::counted(light.breaches, "breach", "breaches");
     if light.missing > 0 {
         text +=

@@ -1,5 +1,6 @@
 //! The page of `backtest`.
 
+mod failures;
 mod history;
 mod method;
 mod rivals;
@@ -38,13 +39,22 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
         page.facts.extend(results.iter().map(|r| r.observations).max().map(|n| period.counted(n)));
         page.tally = results.iter().filter_map(alarm).collect();
     }
-    let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
+    page.standing = Some(standing(results));
+    let (rows, shortened) = page::summary_rows(&series, |result| &result.method, failures::fails);
+    let lengths = results.iter().filter_map(|result| Some(result.traffic_light.as_ref()?.days));
+    let covered = match (lengths.clone().min(), lengths.max()) {
+        (Some(fewest), Some(most)) if fewest == most => {
+            format!(" The traffic lights cover the last {}.", period.counted(most))
+        }
+        (Some(fewest), Some(most)) => {
+            format!(" The traffic lights cover the last {fewest} to {}.", period.counted(most))
+        }
+        _ => String::new(),
+    };
     let guide = Html::paragraph(&format!(
         "Delivered is the level that the capital really bought; it should be near the promised one. \
          Level, timing and ES are tested apart, each at 5%, so a right method fails each on up to \
-         one series in twenty. A pass is no proof. The traffic light covers the last 250 {}, \
-         or all if there are fewer.",
-        period.plural()
+         one series in twenty. A pass is no proof.{covered}"
     ));
     let overlap = horizon.map(|days| {
         Html::paragraph(&format!(
@@ -55,8 +65,9 @@ pub(crate) fn page(output: &Output, results: &[BacktestResult], rivals: &Rivals)
         ))
     });
     let guide = [guide].into_iter().chain(overlap).collect();
+    let explained = explained(&rows, &sections);
     let parts = [summary(&rows, several, &sections), shortened, guide, sections.omissions];
-    page.body = vec![Html::section("summary", "Summary", parts), sections.html];
+    page.body = vec![Html::section("summary", "Summary", parts), explained, sections.html];
     page
 }
 
@@ -64,49 +75,119 @@ fn findings(result: &BacktestResult) -> [&Finding; 3] {
     [&result.verdict.level, &result.verdict.timing, &result.verdict.es]
 }
 
-fn zone(result: &BacktestResult) -> Option<Zone> {
-    result.traffic_light.as_ref().map(|light| light.zone)
-}
-
-/// Orders series by the first method's red lights, then by its failures. Those without a result
-/// come last.
-fn concern(results: &[&BacktestResult]) -> (usize, usize, bool) {
+/// Orders series by the first method's red lights, then by its failures, and then by those of all
+/// methods. Those without a result come last.
+fn concern(results: &[&BacktestResult]) -> (usize, usize, usize, bool) {
     let lead = results.iter().filter(|result| result.method == results[0].method);
-    let failures = lead.clone().flat_map(|r| findings(r)).filter(|f| f.answer == Answer::Failed);
-    let red = lead.filter(|result| zone(result) == Some(Zone::Red));
-    (red.count(), failures.count(), results.iter().any(|result| result.breaches.is_some()))
+    let failed = lead.clone().flat_map(|r| findings(r)).filter(|f| f.answer == Answer::Failed);
+    let red =
+        lead.flat_map(|result| failures::lights(result)).filter(|&zone| zone == Some(Zone::Red));
+    let of_all = results.iter().filter(|result| failures::fails(result)).count();
+    (red.count(), failed.count(), of_all, results.iter().any(|result| result.breaches.is_some()))
 }
 
-/// A sentence for a traffic light that is not green, which tests of all days can miss.
+/// The first method at a glance.
+fn standing(results: &[BacktestResult]) -> (Cell, String) {
+    let method = results.first().map_or("", |first| &first.method);
+    let lead: Vec<_> = results.iter().filter(|result| result.method == method).collect();
+    let failing = lead.iter().filter(|result| failures::fails(result)).count();
+    let is_clear = |result: &&BacktestResult| {
+        !failures::needs_a_look(result)
+            && findings(result)[..2].iter().all(|f| f.answer == Answer::Passed)
+    };
+    let (badge, state) = match failing {
+        0 if lead.iter().all(is_clear) => (
+            Cell::badge(Tone::Good, "Passes"),
+            "fails no test, and its lights are green".to_owned(),
+        ),
+        0 => {
+            let state = "fails no test, but a light is yellow or a test could not decide";
+            (Cell::badge(Tone::Doubt, "In doubt"), state.to_owned())
+        }
+        _ => {
+            let of_all = format::counted(lead.len(), "row", "rows");
+            (
+                Cell::badge(Tone::Bad, "Fails"),
+                format!("has a failed test or a red light in {failing} of {of_all}"),
+            )
+        }
+    };
+    let timing = "Timing asks whether breaches come unannounced, and not in clusters.";
+    (badge, format!("{method} {state}. {timing}"))
+}
+
+/// A sentence for traffic lights that are not both green, which tests of all days can miss.
 fn alarm(result: &BacktestResult) -> Option<(Option<f64>, String)> {
-    let light = result.traffic_light.as_ref().filter(|light| light.zone != Zone::Green)?;
+    let (light, es) = (result.traffic_light.as_ref()?, result.es_traffic_light.as_ref());
+    if light.zone == Zone::Green && es.is_none_or(|es| es.zone == Zone::Green) {
+        return None;
+    }
+    let missing = match light.missing {
+        0 => String::new(),
+        missing => format!(", of which {missing} had no forecast or no P&L"),
+    };
     let text = format!(
-        "The traffic light of {} at {} is {}, with a count of {} in the last {}.",
+        "The traffic light of {} at {} is {}, with a count of {} in the last {}{missing}{}.",
         result.method,
         format::level(result.alpha),
         light.zone,
         light.breaches,
         result.period.counted(light.days),
+        es.map(|es| format!("; that for ES is {}", es.zone)).unwrap_or_default(),
     );
     Some((Some(result.alpha), text))
 }
 
 /// The first method's traffic lights over all series, in a sentence for each level.
 fn tally(results: &[BacktestResult]) -> Vec<(Option<f64>, String)> {
-    let lead = results.iter().filter(|r| r.method == results[0].method && zone(r).is_some());
+    let lead =
+        results.iter().filter(|r| r.method == results[0].method && r.traffic_light.is_some());
     let sentence = |(_, group): (u64, Vec<&BacktestResult>)| {
-        let lights = |colour| group.iter().filter(|result| zone(result) == Some(colour)).count();
-        let text = format!(
-            "At {}, the latest traffic light of {} is green on {} series, yellow on {} and red on {}.",
-            format::level(group[0].alpha),
-            group[0].method,
-            lights(Zone::Green),
-            lights(Zone::Yellow),
-            lights(Zone::Red),
+        let [var, es] = [0, 1].map(|at| {
+            [Zone::Green, Zone::Yellow, Zone::Red].map(|zone| {
+                group.iter().filter(|result| failures::lights(result)[at] == Some(zone)).count()
+            })
+        });
+        let (level, method) = (format::level(group[0].alpha), &group[0].method);
+        let mut text = format!(
+            "At {level}, the latest traffic light of {method} is green on {} series, yellow on {} and red on {}",
+            var[0], var[1], var[2]
         );
-        (Some(group[0].alpha), text)
+        let lights = group.iter().filter_map(|result| result.traffic_light.as_ref());
+        let by_missing =
+            lights.filter(|l| l.zone != Zone::Green && l.breaches - l.missing < l.yellow_from);
+        if let series @ 1.. = by_missing.count() {
+            text +=
+                &format!(" (on {series} only because days without a forecast count as breaches)");
+        }
+        if es != [0; 3] {
+            text += &format!(
+                "; that for ES is green on {}, yellow on {} and red on {}",
+                es[0], es[1], es[2]
+            );
+        }
+        (Some(group[0].alpha), text + ".")
     };
     group_by(lead, |result| result.alpha.to_bits()).into_iter().map(sentence).collect()
+}
+
+/// The id of the entry that explains a row of the summary, if it needs one.
+fn explanation_id(row: usize, result: &BacktestResult) -> Option<String> {
+    failures::needs_a_look(result).then(|| format!("failure-{row}"))
+}
+
+/// The section with the entry of each row that needs one; nothing if none does.
+fn explained(rows: &[&BacktestResult], sections: &Sections) -> Html {
+    let entry = |(row, result): (usize, &&BacktestResult)| {
+        let charts = sections.id(&result.series).map(|id| Cell::text("Charts").link(Some(id)));
+        Some(failures::entry(result, &explanation_id(row, result)?, charts))
+    };
+    let entries: Vec<_> = rows.iter().enumerate().filter_map(entry).collect();
+    if entries.is_empty() {
+        Html::default()
+    } else {
+        Html::section("failures", "What failed, and why", entries)
+    }
 }
 
 /// The answer of a finding, after the words `about`.
@@ -121,21 +202,41 @@ fn answer(about: &str, finding: &Finding) -> Cell {
 }
 
 fn summary(rows: &[&BacktestResult], several: bool, sections: &Sections) -> Html {
-    Table::new(rows)
-        .column_if(several, "Series", |r| sections.link(&r.series))
-        .column("Method", |r| Cell::text(&r.method))
-        .column("Level", |r| Cell::level(r.alpha))
-        .column("Level test", |r| answer("", &r.verdict.level))
-        .column("Timing test", |r| answer("", &r.verdict.timing))
-        .column("ES test", |r| answer("", &r.verdict.es))
-        .column("Traffic light", |r| Cell::zone(zone(r)))
-        .column("Breaches", |r| Cell::count(r.breaches))
-        .column("Expected", |r| {
+    let rows: Vec<_> = rows.iter().enumerate().map(|(at, &r)| (r, explanation_id(at, r))).collect();
+    // Whatever is not in order leads to its explanation.
+    let finding = |at: usize, (result, id): &(&BacktestResult, Option<String>)| {
+        let finding = findings(result)[at];
+        answer("", finding).link(id.clone().filter(|_| finding.answer == Answer::Failed))
+    };
+    let light = |at: usize, (result, id): &(&BacktestResult, Option<String>)| {
+        let zone = failures::lights(result)[at];
+        let missing = result.traffic_light.as_ref().map_or(0, |light| light.missing);
+        let is_bad = zone.is_some_and(|zone| zone != Zone::Green);
+        let cell = Cell::zone(zone).link(id.clone().filter(|_| is_bad));
+        if is_bad && at == 0 && missing > 0 {
+            cell.note(&format!("{missing} missing"))
+        } else {
+            cell
+        }
+    };
+    Table::new(&rows)
+        .column_if(several, "Series", |(r, id)| {
+            Cell::text(&r.series).link(id.clone().or(sections.id(&r.series)))
+        })
+        .column("Method", |(r, id)| Cell::text(&r.method).link(id.clone().filter(|_| !several)))
+        .column("Level", |(r, _)| Cell::level(r.alpha))
+        .column("Level test", |row| finding(0, row))
+        .column("Timing test", |row| finding(1, row))
+        .column("ES test", |row| finding(2, row))
+        .column("VaR light", |row| light(0, row))
+        .column("ES light", |row| light(1, row))
+        .column("Breaches", |(r, _)| Cell::count(r.breaches))
+        .column("Expected", |(r, _)| {
             Cell::number(r.breaches.map(|_| r.expected_breaches), |n| format::amount_like(n, 100.0))
         })
-        .column("Delivered, VaR", |r| Cell::delivered(r.dual_level.var, r.alpha))
-        .column("Delivered, ES", |r| Cell::delivered(r.es_level(), r.alpha))
-        .column("Mean VaR", |r| Cell::amount(r.capital.as_ref().map(|capital| capital.mean)))
+        .column("Delivered, VaR", |(r, _)| Cell::delivered(r.dual_level.var, r.alpha))
+        .column("Delivered, ES", |(r, _)| Cell::delivered(r.es_level(), r.alpha))
+        .column("Mean VaR", |(r, _)| Cell::amount(r.capital.as_ref().map(|capital| capital.mean)))
         .sortable()
         .html("Summary")
 }

@@ -37,7 +37,7 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
         page.by_series = true;
         page.tally = extremes(results);
     }
-    let (rows, shortened) = page::summary_rows(&series, |result| &result.method);
+    let (rows, shortened) = page::summary_rows(&series, |result| &result.method, |_| false);
     parts.extend([summary(&rows, several, &sections), shortened]);
     parts.push(Html::paragraph(&guide(results)));
     let name = |r: &EstimateResult| {

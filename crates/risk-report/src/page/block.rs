@@ -49,7 +49,9 @@ enum Block<'a> {
     #[template(block = "paragraph")]
     Paragraph { text: &'a str },
     #[template(block = "verdict")]
-    Verdict { levels: Vec<Vec<String>> },
+    Verdict { standing: Option<(Cell, String)>, levels: Vec<Vec<String>> },
+    #[template(block = "anchored")]
+    Anchored { id: &'a str, content: Html },
     #[template(block = "notes")]
     Notes { title: &'a str, items: Vec<String>, open: bool },
     #[template(block = "tiles")]
@@ -90,10 +92,19 @@ impl Html {
     }
 
     /// The sentences of a verdict, grouped by their tail probability; nothing if there are none.
-    pub(crate) fn verdict(sentences: impl IntoIterator<Item = (Option<f64>, String)>) -> Self {
+    pub(crate) fn verdict(
+        standing: Option<(Cell, String)>,
+        sentences: impl IntoIterator<Item = (Option<f64>, String)>,
+    ) -> Self {
         let levels = super::group_by(sentences, |(alpha, _)| alpha.map(f64::to_bits));
         let levels = levels.into_iter().map(|(_, group)| listed(group.into_iter().map(|s| s.1)));
-        Self::of(&Block::Verdict { levels: levels.collect() })
+        let standing = standing.map(|(badge, text)| (badge, visible(&text)));
+        Self::of(&Block::Verdict { standing, levels: levels.collect() })
+    }
+
+    /// Parts that a link can lead to.
+    pub(crate) fn anchored(id: &str, parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(&Block::Anchored { id, content: parts.into_iter().collect() })
     }
 
     /// A titled list; nothing if it is empty.

@@ -21,18 +21,23 @@ pub(crate) fn group_by<T, K: Copy + Eq + Hash>(
     groups.into_iter().map(|group| (key(&group[0]), group)).collect()
 }
 
-/// The results for a summary: all, or if they are too many those of each series' first method,
-/// with a paragraph that says so.
+/// The results for a summary: all, or if they are too many those of each series' first method
+/// and those that `must_stay`, with a paragraph that says so.
 pub(crate) fn summary_rows<'a, T>(
     series: &[(&str, Vec<&'a T>)],
     method: impl Fn(&T) -> &String,
+    must_stay: impl Fn(&T) -> bool,
 ) -> (Vec<&'a T>, Html) {
     let all: usize = series.iter().map(|(_, results)| results.len()).sum();
     let mut rows = Vec::new();
     for (_, results) in series {
-        rows.extend(results.iter().filter(|r| all <= MOST_ROWS || method(r) == method(results[0])));
+        rows.extend(
+            results
+                .iter()
+                .filter(|r| all <= MOST_ROWS || method(r) == method(results[0]) || must_stay(r)),
+        );
     }
-    let note = "To keep this file small, the summary has only the first method of each series. \
+    let note = "To keep this file small, the summary has only the first method of each series, and any failure. \
                 The JSON output has all.";
     let note = if rows.len() < all { Html::paragraph(note) } else { Html::default() };
     (rows, note)
@@ -109,9 +114,13 @@ impl<'a> Sections<'a> {
         Self { names, html: sections.into_iter().collect(), omissions }
     }
 
+    /// The id of a series' section, if it has one.
+    pub(crate) fn id(&self, name: &str) -> Option<String> {
+        self.names.iter().position(|shown| *shown == name).map(|place| format!("series-{place}"))
+    }
+
     /// The name of a series, linked to its section if it has one.
     pub(crate) fn link(&self, name: &str) -> super::Cell {
-        let place = self.names.iter().position(|shown| *shown == name);
-        super::Cell::text(name).link(place.map(|place| format!("series-{place}")))
+        super::Cell::text(name).link(self.id(name))
     }
 }

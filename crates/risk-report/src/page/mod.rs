@@ -30,6 +30,8 @@ pub(crate) struct Page {
     pub(crate) facts: Vec<String>,
     /// What stands above the verdict.
     pub(crate) opening: Html,
+    /// The verdict at a glance: a badge, and a line beside it.
+    pub(crate) standing: Option<(Cell, String)>,
     /// Whether the body gives the verdicts on single series, which then do not open the page.
     pub(crate) by_series: bool,
     /// Sentences that follow the engine's verdict, each with its tail probability.
@@ -75,6 +77,7 @@ impl Page {
             title,
             facts: vec![],
             opening: Html::default(),
+            standing: None,
             by_series: false,
             tally: vec![],
             body: vec![],
@@ -95,13 +98,16 @@ impl Page {
             opening.map(|statement| (statement.alpha, statement.text.clone())).chain(self.tally);
         let file = output.input.iter().filter_map(|input| input.name.rsplit(['/', '\\']).next());
         let file = file.filter(|&name| name != "-").map(str::to_owned);
-        let facts: Vec<_> = self.facts.into_iter().chain(file).collect();
+        // Under a title of the user's, the subject joins the facts.
+        let title = output.settings.get("title").and_then(Value::as_str).map(visible);
+        let subject = title.as_ref().map(|_| self.title.clone());
+        let facts: Vec<_> = subject.into_iter().chain(self.facts).chain(file).collect();
         Document {
             kind: self.kind,
-            title: &self.title,
+            title: title.as_ref().unwrap_or(&self.title),
             facts: visible(&facts.join(" · ")),
             opening: self.opening,
-            verdict: Html::verdict(sentences),
+            verdict: Html::verdict(self.standing, sentences),
             warnings: Html::notes(
                 "Warnings",
                 output.failure().into_iter().flatten().chain(output.merged_warnings()),
@@ -119,7 +125,7 @@ impl Page {
 /// The engine's verdict on one of several series.
 pub(crate) fn verdict_on(series: &str, verdicts: &[Statement]) -> Html {
     let about = verdicts.iter().filter(|statement| statement.series.as_deref() == Some(series));
-    Html::verdict(about.map(|statement| (statement.alpha, statement.text.clone())))
+    Html::verdict(None, about.map(|statement| (statement.alpha, statement.text.clone())))
 }
 
 /// All that is needed to repeat the run.

@@ -110,7 +110,11 @@ impl Cell {
         Self { note: visible(note), ..self }
     }
 
-    pub(super) fn link(self, link: Option<String>) -> Self {
+    pub(crate) fn shown(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn link(self, link: Option<String>) -> Self {
         Self { link, ..self }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use risk_engine::results::ConfidenceSet;
+use risk_engine::results::{ConfidenceSet, DeskResult, RegisterEntry, ZoneChange};
 use risk_engine::{Output, Results};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -45,8 +45,36 @@ fn members(set: &ConfidenceSet) -> impl Iterator<Item = Record<'_>> {
     })
 }
 
+/// A desk's row, with its changes of zone in words.
+fn desk(result: &DeskResult) -> Record<'_> {
+    Box::new(move || {
+        let mut row = json!(result);
+        row["changes"] = result.changes.iter().map(ZoneChange::describe).collect();
+        row
+    })
+}
+
+/// A row for each change of zone.
+fn changes(result: &DeskResult) -> impl Iterator<Item = Record<'_>> {
+    result.changes.iter().map(move |ZoneChange { date, row, test, from, to, .. }| {
+        let series = &result.series;
+        Box::new(move || json!({"series": series, "date": date, "row": row, "test": test, "from": from, "to": to}))
+            as Record
+    })
+}
+
 impl<'a> FlatTable<'a> {
-    /// The table `results`; or of a backtest, `comparisons` or `confidence_sets`.
+    /// The names of the tables that an output has.
+    pub fn names(output: &Output) -> &'static [&'static str] {
+        match output.results {
+            Results::Forecast { .. } => &[],
+            Results::Backtest { .. } => &["results", "comparisons", "confidence_sets", "register"],
+            Results::Desks { .. } => &["results", "register", "changes"],
+            _ => &["results"],
+        }
+    }
+
+    /// One of the tables that [`Self::names`] lists.
     ///
     /// # Errors
     /// If the output has no such table. Forecasts have [a form of their own](super::ForecastCsv).
@@ -62,14 +90,28 @@ impl<'a> FlatTable<'a> {
             (Results::Backtest { confidence_sets, .. }, "confidence_sets") => {
                 confidence_sets.iter().flat_map(members).collect()
             }
+            (Results::Desks { results, .. }, "results") => results.iter().map(desk).collect(),
+            (Results::Desks { results, .. }, "changes") => {
+                results.iter().flat_map(changes).collect()
+            }
+            (Results::Desks { register, .. } | Results::Backtest { register, .. }, "register") => {
+                records(register)
+            }
             _ => {
-                return usage(format!(
-                    "there is no table '{table}'; use results, or for a backtest also comparisons \
-                     and confidence_sets"
-                ));
+                let names = Self::names(output).join(", ");
+                return usage(format!("there is no table '{table}'; use {names}"));
             }
         };
-        Ok(Self { header: header(&records), records })
+        // A register without a breach still names its columns.
+        let blank: Record = Box::new(|| json!(RegisterEntry::default()));
+        let is_blank = records.is_empty() && table == "register";
+        Ok(Self { header: if is_blank { header(&[blank]) } else { header(&records) }, records })
+    }
+
+    /// The same without the columns of each holding, which have a table of their own.
+    pub(super) fn without_contributions(mut self) -> Self {
+        self.header.retain(|path| !path.starts_with("contributions"));
+        self
     }
 
     /// The names of the columns.

@@ -14,12 +14,11 @@ use crate::{Error, Input, OwnColumns, Provenance, Result};
 
 /// The level of forecasts for which none was given.
 const DEFAULT_ALPHA: f64 = 0.01;
+/// An error lists at most this many desks.
+const MOST_LISTED: usize = 40;
 
-/// The rows of one desk.
-struct Desk {
-    name: String,
-    rows: Vec<usize>,
-}
+/// The name of a desk, and its rows.
+type DeskRows = (String, Vec<usize>);
 
 /// The forecasts of each model for each desk.
 pub(crate) fn beside_the_pnl(
@@ -27,35 +26,14 @@ pub(crate) fn beside_the_pnl(
     own: &OwnColumns,
     options: &Options,
 ) -> Result<Vec<OwnForecasts>> {
-    let Input { table, kind, provenance, options: reading, .. } = input;
     let models = models::resolve(own, options)?;
-    if !reading.column.is_empty() || reading.weights.is_some() {
-        return usage("with your own forecasts use --pnl, and neither --column nor --weights");
-    } else if let Some(kind @ (Kind::Prices | Kind::Levels | Kind::LogReturns)) = kind {
-        return usage(format!(
-            "--pnl takes P&L, returns or losses in the unit of the forecasts, not {kind}"
-        ));
-    }
-    provenance.record(own);
-    let pnl = table.column(own.pnl.as_deref().unwrap_or_default())?.name();
-    let are_losses = *kind == Some(Kind::Losses);
-    let meaning =
-        if are_losses { "losses, turned into negative P&L" } else { "P&L, profits positive" };
-    provenance.note(format!("read {pnl} as {meaning}"));
+    input.provenance.record(own);
+    let pnl = input.table.column(own.pnl.as_deref().unwrap_or_default())?.name().to_owned();
+    let sign = pnl_sign(input, &pnl)?;
+    let Input { table, provenance, .. } = input;
     if models.iter().any(|model| model.alpha.is_none()) {
         provenance.warn("the forecasts are taken to be at 99%; --level gives their level");
     }
-    if table.dates().is_none() && reading.date_column.is_none() {
-        provenance.note("the rows have no dates, and are taken as oldest first");
-    }
-    let desks = match &own.by {
-        Some(by) => desks(&table.texts(by)?, provenance),
-        None => {
-            check_one_desk(table, provenance)?;
-            vec![Desk { name: pnl.to_owned(), rows: (0..table.rows()).collect() }]
-        }
-    };
-
     let mut forecasts = Vec::new();
     for model in &models {
         for name in model.columns.iter().flatten() {
@@ -65,28 +43,84 @@ pub(crate) fn beside_the_pnl(
                 ));
             }
         }
-        let rows = ForecastRows::read(table, pnl, model.columns.each_ref().map(Option::as_deref))?;
-        for desk in &desks {
-            let filled: Vec<_> =
-                desk.rows.iter().copied().filter(|&row| !rows.is_void(row)).collect();
-            match filled.first() {
-                None if desk.name.is_empty() => continue,
-                Some(&row) if desk.name.is_empty() => {
-                    return Err(rows.lacks(row, "value in the column of --by"));
-                }
-                _ => {}
-            }
-            let blank =
-                OwnForecasts::new(&desk.name, &model.name, model.alpha.unwrap_or(DEFAULT_ALPHA));
-            let mut own = rows.fill(blank, &filled)?;
-            remark_on(&own, model, provenance);
-            if are_losses {
-                own.pnl.iter_mut().for_each(|loss| *loss = -*loss);
-            }
+        let cells =
+            ForecastRows::read(table, &pnl, model.columns.each_ref().map(Option::as_deref))?;
+        let mut said = Provenance::default();
+        for (name, rows) in
+            desk_rows(table, (own.by.as_deref(), &own.desk), &pnl, &cells, &mut said)?
+        {
+            let blank = OwnForecasts::new(name, &model.name, model.alpha.unwrap_or(DEFAULT_ALPHA));
+            let mut own = cells.fill(blank, &rows)?;
+            remark_on(&own, model, &mut said);
+            own.pnl.iter_mut().for_each(|pnl| *pnl *= sign);
             forecasts.push(own);
         }
+        provenance.warn_as_well(said);
     }
     Ok(forecasts)
+}
+
+/// The factor that makes profits positive in the columns called `pnl`, if the options suit them.
+pub(super) fn pnl_sign(input: &mut Input, pnl: &str) -> Result<f64> {
+    let Input { table, kind, provenance, options: reading, .. } = input;
+    if !reading.column.is_empty() || reading.weights.is_some() || reading.positions.is_some() {
+        return usage(
+            "with your own forecasts use --pnl, and neither --column nor --weights; --desk chooses a desk",
+        );
+    } else if let Some(kind @ (Kind::Prices | Kind::Levels | Kind::LogReturns)) = kind {
+        return usage(format!(
+            "--pnl takes P&L, returns or losses in the unit of the forecasts, not {kind}"
+        ));
+    }
+    let are_losses = *kind == Some(Kind::Losses);
+    let meaning =
+        if are_losses { "losses, turned into negative P&L" } else { "P&L, profits positive" };
+    provenance.note(format!("read {pnl} as {meaning}"));
+    if table.dates().is_none() && reading.date_column.is_none() {
+        provenance.note("the rows have no dates, and are taken as oldest first");
+    }
+    Ok(if are_losses { -1.0 } else { 1.0 })
+}
+
+/// The `chosen` desks, or all, with their rows. Without a column `by` there is one, called `only_name`.
+pub(super) fn desk_rows(
+    table: &Table,
+    (by, chosen): (Option<&str>, &[String]),
+    only_name: &str,
+    cells: &ForecastRows<'_>,
+    provenance: &mut Provenance,
+) -> Result<Vec<DeskRows>> {
+    let mut all = match by {
+        Some(by) => desks(&table.texts(by)?, provenance),
+        None if !chosen.is_empty() => {
+            return usage("--desk chooses among the names of --by; give it");
+        }
+        None => {
+            check_one_desk(table, provenance)?;
+            vec![(only_name.to_owned(), (0..table.rows()).collect())]
+        }
+    };
+    all.iter_mut().for_each(|(_, rows)| rows.retain(|&row| !cells.is_void(row)));
+    if let Some(&row) =
+        all.iter().find(|(name, _)| name.is_empty()).and_then(|(_, rows)| rows.first())
+    {
+        return Err(cells.lacks(row, "value in the column of --by"));
+    }
+    all.retain(|(name, _)| !name.is_empty());
+    let is_called = |name: &str, wanted: &str| name_key(name) == name_key(wanted);
+    if let Some(unknown) =
+        chosen.iter().find(|wanted| !all.iter().any(|desk| is_called(&desk.0, wanted)))
+    {
+        let names: Vec<_> = all.iter().take(MOST_LISTED).map(|(name, _)| name.as_str()).collect();
+        return Err(Error::Data(format!(
+            "there is no desk {unknown}; --desk takes {}",
+            names.join(", ")
+        )));
+    }
+    all.retain(|(name, _)| {
+        chosen.is_empty() || chosen.iter().any(|wanted| is_called(name, wanted))
+    });
+    Ok(all)
 }
 
 /// Desks that are stamped at different hours, or undated, would pass for one long series.
@@ -106,7 +140,7 @@ fn check_one_desk(table: &Table, provenance: &mut Provenance) -> Result<()> {
 
 /// Groups the rows by their desk. Names that differ only in letter case, spacing or Unicode form are
 /// one desk, since splitting its breaches in two could hide a red light.
-fn desks(names: &[Cow<'_, str>], provenance: &mut Provenance) -> Vec<Desk> {
+fn desks(names: &[Cow<'_, str>], provenance: &mut Provenance) -> Vec<DeskRows> {
     let spellings = grouped(0..names.len(), |&row| &names[row]);
     let desk = |mut spellings: Vec<Vec<usize>>| {
         spellings.sort_by_key(|rows| (Reverse(rows.len()), &names[rows[0]]));
@@ -122,7 +156,7 @@ fn desks(names: &[Cow<'_, str>], provenance: &mut Provenance) -> Vec<Desk> {
         }
         let mut rows = spellings.concat();
         rows.sort_unstable();
-        Desk { name: written[0].to_owned(), rows }
+        (written[0].to_owned(), rows)
     };
     grouped(spellings, |rows| name_key(&names[rows[0]])).into_iter().map(desk).collect()
 }

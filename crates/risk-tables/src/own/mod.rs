@@ -2,6 +2,7 @@
 
 mod advice;
 mod beside;
+mod desks;
 mod models;
 mod repeats;
 mod rows;
@@ -9,6 +10,7 @@ mod stored;
 
 pub(crate) use advice::ForecastColumns;
 pub(crate) use beside::beside_the_pnl;
+pub use desks::DeskColumns;
 pub(crate) use stored::{is_forecast_output, stored, stored_outcomes};
 
 /// What a model can forecast. Each is a flag, a key of `--model` and a column of `forecast`.

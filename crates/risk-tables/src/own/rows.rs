@@ -37,24 +37,37 @@ impl<'a> ForecastRows<'a> {
         })
     }
 
+    /// The date of each of these rows; none if the table is undated.
+    pub(super) fn dates(&self, rows: &[usize]) -> Result<Vec<Date>> {
+        let Some(dates) = self.dates else { return Ok(Vec::new()) };
+        rows.iter().map(|&row| dates[row].ok_or_else(|| self.lacks(row, "date"))).collect()
+    }
+
+    pub(super) const fn last_date(&self) -> Option<Date> {
+        self.last_date
+    }
+
+    /// The outcomes in these rows, and then each other column, with NaN for a missing value. A column
+    /// that was not named is empty.
+    pub(super) fn figures(&self, rows: &[usize]) -> [Vec<f64>; 6] {
+        std::array::from_fn(|at| {
+            let column = at.checked_sub(1).map_or(&self.pnl, |at| &self.forecasts[at]);
+            rows.iter().filter_map(|&row| Some(column.get(row)?.unwrap_or(f64::NAN))).collect()
+        })
+    }
+
     /// Gives `own` the values in `rows`. A forecast that is missing in all of them is left out.
     pub(super) fn fill(&self, mut own: OwnForecasts, rows: &[usize]) -> Result<OwnForecasts> {
-        if let Some(dates) = self.dates {
-            let date = |&row: &usize| dates[row].ok_or_else(|| self.lacks(row, "date"));
-            own.dates = rows.iter().map(date).collect::<Result<_>>()?;
-            own.expected_last_date = self.last_date;
-        }
-        let pick = |column: &[Option<f64>]| {
-            rows.iter().map(|&row| column[row].unwrap_or(f64::NAN)).collect()
-        };
-        own.pnl = pick(&self.pnl);
+        (own.dates, own.expected_last_date) = (self.dates(rows)?, self.last_date);
+        let [pnl, forecasts @ ..] = self.figures(rows);
+        own.pnl = pnl;
         if let Some(times) = self.table.times().filter(|_| has_several_outcomes_a_day(&own)) {
             own.times = rows.iter().map(|&row| times[row].unwrap_or_default()).collect();
         }
         let slots = [&mut own.var, &mut own.es, &mut own.sigma, &mut own.pit, &mut own.evar];
-        for (slot, column) in slots.into_iter().zip(&self.forecasts) {
-            if !column.is_empty() && rows.iter().any(|&row| column[row].is_some()) {
-                *slot = pick(column);
+        for (slot, column) in slots.into_iter().zip(forecasts) {
+            if column.iter().any(|value| !value.is_nan()) {
+                *slot = column;
             }
         }
         Ok(own)

@@ -20,7 +20,7 @@ const LEAST_ROWS_FOR_OVERLAP: usize = 100;
 
 impl OwnForecasts {
     /// The runs of rows without a P&L or a forecast.
-    pub(super) fn gaps(&self) -> Vec<Gap> {
+    pub(in crate::backtest) fn gaps(&self) -> Vec<Gap> {
         let capital = if self.has_var() { &self.var } else { &self.evar };
         let lacks: Vec<_> = (self.pnl.iter().zip(capital))
             .map(|(pnl, var)| match (pnl.is_nan(), var.is_nan()) {
@@ -40,7 +40,7 @@ impl OwnForecasts {
     }
 
     /// A warning for each thing that is missing or stands still. The rows must be in order.
-    pub(super) fn cautions(&self, gaps: &[Gap], period: Period) -> Vec<String> {
+    pub(in crate::backtest) fn cautions(&self, gaps: &[Gap], period: Period) -> Vec<String> {
         let series = &self.series;
         let subject = format!("{series}, {}", self.model);
         let mut warnings = Vec::new();

@@ -1,6 +1,7 @@
 //! The user's own forecasts.
 
 mod cautions;
+mod challengers;
 
 use std::collections::BTreeMap;
 
@@ -76,7 +77,7 @@ impl OwnForecasts {
     }
 
     /// All the rows in order, with losses positive.
-    fn tidied(&self, job: &Job) -> OrReason<Self> {
+    pub(super) fn tidied(&self, job: &Job) -> OrReason<Self> {
         let columns = [&self.var, &self.es, &self.sigma, &self.pit, &self.evar].map(Vec::len);
         let mut lengths = columns.into_iter().chain(self.own.values().map(Vec::len)).chain([
             self.dates.len(),
@@ -154,21 +155,31 @@ impl From<ForecastResult> for OwnForecasts {
 impl Job {
     /// Judges forecasts that were made elsewhere. Those of one series and level are compared.
     ///
-    /// Each brings its own level, so the options `level` and `alpha` play no part.
+    /// Each brings its own level, so the options `level` and `alpha` play no part. The methods of the
+    /// option `method` run on the same P&L, as challengers.
     ///
     /// # Errors
     /// If an option is wrong, there are no forecasts, a model is given twice, or the run is cancelled.
     pub fn backtest_own(&self, forecasts: &[OwnForecasts]) -> Result<Output> {
-        let allowed = [OPTIONS, &["var_sign", "horizon"]];
+        let has_challengers = !self.options.method.is_empty();
+        let of_challengers = if has_challengers { challengers::OPTIONS } else { &[] };
+        let allowed = [OPTIONS, &["var_sign", "horizon"], of_challengers];
         let mut blank = self.blank("a backtest of your own forecasts", &allowed, no_results())?;
         blank.settings.remove("alpha");
         let backtest = BacktestRun::new(self)?;
-        if let Some(sign) = self.options.var_sign.as_deref()
-            && !matches!(sign, "positive" | "negative")
-        {
-            return usage(format!("--var-sign must be positive or negative, got {sign}"));
-        }
+        self.options.check_var_sign()?;
+        self.check_methods()?;
         for own in forecasts {
+            if has_challengers && own.horizon.or(self.options.horizon) > Some(1) {
+                return usage(
+                    "a challenger needs daily P&L, and these rows overlap; leave out --method",
+                );
+            } else if self.options.method.iter().any(|method| method.trim() == own.model) {
+                return usage(format!(
+                    "the model {} is named like a challenger; rename it",
+                    own.model
+                ));
+            }
             if let Some((held, given)) = own.horizon.zip(self.options.horizon)
                 && held != given
             {
@@ -189,8 +200,9 @@ impl Job {
         meter.plan(groups.iter().map(size).sum::<usize>() + forecasts.len() * backtest.most_draws);
         let one = |group: &Vec<&OwnForecasts>| {
             let mut output = blank.clone();
-            let records: Vec<_> =
+            let mut records: Vec<_> =
                 group.iter().map(|own| self.own_record(own, &mut output)).collect();
+            records.extend(self.challengers(group, &mut output));
             backtest.judge_series(&records, &mut output);
             output.warn_of_failures();
             meter.advance(size(group));
@@ -199,8 +211,32 @@ impl Job {
         collected(|sink| in_batches(self, meter, &groups, size, one, sink))
     }
 
+    /// Refuses a VaR whose sign is in doubt, and warns of one whose unit is.
+    pub(super) fn check_slips(&self, own: &OwnForecasts, output: &mut Output) -> OrReason<()> {
+        let subject = format!("{}, {}", own.series, own.model);
+        for slip in own.bare_view()?.slips() {
+            let declared = self.options.var_sign.is_some() || !own.status.is_empty();
+            if matches!(slip, Slip::NegativeVar { .. }) && !declared {
+                return Err(Unavailable::failed(format!(
+                    "{slip}. If losses are stored as negative numbers, use --var-sign negative; \
+                         if the capital really is negative, --var-sign positive"
+                )));
+            }
+            let turned = matches!(slip, Slip::NegativeVar { .. })
+                && self.options.var_sign.as_deref() == Some("negative");
+            output.warn(if turned {
+                format!(
+                    "{subject}: most of the VaR is positive in the file, so --var-sign negative \
+                         has made it a negative capital; leave the flag out"
+                )
+            } else {
+                format!("{subject}: {slip}")
+            });
+        }
+        Ok(())
+    }
+
     fn own_record(&self, given: &OwnForecasts, output: &mut Output) -> ModelRecord {
-        let subject = format!("{}, {}", given.series, given.model);
         // Stored forecasts, and models named like them, go by the name of their method.
         let method = self.methods(&[&given.model], &Meter::default()).unwrap_or_default();
         let is_baseline = method.iter().any(|method| method.is_baseline());
@@ -214,25 +250,7 @@ impl Job {
             let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
             known.missed_date = missed_date(&all.dates, expected, &self.options);
             let (own, light_days) = all.chosen(self)?;
-            for slip in own.bare_view()?.slips() {
-                let declared = self.options.var_sign.is_some() || !own.status.is_empty();
-                if matches!(slip, Slip::NegativeVar { .. }) && !declared {
-                    return Err(Unavailable::failed(format!(
-                        "{slip}. If losses are stored as negative numbers, use --var-sign negative; \
-                         if the capital really is negative, --var-sign positive"
-                    )));
-                }
-                let turned = matches!(slip, Slip::NegativeVar { .. })
-                    && self.options.var_sign.as_deref() == Some("negative");
-                output.warn(if turned {
-                    format!(
-                        "{subject}: most of the VaR is positive in the file, so --var-sign negative \
-                         has made it a negative capital; leave the flag out"
-                    )
-                } else {
-                    format!("{subject}: {slip}")
-                });
-            }
+            self.check_slips(&own, output)?;
             Ok((own, light_days))
         });
         let problem = checked.as_ref().err().cloned();

@@ -3,9 +3,14 @@
 //! A group that is `Serialize` turns into the engine's options, or into settings, by the names of
 //! its fields. So the command line, Python and the JSON cannot drift apart.
 
+mod input;
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use input::DeskColumns;
+use input::Own;
+pub(crate) use input::{File, Source};
 use risk_engine::Date;
 use serde::Serialize;
 
@@ -60,6 +65,12 @@ Examples:
   risk backtest desk.csv --pnl pnl --model old:var=v1,es=e1 --model new:var=v2,es=e2 --alpha 0.025
   risk backtest forecasts.csv --tests")]
     Backtest(Box<Backtest>),
+    /// Each desk's breach counts, zone, limits and P&L attribution
+    #[command(after_help = "\
+Examples:
+  risk desks desks.csv --by desk --actual apl --hypothetical hpl --var99 var99
+  risk desks desks.csv --by desk --actual apl --hypothetical hpl --theoretical rtpl --var99 var99 --var975 var975 --output pack.xlsx")]
+    Desks(Box<Desks>),
     /// The level that a method really delivers under a known law
     #[command(after_help = "\
 Examples:
@@ -199,6 +210,45 @@ pub(crate) struct Backtest {
     /// The sign of a loss in your VaR and ES [default: positive]
     #[arg(long, value_name = "SIGN", value_parser = ["positive", "negative"])]
     var_sign: Option<String>,
+    /// Also write a row for each breach to this CSV file or workbook
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[serde(skip)]
+    pub(crate) register: Option<PathBuf>,
+}
+
+#[derive(Args, Serialize)]
+pub(crate) struct Desks {
+    /// The date to judge at [default: the last]
+    #[arg(long, value_name = "DATE", value_parser = date)]
+    as_of: Option<Date>,
+    /// Also judge at the end of each earlier quarter
+    #[arg(long, value_name = "WHEN", value_parser = ["quarterly"])]
+    history: Option<String>,
+    /// Exit with 3 if a desk's zone, attribution or limits have this colour or a worse one, or cannot be judged
+    #[arg(long, value_name = "ZONE", value_parser = ["yellow", "red"])]
+    fail_on: Option<String>,
+    /// The sign of a loss in the VaR [default: positive]
+    #[arg(long, value_name = "SIGN", value_parser = ["positive", "negative"])]
+    var_sign: Option<String>,
+    /// The number of threads; no result depends on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) columns: DeskColumns,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) file: File,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub(crate) destination: Destination,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) report: Report,
+    /// Also write a row for each breach to this CSV file or workbook
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub(crate) register: Option<PathBuf>,
 }
 
 #[derive(Args, Serialize)]
@@ -358,90 +408,14 @@ struct Common {
     threads: Option<usize>,
 }
 
-/// The file, and how to read it.
-#[derive(Args, Serialize)]
-#[command(next_help_heading = "Input")]
-pub(crate) struct Source {
-    /// A CSV, TSV, xlsx, xls, ods or Parquet file, gzipped or not; - is standard input
-    #[arg(help_heading = None::<&str>)]
-    #[serde(skip)]
-    pub(crate) file: PathBuf,
-    /// A column, or a name in a long table. Repeats [default: the close of a quote file, else every series]
-    #[arg(long, short, value_name = "NAME")]
-    pub(crate) column: Vec<String>,
-    /// What the numbers are: prices, returns, log-returns, levels, pnl or losses [default: inferred]
-    #[arg(long, short)]
-    pub(crate) kind: Option<String>,
-    /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
-    #[arg(long, conflicts_with = "column")]
-    pub(crate) weights: Option<String>,
-    /// A book that changes: a file of names, shares, value or weight, and optionally dates
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["column", "weights"])]
-    pub(crate) positions: Option<String>,
-    /// What the positions count, where no heading says so
-    #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
-    pub(crate) position_unit: Option<String>,
-    /// The sheet of a workbook, by name or number
-    #[arg(long)]
-    pub(crate) sheet: Option<String>,
-    /// The field separator: comma, semicolon, tab, pipe, space or none
-    #[arg(long, value_name = "NAME")]
-    pub(crate) separator: Option<String>,
-    /// The decimal mark: point or comma
-    #[arg(long, value_name = "MARK")]
-    pub(crate) decimal: Option<String>,
-    /// The order of a date's parts: dmy, mdy or ymd
-    #[arg(long, value_name = "ORDER")]
-    pub(crate) date_order: Option<String>,
-    /// The column that dates the rows, or none
-    #[arg(long, value_name = "NAME")]
-    pub(crate) date_column: Option<String>,
-    /// The encoding of a text file, such as windows-1250
-    #[arg(long, value_name = "LABEL")]
-    pub(crate) encoding: Option<String>,
-    /// A word or number that marks a missing value. Repeats
-    #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
-    pub(crate) missing: Vec<String>,
-    /// The line that holds the column names; 0 for none
-    #[arg(long, value_name = "N")]
-    pub(crate) header_line: Option<usize>,
-}
-
-/// The columns of the user's own forecasts.
-#[derive(Args, Serialize)]
-#[command(next_help_heading = "Your own forecasts")]
-pub(crate) struct Own {
-    /// The column of realised P&L
-    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["column", "weights"])]
-    pub(crate) pnl: Option<String>,
-    /// The column of the VaR for that row's day
-    #[arg(long, value_name = "COLUMN", requires = "pnl")]
-    pub(crate) var: Option<String>,
-    /// The column of the ES at the same level
-    #[arg(long, value_name = "COLUMN", requires = "var")]
-    pub(crate) es: Option<String>,
-    /// The column of the forecast volatility
-    #[arg(long, value_name = "COLUMN", requires = "pnl")]
-    pub(crate) sigma: Option<String>,
-    /// The column of the forecast's distribution function at the outcome
-    #[arg(long, value_name = "COLUMN", requires = "var")]
-    pub(crate) pit: Option<String>,
-    /// The column of the expectile VaR
-    #[arg(long, value_name = "COLUMN", requires = "pnl")]
-    pub(crate) evar: Option<String>,
-    /// A model as NAME:var=COLUMN,es=COLUMN; also sigma, pit, evar, level and alpha. Repeats
-    #[arg(long, requires = "pnl")]
-    pub(crate) model: Vec<String>,
-    /// The column that groups the rows, such as the desk
-    #[arg(long, value_name = "COLUMN", requires = "pnl")]
-    pub(crate) by: Option<String>,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
     Table,
     Json,
     Csv,
+    /// Chosen by the name of the output file alone.
+    #[value(skip)]
+    Workbook,
 }
 
 #[derive(Args)]
@@ -450,7 +424,7 @@ pub(crate) struct Destination {
     /// The form of the results [default: by the name of --output; else table, or csv for forecast]
     #[arg(long, short)]
     pub(crate) format: Option<Format>,
-    /// Write the results to this file, whole or not at all
+    /// Write the results to this file, whole or not at all; a name in .xlsx gives a workbook
     #[arg(long, short, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
 }
@@ -462,6 +436,9 @@ pub(crate) struct Report {
     #[arg(long, value_name = "FILE.html")]
     #[serde(skip)]
     pub(crate) report: Option<PathBuf>,
+    /// The title of that report
+    #[arg(long, value_name = "TEXT", requires = "report")]
+    title: Option<String>,
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {

@@ -1,0 +1,130 @@
+//! The flags that say what to read.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde::Serialize;
+
+/// The file, and the series to take from it.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Source {
+    /// A column, or a name in a long table. Repeats [default: the close of a quote file, else every series]
+    #[arg(long, short, value_name = "NAME")]
+    pub(crate) column: Vec<String>,
+    /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
+    #[arg(long, conflicts_with = "column")]
+    pub(crate) weights: Option<String>,
+    /// A book that changes: a file of names, shares, value or weight, and optionally dates
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["column", "weights"])]
+    pub(crate) positions: Option<String>,
+    /// What the positions count, where no heading says so
+    #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
+    pub(crate) position_unit: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) file: File,
+}
+
+/// The file, and how to read it.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct File {
+    /// A CSV, TSV, xlsx, xls, ods or Parquet file, gzipped or not; - is standard input
+    #[arg(value_name = "FILE", help_heading = None::<&str>)]
+    #[serde(skip)]
+    pub(crate) path: PathBuf,
+    /// What the numbers are: prices, returns, log-returns, levels, pnl or losses [default: inferred]
+    #[arg(long, short)]
+    pub(crate) kind: Option<String>,
+    /// The sheet of a workbook, by name or number
+    #[arg(long)]
+    pub(crate) sheet: Option<String>,
+    /// The field separator: comma, semicolon, tab, pipe, space or none
+    #[arg(long, value_name = "NAME")]
+    pub(crate) separator: Option<String>,
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    pub(crate) decimal: Option<String>,
+    /// The order of a date's parts: dmy, mdy or ymd
+    #[arg(long, value_name = "ORDER")]
+    pub(crate) date_order: Option<String>,
+    /// The column that dates the rows, or none
+    #[arg(long, value_name = "NAME")]
+    pub(crate) date_column: Option<String>,
+    /// The encoding of a text file, such as windows-1250
+    #[arg(long, value_name = "LABEL")]
+    pub(crate) encoding: Option<String>,
+    /// A word or number that marks a missing value. Repeats
+    #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
+    pub(crate) missing: Vec<String>,
+    /// The line that holds the column names; 0 for none
+    #[arg(long, value_name = "N")]
+    pub(crate) header_line: Option<usize>,
+}
+
+/// The columns of the user's own forecasts.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Your own forecasts")]
+pub(crate) struct Own {
+    /// The column of realised P&L
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["column", "weights"])]
+    pub(crate) pnl: Option<String>,
+    /// The column of the VaR for that row's day
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) var: Option<String>,
+    /// The column of the ES at the same level
+    #[arg(long, value_name = "COLUMN", requires = "var")]
+    pub(crate) es: Option<String>,
+    /// The column of the forecast volatility
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) sigma: Option<String>,
+    /// The column of the forecast's distribution function at the outcome
+    #[arg(long, value_name = "COLUMN", requires = "var")]
+    pub(crate) pit: Option<String>,
+    /// The column of the expectile VaR
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) evar: Option<String>,
+    /// A model as NAME:var=COLUMN,es=COLUMN; also sigma, pit, evar, level and alpha. Repeats
+    #[arg(long, requires = "pnl")]
+    pub(crate) model: Vec<String>,
+    /// The column that groups the rows, such as the desk
+    #[arg(long, value_name = "COLUMN", requires = "pnl")]
+    pub(crate) by: Option<String>,
+    /// The group to judge. Repeats [default: all]
+    #[arg(long, value_name = "NAME", requires = "by")]
+    pub(crate) desk: Vec<String>,
+}
+
+/// The columns of a file of desks.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Columns")]
+pub(crate) struct DeskColumns {
+    /// The name of the desk
+    #[arg(long, value_name = "COLUMN")]
+    by: Option<String>,
+    /// The desk to judge. Repeats [default: all]
+    #[arg(long, value_name = "NAME", requires = "by")]
+    desk: Vec<String>,
+    /// The actual P&L
+    #[arg(long, value_name = "COLUMN")]
+    actual: String,
+    /// The hypothetical P&L: that of the positions of the day before
+    #[arg(long, value_name = "COLUMN")]
+    hypothetical: String,
+    /// The risk model's P&L, for the attribution test
+    #[arg(long, value_name = "COLUMN")]
+    theoretical: Option<String>,
+    /// The 99% VaR for that row's day
+    #[arg(long, value_name = "COLUMN")]
+    var99: String,
+    /// The 97.5% VaR
+    #[arg(long, value_name = "COLUMN")]
+    var975: Option<String>,
+    /// yes or 1 on a day whose breaches are waived; counts are then given with and without them
+    #[arg(long, value_name = "COLUMN")]
+    waived: Option<String>,
+    /// A comment on the day, for the register
+    #[arg(long, value_name = "COLUMN")]
+    comment: Option<String>,
+}

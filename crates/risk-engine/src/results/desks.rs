@@ -1,0 +1,190 @@
+//! The results of `desks`, and the register of breaches.
+
+use super::{Reasons, Zone};
+use crate::Date;
+
+records! {
+    /// One desk's standing on the 250 days up to a date.
+    pub struct DeskResult {
+        /// The name of the desk.
+        pub series: String,
+        /// The date that it is judged at; missing if the rows are undated.
+        #[schemars(with = "Option<String>")]
+        pub as_of: Option<Date>,
+        /// The days of the window: 250, or all if there are fewer.
+        pub days: usize,
+        /// The date of the first of them.
+        #[schemars(with = "Option<String>")]
+        pub first_date: Option<Date>,
+        /// The date of the last.
+        #[schemars(with = "Option<String>")]
+        pub last_date: Option<Date>,
+        /// The breaches, with the missing days and those that were waived.
+        pub breaches: DeskBreaches,
+        /// The traffic light of the larger count at 99%. It is never green on doubtful data.
+        pub zone: Option<Zone>,
+        /// The FRTB multiplier for that count.
+        pub multiplier: Option<f64>,
+        /// Whether no count is above 12 at 99%, or above 30 at 97.5%.
+        pub within_limits: Option<bool>,
+        /// The P&L attribution test, if there is a theoretical P&L.
+        pub attribution: Option<DeskAttribution>,
+        /// The worst of the zone, the attribution and the limits; missing if it would be green while
+        /// one of them could not be judged.
+        pub overall: Option<Zone>,
+        /// The same without the waived days, if a column marks them.
+        pub after_waivers: Option<AfterWaivers>,
+        /// The days on which a zone changed: since the result before, or since the first full window.
+        pub changes: Vec<ZoneChange>,
+        /// Why a field is missing.
+        pub unavailable: Reasons,
+    }
+
+    /// The four counts of a desk. A day that lacks its P&L or its VaR is a breach.
+    pub struct DeskBreaches {
+        /// Of the 99% VaR, by the actual P&L.
+        pub actual_99: Option<usize>,
+        /// Of the 99% VaR, by the hypothetical P&L.
+        pub hypothetical_99: Option<usize>,
+        /// Of the 97.5% VaR, by the actual P&L.
+        pub actual_975: Option<usize>,
+        /// Of the 97.5% VaR, by the hypothetical P&L.
+        pub hypothetical_975: Option<usize>,
+    }
+
+    /// The hypothetical P&L against the risk-theoretical one.
+    pub struct DeskAttribution {
+        /// The days that have both.
+        pub days: usize,
+        /// The correlation of their ranks, with mean ranks for ties.
+        pub spearman: Option<f64>,
+        /// The Kolmogorov-Smirnov distance.
+        pub ks: Option<f64>,
+        /// The colour. It is never green on doubtful data.
+        pub zone: Option<Zone>,
+    }
+
+    /// A desk's standing if the waived days are no breaches.
+    pub struct AfterWaivers {
+        /// The four counts.
+        pub breaches: DeskBreaches,
+        /// The traffic light.
+        pub zone: Option<Zone>,
+        /// The FRTB multiplier.
+        pub multiplier: Option<f64>,
+        /// Whether the counts are within the limits.
+        pub within_limits: Option<bool>,
+    }
+
+    /// A day on which a zone differs from that of the day before.
+    pub struct ZoneChange {
+        /// The day.
+        #[schemars(with = "Option<String>")]
+        pub date: Option<Date>,
+        /// Its position among the desk's rows, from 1.
+        pub row: usize,
+        /// `backtest` or `attribution`.
+        pub test: String,
+        /// The zone before; missing if there was none.
+        pub from: Option<Zone>,
+        /// The zone from that day on.
+        pub to: Option<Zone>,
+    }
+
+    /// One breach of one VaR by one P&L.
+    pub struct RegisterEntry {
+        /// The name of the desk or series.
+        pub series: String,
+        /// The day.
+        #[schemars(with = "Option<String>")]
+        pub date: Option<Date>,
+        /// Its position among the rows, from 1.
+        pub row: usize,
+        /// For a desk, which P&L: `actual` or `hypothetical`.
+        pub which_pnl: Option<String>,
+        /// In a backtest, the method or the name of the user's model.
+        pub method: Option<String>,
+        /// The tail probability of the VaR.
+        pub alpha: f64,
+        /// The outcome.
+        pub pnl: Option<f64>,
+        /// The VaR.
+        pub var: Option<f64>,
+        /// The loss divided by the VaR, if that is positive.
+        pub loss_over_var: Option<f64>,
+        /// The loss beyond the VaR.
+        pub excess: Option<f64>,
+        /// Whether it counts only because the P&L or the VaR is missing.
+        pub missing: bool,
+        /// Whether the user's column marks the day as waived.
+        pub waived: bool,
+        /// The user's comment on the day.
+        pub comment: Option<String>,
+        /// The first day whose 250 days no longer hold it.
+        #[schemars(with = "Option<String>")]
+        pub leaves_window: Option<Date>,
+        /// Whether that day lies beyond the data, and was reckoned without holidays.
+        pub leaving_is_projected: bool,
+    }
+}
+
+/// A colour, or the word for its absence.
+fn colour(zone: Option<Zone>) -> &'static str {
+    zone.map_or("not judged", Zone::as_str)
+}
+
+impl ZoneChange {
+    /// Such as `2024-03-05: backtest from green to yellow`.
+    #[doc(hidden)]
+    pub fn describe(&self) -> String {
+        let day = self.date.map_or_else(|| format!("row {}", self.row), |date| date.to_string());
+        format!("{day}: {} from {} to {}", self.test, colour(self.from), colour(self.to))
+    }
+}
+
+impl DeskResult {
+    /// The rules that the results follow, for a reader.
+    #[doc(hidden)]
+    pub const RULES: &str = "The rules are Basel's MAR32, on the last 250 days. A day without a P&L \
+        or a VaR is a breach. The larger count at 99% gives the zone and the multiplier: yellow from \
+        5, red from 10. The limits are 12 breaches at 99% and 30 at 97.5%. Attribution is green with \
+        a Spearman correlation above 0.80 and a KS distance below 0.09, and red below 0.70 or above \
+        0.12; ties get mean ranks. The EU's Regulation 2022/2059 has the same thresholds, but ranks \
+        ties in its own way, and calls a yellow desk orange if it was on the standardised approach.";
+
+    /// The counts, the zone, the multiplier and the limits, in the form of [`Self::after_waivers`].
+    #[doc(hidden)]
+    pub fn before_waivers(&self) -> AfterWaivers {
+        let Self { zone, multiplier, within_limits, .. } = *self;
+        AfterWaivers { breaches: self.breaches.clone(), zone, multiplier, within_limits }
+    }
+
+    /// The standing in a sentence.
+    #[doc(hidden)]
+    pub fn describe(&self) -> String {
+        if let Some(why) = self.unavailable.get(super::WHOLE) {
+            return format!("It has no result: {}.", why.message);
+        }
+        let DeskBreaches { actual_99, hypothetical_99, .. } = self.breaches;
+        let count =
+            crate::text::counted(actual_99.max(hypothetical_99).unwrap_or(0), "breach", "breaches");
+        let days = crate::text::counted(self.days, "day", "days");
+        let mut parts =
+            vec![format!("the backtest is {}, with {count} at 99% in {days}", colour(self.zone))];
+        parts.extend(
+            (self.within_limits == Some(false)).then(|| "a desk limit is exceeded".to_owned()),
+        );
+        if let Some(test) = &self.attribution {
+            let figures =
+                test.spearman.zip(test.ks).map(|(r, ks)| format!(" (Spearman {r:.3}, KS {ks:.3})"));
+            parts.push(format!(
+                "attribution is {}{}",
+                colour(test.zone),
+                figures.unwrap_or_default()
+            ));
+        }
+        let doubts = crate::grouped(self.unavailable.values(), |why| &why.message);
+        parts.extend(doubts.iter().map(|same| same[0].message.clone()));
+        format!("Overall {}: {}.", colour(self.overall), parts.join("; "))
+    }
+}

@@ -1,0 +1,53 @@
+"""The twelve made-up desks of the guide, against SciPy and pandas."""
+
+import datetime
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import stats
+
+import unbiased_risk as risk
+from conftest import cli
+
+FILE = Path(__file__).parents[3] / "docs" / "guides" / "made-up-desks.csv"
+DESKS = pd.read_csv(FILE, parse_dates=["date"])
+NAMES = ("actual", "hypothetical", "theoretical", "var99", "var975", "waived", "comment")
+COLUMNS = {"by": "desk"} | {name: name for name in NAMES}
+
+
+def test_counts_and_statistics_match_scipy():
+    results = risk.desks(DESKS, history="quarterly", **COLUMNS).to_dict()["results"]
+    assert len({result["series"] for result in results}) == 12
+    for result in results:
+        rows = DESKS[(DESKS["desk"] == result["series"]) & (DESKS["date"] <= result["as_of"])]
+        rows = rows.tail(250)
+        assert result["breaches"] == {
+            f"{pnl}_{level}": (rows[pnl] + rows[f"var{level}"] < 0).sum()
+            for level in (99, 975)
+            for pnl in ("actual", "hypothetical")
+        }
+        pair, test = (rows["hypothetical"], rows["theoretical"]), result["attribution"]
+        assert test["spearman"] == pytest.approx(stats.spearmanr(*pair).statistic, abs=1e-12)
+        distance = stats.ks_2samp(*pair, method="asymp").statistic
+        assert test["ks"] == pytest.approx(distance, abs=1e-12)
+
+
+def test_python_agrees_with_the_command():
+    flags = [word for name, column in COLUMNS.items() for word in (f"--{name}", column)]
+    result, printed = risk.desks(DESKS, fail_on="red", **COLUMNS), cli("desks", FILE, *flags)
+    assert all(result.to_dict()[name] == printed[name] for name in ("results", "register"))
+    assert len(result.to_frame("register")) == len(printed["register"])
+    assert any(sentence.startswith("Energy") for sentence in result.tripped)
+    assert "Energy" in repr(result)
+
+
+def test_a_workbook_has_numbers_dates_and_text(tmp_path):
+    renamed = DESKS.replace({"desk": {"Rates": "=1+1"}})
+    risk.desks(renamed, **COLUMNS).to_excel(tmp_path / "pack.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "pack.xlsx")
+    assert {"results", "register", "changes", "run"} <= set(book.sheetnames)
+    name, as_of, days = book["results"][2][:3]
+    assert (name.value, name.data_type) == ("=1+1", "s")
+    assert (as_of.value, days.value) == (datetime.datetime(2025, 12, 31), 250)

@@ -1,0 +1,28 @@
+// The reports that both browsers open.
+import { RATES, guide, report, returns, save } from "./support.js";
+
+export const NAMES = ["<script>", "</script><script>alert(1)</script>", '"><b id=bold>&amp;', "w".repeat(150)];
+const USD = [RATES, "--column", "USD"];
+const QUICK = ["--kind", "returns", "--method", "normal", "--window", "100"];
+const TWELVE = [
+  ...["gjr+gpd", "garch+student-t", "ewma+normal", "ewma+historical", "ensemble+gpd", "blend", "gpd"],
+  ...["normal", "student-t", "cornish-fisher", "historical:quantile=7", "historical:decay=0.99"],
+].flatMap((method) => ["--method", method]);
+const COLUMNS = ["actual", "hypothetical", "theoretical", "var99", "var975", "waived", "comment"].flatMap(
+  (name) => [`--${name}`, name],
+);
+const named = save("names.csv", returns(NAMES, 400));
+const wide = save("wide.csv", returns(Array.from({ length: 300 }, (_, i) => `S${i}`), 400));
+
+export const reports = {
+  backtest: report("backtest", "backtest", ...USD, "--from", "2015-01-01"),
+  estimate: report("estimate", "estimate", ...USD),
+  audit: report("audit", "audit", "--method", "normal", "--law", "normal", "--window", "50"),
+  names: report("names", "backtest", named, ...QUICK),
+  namedEstimate: report("named-estimate", "estimate", named, ...QUICK),
+  many: report("many", "backtest", wide, ...QUICK, "--level", "0.99"),
+  twelve: report("twelve", "backtest", ...USD, "--from", "2023-01-01", "--level", "0.99", ...TWELVE),
+  pegged: report("pegged", "backtest", RATES, "--column", "BGN", "--method", "gpd", "--level", "0.99"),
+  book: report("book", "estimate", guide("prices"), "--positions", guide("positions"), "--title", "<i>Fund"),
+  desks: report("desks", "desks", guide("desks"), "--by", "desk", "--history", "quarterly", ...COLUMNS),
+};
