@@ -17,3 +17,11 @@ pub fn seeded(cases: u32) -> Config {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/extending.md")]
 struct Extending;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/guides/researcher.md")]
+struct ResearcherGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/guides/crate-author.md")]
+struct CrateAuthorGuide;

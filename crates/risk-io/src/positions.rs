@@ -74,6 +74,10 @@ fn fault<T>(problem: String) -> Result<T> {
     Err(Error::Positions { problem })
 }
 
+fn lacks_name_or_amount(line: usize) -> Result<()> {
+    fault(format!("line {line} needs a name and an amount; 0 holds nothing"))
+}
+
 impl Table {
     /// Reads this table as positions: long, with a column of names and one of amounts, or wide, with
     /// a column for each name. `unit` chooses among several columns, or says what unnamed ones count.
@@ -186,12 +190,7 @@ impl Table {
             let amount = match amount {
                 None if name.is_empty() => continue,
                 Some(amount) if !name.is_empty() => amount,
-                _ => {
-                    let line = self.line(row);
-                    return fault(format!(
-                        "line {line} needs a name and an amount; 0 holds nothing"
-                    ));
-                }
+                _ => return lacks_name_or_amount(self.line(row)),
             };
             let number = *by_spelling.entry(name).or_insert_with_key(|name| {
                 // A ticker is written in capitals, and so `SUM` is no total.
@@ -211,7 +210,23 @@ impl Table {
             let amount = if is_short { -amount.abs() } else { amount };
             found.books.entry(self.date_of_book(row)?).or_default().push((number, amount));
         }
+        self.check_no_holding_below(names)?;
         found.check_names_occur_once()
+    }
+
+    /// A last row without its amount looks like a footer, but must not be skipped as one.
+    fn check_no_holding_below(&self, names: &Column) -> Result<()> {
+        let below = self.body.last().map_or(0, |&last| last as usize + 1);
+        if below >= self.grid.len() || self.grid.width(below) < self.columns.len() {
+            return Ok(());
+        }
+        let name = self.grid.cell(below, names.index);
+        let is_code =
+            !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || ".-".contains(c));
+        if is_code && !vocabulary::is_summary(&name) {
+            return lacks_name_or_amount(self.grid.line(below));
+        }
+        Ok(())
     }
 
     /// Returns the unit that the header names, if it does.

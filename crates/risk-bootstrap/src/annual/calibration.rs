@@ -22,6 +22,10 @@ pub const OFFSETS: RangeInclusive<f64> = -0.8..=1.7;
 const SPLINE: Spline = Spline { count: SPLINES, low: -0.6, high: 2.2 };
 /// The levels and years that were simulated. Beyond them, the nearest one stands in.
 const ALPHAS: RangeInclusive<f64> = 0.001..=0.025;
+/// The simulated level between those two.
+const USUAL_ALPHA: f64 = 0.005;
+/// The least slope of `f` in `ln α`. At −1 the capital would stand still as the level rises.
+const STEEPEST_FALL: f64 = -0.8;
 const YEARS: RangeInclusive<f64> = 4.0..=80.0;
 const LEAST_SIMULATED_EXCEEDANCES: f64 = 20.0;
 /// With fewer exceedances the fit left the level too far off to call it calibrated.
@@ -95,11 +99,10 @@ impl Evidence {
         splines.flat_map(move |spline| modifiers.map(|modifier| spline * modifier))
     }
 
-    pub(super) fn level_to_read(&self) -> f64 {
+    /// `f`, at the level of this evidence.
+    pub(super) fn offset(&self) -> f64 {
         let offset = self.terms().zip(&*COEFFICIENTS).map(|(term, factor)| term * factor).sum();
-        // The heavy tails of the posterior matter less at milder levels, and not at the median.
-        let fade = ((0.5 / self.alpha).ln() / (0.5 / ALPHAS.end()).ln()).min(1.0);
-        self.alpha * (fade * clamped(offset, OFFSETS)).exp()
+        clamped(offset, OFFSETS)
     }
 
     pub(super) fn is_within_design(&self) -> bool {
@@ -107,6 +110,23 @@ impl Evidence {
             && self.years >= *YEARS.start()
             && self.exceedances >= LEAST_CALIBRATED_EXCEEDANCES
     }
+}
+
+/// The tail probability at which to read the law for `alpha`, from `f` at the simulated levels.
+///
+/// `f` is interpolated between those, and may change only so fast that the capital rises with the level.
+pub(super) fn level_to_read(alpha: f64, offset_at: impl Fn(f64) -> Option<f64>) -> Option<f64> {
+    let usual = offset_at(USUAL_ALPHA)?;
+    if alpha == USUAL_ALPHA {
+        return Some(alpha * usual.exp());
+    }
+    let outer = if alpha < USUAL_ALPHA { *ALPHAS.start() } else { *ALPHAS.end() };
+    let log_ratio = |level: f64| (level / USUAL_ALPHA).ln();
+    let slope = ((offset_at(outer)? - usual) / log_ratio(outer)).max(STEEPEST_FALL);
+    let offset = usual + slope * log_ratio(clamped(alpha, ALPHAS));
+    // The heavy tails of the posterior matter less at milder levels, and not at the median.
+    let fade = ((0.5 / alpha).ln() / (0.5 / ALPHAS.end()).ln()).min(1.0);
+    Some(alpha * (fade * offset).exp())
 }
 
 /// How far one large claim rules the bad years, if `tail` is the true law of the large claims.

@@ -5,7 +5,7 @@ use std::fmt;
 use risk_dist::{ClaimMixture, Compound, Law, Prob, TailProb};
 use risk_measures::{Error, Estimate, Result};
 
-use super::calibration::Evidence;
+use super::calibration::{Evidence, level_to_read};
 use super::predictive::Predictive;
 use super::severity::FittedSeverity;
 
@@ -81,8 +81,7 @@ impl AnnualEstimate {
     /// If `alpha` is below 1e-5, or the tail is so heavy that the VaR is out of range.
     pub fn capital(&self, alpha: TailProb) -> Result<AnnualCapital> {
         let Some(predictive) = &self.predictive else { return self.plug_in_capital(alpha) };
-        let (alpha, evidence) = (checked(alpha)?, self.evidence(alpha));
-        let read_at = evidence.map_or(alpha, |evidence| evidence.level_to_read());
+        let (read_at, evidence) = (self.level_to_read(alpha)?, self.evidence(alpha));
         let var = exceeded_with(&predictive.total, read_at)?;
         let (mut es, mut es_rests_on_prior) = (f64::INFINITY, false);
         let has_mean = self.plug_in.mean().is_some()
@@ -101,9 +100,13 @@ impl AnnualEstimate {
 
     /// The VaR of [`Self::capital`], without the work that its ES takes.
     pub(super) fn var(&self, alpha: TailProb) -> Result<f64> {
-        let level = checked(alpha)?;
-        let read_at = self.evidence(alpha).map_or(level, |evidence| evidence.level_to_read());
-        exceeded_with(self.predictive().unwrap_or(&self.plug_in), read_at)
+        exceeded_with(self.predictive().unwrap_or(&self.plug_in), self.level_to_read(alpha)?)
+    }
+
+    fn level_to_read(&self, alpha: TailProb) -> Result<f64> {
+        let alpha = checked(alpha)?;
+        let offset_at = |level| Some(self.evidence(TailProb::new(level).ok()?)?.offset());
+        Ok(level_to_read(alpha, offset_at).unwrap_or(alpha))
     }
 
     /// What the calibration goes by; `None` where there is none.

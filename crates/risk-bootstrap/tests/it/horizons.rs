@@ -81,7 +81,7 @@ fn the_error_of_the_simulation_is_under_one_percent() {
 
 #[test]
 fn the_normal_capital_is_exact_and_its_plug_in_short() {
-    let (audit, alpha) = (Audit::new(50).with_samples(4000), level(0.01));
+    let (audit, alpha) = (Audit::new(50).with_samples(100_000), level(0.01));
     let (law, targets) = (Normal::new(0.3, 2.0).unwrap(), [Target::var(alpha), Target::es(alpha)]);
     let check = |model| audit.check(&OverHorizon::normal(model, ten_days()), &law, &targets, 0.02);
     check(Gaussian::unbiased()).unwrap();

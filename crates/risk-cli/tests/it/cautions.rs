@@ -24,8 +24,8 @@ fn a_month_without_rows_is_named() {
 #[test]
 fn a_zone_on_few_days_says_so() {
     let short = calm(|row| row.starts_with("date") || row.starts_with("2021-01"));
-    assert!(piped(OWN, &short).text().contains("as few as 25 days"));
-    assert!(!piped(OWN, &calm(|_| true)).text().contains("as few as"));
+    assert!(piped(OWN, &short).text().contains("that of the last 25 days"));
+    assert!(piped(OWN, &calm(|_| true)).text().contains("that of the last 250 days"));
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn an_input_is_never_overwritten() {
 fn a_format_that_is_not_written_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let cases = [
-        ("--output", "x.XLSX", "use .csv"),
+        ("--output", "x.XLS", "use .csv"),
         ("--output", "x.csv.gz", "use .csv"),
         ("--output", "x.html", "use --report"),
         ("--report", "x.pdf", "use .html"),

@@ -91,7 +91,7 @@ fn gates_and_slips_set_the_exit_code() {
     run("--by desk --var es99 --es var99").assert_fails(1, "below the VaR");
     run("--var var99").assert_fails(1, "--by");
     run("--var var99 -l 0.99 -l 0.975").assert_fails(2, "one level");
-    run("--var var99 --method normal").assert_fails(2, "--method does not apply");
+    run("--var var99 --window 100").assert_fails(2, "--window does not apply");
     run("--model m:es=es99").assert_fails(2, "var=COLUMN");
     run("").assert_fails(2, "--var COLUMN");
 }

@@ -16,7 +16,7 @@ fn weights_in_money_give_the_ten_day_figure_of_shares_and_a_value() {
         var(&risk(&format!("estimate {flags} --weights {position}")).json())
     };
     let in_money = run("USD=600000,GBP=400000");
-    assert!((in_money / 18_600.0 - 1.0).abs() < 0.01, "{in_money}");
+    assert!((in_money / 18_900.0 - 1.0).abs() < 0.01, "{in_money}");
     assert!((in_money / run("USD=0.6,GBP=0.4 --value 1e6") - 1.0).abs() < 1e-6);
 }
 

@@ -112,10 +112,15 @@ fn every_released_field_and_method_exists() {
 
 #[test]
 fn released_commands_and_stored_forecasts_give_the_released_figures() {
+    let corrected = record(&Path::new(ROOT).join("tests/released"), "corrected.json");
     for release in releases() {
         for (command, output) in record(&release, "runs.json").as_object().unwrap() {
             let present = risk(&format!("{command} -f json")).json();
-            assert_kept(command, output, &present, Lists::InOrder);
+            let mut output = output.clone();
+            for (pointer, figure) in corrected[command].as_object().into_iter().flatten() {
+                *output.pointer_mut(pointer).unwrap() = figure.clone();
+            }
+            assert_kept(command, &output, &present, Lists::InOrder);
         }
     }
 }

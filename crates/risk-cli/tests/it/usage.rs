@@ -71,13 +71,15 @@ fn the_commands_in_the_manual_run_and_it_names_every_flag() {
     for command in commands {
         crate::run_in(folder.path(), &command.split_whitespace().collect::<Vec<_>>(), "").text();
     }
-    for command in ["estimate", "backtest", "audit", "accuracy"] {
+    let page = |name| fs::read_to_string(format!("{ROOT}/docs/{name}.md")).unwrap();
+    let manual = ["cli", "books", "claims", "desks"].map(page).concat();
+    for command in ["estimate", "forecast", "backtest", "desks", "audit", "accuracy"] {
         let help = risk(&format!("{command} --help")).text();
         for flag in help
             .split(|c: char| c != '-' && !c.is_alphabetic())
             .filter(|word| word.starts_with("--"))
         {
-            assert!(manual.contains(flag), "docs/cli.md lacks {flag}");
+            assert!(manual.contains(flag), "the manual lacks {flag}");
         }
     }
 }

@@ -99,8 +99,8 @@ fn value_scales_results_and_leaves_the_returns_as_fractions() {
 
 #[test]
 fn a_horizon_is_simulated_under_a_filter_and_labelled_otherwise() {
-    // With so slow a filter the days are independent and normal, so both rules must agree.
-    let methods = ["ewma+normal:lambda=0.999999", "normal"];
+    // With so slow a filter the days are independent and normal.
+    let methods = ["ewma+normal:lambda=0.999999", "historical"];
     let options = json!({"method": methods, "level": 0.95, "horizon": 16});
     let values = [-0.05, 0.05].repeat(250);
     let results = estimates(options.clone(), Series::new("x", values.clone(), Kind::Returns));

@@ -137,7 +137,9 @@ fn the_first_choice_of_each_listed_key_is_its_default() {
         let options = json!({"method": format!("{}{model}", listing.name), "no_intervals": true});
         let resolved = &estimates(options, series("x", returns(300, 1)))[0].resolved_method;
         // A key without a default shows a placeholder in capitals.
-        let defaults = listing.keys.iter().filter_map(|key| key.split('|').next());
+        // The key `signals` is spelled out only where there are some.
+        let keys = listing.keys.iter().filter(|key| !key.starts_with("signals="));
+        let defaults = keys.filter_map(|key| key.split('|').next());
         for default in defaults.filter(|default| !default.contains(char::is_uppercase)) {
             assert!(resolved.split([':', ',']).any(|key| key == default), "{default}: {resolved}");
         }

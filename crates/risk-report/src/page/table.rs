@@ -189,6 +189,13 @@ impl<'a, T> Table<'a, T> {
         }
         let Self { items, left_out, columns, sortable } = self;
         let (rows, long) = (items.len(), sortable && items.len() > SHORT_ROWS);
-        Html::of(&Markup { label, columns: &columns, rows, sortable, long, left_out })
+        Html::of(&Markup {
+            label: &visible(label),
+            columns: &columns,
+            rows,
+            sortable,
+            long,
+            left_out,
+        })
     }
 }

@@ -96,7 +96,8 @@ fn a_tail_fit_gets_its_four_plots() {
 
 #[test]
 fn a_square_root_rule_is_called_one() {
-    let output = job(json!({"method": "normal", "horizon": 10})).estimate(&[returns("desk", 400)]);
+    let output =
+        job(json!({"method": "historical", "horizon": 10})).estimate(&[returns("desk", 400)]);
     assert_in_order(&html(&output.unwrap()), &["99% VaR, 10 rows", "a rule of thumb"]);
 }
 
@@ -165,7 +166,9 @@ fn thousands_of_series_make_a_page_of_bounded_size_with_the_worst_first() {
         }));
     }
     let page = html(&output);
-    assert!(page.len() < 4_000_000, "{} bytes", page.len());
+    // Each of the 3,000 rows fails, and keeps its reason.
+    assert!(page.len() < 8_000_000, "{} bytes", page.len());
+    assert_eq!(page.matches("id=\"failure-").count(), 3000);
     let parts = [
         "green on 3099 series, yellow on 0 and red on 1",
         "#series-0\">s3099<",
