@@ -48,6 +48,8 @@ impl Outside {
     fn cargo(&self, words: &str, folder: &Path) -> Command {
         let mut cargo = cargo(words);
         cargo.current_dir(folder).env("CARGO_TARGET_DIR", shell::target().join("outside"));
+        // What is checked is that nothing is missing, and for that the quickest build serves.
+        cargo.envs([("CARGO_PROFILE_DEV_OPT_LEVEL", "0"), ("CARGO_PROFILE_DEV_DEBUG", "false")]);
         cargo
     }
 
@@ -62,7 +64,10 @@ impl Outside {
     }
 
     fn main_job(&self, install: &str) -> anyhow::Result<()> {
-        let mut risk = command(self.0.join(install).join("bin/risk"), "backtest --column USD");
+        let mut risk = command(
+            self.0.join(install).join("bin/risk"),
+            "backtest --column USD --from 2025-01-01",
+        );
         let table = shell::output(
             risk.arg(crate::root().join("ecb-eurofxref-hist.csv")).current_dir(&self.0),
         )?;
@@ -79,11 +84,14 @@ impl Outside {
                 shell::target().join(format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION")));
             step(command("tar", "xzf").arg(archive).current_dir(&self.0))?;
         }
-        step(&mut self.patched("install --path . --root ../packages", &self.package("risk-cli")))?;
+        step(
+            &mut self
+                .patched("install --debug --path . --root ../packages", &self.package("risk-cli")),
+        )?;
         self.main_job("packages")?;
 
         let url = format!("file://{}", crate::root().canonicalize()?.display());
-        step(self.cargo("install --root git risk-cli --git", &self.0).arg(url))?;
+        step(self.cargo("install --debug --root git risk-cli --git", &self.0).arg(url))?;
         self.main_job("git")?;
 
         for (name, body) in USERS {
@@ -102,7 +110,8 @@ impl Outside {
 
 /// `cargo xtask packages`. It checks what is committed.
 pub(crate) fn run() -> anyhow::Result<()> {
-    step(&mut cargo("package --locked --workspace"))?;
+    // The install from the packages builds them all.
+    step(&mut cargo("package --locked --workspace --no-verify"))?;
     let outside =
         Outside(std::env::temp_dir().join(format!("risk-packages-{}", std::process::id())));
     std::fs::create_dir_all(&outside.0)?;

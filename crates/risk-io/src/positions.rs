@@ -47,12 +47,12 @@ impl PositionUnit {
     /// The unit that a heading names.
     fn named_by(heading: &str) -> Option<Self> {
         let words = vocabulary::words(heading);
-        let tests: [(fn(&str) -> bool, Self); 3] = [
-            (vocabulary::heads_quantities, Self::Shares),
-            (vocabulary::heads_values, Self::Value),
-            (vocabulary::heads_weights, Self::Weight),
+        let units = [
+            (vocabulary::heads_quantities(&words), Self::Shares),
+            (vocabulary::heads_values(&words), Self::Value),
+            (vocabulary::heads_weights(&words), Self::Weight),
         ];
-        tests.into_iter().find(|(test, _)| test(&words)).map(|(_, unit)| unit)
+        units.into_iter().find_map(|(is_named, unit)| is_named.then_some(unit))
     }
 }
 

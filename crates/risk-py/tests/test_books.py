@@ -27,7 +27,9 @@ def plain(close):
 
 @pytest.mark.parametrize("positions", [LONG, SHARES], ids=["long", "wide"])
 def test_historical_simulation_matches_numpy(positions):
-    result = risk.forecast(PRICES, positions=positions, position_unit="shares", next=True, **OPTIONS)
+    result = risk.forecast(
+        PRICES, positions=positions, position_unit="shares", next=True, **OPTIONS
+    )
     frame = result.to_frame()
     expected = [plain(close) for close in range(200, 400)]
     np.testing.assert_allclose(frame[["pnl", "var", "es"]], expected, rtol=1e-9)

@@ -94,7 +94,10 @@ def test_a_year_of_claims_agrees_with_the_command(seed, tmp_path):
     options = {name: value for name, value in options.items() if value is not None}
     frame.to_csv(path := tmp_path / "claims.csv", index=False)
 
-    ours, printed = risk.estimate(frame, **options).to_dict(), cli("estimate", path, *flags(options))
+    ours, printed = (
+        risk.estimate(frame, **options).to_dict(),
+        cli("estimate", path, *flags(options)),
+    )
     assert ours.pop("input")["notes"] == printed.pop("input")["notes"]
     assert ours == printed
     assert 10.3 < ours["results"][0]["claims"]["years"] <= 11

@@ -50,7 +50,8 @@ pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
     if !data::has_panel(folder) {
         return own_files(folder);
     }
-    let sections: [(&str, fn(&Path) -> anyhow::Result<String>); 4] = [
+    type Section = fn(&Path) -> anyhow::Result<String>;
+    let sections: [(&str, Section); 4] = [
         ("panel", panel),
         ("others", other_markets),
         ("signals", signals),

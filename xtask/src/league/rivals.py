@@ -28,7 +28,7 @@ def volatilities(model: Any, params: Any, window: int) -> Any:
 
 
 def roll(values: list[float], vol: str, window: int, refit: int, alphas: list[float]) -> Any:
-    """The forecasts for one series. A fit that fails is tried cold, and then the last one serves."""
+    """The forecasts for one series. A failed fit is tried cold, and then the last one serves."""
     warnings.simplefilter("ignore")
     began, series, last = time.process_time(), np.array(values), None
     steps = len(series) - window
@@ -53,17 +53,26 @@ def roll(values: list[float], vol: str, window: int, refit: int, alphas: list[fl
         if last is None or scale is None:
             last = None
             continue
-        law, mean, shape, days = applied.distribution, last[0], last[-2:], slice(first, first + refit)
+        law, mean, shape, days = (
+            applied.distribution,
+            last[0],
+            last[-2:],
+            slice(first, first + refit),
+        )
         for level, alpha in enumerate(alphas):
             quantile = float(law.ppf(alpha, shape))
             var[level, days] = -unit * (mean + scale * quantile)
-            es[level, days] = -unit * (mean + scale * law.partial_moment(1, quantile, shape) / alpha)
+            es[level, days] = -unit * (
+                mean + scale * law.partial_moment(1, quantile, shape) / alpha
+            )
         sigma[days], pit[days] = unit * scale, law.cdf((scaled[window:] - mean) / scale, shape)
     # A capital that is not positive cannot be scored, so that step counts as missing.
     unusable = ~(var > 0)
     var[unusable], es[unusable] = np.nan, np.nan
     columns = {"var": var, "es": es, "sigma": sigma, "pit": pit}
-    run = {name: np.where(np.isfinite(x), x, np.array(None)).tolist() for name, x in columns.items()}
+    run = {
+        name: np.where(np.isfinite(x), x, np.array(None)).tolist() for name, x in columns.items()
+    }
     return run | {"seconds": time.process_time() - began}
 
 

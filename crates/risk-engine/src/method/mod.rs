@@ -193,11 +193,13 @@ impl Method {
 }
 
 /// The model behind its filter, that filter, and the name of the two.
+type FilteredModel = (Model, Option<Arc<dyn FilterModel>>, String);
+
 fn filtered_model(
     spec: &mut Spec,
     correction: Correction,
     parts: &MethodParts<'_>,
-) -> Result<(Model, Option<Arc<dyn FilterModel>>, String)> {
+) -> Result<FilteredModel> {
     let (filter_name, model_name) = match spec.name.split_once('+') {
         Some((filter, model)) => (Some(filter.trim()), model.trim()),
         None => (None, spec.name.as_str()),

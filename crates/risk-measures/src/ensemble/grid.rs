@@ -179,7 +179,7 @@ impl Grid {
             let signal = group.signal.map_or(0.0, |position| step.signals[position]);
             // The long run follows the signal in the filters that read one.
             let follows_shock = if group.signal.is_some() { 0.0 } else { 1.0 };
-            for lane in 0..WIDTH {
+            for (lane, weighted) in weighted.iter_mut().enumerate() {
                 let (variance, damping) = (state.variance[lane], group.damping[lane]);
                 let damped = square * (damping + 1.0) / (damping - 2.0 + square / variance);
                 let long_run = state.long_run[lane];
@@ -198,7 +198,7 @@ impl Grid {
                 state.long_run[lane] = long_run;
                 state.variance[lane] = variance;
                 state.volatility[lane] = volatility;
-                weighted[lane] += state.weight[lane] * volatility;
+                *weighted += state.weight[lane] * volatility;
             }
         }
         weighted.iter().sum()

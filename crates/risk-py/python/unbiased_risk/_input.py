@@ -36,7 +36,9 @@ class Input:
     ) -> tuple[_native.Work, _native.Provenance, list[str]]:
         """The work, what results must say about it, and the methods that are left to run."""
         own, desks = (None if part is None else encode(part) for part in (self.own, self.desks))
-        return _native.read(self.columns, encode(self.reading), own, encode(options), self.positions, desks)
+        return _native.read(
+            self.columns, encode(self.reading), own, encode(options), self.positions, desks
+        )
 
 
 def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:

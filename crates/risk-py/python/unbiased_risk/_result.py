@@ -120,7 +120,13 @@ class Result:
     def to_frame(
         self,
         table: Literal[
-            "results", "tests", "comparisons", "confidence_sets", "contributions", "register", "changes"
+            "results",
+            "tests",
+            "comparisons",
+            "confidence_sets",
+            "contributions",
+            "register",
+            "changes",
         ] = "results",
         *,
         library: Library | None = None,
@@ -131,8 +137,8 @@ class Result:
             table: A backtest also has "tests", with a row for each series, method, level and test;
                 "comparisons", with a row for each ordered pair of methods; and "confidence_sets",
                 with a row for each member. The estimate of a portfolio has "contributions", with a
-                row for each method, level and holding. Desks have "changes" of zone, and like a backtest
-                with `register=True`, a "register" with a row for each breach.
+                row for each method, level and holding. Desks have "changes" of zone, and like a
+                backtest with `register=True`, a "register" with a row for each breach.
             library: "pandas" or "polars". By default that of the data, else the one installed.
         """
         return _frames.frame(self._columns(table), library or self._library)
