@@ -107,3 +107,32 @@ def test_the_audit_of_a_year_agrees_with_the_command():
     options = {"per": "year", "claims": 12, "years": 9, "cover": 20.0, "law": "gpd:shape=0.4"}
     options |= {"alpha": 0.005, "samples": 100}
     assert risk.audit(**options).to_dict() == cli("audit", *flags(options))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_book_scales_ignores_order_and_agrees_with_the_command(seed, tmp_path):
+    choose = random.Random(seed)
+    command, unit = (
+        choose.choice(["estimate", "forecast", "backtest"]),
+        choose.choice(["shares", "value", "weight"]),
+    )
+    prices = table(choose, "prices", "B")
+    dates = sorted(set(prices.index))
+    books = [(dates[0], "A", 60), (dates[0], "B", -60), (dates[290], "A", 30), (dates[290], "C", 9)]
+    held = pd.DataFrame(books, columns=["date", "name", unit])
+    options = {"kind": "prices", "method": choose.choice(METHODS), "alpha": 0.025, "window": 250}
+    options |= choose.choice([{}, {"horizon": 10, "samples": 1000}])
+    if command == "estimate":
+        options |= {"resamples": 100} | choose.choice([{}, {"stressed": True}])
+
+    def results(positions):
+        return getattr(risk, command)(prices, positions=positions, **options).to_dict()["results"]
+
+    prices.to_csv(path := tmp_path / "prices.csv")
+    held.to_csv(file := tmp_path / "held.csv", index=False)
+    ours = results(held)
+    assert ours == cli(command, path, "--positions", file, *flags(options))["results"]
+
+    (larger,) = results(held.assign(**{unit: 1024 * held[unit]})[::-1])
+    var = (lambda r: r["capital"]["mean"]) if command == "backtest" else (lambda r: r["var"])
+    assert np.allclose(var(larger), 1024 * np.array(var(ours[0])), rtol=1e-4, atol=0)
