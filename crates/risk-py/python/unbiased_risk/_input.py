@@ -27,7 +27,7 @@ class Input:
     # The columns of the user's own forecasts; None unless the command takes any.
     own: dict[str, Any] | None
     # Those of a book, unless they are in a file.
-    positions: Columns | None
+    positions: Columns | None = None
     # The columns of `desks`.
     desks: dict[str, Any] | None = None
 

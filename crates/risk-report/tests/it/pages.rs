@@ -166,14 +166,13 @@ fn thousands_of_series_make_a_page_of_bounded_size_with_the_worst_first() {
         }));
     }
     let page = html(&output);
-    // Each of the 3,000 rows fails, and keeps its reason.
+    // Every row fails, and keeps its reason.
     assert!(page.len() < 8_000_000, "{} bytes", page.len());
-    assert_eq!(page.matches("id=\"failure-").count(), 3000);
+    assert_eq!(page.matches("id=\"failure-").count(), 6200);
     let parts = [
         "green on 3099 series, yellow on 0 and red on 1",
         "#series-0\">s3099<",
-        "The last 100 rows are left out",
-        "only the first method",
+        "The last 3,200 rows are left out",
         "12 of the 3,100 series",
     ];
     assert_in_order(&page, &parts);

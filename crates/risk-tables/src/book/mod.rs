@@ -132,6 +132,10 @@ fn build(
 
     let last_date = quotes[0].table_last_date;
     let sizes = calendar.sizes(positions);
+    if sizes.iter().flatten().all(|&size| size == 0.0) {
+        let problem = "nothing is held on any date that has prices; check the dates of both files";
+        return Err(Error::Data(problem.into()));
+    }
     let assets = positions.names.par_iter().zip(quotes).zip(sizes);
     let assets = assets.map(|((name, quotes), sizes)| {
         position(name, &calendar.place(&quotes), sizes, (kind, positions.unit))
