@@ -78,8 +78,18 @@ impl<'a> Book<'a> {
         let end = steps.end.min(self.steps());
         let steps = steps.start.min(end)..end;
         let mut pnl = vec![0.0; steps.len()];
-        for (moves, holding) in self.held(close) {
-            pnl.iter_mut().zip(&moves[steps.clone()]).for_each(|(pnl, one)| *pnl += holding * one);
+        let held: Vec<_> =
+            self.held(close).map(|(moves, holding)| (&moves[steps.clone()], holding)).collect();
+        // A large book does not fit the cache, and several assets are fetched as quickly as one.
+        let (groups, rest) = held.as_chunks::<4>();
+        for group in groups {
+            let group = group.map(|(moves, holding)| (&moves[..pnl.len()], holding));
+            for (step, pnl) in pnl.iter_mut().enumerate() {
+                *pnl = group.iter().fold(*pnl, |sum, (moves, holding)| sum + holding * moves[step]);
+            }
+        }
+        for (moves, holding) in rest {
+            pnl.iter_mut().zip(*moves).for_each(|(pnl, one)| *pnl += holding * one);
         }
         pnl
     }
