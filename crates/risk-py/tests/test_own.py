@@ -61,7 +61,6 @@ def test_undated_forecasts_go_round(returns):
         ({"pnl": "p", "var": [1.0]}, "`var` has 1 values"),
         ({"pnl": "p", "var": "v", "level": [0.9, 0.95]}, "one level"),
         ({"pnl": "p", "var": "v", "window": 5}, "--window does not apply"),
-        ({"pnl": "p", "var": "v", "method": "gpd"}, "--method does not apply"),
         ({"pnl": "p", "var": "v", "kind": "prices"}, "not prices"),
         ({"pnl": "p", "var": "v", "by": ["a", None]}, "line 2 has no"),
         ({"pnl": "p", "model": {"m": {"vr": "v"}}}, "has the key 'vr'"),

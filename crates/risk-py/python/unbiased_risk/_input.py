@@ -94,7 +94,8 @@ def _weights(weights: Any) -> str | list[tuple[str, str]] | None:
 
 def _take_own(columns: Columns, data: Data, keywords: dict[str, Any]) -> dict[str, Any]:
     given = {key: keywords.pop(key) for key in OWN_COLUMNS}
-    models, chosen = keywords.pop("model"), [text(name) for name in many(keywords.pop("desk"))]
+    models = keywords.pop("model")
+    chosen = [text(name) for name in many(keywords.pop("desk", None))]
     if models is None and all(values is None for values in given.values()):
         if chosen:
             raise ValueError("desk chooses among the names of by; for series use column")
