@@ -50,7 +50,8 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     reading["weights"] = _weights(keywords.pop("weights"))
     own = _take_own(columns, data, keywords) if "pnl" in keywords else None
     for signal in ("realised", "implied"):
-        keywords[signal] = attach(columns, data, _on_days_of(data, keywords[signal]), signal)
+        if signal in keywords:
+            keywords[signal] = attach(columns, data, _on_days_of(data, keywords[signal]), signal)
     positions = keywords.pop("positions", None)
     reading["position_unit"] = keywords.pop("position_unit", None)
     reading["trade"] = _trades(keywords.pop("trade", None))
