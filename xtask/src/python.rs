@@ -40,7 +40,8 @@ pub(crate) fn run() -> anyhow::Result<()> {
     mypy(&format!("--ignore-missing-imports {scripts}"))?;
     shell::run(python("-m mypy.stubtest unbiased_risk._native").current_dir(&wheels))?;
 
-    shell::run(python("-m pytest").arg(PACKAGE).env("RISK_BIN", shell::risk()?))?;
+    let risk = std::env::var_os("RISK_BIN").map_or_else(shell::risk, |path| Ok(path.into()))?;
+    shell::run(python("-m pytest").arg(PACKAGE).env("RISK_BIN", risk))?;
     let mut clippy = cargo("clippy --locked --package risk-py --features python -- -D warnings");
     shell::run(clippy.env("PYO3_PYTHON", &interpreter))
 }
