@@ -171,7 +171,7 @@ fn thousands_of_series_make_a_page_of_bounded_size_with_the_worst_first() {
     assert_eq!(page.matches("id=\"failure-").count(), 6200);
     let parts = [
         "green on 3099 series, yellow on 0 and red on 1",
-        "#series-0\">s3099<",
+        "#failure-0\">s3099<",
         "The last 3,200 rows are left out",
         "12 of the 3,100 series",
     ];
