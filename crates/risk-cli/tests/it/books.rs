@@ -124,6 +124,15 @@ fn the_next_row_is_the_estimate_and_a_backtest_takes_it_as_pending() {
 }
 
 #[test]
+fn stored_forecasts_for_several_days_with_a_pending_row_are_not_stale() {
+    let flags = "ecb-eurofxref-hist.csv -c USD -m normal --horizon 20 --next --from 2025-01-01";
+    let stored = crate::risk(&format!("forecast {flags}")).text();
+    let judged = crate::piped("backtest - --format json", &stored).json()["results"][0].take();
+    assert_eq!(judged["pending"], 1);
+    assert!(judged["missed_date"].is_null(), "{}", judged["missed_date"]);
+}
+
+#[test]
 fn the_next_row_of_a_series_is_that_of_the_next_run_also_between_fits() {
     let common =
         "forecast ecb-eurofxref-hist.csv -c USD -l 99% --refit 7 --from 2020-01-01 -f json";

@@ -187,7 +187,7 @@ impl Job {
     fn span_warning(&self, series: &Series, span: &Span) -> Option<String> {
         let (name, window) = (&series.name, span.window);
         if self.options.window.is_none() && window < DEFAULT_WINDOW {
-            let values = count(span.days.end);
+            let values = count(series.usable(&self.options).ok()?.end);
             return Some(format!(
                 "{name}: the window is {window}, half of its {values} values; --window sets another"
             ));

@@ -245,10 +245,11 @@ impl Job {
         });
         let mut known = BacktestResult { is_baseline, horizon, ..BacktestResult::default() };
         let checked = given.tidied(self).and_then(|all| {
+            // A row that is pending, or on which nothing was held, still shows that the feed is alive.
+            let missed = missed_date(&all.dates, given.expected_last_date, &self.options);
             let (all, pending) = all.without_idle_rows();
             (known.period, known.pending) = (all.period(), pending);
-            let expected = given.expected_last_date.filter(|_| known.period != Period::Claim);
-            known.missed_date = missed_date(&all.dates, expected, &self.options);
+            known.missed_date = missed.filter(|_| known.period != Period::Claim);
             let (own, light_days) = all.chosen(self)?;
             self.check_slips(&own, output)?;
             Ok((own, light_days))
