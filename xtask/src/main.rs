@@ -30,7 +30,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   claims        those of the capital for a year       (docs/claims.md)
   power         the size and power of the backtests   (docs/test-power.md)
   horizons      levels and tests over several days    (docs/horizons.md)
-  bench-peers   speed beside the Python peers         (docs/speed.md)
+  bench-peers   speed beside peers and the release    (docs/speed.md)
   tables        the tables of the calibrated corrections";
 
 fn main() -> anyhow::Result<()> {

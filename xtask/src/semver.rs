@@ -60,7 +60,7 @@ fn work_folder() -> PathBuf {
 }
 
 /// Unpacks a commit into the build folder.
-fn export(commit: &str) -> anyhow::Result<PathBuf> {
+pub(crate) fn export(commit: &str) -> anyhow::Result<PathBuf> {
     let folder = work_folder().join(format!("source-{commit}"));
     let archive = folder.with_extension("tar");
     std::fs::create_dir_all(&folder)?;

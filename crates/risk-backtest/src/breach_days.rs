@@ -18,10 +18,46 @@ enum NullHypothesis {
         mean_wait: f64,
     },
     Shuffled {
-        /// A bit for each day; all clear between draws.
-        taken: Vec<u64>,
+        /// Empty between draws.
+        taken: DaySet,
     },
     Observed,
+}
+
+/// A bit for each day.
+struct DaySet(Vec<u64>);
+
+impl DaySet {
+    fn contains(&self, day: usize) -> bool {
+        self.0[day / 64] & (1 << (day % 64)) != 0
+    }
+
+    fn insert(&mut self, day: usize) {
+        self.0[day / 64] |= 1 << (day % 64);
+    }
+
+    /// Moves the days into `days`, which has as many places, in ascending order.
+    ///
+    /// The processor cannot foresee how many bits a word has. So the first few are written whether they
+    /// are set or not, and the next day overwrites one that was not.
+    fn drain_into(&mut self, days: &mut Vec<usize>) {
+        const UNASKED: usize = 3;
+        let (count, mut written) = (days.len(), 0);
+        days.push(0);
+        for (number, word) in self.0.iter_mut().enumerate() {
+            let mut bits = std::mem::take(word);
+            let mut write_lowest = |bits: &mut u64| {
+                days[written] = 64 * number + bits.trailing_zeros() as usize;
+                written += usize::from(*bits != 0);
+                *bits &= bits.wrapping_sub(1);
+            };
+            (0..UNASKED).for_each(|_| write_lowest(&mut bits));
+            while bits != 0 {
+                write_lowest(&mut bits);
+            }
+        }
+        days.truncate(count);
+    }
 }
 
 impl BreachDays {
@@ -33,7 +69,7 @@ impl BreachDays {
 
     /// The observed number of breaches, on days chosen at random.
     pub(crate) fn shuffled(sample: &Sample) -> Self {
-        let taken = vec![0; sample.len().div_ceil(64)];
+        let taken = DaySet(vec![0; sample.len().div_ceil(64)]);
         Self { null: NullHypothesis::Shuffled { taken }, ..Self::observed(sample) }
     }
 
@@ -47,7 +83,8 @@ impl BreachDays {
             NullHypothesis::Observed => {}
             NullHypothesis::Independent { mean_wait } => {
                 // The whole part of an exponential wait is the geometric number of quiet days.
-                let mut quiet = || (stream.exponential() * *mean_wait) as usize;
+                // The processor converts to a signed number much faster.
+                let mut quiet = || (stream.exponential() * *mean_wait) as i64 as usize;
                 self.drawn.clear();
                 let mut day = quiet();
                 while day < self.days {
@@ -59,17 +96,10 @@ impl BreachDays {
                 // Floyd's sampling into a bit set, which reads back sorted.
                 for last in self.days - self.drawn.len()..self.days {
                     let choice = stream.below(last + 1);
-                    let is_free = taken[choice / 64] & (1 << (choice % 64)) == 0;
-                    let day = if is_free { choice } else { last };
-                    taken[day / 64] |= 1 << (day % 64);
+                    let day = if taken.contains(choice) { last } else { choice };
+                    taken.insert(day);
                 }
-                self.drawn.clear();
-                for (block, bits) in taken.iter_mut().enumerate() {
-                    while *bits != 0 {
-                        self.drawn.push(block * 64 + bits.trailing_zeros() as usize);
-                        *bits &= *bits - 1;
-                    }
-                }
+                taken.drain_into(&mut self.drawn);
             }
         }
         &self.drawn

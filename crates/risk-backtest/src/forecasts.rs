@@ -319,9 +319,14 @@ pub(crate) fn common_days(models: &[Forecasts], columns: &[Column]) -> Available
             .unless(aligned, "the models differ in length; pad them with NaN")?;
         for &column in [Column::Pnl, Column::Var].iter().chain(columns) {
             let values = model.require(column)?;
-            days.retain(|&t| !values[t].is_nan());
+            // Most columns lack nothing, which a scan without an early exit sees quickly.
+            if values.iter().fold(false, |lacks, value| lacks | value.is_nan()) {
+                days.retain(|&t| !values[t].is_nan());
+            }
         }
-        if let Some(t) = days.iter().find(|&&t| model.pnl[t] != first.pnl[t]) {
+        if number > 0
+            && let Some(t) = days.iter().find(|&&t| model.pnl[t] != first.pnl[t])
+        {
             let message = format!("models 0 and {number} have different P&L at index {t}");
             return Err(Reason::InvalidArgument.because(message));
         }

@@ -18,6 +18,7 @@ mod progress;
 mod report;
 mod reruns;
 mod sample;
+mod shared_draws;
 mod simulation;
 mod slips;
 mod stored;

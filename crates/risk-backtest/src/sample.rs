@@ -91,6 +91,11 @@ impl<'a> Sample<'a> {
         t >= lags && t < self.len() && self.index[t] - self.index[t - lags] == lags
     }
 
+    /// Whether all days follow one another.
+    pub(crate) fn has_no_gaps(&self) -> bool {
+        self.has_history(self.len() - 1, self.len() - 1)
+    }
+
     /// The number of days that [have a history](Self::has_history) of `lags` days.
     pub(crate) fn count_with_history(&self, lags: usize) -> usize {
         (0..self.len()).filter(|&t| self.has_history(t, lags)).count()

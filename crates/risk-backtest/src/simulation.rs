@@ -10,6 +10,7 @@ use crate::error::check_setting;
 use crate::outcome::check_finite;
 use crate::progress::{Observer, Tally, unless_cancelled};
 use crate::sample::Sample;
+use crate::shared_draws::{Attempts, NullLaw, SharedDraws};
 use crate::{Available, Error, Outcome, PValueKind, Reason, ReferenceTail};
 
 const DEFAULT_DRAWS: usize = 999;
@@ -44,6 +45,7 @@ pub struct Simulation {
     seed: u64,
     pub(crate) tail: ReferenceTail,
     pub(crate) observer: Observer,
+    shared: SharedDraws,
 }
 
 impl Default for Simulation {
@@ -55,6 +57,7 @@ impl Default for Simulation {
             seed: DEFAULT_SEED,
             tail: ReferenceTail::cautious(),
             observer: Observer::default(),
+            shared: SharedDraws::default(),
         }
     }
 }
@@ -149,16 +152,29 @@ impl Simulation {
         &self,
         purpose: &str,
         observed: f64,
+        draw: impl FnMut(&mut Stream) -> Option<f64>,
+    ) -> Available<f64> {
+        self.shared_p_value(purpose, None, observed, draw)
+    }
+
+    /// The same. If the draws depend on nothing but `law`, they are shared with other samples.
+    pub(crate) fn shared_p_value(
+        &self,
+        purpose: &str,
+        law: Option<NullLaw>,
+        observed: f64,
         mut draw: impl FnMut(&mut Stream) -> Option<f64>,
     ) -> Available<f64> {
-        let mut stream = self.stream(purpose);
+        let key = law.map(|law| (self.seed, purpose.to_owned(), law));
+        let known = key.as_ref().and_then(|key| self.shared.find(key));
+        let mut attempts = known.unwrap_or_else(|| Attempts::none(self.stream(purpose)));
         let extremes_to_stop = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
         let callback = |draws| self.observer.report(draws);
         let progress = Progress::new(&callback);
         let mut reporter = progress.reporter();
         let (mut done, mut extreme) = (0, 0);
-        for _ in 0..self.draws * ATTEMPTS {
-            let value = draw(&mut stream);
+        for number in 0..self.draws * ATTEMPTS {
+            let value = attempts.get(number, &mut draw);
             if let Some(value) = value {
                 done += 1;
                 extreme += usize::from(is_extreme(value, observed));
@@ -167,6 +183,9 @@ impl Simulation {
             if !goes_on || done == self.draws || extreme == extremes_to_stop {
                 break;
             }
+        }
+        if let Some(key) = key {
+            self.shared.keep(key, attempts);
         }
         reporter.advance(self.draws - done);
         unless_cancelled(reporter.finish())?;
@@ -183,12 +202,12 @@ impl Simulation {
         &self,
         purpose: &str,
         sample: &Sample,
-        mut days: BreachDays,
+        (mut days, law): (BreachDays, Option<NullLaw>),
         mut statistic: impl FnMut(&[usize]) -> Option<f64>,
     ) -> Available<Outcome> {
         let observed = statistic(&sample.breaches).unwrap_or(f64::NAN);
         let p_value =
-            self.simulated_p_value(purpose, observed, |stream| statistic(days.draw(stream)))?;
+            self.shared_p_value(purpose, law, observed, |stream| statistic(days.draw(stream)))?;
         self.outcome(observed, p_value, sample.len())
     }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use risk_dist::{Law, Prob};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use risk_dist::{Law, Prob, lanes};
 
 use crate::breach_days::BreachDays;
 use crate::error::check_setting;
@@ -111,23 +113,43 @@ struct ExcessSampler<'a> {
 }
 
 impl ExcessSampler<'_> {
-    /// The excess over the VaR of day `t` that a breach exceeds with probability `u`.
-    fn at(&self, t: usize, u: f64) -> f64 {
-        let p = u * self.sample.alpha;
-        let in_units_of_the_mean = match self.kind {
-            TailKind::Light => 5.0 * (1.0 - u.sqrt().sqrt()),
-            TailKind::Heavy | TailKind::Cautious => 2.0 * ((-u.ln() / 3.0).exp() - 1.0),
-            TailKind::Pareto(shape) if *shape == 0.0 => -u.ln(),
-            TailKind::Pareto(shape) => (-shape * u.ln()).exp_m1() * (1.0 - shape) / shape,
-            TailKind::Law(law) => {
-                let loss = -law.quantile(Prob::nearest(p));
-                (loss - self.reference.0) / self.reference.1
-            }
-            TailKind::Daily(quantile) => {
-                return -quantile(self.sample.index[t], p) - self.sample.var[t];
-            }
+    /// Replaces the `u` of each `(day, u)` with the excess over that day's VaR which a breach exceeds
+    /// with probability `u`.
+    fn convert(&self, breaches: &mut [(usize, f64)]) {
+        let (alpha, var) = (self.sample.alpha, &self.sample.var);
+        let mut replace = |new: &dyn Fn(usize, f64) -> f64| {
+            breaches.iter_mut().for_each(|(t, u)| *u = new(*t, *u));
         };
-        (self.es[t] - self.sample.var[t]) * in_units_of_the_mean
+        // First in units of the mean excess.
+        match self.kind {
+            TailKind::Light => {
+                breaches.iter_mut().for_each(|(_, u)| *u = 5.0 * (1.0 - u.sqrt().sqrt()))
+            }
+            TailKind::Heavy | TailKind::Cautious => {
+                dispatch!(Level::new(), simd => heavy_excesses(simd, breaches));
+            }
+            TailKind::Pareto(shape) if *shape == 0.0 => replace(&|_, u| -u.ln()),
+            TailKind::Pareto(shape) => {
+                replace(&|_, u| (-shape * u.ln()).exp_m1() * (1.0 - shape) / shape);
+            }
+            TailKind::Law(law) => replace(&|_, u| {
+                (-law.quantile(Prob::nearest(u * alpha)) - self.reference.0) / self.reference.1
+            }),
+            TailKind::Daily(quantile) => {
+                return replace(&|t, u| -quantile(self.sample.index[t], u * alpha) - var[t]);
+            }
+        }
+        breaches.iter_mut().for_each(|(t, excess)| *excess *= self.es[*t] - var[*t]);
+    }
+}
+
+/// Replaces each `u` with `2 (u^(−1/3) − 1)`, eight at a time. Most tests simulate this tail.
+#[inline(always)]
+fn heavy_excesses<S: Simd>(simd: S, breaches: &mut [(usize, f64)]) {
+    for eight in breaches.chunks_mut(8) {
+        let u = f64x8::from_fn(simd, |lane| eight.get(lane).map_or(1.0, |breach| breach.1));
+        let excesses = (lanes::exp(lanes::ln(u) * (-1.0 / 3.0)) - 1.0) * 2.0;
+        eight.iter_mut().zip(excesses.to_array()).for_each(|(breach, excess)| breach.1 = excess);
     }
 }
 
@@ -151,8 +173,12 @@ impl Simulation {
             p_value = p_value.max(self.simulated_p_value(purpose, observed, |stream| {
                 breaches.clear();
                 let drawn = days.draw(stream);
-                breaches.extend(drawn.iter().map(|&t| (t, rows * sampler.at(t, stream.uniform()))));
-                finite &= breaches.iter().all(|(_, excess)| excess.is_finite());
+                breaches.extend(drawn.iter().map(|&t| (t, stream.uniform())));
+                sampler.convert(&mut breaches);
+                for (_, excess) in &mut breaches {
+                    *excess *= rows;
+                    finite &= excess.is_finite();
+                }
                 statistic(&breaches)
             })?);
         }

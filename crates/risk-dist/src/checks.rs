@@ -1,5 +1,7 @@
 //! The checks of parameters and samples that constructors share.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::{Error, Result};
 
 /// Refuses a sample that holds NaN or an infinity.
@@ -8,7 +10,7 @@ use crate::{Error, Result};
 /// [`Error::NotFinite`], for the first such value.
 pub fn check_finite(values: &[f64]) -> Result<()> {
     // A scan without an early exit can use vector instructions. Only a bad sample is read twice.
-    if values.iter().fold(true, |all_finite, x| all_finite & x.is_finite()) {
+    if dispatch!(Level::new(), _simd => values.iter().fold(true, |all, x| all & x.is_finite())) {
         return Ok(());
     }
     let first_bad = values.iter().enumerate().find(|(_, x)| !x.is_finite());

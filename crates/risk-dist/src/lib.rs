@@ -6,6 +6,8 @@ mod compound;
 mod error;
 mod garch;
 mod invariants;
+#[doc(hidden)]
+pub mod lanes;
 mod law;
 mod laws;
 mod prob;

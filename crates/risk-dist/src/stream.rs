@@ -1,5 +1,6 @@
 //! Keyed random streams.
 
+use rand::distr::uniform::{UniformInt, UniformSampler};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
@@ -59,7 +60,19 @@ impl Stream {
     /// A uniform draw from `0..n`; 0 if `n` is 0.
     #[inline]
     pub fn below(&mut self, n: usize) -> usize {
-        self.0.random_range(0..n.max(1))
+        let last = n.saturating_sub(1);
+        // `random_range` gives the same numbers, but is not inlined.
+        match u32::try_from(last)
+            .map(|last| UniformInt::<u32>::sample_single_inclusive(0, last, &mut self.0))
+        {
+            Ok(Ok(drawn)) => drawn as usize,
+            _ => self.below_large(last),
+        }
+    }
+
+    #[cold]
+    fn below_large(&mut self, last: usize) -> usize {
+        self.0.random_range(0..=last)
     }
 
     /// 64 random bits.

@@ -26,6 +26,8 @@ pub use garch::{GarchFit, GarchModel, Residuals};
 pub use gpd::GpdFit;
 pub use hill::Hill;
 pub use innovations::Innovations;
+#[doc(hidden)]
+pub use likelihood::Passes;
 pub use moments::{Moments, NormalFit};
 pub use options::{Likelihood, Mean, VarianceStart};
 pub use recursion::{BetaTEgarch, Egarch, Parameter, Recursion, RecursionFit, RecursionModel};

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::{Level, dispatch};
 use risk_dist::Normal;
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,7 @@ use crate::{Fit, Fitted, Result};
 
 /// The sum of `f` over a sample. It keeps eight partial sums, which the processor can add side by
 /// side.
-#[inline]
+#[inline(always)]
 pub(crate) fn sum_by(sample: &[f64], f: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = sample.as_chunks::<8>();
     let mut partials = [0.0; 8];
@@ -37,8 +38,10 @@ impl<'a> Moments<'a> {
     pub fn of(sample: &'a [f64]) -> Result<Self> {
         check_length("a standard deviation", sample.len(), 2)?;
         let n = sample.len() as f64;
-        let mean = sum_by(sample, |x| x) / n;
-        let variance = sum_by(sample, |x| (x - mean) * (x - mean)) / n;
+        let (mean, variance) = dispatch!(Level::new(), _simd => {
+            let mean = sum_by(sample, |x| x) / n;
+            (mean, sum_by(sample, |x| (x - mean) * (x - mean)) / n)
+        });
         if has_spread(mean, variance) {
             Ok(Self { sample, mean, variance })
         } else {

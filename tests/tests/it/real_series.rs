@@ -74,3 +74,19 @@ fn floating_currencies_get_no_note_of_repeats_or_limits() {
         }
     }
 }
+
+#[test]
+fn a_rolled_tail_is_that_of_each_window_alone() {
+    let targets = [Target::var(level(0.01)), Target::es(level(0.025))];
+    // The lev stands still for years, and gives ties and windows that cannot be fitted.
+    for (currency, tail) in
+        [("USD", Tail::gpd(GpdFit::default())), ("BGN", Tail::unbiased_exponential())]
+    {
+        let (series, prepared) = (returns(currency), tail.prepare(250, &targets).unwrap());
+        let run = Rolling::new(&tail, 250, &targets).unwrap().run(&series).unwrap();
+        for (rolled, window) in run.capitals(1).zip(series.windows(250)) {
+            let alone = prepared.estimate(window).ok().and_then(|alone| alone.capitals().last());
+            assert_eq!(rolled, alone.map(|capital| capital.value), "{currency}");
+        }
+    }
+}

@@ -1,63 +1,100 @@
 //! The measurements of `docs/speed.md`.
 
+mod binary;
+mod books;
+mod gaps;
+mod live;
 mod optima;
-mod python;
+mod passes;
 mod ratios;
+mod release;
+mod rival;
+mod rolls;
 mod scaling;
+mod timing;
 
-use std::time::Instant;
+use std::path::Path;
 
 use anyhow::{bail, ensure};
 
 use crate::{docs, series};
 
-/// `cargo xtask bench-peers [--stocks STOCKS.csv | scaling]`.
+/// The parts that can be measured alone.
+const PARTS: [&str; 6] = ["peers", "release", "passes", "live", "scaling", "books"];
+
+/// `cargo xtask bench-peers [--stocks STOCKS.csv] [PART ...]`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
-    let (mut real, mut about) = (series::currencies()?, "five ECB currencies");
-    match args {
-        [] => {}
-        [only] if only == "scaling" => {
-            let section = scaling::measure()?;
-            docs::replace("speed.md", "scaling", &docs::table(&section.rows))?;
-            ensure!(section.all_met, "a target was missed");
-            return Ok(());
-        }
-        [flag, path] if flag == "--stocks" => {
-            real.extend(series::stocks(path)?);
-            about = "five ECB currencies and 19 US stocks";
-        }
-        _ => bail!("usage: cargo xtask bench-peers [--stocks STOCKS.csv | scaling]"),
+    let (stocks, parts) = match args {
+        [flag, holdings] if flag == books::ONE_BOOK => return books::print_one(holdings.parse()?),
+        [flag, path, parts @ ..] if flag == "--stocks" => (Some(std::path::absolute(path)?), parts),
+        parts => (None, parts),
+    };
+    if parts.iter().any(|part| !PARTS.contains(&part.as_str())) {
+        bail!("usage: cargo xtask bench-peers [--stocks STOCKS.csv] [{}]", PARTS.join("] ["));
     }
-    let mut peers = python::Peers::start()?;
+    let mut real = series::currencies()?;
+    if let Some(stocks) = &stocks {
+        real.extend(series::stocks(&stocks.to_string_lossy())?);
+    }
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-    let sections = [
-        ("ratios", one_thread.install(|| ratios::measure(&mut peers, &real))?),
-        ("optima", optima::measure(&mut peers, &real)?),
-        ("scaling", scaling::measure()?),
-    ];
-    let (_, versions) = peers.ask(&serde_json::json!({"job": "versions"}))?;
-    let setup = format!(
-        "Measured on {}, against {}. The real series are {about}.",
-        hardware(),
-        versions.as_str().unwrap_or_default()
-    );
-    docs::replace("speed.md", "setup", &setup)?;
-    for (name, section) in &sections {
-        docs::replace("speed.md", name, &docs::table(&section.rows))?;
+    let mut all_met = true;
+    for part in PARTS.into_iter().filter(|part| parts.is_empty() || parts.iter().any(|p| p == part))
+    {
+        for (name, section) in one_thread.install(|| measure(part, &real, stocks.as_deref()))? {
+            docs::replace("speed.md", name, &docs::table(&section.rows))?;
+            all_met &= section.all_met;
+        }
     }
-    ensure!(sections.iter().all(|(_, section)| section.all_met), "a target was missed");
+    ensure!(all_met, "a target was missed");
     Ok(())
 }
 
-/// A table whose last column says whether a target was met.
+/// The tables of one part, each with the name of its place in the page.
+fn measure(
+    part: &str,
+    real: &[Vec<f64>],
+    stocks: Option<&Path>,
+) -> anyhow::Result<Vec<(&'static str, Section)>> {
+    Ok(match part {
+        "peers" => {
+            let mut peers = rival::Rival::python()?;
+            let versions = peers.ask(&serde_json::json!({"job": "versions"}))?.1;
+            let setup = format!(
+                "Measured on {}, against {}. The real series are five ECB currencies{}.",
+                hardware(),
+                versions.as_str().unwrap_or_default(),
+                stocks.map_or("", |_| " and 19 US stocks")
+            );
+            docs::replace("speed.md", "setup", &setup)?;
+            let ratios = ratios::measure(&mut peers, real)?;
+            vec![("ratios", ratios), ("optima", optima::measure(&mut peers, real)?)]
+        }
+        "release" => {
+            let mut release = release::Release::build()?;
+            let speed = release.speed(real, stocks)?;
+            vec![("release", speed), ("release-gaps", release.agreement(real)?)]
+        }
+        "passes" => vec![("passes", passes::count(real)?)],
+        "live" => vec![("live", live::speed(real)?), ("live-gaps", live::agreement(real)?)],
+        "scaling" => vec![("scaling", scaling::measure()?)],
+        _ => vec![("books", books::measure()?)],
+    })
+}
+
+/// A table of the page.
 struct Section {
     rows: Vec<Vec<String>>,
     all_met: bool,
 }
 
 impl Section {
+    /// A table whose last column says whether a target was met.
     fn new(header: Vec<String>) -> Self {
-        Self { rows: vec![[header, vec!["Met".into()]].concat()], all_met: true }
+        Self::without_target([header, vec!["Met".into()]].concat())
+    }
+
+    fn without_target(header: Vec<String>) -> Self {
+        Self { rows: vec![header], all_met: true }
     }
 
     fn push(&mut self, mut row: Vec<String>, met: bool) {
@@ -66,17 +103,6 @@ impl Section {
         self.rows.push(row);
         self.all_met &= met;
     }
-}
-
-/// The least of several timings, in seconds: noise only ever adds.
-fn least(rounds: usize, mut timing: impl FnMut() -> anyhow::Result<f64>) -> anyhow::Result<f64> {
-    (0..rounds).try_fold(f64::INFINITY, |least, _| Ok(least.min(timing()?)))
-}
-
-fn seconds<T>(work: impl FnOnce() -> anyhow::Result<T>) -> anyhow::Result<f64> {
-    let began = Instant::now();
-    std::hint::black_box(work()?);
-    Ok(began.elapsed().as_secs_f64())
 }
 
 fn hardware() -> String {

@@ -5,7 +5,7 @@ use risk_fit::{GarchFit, Likelihood, Residuals};
 use serde_json::json;
 
 use super::Section;
-use super::python::Peers;
+use super::rival::Rival;
 use crate::docs::row;
 
 const WINDOW: usize = 1000;
@@ -22,7 +22,7 @@ fn at_peer(fit: &GarchFit, found: &[f64], window: &[f64]) -> anyhow::Result<f64>
     })
 }
 
-pub(super) fn measure(peers: &mut Peers, real: &[Vec<f64>]) -> anyhow::Result<Section> {
+pub(super) fn measure(peers: &mut Rival, real: &[Vec<f64>]) -> anyhow::Result<Section> {
     let mut section =
         Section::new(row!["Likelihood", "Windows", "Within 0.01 of the best, or above", "Target"]);
     for (likelihood, dist) in [(Likelihood::Normal, "normal"), (Likelihood::StudentT, "t")] {
@@ -39,7 +39,7 @@ pub(super) fn measure(peers: &mut Peers, real: &[Vec<f64>]) -> anyhow::Result<Se
                 );
             })?;
             let firsts: Vec<usize> = (0..rolled.len()).step_by(EVERY).collect();
-            let request = json!({"job": "garch", "values": values, "window": WINDOW, "dist": dist, "firsts": firsts});
+            let request = json!({"job": "arch_fits", "values": values, "window": WINDOW, "dist": dist, "firsts": firsts});
             let estimates: Vec<Vec<f64>> = serde_json::from_value(peers.ask(&request)?.1)?;
             for (&first, found) in firsts.iter().zip(estimates) {
                 let window = &values[first..first + WINDOW];

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import polars as pl
+import scivol
 from arch import arch_model
 from scipy.stats import genpareto
 
 Request = dict[str, Any]
 
 
-def garch(request: Request) -> list[list[float]]:
+def arch_fits(request: Request) -> list[list[float]]:
     """Fits each window, in percent as `arch` wants, warm-started from the last."""
     values, window = np.array(request["values"]), request["window"]
     start, found = None, []
@@ -28,6 +29,19 @@ def garch(request: Request) -> list[list[float]]:
         start = model.fit(disp="off", starting_values=start, show_warning=False).params.values
         found.append(start.tolist())
     return found
+
+
+def scivol_fits(request: Request) -> None:
+    """Fits each window around its mean, since a plain GARCH of `scivol` has none."""
+    values, window = 100 * np.array(request["values"]), request["window"]
+    density = scivol.StudentT() if request["dist"] == "t" else scivol.Normal()
+    model = scivol.GARCH(1, 1) + density
+    start: dict[str, Any] = {}
+    for first in request["firsts"]:
+        sample = values[first : first + window]
+        fitted = model.fit(sample - sample.mean(), **start)
+        if request["warm"]:
+            start = {"initial_params": fitted}
 
 
 def gpd(request: Request) -> None:
@@ -47,12 +61,13 @@ def rolling_quantile(request: Request) -> float:
 
 
 def versions(_: Request) -> str:
-    return ", ".join(f"{name} {version(name)}" for name in ("arch", "scipy", "pandas", "polars"))
+    names = ("scivol", "arch", "scipy", "pandas", "polars")
+    return ", ".join(f"{name} {version(name)}" for name in names)
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    jobs = {job.__name__: job for job in (garch, gpd, rolling_quantile, versions)}
+    jobs = {job.__name__: job for job in (arch_fits, scivol_fits, gpd, rolling_quantile, versions)}
     for line in sys.stdin:
         request = json.loads(line)
         began = time.perf_counter()

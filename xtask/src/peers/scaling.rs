@@ -1,14 +1,13 @@
 //! The `risk` binary as a whole: waiting times, threads, and growth with the input.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::{Child, Stdio};
-use std::time::Duration;
+use std::path::PathBuf;
 
-use anyhow::ensure;
-use risk_dist::{DEFAULT_SEED, Garch, GarchProcess, Process, Stream, StudentT};
+use risk_dist::{DEFAULT_SEED, Garch, GarchProcess, Gpd, Process, Stream, StudentT};
 
-use super::{Section, least, seconds};
+use super::Section;
+use super::binary::Risk;
+use super::timing::{in_turns, least, shown};
 use crate::docs::row;
 use crate::shell;
 
@@ -40,65 +39,35 @@ fn panel(series: usize, days: usize) -> anyhow::Result<PathBuf> {
     Ok(path)
 }
 
-struct Risk(PathBuf);
-
-impl Risk {
-    fn start(&self, words: &str, file: &Path) -> anyhow::Result<Child> {
-        Ok(shell::command(&self.0, words)
-            .arg(file)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()?)
-    }
-
-    /// The seconds until `copies` runs at once have ended.
-    fn time(&self, words: &str, file: &Path, copies: usize) -> anyhow::Result<f64> {
-        seconds(|| {
-            let children =
-                (0..copies).map(|_| self.start(words, file)).collect::<anyhow::Result<Vec<_>>>()?;
-            for mut child in children {
-                ensure!(child.wait()?.success(), "`risk {words}` failed");
-            }
-            Ok(())
-        })
-    }
-
-    /// Seconds, and the peak memory in MiB as Linux reports it.
-    fn cost(&self, words: &str, file: &Path) -> anyhow::Result<[f64; 2]> {
-        let mut peak = f64::NAN;
-        let time = seconds(|| {
-            let mut child = self.start(words, file)?;
-            while child.try_wait()?.is_none() {
-                let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()))
-                    .unwrap_or_default();
-                let kib = status.lines().find_map(|line| {
-                    line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok()
-                });
-                peak = peak.max(kib.unwrap_or(f64::NAN) / 1024.0);
-                std::thread::sleep(Duration::from_millis(10));
-            }
-            ensure!(child.wait()?.success(), "`risk {words}` failed");
-            Ok(())
-        })?;
-        Ok([time, peak])
-    }
+/// A file of ten years of claims with a Pareto tail.
+fn claims(count: usize) -> anyhow::Result<PathBuf> {
+    let mut sizes = vec![0.0; count];
+    Gpd::new(1.0, 1.0, 0.6)?.simulate(&mut Stream::new(DEFAULT_SEED, "claims", 0), &mut sizes);
+    let line = |(number, size): (usize, &f64)| {
+        let month = 120 * number / count;
+        format!("{}-{:02}-{:02},{size:.4}\n", 2010 + month / 12, 1 + month % 12, 1 + number % 28)
+    };
+    let mut lines: Vec<String> = sizes.iter().enumerate().map(line).collect();
+    lines.sort();
+    let path = shell::target().join(format!("claims-{count}.csv"));
+    std::fs::write(&path, format!("date,claim\n{}", lines.concat()))?;
+    Ok(path)
 }
 
 pub(super) fn measure() -> anyhow::Result<Section> {
     let (risk, mut section) =
         (Risk(shell::risk()?), Section::new(row!["Run", "Measured", "Target"]));
-    for (command, limit) in [("estimate", 1.0), ("backtest", 3.0)] {
-        let time = least(3, || {
-            risk.time(&format!("{command} --column USD"), Path::new("ecb-eurofxref-hist.csv"), 1)
-        })?;
-        section.push(
-            row![
-                format!("`risk {command}` on the ECB's dollar rate"),
-                format!("{time:.2} s"),
-                format!("{limit} s")
-            ],
-            time <= limit,
-        );
+    let rates = PathBuf::from("ecb-eurofxref-hist.csv");
+    let a_year = "estimate --per year --level 99.5%";
+    for (what, words, file, limit) in [
+        ("`risk estimate` on the ECB's dollar rate", "estimate --column USD", &rates, 1.0),
+        ("`risk backtest` on it", "backtest --column USD", &rates, 3.0),
+        ("The same for ten days", "backtest --column USD --horizon 10", &rates, 5.0),
+        ("A year's capital from 2,000 simulated claims", a_year, &claims(2000)?, 2.0),
+        ("The same from 10,000", a_year, &claims(10_000)?, 5.0),
+    ] {
+        let time = least(3, || risk.time(words, file, 1))?;
+        section.push(row![what, shown(time), format!("{limit} s")], time <= limit);
     }
 
     for (what, file) in [
@@ -106,11 +75,8 @@ pub(super) fn measure() -> anyhow::Result<Section> {
         ("400 series of 1,000 days", panel(400, 1000)?),
     ] {
         let words = |threads: u8| format!("forecast --kind returns --threads {threads}");
-        let (mut together, mut apart) = (f64::INFINITY, f64::INFINITY);
-        for _ in 0..7 {
-            together = together.min(risk.time(&words(2), &file, 1)?);
-            apart = apart.min(risk.time(&words(1), &file, 2)?);
-        }
+        let [together, apart] =
+            in_turns(5, || Ok([risk.time(&words(2), &file, 1)?, risk.time(&words(1), &file, 2)?]))?;
         let share = 100.0 * apart / (2.0 * together);
         section.push(
             row![

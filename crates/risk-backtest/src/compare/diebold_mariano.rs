@@ -1,5 +1,7 @@
 //! The comparison of two models by their mean scores.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 use risk_dist::{Law, StudentT};
 
 use crate::error::finite;
@@ -48,6 +50,28 @@ impl Variance {
             }
         }
     }
+}
+
+/// `Σ weight(lag) · Σ d[t] d[t + lag]`, over the lags from 1.
+#[inline(always)]
+fn weighted_lag_products<S: Simd>(simd: S, deviations: &[f64], weights: &[f64]) -> f64 {
+    // This many days are taken together: four registers, whose sums the processor adds side by side.
+    const DAYS: usize = 32;
+    let mut padded = deviations.to_vec();
+    padded.resize(deviations.len() + weights.len() + DAYS, 0.0);
+    let mut total = f64x8::splat(simd, 0.0);
+    for first in (0..deviations.len()).step_by(DAYS) {
+        let mut later = [f64x8::splat(simd, 0.0); DAYS / 8];
+        for (&weight, days) in weights.iter().zip(padded[first + 1..].windows(DAYS)) {
+            for (sum, eight) in later.iter_mut().zip(days.as_chunks().0) {
+                *sum += f64x8::load_array_ref(simd, eight) * weight;
+            }
+        }
+        for (sum, eight) in later.iter().zip(padded[first..].as_chunks().0) {
+            total += *sum * f64x8::load_array_ref(simd, eight);
+        }
+    }
+    total.iter().sum()
 }
 
 /// The result of a Diebold-Mariano test. Its p-value and zone are asymptotic.
@@ -104,8 +128,8 @@ impl ScoreTable {
         let weights = variance.weights(days, self.horizon);
         let message = "this variance takes the rows as uncorrelated, but they overlap";
         Reason::InvalidArgument.unless(weights.len() + 1 >= self.horizon, message)?;
-        let lagged = weights.iter().zip(1..);
-        let lagged: f64 = lagged.map(|(w, lag)| w * dot(&deviations[lag..], &deviations)).sum();
+        let lagged =
+            dispatch!(Level::new(), simd => weighted_lag_products(simd, &deviations, &weights));
         let squares = dot(&deviations, &deviations) + 2.0 * lagged;
         // Differences that vary only by the rounding of the scores carry no evidence.
         let varies = squares > 1e-26 * (dot(standard, standard) + dot(internal, internal));

@@ -67,9 +67,11 @@ pub fn calibration(
     };
     let days = BreachDays::independent(sample.len(), sample.alpha);
     let mut outcome = match functional {
-        Functional::Var => simulation.test_breach_days("calibration", &sample, days, |breaches| {
-            statistic(&Vec::from_iter(breaches.iter().map(|&t| (t, 0.0))))
-        }),
+        Functional::Var => {
+            simulation.test_breach_days("calibration", &sample, (days, None), |breaches| {
+                statistic(&Vec::from_iter(breaches.iter().map(|&t| (t, 0.0))))
+            })
+        }
         Functional::VarEs => simulation.test_breach_depths(
             "calibration",
             &sample,

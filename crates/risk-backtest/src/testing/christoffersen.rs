@@ -4,6 +4,7 @@ use super::count::coverage_ratio;
 use crate::breach_days::BreachDays;
 use crate::numeric::deviance_term;
 use crate::sample::Sample;
+use crate::shared_draws::NullLaw;
 use crate::{Available, Forecasts, Outcome, Reason, Simulation};
 
 /// Christoffersen's (1998) test of independence.
@@ -24,7 +25,7 @@ pub fn independence(forecasts: &Forecasts, simulation: &Simulation) -> Available
     let sample = Sample::new(forecasts, &[])?;
     sample.require_pattern(1)?;
     let transitions = Transitions::new(&sample)?;
-    let days = BreachDays::shuffled(&sample);
+    let days = (BreachDays::shuffled(&sample), NullLaw::shuffled(&sample));
     let outcome = simulation
         .test_breach_days("independence", &sample, days, |b| Some(transitions.ratio(b)))?;
     let moves = transitions.moves(&sample.breaches);
@@ -42,7 +43,8 @@ pub fn independence(forecasts: &Forecasts, simulation: &Simulation) -> Available
 pub fn conditional_coverage(forecasts: &Forecasts, simulation: &Simulation) -> Available<Outcome> {
     let sample = Sample::new(forecasts, &[])?;
     let transitions = Transitions::new(&sample)?;
-    let days = BreachDays::independent(sample.len(), sample.alpha);
+    let days =
+        (BreachDays::independent(sample.len(), sample.alpha), NullLaw::independent(&sample, 1));
     let outcome =
         simulation.test_breach_days("conditional_coverage", &sample, days, |breaches| {
             Some(

@@ -6,6 +6,7 @@ use super::check_lags;
 use crate::breach_days::BreachDays;
 use crate::numeric::normal_sf;
 use crate::sample::Sample;
+use crate::shared_draws::NullLaw;
 use crate::{Available, Column, Forecasts, Outcome, Reason, Simulation};
 
 /// The unconditional test of Du and Escanciano (2017).
@@ -30,7 +31,12 @@ pub fn du_escanciano(forecasts: &Forecasts, simulation: &Simulation) -> Availabl
     };
     let u = standardised(&violations(&sample)?);
     let draw = uniform_pits(&sample, |violations| Some(standardised(violations).abs()));
-    let p_value = simulation.simulated_p_value("du_escanciano", u.abs(), draw)?;
+    let p_value = simulation.shared_p_value(
+        "du_escanciano",
+        NullLaw::independent(&sample, 0),
+        u.abs(),
+        draw,
+    )?;
     Ok(Outcome {
         asymptotic_p_value: Some(2.0 * normal_sf(u.abs())),
         extremity: u.abs(),
@@ -74,7 +80,12 @@ pub fn du_escanciano_conditional(
     let observed = portmanteau(&violations(&sample)?)
         .ok_or_else(|| Reason::TooFewBreaches.because("needs a PIT below alpha"))?;
     let draw = uniform_pits(&sample, portmanteau);
-    let p_value = simulation.simulated_p_value("du_escanciano_conditional", observed, draw)?;
+    let p_value = simulation.shared_p_value(
+        "du_escanciano_conditional",
+        NullLaw::independent(&sample, lags),
+        observed,
+        draw,
+    )?;
     let outcome = simulation.outcome(observed, p_value, sample.len())?;
     Ok(outcome.with_chi_square(lags as f64))
 }

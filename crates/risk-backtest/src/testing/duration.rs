@@ -2,8 +2,13 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use risk_dist::lanes;
+
 use crate::breach_days::BreachDays;
 use crate::sample::Sample;
+use crate::shared_draws::NullLaw;
 use crate::{Available, Forecasts, Outcome, Reason, Simulation};
 
 /// The range of the Weibull shape, as in rugarch. Evenly spaced breaches run into the upper end.
@@ -36,7 +41,7 @@ pub fn duration(forecasts: &Forecasts, simulation: &Simulation) -> Available<Out
     let (_, shape) = spells
         .fit(&sample.breaches)
         .ok_or_else(|| Reason::TooFewBreaches.because("needs two breaches with no gap between"))?;
-    let days = BreachDays::shuffled(&sample);
+    let days = (BreachDays::shuffled(&sample), NullLaw::shuffled(&sample));
     let outcome =
         simulation.test_breach_days("duration", &sample, days, |b| Some(spells.fit(b)?.0))?;
     let at_bound = shape <= LEAST_SHAPE || shape >= MOST_SHAPE;
@@ -50,10 +55,8 @@ struct Spells {
     stretches: Vec<Range<usize>>,
     /// `ln d` for every possible length `d`.
     logarithm: Vec<f64>,
-    /// How many spells have each length; all zero between fits.
-    count_by_length: Vec<u32>,
-    /// The lengths that occur.
-    lengths: Vec<usize>,
+    /// The logarithm of each spell's length, in the last fit.
+    spells: Vec<f64>,
 }
 
 impl Spells {
@@ -63,30 +66,21 @@ impl Spells {
         Self {
             stretches: starts.windows(2).map(|ends| ends[0]..ends[1]).collect(),
             logarithm: (0..=sample.len()).map(|length| (length as f64).ln()).collect(),
-            count_by_length: vec![0; sample.len() + 1],
-            lengths: Vec::new(),
+            spells: Vec::new(),
         }
     }
 
     /// The likelihood ratio and the fitted shape.
     fn fit(&mut self, breaches: &[usize]) -> Option<(f64, f64)> {
         let (complete, log_sum) = self.collect(breaches);
-        let fit = (complete > 0.0).then(|| self.maximise(complete, log_sum / complete));
-        for length in self.lengths.drain(..) {
-            self.count_by_length[length] = 0;
-        }
-        fit
+        (complete > 0.0).then(|| self.maximise(complete, log_sum / complete))
     }
 
-    /// Counts all spells, and returns the number of complete ones and the sum of their logarithms.
+    /// Lists all spells, and returns the number of complete ones and the sum of their logarithms.
     fn collect(&mut self, mut breaches: &[usize]) -> (f64, f64) {
         let (mut complete, mut log_sum) = (0.0, 0.0);
-        let mut record = |length: usize| {
-            if self.count_by_length[length] == 0 {
-                self.lengths.push(length);
-            }
-            self.count_by_length[length] += 1;
-        };
+        self.spells.clear();
+        let mut record = |length: usize| self.spells.push(self.logarithm[length]);
         for stretch in &self.stretches {
             let (inside, later) = breaches.split_at(breaches.partition_point(|&t| t < stretch.end));
             breaches = later;
@@ -109,17 +103,24 @@ impl Spells {
         (complete, log_sum)
     }
 
+    /// The sums over all spells of `Dᵇ`, `Dᵇ ln D` and `Dᵇ ln² D`, where `b` is the shape.
+    #[inline(always)]
+    fn power_sums<S: Simd>(&self, simd: S, shape: f64) -> [f64; 3] {
+        let (whole, rest) = self.spells.as_chunks::<8>();
+        // The last register is filled up with spells whose power is as good as zero.
+        let last = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(-1e9));
+        let mut sums = [f64x8::splat(simd, 0.0); 3];
+        for logs in whole.iter().chain([&last]) {
+            let logs = f64x8::load_array_ref(simd, logs);
+            let power = lanes::exp(logs * shape);
+            sums = [sums[0] + power, sums[1] + power * logs, sums[2] + power * logs * logs];
+        }
+        [sums[0].to_array(), sums[1].to_array(), sums[2].to_array()].map(|sum| sum.iter().sum())
+    }
+
     /// The profile likelihood for each complete spell, up to a constant, with its two derivatives.
     fn profile(&self, shape: f64, mean_log: f64) -> [f64; 3] {
-        let [mut total, mut first, mut second] = [0.0; 3];
-        for &length in &self.lengths {
-            let log = self.logarithm[length];
-            let power = if shape == 1.0 { length as f64 } else { (shape * log).exp() };
-            let weight = f64::from(self.count_by_length[length]) * power;
-            total += weight;
-            first += weight * log;
-            second += weight * log * log;
-        }
+        let [total, first, second] = dispatch!(Level::new(), simd => self.power_sums(simd, shape));
         let centre = first / total;
         [
             (shape / total).ln() + shape * mean_log,

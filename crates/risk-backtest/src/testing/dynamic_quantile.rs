@@ -9,6 +9,8 @@ use crate::{Available, Forecasts, Outcome, Simulation};
 
 /// The regressors that come before the lags: the constant and the VaR.
 const FIXED_REGRESSORS: usize = 2;
+/// One pass over the breaches serves this many lags: the usual four, and the day itself.
+const LAGS_AT_ONCE: usize = 5;
 
 /// The dynamic quantile test of Engle and Manganelli (2004). The usual `lags` is 4.
 ///
@@ -35,7 +37,8 @@ pub fn dynamic_quantile(
     let (_, rank) = regression.wald(&sample.breaches, alpha);
     let days = BreachDays::independent(sample.len(), sample.alpha);
     let statistic = |breaches: &[usize]| Some(regression.wald(breaches, alpha).0);
-    let outcome = simulation.test_breach_days("dynamic_quantile", &sample, days, statistic)?;
+    let outcome =
+        simulation.test_breach_days("dynamic_quantile", &sample, (days, None), statistic)?;
     Ok(outcome.with_chi_square(rank as f64))
 }
 
@@ -59,7 +62,7 @@ pub fn dynamic_quantile_timing(
     let statistic = |breaches: &[usize]| Some(regression.wald(breaches, None).0);
     let days = BreachDays::shuffled(&sample);
     let outcome =
-        simulation.test_breach_days("dynamic_quantile_timing", &sample, days, statistic)?;
+        simulation.test_breach_days("dynamic_quantile_timing", &sample, (days, None), statistic)?;
     Ok(outcome.with_chi_square((rank - 1) as f64))
 }
 
@@ -69,10 +72,11 @@ pub fn dynamic_quantile_timing(
 /// the regressors that gives the same statistic, and the indicators are zero on all other days.
 struct Regression {
     lags: usize,
-    /// 1 on the days that are rows and 0 elsewhere, also for `lags` days past the end.
-    row: Vec<f64>,
-    /// The standardised VaR on rows and 0 elsewhere.
-    var: Vec<f64>,
+    /// 1 and the standardised VaR on the days that are rows, and zeros elsewhere, also for some days past
+    /// the end.
+    row_and_var: Vec<[f64; 2]>,
+    /// Scratch space for the sums of those two at each lag.
+    totals: Vec<[f64; 2]>,
     /// The sums that do not depend on the breaches.
     quiet: Gram,
     /// Scratch space for the sums of one set of breaches.
@@ -89,42 +93,52 @@ impl Regression {
         let spread = moves.iter().fold(0.0, |most: f64, change| most.max(change.abs()));
         let varies = spread > 1e-12 * sample.var[rows[0]].abs();
 
-        let mut row = vec![0.0; sample.len() + lags];
-        let mut var = row.clone();
+        let totals = vec![[0.0; 2]; lags + LAGS_AT_ONCE];
+        let mut row_and_var = vec![[0.0; 2]; sample.len() + totals.len()];
         let mut quiet = Gram::zeros(FIXED_REGRESSORS + lags);
         *quiet.at(0, 0) = rows.len() as f64;
         for (&t, change) in rows.iter().zip(moves) {
-            row[t] = 1.0;
-            var[t] = if varies { (change - centre) / spread } else { 0.0 };
-            *quiet.at(1, 1) += var[t] * var[t];
+            let var = if varies { (change - centre) / spread } else { 0.0 };
+            row_and_var[t] = [1.0, var];
+            *quiet.at(1, 1) += var * var;
         }
-        Ok(Self { lags, row, var, sums: quiet.clone(), quiet })
+        Ok(Self { lags, row_and_var, totals, sums: quiet.clone(), quiet })
     }
 
     /// The statistic and the rank, for hits centred on `rate` or else on their own mean.
     fn wald(&mut self, breaches: &[usize], rate: Option<f64>) -> (f64, usize) {
-        let Self { lags, row, var, sums, quiet } = self;
+        let Self { lags, row_and_var, totals, sums, quiet } = self;
         sums.reset_to(quiet);
-        let total =
-            |values: &[f64], lag: usize| breaches.iter().map(|t| values[t + lag]).sum::<f64>();
-        let (rows, hits) = (quiet.diagonal(0), total(row, 0));
+        // For each lag, the sums of `row` and of `var` over the days that follow a breach by so much.
+        for first in (0..=*lags).step_by(LAGS_AT_ONCE) {
+            let mut sum = [[0.0; 2]; LAGS_AT_ONCE];
+            for &t in breaches {
+                let days = &row_and_var[t + first..][..LAGS_AT_ONCE];
+                sum.as_flattened_mut()
+                    .iter_mut()
+                    .zip(days.as_flattened())
+                    .for_each(|(sum, x)| *sum += x);
+            }
+            totals[first..][..LAGS_AT_ONCE].copy_from_slice(&sum);
+        }
+        let (rows, [hits, var_on_hits]) = (quiet.diagonal(0), totals[0]);
         let rate = rate.unwrap_or(hits / rows);
         sums.vector[0] = hits - rate * rows;
-        sums.vector[1] = total(var, 0);
+        sums.vector[1] = var_on_hits;
         let column = |lag: usize| FIXED_REGRESSORS + lag - 1;
-        for lag in 1..=*lags {
-            let count = total(row, lag);
+        for (lag, &[count, var]) in totals.iter().enumerate().skip(1).take(*lags) {
             *sums.at(column(lag), 0) = count;
-            *sums.at(column(lag), 1) = total(var, lag);
+            *sums.at(column(lag), 1) = var;
             *sums.at(column(lag), column(lag)) = count;
             sums.vector[column(lag)] = -rate * count;
         }
+        let row = |t: usize| row_and_var[t][0];
         for (i, &earlier) in breaches.iter().enumerate() {
             for &later in breaches[i + 1..].iter().take_while(|&&t| t - earlier <= *lags) {
                 let distance = later - earlier;
-                sums.vector[column(distance)] += row[later];
+                sums.vector[column(distance)] += row(later);
                 for lag in 1..=*lags - distance {
-                    *sums.at(column(lag + distance), column(lag)) += row[later + lag];
+                    *sums.at(column(lag + distance), column(lag)) += row(later + lag);
                 }
             }
         }

@@ -191,3 +191,26 @@ fn two_sided_calibration_sees_too_little_capital_in_one_year() {
         assert!(test.run(&series.forecasts(), &draws(999)).unwrap().rejects(0.05), "{test}");
     }
 }
+
+#[test]
+fn a_p_value_does_not_depend_on_what_the_battery_ran_before() {
+    // All have the same number of days and of breaches, and so can share draws, except that one has
+    // another level, and one has its days in two stretches.
+    let (spread, bunched): (Vec<usize>, Vec<usize>) =
+        (0..9).map(|k| (5 + 31 * k, 100 + k * k)).unzip();
+    let mut gapped = Series::with_breaches(400, 0.025, &spread);
+    (0..100).for_each(|k| gapped.var[300 + k] = f64::NAN);
+    gapped.var.swap(6, 399);
+    let all = [
+        Series::with_breaches(300, 0.025, &spread),
+        Series::with_breaches(300, 0.025, &bunched),
+        Series::with_breaches(300, 0.05, &spread),
+        gapped,
+    ];
+    let used = Battery::default();
+    for series in all.iter().chain(all.iter().rev()) {
+        let forecasts = series.forecasts();
+        assert_eq!(forecasts.observations(), 300);
+        assert_eq!(used.run(&forecasts).results(), Battery::default().run(&forecasts).results());
+    }
+}

@@ -69,10 +69,13 @@ impl CorrectedTail {
     }
 
     fn capital(&self, depth: f64) -> f64 {
+        self.capital_with(self.multiplier(depth), depth)
+    }
+
+    /// The same, where the multiplier at that depth is known.
+    fn capital_with(&self, multiplier: f64, depth: f64) -> f64 {
         let threshold = self.losses.location();
-        threshold
-            + self.multiplier(depth)
-                * (self.losses.at_hazard(depth + self.depth_offset) - threshold)
+        threshold + multiplier * (self.losses.at_hazard(depth + self.depth_offset) - threshold)
     }
 
     /// The level within the tail whose VaR is `loss`.
@@ -125,7 +128,9 @@ fn correct(
     estimate.correct(CorrectionKind::Calibrated, |_, capital| {
         let Target { risk, alpha, .. } = capital.target;
         let depth = (reach / alpha.get()).ln();
-        let corrected_var = if depth > 0.0 { var.capital(depth) } else { tail.body_var(alpha) };
+        let multiplier = if depth > 0.0 { var.multiplier(depth) } else { 1.0 };
+        let corrected_var =
+            if depth > 0.0 { var.capital_with(multiplier, depth) } else { tail.body_var(alpha) };
         let amount = match risk {
             Risk::Var => corrected_var,
             Risk::Es if capital.plug_in.is_infinite() => capital.plug_in,
@@ -142,8 +147,8 @@ fn correct(
             // The tables hold no other measure.
             _ => return None,
         };
-        is_large |= depth > 0.0 && var.multiplier(depth) > LARGE_MULTIPLIER;
-        is_beyond |= depth > 0.0 && var.multiplier(depth) > EXTREME_MULTIPLIER;
+        is_large |= multiplier > LARGE_MULTIPLIER;
+        is_beyond |= multiplier > EXTREME_MULTIPLIER;
         let too_heavy = losses.shape() > largest_calibrated_shape(fit, risk, tail.exceedances());
         is_beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;
         is_heavy |= risk == Risk::Es && too_heavy;

@@ -102,7 +102,7 @@ impl GarchFit {
         let best = problem.best()?;
         let filtered = problem.filter(&[best.theta; LANES], true);
         residuals.clear();
-        residuals.extend(problem.residuals(0));
+        residuals.extend_from_slice(problem.residuals(0));
         self.report(&problem, 0, &best, &filtered, sample)
     }
 

@@ -12,7 +12,7 @@
 
 use super::{GarchFit, GarchModel};
 use crate::checks::no_spread;
-use crate::likelihood::{LANES, Optimum, Problem, Region, Theta, same_optimum};
+use crate::likelihood::{LANES, Optimum, Passes, Problem, Region, Track, WarmStart, same_optimum};
 use crate::{Error, Fitted, Result};
 
 /// An optimum is followed while its log-likelihood is within this much of the best.
@@ -34,9 +34,8 @@ pub enum Residuals {
     Skip,
 }
 
-/// One local optimum, followed through the windows of a group. It is `None` where it was not
-/// followed.
-type Track = [Option<Optimum>; LANES];
+/// Takes a window's number, its fit and its residuals, and says whether to go on.
+type Visit<'a> = dyn FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool + 'a;
 
 /// What a rolling fit keeps from one group of windows to the next.
 struct RollingFit {
@@ -44,8 +43,8 @@ struct RollingFit {
     group: Problem,
     /// The window that is being searched, in all lanes.
     searched: Problem,
-    /// The optima of the last window of the group before, in the data's units.
-    warm_starts: Vec<Theta>,
+    /// The optima of the last window of the group before.
+    warm_starts: Vec<WarmStart>,
     /// The optima of the current group.
     tracks: Vec<Track>,
     days_since_search: usize,
@@ -54,7 +53,12 @@ struct RollingFit {
 impl RollingFit {
     /// The best optimum that is known for the window in `lane`.
     fn best(&self, lane: usize) -> Option<Optimum> {
-        self.tracks.iter().filter_map(|track| track[lane]).min_by(|a, b| a.cost.total_cmp(&b.cost))
+        best_track(&self.tracks, lane)?.optima[lane]
+    }
+
+    /// The best optimum of each window, to the full tolerance.
+    fn finish(&mut self) -> [Option<Optimum>; LANES] {
+        self.group.finish(std::array::from_fn(|lane| best_track(&self.tracks, lane)))
     }
 
     /// The best cost so far in each wanted lane.
@@ -62,11 +66,12 @@ impl RollingFit {
         std::array::from_fn(|lane| wanted[lane].then(|| cost(&self.best(lane))))
     }
 
-    /// Solves the usable windows of a new group from each warm start.
-    fn follow(&mut self, usable: [bool; LANES]) {
+    /// Solves the usable windows of a new group from each warm start. No outlier has entered or left
+    /// the first `similar` of them.
+    fn follow(&mut self, usable: [bool; LANES], similar: usize) {
         self.tracks.clear();
         for start in &self.warm_starts {
-            let track = self.group.follow(start, self.to_beat(usable));
+            let track = self.group.follow(start, self.to_beat(usable), similar);
             self.tracks.push(track);
         }
     }
@@ -78,8 +83,11 @@ impl RollingFit {
         if self.searched.load_one(window).is_err() {
             return;
         }
-        let mut found = self.searched.search(cost(&self.best(lane)));
-
+        self.searched.allow_rough_passes();
+        let known = self.tracks.iter().filter_map(|track| track.optima[lane]);
+        let known: Vec<_> =
+            known.filter(|known| known.converged).map(|known| known.theta).collect();
+        let mut found = self.searched.search(self.best(lane).filter(|best| best.converged), &known);
         found.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
         for optimum in found.into_iter().flatten() {
             let is_known = |old: Optimum| {
@@ -90,37 +98,45 @@ impl RollingFit {
             let margin =
                 if Region::is_on_cell_wall(&optimum.theta) { -1e-2 } else { FOLLOW_MARGIN };
             if optimum.cost < cost(&self.best(lane)) + margin
-                && !self.tracks.iter().any(|track| track[lane].is_some_and(is_known))
+                && !self.tracks.iter().any(|track| track.optima[lane].is_some_and(is_known))
             {
                 let later = std::array::from_fn(|k| k >= lane && usable[k]);
-                let start = self.searched.in_data_units(0, &optimum.theta);
-                self.tracks.push(self.group.follow(&start, self.to_beat(later)));
+                let start = self.searched.start_at(&optimum);
+                let track = self.group.follow(&start, self.to_beat(later), 0);
+                self.tracks.push(track);
             }
         }
     }
 
-    /// Takes the best distinct optima of the window in `lane` as the starts of the next group.
-    fn choose_warm_starts(&mut self, lane: usize) {
-        self.tracks.sort_by(|a, b| cost(&a[lane]).total_cmp(&cost(&b[lane])));
+    /// Takes the best distinct optima of the last window as the starts of the next group.
+    fn choose_warm_starts(&mut self) {
+        let lane = LANES - 1;
+        self.tracks.sort_by(|a, b| cost(&a.optima[lane]).total_cmp(&cost(&b.optima[lane])));
         let limit = cost(&self.best(lane)) + FOLLOW_MARGIN;
         self.warm_starts.clear();
         for (rank, track) in self.tracks.iter().enumerate() {
-            let Some(optimum) = track[lane].filter(|optimum| optimum.cost < limit) else { break };
+            let Some(optimum) = track.optima[lane].filter(|optimum| optimum.cost < limit) else {
+                break;
+            };
             let is_same_optimum = |better: &Track| {
-                better[lane].is_some_and(|b| same_optimum(&b.theta, &optimum.theta))
+                better.optima[lane].is_some_and(|b| same_optimum(&b.theta, &optimum.theta))
             };
             if self.warm_starts.len() < MAX_WARM_STARTS
                 && !self.tracks[..rank].iter().any(is_same_optimum)
             {
-                self.warm_starts.push(self.group.in_data_units(lane, &optimum.theta));
+                self.warm_starts.extend(self.group.start_after(track));
             }
         }
     }
 }
 
+fn best_track(tracks: &[Track], lane: usize) -> Option<&Track> {
+    tracks.iter().min_by(|a, b| cost(&a.optima[lane]).total_cmp(&cost(&b.optima[lane])))
+}
+
 /// The cost of an optimum; infinite if there is none.
 fn cost(optimum: &Option<Optimum>) -> f64 {
-    optimum.map_or(f64::INFINITY, |optimum| optimum.cost)
+    optimum.as_ref().map_or(f64::INFINITY, |optimum| optimum.cost)
 }
 
 impl GarchFit {
@@ -155,6 +171,23 @@ impl GarchFit {
         residuals: Residuals,
         mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool,
     ) -> Result<()> {
+        self.roll_counting(series, window, stride, residuals, &mut visit).map(|_| ())
+    }
+
+    /// The passes that the solver makes in a daily [`Self::roll`].
+    #[doc(hidden)]
+    pub fn count_passes(&self, series: &[f64], window: usize) -> Result<Passes> {
+        self.roll_counting(series, window, 1, Residuals::Skip, &mut |_, _, _| true)
+    }
+
+    fn roll_counting(
+        &self,
+        series: &[f64],
+        window: usize,
+        stride: usize,
+        residuals: Residuals,
+        visit: &mut Visit<'_>,
+    ) -> Result<Passes> {
         let (group, searched) = (self.problem(window)?, self.problem(window)?);
         let mut rolling = RollingFit {
             group,
@@ -163,32 +196,37 @@ impl GarchFit {
             tracks: Vec::new(),
             days_since_search: 0,
         };
-        let (stride, mut window_residuals) = (stride.max(1), Vec::new());
+        let stride = stride.max(1);
         let total = series.len().checked_sub(window).map_or(0, |spare| spare / stride + 1);
-        for first in (0..total).step_by(LANES) {
+        'groups: for first in (0..total).step_by(LANES) {
             let count = LANES.min(total - first);
             let values = |lane: usize| &series[(first + lane) * stride..][..window];
             rolling.group.load(&series[first * stride..], window, stride, count);
+            rolling.group.allow_rough_passes();
             let usable = std::array::from_fn(|lane| lane < count && rolling.group.varies(lane));
-            rolling.follow(usable);
-
-            let mut best = [None; LANES];
-            for lane in (0..count).filter(|&lane| usable[lane]) {
-                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
-                let start = (first + lane) * stride;
+            let has_new_outlier: [bool; LANES] = std::array::from_fn(|lane| {
+                let (start, lane) = ((first + lane.min(count - 1)) * stride, lane.min(count - 1));
                 // The days that left or entered since the last window, and the new first day.
                 let mut changed_values = series[start.saturating_sub(stride)..=start]
                     .iter()
                     .chain(&values(lane)[window.saturating_sub(stride)..]);
+                changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
+            });
+            // Windows that lie far apart differ too much to share a Hessian.
+            let similar = has_new_outlier.iter().take_while(|&&new| !new && stride == 1).count();
+            rolling.follow(usable, similar);
+
+            for lane in (0..count).filter(|&lane| usable[lane]) {
+                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
                 if rolling.days_since_search >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
                     || !rolling.best(lane).is_some_and(|best| best.converged)
-                    || changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
+                    || has_new_outlier[lane]
                 {
                     rolling.search(lane, values(lane), usable);
                 }
-                best[lane] = rolling.best(lane);
             }
-            rolling.choose_warm_starts(count - 1);
+            let best = rolling.finish();
+            rolling.choose_warm_starts();
 
             // A lane without an optimum is filtered too, with harmless parameters, and never read.
             let thetas = best.map(|optimum| optimum.map_or([0.5; _], |optimum| optimum.theta));
@@ -201,15 +239,12 @@ impl GarchFit {
                     None if usable[lane] => Err(Error::Degenerate),
                     None => Err(no_spread(values(lane))),
                 };
-                window_residuals.clear();
-                if fitted.is_ok() {
-                    window_residuals.extend(rolling.group.residuals(lane));
-                }
-                if !visit(first + lane, fitted, &window_residuals) {
-                    return Ok(());
+                let residuals = if fitted.is_ok() { rolling.group.residuals(lane) } else { &[] };
+                if !visit(first + lane, fitted, residuals) {
+                    break 'groups;
                 }
             }
         }
-        Ok(())
+        Ok(Passes { searching: rolling.searched.passes.searching, ..rolling.group.passes })
     }
 }

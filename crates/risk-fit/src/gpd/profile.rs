@@ -3,13 +3,22 @@
 //! Given `θ = shape / scale`, the best scale is `m(θ) = mean ln(1 + θx) / θ`, and the log-likelihood
 //! per value is `−ln m − θm − 1`. Values are divided by the largest, so `θ > −1` in any unit.
 
-use risk_dist::{Gpd, root};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use risk_dist::{Gpd, lanes, root};
 
 use crate::moments::sum_by;
 use crate::{Fitted, Result};
 
 /// Below this `|θ|` the logarithms lose digits, and their series takes over.
 const NEAR_ZERO: f64 = 2e-3;
+
+/// How many factors `1 + θx` can be multiplied without overflow.
+fn run_length(theta: f64) -> usize {
+    // No factor changes the binary exponent of a product by more than this.
+    let exponent = ((1.0 + theta).to_bits() >> 52).abs_diff(1023) as usize + 1;
+    (1000 / exponent).max(1)
+}
 
 pub(super) struct Profile<'a> {
     sample: &'a [f64],
@@ -49,8 +58,6 @@ impl<'a> Profile<'a> {
         if theta.abs() < NEAR_ZERO {
             return self.series(theta)[0];
         }
-        // No factor changes the binary exponent of a product by more than this.
-        let exponent = ((1.0 + theta).to_bits() >> 52).abs_diff(1023) as usize + 1;
         let rate = theta / self.largest;
         let product = |values: &[f64]| {
             let (chunks, rest) = values.as_chunks::<4>();
@@ -62,7 +69,7 @@ impl<'a> Profile<'a> {
             }
             partials.iter().product::<f64>()
         };
-        let logs = self.sample.chunks((1000 / exponent).max(1)).map(|chunk| product(chunk).ln());
+        let logs = self.sample.chunks(run_length(theta)).map(|chunk| product(chunk).ln());
         logs.sum::<f64>() / (self.n * theta)
     }
 
@@ -94,22 +101,57 @@ impl<'a> Profile<'a> {
         -self.n * (law.scale().ln() + (1.0 + law.shape()) * unit * self.scale(theta))
     }
 
+    /// [`Self::scale`] at eight values of `θ`, in descending order.
+    #[inline(always)]
+    fn scales<S: Simd>(&self, simd: S, theta: f64x8<S>) -> f64x8<S> {
+        let (rate, mut logs) = (theta / self.largest, f64x8::splat(simd, 0.0));
+        for run in self.sample.chunks(run_length(theta[0]).min(run_length(theta[7]))) {
+            let ((pairs, rest), one) = (run.as_chunks::<2>(), f64x8::splat(simd, 1.0));
+            let (mut even, mut odd) = (rate * rest.first().copied().unwrap_or(0.0) + 1.0, one);
+            for &[x, y] in pairs {
+                (even, odd) = (even * (rate * x + 1.0), odd * (rate * y + 1.0));
+            }
+            logs += lanes::ln(even * odd);
+        }
+        let mut scales = (logs / (theta * self.n)).to_array();
+        for (scale, theta) in scales.iter_mut().zip(theta.to_array()) {
+            if theta.abs() < NEAR_ZERO {
+                *scale = self.series(theta)[0];
+            }
+        }
+        f64x8::load_array(simd, scales)
+    }
+
     /// The Zhang-Stephens estimate of `θ`, given the lower quartile.
     pub(super) fn posterior_mean(&self, quartile: f64) -> f64 {
+        dispatch!(Level::new(), simd => self.posterior_mean_in_lanes(simd, quartile))
+    }
+
+    #[inline(always)]
+    fn posterior_mean_in_lanes<S: Simd>(&self, simd: S, quartile: f64) -> f64 {
         let points = 20 + self.sample.len().isqrt();
-        let (mut peak, mut total, mut weighted) = (f64::NEG_INFINITY, 0.0, 0.0);
-        for j in 0..points {
-            let spread = (points as f64 / (j as f64 + 0.5)).sqrt() - 1.0;
-            let theta = spread * self.largest / (3.0 * quartile) - 1.0;
-            let m = self.scale(theta);
-            let height = -self.n * (m.ln() + theta * m);
-            // Weights are kept relative to the highest point so far.
-            let ratio = (-(height - peak).abs()).exp();
-            let (old, new) = if height > peak { (ratio, 1.0) } else { (1.0, ratio) };
-            (total, weighted) = (old * total + new, old * weighted + new * theta);
-            peak = peak.max(height);
+        let (last, unit) = (points as f64 - 0.5, self.largest / (3.0 * quartile));
+        // Eight points of the grid at a time, with their log-likelihoods. Lanes past its end repeat
+        // the last point, and get no weight.
+        let (mut grid, mut peak) = (Vec::with_capacity(points.div_ceil(8)), f64::NEG_INFINITY);
+        for first in (0..points).step_by(8) {
+            let place = f64x8::from_fn(simd, |lane| (first + lane) as f64 + 0.5);
+            let spread = (f64x8::splat(simd, points as f64) / place.min(last)).sqrt() - 1.0;
+            let theta = spread * unit - 1.0;
+            let m = self.scales(simd, theta);
+            let height = (lanes::ln(m) + theta * m) * -self.n;
+            peak = peak.max(height.reduce_max());
+            grid.push((theta, height, place.simd_le(last)));
         }
-        weighted / total
+        let zero = f64x8::splat(simd, 0.0);
+        let (mut total, mut weighted) = (zero, zero);
+        for (theta, height, counts) in grid {
+            // Far below the peak `exp` gives a tiny weight, which a huge `θ` must not revive.
+            let counts = counts & height.simd_gt(peak - 700.0);
+            let weight = counts.select(lanes::exp(height - peak), zero);
+            (total, weighted) = (total + weight, weighted + weight * theta);
+        }
+        weighted.iter().sum::<f64>() / total.iter().sum::<f64>()
     }
 
     /// The `θ` of the local maximum uphill from the method of moments; `None` if there is none

@@ -3,7 +3,6 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-use super::vector::Row;
 use super::windows::Windows;
 use super::{BETA, GAIN, LANES, LOSS, Lanes, MU, OMEGA, PHI, Spec, Theta, Variance};
 
@@ -14,14 +13,26 @@ pub(crate) struct FilterOutput {
     pub(crate) least_variance: Lanes,
 }
 
+/// Swaps rows and columns, by three perfect shuffles.
+#[inline(always)]
+fn transposed<S: Simd>(mut rows: [f64x8<S>; LANES]) -> [f64x8<S>; LANES] {
+    for _ in 0..3 {
+        let before = rows;
+        for k in 0..LANES / 2 {
+            (rows[2 * k], rows[2 * k + 1]) = before[k].interleave(before[k + LANES / 2]);
+        }
+    }
+    rows
+}
+
 impl Windows {
-    /// Runs each lane's recursion. It writes the standardised residuals to `residuals`, which may
-    /// be empty if they are not needed.
+    /// Runs each lane's recursion. It writes the standardised residuals to `residuals`, lane after
+    /// lane, each padded to a multiple of eight. That may be empty if they are not needed.
     pub(super) fn filter(
         &self,
         spec: &Spec,
         thetas: &[Theta; LANES],
-        residuals: &mut [Row],
+        residuals: &mut [f64],
     ) -> FilterOutput {
         dispatch!(Level::new(), simd => self.filter_lanes(simd, spec, thetas, residuals))
     }
@@ -32,7 +43,7 @@ impl Windows {
         simd: S,
         spec: &Spec,
         thetas: &[Theta; LANES],
-        residuals: &mut [Row],
+        residuals: &mut [f64],
     ) -> FilterOutput {
         let region = spec.region();
         let slot = |i: usize| f64x8::load_array(simd, thetas.map(|theta| theta[i]));
@@ -49,17 +60,25 @@ impl Windows {
         };
         let mut h = f64x8::load_array(simd, std::array::from_fn(start));
         let (mut mean, mut least) = (mu / (-phi + 1.0), h);
-        let mut out = residuals.iter_mut();
-        for (t, row) in self.rows[..self.len()].iter().enumerate() {
-            let x = f64x8::load_array(simd, row.0);
-            let e = x - mean;
-            if let Some(z) = out.next() {
-                z.0 = (e / h.sqrt()).to_array();
+        let lane_len = residuals.len() / LANES;
+        for (number, days) in self.rows[..self.len()].chunks(LANES).enumerate() {
+            let mut block = [h; LANES];
+            for (k, (row, z)) in days.iter().zip(&mut block).enumerate() {
+                let x = f64x8::load_array(simd, row.0);
+                let e = x - mean;
+                if lane_len > 0 {
+                    *z = e / h.sqrt();
+                }
+                if number * LANES + k >= spec.lag_only_days() {
+                    h = beta.mul_add(h, (e.simd_lt(0.0).select(loss, gain) * e).mul_add(e, omega));
+                }
+                (mean, least) = (phi.mul_add(x, mu), least.min(h));
             }
-            if t >= spec.lag_only_days() {
-                h = beta.mul_add(h, (e.simd_lt(0.0).select(loss, gain) * e).mul_add(e, omega));
+            if lane_len > 0 {
+                for (lane, days) in transposed(block).iter().enumerate() {
+                    days.store_slice(&mut residuals[lane * lane_len + number * LANES..][..LANES]);
+                }
             }
-            (mean, least) = (phi.mul_add(x, mu), least.min(h));
         }
         FilterOutput { next_variance: h.to_array(), least_variance: least.to_array() }
     }

@@ -5,36 +5,51 @@
 //! search. Lanes never mix, so a window's result does not depend on its neighbours. The *cost* is
 //! minus the log-likelihood, and a *cold* start is one that owes nothing to an earlier fit.
 //!
+//! A rolling fit finds its optima by *rough* passes, in single precision, and then *finishes* the best
+//! one of each window in double precision. A single fit is in double precision throughout.
+//!
 //! | File | Job |
 //! |---|---|
 //! | `problem` | The entry point: load windows, solve, and convert the units |
+//! | `track` | Following an optimum from one group of windows to the next |
 //! | `spec`, `region` | Which model is fitted, and the bounds of its parameters |
 //! | `windows`, `first_day` | The standardised data, and the start of the recursion |
 //! | `solver`, `step` | The iteration, and each move within the bounds |
 //! | `kernel` | The cost, its gradient and its curvature, in one pass over the days |
+//! | `recursion` | The residual and the variance of each day, with their derivatives |
+//! | `exchange` | What goes into a pass, and what comes out |
+//! | `variants` | Which compiled form of the kernel runs |
 //! | `student`, `shape`, `jet` | The Student densities: each day's terms, and the constants |
 //! | `filter` | The residuals and the forecast at the optimum |
-//! | `vector` | Helpers for lanes |
+//! | `vector` | Registers of either precision |
 
+mod exchange;
 mod filter;
 mod first_day;
 mod jet;
 mod kernel;
 mod problem;
+mod recursion;
 mod region;
 mod shape;
 mod solver;
 mod spec;
 mod step;
 mod student;
+#[cfg(test)]
+mod tests;
+mod track;
+mod variants;
 mod vector;
 mod windows;
 
 pub(crate) use filter::FilterOutput;
 pub(crate) use problem::{Problem, same_optimum};
 pub(crate) use region::Region;
-pub(crate) use solver::{Optimum, Start};
+pub(crate) use solver::Optimum;
+pub use solver::Passes;
 pub(crate) use spec::{Density, Spec, Variance};
+pub(crate) use track::{Track, WarmStart};
 
 /// How many fits run side by side.
 pub(crate) const LANES: usize = 8;
@@ -74,8 +89,10 @@ pub(crate) struct Evaluation {
     pub(crate) cost: f64,
     pub(crate) gradient: Theta,
     /// The Hessian or the Fisher information, as was asked. Only `[i][j]` with `i ≤ j` is set.
-    pub(crate) curvature: [Theta; SLOTS],
+    pub(crate) curvature: Curvature,
 }
+
+type Curvature = [Theta; SLOTS];
 
 /// What the solver asks of the kernel for one lane.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,6 +100,8 @@ struct Request {
     theta: Theta,
     /// Whether the curvature is to be the Hessian. If not, it is the Fisher information.
     exact: bool,
+    /// Whether the lane keeps the Hessian that it has, and gets only the cost and the gradient.
+    reuses_curvature: bool,
     /// Whether the lane is evaluated at all. It is false once the lane has finished.
     wanted: bool,
 }

@@ -1,22 +1,19 @@
-//! The entry point of the likelihood: load windows, search or follow their optima, and convert the
+//! The entry point of the likelihood: load windows, search their optima, and convert the
 //! results from standardised units to those of the data.
 
 use super::filter::FilterOutput;
-use super::kernel::evaluate;
-use super::solver::{SEARCH_MARGIN, Stopping, solve};
-use super::vector::Row;
+use super::solver::{Given, Goal, SEARCH_MARGIN, Start, solve};
+use super::variants::{Precision, evaluate};
 use super::windows::Windows;
 use super::{
-    BETA, Density, Evaluation, GAIN, INVERSE_DF, LANES, LOSS, MU, OMEGA, Optimum, PHI, Request,
-    Spec, Start, Theta, Variance,
+    BETA, Density, Evaluation, GAIN, INVERSE_DF, LANES, LOSS, MU, OMEGA, Optimum, PHI, Passes,
+    Request, Spec, Theta, Variance,
 };
 use crate::checks::no_spread;
 use crate::{Error, Fitted, Result};
 
 /// A single fit has converged when a step would gain less log-likelihood than this.
 const TOLERANCE: f64 = 1e-9;
-/// The same for a window of a rolling fit.
-const ROLLING_TOLERANCE: f64 = 1e-4;
 /// The same for a cell of a search, which only has to find the right hill.
 const SEARCH_TOLERANCE: f64 = 1e-2;
 
@@ -35,14 +32,18 @@ pub(crate) fn same_optimum(a: &Theta, b: &Theta) -> bool {
 
 /// A model, and the windows that are loaded into its lanes.
 pub(crate) struct Problem {
-    spec: Spec,
-    windows: Windows,
-    residuals: Vec<Row>,
+    pub(super) spec: Spec,
+    pub(super) windows: Windows,
+    residuals: Vec<f64>,
+    /// The solver's working space.
+    pub(super) evaluations: [Evaluation; LANES],
+    pub(crate) passes: Passes,
 }
 
 impl Problem {
     pub(crate) fn new(spec: Spec) -> Self {
-        Self { spec, windows: Windows::default(), residuals: Vec::new() }
+        let (windows, residuals, evaluations, passes) = Default::default();
+        Self { spec, windows, residuals, evaluations, passes }
     }
 
     /// Puts `count` windows of `n` values, `stride` apart, into the lanes.
@@ -56,6 +57,11 @@ impl Problem {
         if self.varies(0) { Ok(()) } else { Err(no_spread(window)) }
     }
 
+    /// Lets the solver make rough passes over the loaded windows, where the model has them.
+    pub(crate) fn allow_rough_passes(&mut self) {
+        self.windows.add_rough_rows(&self.spec);
+    }
+
     pub(crate) fn varies(&self, lane: usize) -> bool {
         self.windows.varies(lane)
     }
@@ -66,81 +72,104 @@ impl Problem {
     }
 
     /// Sets the parameters that the solver does not move, and in a cold start the mean too.
-    fn start(&self, lane: usize, mut theta: Theta, warm: bool, to_beat: f64) -> Start {
+    pub(super) fn start(&self, lane: usize, mut theta: Theta, warm: bool, to_beat: f64) -> Start {
         if !warm || self.spec.density == Density::Squares {
             [theta[MU], theta[PHI]] = self.windows.least_squares(&self.spec, lane);
         }
         if self.spec.variance == Variance::Unit {
             theta[OMEGA] = self.windows.scale[lane].powi(-2);
         }
-        Start { theta, warm, to_beat }
+        Start { theta, warm, given: Given::Nothing, to_beat }
     }
 
-    /// A cold search of the window that fills all lanes. It gives, roughly, the best point in each
-    /// cell of `beta`. A cell is given up once it cannot come near `known`, the lowest cost found
-    /// by other means.
-    pub(crate) fn search(&self, known: f64) -> [Option<Optimum>; LANES] {
-        let start = |theta| self.start(0, theta, false, known + SEARCH_MARGIN);
-        let starts = self.spec.cold_starts().map(|theta| theta.map(start));
-        solve(
-            &self.spec,
-            &self.windows,
-            starts,
-            Stopping { tolerance: SEARCH_TOLERANCE, cells: true },
-        )
+    pub(super) fn goal(&self, tolerance: f64) -> Goal<'static> {
+        let (region, precision) = (self.spec.region(), Precision::Double);
+        Goal { region, tolerance, cells: false, precision, known: &[] }
     }
 
-    /// The best point of a cold search, refined to the full tolerance.
-    pub(crate) fn best(&self) -> Result<Optimum> {
-        let found = self
-            .search(f64::INFINITY)
-            .into_iter()
-            .flatten()
-            .min_by(|a, b| a.cost.total_cmp(&b.cost));
-        let mut starts = [None; LANES];
-        starts[0] =
-            found.map(|best| Start { theta: best.theta, warm: true, to_beat: f64::INFINITY });
-        let stopping = Stopping { tolerance: TOLERANCE, cells: false };
-        solve(&self.spec, &self.windows, starts, stopping)[0].ok_or(Error::Degenerate)
-    }
-
-    /// Solves each lane from `theta`, an optimum of a nearby window in the data's units. A lane is
-    /// skipped if its entry in `to_beat` is `None`, and given up once it cannot get below that
-    /// cost.
-    pub(crate) fn follow(
-        &self,
-        theta: &Theta,
-        to_beat: [Option<f64>; LANES],
+    /// The optimum from each start; `None` where there is none with a finite cost.
+    ///
+    /// With a `rough_tolerance` it makes rough passes if it can. A lane in which they neither
+    /// converge nor give up is solved again in double precision.
+    pub(super) fn solve(
+        &mut self,
+        mut starts: [Option<Start>; LANES],
+        goal: Goal<'_>,
+        rough_tolerance: Option<f64>,
     ) -> [Option<Optimum>; LANES] {
-        let start =
-            |lane: usize, cost| self.start(lane, self.standardised(lane, theta), true, cost);
-        let starts = std::array::from_fn(|lane| to_beat[lane].map(|cost| start(lane, cost)));
-        solve(
-            &self.spec,
-            &self.windows,
-            starts,
-            Stopping { tolerance: ROLLING_TOLERANCE, cells: false },
-        )
+        let Self { spec, windows, evaluations, passes, .. } = self;
+        let mut optima = [None; LANES];
+        if let Some(tolerance) = rough_tolerance.filter(|_| windows.is_rough_too()) {
+            let rough = Goal { tolerance, precision: Precision::Rough, ..goal };
+            optima = solve(spec, windows, starts, rough, evaluations, passes);
+            for (start, optimum) in starts.iter_mut().zip(&optima) {
+                start.take_if(|_| optimum.is_some_and(|end| end.converged || end.is_given_up));
+                start.iter_mut().for_each(|start| start.given = Given::Nothing);
+            }
+        }
+        let exact = solve(spec, windows, starts, goal, evaluations, passes);
+        std::array::from_fn(|lane| exact[lane].or(optima[lane]).filter(|end| end.cost.is_finite()))
+    }
+
+    /// A search from fixed starts of the window that fills all lanes. It gives, roughly, the best
+    /// point in each cell of `beta`.
+    ///
+    /// `best` is the lowest optimum found by other means, and `known` are all of those. A cell is
+    /// given up once it cannot come near the best, or arrives at a known one. The mean differs little
+    /// between optima, so it is held at that of the best, which halves the work of a rough pass.
+    pub(crate) fn search(
+        &mut self,
+        best: Option<Optimum>,
+        known: &[Theta],
+    ) -> [Option<Optimum>; LANES] {
+        let mut goal = Goal { cells: true, known, ..self.goal(SEARCH_TOLERANCE) };
+        let cold = |theta| self.start(0, theta, false, f64::INFINITY);
+        let mut starts = self.spec.cold_starts().map(|theta| theta.map(cold));
+        if let Some(best) = best {
+            (goal.region.free[MU], goal.region.free[PHI]) = (false, false);
+            for start in starts.iter_mut().flatten() {
+                (start.theta[MU], start.theta[PHI]) = (best.theta[MU], best.theta[PHI]);
+                start.to_beat = best.cost + SEARCH_MARGIN;
+            }
+        }
+        self.solve(starts, goal, best.map(|_| SEARCH_TOLERANCE))
+    }
+
+    /// The best point of a search, refined to the full tolerance.
+    pub(crate) fn best(&mut self) -> Result<Optimum> {
+        let found = self.search(None, &[]).into_iter().flatten();
+        let mut starts = [None; LANES];
+        starts[0] = found.min_by(|a, b| a.cost.total_cmp(&b.cost)).map(|best| Start {
+            theta: best.theta,
+            warm: true,
+            given: Given::Nothing,
+            to_beat: f64::INFINITY,
+        });
+        self.solve(starts, self.goal(TOLERANCE), None)[0].ok_or(Error::Degenerate)
     }
 
     /// The cost with its gradient and Hessian, in the first lane.
     pub(crate) fn evaluate_at(&self, theta: &Theta) -> Evaluation {
         let mut evaluations = [Evaluation::default(); LANES];
-        let requests =
-            std::array::from_fn(|lane| Request { theta: *theta, exact: true, wanted: lane == 0 });
-        evaluate(&self.spec, &self.windows, &requests, &mut evaluations);
+        let request = Request { theta: *theta, exact: true, ..Request::default() };
+        let mut requests = [request; LANES];
+        requests[0].wanted = true;
+        let how = (&self.spec.region(), Precision::Double);
+        evaluate((&self.spec, &self.windows), how, &requests, &mut evaluations);
         evaluations[0]
     }
 
     /// Runs the recursions. Variances are on the standardised scale.
     pub(crate) fn filter(&mut self, thetas: &[Theta; LANES], keep_residuals: bool) -> FilterOutput {
-        self.residuals.resize(if keep_residuals { self.windows.len() } else { 0 }, Row::default());
+        let lane_len = if keep_residuals { self.windows.len().next_multiple_of(LANES) } else { 0 };
+        self.residuals.resize(LANES * lane_len, 0.0);
         self.windows.filter(&self.spec, thetas, &mut self.residuals)
     }
 
     /// The standardised residuals that the last `filter` kept.
-    pub(crate) fn residuals(&self, lane: usize) -> impl ExactSizeIterator<Item = f64> {
-        self.residuals.iter().map(move |row| row.0[lane % LANES])
+    pub(crate) fn residuals(&self, lane: usize) -> &[f64] {
+        let lane_len = self.residuals.len() / LANES;
+        &self.residuals[lane * lane_len..][..lane_len.min(self.windows.len())]
     }
 
     /// The root mean square by which a lane's window was divided.

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::jet::{Jet, PAIRS};
-use super::{Density, Evaluation, INVERSE_DF, LOG_SKEW, Theta};
+use super::{Density, Evaluation, INVERSE_DF, LOG_SKEW, Request, Theta};
 
 /// The constants of the formula above, for one lane.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,15 +86,33 @@ impl Shape {
         Self { slope, offset, power: (nu + 1.0) * 0.5, skew, constant, information }
     }
 
+    /// `Σ ln(1 + u²)` of a symmetric density as a jet, from its `value` and the sums of
+    /// `w = u² / (1 + u²)` and of `w²`.
+    pub(super) fn symmetric_logs(&self, value: f64, shares: f64, squares: f64) -> Jet {
+        let square = self.slope * self.slope;
+        let (first, second) = (square.first[0] / square.value, square.second[0] / square.value);
+        let twice = second * shares - first * first * squares;
+        Jet { value, first: [first * shares, 0.0], second: [twice, 0.0, 0.0] }
+    }
+
     /// Adds the density's part of the cost, given `Σ ln(1 + u²)` over `n` values as a jet.
-    pub(super) fn add_to_cost(&self, logs: Jet, n: f64, exact: bool, evaluation: &mut Evaluation) {
+    pub(super) fn add_to_cost(
+        &self,
+        logs: Jet,
+        n: f64,
+        request: &Request,
+        evaluation: &mut Evaluation,
+    ) {
         let total = self.power * logs + self.constant * n;
         evaluation.cost += total.value;
         (evaluation.gradient[INVERSE_DF], evaluation.gradient[LOG_SKEW]) =
             (total.first[0], total.first[1]);
+        if request.reuses_curvature {
+            return;
+        }
         // The Fisher information of the log skew has no simple form. It lies between 0.5 and 1.5 a
         // value for the usual `df`, so 1 stands in for it.
-        let second = if exact { total.second } else { [n * self.information.eta, 0.0, n] };
+        let second = if request.exact { total.second } else { [n * self.information.eta, 0.0, n] };
         for ((i, j), value) in PAIRS.into_iter().zip(second) {
             evaluation.curvature[INVERSE_DF + i][INVERSE_DF + j] = value;
         }

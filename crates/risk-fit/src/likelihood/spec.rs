@@ -56,6 +56,11 @@ impl Spec {
         matches!(self.variance, Variance::Garch | Variance::Gjr)
     }
 
+    /// Whether the kernel has rough passes for this model, and passes without the curvature.
+    pub(super) fn has_quick_passes(&self) -> bool {
+        self.is_dynamic() && self.mean != Mean::Ar1 && self.density != Density::Squares
+    }
+
     /// How many values at the start of a window serve only as a lag, and add nothing to the cost.
     pub(crate) fn lag_only_days(&self) -> usize {
         usize::from(self.mean == Mean::Ar1 && self.start == VarianceStart::Backcast)

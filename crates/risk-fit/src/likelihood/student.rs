@@ -9,89 +9,114 @@
 
 use fearless_simd::prelude::*;
 
-use super::jet::Jet;
-use super::shape::Shape;
-use super::vector::{DayDerivatives, LogSum, gather};
-use super::{LANES, Request};
+use super::exchange::StudentConstants;
+use super::vector::{DayDerivatives, LogSum, Real, Vector};
 
 /// The constants of a Student density in lanes, and its sums over the days.
-pub(super) struct StudentLanes<S: Simd> {
-    slope: [S::f64s; 6],
-    offset: [S::f64s; 6],
-    /// `(df + 1) / 2`, and its derivative in eta.
-    power: [S::f64s; 2],
-    /// The skew and its reciprocal.
-    skews: [S::f64s; 2],
-    /// The Fisher information on `e`, on `h`, and on `h` and eta together. It is zero in lanes that
-    /// ask for the Hessian.
-    expected: [S::f64s; 3],
+pub(super) struct StudentLanes<S: Simd, F: Real> {
+    constants: StudentConstants<F::Native<S>>,
+    inverse_skew: F::Native<S>,
+    /// For a symmetric density: the derivatives in eta of the logarithms of the power and of the
+    /// squared slope. They are zero in lanes that ask for the Fisher information.
+    growth: [F::Native<S>; 2],
     /// `Σ ln(1 + u²)` over the days so far.
-    pub(super) logs: LogSum<S>,
-    /// The five derivatives of that sum in eta and kappa.
-    pub(super) sums: [S::f64s; 5],
+    pub(super) logs: LogSum<S, F>,
+    /// The five derivatives of that sum in eta and kappa. A symmetric density needs only two sums;
+    /// see [`Shape::symmetric_logs`](super::shape::Shape::symmetric_logs).
+    pub(super) sums: [F::Native<S>; 5],
 }
 
-impl<S: Simd> StudentLanes<S> {
+impl<S: Simd, F: Real> StudentLanes<S, F> {
     #[inline(always)]
     pub(super) fn new(
         simd: S,
-        shapes: &[Shape; LANES],
-        requests: &[Request; LANES],
+        rows: &StudentConstants<F::Row>,
+        exact: F::Native<S>,
         offset: usize,
     ) -> Self {
-        let flat =
-            |j: Jet| [j.value, j.first[0], j.first[1], j.second[0], j.second[1], j.second[2]];
-        let zero = S::f64s::splat(simd, 0.0);
-        let (mut slope, mut shift, mut expected) = ([zero; 6], [zero; 6], [zero; 3]);
-        for k in 0..6 {
-            slope[k] = gather!(simd, offset, |l| flat(shapes[l].slope)[k]);
-            shift[k] = gather!(simd, offset, |l| flat(shapes[l].offset)[k]);
-        }
-        for (k, entry) in expected.iter_mut().enumerate() {
-            *entry = gather!(simd, offset, |l| {
-                let i = shapes[l].information;
-                if requests[l].exact { 0.0 } else { [i.residual, i.variance, i.variance_eta][k] }
-            });
-        }
-        let skew = gather!(simd, offset, |l| shapes[l].skew);
-        let power = [
-            gather!(simd, offset, |l| shapes[l].power.value),
-            gather!(simd, offset, |l| shapes[l].power.first[0]),
-        ];
-        let (skews, logs) = ([skew, skew.recip()], LogSum::new(simd));
-        Self { slope, offset: shift, power, skews, expected, logs, sums: [zero; 5] }
+        let constants: StudentConstants<F::Native<S>> = StudentConstants {
+            slope: Vector::of_rows(simd, &rows.slope, offset),
+            offset: Vector::of_rows(simd, &rows.offset, offset),
+            power: Vector::of_rows(simd, &rows.power, offset),
+            skew: Vector::of_row(simd, &rows.skew, offset),
+            expected: Vector::of_rows(simd, &rows.expected, offset),
+        };
+        let StudentConstants { slope, power, skew, .. } = constants;
+        let growth = [exact * power[1] / power[0], (exact + exact) * slope[1] / slope[0]];
+        let (logs, sums) = (LogSum::new(simd), [Vector::all(simd, 0.0); 5]);
+        Self { constants, inverse_skew: skew.recip(), growth, logs, sums }
     }
 
     /// Adds a day with residual `e` and variance `h` to the sums, and returns the derivatives of
     /// its cost. `exact` is 1 in the lanes that ask for the Hessian and 0 in the others, so that
     /// multiplying by it selects without a branch.
+    ///
+    /// Without skew the cost is `(½ − power) ln h + power · ln(h + slope² e²)`, which needs no root.
     #[inline(always)]
-    pub(super) fn day<const SKEWED: bool>(
+    pub(super) fn symmetric_day(
         &mut self,
         simd: S,
-        e: S::f64s,
-        h: S::f64s,
-        exact: S::f64s,
-    ) -> DayDerivatives<S::f64s> {
-        let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
+        e: F::Native<S>,
+        h: F::Native<S>,
+        exact: F::Native<S>,
+    ) -> DayDerivatives<F::Native<S>> {
+        let (zero, one) = (F::Native::<S>::all(simd, 0.0), F::Native::<S>::all(simd, 1.0));
+        let half = F::Native::<S>::all(simd, 0.5);
+        let (square, power) =
+            (self.constants.slope[0] * self.constants.slope[0], self.constants.power[0]);
+        let scaled = square * e * e;
+        let (inverse_h, inverse_total) = (h.recip(), (h + scaled).recip());
+        self.logs.product *= scaled.mul_add(inverse_h, one);
+        // `u² / (1 + u²)`, and the rest to 1.
+        let share = scaled * inverse_total;
+        let rest = one - share;
+        self.sums[0] += share;
+        self.sums[1] = share.mul_add(share, self.sums[1]);
+
+        let pull = (power + power) * square * inverse_total;
+        let (by_e, weight) = (pull * e, power * share);
+        let growth = self.growth[1].mul_add(rest, self.growth[0]);
+        let hh_times_h_squared =
+            (weight * (one + rest)).mul_add(exact, self.constants.expected[1] - exact * half);
+        DayDerivatives {
+            e: by_e,
+            h: (half - weight) * inverse_h,
+            ee: (pull * (rest - share)).mul_add(exact, self.constants.expected[0] * inverse_h),
+            eh: by_e * inverse_total * -exact,
+            hh: hh_times_h_squared * inverse_h * inverse_h,
+            e_shape: [by_e * growth, zero],
+            h_shape: [(-weight).mul_add(growth, self.constants.expected[2]) * inverse_h, zero],
+        }
+    }
+
+    /// The same for the skewed density.
+    #[inline(always)]
+    pub(super) fn skewed_day(
+        &mut self,
+        simd: S,
+        e: F::Native<S>,
+        h: F::Native<S>,
+        exact: F::Native<S>,
+    ) -> DayDerivatives<F::Native<S>> {
+        let (zero, one) = (F::Native::<S>::all(simd, 0.0), F::Native::<S>::all(simd, 1.0));
+        let half = F::Native::<S>::all(simd, 0.5);
         let inverse_sd = h.sqrt().recip();
-        let (z, inverse_h, a, b) =
-            (e * inverse_sd, inverse_sd * inverse_sd, &self.slope, &self.offset);
+        let (z, inverse_h, a, b) = (
+            e * inverse_sd,
+            inverse_sd * inverse_sd,
+            &self.constants.slope,
+            &self.constants.offset,
+        );
         // `u` with its five derivatives in the shape, and `∂u/∂z` with its first two.
-        let (u, du) = if SKEWED {
-            let y = a[0].mul_add(z, b[0]);
-            let lower = y.simd_lt(zero);
-            let (k, sign) = (lower.select(self.skews[0], self.skews[1]), lower.select(one, -one));
-            let (u, eta, kappa) = (k * y, k * a[1].mul_add(z, b[1]), k * a[2].mul_add(z, b[2]));
-            let mixed = k.mul_add(a[4].mul_add(z, b[4]), sign * eta);
-            let twice = k.mul_add(a[5].mul_add(z, b[5]), sign.mul_add(kappa + kappa, u));
-            (
-                [u, eta, sign.mul_add(u, kappa), k * a[3].mul_add(z, b[3]), mixed, twice],
-                [k * a[0], k * a[1], k * sign.mul_add(a[0], a[2])],
-            )
-        } else {
-            ([a[0] * z, a[1] * z, zero, a[3] * z, zero, zero], [a[0], a[1], zero])
-        };
+        let y = a[0].mul_add(z, b[0]);
+        let lower = y.simd_lt(zero);
+        let (k, sign) =
+            (lower.select(self.constants.skew, self.inverse_skew), lower.select(one, -one));
+        let (u, eta, kappa) = (k * y, k * a[1].mul_add(z, b[1]), k * a[2].mul_add(z, b[2]));
+        let mixed = k.mul_add(a[4].mul_add(z, b[4]), sign * eta);
+        let twice = k.mul_add(a[5].mul_add(z, b[5]), sign.mul_add(kappa + kappa, u));
+        let u = [u, eta, sign.mul_add(u, kappa), k * a[3].mul_add(z, b[3]), mixed, twice];
+        let du = [k * a[0], k * a[1], k * sign.mul_add(a[0], a[2])];
         let base = u[0].mul_add(u[0], one);
         self.logs.product *= base;
         // `d1` and `d2` are the first two derivatives of `ln(1 + u²)` in `u`.
@@ -100,36 +125,35 @@ impl<S: Simd> StudentLanes<S> {
         let (d2_eta, d2_kappa) = (d2 * u[1], d2 * u[2]);
         self.sums[0] = d1.mul_add(u[1], self.sums[0]);
         self.sums[2] = d2_eta.mul_add(u[1], d1.mul_add(u[3], self.sums[2]));
-        if SKEWED {
-            self.sums[1] = d1.mul_add(u[2], self.sums[1]);
-            self.sums[3] = d2_eta.mul_add(u[2], d1.mul_add(u[4], self.sums[3]));
-            self.sums[4] = d2_kappa.mul_add(u[2], d1.mul_add(u[5], self.sums[4]));
-        }
+        self.sums[1] = d1.mul_add(u[2], self.sums[1]);
+        self.sums[3] = d2_eta.mul_add(u[2], d1.mul_add(u[4], self.sums[3]));
+        self.sums[4] = d2_kappa.mul_add(u[2], d1.mul_add(u[5], self.sums[4]));
         // The derivatives of `power · ln(1 + u²)`: in `z`, twice in `z`, and in `z` and each shape
         // parameter. All but the first are zero where `exact` is.
-        let (power, exact_power) = (self.power[0], self.power[0] * exact);
+        let (power, exact_power) = (self.constants.power[0], self.constants.power[0] * exact);
         let by_z = d1 * (power * du[0]);
         let by_z_z = d2 * (exact_power * du[0] * du[0]);
         let by_z_eta = d2_eta.mul_add(
             exact_power * du[0],
-            d1 * exact_power.mul_add(du[1], self.power[1] * exact * du[0]),
+            d1 * exact_power.mul_add(du[1], self.constants.power[1] * exact * du[0]),
         );
         let by_z_kappa = exact_power * d2_kappa.mul_add(du[0], d1 * du[2]);
         // From `z` to `e` and `h`, by `∂z/∂e = 1 / √h` and `∂z/∂h = −z / 2h`.
         let (minus_half_inverse_h, slope_of_z_by_z) =
-            (inverse_h * -0.5, z.mul_add(by_z_z, by_z * exact));
+            (inverse_h * -half, z.mul_add(by_z_z, by_z * exact));
         let h_term = z.mul_add(by_z, -one);
-        let hh_times_h_squared =
-            (z * slope_of_z_by_z).mul_add(0.25, h_term.mul_add(exact * 0.5, self.expected[1]));
+        let hh_times_h_squared = (z * slope_of_z_by_z)
+            .mul_add(half * half, h_term.mul_add(exact * half, self.constants.expected[1]));
         DayDerivatives {
             e: by_z * inverse_sd,
             h: h_term * minus_half_inverse_h,
-            ee: (by_z_z + self.expected[0]) * inverse_h,
+            ee: (by_z_z + self.constants.expected[0]) * inverse_h,
             eh: slope_of_z_by_z * inverse_sd * minus_half_inverse_h,
             hh: hh_times_h_squared * inverse_h * inverse_h,
             e_shape: [by_z_eta * inverse_sd, by_z_kappa * inverse_sd],
             h_shape: [
-                (z * minus_half_inverse_h).mul_add(by_z_eta, self.expected[2] * inverse_h),
+                (z * minus_half_inverse_h)
+                    .mul_add(by_z_eta, self.constants.expected[2] * inverse_h),
                 z * minus_half_inverse_h * by_z_kappa,
             ],
         }

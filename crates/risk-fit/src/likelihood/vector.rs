@@ -1,15 +1,184 @@
-//! What the kernel's parts share: loading lanes, summing logarithms, and a day's derivatives.
+//! What the kernel's parts share: registers of either precision, sums of logarithms, and a day's
+//! derivatives.
 
 use std::f64::consts::LN_2;
+use std::ops::Neg;
 
 use fearless_simd::prelude::*;
 
-use super::Lanes;
+use super::windows::Windows;
+use super::{LANES, Lanes};
 
 /// One number for each lane, aligned so that it fills one cache line.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(crate) struct Row(pub(crate) Lanes);
+pub(super) struct Row(pub(super) Lanes);
+
+/// The same in single precision, for two days: one of each half of the windows.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct RoughRow(pub(super) [f32; 2 * LANES]);
+
+/// The number in which a pass computes. Twice as many `f32` fit a register, so a rough pass cuts
+/// each window into two *parts*, and runs them side by side: the first halves in the places 0 to 7 of
+/// a row, and the second in 8 to 15.
+pub(super) trait Real: SimdFloatElement + Into<f64> {
+    type Row: Copy + Default;
+    const PARTS: usize;
+    /// The days between two renormalisations of a [`LogSum`]. The bounds keep each of its factors
+    /// between 1e-8 and 1e18, so sixteen cannot overflow an `f64`. Four can overflow an `f32` only
+    /// at a cost that is far too high to be accepted.
+    const BATCH: usize;
+
+    fn nearest(value: f64) -> Self;
+
+    /// The rows from the first day that counts, and one beyond the last.
+    fn rows(windows: &Windows, lag_only_days: usize) -> &[Self::Row];
+
+    fn places(row: &Self::Row) -> &[Self];
+
+    fn places_mut(row: &mut Self::Row) -> &mut [Self];
+
+    /// The row with each lane's value, in all its parts.
+    #[inline(always)]
+    fn row(value: impl Fn(usize) -> f64) -> Self::Row {
+        let (values, mut row): ([Self; LANES], _) =
+            (std::array::from_fn(|lane| Self::nearest(value(lane))), Self::Row::default());
+        Self::places_mut(&mut row).as_chunks_mut().0.fill(values);
+        row
+    }
+
+    /// The sum of a lane's parts.
+    #[inline(always)]
+    fn total(row: &Self::Row, lane: usize) -> f64 {
+        (0..Self::PARTS).map(|part| Self::places(row)[part * LANES + lane].into()).sum()
+    }
+
+    /// The value of a [`LogSum`] in a lane, after `batches` calls of `renormalise`.
+    fn logarithm([products, exponents]: &[Self::Row; 2], lane: usize, batches: usize) -> f64 {
+        let (mut product, mut exponent) = (1.0, 0.0);
+        for place in (0..Self::PARTS).map(|part| part * LANES + lane) {
+            product *= Self::places(products)[place].into();
+            exponent += Self::unbiased(Self::places(exponents)[place], batches);
+        }
+        f64::ln(product) + LN_2 * exponent
+    }
+
+    /// The mantissa of `value`, in `[1, 2)`, and `exponents` plus its biased exponent.
+    fn split<S: Simd>(value: Self::Native<S>, exponents: Self::Native<S>) -> [Self::Native<S>; 2];
+
+    /// The sum of `count` exponents that [`Self::split`] has added up.
+    fn unbiased(exponents: Self, count: usize) -> f64;
+}
+
+impl Real for f64 {
+    type Row = Row;
+    const PARTS: usize = 1;
+    const BATCH: usize = 16;
+
+    #[inline(always)]
+    fn nearest(value: f64) -> Self {
+        value
+    }
+
+    fn rows(windows: &Windows, lag_only_days: usize) -> &[Row] {
+        &windows.rows[lag_only_days..]
+    }
+
+    #[inline(always)]
+    fn places(row: &Row) -> &[Self] {
+        &row.0
+    }
+
+    #[inline(always)]
+    fn places_mut(row: &mut Row) -> &mut [Self] {
+        &mut row.0
+    }
+
+    #[inline(always)]
+    fn split<S: Simd>(value: S::f64s, exponents: S::f64s) -> [S::f64s; 2] {
+        let bits = value.to_bits();
+        let mantissa = S::f64s::from_bits(bits & ((1_u64 << 52) - 1) | 1_f64.to_bits());
+        [mantissa, S::f64s::from_bits(exponents.to_bits() + (bits >> 52))]
+    }
+
+    fn unbiased(exponents: Self, count: usize) -> f64 {
+        exponents.to_bits() as f64 - 1023.0 * count as f64
+    }
+}
+
+impl Real for f32 {
+    type Row = RoughRow;
+    const PARTS: usize = 2;
+    const BATCH: usize = 4;
+
+    #[inline(always)]
+    fn nearest(value: f64) -> Self {
+        value as f32
+    }
+
+    fn rows(windows: &Windows, _: usize) -> &[RoughRow] {
+        &windows.rough_rows
+    }
+
+    #[inline(always)]
+    fn places(row: &RoughRow) -> &[Self] {
+        &row.0
+    }
+
+    #[inline(always)]
+    fn places_mut(row: &mut RoughRow) -> &mut [Self] {
+        &mut row.0
+    }
+
+    #[inline(always)]
+    fn split<S: Simd>(value: S::f32s, exponents: S::f32s) -> [S::f32s; 2] {
+        let bits = value.to_bits();
+        let mantissa = S::f32s::from_bits(bits & ((1_u32 << 23) - 1) | 1_f32.to_bits());
+        [mantissa, S::f32s::from_bits(exponents.to_bits() + (bits >> 23))]
+    }
+
+    fn unbiased(exponents: Self, count: usize) -> f64 {
+        f64::from(exponents.to_bits()) - 127.0 * count as f64
+    }
+}
+
+/// A register of either precision.
+pub(super) trait Vector<S: Simd>: SimdFloat<S, Element: Real> + Neg<Output = Self> {
+    /// The same value in every place.
+    #[inline(always)]
+    fn all(simd: S, value: f64) -> Self {
+        Self::splat(simd, Real::nearest(value))
+    }
+
+    /// As many places of a row as a register holds, from `offset` on.
+    #[inline(always)]
+    fn of_row(simd: S, row: &<Self::Element as Real>::Row, offset: usize) -> Self {
+        Self::from_slice(simd, &<Self::Element>::places(row)[offset..offset + Self::LEN])
+    }
+
+    /// The same for several rows.
+    #[inline(always)]
+    fn of_rows<const N: usize>(
+        simd: S,
+        rows: &[<Self::Element as Real>::Row; N],
+        offset: usize,
+    ) -> [Self; N] {
+        let mut vectors = [Self::all(simd, 0.0); N];
+        for (vector, row) in vectors.iter_mut().zip(rows) {
+            *vector = Self::of_row(simd, row, offset);
+        }
+        vectors
+    }
+
+    /// The inverse of [`Self::of_row`].
+    #[inline(always)]
+    fn store(self, row: &mut <Self::Element as Real>::Row, offset: usize) {
+        self.store_slice(&mut <Self::Element>::places_mut(row)[offset..offset + Self::LEN]);
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element: Real> + Neg<Output = V>> Vector<S> for V {}
 
 /// The derivatives of one day's cost. A field is named for what it is differentiated by: the
 /// residual `e`, the variance `h`, or a shape parameter (`1 / df`, then the log skew). So `eh` is
@@ -28,49 +197,27 @@ pub(super) struct DayDerivatives<V> {
 /// A sum of logarithms, kept as the product of their arguments, so that only one `ln` is needed.
 /// The binary exponent of the product is moved to `exponents` before it can overflow.
 #[derive(Clone, Copy)]
-pub(super) struct LogSum<S: Simd> {
-    pub(super) product: S::f64s,
-    exponents: <S::f64s as SimdFloat<S>>::Bits,
+pub(super) struct LogSum<S: Simd, F: Real> {
+    pub(super) product: F::Native<S>,
+    /// Whole numbers, in the bits of floats.
+    exponents: F::Native<S>,
 }
 
-impl<S: Simd> LogSum<S> {
+impl<S: Simd, F: Real> LogSum<S, F> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
-        Self { product: S::f64s::splat(simd, 1.0), exponents: S::f64s::splat(simd, 0.0).to_bits() }
+        Self { product: Vector::all(simd, 1.0), exponents: Vector::all(simd, 0.0) }
     }
 
     /// Moves the exponent out of the product, which leaves that in `[1, 2)`.
     #[inline(always)]
     pub(super) fn renormalise(&mut self) {
-        let bits = self.product.to_bits();
-        self.exponents += bits >> 52;
-        self.product = S::f64s::from_bits(bits & ((1_u64 << 52) - 1) | 1_f64.to_bits());
+        [self.product, self.exponents] = F::split::<S>(self.product, self.exponents);
     }
 
-    /// The sum in one lane, after `batches` calls of `renormalise`. Each of them added the bias
-    /// 1023 of an `f64` exponent.
     #[inline(always)]
-    pub(super) fn total(&self, lane: usize, batches: usize) -> f64 {
-        self.product[lane].ln() + LN_2 * (self.exponents[lane] as f64 - 1023.0 * batches as f64)
+    pub(super) fn store(&self, [products, exponents]: &mut [F::Row; 2], offset: usize) {
+        self.product.store(products, offset);
+        self.exponents.store(exponents, offset);
     }
 }
-
-/// As many lanes of a row as a register holds, from lane `offset` on.
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, row: &Row, offset: usize) -> S::f64s {
-    S::f64s::from_slice(simd, &row.0[offset..offset + S::f64s::LEN])
-}
-
-/// Evaluates an expression for each lane, and loads the results from lane `offset` on into a
-/// register.
-macro_rules! gather {
-    ($simd:ident, $offset:ident, |$lane:ident| $value:expr) => {
-        $crate::likelihood::vector::load(
-            $simd,
-            &$crate::likelihood::vector::Row(std::array::from_fn(|$lane| $value)),
-            $offset,
-        )
-    };
-}
-
-pub(super) use gather;

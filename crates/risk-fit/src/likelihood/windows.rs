@@ -3,9 +3,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-use super::vector::Row;
+use super::vector::{RoughRow, Row};
 use super::{LANES, Lanes, Spec};
 use crate::checks::has_spread;
+use crate::moments::sum_by;
 use crate::{Mean, VarianceStart};
 
 /// The data of the eight lanes.
@@ -14,13 +15,60 @@ pub(crate) struct Windows {
     /// A row for each day, of `(x − centre) / scale`, so that each lane has a mean square of 1. A
     /// row of zeros follows the last day, because the kernel reads one day ahead.
     pub(super) rows: Vec<Row>,
+    /// Day `t` and day `t + n/2` in single precision, for `t` up to `n/2`. It is empty unless it was
+    /// asked for, and the model and the length allow it.
+    pub(super) rough_rows: Vec<RoughRow>,
     /// Each window's mean, or zero if the model has no mean.
     pub(crate) centre: Lanes,
     pub(crate) scale: Lanes,
-    /// `Σ x[t] x[t−1]` of the rows.
+    /// `Σ x[t] x[t−1]` of the rows. Set only under an AR(1) mean.
     pub(super) lag_products: Lanes,
     /// Set only under [`VarianceStart::Backcast`].
     pub(super) backcast: Lanes,
+}
+
+/// The mean of `term` over `n` days. It keeps four partial sums, which the processor adds side by side.
+#[inline(always)]
+fn mean_over<S: Simd>(simd: S, n: usize, term: impl Fn(usize) -> f64x8<S>) -> f64x8<S> {
+    let mut sums = [f64x8::splat(simd, 0.0); 4];
+    for first in (0..n - n % 4).step_by(4) {
+        for (k, sum) in sums.iter_mut().enumerate() {
+            *sum += term(first + k);
+        }
+    }
+    for t in n - n % 4..n {
+        sums[0] += term(t);
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])) / n as f64
+}
+
+/// Fills `rows` with the standardised values of each `day`, and returns the centres and the scales.
+#[inline(always)]
+fn standardise_days<S: Simd>(
+    simd: S,
+    spec: &Spec,
+    rows: &mut [Row],
+    day: impl Fn(usize) -> f64x8<S> + Copy,
+) -> [Lanes; 2] {
+    let centre = match spec.mean {
+        Mean::Zero => f64x8::splat(simd, 0.0),
+        _ => mean_over(simd, rows.len(), day),
+    };
+    let scale = mean_over(
+        simd,
+        rows.len(),
+        #[inline(always)]
+        |t| {
+            let deviation = day(t) - centre;
+            deviation * deviation
+        },
+    )
+    .sqrt();
+    let unit = scale.recip();
+    for (t, row) in rows.iter_mut().enumerate() {
+        row.0 = ((day(t) - centre) * unit).to_array();
+    }
+    [centre.to_array(), scale.to_array()]
 }
 
 impl Windows {
@@ -46,6 +94,25 @@ impl Windows {
         }
     }
 
+    /// Adds the rough rows, if the kernel has a rough pass for this model and the days can be halved.
+    pub(super) fn add_rough_rows(&mut self, spec: &Spec) {
+        let half = self.len() / 2;
+        if !spec.has_quick_passes() || !self.len().is_multiple_of(2) {
+            return;
+        }
+        self.rough_rows.resize(half + 1, RoughRow::default());
+        let days = self.rough_rows.iter_mut().zip(&self.rows).zip(&self.rows[half..]);
+        dispatch!(Level::new(), simd => for ((rough, early), late) in days {
+            let (early, late) = (f64x8::load_array(simd, early.0), f64x8::load_array(simd, late.0));
+            rough.0 = early.narrow(late).to_array();
+        });
+    }
+
+    /// Whether there are rough rows.
+    pub(super) fn is_rough_too(&self) -> bool {
+        !self.rough_rows.is_empty()
+    }
+
     #[inline(always)]
     fn standardise<S: Simd>(
         &mut self,
@@ -58,35 +125,39 @@ impl Windows {
         let n = self.len();
         let rows = &mut self.rows[..n];
         if stride == 0 {
-            rows.iter_mut().zip(values).for_each(|(row, &x)| row.0 = [x; LANES]);
+            // All lanes hold the one window, so its moments are found once.
+            let (values, days) = (&values[..n], n as f64);
+            let centre = if spec.mean == Mean::Zero { 0.0 } else { sum_by(values, |x| x) / days };
+            let scale = (sum_by(values, |x| (x - centre) * (x - centre)) / days).sqrt();
+            let unit = scale.recip();
+            rows.iter_mut().zip(values).for_each(|(row, x)| row.0 = [(x - centre) * unit; LANES]);
+            (self.centre, self.scale) = ([centre; LANES], [scale; LANES]);
         } else if stride == 1 && count == LANES {
-            rows.iter_mut().zip(values.array_windows()).for_each(|(row, x)| row.0 = *x);
+            // The eight values of a day lie side by side in the series.
+            [self.centre, self.scale] = standardise_days(
+                simd,
+                spec,
+                rows,
+                #[inline(always)]
+                |t: usize| f64x8::from_slice(simd, &values[t..t + LANES]),
+            );
         } else {
-            for (t, row) in rows.iter_mut().enumerate() {
-                row.0 = std::array::from_fn(|lane| values[t + lane.min(count - 1) * stride]);
+            let value = |t: usize, lane: usize| values[t + lane.min(count - 1) * stride];
+            [self.centre, self.scale] = standardise_days(
+                simd,
+                spec,
+                rows,
+                #[inline(always)]
+                |t: usize| f64x8::from_fn(simd, |lane| value(t, lane)),
+            );
+        }
+        if spec.mean == Mean::Ar1 {
+            let mut products = f64x8::splat(simd, 0.0);
+            for [last, row] in rows.array_windows() {
+                products += f64x8::load_array(simd, last.0) * f64x8::load_array(simd, row.0);
             }
+            self.lag_products = products.to_array();
         }
-        let zero = f64x8::splat(simd, 0.0);
-        let (mut centre, mut square, mut products, mut last) = (zero, zero, zero, zero);
-        if spec.mean != Mean::Zero {
-            for row in rows.iter() {
-                centre += f64x8::load_array(simd, row.0);
-            }
-            centre /= n as f64;
-        }
-        for row in rows.iter() {
-            let x = f64x8::load_array(simd, row.0) - centre;
-            square = x.mul_add(x, square);
-        }
-        let scale = (square / n as f64).sqrt();
-        let unit = scale.recip();
-        for row in rows.iter_mut() {
-            let x = (f64x8::load_array(simd, row.0) - centre) * unit;
-            (products, last) = (x.mul_add(last, products), x);
-            row.0 = x.to_array();
-        }
-        (self.centre, self.scale) = (centre.to_array(), scale.to_array());
-        self.lag_products = products.to_array();
     }
 
     /// Whether a lane's window can be fitted: it is finite, and not constant.

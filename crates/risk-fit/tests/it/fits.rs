@@ -180,25 +180,31 @@ fn least_squares_minimises_its_own_criterion() {
 #[test]
 fn rolling_fits_are_as_good_as_cold_ones() {
     let values = eurusd("all");
-    for (fit, stride) in
-        [(GarchFit::gjr(), 1), (GarchFit::garch().with_likelihood(Likelihood::StudentT), 3)]
-    {
+    let student = GarchFit::garch().with_likelihood(Likelihood::StudentT);
+    // The last two have no rough passes.
+    for (fit, length, stride) in [
+        (GarchFit::gjr(), 500, 1),
+        (student, 500, 3),
+        (GarchFit::gjr().with_likelihood(Likelihood::SkewT).with_mean(Mean::Zero), 500, 7),
+        (GarchFit::gjr(), 499, 1),
+        (GarchFit::garch().with_mean(Mean::Ar1), 500, 5),
+    ] {
         let (mut windows, mut worse) = (0, 0);
-        fit.roll(&values, 500, stride, Residuals::Keep, |index, rolled, residuals| {
-            let (rolled, window) = (rolled.unwrap(), &values[index * stride..][..500]);
+        fit.roll(&values, length, stride, Residuals::Keep, |index, rolled, residuals| {
+            let (rolled, window) = (rolled.unwrap(), &values[index * stride..][..length]);
             let (model, ours) = (rolled.model(), rolled.log_likelihood().unwrap());
             let plain =
                 fit.log_likelihood(model.dynamics(), model.innovations().law(), window).unwrap();
             assert!(rolled.converged() && (ours - plain).abs() < 1e-3, "window {index}");
-            let last = fit.forecast(model.dynamics(), &window[..499]).unwrap();
-            assert!(
-                (residuals[499] - (window[499] - last.mean) / last.variance.sqrt()).abs() < 0.02
-            );
+            let (last, earlier) = window.split_last().unwrap();
+            let forecast = fit.forecast(model.dynamics(), earlier).unwrap();
+            let residual = (last - forecast.mean) / forecast.variance.sqrt();
+            assert!((residuals[length - 1] - residual).abs() < 0.02);
             windows += 1;
             worse += usize::from(ours < fit.fit(window).unwrap().log_likelihood().unwrap() - 0.01);
         })
         .unwrap();
-        assert_eq!(windows, (values.len() - 500) / stride + 1);
+        assert_eq!(windows, (values.len() - length) / stride + 1);
         assert!(worse * 200 <= windows, "{worse} of {windows} windows stayed on a lower hill");
     }
 }

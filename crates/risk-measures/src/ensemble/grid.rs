@@ -3,7 +3,8 @@
 //! A step needs only arithmetic and square roots, and sums are taken in one order. So it gives the
 //! same bits whatever vector width the processor has.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
 /// The filters of one group, which the processor moves together.
 const WIDTH: usize = 8;
@@ -163,68 +164,76 @@ impl Grid {
 
     /// Moves every filter on by one value, and returns the weighted volatility of the next.
     pub(super) fn advance(&self, states: &mut [GroupState], step: &Step<'_>) -> f64 {
-        dispatch!(Level::new(), _simd => self.advance_inlined(states, step))
+        dispatch!(Level::new(), simd => self.advance_in_lanes(simd, states, step))
     }
 
     #[inline(always)]
-    fn advance_inlined(&self, states: &mut [GroupState], step: &Step<'_>) -> f64 {
+    fn advance_in_lanes<S: Simd>(
+        &self,
+        simd: S,
+        states: &mut [GroupState],
+        step: &Step<'_>,
+    ) -> f64 {
         if step.learns {
-            self.reweigh(states, step);
+            self.reweigh(simd, states, step);
         }
         let square = step.shock * step.shock;
         let side = if step.shock < 0.0 { 1.0 } else { -1.0 };
         let tilt = TILT * (step.shock / step.volatility).clamp(-TILT_LIMIT, TILT_LIMIT);
-        let mut weighted = [0.0; WIDTH];
+        let (one, mut weighted) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
         for (group, state) in self.0.iter().zip(states) {
             let signal = group.signal.map_or(0.0, |position| step.signals[position]);
             // The long run follows the signal in the filters that read one.
             let follows_shock = if group.signal.is_some() { 0.0 } else { 1.0 };
-            for (lane, weighted) in weighted.iter_mut().enumerate() {
-                let (variance, damping) = (state.variance[lane], group.damping[lane]);
-                let damped = square * (damping + 1.0) / (damping - 2.0 + square / variance);
-                let long_run = state.long_run[lane];
-                let long_run =
-                    long_run + step.long_run_rate * (follows_shock * damped + signal - long_run);
+            let (variance, damping) = (load(simd, &state.variance), load(simd, &group.damping));
+            let damped = (damping + 1.0) * square / (damping - 2.0 + one * square / variance);
+            let long_run = load(simd, &state.long_run);
+            let long_run =
+                long_run + (damped * follows_shock + signal - long_run) * step.long_run_rate;
 
-                let (response, persistence) = (group.response[lane], group.persistence[lane]);
-                let (skew, signal_weight) =
-                    (side * group.asymmetry[lane], group.signal_weight[lane]);
-                let variance = (1.0 - persistence) * long_run
-                    + response * (1.0 + skew) * damped
-                    + signal_weight * (1.0 + 0.5 * skew) * signal
-                    + (persistence - response - signal_weight) * variance;
-                let volatility = variance.sqrt() * (1.0 - tilt * group.asymmetry[lane]);
+            let (response, persistence) =
+                (load(simd, &group.response), load(simd, &group.persistence));
+            let (asymmetry, signal_weight) =
+                (load(simd, &group.asymmetry), load(simd, &group.signal_weight));
+            let skew = asymmetry * side;
+            let variance = (one - persistence) * long_run
+                + response * (one + skew) * damped
+                + signal_weight * (one + skew * 0.5) * signal
+                + (persistence - response - signal_weight) * variance;
+            let volatility = variance.sqrt() * (one - asymmetry * tilt);
 
-                state.long_run[lane] = long_run;
-                state.variance[lane] = variance;
-                state.volatility[lane] = volatility;
-                *weighted += state.weight[lane] * volatility;
-            }
+            state.long_run = long_run.to_array();
+            state.variance = variance.to_array();
+            state.volatility = volatility.to_array();
+            weighted += load(simd, &state.weight) * volatility;
         }
-        weighted.iter().sum()
+        weighted.to_array().iter().sum()
     }
 
     /// Multiplies each weight by the root of the filter's likelihood under Student's t with 7 degrees,
     /// `σ^(−1/2) (1 + z²/5)^(−2)`. Volatilities are taken relative to the weighted one.
     #[inline(always)]
-    fn reweigh(&self, states: &mut [GroupState], step: &Step<'_>) {
+    fn reweigh<S: Simd>(&self, simd: S, states: &mut [GroupState], step: &Step<'_>) {
         let fifth_of_square = (step.shock / step.volatility).powi(2).min(SCORE_LIMIT) / 5.0;
-        let mut totals = [0.0; WIDTH];
+        let mut totals = f64x8::splat(simd, 0.0);
         for state in states.iter_mut() {
-            for (lane, total) in totals.iter_mut().enumerate() {
-                let precision = step.volatility / state.volatility[lane];
-                let spread = 1.0 + fifth_of_square * precision * precision;
-                state.weight[lane] *= precision.sqrt() / (spread * spread);
-                *total += state.weight[lane];
-            }
+            let precision = f64x8::splat(simd, step.volatility) / load(simd, &state.volatility);
+            let spread = precision * fifth_of_square * precision + 1.0;
+            let weight = load(simd, &state.weight) * (precision.sqrt() / (spread * spread));
+            state.weight = weight.to_array();
+            totals += weight;
         }
-        let kept = (1.0 - FORGETTING) / totals.iter().sum::<f64>();
+        let kept = (1.0 - FORGETTING) / totals.to_array().iter().sum::<f64>();
         for (group, state) in self.0.iter().zip(states) {
-            for (weight, prior) in state.weight.iter_mut().zip(group.prior) {
-                *weight = kept * *weight + FORGETTING * prior;
-            }
+            let weight = load(simd, &state.weight) * kept + load(simd, &group.prior) * FORGETTING;
+            state.weight = weight.to_array();
         }
     }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, values: &Lanes) -> f64x8<S> {
+    f64x8::load_array_ref(simd, values)
 }
 
 impl GroupState {

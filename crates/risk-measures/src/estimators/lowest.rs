@@ -1,4 +1,6 @@
-//! The lowest values of a window: selected once, or kept up as the window slides.
+//! The lowest values of a window, kept up as it slides.
+
+use super::select::select_lowest;
 
 /// All values of the window up to a cutoff, in order: at least `needed`, and some to spare.
 ///
@@ -60,41 +62,4 @@ impl SlidingLowest {
         }
         first_change < self.needed
     }
-}
-
-/// Replaces the contents of `out` with the `count` lowest values, in order.
-///
-/// Selection costs several passes with a swap for each value. So where few are wanted, a cutoff from
-/// every eighth value first discards most in one pass.
-pub(super) fn select_lowest(values: &[f64], count: usize, out: &mut Vec<f64>) {
-    out.clear();
-    // The rank, among every eighth value, below which `count` of all values very probably lie.
-    let rank = count / 8 + count.isqrt() / 2 + 2;
-    if 24 * rank < values.len() {
-        out.extend(values.iter().step_by(8));
-        let cutoff = *out.select_nth_unstable_by_key(rank, |&x| sort_key(x)).1;
-        out.resize(values.len(), 0.0);
-        let mut kept = 0;
-        for &x in values {
-            out[kept] = x;
-            kept += usize::from(x <= cutoff);
-        }
-        out.truncate(kept);
-    }
-    // There was no cutoff, or it kept too few.
-    if out.len() < count {
-        out.clear();
-        out.extend_from_slice(values);
-    }
-    if count < out.len() {
-        out.select_nth_unstable_by_key(count, |&x| sort_key(x));
-        out.truncate(count);
-    }
-    out.sort_unstable_by_key(|&x| sort_key(x));
-}
-
-/// The key by which `f64::total_cmp` orders.
-fn sort_key(x: f64) -> i64 {
-    let bits = x.to_bits().cast_signed();
-    bits ^ ((bits >> 63).cast_unsigned() >> 1).cast_signed()
 }

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use risk_dist::{Law, Prob, Stream};
 
-use super::lowest::select_lowest;
 use super::ranks::{at_position, snap_to_whole};
+use super::select::select_lowest;
 
 /// The empirical law of a window that is not empty.
 #[derive(Debug)]
@@ -25,6 +25,15 @@ impl Sample {
         let lowest_len = values.len();
         values.extend_from_slice(window);
         Self { values, lowest_len, sorted: OnceLock::new() }
+    }
+
+    /// The same, where the lowest values are already known.
+    pub(super) fn with_lowest(window: &[f64], lowest: &[f64]) -> Self {
+        Self {
+            values: [lowest, window].concat(),
+            lowest_len: lowest.len(),
+            sorted: OnceLock::new(),
+        }
     }
 
     pub(super) fn lowest(&self) -> &[f64] {

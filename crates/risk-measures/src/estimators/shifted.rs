@@ -3,8 +3,8 @@
 use risk_dist::{Affine, Pareto};
 use risk_fit::Fitted;
 
-use super::lowest::select_lowest;
 use super::ranks::{check_reach, snap_to_whole, tail_mean};
+use super::select::select_lowest;
 use crate::error::{check_option, check_varies};
 use crate::estimator::with_window_checks;
 use crate::repeats::note_repeats;

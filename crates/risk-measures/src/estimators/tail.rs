@@ -1,22 +1,16 @@
 //! Peaks over a threshold.
 
-use std::sync::Arc;
-
 use risk_dist::{Exponential, Gpd};
 use risk_fit::{Fit, Fitted, GpdFit, Hill};
 
 use super::TailLaw;
-use super::ranks::rank_kind;
+use super::prepared_tail::PreparedTail;
 use super::sample::Sample;
-use crate::error::{check_option, check_varies, check_window};
-use crate::estimator::with_window_checks;
-use crate::repeats::note_repeats;
-use crate::{Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Risk, Target};
+use crate::error::{check_option, check_window};
+use crate::{Error, Estimator, Prepared, Result, Target};
 
 /// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
 const LARGEST_SHAPE: f64 = 2.5;
-/// Returns have a Hill shape of about 1/3. One above this, which leaves no variance, is suspect.
-const INFLATED_SHAPE: f64 = 0.5;
 
 /// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
 ///
@@ -32,10 +26,10 @@ const INFLATED_SHAPE: f64 = 0.5;
 /// one above 2.5 is refused unless the threshold is fixed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tail {
-    family: TailFamily,
+    pub(super) family: TailFamily,
     cut: Cut,
     /// Whether the VaR takes the exactly unbiased formula, which the GPD does not have.
-    exact: bool,
+    pub(super) exact: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,21 +146,27 @@ impl Tail {
         check_window("this tail model", n, needed).map(|()| count)
     }
 
-    /// Finds the threshold, and fits the losses beyond it. The second result reports on that fit.
-    fn fit(&self, window: &[f64], count: Option<usize>) -> Result<(TailLaw, Fitted<Gpd>)> {
-        check_varies(window)?;
-        let (sample, threshold) = match (count, self.cut) {
-            (_, Cut::Threshold(loss)) => {
-                (Sample::new(window, window.iter().filter(|&&x| -x > loss).count()), loss)
-            }
-            (count, _) => {
-                let sample = Sample::new(window, count.unwrap_or(0) + 1);
-                let threshold = -sample.at(sample.lowest().len() as f64);
-                (sample, threshold)
-            }
+    /// How many of the lowest values a fit needs: those of the tail, and its threshold unless that is fixed.
+    pub(super) fn lowest_len(&self, window: &[f64], count: Option<usize>) -> usize {
+        match self.cut {
+            Cut::Threshold(loss) => window.iter().filter(|&&x| -x > loss).count(),
+            _ => count.unwrap_or(0) + 1,
+        }
+    }
+
+    /// Fits the losses beyond the threshold, in a sample that has [its lowest values](Self::lowest_len)
+    /// at hand. The second result reports on that fit; if it is `known`, it is not made again.
+    pub(super) fn fit(
+        &self,
+        sample: Sample,
+        known: Option<Fitted<Gpd>>,
+    ) -> Result<(TailLaw, Fitted<Gpd>)> {
+        let (threshold, is_fixed) = match self.cut {
+            Cut::Threshold(loss) => (loss, true),
+            _ => (-sample.at(sample.lowest().len() as f64), false),
         };
         // Returns of equal price moves differ by rounding, and are ties all the same.
-        let tie_width = if count.is_some() { 1e-10 * (-sample.at(1.0) - threshold) } else { 0.0 };
+        let tie_width = if is_fixed { 0.0 } else { 1e-10 * (-sample.at(1.0) - threshold) };
         let got = sample.lowest().partition_point(|x| -x - threshold > tie_width);
         if got < Self::MIN_EXCEEDANCES {
             return Err(Error::FewExceedances {
@@ -179,9 +179,10 @@ impl Tail {
         let beyond = |origin: f64| {
             sample.lowest()[..got].iter().rev().map(|x| -x - origin).collect::<Vec<_>>()
         };
-        let fitted = match self.family {
-            TailFamily::Gpd(fit) => fit.fit(&beyond(threshold))?,
-            TailFamily::Pareto => {
+        let fitted = match (known, self.family) {
+            (Some(fitted), _) => fitted,
+            (_, TailFamily::Gpd(fit)) => fit.fit(&beyond(threshold))?,
+            (_, TailFamily::Pareto) => {
                 check_option(
                     "the threshold of a Pareto tail",
                     threshold,
@@ -190,13 +191,13 @@ impl Tail {
                 )?;
                 Hill::above(threshold)?.fit(&beyond(0.0))?.map(|&law| law.into())
             }
-            TailFamily::Exponential => {
+            (_, TailFamily::Exponential) => {
                 let scale = beyond(threshold).iter().sum::<f64>() / got as f64;
                 let fitted = Fitted::new(Exponential::new(scale)?.into());
                 fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0))
             }
         };
-        if count.is_some() && fitted.model().shape() > LARGEST_SHAPE {
+        if !is_fixed && fitted.model().shape() > LARGEST_SHAPE {
             return Err(Error::ClusteredThreshold { shape: fitted.model().shape() });
         }
         let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;
@@ -209,47 +210,6 @@ impl Tail {
 impl Estimator for Tail {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         let (count, targets) = (self.count(window)?, targets.to_vec());
-        Ok(with_window_checks(window, move |window| {
-            let (law, fitted) = self.fit(window, count)?;
-            let law = Arc::new(law);
-            let mut estimate = Estimate::new(&targets, |target| target.of(&*law))?;
-            let (losses, k) = (law.losses, law.exceedances as f64);
-            if self.exact {
-                estimate.correct_var(CorrectionKind::Exact, |_, alpha| {
-                    match alpha.get() / law.reach() {
-                        p if p < 1.0 => losses.at_hazard(k * (-p.ln() / k).exp_m1()),
-                        _ => law.body_var(alpha),
-                    }
-                });
-                // A level that is milder than the threshold is read from the sample itself.
-                let in_body = |c: &&mut Capital| {
-                    c.target.risk == Risk::Var && c.target.alpha.get() > law.reach()
-                };
-                for capital in estimate.capitals.iter_mut().filter(in_body) {
-                    capital.correction = rank_kind(window.len(), capital.target.alpha.get());
-                }
-                let law = law.clone();
-                estimate
-                    .set_pit(move |x| law.pit(x, |loss| (1.0 + losses.hazard(loss) / k).powf(-k)));
-            }
-            // Many zeros push the threshold towards zero, and Hill's shape is measured from there.
-            if self.family == TailFamily::Pareto
-                && count.is_some()
-                && losses.shape() > INFLATED_SHAPE
-            {
-                note_repeats(window, &mut estimate);
-            }
-            let named = [
-                ("threshold", losses.location()),
-                ("scale", losses.scale()),
-                ("shape", losses.shape()),
-                ("exceedances", k),
-            ];
-            estimate.law = Some(law.clone());
-            estimate.tail = Some(law);
-            Ok(estimate
-                .with_anchor(losses.location())
-                .with_parameters(fitted.map(|_| named.to_vec())))
-        }))
+        Ok(Box::new(PreparedTail { tail: *self, window_len: window, count, targets }))
     }
 }
