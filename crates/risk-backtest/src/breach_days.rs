@@ -1,8 +1,10 @@
 //! Draws which days are breaches, at a cost that grows with the breaches and not with the days.
 
+use fearless_simd::{Level, dispatch};
 use risk_dist::Stream;
 
 use crate::sample::Sample;
+use crate::shared_draws::NullLaw;
 
 /// Draws the positions of the breaches, ascending, under a null hypothesis.
 pub(crate) struct BreachDays {
@@ -39,22 +41,24 @@ impl DaySet {
     /// Moves the days into `days`, which has as many places, in ascending order.
     ///
     /// The processor cannot foresee how many bits a word has. So the first few are written whether they
-    /// are set or not, and the next day overwrites one that was not.
+    /// are set or not, and the next word overwrites those that were not.
+    #[inline(always)]
     fn drain_into(&mut self, days: &mut Vec<usize>) {
-        const UNASKED: usize = 3;
+        const UNASKED: usize = 4;
         let (count, mut written) = (days.len(), 0);
-        days.push(0);
+        days.resize(count + UNASKED, 0);
         for (number, word) in self.0.iter_mut().enumerate() {
             let mut bits = std::mem::take(word);
-            let mut write_lowest = |bits: &mut u64| {
-                days[written] = 64 * number + bits.trailing_zeros() as usize;
-                written += usize::from(*bits != 0);
-                *bits &= bits.wrapping_sub(1);
+            let end = written + bits.count_ones() as usize;
+            let mut write_lowest = |day: &mut usize| {
+                *day = 64 * number + bits.trailing_zeros() as usize;
+                bits &= bits.wrapping_sub(1);
             };
-            (0..UNASKED).for_each(|_| write_lowest(&mut bits));
-            while bits != 0 {
-                write_lowest(&mut bits);
+            days[written..written + UNASKED].iter_mut().for_each(&mut write_lowest);
+            if end > written + UNASKED {
+                days[written + UNASKED..end].iter_mut().for_each(write_lowest);
             }
+            written = end;
         }
         days.truncate(count);
     }
@@ -78,6 +82,12 @@ impl BreachDays {
         Self { days: sample.len(), null: NullHypothesis::Observed, drawn: sample.breaches.clone() }
     }
 
+    /// The law of these days with depths from one end of the cautious tail, if they are independent.
+    pub(crate) fn with_depths(&self, is_heavy: bool) -> Option<NullLaw> {
+        let NullHypothesis::Independent { mean_wait } = self.null else { return None };
+        Some(NullLaw::WithDepths { days: self.days, mean_wait: mean_wait.to_bits(), is_heavy })
+    }
+
     pub(crate) fn draw(&mut self, stream: &mut Stream) -> &[usize] {
         match &mut self.null {
             NullHypothesis::Observed => {}
@@ -94,12 +104,15 @@ impl BreachDays {
             }
             NullHypothesis::Shuffled { taken } => {
                 // Floyd's sampling into a bit set, which reads back sorted.
+                // A copy of the stream stays in registers.
+                let mut copy = stream.clone();
                 for last in self.days - self.drawn.len()..self.days {
-                    let choice = stream.below(last + 1);
-                    let day = if taken.contains(choice) { last } else { choice };
-                    taken.insert(day);
+                    let choice = copy.below(last + 1);
+                    taken.insert(if taken.contains(choice) { last } else { choice });
                 }
-                taken.drain_into(&mut self.drawn);
+                *stream = copy;
+                // Processors with wide vectors also count bits in one instruction.
+                dispatch!(Level::new(), _simd => taken.drain_into(&mut self.drawn));
             }
         }
         &self.drawn

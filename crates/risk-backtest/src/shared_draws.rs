@@ -1,8 +1,8 @@
-//! Simulated statistics that are kept, so that other forecasts need not draw them again.
+//! Draws that are kept, so that other forecasts need not make them again.
 //!
-//! Some tests simulate a law that depends on little but the length of the sample. Every series draws
-//! from the same stream, so those of equal length would repeat each other's work. A kept statistic is
-//! the very one that would have been drawn, and no result depends on what ran before.
+//! Much of what a test simulates depends on little but the length of the sample. Every series draws
+//! from the same stream, so those of equal length would repeat each other's work. A kept draw is the
+//! very one that would have been made, and no result depends on what ran before.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -12,15 +12,39 @@ use risk_dist::Stream;
 
 use crate::sample::Sample;
 
-/// The most attempts that are kept for one law, and the most laws: together at most 32 MiB.
+/// The most attempts that are kept for one law.
 const MOST_ATTEMPTS: usize = 2000;
-const MOST_LAWS: usize = 1000;
+/// A store is emptied before it grows past this many bytes.
+const MOST_BYTES: usize = 32 << 20;
 
-/// All that the law of a test's statistic depends on, beside the test itself.
+/// What one attempt of a simulation gives.
+pub(crate) trait Draw: Clone {
+    fn bytes(&self) -> usize;
+}
+
+/// A statistic, if the test applies.
+impl Draw for Option<f64> {
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}
+
+/// The days of the breaches, each with its depth in units of the mean.
+pub(crate) type Breaches = Arc<[(usize, f64)]>;
+
+impl Draw for Breaches {
+    fn bytes(&self) -> usize {
+        2 * size_of::<Self>() + size_of_val(&**self)
+    }
+}
+
+/// All that a test's draws depend on, beside the test itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum NullLaw {
     /// Independent breaches on so many days, at the rate with these bits.
     Independent { days: usize, alpha: u64, lags: usize },
+    /// Independent breaches, with depths from the heavy or else the light end of the cautious reference tail.
+    WithDepths { days: usize, mean_wait: u64, is_heavy: bool },
     /// So many breaches, shuffled over so many days.
     Shuffled { days: usize, breaches: usize },
 }
@@ -41,59 +65,72 @@ impl NullLaw {
 
 /// The first attempts of a simulation, and its stream after them.
 #[derive(Clone)]
-pub(crate) struct Attempts {
-    statistics: Vec<Option<f64>>,
+pub(crate) struct Attempts<T> {
+    draws: Vec<T>,
+    bytes: usize,
     stream: Stream,
+    /// False if they are not shared, or have become too many.
+    are_kept: bool,
 }
 
-impl Attempts {
-    pub(crate) const fn none(stream: Stream) -> Self {
-        Self { statistics: Vec::new(), stream }
-    }
-
-    /// The statistic of an attempt. They must be asked for in order.
-    pub(crate) fn get(
-        &mut self,
-        number: usize,
-        draw: impl FnOnce(&mut Stream) -> Option<f64>,
-    ) -> Option<f64> {
-        if let Some(&known) = self.statistics.get(number) {
-            return known;
+impl<T: Draw> Attempts<T> {
+    /// The draw of an attempt. They must be asked for in order.
+    pub(crate) fn get(&mut self, number: usize, draw: impl FnOnce(&mut Stream) -> T) -> T {
+        if let Some(known) = self.draws.get(number) {
+            return known.clone();
         }
         let drawn = draw(&mut self.stream);
-        // One more than can be kept marks a list that has fallen behind its stream.
-        if self.statistics.len() <= MOST_ATTEMPTS {
-            self.statistics.push(drawn);
+        self.bytes = self.bytes.saturating_add(drawn.bytes());
+        self.are_kept &= number < MOST_ATTEMPTS && self.bytes <= MOST_BYTES / 4;
+        if self.are_kept {
+            self.draws.push(drawn.clone());
         }
         drawn
     }
 }
 
 /// The seed, the test and the law.
-pub(crate) type Key = (u64, String, NullLaw);
+type Key = (u64, String, NullLaw);
 
 /// What the copies of one [`Simulation`](crate::Simulation) have drawn.
-#[derive(Clone, Default)]
-pub(crate) struct SharedDraws(Arc<Mutex<HashMap<Key, Attempts>>>);
+#[derive(Clone)]
+pub(crate) struct SharedDraws<T>(Arc<Mutex<HashMap<Key, Attempts<T>>>>);
 
-impl SharedDraws {
-    pub(crate) fn find(&self, key: &Key) -> Option<Attempts> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
+impl<T: Draw> SharedDraws<T> {
+    pub(crate) fn new() -> Self {
+        Self(Arc::default())
     }
 
-    pub(crate) fn keep(&self, key: Key, attempts: Attempts) {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = all.get(&key).map_or(0, |kept| kept.statistics.len());
-        if (known + 1..=MOST_ATTEMPTS).contains(&attempts.statistics.len()) {
-            if all.len() >= MOST_LAWS {
-                all.clear();
+    /// Runs `simulate` on the attempts of the stream of `seed` and `purpose`. With a `law`, they start
+    /// with those that are kept for it, and new ones are kept in turn.
+    pub(crate) fn with_attempts<R>(
+        &self,
+        (seed, purpose): (u64, &str),
+        law: Option<NullLaw>,
+        simulate: impl FnOnce(&mut Attempts<T>) -> R,
+    ) -> R {
+        let store = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = law.map(|law| (seed, purpose.to_owned(), law));
+        let mut attempts =
+            key.as_ref().and_then(|key| store().get(key).cloned()).unwrap_or_else(|| {
+                let stream = Stream::new(seed, purpose, 0);
+                Attempts { draws: Vec::new(), bytes: 0, stream, are_kept: key.is_some() }
+            });
+        let known = attempts.draws.len();
+        let result = simulate(&mut attempts);
+        if let Some(key) = key.filter(|_| attempts.are_kept && attempts.draws.len() > known) {
+            let mut store = store();
+            store.remove(&key);
+            if attempts.bytes + store.values().map(|kept| kept.bytes).sum::<usize>() > MOST_BYTES {
+                store.clear();
             }
-            all.insert(key, attempts);
+            store.insert(key, attempts);
         }
+        result
     }
 }
 
-impl fmt::Debug for SharedDraws {
+impl<T> fmt::Debug for SharedDraws<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SharedDraws").finish_non_exhaustive()
     }

@@ -10,7 +10,7 @@ use crate::error::check_setting;
 use crate::outcome::check_finite;
 use crate::progress::{Observer, Tally, unless_cancelled};
 use crate::sample::Sample;
-use crate::shared_draws::{Attempts, NullLaw, SharedDraws};
+use crate::shared_draws::{Breaches, NullLaw, SharedDraws};
 use crate::{Available, Error, Outcome, PValueKind, Reason, ReferenceTail};
 
 const DEFAULT_DRAWS: usize = 999;
@@ -42,10 +42,11 @@ pub struct Simulation {
     pub(crate) draws: usize,
     /// Whether the caller chose the number of draws.
     draws_were_set: bool,
-    seed: u64,
+    pub(crate) seed: u64,
     pub(crate) tail: ReferenceTail,
     pub(crate) observer: Observer,
-    shared: SharedDraws,
+    statistics: SharedDraws<Option<f64>>,
+    pub(crate) breaches: SharedDraws<Breaches>,
 }
 
 impl Default for Simulation {
@@ -57,7 +58,8 @@ impl Default for Simulation {
             seed: DEFAULT_SEED,
             tail: ReferenceTail::cautious(),
             observer: Observer::default(),
-            shared: SharedDraws::default(),
+            statistics: SharedDraws::new(),
+            breaches: SharedDraws::new(),
         }
     }
 }
@@ -165,16 +167,24 @@ impl Simulation {
         observed: f64,
         mut draw: impl FnMut(&mut Stream) -> Option<f64>,
     ) -> Available<f64> {
-        let key = law.map(|law| (self.seed, purpose.to_owned(), law));
-        let known = key.as_ref().and_then(|key| self.shared.find(key));
-        let mut attempts = known.unwrap_or_else(|| Attempts::none(self.stream(purpose)));
+        self.statistics.with_attempts((self.seed, purpose), law, |attempts| {
+            self.p_value_of_attempts(observed, |number| attempts.get(number, &mut draw))
+        })
+    }
+
+    /// The p-value, where `statistic` gives that of the attempts 0, 1, 2 and so on.
+    pub(crate) fn p_value_of_attempts(
+        &self,
+        observed: f64,
+        mut statistic: impl FnMut(usize) -> Option<f64>,
+    ) -> Available<f64> {
         let extremes_to_stop = ((self.draws + 1) / STOP_SHARE).max(LEAST_EXTREME);
         let callback = |draws| self.observer.report(draws);
         let progress = Progress::new(&callback);
         let mut reporter = progress.reporter();
         let (mut done, mut extreme) = (0, 0);
         for number in 0..self.draws * ATTEMPTS {
-            let value = attempts.get(number, &mut draw);
+            let value = statistic(number);
             if let Some(value) = value {
                 done += 1;
                 extreme += usize::from(is_extreme(value, observed));
@@ -183,9 +193,6 @@ impl Simulation {
             if !goes_on || done == self.draws || extreme == extremes_to_stop {
                 break;
             }
-        }
-        if let Some(key) = key {
-            self.shared.keep(key, attempts);
         }
         reporter.advance(self.draws - done);
         unless_cancelled(reporter.finish())?;

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
-use risk_dist::{Law, Prob, lanes};
+use risk_dist::{Law, Prob, Stream, lanes};
 
 use crate::breach_days::BreachDays;
 use crate::error::check_setting;
 use crate::sample::Sample;
+use crate::shared_draws::Breaches;
 use crate::{Available, Column, Error, Outcome, Reason, Simulation, TailProb};
 
 /// The reference law for the depth of breaches.
@@ -113,14 +114,13 @@ struct ExcessSampler<'a> {
 }
 
 impl ExcessSampler<'_> {
-    /// Replaces the `u` of each `(day, u)` with the excess over that day's VaR which a breach exceeds
-    /// with probability `u`.
+    /// Replaces the `u` of each `(day, u)` with the depth that a breach exceeds with probability `u`: its
+    /// excess over the VaR, in the [unit](Self::units) of that day.
     fn convert(&self, breaches: &mut [(usize, f64)]) {
         let (alpha, var) = (self.sample.alpha, &self.sample.var);
         let mut replace = |new: &dyn Fn(usize, f64) -> f64| {
             breaches.iter_mut().for_each(|(t, u)| *u = new(*t, *u));
         };
-        // First in units of the mean excess.
         match self.kind {
             TailKind::Light => {
                 breaches.iter_mut().for_each(|(_, u)| *u = 5.0 * (1.0 - u.sqrt().sqrt()))
@@ -136,10 +136,16 @@ impl ExcessSampler<'_> {
                 (-law.quantile(Prob::nearest(u * alpha)) - self.reference.0) / self.reference.1
             }),
             TailKind::Daily(quantile) => {
-                return replace(&|t, u| -quantile(self.sample.index[t], u * alpha) - var[t]);
+                replace(&|t, u| -quantile(self.sample.index[t], u * alpha) - var[t]);
             }
         }
-        breaches.iter_mut().for_each(|(t, excess)| *excess *= self.es[*t] - var[*t]);
+    }
+
+    /// The mean excess of each day; or 1 for its own law, whose depths are in money.
+    fn units(&self) -> Vec<f64> {
+        let in_money = matches!(self.kind, TailKind::Daily(_));
+        let unit = |(es, var): (&f64, &f64)| if in_money { 1.0 } else { es - var };
+        self.es.iter().zip(&self.sample.var).map(unit).collect()
     }
 }
 
@@ -170,17 +176,35 @@ impl Simulation {
         for kind in self.tail.candidates(least_favourable) {
             let sampler =
                 ExcessSampler { kind, sample, es: &es, reference: reference(kind, sample.level)? };
-            p_value = p_value.max(self.simulated_p_value(purpose, observed, |stream| {
-                breaches.clear();
-                let drawn = days.draw(stream);
-                breaches.extend(drawn.iter().map(|&t| (t, stream.uniform())));
-                sampler.convert(&mut breaches);
-                for (_, excess) in &mut breaches {
-                    *excess *= rows;
-                    finite &= excess.is_finite();
+            let units = sampler.units();
+            let law = match kind {
+                TailKind::Light | TailKind::Heavy => {
+                    days.with_depths(matches!(kind, TailKind::Heavy))
                 }
-                statistic(&breaches)
-            })?);
+                _ => None,
+            };
+            let mut draw = |stream: &mut Stream| {
+                let mut depths: Breaches =
+                    days.draw(stream).iter().map(|&t| (t, stream.uniform())).collect();
+                sampler.convert(Arc::make_mut(&mut depths));
+                depths
+            };
+            p_value = p_value.max(self.breaches.with_attempts(
+                (self.seed, purpose),
+                law,
+                |attempts| {
+                    self.p_value_of_attempts(observed, |number| {
+                        let depths = attempts.get(number, &mut draw);
+                        breaches.clear();
+                        breaches.extend(
+                            depths.iter().map(|&(t, depth)| (t, rows * (units[t] * depth))),
+                        );
+                        finite &=
+                            breaches.iter().fold(true, |all, (_, excess)| all & excess.is_finite());
+                        statistic(&breaches)
+                    })
+                },
+            )?);
         }
         Reason::InvalidArgument
             .unless(finite, "the reference law gave a loss that is not finite")?;

@@ -66,13 +66,18 @@ impl Stream {
             .map(|last| UniformInt::<u32>::sample_single_inclusive(0, last, &mut self.0))
         {
             Ok(Ok(drawn)) => drawn as usize,
-            _ => self.below_large(last),
+            _ => {
+                let drawn;
+                (drawn, self.0) = Self::up_to(last, self.0.clone());
+                drawn
+            }
         }
     }
 
+    /// It takes the generator by value, so that a caller can keep its own in registers.
     #[cold]
-    fn below_large(&mut self, last: usize) -> usize {
-        self.0.random_range(0..=last)
+    fn up_to(last: usize, mut generator: Pcg64Mcg) -> (usize, Pcg64Mcg) {
+        (generator.random_range(0..=last), generator)
     }
 
     /// 64 random bits.

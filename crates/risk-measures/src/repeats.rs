@@ -62,6 +62,15 @@ fn frequent_candidates(window: &[f64]) -> [f64; 2] {
 /// Whether any window of the block could get the note. Few blocks can, and one sort of the block
 /// costs far less than a look at each of its windows.
 pub(crate) fn may_have_repeats(block: Block<'_>) -> bool {
+    // Equal values share a bucket, so if no bucket is too full there is no need even to sort.
+    let mut buckets = [0_usize; 256];
+    for value in block.span.values() {
+        let hash = (value + 0.0).to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        buckets[(hash >> 56) as usize] += 1;
+    }
+    if buckets.iter().all(|&count| count <= allowed_copies(block.window_len)) {
+        return false;
+    }
     let mut sorted = block.span.values().to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
     sorted.chunk_by(|a, b| a == b).any(|copies| copies.len() > allowed_copies(block.window_len))

@@ -87,10 +87,16 @@ pub fn minimally_biased(
     let rate = sample.alpha / sample.variance_inflation();
     let null = (BreachDays::independent(sample.len(), rate), LeastFavourable::Heavy);
     let outcome = simulation.test_breach_depths("minimally_biased", &sample, null, |breaches| {
-        let used: f64 = breaches.iter().map(|&(t, excess)| excess / unit[t]).sum();
+        let used = total_in_units(breaches, &unit);
         Some((used / sample.alpha - cushion) / sample.len() as f64)
     });
     outcome.map(negated)
+}
+
+/// Inlined into the simulation, this would keep its running sum in memory.
+#[inline(never)]
+fn total_in_units(breaches: &[(usize, f64)], unit: &[f64]) -> f64 {
+    breaches.iter().map(|&(t, excess)| excess / unit[t]).sum()
 }
 
 fn relative_losses(sample: &Sample, es: &[f64], breaches: &[(usize, f64)]) -> f64 {

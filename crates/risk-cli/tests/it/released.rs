@@ -22,7 +22,8 @@ const PROSE: [&str; 12] = [
     "version",
     "warnings",
 ];
-/// GARCH fits differ this much between processors with other vector instructions.
+/// Rolling GARCH fits stop this close to their optima, at points that differ between processors and
+/// between releases.
 const TOLERANCE: f64 = 1e-5;
 
 /// How the items of two lists are paired.
@@ -63,6 +64,10 @@ fn breaks(path: &str, released: &Value, present: &Value, lists: Lists) -> Vec<St
                 .collect();
         }
         _ => match released.as_f64().zip(present.as_f64()) {
+            // A test's statistic is a difference of figures near 1, and may itself be near zero.
+            Some((then, now)) if path.contains("/tests/") && !path.ends_with("p_value") => {
+                (then - now).abs() <= TOLERANCE * then.abs().max(1.0)
+            }
             Some((then, now)) => (then - now).abs() <= TOLERANCE * then.abs() + 1e-9,
             None => released == present,
         },

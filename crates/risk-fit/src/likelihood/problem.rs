@@ -116,7 +116,7 @@ impl Problem {
     ///
     /// `best` is the lowest optimum found by other means, and `known` are all of those. A cell is
     /// given up once it cannot come near the best, or arrives at a known one. The mean differs little
-    /// between optima, so it is held at that of the best, which halves the work of a rough pass.
+    /// between optima, so rough passes hold it at that of the best, which halves their work.
     pub(crate) fn search(
         &mut self,
         best: Option<Optimum>,
@@ -125,11 +125,12 @@ impl Problem {
         let mut goal = Goal { cells: true, known, ..self.goal(SEARCH_TOLERANCE) };
         let cold = |theta| self.start(0, theta, false, f64::INFINITY);
         let mut starts = self.spec.cold_starts().map(|theta| theta.map(cold));
-        if let Some(best) = best {
-            (goal.region.free[MU], goal.region.free[PHI]) = (false, false);
-            for start in starts.iter_mut().flatten() {
-                (start.theta[MU], start.theta[PHI]) = (best.theta[MU], best.theta[PHI]);
-                start.to_beat = best.cost + SEARCH_MARGIN;
+        let holds_mean = best.is_some() && self.windows.is_rough_too();
+        goal.region.free[MU] &= !holds_mean;
+        for (start, best) in starts.iter_mut().flatten().zip(best.iter().cycle()) {
+            start.to_beat = best.cost + SEARCH_MARGIN;
+            if holds_mean {
+                start.theta[MU] = best.theta[MU];
             }
         }
         self.solve(starts, goal, best.map(|_| SEARCH_TOLERANCE))

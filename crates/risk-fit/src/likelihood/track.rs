@@ -7,6 +7,8 @@ use super::{Curvature, LANES, MU, OMEGA, Optimum, Problem, SLOTS, Theta};
 const TOLERANCE: f64 = 1e-4;
 /// The same for rough passes. Their last step leaves far less than that to the finish.
 const ROUGH_TOLERANCE: f64 = 2e-3;
+/// The same for the finish. Its Hessian is one rough step old, so its own last step must be shorter.
+const FINISH_TOLERANCE: f64 = 1e-5;
 
 /// One local optimum, followed through the windows of a group.
 #[derive(Clone, Debug)]
@@ -85,6 +87,6 @@ impl Problem {
             let given = if rough.converged { Given::Own } else { Given::Nothing };
             Some(Start { theta: rough.theta, warm: true, given, to_beat: f64::INFINITY })
         });
-        self.solve(starts, self.goal(TOLERANCE), None)
+        self.solve(starts, self.goal(FINISH_TOLERANCE), None)
     }
 }

@@ -187,7 +187,7 @@ fn rolling_fits_are_as_good_as_cold_ones() {
         (student, 500, 3),
         (GarchFit::gjr().with_likelihood(Likelihood::SkewT).with_mean(Mean::Zero), 500, 7),
         (GarchFit::gjr(), 499, 1),
-        (GarchFit::garch().with_mean(Mean::Ar1), 500, 5),
+        (GarchFit::garch().with_mean(Mean::Ar1), 500, 1),
     ] {
         let (mut windows, mut worse) = (0, 0);
         fit.roll(&values, length, stride, Residuals::Keep, |index, rolled, residuals| {
