@@ -109,9 +109,18 @@ fn secured(forecasts: &Forecasts, capital: Column) -> Available<Vec<f64>> {
 
 /// How many of the worst secured positions it takes before their sum stops being negative.
 pub(crate) fn break_even_count(positions: &mut [f64]) -> usize {
-    positions.sort_unstable_by(f64::total_cmp);
+    // The sum usually turns early, so the worst sixteenth is sorted first, and the rest only if need be.
+    let few = positions.len() / 16;
+    if few > 0 {
+        positions.select_nth_unstable_by(few, f64::total_cmp);
+    }
+    let (worst, rest) = positions.split_at_mut(few);
+    let sorted = [worst, rest].into_iter().flat_map(|part| {
+        part.sort_unstable_by(f64::total_cmp);
+        &*part
+    });
     let mut sum = 0.0;
-    let short = positions.iter().take_while(|&&position| {
+    let short = sorted.take_while(|&&position| {
         sum += position;
         sum < 0.0
     });

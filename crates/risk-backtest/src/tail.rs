@@ -149,6 +149,24 @@ impl ExcessSampler<'_> {
     }
 }
 
+/// Sets `breaches` to the days with their excesses, each counted for so many `rows`, and says whether
+/// all are finite.
+#[inline(never)]
+fn in_money(
+    depths: &[(usize, f64)],
+    units: &[f64],
+    rows: f64,
+    breaches: &mut Vec<(usize, f64)>,
+) -> bool {
+    breaches.resize(depths.len(), (0, 0.0));
+    let mut finite = true;
+    for (breach, &(t, depth)) in breaches.iter_mut().zip(depths) {
+        *breach = (t, rows * (units[t] * depth));
+        finite &= breach.1.is_finite();
+    }
+    finite
+}
+
 /// Replaces each `u` with `2 (u^(−1/3) − 1)`, eight at a time. Most tests simulate this tail.
 #[inline(always)]
 fn heavy_excesses<S: Simd>(simd: S, breaches: &mut [(usize, f64)]) {
@@ -195,12 +213,7 @@ impl Simulation {
                 |attempts| {
                     self.p_value_of_attempts(observed, |number| {
                         let depths = attempts.get(number, &mut draw);
-                        breaches.clear();
-                        breaches.extend(
-                            depths.iter().map(|&(t, depth)| (t, rows * (units[t] * depth))),
-                        );
-                        finite &=
-                            breaches.iter().fold(true, |all, (_, excess)| all & excess.is_finite());
+                        finite &= in_money(&depths, &units, rows, &mut breaches);
                         statistic(&breaches)
                     })
                 },

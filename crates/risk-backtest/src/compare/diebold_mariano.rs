@@ -57,6 +57,9 @@ impl Variance {
 fn weighted_lag_products<S: Simd>(simd: S, deviations: &[f64], weights: &[f64]) -> f64 {
     // This many days are taken together: four registers, whose sums the processor adds side by side.
     const DAYS: usize = 32;
+    if weights.is_empty() {
+        return 0.0;
+    }
     let mut padded = deviations.to_vec();
     padded.resize(deviations.len() + weights.len() + DAYS, 0.0);
     let mut total = f64x8::splat(simd, 0.0);

@@ -1,5 +1,7 @@
 //! Tests of whether breaches can be predicted from earlier breaches and from the VaR itself.
 
+use fearless_simd::{Level, dispatch};
+
 use super::check_lags;
 use crate::breach_days::BreachDays;
 use crate::gram::Gram;
@@ -66,6 +68,19 @@ pub fn dynamic_quantile_timing(
     Ok(outcome.with_chi_square((rank - 1) as f64))
 }
 
+/// The sums of `pairs[t + lag]` over the days `t`, for the lags from 0.
+#[inline(always)]
+fn sum_after(days: &[usize], pairs: &[[f64; 2]]) -> [[f64; 2]; LAGS_AT_ONCE] {
+    let mut sums = [[0.0; 2]; LAGS_AT_ONCE];
+    for &t in days {
+        let values = pairs[t..t + LAGS_AT_ONCE].as_flattened();
+        for (sum, value) in sums.as_flattened_mut().iter_mut().zip(values) {
+            *sum += value;
+        }
+    }
+    sums
+}
+
 /// The normal equations of the regression, at a cost that grows with the breaches alone.
 ///
 /// It regresses on the lagged indicators `I` in place of the lagged hits `I − α`. With a constant among
@@ -111,15 +126,8 @@ impl Regression {
         sums.reset_to(quiet);
         // For each lag, the sums of `row` and of `var` over the days that follow a breach by so much.
         for first in (0..=*lags).step_by(LAGS_AT_ONCE) {
-            let mut sum = [[0.0; 2]; LAGS_AT_ONCE];
-            for &t in breaches {
-                let days = &row_and_var[t + first..][..LAGS_AT_ONCE];
-                sum.as_flattened_mut()
-                    .iter_mut()
-                    .zip(days.as_flattened())
-                    .for_each(|(sum, x)| *sum += x);
-            }
-            totals[first..][..LAGS_AT_ONCE].copy_from_slice(&sum);
+            let sums = dispatch!(Level::new(), _simd => sum_after(breaches, &row_and_var[first..]));
+            totals[first..][..LAGS_AT_ONCE].copy_from_slice(&sums);
         }
         let (rows, [hits, var_on_hits]) = (quiet.diagonal(0), totals[0]);
         let rate = rate.unwrap_or(hits / rows);
@@ -133,7 +141,9 @@ impl Regression {
             sums.vector[column(lag)] = -rate * count;
         }
         let row = |t: usize| row_and_var[t][0];
-        for (i, &earlier) in breaches.iter().enumerate() {
+        // Few breaches have another close behind them.
+        let close = breaches.array_windows().enumerate().filter(|(_, [t, next])| next - t <= *lags);
+        for (i, &[earlier, _]) in close {
             for &later in breaches[i + 1..].iter().take_while(|&&t| t - earlier <= *lags) {
                 let distance = later - earlier;
                 sums.vector[column(distance)] += row(later);

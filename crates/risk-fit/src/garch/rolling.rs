@@ -66,12 +66,11 @@ impl RollingFit {
         std::array::from_fn(|lane| wanted[lane].then(|| cost(&self.best(lane))))
     }
 
-    /// Solves the usable windows of a new group from each warm start. No outlier has entered or left
-    /// the first `similar` of them.
-    fn follow(&mut self, usable: [bool; LANES], similar: usize) {
+    /// Solves the usable windows of a new group from each warm start.
+    fn follow(&mut self, usable: [bool; LANES], reuses_hessians: bool) {
         self.tracks.clear();
         for start in &self.warm_starts {
-            let track = self.group.follow(start, self.to_beat(usable), similar);
+            let track = self.group.follow(start, self.to_beat(usable), reuses_hessians);
             self.tracks.push(track);
         }
     }
@@ -102,7 +101,7 @@ impl RollingFit {
             {
                 let later = std::array::from_fn(|k| k >= lane && usable[k]);
                 let start = self.searched.start_at(&optimum);
-                let track = self.group.follow(&start, self.to_beat(later), 0);
+                let track = self.group.follow(&start, self.to_beat(later), false);
                 self.tracks.push(track);
             }
         }
@@ -204,23 +203,19 @@ impl GarchFit {
             rolling.group.load(&series[first * stride..], window, stride, count);
             rolling.group.allow_rough_passes();
             let usable = std::array::from_fn(|lane| lane < count && rolling.group.varies(lane));
-            let has_new_outlier: [bool; LANES] = std::array::from_fn(|lane| {
-                let (start, lane) = ((first + lane.min(count - 1)) * stride, lane.min(count - 1));
+            // Windows that lie far apart differ too much to share a Hessian.
+            rolling.follow(usable, stride == 1);
+
+            for lane in (0..count).filter(|&lane| usable[lane]) {
+                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
+                let start = (first + lane) * stride;
                 // The days that left or entered since the last window, and the new first day.
                 let mut changed_values = series[start.saturating_sub(stride)..=start]
                     .iter()
                     .chain(&values(lane)[window.saturating_sub(stride)..]);
-                changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
-            });
-            // Windows that lie far apart differ too much to share a Hessian.
-            let similar = has_new_outlier.iter().take_while(|&&new| !new && stride == 1).count();
-            rolling.follow(usable, similar);
-
-            for lane in (0..count).filter(|&lane| usable[lane]) {
-                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
                 if rolling.days_since_search >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
                     || !rolling.best(lane).is_some_and(|best| best.converged)
-                    || has_new_outlier[lane]
+                    || changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
                 {
                     rolling.search(lane, values(lane), usable);
                 }

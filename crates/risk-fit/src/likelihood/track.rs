@@ -43,21 +43,21 @@ impl Problem {
     }
 
     /// Solves each lane from an optimum of a nearby window, roughly if it can. A lane is skipped if its
-    /// entry in `to_beat` is `None`, and given up once it cannot get below that cost. The first
-    /// `similar` windows are like the start's own, so that its Hessian suits them.
+    /// entry in `to_beat` is `None`, and given up once it cannot get below that cost. With
+    /// `reuses_hessian`, the first step takes that of the start.
     pub(crate) fn follow(
         &mut self,
         from: &WarmStart,
         to_beat: [Option<f64>; LANES],
-        similar: usize,
+        reuses_hessian: bool,
     ) -> Track {
         let start =
             |lane: usize, cost| self.start(lane, self.standardised(lane, &from.theta), true, cost);
         let mut starts = std::array::from_fn(|lane| to_beat[lane].map(|cost| start(lane, cost)));
         if let Some((curvature, scale)) =
-            from.curvature.as_ref().filter(|_| self.spec.has_quick_passes())
+            from.curvature.as_ref().filter(|_| reuses_hessian && self.spec.has_quick_passes())
         {
-            for (lane, start) in starts.iter_mut().enumerate().take(similar) {
+            for (lane, start) in starts.iter_mut().enumerate() {
                 let Some(start) = start else { continue };
                 // The mean is measured in the window's scale, and `omega` in its square.
                 let (mut units, ratio) = ([1.0; SLOTS], self.scale(lane) / scale);

@@ -2,6 +2,8 @@
 //!
 //! Positions count from 1, the lowest value, and may lie between two values.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::{CorrectionKind, Error, Result, Risk, Target};
 
 /// The position of the `alpha` quantile among `n` values, for a type of Hyndman and Fan (1996).
@@ -73,6 +75,8 @@ pub(super) fn snap_to_whole(position: f64) -> f64 {
 /// The forecast probability of an outcome at or below `x`, from its rank in the window. The `n` values
 /// split the line into `n + 1` equally likely stretches, and this is the middle of the one of `x`.
 pub(crate) fn rank_pit(window: &[f64], x: f64) -> f64 {
-    let halves: usize = window.iter().map(|&v| usize::from(v < x) + usize::from(v <= x)).sum();
+    let halves: usize = dispatch!(Level::new(), _simd => {
+        window.iter().map(|&v| usize::from(v < x) + usize::from(v <= x)).sum()
+    });
     (halves + 1) as f64 / (2 * (window.len() + 1)) as f64
 }

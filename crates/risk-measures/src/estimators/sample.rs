@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use fearless_simd::{Level, dispatch};
 use risk_dist::{Law, Prob, Stream};
 
 use super::ranks::{at_position, snap_to_whole};
@@ -66,7 +67,9 @@ impl Sample {
 
 impl Law for Sample {
     fn cdf(&self, x: f64) -> f64 {
-        self.all().iter().filter(|&&v| v <= x).count() as f64 / self.all().len() as f64
+        let all = self.all();
+        dispatch!(Level::new(), _simd => all.iter().filter(|&&v| v <= x).count()) as f64
+            / all.len() as f64
     }
 
     fn quantile(&self, p: Prob) -> f64 {
