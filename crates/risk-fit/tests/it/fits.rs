@@ -185,7 +185,7 @@ fn rolling_fits_are_as_good_as_cold_ones() {
     for (fit, length, stride) in [
         (GarchFit::gjr(), 500, 1),
         (student, 500, 3),
-        (GarchFit::gjr().with_likelihood(Likelihood::SkewT).with_mean(Mean::Zero), 500, 7),
+        (GarchFit::gjr().with_likelihood(Likelihood::SkewT).with_mean(Mean::Zero), 500, 1),
         (GarchFit::gjr(), 499, 1),
         (GarchFit::garch().with_mean(Mean::Ar1), 500, 1),
     ] {
