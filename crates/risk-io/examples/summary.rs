@@ -1,6 +1,6 @@
 //! Prints how a file is read and sums up its series.
 //!
-//! `cargo run -p risk-io --example summary -- FILE [KIND|auto] [COLUMN]...`
+//! `cargo run --release -p risk-io --example summary -- FILE [KIND|auto] [COLUMN]...`
 
 use std::process::ExitCode;
 

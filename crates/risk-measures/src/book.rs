@@ -7,6 +7,11 @@ use rayon::prelude::*;
 use crate::error::{check_finite, check_window};
 use crate::{Error, Estimator, Result, RollingForecasts, SingleForecast, Target, Window};
 
+/// So many neighbouring closes are revalued together, since a large book does not fit the cache.
+const CLOSES_TOGETHER: usize = 16;
+/// The moves of so many assets stay in the cache while those closes read them.
+const ASSETS_TOGETHER: usize = 16;
+
 /// Assets, their moves, and what is held of each at every close.
 ///
 /// Step `t` runs from close `t` to close `t + 1`, and its P&L is the sum of `holding[t] × move[t]`.
@@ -75,23 +80,31 @@ impl<'a> Book<'a> {
     /// The P&L that the holdings of one close would have made in each of these steps. Steps beyond
     /// the last are left out.
     pub fn revalued(&self, close: usize, steps: Range<usize>) -> Vec<f64> {
-        let end = steps.end.min(self.steps());
-        let steps = steps.start.min(end)..end;
-        let mut pnl = vec![0.0; steps.len()];
-        let held: Vec<_> =
-            self.held(close).map(|(moves, holding)| (&moves[steps.clone()], holding)).collect();
-        // A large book does not fit the cache, and several assets are fetched as quickly as one.
-        let (groups, rest) = held.as_chunks::<4>();
-        for group in groups {
-            let group = group.map(|(moves, holding)| (&moves[..pnl.len()], holding));
-            for (step, pnl) in pnl.iter_mut().enumerate() {
-                *pnl = group.iter().fold(*pnl, |sum, (moves, holding)| sum + holding * moves[step]);
+        let mut revaluation = Revaluation::new(self, close, steps);
+        revaluation.add(self);
+        revaluation.pnl
+    }
+
+    /// What `forecast` makes of each close and its [revalued](Self::revalued) `steps`, on all threads.
+    #[doc(hidden)]
+    pub fn map_revalued(
+        &self,
+        closes: Range<usize>,
+        steps: &(dyn Fn(usize) -> Result<Range<usize>> + Sync),
+        forecast: &(dyn Fn(usize, Vec<f64>) -> Result<SingleForecast> + Sync),
+    ) -> Vec<Result<SingleForecast>> {
+        let of_neighbours = |closes: Vec<usize>| {
+            let begin = |close| Ok(Revaluation::new(self, close, steps(close)?));
+            let mut all: Vec<Result<_>> = closes.into_iter().map(begin).collect();
+            let parts =
+                self.moves.chunks(ASSETS_TOGETHER).zip(self.holdings.chunks(ASSETS_TOGETHER));
+            for (moves, holdings) in parts {
+                let part = Self { moves, holdings, ..*self };
+                all.iter_mut().flatten().for_each(|revaluation| revaluation.add(&part));
             }
-        }
-        for (moves, holding) in rest {
-            pnl.iter_mut().zip(*moves).for_each(|(pnl, one)| *pnl += holding * one);
-        }
-        pnl
+            all.into_iter().map(|done| done.and_then(|done| forecast(done.close, done.pnl)))
+        };
+        closes.into_par_iter().chunks(CLOSES_TOGETHER).flat_map_iter(of_neighbours).collect()
     }
 
     /// The P&L of keeping the holdings of one close, untraded, for so many steps. `None` if the
@@ -124,15 +137,47 @@ impl<'a> Book<'a> {
             return Err(Error::ShortSeries { values: self.steps(), window });
         }
         let prepared = estimator.prepare(window, targets)?;
-        let forecast = |close: usize| {
-            let first = if prepared.reads_history() { 0 } else { close - window };
-            let history = self.revalued(close, first..close);
+        let steps = |close| Ok(if prepared.reads_history() { 0 } else { close - window }..close);
+        let forecast = |close: usize, history: Vec<f64>| {
             let window = Window::last(&history, window)?;
             let estimate = prepared.estimate_in(window)?.checked(targets)?;
             let outcome = self.outcome(close, estimate.horizon().map_or(1, |own| own.steps()));
             Ok(SingleForecast::of(&estimate, window, outcome))
         };
-        let days = (window..self.steps()).into_par_iter().map(forecast).collect();
+        let days = self.map_revalued(window..self.steps(), &steps, &forecast);
         RollingForecasts::of_days(targets.len(), days)
+    }
+}
+
+/// The P&L of one close's holdings in a run of steps, summed asset by asset.
+struct Revaluation {
+    close: usize,
+    steps: Range<usize>,
+    pnl: Vec<f64>,
+}
+
+impl Revaluation {
+    fn new(book: &Book<'_>, close: usize, steps: Range<usize>) -> Self {
+        let end = steps.end.min(book.steps());
+        let steps = steps.start.min(end)..end;
+        Self { close, pnl: vec![0.0; steps.len()], steps }
+    }
+
+    /// Adds these assets in their order, so the sum is the same however a book is cut into parts.
+    fn add(&mut self, assets: &Book<'_>) {
+        let Self { close, steps, pnl } = self;
+        let held: Vec<_> =
+            assets.held(*close).map(|(moves, holding)| (&moves[steps.clone()], holding)).collect();
+        // Four assets at once save loading and storing the sum for each.
+        let (groups, rest) = held.as_chunks::<4>();
+        for group in groups {
+            let group = group.map(|(moves, holding)| (&moves[..pnl.len()], holding));
+            for (step, pnl) in pnl.iter_mut().enumerate() {
+                *pnl = group.iter().fold(*pnl, |sum, (moves, holding)| sum + holding * moves[step]);
+            }
+        }
+        for (moves, holding) in rest {
+            pnl.iter_mut().zip(*moves).for_each(|(pnl, one)| *pnl += holding * one);
+        }
     }
 }

@@ -89,12 +89,15 @@ pub(super) fn measure() -> anyhow::Result<Section> {
     }
 
     let words = "backtest --kind returns --method gjr+gpd --format json";
-    for (what, small, large) in [
-        ("50,000 to 500,000 days", panel(1, 50_500)?, panel(1, 500_500)?),
-        ("200 to 2,000 series of 5,000 days", panel(200, 5000)?, panel(2000, 5000)?),
+    for (what, small, large, rounds) in [
+        ("50,000 to 500,000 days", panel(1, 50_500)?, panel(1, 500_500)?, 5),
+        ("200 to 2,000 series of 5,000 days", panel(200, 5000)?, panel(2000, 5000)?, 1),
     ] {
-        let ([time, memory], [more_time, more_memory]) =
-            (risk.cost(words, &small)?, risk.cost(words, &large)?);
+        let [time, memory, more_time, more_memory] = in_turns(rounds, || {
+            let ([time, memory], [more_time, more_memory]) =
+                (risk.cost(words, &small)?, risk.cost(words, &large)?);
+            Ok([time, memory, more_time, more_memory])
+        })?;
         std::fs::remove_file(large)?;
         let (slower, larger) = (more_time / time, more_memory / memory);
         let measured = format!(

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use risk_measures::{
     Book, Error, Estimate, Result, Risk, RollingForecasts, RunawayGuard, SingleForecast, Window,
 };
@@ -66,31 +65,48 @@ impl BookRoll<'_> {
     /// The forecast after each of these closes.
     pub(crate) fn forecasts(&self, closes: Range<usize>) -> OrReason<RollingForecasts> {
         let targets = self.served.targets.len();
-        let forecast = |close: usize| {
+        let steps = |close: usize| {
             if !self.meter.advance(1) {
-                return Err(Error::Cancelled);
+                Err(Error::Cancelled)
             } else if self.positions.is_flat(close) {
+                Ok(close..close)
+            } else {
+                self.steps_read(close)
+            }
+        };
+        let forecast = |close: usize, history: Vec<f64>| {
+            if self.positions.is_flat(close) {
                 return Ok(SingleForecast::riskless(targets));
             }
-            let (estimate, history, unit) = self.fit(close)?;
+            let (estimate, history, unit) = self.fit_to(close, history)?;
             let outcome = self.book.outcome(close, 1 + self.job.days_ahead()).map(|pnl| pnl / unit);
             let window = Window::last(&history, self.window)?;
             Ok(SingleForecast::of(&estimate, window, outcome).times(unit))
         };
-        let days = closes.into_par_iter().map(forecast).collect();
+        let days = self.book.map_revalued(closes, &steps, &forecast);
         RollingForecasts::of_days(targets, days).map_err(Unavailable::failed)
     }
 
     /// The estimate after a close, the revalued P&L that it was made from, and the unit of both.
     pub(crate) fn fit(&self, close: usize) -> Result<(Estimate, Vec<f64>, f64)> {
-        let (prepared, window_start) = (&self.served.prepared.single_window, close - self.window);
+        self.fit_to(close, self.book.revalued(close, self.steps_read(close)?))
+    }
+
+    /// The steps that the estimate after a close is made from.
+    fn steps_read(&self, close: usize) -> Result<Range<usize>> {
+        let window_start = close - self.window;
         let covered_from = self.positions.first_covered_step(close)?;
         if covered_from > window_start {
             return Err(self.positions.too_short(close, window_start));
         }
-        let first = if prepared.reads_history() { covered_from } else { window_start };
-        let (mut history, exposure) =
-            (self.book.revalued(close, first..close), self.positions.exposures[close]);
+        let reads_history = self.served.prepared.single_window.reads_history();
+        Ok(if reads_history { covered_from } else { window_start }..close)
+    }
+
+    /// Like [`Self::fit`], given the revalued P&L of those steps.
+    fn fit_to(&self, close: usize, mut history: Vec<f64>) -> Result<(Estimate, Vec<f64>, f64)> {
+        let (prepared, exposure) =
+            (&self.served.prepared.single_window, self.positions.exposures[close]);
         let unit = if self.method.model.needs_fractions { exposure.gross() } else { 1.0 };
         history.iter_mut().for_each(|pnl| *pnl /= unit);
 

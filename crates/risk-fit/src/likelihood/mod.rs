@@ -5,8 +5,8 @@
 //! search. Lanes never mix, so a window's result does not depend on its neighbours. The *cost* is
 //! minus the log-likelihood, and a *cold* start is one that owes nothing to an earlier fit.
 //!
-//! A rolling fit finds its optima by *rough* passes, in single precision, and then *finishes* the best
-//! one of each window in double precision. A single fit is in double precision throughout.
+//! A GARCH fit finds its optima by *rough* passes, in single precision, and then *finishes* the best
+//! one of each window in double precision.
 //!
 //! | File | Job |
 //! |---|---|

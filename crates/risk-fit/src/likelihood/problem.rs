@@ -133,7 +133,7 @@ impl Problem {
                 start.theta[MU] = best.theta[MU];
             }
         }
-        self.solve(starts, goal, best.map(|_| SEARCH_TOLERANCE))
+        self.solve(starts, goal, Some(SEARCH_TOLERANCE))
     }
 
     /// The best point of a search, refined to the full tolerance.

@@ -1,5 +1,6 @@
 //! The crate from outside. Tests that need a simulated correction are in the workspace's `tests`.
 
+mod books;
 mod estimators;
 mod expanding;
 mod invariants;
