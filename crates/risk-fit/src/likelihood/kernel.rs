@@ -158,7 +158,8 @@ pub(super) fn pass<
             for_each_slot!(J => if const { in_upper_triangle(I, J) } {
                 curvature[I][J].store(&mut out.curvature[I][J], offset);
             });
-            for j in INVERSE_DF..INVERSE_DF + shape_parameter_count(LAW) {
+            for k in 0..shape_parameter_count(LAW) {
+                let j = INVERSE_DF + k;
                 curvature[I][j].store(&mut out.curvature[I][j], offset);
             }
         }
