@@ -99,7 +99,6 @@ impl GarchFit {
     ) -> Result<Fitted<GarchModel>> {
         let mut problem = self.problem(sample.len())?;
         problem.load_one(sample)?;
-        problem.allow_rough_passes();
         let best = problem.best()?;
         let filtered = problem.filter(&[best.theta; LANES], true);
         residuals.clear();

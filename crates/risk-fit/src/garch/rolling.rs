@@ -82,7 +82,6 @@ impl RollingFit {
         if self.searched.load_one(window).is_err() {
             return;
         }
-        self.searched.allow_rough_passes();
         let known = self.tracks.iter().filter_map(|track| track.optima[lane]);
         let known: Vec<_> =
             known.filter(|known| known.converged).map(|known| known.theta).collect();
@@ -201,7 +200,6 @@ impl GarchFit {
             let count = LANES.min(total - first);
             let values = |lane: usize| &series[(first + lane) * stride..][..window];
             rolling.group.load(&series[first * stride..], window, stride, count);
-            rolling.group.allow_rough_passes();
             let usable = std::array::from_fn(|lane| lane < count && rolling.group.varies(lane));
             // Windows that lie far apart differ too much to share a Hessian.
             rolling.follow(usable, stride == 1);

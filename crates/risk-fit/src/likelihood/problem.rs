@@ -57,11 +57,6 @@ impl Problem {
         if self.varies(0) { Ok(()) } else { Err(no_spread(window)) }
     }
 
-    /// Lets the solver make rough passes over the loaded windows, where the model has them.
-    pub(crate) fn allow_rough_passes(&mut self) {
-        self.windows.add_rough_rows(&self.spec);
-    }
-
     pub(crate) fn varies(&self, lane: usize) -> bool {
         self.windows.varies(lane)
     }

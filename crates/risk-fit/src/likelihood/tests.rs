@@ -65,7 +65,6 @@ fn derivatives_match_differences() {
 fn check_variants(spec: Spec, sample: &[f64], exact: bool) {
     let mut problem = Problem::new(spec);
     problem.load(sample, sample.len() + 1 - LANES, 1, LANES);
-    problem.allow_rough_passes();
     assert!(problem.windows.is_rough_too());
     let run = |precision: Precision, fits_mean: bool, reuses_curvature: bool| {
         let mut region = spec.region();

@@ -15,8 +15,8 @@ pub(crate) struct Windows {
     /// A row for each day, of `(x − centre) / scale`, so that each lane has a mean square of 1. A
     /// row of zeros follows the last day, because the kernel reads one day ahead.
     pub(super) rows: Vec<Row>,
-    /// Day `t` and day `t + n/2` in single precision, for `t` up to `n/2`. It is empty unless it was
-    /// asked for, and the model and the length allow it.
+    /// Day `t` and day `t + n/2` in single precision, for `t` up to `n/2`. It is empty unless the model
+    /// and the length allow it.
     pub(super) rough_rows: Vec<RoughRow>,
     /// Each window's mean, or zero if the model has no mean.
     pub(crate) centre: Lanes,
@@ -92,10 +92,11 @@ impl Windows {
         if spec.start == VarianceStart::Backcast {
             self.backcast = std::array::from_fn(|lane| self.backcast_of(spec, lane));
         }
+        self.add_rough_rows(spec);
     }
 
     /// Adds the rough rows, if the kernel has a rough pass for this model and the days can be halved.
-    pub(super) fn add_rough_rows(&mut self, spec: &Spec) {
+    fn add_rough_rows(&mut self, spec: &Spec) {
         let half = self.len() / 2;
         if !spec.has_quick_passes() || !self.len().is_multiple_of(2) {
             return;
