@@ -93,11 +93,14 @@ pub(super) fn measure() -> anyhow::Result<Section> {
         ("50,000 to 500,000 days", panel(1, 50_500)?, panel(1, 500_500)?, 5),
         ("200 to 2,000 series of 5,000 days", panel(200, 5000)?, panel(2000, 5000)?, 1),
     ] {
-        let [time, memory, more_time, more_memory] = in_turns(rounds, || {
-            let ([time, memory], [more_time, more_memory]) =
-                (risk.cost(words, &small)?, risk.cost(words, &large)?);
-            Ok([time, memory, more_time, more_memory])
+        // The least time counts, but the most memory.
+        let mut peaks = [f64::NAN; 2];
+        let [time, more_time] = in_turns(rounds, || {
+            let costs = [risk.cost(words, &small)?, risk.cost(words, &large)?];
+            peaks.iter_mut().zip(costs).for_each(|(peak, [_, memory])| *peak = peak.max(memory));
+            Ok(costs.map(|[time, _]| time))
         })?;
+        let [memory, more_memory] = peaks;
         std::fs::remove_file(large)?;
         let (slower, larger) = (more_time / time, more_memory / memory);
         let measured = format!(
