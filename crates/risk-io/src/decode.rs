@@ -1,8 +1,14 @@
 //! Bytes to text.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
 
-use crate::{Error, Note, Result, code_page};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
+
+use crate::{Error, Note, Result};
+
+/// The detector reads this far past the first byte that is not UTF-8.
+const SAMPLE_BYTES: usize = 1 << 18;
 
 const SAVE_AS: &str = "save the table as CSV or xlsx";
 
@@ -30,39 +36,47 @@ pub(crate) fn decode(
             return Err(Error::Unsupported { what, cure });
         }
     }
-    let mut declared = label.map(by_label).transpose()?;
-    if let Some((encoding, length)) = Encoding::for_bom(&bytes) {
-        bytes.drain(..length);
-        declared = Some(encoding);
+    let chosen = label.map_or_else(|| Ok(guess(&bytes)), by_label)?;
+    // A byte-order mark overrules the choice.
+    let (text, encoding, is_malformed) = chosen.decode(&bytes);
+    if memchr::memchr(0, text.as_bytes()).is_some() {
+        return Err(Error::Unsupported {
+            what: "binary data, or UTF-16 text without a byte-order mark",
+            cure: "save the table as CSV or xlsx, or use --encoding utf-16le or utf-16be",
+        });
     }
-    let (mut text, encoding) = match declared.or_else(|| unmarked_utf16(&bytes)) {
-        Some(encoding) if encoding != UTF_8 => (convert(&bytes, encoding)?, encoding),
-        _ => match String::from_utf8(bytes) {
-            Ok(text) => (text, UTF_8),
-            Err(_) if declared.is_some() => return Err(Error::Encoding { encoding: "UTF-8" }),
-            Err(other) => in_code_page(other.as_bytes(), notes)?,
-        },
+    let invalid = Error::Encoding { encoding: encoding.name() };
+    if is_malformed {
+        return Err(invalid);
+    }
+    if label.is_none() && encoding == chosen && encoding != UTF_8 {
+        let name = encoding.name();
+        let message = format!("read as {name} text; if names are garbled, use --encoding");
+        notes.push(Note::info("encoding", message));
+    }
+    let mut text = match text {
+        Cow::Owned(text) => text,
+        Cow::Borrowed(text) => {
+            let mark_length = bytes.len() - text.len();
+            bytes.drain(..mark_length);
+            String::from_utf8(bytes).map_err(|_| invalid)?
+        }
     };
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
-    if memchr::memchr(0, text.as_bytes()).is_some() {
-        return Err(Error::Unsupported { what: "binary data, not text", cure: SAVE_AS });
-    }
     Ok((text, encoding.name()))
 }
 
-/// Text in the code page that it seems to be in, or else in Windows-1252.
-fn in_code_page(bytes: &[u8], notes: &mut Vec<Note>) -> Result<(String, &'static Encoding)> {
-    if let Some(guess) = code_page::guess(bytes)
-        && let Ok(text) = convert(bytes, guess.encoding)
-    {
-        let name = guess.encoding.name();
-        let message = format!("read as {name} text; if names are garbled, use --encoding");
-        let make = if guess.is_confirmed { Note::info } else { Note::warning };
-        notes.push(make("encoding", message));
-        return Ok((text, guess.encoding));
+/// chardetng's guess. It is slow, and always calls valid UTF-8 so, which it is therefore spared.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let valid = Encoding::utf8_valid_up_to(bytes);
+    if valid == bytes.len() {
+        return UTF_8;
     }
-    Ok((convert(bytes, WINDOWS_1252)?, WINDOWS_1252))
+    let end = bytes.len().min(valid + SAMPLE_BYTES);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(None, Utf8Detection::Allow)
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding> {
@@ -72,22 +86,4 @@ fn by_label(label: &str) -> Result<&'static Encoding> {
         value: label.into(),
         expected: "a label such as utf-8, utf-16le, windows-1250 or shift_jis",
     })
-}
-
-fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
-    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-    text.map(Into::into).ok_or(Error::Encoding { encoding: encoding.name() })
-}
-
-/// A table is mostly ASCII, so in UTF-16 every other byte is zero.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.len().min(4096)];
-    let mostly_zero = |side: usize| {
-        start.chunks_exact(2).filter(|pair| pair[side] == 0).count() > start.len() / 4
-    };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => Some(UTF_16LE),
-        (true, false) => Some(UTF_16BE),
-        _ => None,
-    }
 }

@@ -8,7 +8,6 @@
 mod cell;
 mod checks;
 mod clock;
-mod code_page;
 mod date;
 mod date_blocks;
 mod date_numbers;

@@ -109,7 +109,7 @@ fn damaged_files_give_an_error_or_a_table() {
 }
 
 #[test]
-fn code_pages_are_found_and_western_text_stays_western() {
+fn a_guessed_code_page_is_named_in_a_note() {
     for (encoding, header) in [
         (GBK, "日期,收盘价"),
         (SHIFT_JIS, "日付,終値"),
@@ -126,8 +126,7 @@ fn code_pages_are_found_and_western_text_stays_western() {
         let table = ReadOptions::new().read_bytes(encoding.encode(&text).0).unwrap();
         assert_eq!(defaults(&table), [header.split_once(',').unwrap().1]);
         assert_eq!(table.source().encoding, Some(encoding.name()));
-        let names_flag = table.notes().iter().any(|note| note.to_string().contains("--encoding"));
-        assert_eq!(names_flag, encoding != WINDOWS_1252);
+        assert!(note(table.notes(), "encoding").contains(encoding.name()));
     }
 }
 

@@ -149,17 +149,18 @@ fn lines_that_may_be_one_number_or_two_are_not_guessed() {
 #[test]
 fn encodings_are_found_or_named() {
     let name = |options: ReadOptions, bytes: Vec<u8>| first_series(&options, bytes).unwrap().name;
-    for mark in ["", "\u{feff}"] {
-        let text = format!("{mark}Kurs €\r\n1.5\r\n2.5\r\n");
-        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_eq!(
-                name(ReadOptions::new(), text.encode_utf16().flat_map(unit).collect()),
-                "Kurs €"
-            );
-        }
-        assert_eq!(name(ReadOptions::new(), text.into()), "Kurs €");
+    let text = "Kurs €\r\n1.5\r\n2.5\r\n";
+    let marked = format!("\u{feff}{text}");
+    for (label, unit) in
+        [("utf-16le", u16::to_le_bytes as fn(_) -> _), ("utf-16be", u16::to_be_bytes)]
+    {
+        let utf16 = |text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+        assert_eq!(name(ReadOptions::new(), utf16(&marked)), "Kurs €");
+        assert_eq!(name(ReadOptions::new().with_encoding(label), utf16(text)), "Kurs €");
+        assert_fails(ReadOptions::new().read_bytes(utf16(text)), &["--encoding", label]);
     }
-    assert_eq!(name(ReadOptions::new(), b"\xA3\n1\n".into()), "£");
+    assert_eq!(name(ReadOptions::new(), text.into()), "Kurs €");
+    assert_eq!(name(ReadOptions::new().with_encoding("gbk"), marked.into()), "Kurs €");
     assert_eq!(name(ReadOptions::new().with_encoding("windows-1250"), b"\xA3\n1\n".into()), "Ł");
     assert_fails(
         ReadOptions::new().with_encoding("utf-8").read_bytes(b"\xA3\n1\n"),

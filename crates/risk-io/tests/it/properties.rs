@@ -108,7 +108,8 @@ impl Form {
         lines.splice(..0, title.then(|| format!("Desk 7, daily; in money{}", self.line_end)));
         lines.extend(footer.then(|| line("Total", &self.money(123_456, parentheses))));
         let text = lines.join(self.line_end);
-        if utf16 { text.encode_utf16().flat_map(u16::to_le_bytes).collect() } else { text.into() }
+        let units = [0xFEFF].into_iter().chain(text.encode_utf16());
+        if utf16 { units.flat_map(u16::to_le_bytes).collect() } else { text.into() }
     }
 }
 
