@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 use super::{FlatTable, TidyTable, forecast_columns, pending_row};
 use crate::{Error, Result};
 
-/// What a spreadsheet holds: the rows of a sheet below its header, and the characters of a cell.
+/// The rows that a sheet holds below its header.
 const MOST_ROWS: usize = 1_048_575;
-const MOST_CHARACTERS: usize = 32_000;
+/// The UTF-16 units at which a text is cut. A cell holds 32,767, and an emoji takes two.
+const MOST_TEXT_UNITS: usize = 32_000;
 /// The cells of a workbook. Each takes about 100 bytes while it is built.
 const MOST_CELLS: usize = 20_000_000;
 /// The widths of a column, in characters.
@@ -148,7 +149,7 @@ impl Sheets {
                 }
             }
             for ((column, name), width) in (0..).zip(&header).zip(widths) {
-                sheet.write_string_with_format(0, column, *name, &formats.0[0])?;
+                sheet.write_string_with_format(0, column, fitted(name), &formats.0[0])?;
                 sheet.set_column_width(column, width.clamp(WIDTHS.0, WIDTHS.1) as f64)?;
             }
         }
@@ -224,8 +225,31 @@ impl Formats {
 
 /// The text, or as much of it as a cell holds.
 fn fitted(text: &str) -> String {
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("{} [cut here; the JSON has all]", &text[..end]),
+    let mut units = 0;
+    let is_past_limit = |c: char| {
+        units += c.len_utf16();
+        units > MOST_TEXT_UNITS
+    };
+    match text.find(is_past_limit) {
+        Some(end) => format!("{} [cut here; the JSON has all]", &text[..end]),
         None => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_text_is_cut_by_its_utf16_units_in_a_cell_and_in_a_header() {
+        let long = "😀".repeat(20_000);
+        let mut book = Sheets::new().unwrap();
+        let rows = [vec![json!(1.5), json!(long)], vec![json!(2.5), json!("short")]];
+        book.add("table", &["x", &long], rows).unwrap();
+        let bytes = book.workbook.save_to_buffer().unwrap();
+
+        let table = risk_io::ReadOptions::new().read_bytes(bytes).unwrap();
+        let cut = format!("{} [cut here; the JSON has all]", "😀".repeat(16_000));
+        assert_eq!(table.texts(&cut).unwrap(), [&cut, "short"]);
     }
 }
