@@ -134,3 +134,60 @@ def test_progress_shows_the_time_left_on_a_terminal_only(monkeypatch):
         with Progress() as progress:
             progress.show(0.25)
         assert ("25%, 0:00:00 left" in screen.getvalue()) == is_terminal
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index(np.random.default_rng(2).permutation(100) * 7),
+        pd.Index(np.arange(100) ** 2, name="k"),
+        pd.RangeIndex(2019, 1919, -1, name="year"),
+        pd.date_range("2020", periods=100, tz="Asia/Tokyo")[::-1],
+        pd.period_range("2020", periods=100, freq="W-FRI", name="week")[::-1],
+    ],
+)
+@pytest.mark.parametrize("form", [pa.Table, pa.RecordBatch])
+def test_an_arrow_table_keeps_the_index_of_its_frame(returns, index, form):
+    frame = pd.DataFrame({"pnl": returns[:100]}, index)
+    expected = figures(risk.estimate(frame, **QUICK, window=60))
+    assert [one["series"] for one in expected["results"]] == ["pnl"]
+    assert figures(risk.estimate(form.from_pandas(frame), **QUICK, window=60)) == expected
+
+
+def test_an_arrow_table_may_have_lost_its_metadata_or_some_rows(returns):
+    table = pa.table({"pnl": returns, "__index_level_0__": np.arange(len(returns)) ** 2})
+    assert [one["series"] for one in risk.estimate(table, **QUICK).to_dict()["results"]] == ["pnl"]
+    frame = pd.DataFrame({"pnl": returns}, pd.RangeIndex(2100, 1400, -1, name="year"))
+    assert first(pa.table(frame).slice(100)) == first({"pnl": returns[100:]})
+
+
+def test_an_arrow_table_keeps_names_of_several_levels(rates):
+    pair = rates[["USD", "GBP"]].rename(columns={"GBP": "L'OR"})
+    quotes = pa.table(pd.concat({"Close": pair, "High": pair + 1}, axis=1))
+    assert figures(risk.estimate(quotes, **QUICK)) == figures(risk.estimate(pair, **QUICK))
+
+
+@pytest.mark.parametrize(
+    "dtype",
+    [
+        pd.SparseDtype("float64"),
+        pd.SparseDtype("float64", 0.0),
+        pd.SparseDtype("float32"),
+        pd.SparseDtype("int64", 0),
+        "category",
+        "Int32",
+        "Float32",
+        "double[pyarrow]",
+        "string",
+    ],
+)
+@pytest.mark.parametrize("form", [lambda s: s, lambda s: s.array])
+def test_an_extension_type_gives_the_figure_of_its_values(returns, dtype, form):
+    whole = pd.Series(np.round(200 * returns))
+    assert first(form(whole.astype(dtype))) == first(whole)
+
+
+def test_the_gaps_of_a_sparse_column_are_missing_values(returns):
+    holed = pd.Series(np.insert(returns, [600, 650], np.nan), dtype="Sparse[float64]")
+    with pytest.warns(risk.RiskWarning, match="dropped 2 rows"):
+        assert first(holed) == first(returns)

@@ -74,7 +74,9 @@ def _of_objects(items: list[Any]) -> Cells:
 
 def _of_pandas(values: Any) -> Cells:
     if values.dtype.kind in "fiu":
-        is_single = values.dtype.kind == "f" and values.dtype.itemsize <= 4
+        # A sparse type has its size on its subtype, and another extension type may have none.
+        stored = getattr(values.dtype, "subtype", values.dtype)
+        is_single = stored.kind == "f" and getattr(stored, "itemsize", 8) <= 4
         return _of_numbers(values.to_numpy(dtype="f4" if is_single else "f8", na_value=np.nan))
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "M":
         return _of_times(values.to_numpy())
@@ -87,7 +89,7 @@ def cells(values: Data) -> Cells:
     """The cells of one column."""
     if is_a(values, "pandas", "Series", "Index"):
         return _of_pandas(values)
-    if is_a(getattr(values, "dtype", None), "pandas", "DatetimeTZDtype", "ArrowDtype"):
+    if is_a(values, "pandas.api.extensions", "ExtensionArray"):
         return _of_pandas(sys.modules["pandas"].Series(values))
     if is_a(values, "polars", "Series"):
         if values.dtype.is_numeric():
