@@ -145,6 +145,14 @@ pub enum Error {
     /// Two-digit years run across the point where the century is taken to change.
     #[error("{place}: the century of {} is ambiguous; save years with four digits", quoted(text))]
     AmbiguousCentury { place: Place, text: String },
+    /// Instants without a time zone may be times in UTC, or midnights of the next day further east.
+    #[error(
+        "{place}: the day of {} is ambiguous, as the file names no time zone and this is midnight \
+         of the next day east of UTC; save the column as dates or with its zone, or use \
+         --date-column none to read the rows undated",
+        quoted(text)
+    )]
+    AmbiguousDay { place: Place, text: String },
     /// A value has no date, although other rows do.
     #[error("{place}: the value has no date; add it, or use --date-column none")]
     MissingDate { place: Place },

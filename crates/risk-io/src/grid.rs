@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 
 use crate::limits::{self, check};
+use crate::merged_cells::MergedCell;
 use crate::{Result, Separator};
 
 #[derive(Clone, Copy)]
@@ -50,6 +51,12 @@ pub(crate) struct Grid {
     pub(crate) counts_days_from_1904: bool,
     /// The column and line of each formula that was saved without a result, in rising order.
     pub(crate) uncalculated: Vec<(usize, usize)>,
+    /// The cells of a sheet that are merged over several rows.
+    pub(crate) merged: Vec<MergedCell>,
+    /// How many of the first columns are the index of a data frame.
+    pub(crate) index_levels: usize,
+    /// The columns of instants whose days depend on a time zone that the file does not show.
+    pub(crate) ambiguous_days: Vec<usize>,
 }
 
 impl Grid {
@@ -121,6 +128,20 @@ impl Grid {
         self.cuts.bounds.push(self.text.len() as u32);
         self.stored_numbers.push(stored_number);
         Ok(())
+    }
+
+    /// Replaces the cells of a sheet, and keeps what else is known about it.
+    pub(crate) fn take_cells(&mut self, other: Self) {
+        (self.text, self.cuts, self.stored_numbers) =
+            (other.text, other.cuts, other.stored_numbers);
+    }
+
+    /// Empties a cell by writing spaces over it.
+    pub(crate) fn clear(&mut self, row: usize, column: usize) {
+        if let Some(&[start, next]) = self.bounds(row).get(column..column + 2) {
+            let cell = start as usize..next as usize - 1;
+            self.text.replace_range(cell.clone(), &" ".repeat(cell.len()));
+        }
     }
 
     pub(crate) fn text(&self) -> &str {

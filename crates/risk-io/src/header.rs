@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::cell::Content;
+use crate::cell::{self, Content};
 use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::limits::{self, check};
 use crate::note::counted;
-use crate::{Column, Error, Note, Result, Separator, vocabulary};
+use crate::{Column, Error, Note, Result, Separator, Table, vocabulary};
 
 /// A column for each field, with a unique name. Roles are filled in later.
 pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Result<Vec<Column>> {
@@ -53,6 +53,56 @@ pub(crate) fn columns(grid: &Grid, layout: &Layout, notes: &mut Vec<Note>) -> Re
     Ok(columns)
 }
 
+impl Table {
+    /// Names each column that the header leaves out by a word above its numbers. A column of
+    /// returns is often headed so, in the row of the first price.
+    pub(crate) fn take_late_names(&mut self) {
+        for index in 0..self.columns.len() {
+            let Some(row) = self.row_of_late_name(&self.columns[index]) else { continue };
+            let name = tidy(&self.cell(row, index));
+            let column = Column::new(name.clone(), vec![name], index);
+            let remark = format!("its name stands on line {}, below the header", self.line(row));
+            self.notes.push(Note::info("late_name", column.says(remark)));
+            self.columns[index] = column;
+            self.grid.clear(self.body[row] as usize, index);
+        }
+        make_unique(&mut self.columns);
+    }
+
+    fn row_of_late_name(&self, column: &Column) -> Option<usize> {
+        if !column.parts.is_empty() {
+            return None;
+        }
+        let content = |row| Content::with_codes(&self.cell(row, column.index), &self.missing_words);
+        let first = (0..self.rows()).find(|&row| content(row) != Content::Missing)?;
+        // A label over a few figures beside the table heads no series.
+        let heads_numbers = || {
+            let numbers = (first + 1..self.rows()).filter(|&row| content(row).is_number());
+            2 * numbers.count() >= self.rows()
+        };
+        let is_name =
+            content(first) == Content::Word && can_be_name(&self.cell(first, column.index));
+        (is_name && heads_numbers()).then_some(first)
+    }
+}
+
+/// Whether a word is neither a mistyped number, such as `1.5x`, nor a spreadsheet's error.
+pub(crate) fn can_be_name(word: &str) -> bool {
+    let is_mistyped = word.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
+        && !word.contains(' ');
+    word.contains(char::is_alphabetic) && !is_mistyped && !cell::is_error(word)
+}
+
+/// Whether a name is like `__index_level_0__`, which Arrow gives to an unnamed pandas index.
+pub(crate) fn is_index_placeholder(name: &str) -> bool {
+    name.starts_with("__index_level_") && name.ends_with("__")
+}
+
+/// A name with runs of white space as one space.
+fn tidy(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// Where a ticker stands over each of several date columns: the first one, and where its columns end.
 fn first_block<'a>(rows: &'a [Vec<String>], layout: &Layout) -> Option<(&'a str, usize)> {
     let [top, _, ..] = rows else { return None };
@@ -82,9 +132,8 @@ pub(crate) fn make_unique(columns: &mut [Column]) {
     }
 }
 
-/// The cells of each header row, with runs of white space as one space.
+/// The cells of each header row.
 fn header_cells(grid: &Grid, layout: &Layout) -> Vec<Vec<String>> {
-    let tidy = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
     let mut rows: Vec<Vec<String>> = layout
         .header
         .clone()

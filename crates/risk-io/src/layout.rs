@@ -11,7 +11,7 @@ use crate::grid::Grid;
 use crate::metadata_rows::{self, MetadataRows};
 use crate::note::counted;
 use crate::output::quoted;
-use crate::{Error, Note, ReadOptions, Result, vocabulary};
+use crate::{Error, Note, ReadOptions, Result, header, vocabulary};
 
 /// So many rows of values in a run are a table, whatever is around them.
 const SURE_RUN: usize = 8;
@@ -95,6 +95,7 @@ pub(crate) fn find(grid: &Grid, options: &ReadOptions, notes: &mut Vec<Note>) ->
         let note = if shape.holds_data(0..header.start) { Note::warning } else { Note::info };
         notes.push(note("title", message));
     }
+    notes.extend(shape.undated_row_note(&above_data));
     let body = shape.body(&above_data, notes);
     if body.is_empty() {
         return Err(no_data());
@@ -241,6 +242,7 @@ impl<'a> Shape<'a> {
                 }
                 (Fit::Void, _) => true,
                 (Fit::Mixed, Some(date)) if self.fits(row, date) => true,
+                (Fit::Mixed, None) if self.has_late_names(row) => true,
                 (Fit::Mixed, Some(_)) if !self.is_body(row) => false,
                 (Fit::Mixed | Fit::Words, _) => {
                     is_under_header && self.is_body(row) && !self.is_header(row)
@@ -253,6 +255,23 @@ impl<'a> Shape<'a> {
             first = row;
         }
         Some(first)
+    }
+
+    /// Whether a row has values under the names in the row above, and names where that has none.
+    fn has_late_names(&self, row: usize) -> bool {
+        let continues_above = |column: usize| {
+            if self.grid.cell(row - 1, column).is_empty() {
+                self.content(row, column) != Content::Word
+                    || header::can_be_name(&self.grid.cell(row, column))
+            } else {
+                self.fits(row, column)
+            }
+        };
+        row > 0
+            && self.fit(row) == Fit::Mixed
+            && self.fit(row - 1) == Fit::Words
+            && (self.grid.is_sheet() || self.grid.width(row - 1) == self.grid.width(row))
+            && self.typed_in(row).all(continues_above)
     }
 
     /// pandas heads unnamed columns `,0,1` with its index and `0,1,2` without.
@@ -293,7 +312,11 @@ impl<'a> Shape<'a> {
             && last + 1 == first
             && first < grid.len()
             && grid.raw(first, 0).starts_with('"');
-        let is_header = start < last || is_one_column || !is_title(last) || is_beside_row_names;
+        let is_header = start < last
+            || is_one_column
+            || !is_title(last)
+            || is_beside_row_names
+            || self.date.is_none() && first < grid.len() && self.has_late_names(first);
         if is_header { start..last + 1 } else { first..first }
     }
 
@@ -404,6 +427,24 @@ impl<'a> Shape<'a> {
         let recurs =
             || earlier.iter().any(|&other| self.grid.cell(other as usize, column) == label);
         if is_dated || recurs() { None } else { body.pop() }
+    }
+
+    /// Reports a row under the names that would be data if it had a date, as a footer is reported.
+    fn undated_row_note(&self, above_data: &Range<usize>) -> Option<Note> {
+        let date = self.date?;
+        let is_undated = |&row: &usize| {
+            let label = vocabulary::words(&self.grid.cell(row, date));
+            self.fit(row) == Fit::Mixed
+                && self.typed.iter().all(|&column| column == date || self.fits(row, column))
+                && !vocabulary::is_time(&label)
+                && !vocabulary::is_property(&label)
+        };
+        let row = above_data.clone().skip(1).find(is_undated)?;
+        let (line, text) = (self.grid.line(row), quoted(&self.grid.sentence(row)));
+        let message = format!(
+            "line {line} has numbers but no date, and is read as part of the header: {text}"
+        );
+        Some(Note::warning("undated_row", message))
     }
 
     fn rest_note(&self, from: usize) -> Option<Note> {

@@ -26,6 +26,7 @@ mod layout;
 pub mod limits;
 mod long;
 mod memory;
+mod merged_cells;
 mod metadata_rows;
 mod name;
 mod note;

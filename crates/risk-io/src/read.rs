@@ -14,7 +14,7 @@ use crate::limits::{self, check};
 #[cfg(feature = "parquet")]
 use crate::parquet_file::read as read_parquet;
 use crate::source::Form;
-use crate::{Decimal, Error, Note, Place, ReadOptions, Result, Source, Table};
+use crate::{Decimal, Error, Note, Place, ReadOptions, Result, Role, Source, Table};
 use crate::{decode, gzip, header, layout, number, separator, vocabulary, workbook};
 
 impl ReadOptions {
@@ -45,6 +45,10 @@ impl ReadOptions {
         let layout = table.find_layout(self)?;
         let columns = header::columns(&table.grid, &layout, &mut table.notes)?;
         (table.body, table.columns) = (layout.body, columns);
+        if !layout.header.is_empty() && table.source.form != Form::Parquet {
+            table.take_late_names();
+        }
+        table.repeat_merged_labels()?;
         self.interpret(table)
     }
 
@@ -54,6 +58,8 @@ impl ReadOptions {
         table.read_roles();
         table.index_names();
         table.read_dates(self)?;
+        table.check_days()?;
+        table.mark_frame_index();
         table.choose_defaults();
         table.index_names();
         Ok(table)
@@ -147,6 +153,27 @@ impl Table {
         let below_metadata = layout.metadata.last().map_or(0, |row| row + 1);
         self.read_missing_codes(layout.header.end.max(below_metadata));
         Ok(layout)
+    }
+
+    /// Refuses rows that are dated by instants whose days are in doubt.
+    fn check_days(&self) -> Result<()> {
+        let mut timelines = self.timelines.iter();
+        let Some(timeline) = timelines.find(|t| self.grid.ambiguous_days.contains(&t.time_index))
+        else {
+            return Ok(());
+        };
+        let row = timeline.dates.iter().position(Option::is_some).unwrap_or(0);
+        let text = self.cell(row, timeline.time_index).into();
+        Err(Error::AmbiguousDay { place: self.place_of_time(row, timeline), text })
+    }
+
+    /// The index of a data frame labels its rows, so its numbers are no series by default.
+    fn mark_frame_index(&mut self) {
+        for column in self.columns.iter_mut().filter(|column| column.role == Role::Numbers) {
+            if column.index < self.grid.index_levels || header::is_index_placeholder(&column.name) {
+                column.role = Role::Index;
+            }
+        }
     }
 
     /// Takes up codes from a line such as `Missing data are indicated by -99.99 or -999.`

@@ -11,10 +11,12 @@ use std::panic::catch_unwind;
 use calamine::{
     Data, Ods, Reader, Sheet, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsb, Xlsx,
 };
+use ods_size::Survey;
 use sheet::SheetBuilder;
 
 use crate::grid::Grid;
 use crate::limits::{self, check};
+use crate::merged_cells::MergedCell;
 use crate::output::{listed, quoted};
 use crate::source::Form;
 use crate::{Error, Note, Result, Source, number};
@@ -29,7 +31,7 @@ enum Workbook<'a> {
     Xlsx(Xlsx<Cursor<&'a [u8]>>),
     Xlsb(Xlsb<Cursor<&'a [u8]>>),
     Xls(Xls<Cursor<&'a [u8]>>),
-    Ods { book: Ods<Cursor<&'a [u8]>>, is_1904: bool },
+    Ods { book: Ods<Cursor<&'a [u8]>>, survey: Survey },
 }
 
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
@@ -50,7 +52,11 @@ pub(crate) fn read(
     let outcome = catch_unwind(|| {
         let (mut workbook, form) = Workbook::open(bytes)?;
         let mut notes = Vec::new();
-        let (grid, sheet) = workbook.choose_sheet(wanted, &mut notes)?;
+        let (mut grid, sheet) = workbook.choose_sheet(wanted, &mut notes)?;
+        // Looking for merged cells takes a second pass over the sheet.
+        if has_gap_under_cell(&grid) {
+            grid.merged = workbook.merged_cells(&sheet)?;
+        }
         Ok((grid, Source { sheet: Some(sheet), form, ..Source::default() }, notes))
     });
     let (grid, source, found) = outcome.unwrap_or_else(|_| Err(damaged("it cannot be parsed")))?;
@@ -66,8 +72,8 @@ impl<'a> Workbook<'a> {
             Form::Xls => Self::Xls(open_xls(bytes)?),
             Form::Xlsb => Self::Xlsb(Xlsb::new(Cursor::new(bytes)).map_err(damaged)?),
             Form::Ods => {
-                let is_1904 = ods_size::check_content(bytes)?.counts_days_from_1904;
-                Self::Ods { book: Ods::new(Cursor::new(bytes)).map_err(damaged)?, is_1904 }
+                let survey = ods_size::check_content(bytes)?;
+                Self::Ods { book: Ods::new(Cursor::new(bytes)).map_err(damaged)?, survey }
             }
             _ => Self::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?),
         };
@@ -149,14 +155,42 @@ impl<'a> Workbook<'a> {
                 sheet.add_range(&book.worksheet_range(name).map_err(damaged)?, &formulas)?;
                 book.has_1904_epoch()
             }
-            Self::Ods { book, is_1904 } => {
+            Self::Ods { book, survey } => {
                 let formulas = book.worksheet_formula(name).map_err(damaged)?;
                 sheet.add_range(&book.worksheet_range(name).map_err(damaged)?, &formulas)?;
-                *is_1904
+                survey.counts_days_from_1904
             }
         };
         Ok(sheet)
     }
+
+    fn merged_cells(&mut self, name: &str) -> Result<Vec<MergedCell>> {
+        let ranges = match self {
+            Self::Xlsx(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Self::Xlsb(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Self::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+            Self::Ods { book, survey } => {
+                let sheet = book.sheets_metadata().iter().position(|sheet| sheet.name == name);
+                return Ok(sheet.and_then(|at| survey.merged.get(at)).cloned().unwrap_or_default());
+            }
+        };
+        let over_rows = ranges.iter().filter(|range| range.end.0 > range.start.0);
+        let cells = over_rows.map(|range| MergedCell {
+            top: range.start.0 as usize,
+            bottom: range.end.0 as usize,
+            column: range.start.1 as usize,
+        });
+        Ok(cells.collect())
+    }
+}
+
+/// Whether a row that is not blank lacks a cell that the last such row has.
+fn has_gap_under_cell(grid: &Grid) -> bool {
+    let rows = || (0..grid.len()).filter(|&row| !grid.is_blank(row));
+    rows().zip(rows().skip(1)).any(|(above, row)| {
+        let is_gap = |at| grid.raw(row, at).is_empty() && !grid.raw(above, at).is_empty();
+        (0..grid.width(above)).any(is_gap)
+    })
 }
 
 fn open_xls(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>> {

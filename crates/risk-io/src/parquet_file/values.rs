@@ -8,22 +8,17 @@ use parquet::data_type::{AsBytes, DataType, Int96};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::damaged;
+use super::periods::{DAY, Frequency};
 use crate::limits::{self, check};
-use crate::{Cells, Error, Result, Time};
-
-const NANOSECONDS_PER_DAY: i128 = 86_400_000_000_000;
+use crate::{Cells, Result, Time};
 
 /// What the integers or bytes of a column stand for.
 pub(super) enum Meaning {
     /// Themselves.
     Plain,
     Unsigned,
-    /// A count of months, quarters or years since 1970.
-    Months {
-        per_period: i128,
-    },
-    /// A count of weeks from Monday to Sunday. Week 1 starts on 1969-12-29.
-    Weeks,
+    /// A count of pandas periods.
+    Period(Frequency),
     Decimal {
         scale: i32,
     },
@@ -39,24 +34,9 @@ pub(super) enum Meaning {
 }
 
 impl Meaning {
-    /// A pandas period of the given frequency, which is stored as a count of periods since 1970.
-    /// `None` for a frequency that is not read.
-    pub(super) fn of_period(frequency: &str) -> Option<Self> {
-        let local = |unit| Self::Timestamp { unit, zone: None };
-        Some(match frequency {
-            "Y-DEC" | "A-DEC" => Self::Months { per_period: 12 },
-            "Q-DEC" => Self::Months { per_period: 3 },
-            "M" => Self::Months { per_period: 1 },
-            "W-SUN" => Self::Weeks,
-            "D" => local(NANOSECONDS_PER_DAY),
-            "h" | "H" => local(NANOSECONDS_PER_DAY / 24),
-            "min" | "T" => local(NANOSECONDS_PER_DAY / 1440),
-            _ => return None,
-        })
-    }
-
-    /// `None` for a column that is not read, such as one of lists.
-    pub(super) fn of(column: &ColumnDescriptor) -> Option<Self> {
+    /// `None` for a column that is not read, such as one of lists. The type INT96 does not say
+    /// whether it holds instants or local times; `is_int96_local` does.
+    pub(super) fn of(column: &ColumnDescriptor, is_int96_local: bool) -> Option<Self> {
         use ConvertedType as Converted;
         let nanoseconds = |unit: &TimeUnit| match unit {
             TimeUnit::MILLIS => 1_000_000,
@@ -79,11 +59,11 @@ impl Meaning {
             (_, Converted::TIMESTAMP_MICROS) => timestamp(1_000, true),
             (_, Converted::TIME_MILLIS) => Self::TimeOfDay { unit: 1_000_000 },
             (_, Converted::TIME_MICROS) => Self::TimeOfDay { unit: 1_000 },
-            (_, Converted::DATE) => timestamp(NANOSECONDS_PER_DAY, false),
+            (_, Converted::DATE) => timestamp(DAY, false),
             (_, Converted::DECIMAL) => Self::Decimal { scale: column.type_scale() },
             (_, Converted::UINT_32 | Converted::UINT_64) => Self::Unsigned,
             _ => match column.physical_type() {
-                Type::INT96 => timestamp(1, false),
+                Type::INT96 => timestamp(1, !is_int96_local),
                 Type::FIXED_LEN_BYTE_ARRAY => return None,
                 _ => Self::Plain,
             },
@@ -100,21 +80,12 @@ impl Meaning {
         };
         match self {
             Self::Plain | Self::Unsigned => texts(&|count| Some(count.to_string())),
-            Self::Months { per_period } => texts(&|count| {
-                let months = count * per_period;
-                Some(format!(
-                    "{}-{:02}-01",
-                    1970 + months.div_euclid(12),
-                    1 + months.rem_euclid(12)
-                ))
-            }),
-            Self::Weeks => texts(&|count| {
-                spell_timestamp((7 * count - 10).checked_mul(NANOSECONDS_PER_DAY)?, None)
-            }),
+            Self::Period(frequency) => {
+                texts(&|count| spell_timestamp(frequency.start(count)?, None))
+            }
             Self::Decimal { scale } => {
-                let number = |digits: i128| format!("{digits}e{}", -i64::from(*scale)).parse().ok();
-                let numbers = integers.iter().map(|digits| digits.and_then(number));
-                Cells::Numbers(numbers.map(|number| number.unwrap_or(f64::NAN)).collect())
+                let number = |digits: &Option<i128>| digits.map_or(f64::NAN, |n| scaled(n, *scale));
+                Cells::Numbers(integers.iter().map(number).collect())
             }
             Self::TimeOfDay { unit } => texts(&|count| {
                 let span = SignedDuration::from_nanos(count.checked_mul(*unit)?.try_into().ok()?);
@@ -127,10 +98,15 @@ impl Meaning {
     }
 }
 
+/// The instant that lies so many nanoseconds after 1970, if it is in range.
+pub(super) fn instant(nanoseconds: i128) -> Option<Timestamp> {
+    let seconds = nanoseconds.div_euclid(1_000_000_000).try_into().ok()?;
+    Timestamp::new(seconds, nanoseconds.rem_euclid(1_000_000_000) as i32).ok()
+}
+
 /// The local date and time, with the offset if there is a zone.
 fn spell_timestamp(nanoseconds: i128, zone: Option<&TimeZone>) -> Option<String> {
-    let seconds = nanoseconds.div_euclid(1_000_000_000).try_into().ok()?;
-    let instant = Timestamp::new(seconds, nanoseconds.rem_euclid(1_000_000_000) as i32).ok()?;
+    let instant = instant(nanoseconds)?;
     let Some(zone) = zone else {
         let local = TimeZone::UTC.to_datetime(instant);
         let is_midnight = local.time() == Time::MIN;
@@ -140,10 +116,11 @@ fn spell_timestamp(nanoseconds: i128, zone: Option<&TimeZone>) -> Option<String>
 }
 
 /// The next rows of a row group, read one column after another.
+#[derive(Default)]
 pub(super) struct Batch {
     pub(super) rows: usize,
     /// The text of the file so far. A dictionary can repeat a long text in every row.
-    pub(super) text_bytes: usize,
+    text_bytes: usize,
 }
 
 impl Batch {
@@ -215,9 +192,9 @@ impl Batch {
     ) -> Result<Cells> {
         let values = self.values(reader, filled_level, |value| value)?;
         let cells = || values.iter().map(|value| value.as_ref().map(AsBytes::as_bytes));
-        if matches!(meaning, Meaning::Decimal { .. }) {
-            let digits = cells().map(|bytes| bytes.map(big_endian).transpose());
-            return Ok(meaning.integers(digits.collect::<Result<_>>()?));
+        if let Meaning::Decimal { scale } = *meaning {
+            let number = |bytes: Option<&[u8]>| bytes.map_or(f64::NAN, |b| wide_decimal(b, scale));
+            return Ok(Cells::Numbers(cells().map(number).collect()));
         }
         self.text_bytes += cells().flatten().map(<[u8]>::len).sum::<usize>();
         check(self.text_bytes, limits::UNPACKED_BYTES, "bytes in an unpacked file")?;
@@ -230,15 +207,36 @@ impl Batch {
 fn int96_nanoseconds(value: Int96) -> i128 {
     const JULIAN_DAY_OF_1970: i128 = 2_440_588;
     let word = |at: usize| i128::from(value.data()[at]);
-    (word(2) - JULIAN_DAY_OF_1970) * NANOSECONDS_PER_DAY + (word(1) << 32) + word(0)
+    (word(2) - JULIAN_DAY_OF_1970) * DAY + (word(1) << 32) + word(0)
 }
 
-/// A two's complement integer, most significant byte first.
-fn big_endian(bytes: &[u8]) -> Result<i128> {
-    let sign = if bytes.first().is_some_and(|&byte| byte >= 0x80) { -1 } else { 0 };
-    let append = |sum: i128, &byte: &u8| Some(sum.checked_mul(256)? + i128::from(byte));
-    bytes.iter().try_fold(sign, append).ok_or(Error::Unsupported {
-        what: "a Parquet file with decimals of more than 38 digits",
-        cure: "save them as floats",
-    })
+/// The float nearest to `digits` divided by ten to the power of `scale`.
+fn scaled(digits: impl std::fmt::Display, scale: i32) -> f64 {
+    format!("{digits}e{}", -i64::from(scale)).parse().unwrap_or(f64::NAN)
+}
+
+/// A decimal whose digits are a two's complement integer, most significant byte first. One of over
+/// 300 digits is infinite, to be refused with its place if its column is used.
+fn wide_decimal(bytes: &[u8], scale: i32) -> f64 {
+    const MOST_BYTES: usize = 128;
+    const BASE: u64 = 10_u64.pow(16);
+    if bytes.len() > MOST_BYTES {
+        return f64::INFINITY;
+    }
+    // The magnitude in groups of 16 digits, lowest first.
+    let mut groups = vec![0];
+    let mut multiply_add = |factor: u64, mut carry: u64| {
+        for group in &mut groups {
+            let sum = *group * factor + carry;
+            (*group, carry) = (sum % BASE, sum / BASE);
+        }
+        groups.extend((carry > 0).then_some(carry));
+    };
+    let is_negative = bytes.first().is_some_and(|&byte| byte >= 0x80);
+    for &byte in bytes {
+        multiply_add(256, u64::from(if is_negative { !byte } else { byte }));
+    }
+    multiply_add(1, u64::from(is_negative));
+    let digits: String = groups.iter().rev().map(|group| format!("{group:016}")).collect();
+    if is_negative { -scaled(digits, scale) } else { scaled(digits, scale) }
 }

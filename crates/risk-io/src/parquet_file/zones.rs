@@ -9,22 +9,16 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
-use serde_json::Value;
 
+use super::pandas::Pandas;
 use crate::limits;
 
 /// The zone of each column that has one, as written.
-pub(super) fn by_column(arrow_schema: Option<&str>, pandas: &Value) -> HashMap<String, String> {
-    let columns = pandas["columns"].as_array().into_iter().flatten();
-    let zone_of = |column: &Value| {
-        Some((
-            column["field_name"].as_str()?.into(),
-            column["metadata"]["timezone"].as_str()?.into(),
-        ))
-    };
+pub(super) fn by_column(arrow_schema: Option<&str>, pandas: &Pandas) -> HashMap<String, String> {
+    let in_pandas = pandas.zones().into_iter().map(|(name, zone)| (name.into(), zone.into()));
     let message = arrow_schema.and_then(|text| STANDARD.decode(text).ok());
     let in_schema = message.and_then(|message| in_arrow_schema(&message)).unwrap_or_default();
-    columns.filter_map(zone_of).chain(in_schema).collect()
+    in_pandas.chain(in_schema).collect()
 }
 
 /// The zone that a name such as `Asia/Tokyo` or an offset such as `+09:00` stands for.

@@ -1,7 +1,8 @@
 //! What an ods workbook would take in memory.
 //!
 //! A few bytes can repeat a cell a billion times. The parser would write the repeats out, or cut
-//! them off without a word, so they are counted first.
+//! them off without a word, so they are counted first. The same pass picks up what the parser
+//! does not report: the epoch and the merged cells.
 
 use std::io::{BufReader, Cursor};
 
@@ -11,6 +12,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::damaged;
 use crate::Result;
 use crate::limits::{self, check};
+use crate::merged_cells::MergedCell;
 
 /// The parser drops whatever lies beyond these.
 const MOST_ROWS: usize = 1_048_576;
@@ -23,6 +25,8 @@ const BYTES_PER_CELL: usize = size_of::<Data>() + size_of::<String>();
 #[derive(Default)]
 pub(super) struct Survey {
     pub(super) counts_days_from_1904: bool,
+    /// For each sheet, the cells that are merged over several rows.
+    pub(super) merged: Vec<Vec<MergedCell>>,
     /// The text so far, and the ranges of the sheets before this one.
     bytes: usize,
     /// The rows and columns of this sheet that reach its last filled cells.
@@ -65,6 +69,7 @@ impl Survey {
             "table:table" => {
                 self.bytes += self.range_bytes();
                 (self.height, self.width, self.rows) = (0, 0, 0);
+                self.merged.push(Vec::new());
             }
             "table:table-row" => {
                 self.row_repeats = count("table:number-rows-repeated")?;
@@ -83,6 +88,7 @@ impl Survey {
                     check(self.columns, MOST_COLUMNS, "columns in an ods sheet")?;
                     (self.height, self.width) = (self.rows, self.width.max(self.columns));
                     self.add_text(element.len());
+                    self.add_merged(count("table:number-rows-spanned")?);
                 }
             }
             // A run of spaces.
@@ -94,6 +100,15 @@ impl Survey {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Records the current cell if it spans several rows.
+    fn add_merged(&mut self, rows: usize) {
+        if let (2.., Some(sheet)) = (rows, self.merged.last_mut()) {
+            let top = self.rows.saturating_sub(self.row_repeats);
+            let column = self.columns - self.cell_repeats;
+            sheet.push(MergedCell { top, bottom: top.saturating_add(rows - 1), column });
+        }
     }
 
     fn add_text(&mut self, length: usize) {

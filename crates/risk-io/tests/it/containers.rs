@@ -89,6 +89,16 @@ fn formulas_without_results_are_reported() {
 }
 
 #[test]
+fn a_merged_index_labels_each_of_its_rows() {
+    for file in ["merged.xlsx", "merged.xls", "merged.ods"] {
+        let table = open(file).split_by_name(None, &["FX"]).unwrap();
+        let series = table.series("FX", Some(Kind::Pnl)).unwrap();
+        assert_eq!(series.values, [15.0, 25.0, 35.0], "{file}");
+        assert_eq!(series.dates.unwrap(), [2, 3, 4].map(|day| date(2024, 1, day)), "{file}");
+    }
+}
+
+#[test]
 fn ranges_and_repeats_past_the_limit_are_refused() {
     for file in ["sparse.xls", "repeats.ods"] {
         assert_fails(ReadOptions::new().read_bytes(bytes(file)), &["limit"]);
@@ -158,10 +168,103 @@ mod parquet {
     }
 
     #[test]
-    fn pandas_periods_are_dated_at_their_first_day() {
+    fn pandas_periods_are_dated_at_their_start() {
+        // Each is the period around the midnight that starts Wednesday, 2024-05-15.
         let table = open("pandas_periods.parquet");
-        let starts = ["D", "W", "M", "Q", "Y"].map(|name| table.texts(name).unwrap().concat());
-        assert_eq!(starts, ["2024-05-15", "2024-05-13", "2024-05-01", "2024-04-01", "2024-01-01"]);
+        for (frequencies, start) in [
+            ("D B 2D h 5min s ms", "2024-05-15"),
+            ("W", "2024-05-13"),
+            ("W-MON", "2024-05-14"),
+            ("W-FRI", "2024-05-11"),
+            ("M Q-JAN", "2024-05-01"),
+            ("Q Q-MAR", "2024-04-01"),
+            ("Y", "2024-01-01"),
+            ("Y-JUN", "2023-07-01"),
+        ] {
+            for frequency in frequencies.split(' ') {
+                assert_eq!(table.texts(frequency).unwrap(), [start], "{frequency}");
+            }
+        }
+        let weeks = open("weeks.parquet").series("x", Some(Kind::Pnl)).unwrap();
+        assert_eq!(weeks.values, [1.5, 2.5, 3.5]);
+    }
+
+    #[test]
+    fn a_range_index_orders_the_rows_and_is_no_series() {
+        let years = open("range_years.parquet").series("x", Some(Kind::Pnl)).unwrap();
+        assert_eq!(years.values, [1.5, 2.5, 3.5]);
+        assert_eq!(years.dates.unwrap(), [2010, 2015, 2020].map(|year| date(year, 1, 1)));
+
+        let trials = open("range_trials.parquet");
+        assert_eq!(trials.texts("trial").unwrap(), ["10", "20", "30"]);
+        assert_eq!(defaults(&trials), ["x"]);
+        for file in ["range_unnamed.parquet", "range_stale.parquet"] {
+            assert_eq!(open(file).columns().len(), 1, "{file}");
+        }
+    }
+
+    #[test]
+    fn names_of_several_levels_may_hold_any_character() {
+        let tickers = ["L'OR", r#"A "B", 'C'"#, r"D\E F"];
+        assert_eq!(defaults(&open("quoted_levels.parquet")), tickers);
+    }
+
+    #[test]
+    fn a_decimal_of_76_digits_is_read() {
+        let numbers = open("checksums.parquet").numbers("wide").unwrap();
+        assert_eq!(numbers, [Some(100.35), "-12345678901234567890123.5".parse().ok(), None]);
+    }
+
+    #[test]
+    fn a_flipped_bit_fails_the_checksum_of_its_page() {
+        let mut file = bytes("checksums.parquet");
+        let value = file.windows(8).position(|stored| stored == 2.5_f64.to_le_bytes()).unwrap();
+        file[value + 6] ^= 1;
+        assert_fails(ReadOptions::new().read_bytes(file), &["damaged", "checksum"]);
+    }
+
+    fn dated_by(file: &str, column: &str) -> Result<Table, risk_io::Error> {
+        ReadOptions::new().with_date_column(column).read_bytes(bytes(file))
+    }
+
+    /// The code of the note on a column's time zone.
+    fn zone_note(table: &Table, column: &str) -> Option<&'static str> {
+        let start = format!("column `{column}`: names no time zone");
+        table.notes().iter().find(|note| note.to_string().starts_with(&start)).map(|n| n.code())
+    }
+
+    #[test]
+    fn instants_without_a_zone_get_the_days_that_their_times_show() {
+        let (working_days, all_days) = (date(2024, 4, 11), date(2024, 4, 7));
+        for file in ["spark.parquet", "spark_zone.parquet"] {
+            for (column, last, code) in [
+                ("tokyo", working_days, Some("time_zone")),
+                ("close", working_days, Some("time_zone")),
+                ("london", all_days, Some("time_zone")),
+                ("new york", all_days, Some("time_zone")),
+                ("utc", all_days, None),
+            ] {
+                let table = dated_by(file, column).unwrap();
+                let dates = table.dates().unwrap();
+                let found = (dates[0], dates[13], zone_note(&table, column));
+                assert_eq!(found, (Some(date(2024, 3, 25)), Some(last), code), "{file} {column}");
+            }
+        }
+    }
+
+    #[test]
+    fn where_the_times_show_no_days_only_the_writer_s_zone_does() {
+        for column in ["every day", "months"] {
+            let place = format!("line 1, column `{column}`");
+            assert_fails(dated_by("spark.parquet", column), &[&place, "time zone", "ambiguous"]);
+        }
+        assert_eq!(dated_by("spark.parquet", "none").unwrap().rows(), 14);
+        let in_utc = dated_by("spark.parquet", "odd").unwrap();
+        assert_eq!(zone_note(&in_utc, "odd"), Some("utc_days"));
+        for column in ["every day", "odd"] {
+            let table = dated_by("spark_zone.parquet", column).unwrap();
+            assert_eq!(table.dates().unwrap()[0], Some(date(2024, 3, 25)), "{column}");
+        }
     }
 
     #[test]

@@ -85,6 +85,31 @@ fn headers_may_be_absent_numeric_or_several() {
 }
 
 #[test]
+fn a_word_above_the_numbers_names_a_column_that_the_header_leaves_out() {
+    for text in [
+        "date,x,\n2024-01-01,1,\"é y\"\n2024-01-02,2,0.5\n2024-01-03,3,0.25\n",
+        "x,\n1,é y\n2,0.5\n3,0.25\n",
+        "w,x,\n7,1,é y\n5,2,0.5\n6,3,0.25\n",
+    ] {
+        let table = read(text);
+        assert_eq!(table.numbers("é y").unwrap(), [None, Some(0.5), Some(0.25)], "{text}");
+        assert_eq!(table.numbers("x").unwrap(), [1.0, 2.0, 3.0].map(Some), "{text}");
+        assert!(note(table.notes(), "late_name").contains("line 2"));
+    }
+    for faulty in ["1.5x", "#DIV/0!"] {
+        let text = format!("date,x,\n2024-01-01,1,{faulty}\n2024-01-02,2,0.5\n2024-01-03,3,0.2\n");
+        assert_fails(read(&text).numbers("column 3"), &["line 2", "not a number"]);
+    }
+    let beside = "date,x,\n2024-01-01,1,Mean\n2024-01-02,2,2.0\n2024-01-03,3,\n";
+    assert_eq!(defaults(&read(beside)), ["x"]);
+}
+
+#[test]
+fn arrow_s_name_for_an_unnamed_index_heads_no_series() {
+    assert_eq!(defaults(&read("x,__index_level_0__\n1.5,7\n-2.5,3\n3.5,12\n")), ["x"]);
+}
+
+#[test]
 fn the_header_line_can_be_given() {
     let text = "2023;2024\n1.5;2.5\n";
     assert_eq!(read(text).rows(), 2);
@@ -113,6 +138,16 @@ fn a_faulty_row_is_never_taken_for_a_header_or_footer() {
         ("x\n1\n2\n3.5x\n", "line 4"),
     ] {
         assert_refused(text, &[line]);
+    }
+}
+
+#[test]
+fn numbers_under_the_names_without_a_date_are_not_skipped_in_silence() {
+    let table = read(&format!("date,x\nOpening,9.5\n{ROWS}"));
+    assert!(note(table.notes(), "undated_row").contains("line 2"));
+    for header in ["Name,Toyota\nDate,7203\n", "date,x\nDecimals,2\n"] {
+        let table = read(&format!("{header}{ROWS}"));
+        assert!(!table.notes().iter().any(|note| note.is_warning()), "{header}");
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Write, read_to_string};
 
 use jiff::civil::date;
-use risk_io::{Decimal, ReadOptions};
+use risk_io::{Decimal, Kind, ReadOptions};
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 
 use crate::{assert_fails, first_series, note};
@@ -60,6 +60,34 @@ fn stored_numbers_are_exact_and_have_no_decimal_mark() {
             [1.234, 2.5, 0.1 + 0.2]
         );
     }
+}
+
+#[test]
+fn a_merged_year_is_repeated_but_no_merged_amount_or_heading() {
+    let (mut sheet, plain) = (Worksheet::new(), Format::new());
+    for (column, name) in (0..).zip(["line", "year", "loss", "paid"]) {
+        sheet.merge_range(0, column, 1, column, name, &plain).unwrap();
+    }
+    sheet.merge_range(2, 0, 4, 0, "Fire", &plain).unwrap();
+    for (column, number) in [(1, 2020), (2, 500)] {
+        sheet.merge_range(2, column, 3, column, "", &plain).unwrap();
+        sheet.write(2, column, number).unwrap().write(4, column, number + 1).unwrap();
+    }
+    sheet.write_column(2, 3, [200, 300, 501]).unwrap();
+    let table = ReadOptions::new().read_bytes(save([sheet])).unwrap();
+    assert_eq!(table.texts("line").unwrap(), ["Fire"; 3]);
+    assert_eq!(table.texts("year").unwrap(), ["2020", "2020", "2021"]);
+    assert_eq!(table.numbers("loss").unwrap(), [Some(500.0), None, Some(501.0)]);
+    assert!(note(table.notes(), "merged_cells").contains("2 merged cells"));
+}
+
+#[test]
+fn a_name_may_stand_in_the_first_row_of_data() {
+    let mut sheet = data("Data", 1.5);
+    sheet.write(3, 4, "Returns").unwrap().write_column(4, 4, [0.25; 29]).unwrap();
+    let table = ReadOptions::new().read_bytes(save([sheet])).unwrap();
+    assert_eq!(table.series("Returns", Some(Kind::Returns)).unwrap().values, [0.25; 29]);
+    assert_eq!(table.numbers("x").unwrap(), [Some(1.5); 30]);
 }
 
 #[test]

@@ -47,7 +47,8 @@ def write_parquet():
     pd.DataFrame({"x": VALUES}, index=midnights).to_parquet("pandas_tokyo.parquet")
     pq.write_table(pa.table({"x": VALUES, "day": pa.array(midnights)}), "arrow_tokyo.parquet")
 
-    frequencies = ["D", "W", "M", "Q", "Y"]
+    frequencies = ["D", "W", "M", "Q", "Y", "W-FRI", "W-MON", "Q-MAR", "Q-JAN", "Y-JUN"]
+    frequencies += ["B", "2D", "h", "5min", "s", "ms"]
     periods = {name: pd.period_range("2024-05-15", periods=1, freq=name) for name in frequencies}
     pd.DataFrame(periods | {"x": [1.5]}).to_parquet("pandas_periods.parquet")
     pq.write_table(hours, "brotli.parquet", compression="brotli")
@@ -56,6 +57,70 @@ def write_parquet():
     quotes = pd.DataFrame([[x] * 4 for x in VALUES], pd.DatetimeIndex(DAYS, name="Date"), levels)
     quotes.to_parquet("pandas_levels.parquet")
     pq.write_table(pa.table({"name": ["A", "B"], "weight": [0.6, 0.4]}), "weights.parquet")
+
+
+def write_frames():
+    def ranged(name, index):
+        pd.DataFrame({"x": VALUES}, index).to_parquet(f"{name}.parquet", row_group_size=2)
+
+    ranged("range_years", pd.RangeIndex(2020, 2005, -5, name="year"))
+    ranged("range_trials", pd.RangeIndex(10, 35, 10, name="trial"))
+    ranged("range_unnamed", pd.RangeIndex(45_000, 45_003))
+    ranged("weeks", pd.period_range("2024-01-05", periods=3, freq="W-FRI", name="date")[::-1])
+    pq.write_table(pq.read_table("range_years.parquet").slice(1), "range_stale.parquet")
+
+    tickers = ["L'OR", "A \"B\", 'C'", "D\\E\u00a0F"]
+    levels = pd.MultiIndex.from_product([["Close", "Open"], tickers])
+    pd.DataFrame([[x] * 6 for x in VALUES], columns=levels).to_parquet("quoted_levels.parquet")
+
+    wide = [Decimal("100.35"), Decimal("-12345678901234567890123.5"), None]
+    table = pa.table({"date": DAYS, "x": VALUES, "wide": pa.array(wide, pa.decimal256(76, 38))})
+    pq.write_table(table, "checksums.parquet", compression="none", write_page_checksum=True)
+
+
+def write_instants():
+    """Timestamps as Spark writes them: INT96 in UTC, without an Arrow schema."""
+
+    def save(name, columns, **entries):
+        table = pa.table(columns | {"x": [1.5] * len(next(iter(columns.values())))})
+        options = {"use_deprecated_int96_timestamps": True, "store_schema": False}
+        with pq.ParquetWriter(name, table.schema, **options) as writer:
+            writer.write_table(table)
+            writer.add_key_value_metadata(entries)
+
+    def days(zone, frequency="B", time="00:00", first="2024-03-25"):
+        return pd.date_range(f"{first} {time}", periods=14, freq=frequency, tz=zone)
+
+    columns = {
+        "tokyo": days("Asia/Tokyo"),
+        "london": days("Europe/London", "D"),
+        "new york": days("America/New_York", "D"),
+        "utc": days("UTC", "D"),
+        "close": days("UTC", time="15:00"),
+        "odd": days("Australia/Sydney", time="08:07"),
+        "every day": days("Asia/Tokyo", "D"),
+        "months": days("Asia/Tokyo", "MS"),
+    }
+    save("spark.parquet", columns)
+    save("spark_zone.parquet", columns, **{"org.apache.spark.timeZone": "Australia/Sydney"})
+
+
+def write_merged():
+    index = pd.MultiIndex.from_product([["Rates", "FX"], DAYS], names=["desk", "date"])
+    frame = pd.DataFrame({"x": VALUES + [10 * x for x in VALUES]}, index)
+    frame.to_excel("merged.xlsx")
+    frame.swaplevel().sort_index().to_excel("merged.ods")
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Desks")
+    for column, name in enumerate(["desk", "date", "x"]):
+        sheet.write(0, column, name)
+    for row, ((desk, day), value) in enumerate(frame["x"].items(), 1):
+        if day == DAYS[0]:
+            sheet.write_merge(row, row + 2, 0, 0, desk)
+        sheet.write(row, 1, day.isoformat())
+        sheet.write(row, 2, value)
+    book.save("merged.xls")
 
 
 def write_xlsx():
@@ -170,6 +235,9 @@ def write_ods():
 
 
 write_parquet()
+write_frames()
+write_instants()
+write_merged()
 write_xlsx()
 write_xls()
 write_xlsb()
