@@ -12,7 +12,6 @@ mod peers;
 mod power;
 mod python;
 mod reproduce;
-mod semver;
 mod series;
 mod shell;
 mod tables;
@@ -22,7 +21,6 @@ const USAGE: &str = "usage: cargo xtask TASK
   ci            formatting, lints, docs, layers, tests and the quick reproduction
   layers        which crate may use which
   packages      package every crate, and use the packages from outside
-  semver        no public item of a release is broken
   python        build the wheel and test it in a fresh environment
   reproduce     the tables and figures of the papers  (docs/reproduction.md)
   audit         the levels that the methods deliver   (docs/audit.md)
@@ -30,7 +28,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   claims        those of the capital for a year       (docs/claims.md)
   power         the size and power of the backtests   (docs/test-power.md)
   horizons      levels and tests over several days    (docs/horizons.md)
-  bench-peers   speed beside peers and the release    (docs/speed.md)
+  bench-peers   speed, alone and beside the peers     (docs/speed.md)
   tables        the tables of the calibrated corrections";
 
 fn main() -> anyhow::Result<()> {
@@ -39,7 +37,6 @@ fn main() -> anyhow::Result<()> {
         Some(("ci", [])) => ci::run(),
         Some(("packages", [])) => packages::run(),
         Some(("layers", [])) => layers::run(),
-        Some(("semver", [])) => semver::run(),
         Some(("python", [])) => python::run(),
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),

@@ -7,7 +7,6 @@ mod live;
 mod optima;
 mod passes;
 mod ratios;
-mod release;
 mod rival;
 mod rolls;
 mod scaling;
@@ -20,7 +19,7 @@ use anyhow::{bail, ensure};
 use crate::{docs, series};
 
 /// The parts that can be measured alone.
-const PARTS: [&str; 6] = ["peers", "release", "passes", "live", "scaling", "books"];
+const PARTS: [&str; 5] = ["peers", "passes", "live", "scaling", "books"];
 
 /// `cargo xtask bench-peers [--stocks STOCKS.csv] [PART ...]`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
@@ -68,11 +67,6 @@ fn measure(
             docs::replace("speed.md", "setup", &setup)?;
             let ratios = ratios::measure(&mut peers, real)?;
             vec![("ratios", ratios), ("optima", optima::measure(&mut peers, real)?)]
-        }
-        "release" => {
-            let mut release = release::Release::build()?;
-            let speed = release.speed(real, stocks)?;
-            vec![("release", speed), ("release-gaps", release.agreement(real)?)]
         }
         "passes" => vec![("passes", passes::count(real)?)],
         "live" => vec![("live", live::speed(real)?), ("live-gaps", live::agreement(real)?)],

@@ -1,4 +1,4 @@
-//! A rival in a process of its own, which answers each line of JSON with one line.
+//! The Python peers, in a process that answers each line of JSON with one line.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -14,22 +14,17 @@ pub(super) struct Rival {
 }
 
 impl Rival {
-    /// Starts the program, and keeps it to one thread.
-    pub(super) fn start(mut command: Command) -> anyhow::Result<Self> {
-        let pools = ["OMP_NUM", "OPENBLAS_NUM", "POLARS_MAX", "RAYON_NUM"];
-        command.envs(pools.map(|pool| (format!("{pool}_THREADS"), "1")));
-        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        let answers = BufReader::new(process.stdout.take().context("no pipe from the rival")?);
-        Ok(Self { process, answers })
-    }
-
-    /// The Python peers, in a virtual environment of their own.
+    /// Starts the peers in a virtual environment of their own, and keeps them to one thread.
     pub(super) fn python() -> anyhow::Result<Self> {
         let python = shell::venv("peers", &["arch", "scivol", "scipy", "pandas", "polars"], false)?;
         let mut command = Command::new(python);
         command.arg(crate::root().join("xtask/src/peers/peers.py"));
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
-        Self::start(command)
+        let pools = ["OMP_NUM", "OPENBLAS_NUM", "POLARS_MAX", "RAYON_NUM"];
+        command.envs(pools.map(|pool| (format!("{pool}_THREADS"), "1")));
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let answers = BufReader::new(process.stdout.take().context("no pipe from the rival")?);
+        Ok(Self { process, answers })
     }
 
     /// The seconds that a request took, and its result.
