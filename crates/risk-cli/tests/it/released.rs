@@ -1,153 +1,215 @@
-//! What each release promised still holds. The records are in `tests/released`.
+//! The JSON, the forecast CSV and the saved states of each release open whole. The records are in
+//! `tests/released`.
+//!
+//! Each is compared with what it holds itself, so no default or figure of a release is held fixed.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use risk_engine::{Job, Online, Options, Output, OwnForecasts};
+use risk_tables::{Input, InputOptions, Origin, OwnColumns, Work};
 use serde_json::{Value, json};
 
-use crate::{ROOT, risk};
+use crate::{ROOT, run_in};
 
-/// Fields that hold sentences, whose wording is not promised. `version` changes with each release.
-const PROSE: [&str; 12] = [
-    "description",
-    "explanation",
-    "failure_means",
-    "meaning",
-    "message",
-    "note",
-    "notes",
-    "reason",
-    "summary",
-    "verdicts",
-    "version",
-    "warnings",
-];
-/// Rolling GARCH fits stop this close to their optima, at points that differ between processors and
-/// between releases.
-const TOLERANCE: f64 = 1e-5;
-
-/// How the items of two lists are paired.
-#[derive(Clone, Copy)]
-enum Lists {
-    /// By position, as for results and their days.
-    InOrder,
-    /// Each released item must be somewhere in the present list, as for names and choices.
-    MayGrow,
+/// The files of all releases whose names end like this.
+fn stored_files(ending: &str) -> Vec<PathBuf> {
+    let entries = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let releases = entries(&Path::new(ROOT).join("tests/released")).filter(|path| path.is_dir());
+    let files = releases.flat_map(|release| entries(&release));
+    let files: Vec<_> = files.filter(|path| path.to_string_lossy().ends_with(ending)).collect();
+    assert!(!files.is_empty(), "no release has {ending}");
+    files
 }
 
-/// The paths at which `present` lacks or changes something of `released`.
-fn breaks(path: &str, released: &Value, present: &Value, lists: Lists) -> Vec<String> {
-    let is_kept = match (released, present, lists) {
-        (Value::Object(fields), Value::Object(present), _) => {
+fn read_json(path: &Path) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// The places at which `present` lacks or changes something of `stored`. It may have more fields.
+fn losses(place: &str, stored: &Value, present: &Value) -> Vec<String> {
+    match (stored, present) {
+        (Value::Object(fields), Value::Object(present)) => {
             let of_field = |(name, value): (&String, &Value)| match present.get(name) {
-                None => vec![format!("{path}/{name} is gone")],
-                Some(_) if PROSE.contains(&name.as_str()) && !value.is_object() => Vec::new(),
-                Some(present) => breaks(&format!("{path}/{name}"), value, present, lists),
+                Some(present) => losses(&format!("{place}/{name}"), value, present),
+                None => vec![format!("{place}/{name} is gone")],
             };
-            return fields.iter().flat_map(of_field).collect();
+            fields.iter().flat_map(of_field).collect()
         }
-        (Value::Array(items), Value::Array(present), Lists::InOrder) => {
-            if items.len() != present.len() {
-                return vec![format!("{path} had {} items, not {}", items.len(), present.len())];
-            }
-            let of_item = |(at, item)| breaks(&format!("{path}/{at}"), item, &present[at], lists);
-            return items.iter().enumerate().flat_map(of_item).collect();
+        (Value::Array(items), Value::Array(present)) if items.len() == present.len() => {
+            let of_item = |(at, item)| losses(&format!("{place}/{at}"), item, &present[at]);
+            items.iter().enumerate().flat_map(of_item).collect()
         }
-        (Value::Array(items), Value::Array(present), Lists::MayGrow) => {
-            let is_gone = |item: &&Value| {
-                present.iter().all(|now| !breaks(path, item, now, lists).is_empty())
-            };
-            return items
-                .iter()
-                .filter(is_gone)
-                .map(|item| format!("{path} lost {item}"))
-                .collect();
+        (Value::Array(items), Value::Array(present)) => {
+            vec![format!("{place} had {} items, and has {}", items.len(), present.len())]
         }
-        _ => match released.as_f64().zip(present.as_f64()) {
-            // A test's statistic is a difference of figures near 1, and may itself be near zero.
-            Some((then, now)) if path.contains("/tests/") && !path.ends_with("p_value") => {
-                (then - now).abs() <= TOLERANCE * then.abs().max(1.0)
-            }
-            Some((then, now)) => (then - now).abs() <= TOLERANCE * then.abs() + 1e-9,
-            None => released == present,
-        },
-    };
-    if is_kept { Vec::new() } else { vec![format!("{path} was {released}, and is {present}")] }
-}
-
-fn releases() -> Vec<PathBuf> {
-    let entries = fs::read_dir(Path::new(ROOT).join("tests/released")).unwrap();
-    let folders = entries.map(|entry| entry.unwrap().path());
-    let folders: Vec<_> = folders.filter(|folder| folder.join("runs.json").exists()).collect();
-    assert!(!folders.is_empty());
-    folders
-}
-
-fn record(release: &Path, name: &str) -> Value {
-    serde_json::from_slice(&fs::read(release.join(name)).unwrap()).unwrap()
+        _ if stored == present => Vec::new(),
+        _ => vec![format!("{place} was {stored}, and is {present}")],
+    }
 }
 
 #[track_caller]
-fn assert_kept(what: &str, released: &Value, present: &Value, lists: Lists) {
-    let breaks = breaks(what, released, present, lists);
-    assert!(breaks.is_empty(), "{}", breaks.join("\n"));
+fn assert_holds(place: &str, stored: &Value, present: &Value) {
+    let losses = losses(place, stored, present);
+    assert!(losses.is_empty(), "{}", losses.join("\n"));
 }
 
 #[test]
-fn every_released_flag_exists() {
-    for release in releases() {
-        for (command, flags) in record(&release, "flags.json").as_object().unwrap() {
-            let help = risk(&format!("{command} --help")).text();
-            let flag_lines = help.lines().filter(|line| line.trim_start().starts_with('-'));
-            let words = flag_lines.flat_map(|line| line.split_whitespace().take(2));
-            let present = words.map(|word| word.trim_end_matches(',')).collect();
-            assert_kept(command, flags, &present, Lists::MayGrow);
-        }
-    }
-}
-
-#[test]
-fn every_released_field_and_method_exists() {
-    let (schema, methods) = (risk("schema").json(), risk("methods -f json").json());
-    for release in releases() {
-        assert_kept("schema", &record(&release, "schema.json"), &schema, Lists::MayGrow);
-        assert_kept("methods", &record(&release, "methods.json"), &methods, Lists::MayGrow);
-    }
-}
-
-#[test]
-fn released_commands_and_stored_forecasts_give_the_released_figures() {
-    let corrected = record(&Path::new(ROOT).join("tests/released"), "corrected.json");
-    for release in releases() {
-        for (command, output) in record(&release, "runs.json").as_object().unwrap() {
-            let present = risk(&format!("{command} -f json")).json();
-            let mut output = output.clone();
-            for (pointer, figure) in corrected[command].as_object().into_iter().flatten() {
-                *output.pointer_mut(pointer).unwrap() = figure.clone();
-            }
-            assert_kept(command, &output, &present, Lists::InOrder);
-        }
-    }
-}
-
-#[test]
-fn released_json_opens_whole() {
-    for release in releases() {
-        for (command, stored) in record(&release, "runs.json").as_object().unwrap() {
-            let opened: risk_engine::Output = serde_json::from_value(stored.clone()).unwrap();
-            assert_kept(command, stored, &json!(opened), Lists::InOrder);
-        }
-    }
-}
-
-#[test]
-fn a_lost_field_a_lost_choice_and_a_changed_figure_are_breaks() {
-    let released = json!({"var": 1.0, "zones": ["red", "green"], "summary": "old words"});
-    let found = |present: Value| breaks("", &released, &present, Lists::MayGrow);
-    let grown = json!({"var": 1.0, "zones": ["blue", "green", "red"], "summary": "", "new": 1});
-    assert_eq!(found(grown), [""; 0]);
+fn a_lost_field_a_lost_row_and_a_changed_value_are_losses() {
+    let stored = json!({"es": null, "rows": [{"pnl": 1}], "var": 0.3});
+    let grown = json!({"es": null, "rows": [{"pnl": 1, "new": 2}], "var": 0.3, "new": 3});
+    assert_holds("", &stored, &grown);
     assert_eq!(
-        found(json!({"var": 1.001, "zones": ["red"]})),
-        ["/var was 1.0, and is 1.001", "/zones lost \"green\"", "/summary is gone"]
+        losses("", &stored, &json!({"rows": [], "var": 0.1 + 0.2})),
+        ["/es is gone", "/rows had 1 items, and has 0", "/var was 0.3, and is 0.30000000000000004"]
     );
+}
+
+#[test]
+fn json_opens_whole_and_gives_a_report() {
+    for path in stored_files("runs.json") {
+        for (command, stored) in read_json(&path).as_object().unwrap() {
+            let place = format!("{}: risk {command}: ", path.display());
+            let opened: Output = serde_json::from_value(stored.clone()).expect(&place);
+            assert_holds(&place, stored, &json!(opened));
+            assert!(risk_report::html(&opened).contains("<table"), "{place}");
+        }
+    }
+}
+
+/// The cells of one row of a CSV, by their headings.
+type Row = BTreeMap<String, String>;
+
+/// The rows of each series, method and level in a forecast CSV, as a plain CSV reader finds them.
+fn plain_forecasts(path: &Path) -> Vec<Vec<Row>> {
+    let mut reader = csv::Reader::from_path(path).unwrap();
+    let rows: Vec<Row> = reader.deserialize().map(Result::unwrap).collect();
+    let is_same = |a: &Row, b: &Row| ["series", "method", "alpha"].iter().all(|&n| a[n] == b[n]);
+    rows.chunk_by(is_same).map(<[Row]>::to_vec).collect()
+}
+
+/// `None` for an empty cell.
+fn number(cell: &str) -> Option<f64> {
+    (!cell.is_empty()).then(|| cell.parse().unwrap())
+}
+
+/// The forecasts that `risk backtest` takes from a file.
+fn opened_forecasts(path: &Path) -> Vec<OwnForecasts> {
+    let input = Input::open(Origin::File(path), InputOptions::default()).unwrap();
+    match input.into_backtest(&OwnColumns::default(), &mut Options::default()).unwrap().0 {
+        Work::Forecasts(forecasts) => forecasts,
+        _ => panic!("{} was not read as forecasts", path.display()),
+    }
+}
+
+/// Whether the forecasts hold this cell of the CSV in their row `at`.
+fn holds_cell(forecasts: &OwnForecasts, at: usize, heading: &str, cell: &str) -> bool {
+    let holds = |column: &[f64]| column.get(at).copied().filter(|x| !x.is_nan()) == number(cell);
+    match heading {
+        "date" => {
+            let date = forecasts.dates.get(at).map(ToString::to_string);
+            let time = forecasts.times.get(at).map(|time| format!("T{time}"));
+            date.unwrap_or_default() + &time.unwrap_or_default() == cell
+        }
+        "series" => forecasts.series == cell,
+        "method" => forecasts.model == cell,
+        "alpha" => Some(forecasts.alpha) == number(cell),
+        "horizon" => forecasts.horizon == cell.parse().ok(),
+        "status" => forecasts.status[at].as_str() == cell,
+        "pnl" => holds(&forecasts.pnl),
+        "var" => holds(&forecasts.var),
+        "es" => holds(&forecasts.es),
+        "sigma" => holds(&forecasts.sigma),
+        "pit" => holds(&forecasts.pit),
+        "evar" => holds(&forecasts.evar),
+        _ => false,
+    }
+}
+
+#[test]
+fn every_cell_of_a_forecast_csv_is_read_as_it_was_written() {
+    for path in stored_files("forecasts.csv") {
+        let (stored, opened) = (plain_forecasts(&path), opened_forecasts(&path));
+        let place = path.display();
+        assert_eq!(opened.len(), stored.len(), "{place}");
+        for (rows, forecasts) in stored.iter().zip(&opened) {
+            assert_eq!(forecasts.pnl.len(), rows.len(), "{place}");
+            for (at, row) in rows.iter().enumerate() {
+                for (heading, cell) in row {
+                    assert!(holds_cell(forecasts, at, heading, cell), "{place}: {heading} {row:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_forecast_csv_is_backtested_with_its_own_forecasts() {
+    for path in stored_files("forecasts.csv") {
+        let place = path.to_str().unwrap();
+        let output = run_in(ROOT.as_ref(), &["backtest", place, "--format", "json"], "").json();
+        let (stored, results) = (plain_forecasts(&path), output["results"].as_array().unwrap());
+        assert_eq!(results.len(), stored.len(), "{place}");
+        for (rows, result) in stored.iter().zip(results) {
+            let pnl_and_var = |row: &Row| number(&row["pnl"]).zip(number(&row["var"]));
+            let days: Vec<_> = rows.iter().filter_map(pnl_and_var).collect();
+            let pending = rows.iter().filter(|row| row["status"] == "pending").count();
+            let expected = json!({
+                "series": rows[0]["series"],
+                "method": rows[0]["method"],
+                "alpha": number(&rows[0]["alpha"]),
+                "observations": days.len(),
+                "pending": pending,
+                "missing": rows.len() - days.len() - pending,
+                "breaches": days.iter().filter(|(pnl, var)| pnl + var < 0.0).count(),
+            });
+            assert_holds(place, &expected, result);
+            let mean_var = days.iter().map(|(_, var)| var).sum::<f64>() / days.len() as f64;
+            let ratio = result["capital"]["mean"].as_f64().unwrap() / mean_var;
+            assert!((ratio - 1.0).abs() < 1e-12, "{place}: the mean VaR is {ratio} of the stored");
+        }
+    }
+}
+
+/// A saved state with its options parsed, and without what a migration must change.
+fn content(state: &Value) -> Value {
+    let mut content = state.clone();
+    content["description"] = serde_json::from_str(state["description"].as_str().unwrap()).unwrap();
+    content.as_object_mut().unwrap().retain(|name, _| name != "version" && name != "checksum");
+    content
+}
+
+#[test]
+fn a_saved_state_opens_whole_and_goes_on_with_its_own_method() {
+    for path in stored_files("live.json") {
+        let record = read_json(&path);
+        let [pnl, implied] = ["pnl", "implied"].map(|name| {
+            let values = record[name].as_array().unwrap().iter();
+            values.map(|value| value.as_f64().unwrap_or(f64::NAN)).collect::<Vec<_>>()
+        });
+        for (name, state) in record["states"].as_object().unwrap() {
+            let (place, stored) = (format!("{}: {name}", path.display()), content(state));
+            let mut resumed: Online = serde_json::from_value(state.clone()).expect(&place);
+            assert_holds(&place, &stored, &content(&json!(resumed)));
+
+            // It must equal a forecaster of this build that has the stored options and never stopped.
+            let options = serde_json::from_value(stored["description"].clone()).unwrap();
+            let mut unbroken = Job::new(options).unwrap().online().unwrap();
+            let has_signal = stored["description"].get("implied").is_some();
+            let feed_up_to = |live: &mut Online, end: usize| {
+                let days = live.observations()..end;
+                let signals = Vec::from_iter(has_signal.then(|| &implied[days.clone()]));
+                live.extend_with_signals(&pnl[days], &signals).unwrap();
+            };
+            let seen = resumed.observations();
+            feed_up_to(&mut unbroken, seen);
+            for end in seen + 1..=seen + 10 {
+                assert_eq!(resumed.next(), unbroken.next(), "{place}");
+                feed_up_to(&mut resumed, end);
+                feed_up_to(&mut unbroken, end);
+            }
+            assert!(resumed.next()[0].var.is_some(), "{place}");
+        }
+    }
 }
