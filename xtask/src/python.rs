@@ -36,7 +36,7 @@ pub(crate) fn run() -> anyhow::Result<()> {
     let mypy =
         |words: &str| shell::run(python("-m mypy --cache-dir").arg(&cache).args(words.split(' ')));
     mypy(&format!("--strict {PACKAGE}/python/unbiased_risk"))?;
-    let scripts = "xtask/src/peers/peers.py xtask/src/league/rivals.py tests/released/record.py";
+    let scripts = "xtask/src/peers/peers.py xtask/src/league/rivals.py tests/released";
     mypy(&format!("--ignore-missing-imports {scripts}"))?;
     shell::run(python("-m mypy.stubtest unbiased_risk._native").current_dir(&wheels))?;
 

@@ -1,5 +1,4 @@
 import pickle
-import re
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -7,7 +6,6 @@ import polars as pl
 import pytest
 
 import unbiased_risk as risk
-from conftest import ECB, ROOT
 
 HOSTILE = '"><img src=x>\x1b[2J'
 
@@ -58,12 +56,3 @@ def test_charts_change_the_report_and_not_the_json(rates):
     drawn, bare = (risk.backtest(rates["USD"], method="normal", report=r) for r in (None, False))
     assert drawn.to_json() == bare.to_json()
     assert drawn.to_html().count("<svg") > bare.to_html().count("<svg")
-
-
-@pytest.mark.parametrize("page", ["docs/python.md", "crates/risk-py/README.md"])
-def test_the_examples_run(page, monkeypatch, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert blocks
-    (tmp_path / ECB.name).write_bytes(ECB.read_bytes())
-    monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks), page, "exec"), {"__name__": "__main__"})

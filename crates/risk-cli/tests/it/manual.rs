@@ -1,21 +1,30 @@
-//! The commands in the README and the manual run, and print what is shown.
+//! The commands in the README and the manual run, and print what is shown. Those of the latest
+//! release still run.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{ROOT, desks, risk, run_in};
+use crate::{ROOT, Run, desks, risk, run_in};
 
 const RATES: &str = "ecb-eurofxref-hist.csv";
 const GUIDES: &str = "docs/guides";
+const RELEASED_DOCS: &str = "tests/released/c0b38c2/docs";
 
+/// A file of the repository, with each command that a backslash continues on one line.
 fn read(path: impl AsRef<Path>) -> String {
-    fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
+    fs::read_to_string(Path::new(ROOT).join(path)).unwrap().replace("\\\n", "")
 }
 
 fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
     let paths =
         fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
+}
+
+/// The pages with commands, other than the guides.
+fn manual() -> Vec<PathBuf> {
+    let readmes = ["README.md", "crates/risk-cli/README.md"].map(PathBuf::from);
+    files_in("docs", "md").into_iter().chain(readmes).collect()
 }
 
 /// The fenced blocks of one language.
@@ -35,8 +44,8 @@ fn commands(page: &str) -> Vec<&str> {
     blocks(page, "sh").flat_map(str::lines).chain(inline).filter_map(arguments).collect()
 }
 
-/// The files that the examples name.
-fn lay_out(folder: &Path) {
+/// Puts the files that the commands name into `folder`. Those of the guides come from `guides`.
+fn lay_out(folder: &Path, guides: &str) {
     let mut prices = "date,A,B\n".to_owned();
     let (mut claims, mut desk) = ("claim\n".to_owned(), "pnl,var,es\n".to_owned());
     let rates = read(RATES);
@@ -56,7 +65,7 @@ fn lay_out(folder: &Path) {
         ("desks.csv", desks()),
     ];
     fs::create_dir_all(folder.join(GUIDES)).unwrap();
-    for path in files_in(GUIDES, "csv") {
+    for path in files_in(guides, "csv") {
         fs::copy(&path, folder.join(GUIDES).join(path.file_name().unwrap())).unwrap();
     }
     for (name, text) in files {
@@ -67,12 +76,11 @@ fn lay_out(folder: &Path) {
 #[test]
 fn every_command_shown_succeeds() {
     let folder = tempfile::tempdir().unwrap();
-    lay_out(folder.path());
-    let manual = files_in("docs", "md").into_iter();
+    lay_out(folder.path(), GUIDES);
     let mut count = 0;
-    for path in manual.chain(["README.md", "crates/risk-cli/README.md"].map(PathBuf::from)) {
+    for path in manual() {
         for command in commands(&read(&path)) {
-            let run = run_in(folder.path(), &command.split_whitespace().collect::<Vec<_>>(), "");
+            let run = run_in(folder.path(), &words(command), "");
             assert_eq!(run.code, 0, "{}: risk {command}\n{}", path.display(), run.err);
             assert!(!run.out.is_empty() || command.contains("--output"), "risk {command}");
             count += 1;
@@ -99,17 +107,23 @@ fn words(command: &str) -> Vec<&str> {
         .collect()
 }
 
+/// Runs a command that must succeed, or else trip a gate that it sets.
+fn run_with_gates(folder: &Path, command: &str) -> Run {
+    let run = run_in(folder, &words(command), "");
+    let has_gate = command.contains("--limit") || command.contains("--fail-on");
+    assert!(run.code == 0 || run.code == 3 && has_gate, "risk {command}\n{}", run.err);
+    run
+}
+
 #[test]
 fn each_guide_shows_what_its_commands_print() {
     let folder = tempfile::tempdir().unwrap();
-    lay_out(folder.path());
+    lay_out(folder.path(), GUIDES);
     let mut blocks_checked = 0;
     for path in files_in(GUIDES, "md") {
-        let (guide, mut printed) = (read(&path).replace("\\\n", ""), String::new());
+        let (guide, mut printed) = (read(&path), String::new());
         for command in commands(&guide) {
-            let run = run_in(folder.path(), &words(command), "");
-            let has_gate = command.contains("--limit") || command.contains("--fail-on");
-            assert!(run.code == 0 || run.code == 3 && has_gate, "risk {command}\n{}", run.err);
+            let run = run_with_gates(folder.path(), command);
             printed += &(run.out + &run.err);
         }
         // The tests of the other languages run the guides that have no command.
@@ -119,4 +133,21 @@ fn each_guide_shows_what_its_commands_print() {
         }
     }
     assert!(blocks_checked >= 8, "only {blocks_checked} outputs were found");
+}
+
+#[test]
+fn the_commands_of_the_released_docs_still_run() {
+    let folder = tempfile::tempdir().unwrap();
+    lay_out(folder.path(), &format!("{RELEASED_DOCS}/guides"));
+    let pages: Vec<_> = manual().into_iter().chain(files_in(GUIDES, "md")).map(read).collect();
+    let present: Vec<_> = pages.iter().flat_map(|page| commands(page)).collect();
+    let record = read(format!("{RELEASED_DOCS}/commands.md"));
+    let released = commands(&record);
+    assert!(released.len() >= 40, "only {} commands were found", released.len());
+    for command in released {
+        // The tests above run those that the docs still show. But a later one may read an output.
+        if !present.contains(&command) || command.contains("--output") {
+            run_with_gates(folder.path(), command);
+        }
+    }
 }

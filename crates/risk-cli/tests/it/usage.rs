@@ -1,4 +1,4 @@
-//! Exit codes, help, and the commands in the manual.
+//! Exit codes, help, and the flags in the manual.
 
 use std::fs;
 
@@ -60,17 +60,7 @@ fn each_command_has_an_example_and_completes() {
 }
 
 #[test]
-fn the_commands_in_the_manual_run_and_it_names_every_flag() {
-    let manual = fs::read_to_string(format!("{ROOT}/docs/cli.md")).unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    let rates = "ecb-eurofxref-hist.csv";
-    fs::copy(format!("{ROOT}/{rates}"), folder.path().join(rates)).unwrap();
-    fs::write(folder.path().join("desks.csv"), crate::desks()).unwrap();
-    let commands: Vec<_> = manual.lines().filter_map(|line| line.strip_prefix("risk ")).collect();
-    assert!(commands.len() > 8);
-    for command in commands {
-        crate::run_in(folder.path(), &command.split_whitespace().collect::<Vec<_>>(), "").text();
-    }
+fn the_manual_names_every_flag() {
     let page = |name| fs::read_to_string(format!("{ROOT}/docs/{name}.md")).unwrap();
     let manual = ["cli", "books", "claims", "desks"].map(page).concat();
     for command in ["estimate", "forecast", "backtest", "desks", "audit", "accuracy"] {
