@@ -72,7 +72,7 @@ impl Outside {
             risk.arg(crate::root().join("ecb-eurofxref-hist.csv")).current_dir(&self.0),
         )?;
         ensure!(
-            table.contains("gjr+gpd"),
+            table.contains("blend"),
             "the install from {install} printed no backtest:\n{table}"
         );
         Ok(())

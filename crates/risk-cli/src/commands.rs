@@ -1,6 +1,6 @@
 //! From flags to a job, and from its output to the user.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 
 use clap::CommandFactory;
 use risk_engine::{Job, Options, Output, Results, Series};
@@ -12,7 +12,7 @@ use crate::args::{
     Backtest, Cli, Command, Desks, Destination, Estimate, Forecast, Format, Inspect, Source,
 };
 use crate::console::{self, with_progress};
-use crate::deliver::{Delivery, to_stdout};
+use crate::deliver::{Delivery, PastClosedPipe, to_stdout};
 use crate::failure::{Failure, Result};
 use crate::stream;
 
@@ -62,8 +62,8 @@ fn job(options: Options) -> Result<Job> {
     Ok(job)
 }
 
-fn open(source: &Source) -> Result<Input> {
-    Ok(Input::open(Origin::File(&source.file.path), options(source)?)?)
+fn open(source: &Source, job: &Options) -> Result<Input> {
+    Ok(Input::open(Origin::File(&source.file.path), options::<InputOptions>(source)?.for_job(job))?)
 }
 
 fn stamped(mut output: Output, provenance: &Provenance) -> Output {
@@ -73,8 +73,10 @@ fn stamped(mut output: Output, provenance: &Provenance) -> Output {
 
 fn inspect(args: &Inspect) -> Result<()> {
     let delivery = Delivery::new(&args.to, None, &args.source.paths())?;
-    let (series, provenance) = open(&args.source)?.into_inspected()?;
-    delivery.finish(stamped(Job::new(Options::default())?.inspect(&series), &provenance))
+    let options: Options = options(&args.doubts)?;
+    let job = Job::new(options.clone())?;
+    let (series, provenance) = open(&args.source, &options)?.into_inspected(&options)?;
+    delivery.finish(stamped(job.inspect(&series), &provenance))
 }
 
 fn estimate(args: &Estimate) -> Result<()> {
@@ -100,17 +102,20 @@ fn forecast(args: &Forecast) -> Result<()> {
     let (expectile, horizon) = (options.expectile, options.horizon > Some(1));
     let job = job(options.clone())?;
     job.check_methods()?;
-    let (series, provenance) = open(&data.source)?.into_series(&options)?;
+    let (series, provenance) = open(&data.source, &options)?.into_series(&options)?;
     if delivery.format == Format::Workbook {
         return delivery
             .finish(stamped(with_progress(&job, |job| job.forecast(&series))?, &provenance));
     }
-    let mut rest = None;
+    let has_gate = options.limit.is_some() || options.fail_on.is_some();
+    let mut summary = None;
     let mut write = |job: &Job| {
         delivery.write(|out| {
             let csv = ForecastCsv { expectile, horizon, ..ForecastCsv::default() };
-            let summary = stream::forecasts(job, &series, delivery.format, csv, &provenance, out)?;
-            rest = Some(summary);
+            // A gate must judge every series, whatever becomes of the output.
+            let out: &mut dyn Write = if has_gate { &mut PastClosedPipe(out) } else { out };
+            summary =
+                Some(stream::forecasts(job, &series, delivery.format, csv, &provenance, out)?);
             Ok(())
         })
     };
@@ -118,8 +123,9 @@ fn forecast(args: &Forecast) -> Result<()> {
     let on_screen =
         matches!(data.destination, Destination { output: None, .. }) && io::stdout().is_terminal();
     if on_screen { write(&job) } else { with_progress(&job, write) }?;
-    let Some((summary, tripped)) = rest else { return Ok(()) };
+    let Some((mut summary, tripped)) = summary else { return Ok(()) };
     summary.input.iter().for_each(|input| console::tell("note", &input.notes));
+    summary.warnings.retain(|warning| !tripped.contains(warning));
     console::tell("warning", &summary.merged_warnings());
     if tripped.is_empty() { Ok(()) } else { Err(Failure::Gate(tripped)) }
 }
@@ -138,7 +144,7 @@ fn backtest(args: &Backtest) -> Result<()> {
     }
     let ours = job(options.clone())?;
     own.check(&options)?;
-    let (work, provenance) = open(&data.source)?.into_backtest(&own, &mut options)?;
+    let (work, provenance) = open(&data.source, &options)?.into_backtest(&own, &mut options)?;
     let output = match &work {
         Work::Series(series) => with_progress(&ours, |job| backtest_series(job, series))?,
         Work::Forecasts(forecasts) => {
@@ -153,8 +159,10 @@ fn desks(args: &Desks) -> Result<()> {
     let (report, inputs) = (args.report.report.as_deref(), [args.file.path.clone()]);
     let mut delivery = Delivery::new(&args.destination, report, &inputs)?;
     delivery.add_register(args.register.as_deref(), &inputs)?;
-    let job = job(options(args)?)?;
-    let input = Input::open(Origin::File(&args.file.path), options(&args.file)?)?;
+    let of_job: Options = options(args)?;
+    let reading = options::<InputOptions>(&args.file)?.for_job(&of_job);
+    let job = job(of_job)?;
+    let input = Input::open(Origin::File(&args.file.path), reading)?;
     let (desks, provenance) = input.into_desks(&options(&args.columns)?)?;
     delivery.finish(stamped(with_progress(&job, |job| job.desks(&desks))?, &provenance))
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use risk_engine::Output;
+use risk_engine::{Output, Results};
 use risk_tables::{FlatTable, Weights};
 
 use crate::args::{Destination, Format, Source};
@@ -54,6 +54,24 @@ pub(crate) fn to_stdout(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
     }
 }
 
+/// Goes on as if all were written, once the reader has closed the pipe.
+pub(crate) struct PastClosedPipe<'a>(pub(crate) &'a mut dyn Write);
+
+impl Write for PastClosedPipe<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.0.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(bytes.len()),
+            written => written,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0
+            .flush()
+            .or_else(|error| (error.kind() == ErrorKind::BrokenPipe).then_some(()).ok_or(error))
+    }
+}
+
 impl<'a> Delivery<'a> {
     /// Refuses, before any work, a file that cannot be written or that the run itself needs.
     pub(crate) fn new(
@@ -100,12 +118,11 @@ impl<'a> Delivery<'a> {
     pub(crate) fn finish(&self, mut output: Output) -> Result<()> {
         if let Some(reasons) = output.failure() {
             console::tell("warning", &output.merged_warnings());
-            return Err(Failure::Data(reasons));
+            return Err(Failure::without_result(reasons, output.stale_at_gate()));
         }
         if let Some(input) = output.input.as_ref().filter(|_| self.format != Format::Table) {
             console::tell("note", &input.notes);
         }
-        console::tell("warning", &output.merged_warnings());
         if let Some(path) = self.report {
             let page = risk_report::html(&output);
             risk_io::replace_file(path, |out| out.write_all(page.as_bytes()))?;
@@ -131,6 +148,13 @@ impl<'a> Delivery<'a> {
             }
             Ok(())
         })?;
+        if self.format == Format::Table && matches!(output.results, Results::Inspect { .. }) {
+            // The table lists the doubts.
+            let listed: Vec<_> = output.doubts.iter().map(ToString::to_string).collect();
+            output.warnings.retain(|warning| !listed.contains(warning));
+        }
+        // On a terminal the answer comes first.
+        console::tell("warning", &output.merged_warnings());
         let tripped = output.tripped();
         if tripped.is_empty() { Ok(()) } else { Err(Failure::Gate(tripped)) }
     }

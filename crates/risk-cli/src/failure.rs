@@ -12,12 +12,21 @@ pub(crate) enum Failure {
     /// Bad data, or no result at all.
     Data(Vec<String>),
     Usage(String),
-    /// What tripped the `--fail-on` gate.
+    /// What tripped `--fail-on` or `--limit`.
     Gate(Vec<String>),
     Write(io::Error),
 }
 
 impl Failure {
+    /// For a run that has no figure, for these reasons. Stale data trip a gate all the same.
+    pub(crate) fn without_result(reasons: Vec<String>, stale: Vec<String>) -> Self {
+        if stale.is_empty() {
+            return Self::Data(reasons);
+        }
+        console::tell("error", &reasons);
+        Self::Gate(stale)
+    }
+
     pub(crate) fn report(self) -> ExitCode {
         let (code, label, messages) = match self {
             Self::Data(messages) => (1, "error", messages),

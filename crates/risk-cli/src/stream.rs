@@ -30,9 +30,10 @@ pub(crate) fn forecasts(
 ) -> Result<(Output, Vec<String>)> {
     let mut writer = Writer { out, format, csv, started: false };
     let (mut parts, mut waiting, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
-    let mut tripped = Vec::new();
+    let (mut tripped, mut stale) = (Vec::new(), Vec::new());
     job.forecast_each(series, |mut part| {
         tripped.extend(part.tripped());
+        stale.extend(part.stale_at_gate());
         let failure = part.failure().filter(|_| !writer.started);
         if let Results::Forecast { results } = &mut part.results {
             waiting.append(results);
@@ -45,7 +46,7 @@ pub(crate) fn forecasts(
         Ok::<(), Failure>(())
     })?;
     if !writer.started {
-        return Err(Failure::Data(reasons));
+        return Err(Failure::without_result(reasons, stale));
     }
     let mut rest = Output::concat(parts)?;
     provenance.stamp(&mut rest);

@@ -1,12 +1,14 @@
 //! The gates of the options `fail_on` and `limit`, and what trips them.
 
+use std::collections::HashSet;
+
 use crate::error::usage;
 use crate::results::{
     AuditResult, AuditedClaims, BacktestResult, EstimateResult, ForecastResult, Zone,
 };
 use crate::targets::MeasureKey;
 use crate::text::{amount, count, counted, level};
-use crate::{Date, Options, Output, Result, Results};
+use crate::{Date, Options, Output, Result, Results, grouped};
 
 /// The gate that a breach on the latest day trips.
 const BREACH: &str = "breach";
@@ -43,13 +45,53 @@ impl Options {
 }
 
 impl Output {
-    /// What trips the gates of the options `fail_on` and `limit`, one sentence each. A result that
-    /// could not be judged, or that stops early, trips them too.
+    /// What trips the gates of the options `fail_on` and `limit`, one sentence each.
+    ///
+    /// A gate judges the leading method, or all that were named, and with a trade the book after it.
+    /// It fails closed: a figure that does not exist, or is not current, trips it too.
     pub fn tripped(&self) -> Vec<String> {
+        let mut seen = HashSet::new();
+        let mut sentences = self.stale_at_gate();
+        sentences.extend(self.crossed());
+        sentences.retain(|sentence| seen.insert(sentence.clone()));
+        sentences
+    }
+
+    /// Those of the [tripping](Self::tripped) sentences that say that a series is not current.
+    pub fn stale_at_gate(&self) -> Vec<String> {
+        macro_rules! each {
+            ($results:ident) => {{
+                let sentences = $results.iter().filter_map(|result| {
+                    // A result that was stored without the reason still has the date.
+                    let stored = || Some(format!("it is stale on {}", result.missed_date?));
+                    Some(format!("{}: {}", result.series, result.stale.clone().or_else(stored)?))
+                });
+                sentences.collect()
+            }};
+        }
+        match &self.results {
+            _ if !["limit", "fail_on"].iter().any(|gate| self.settings.contains_key(*gate)) => {
+                vec![]
+            }
+            Results::Estimate { results } => each!(results),
+            Results::Forecast { results } => each!(results),
+            Results::Backtest { results, .. } => each!(results),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The figures that are beyond a gate, or do not exist.
+    fn crossed(&self) -> Vec<String> {
         let limit = self.settings.get("limit").and_then(serde_json::Value::as_f64);
         match (&self.results, self.settings.get("fail_on")) {
             (Results::Estimate { results }, _) => {
-                results.iter().filter_map(|result| estimate_trips(result, limit?)).collect()
+                let are_named = self.settings.contains_key("method");
+                let at_levels = grouped(results, |result| (&result.series, result.alpha.to_bits()));
+                let judged = at_levels.into_iter().flat_map(|mut rivals| {
+                    let lead = rivals.iter().position(|result| result.leads).unwrap_or(0);
+                    if are_named { rivals } else { vec![rivals.swap_remove(lead)] }
+                });
+                judged.filter_map(|result| estimate_trips(result, limit?)).collect()
             }
             (Results::Forecast { results }, gate) => {
                 let of_result = |result| {
@@ -58,12 +100,13 @@ impl Output {
                 };
                 results.iter().flat_map(of_result).collect()
             }
-            (Results::Backtest { results, .. }, Some(gate)) if gate == BREACH => {
-                results.iter().filter_map(backtest_breaches).collect()
-            }
             (Results::Backtest { results, .. }, Some(gate)) => {
+                let judged = results.iter().filter(|result| !result.is_rival);
+                if gate == BREACH {
+                    return judged.filter_map(backtest_breaches).collect();
+                }
                 let gate = serde_json::from_value(gate.clone()).unwrap_or(Zone::Yellow);
-                results.iter().filter_map(|result| backtest_trips(result, gate)).collect()
+                judged.filter_map(|result| backtest_trips(result, gate)).collect()
             }
             (Results::Desks { results, .. }, Some(gate)) => {
                 let gate = serde_json::from_value(gate.clone()).unwrap_or(Zone::Yellow);
@@ -87,10 +130,6 @@ fn about_var(series: &str, method: &str, alpha: f64, state: &str) -> String {
     format!("{series}, {method}: the {} VaR {state}", level(alpha))
 }
 
-fn is_stale(missed_date: Option<Date>) -> Option<String> {
-    missed_date.map(|date| format!("is stale, since the other data run to {date}"))
-}
-
 fn exceeds(var: Option<f64>, limit: f64) -> Option<String> {
     match var {
         Some(var) if var <= limit => None,
@@ -101,16 +140,19 @@ fn exceeds(var: Option<f64>, limit: f64) -> Option<String> {
 
 fn estimate_trips(result: &EstimateResult, limit: f64) -> Option<String> {
     let has_trade = result.after_trade.is_some() || result.unavailable.contains_key("after_trade");
-    let after = result.after_trade.as_ref().and_then(|after| after.var);
-    let after = exceeds(after, limit).filter(|_| has_trade).map(|state| state + " after the trade");
-    let state = exceeds(result.var, limit).or(after).or(is_stale(result.missed_date))?;
+    let state = match has_trade {
+        true => {
+            let after = result.after_trade.as_ref().and_then(|after| after.var);
+            exceeds(after, limit)? + " after the trade"
+        }
+        false => exceeds(result.var, limit)?,
+    };
     Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
 fn next_trips(result: &ForecastResult, limit: f64) -> Option<String> {
     let var = result.next.as_ref().and_then(|next| next.var);
-    let state = exceeds(var, limit).map(|state| state + " for the coming period");
-    let state = state.or(is_stale(result.missed_date))?;
+    let state = exceeds(var, limit)? + " for the coming period";
     Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
@@ -127,23 +169,18 @@ fn latest_state(is_breach: Option<bool>, date: Option<Date>) -> Option<String> {
 fn forecast_breaches(result: &ForecastResult) -> Option<String> {
     let latest = result.pnl.last().zip(result.var.last().copied().flatten());
     let state =
-        latest_state(latest.map(|(pnl, var)| pnl + var < 0.0), result.dates.last().copied());
-    let state = state.or(is_stale(result.missed_date))?;
+        latest_state(latest.map(|(pnl, var)| pnl + var < 0.0), result.dates.last().copied())?;
     Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
 fn backtest_breaches(result: &BacktestResult) -> Option<String> {
-    let state = latest_state(result.latest_is_breach, result.last_date);
-    let state = state.or(is_stale(result.missed_date))?;
+    let state = latest_state(result.latest_is_breach, result.last_date)?;
     Some(about_var(&result.series, &result.method, result.alpha, &state))
 }
 
 fn backtest_trips(result: &BacktestResult, gate: Zone) -> Option<String> {
     let state = match &result.traffic_light {
-        Some(light) if light.zone < gate => {
-            let (last, expected) = result.last_date.zip(result.missed_date)?;
-            format!("stops on {last}, although the other data run to {expected}")
-        }
+        Some(light) if light.zone < gate => return None,
         Some(light) => {
             let breaches = counted(light.breaches, "breach", "breaches");
             format!("is {}, with {breaches} in {}", light.zone, result.period.counted(light.days))

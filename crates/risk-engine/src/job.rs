@@ -16,9 +16,9 @@ use crate::targets::MeasureKey;
 use crate::{Options, Output, Result, Results, Series, Share, signals};
 
 pub(crate) const DEFAULT_WINDOW: usize = 500;
-pub(crate) const RECOMMENDED: &str = "gjr+gpd";
+pub(crate) const RECOMMENDED: &str = "blend";
 /// The options of every command.
-const COMMON: [&str; 5] = ["level", "alpha", "seed", "threads", "title"];
+const COMMON: [&str; 7] = ["level", "alpha", "seed", "threads", "title", "accept", "max_stale"];
 
 /// Runs commands with one set of [`Options`].
 ///
@@ -89,11 +89,18 @@ impl Job {
         self.methods(&self.options.method, &Meter::default()).map(drop)
     }
 
-    /// The length, the dates and the sum of each series.
+    /// The length, the dates and the sum of each series, and every doubt about it.
     pub fn inspect(&self, series: &[Series]) -> Output {
         let mut output =
             Output::of(Results::Inspect { results: series.iter().map(Series::inspect).collect() });
-        output.warnings.extend(series.iter().flat_map(|series| series.cautions(&self.options)));
+        for one in series {
+            let doubts =
+                one.doubts.iter().map(|doubt| doubt.outcome(Some(&one.name), &self.options));
+            output.doubts.extend(doubts);
+            output
+                .warnings
+                .extend(one.staleness(&self.options).map(|stale| stale.warning(&one.name)));
+        }
         output.warn_of_failures();
         output
     }
@@ -114,11 +121,15 @@ impl Job {
         Ok(methods)
     }
 
-    /// The job's one method, by default the recommended one. `subject` is what can have only one, for
-    /// the message.
-    pub(crate) fn only_method(&self, subject: &str, meter: &Meter) -> Result<Method> {
+    /// The job's one method, or else `default`. `subject` is what can have only one, for the message.
+    pub(crate) fn only_method(
+        &self,
+        subject: &str,
+        default: &str,
+        meter: &Meter,
+    ) -> Result<Method> {
         let mut methods = match self.options.method.as_slice() {
-            [] => self.methods(&[RECOMMENDED], meter)?,
+            [] => self.methods(&[default], meter)?,
             name @ [_] => self.methods(name, meter)?,
             _ => return usage(format!("{subject} has one method; make one for each")),
         };

@@ -7,6 +7,7 @@ mod backtest;
 mod book;
 mod catalogue;
 mod cautions;
+mod doubt;
 mod error;
 mod estimate;
 mod exposure;
@@ -29,15 +30,19 @@ pub mod results;
 mod series;
 mod signals;
 mod spec;
+mod staleness;
 mod targets;
 #[doc(hidden)]
 pub mod text;
+mod unit;
 mod verdict;
 mod warnings;
 
 pub use backtest::{Desk, OwnForecasts};
 pub use book::Position;
+#[doc(hidden)]
 pub use catalogue::methods;
+pub use doubt::{DOUBT_CODES, Doubt};
 pub use error::{Error, Result};
 #[doc(hidden)]
 pub use group::grouped;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::{OrExplain, usage};
 use crate::forecast::INFINITE_ES;
-use crate::job::DEFAULT_WINDOW;
+use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
 use crate::meter::Meter;
 use crate::results::{NextForecast, Status, Unavailable, WHOLE};
 use crate::targets::MeasureKey;
@@ -52,7 +52,7 @@ impl Job {
     /// If an option is wrong, or the method cannot serve a level with this window.
     pub fn online(&self) -> Result<Online> {
         self.blank("a live forecaster", &[OPTIONS, signals::OPTIONS], Results::default())?;
-        let method = self.only_method("a live forecaster", &Meter::default())?;
+        let method = self.only_method("a live forecaster", RECOMMENDED, &Meter::default())?;
         let window = self.options.window.unwrap_or(DEFAULT_WINDOW);
         // With every default spelled out, a saved forecaster does not depend on any.
         let options = Options {

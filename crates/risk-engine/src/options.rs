@@ -222,6 +222,11 @@ pub struct Options {
     pub next: bool,
     /// The VaR above which an estimate, or the forecast for the coming period, trips the gate.
     pub limit: Option<f64>,
+    /// The trading days that a price may be old before the gates trip; 3 by default.
+    pub max_stale: Option<usize>,
+    /// The [codes](crate::DOUBT_CODES) of the doubts whose data are taken as they stand.
+    #[serde(deserialize_with = "one_or_many")]
+    pub accept: Vec<String>,
     /// The gate of [`Output::tripped`](crate::Output::tripped): `yellow` or `red` for a backtest,
     /// `breach` for a backtest or a forecast, a share of alpha for an audit.
     pub fail_on: Option<Share>,
@@ -299,6 +304,8 @@ impl Options {
                  give a negative weight with --weights"
             ));
         }
+        within("--max-stale", self.max_stale, 0..=*limits::HORIZON.end())?;
+        self.check_accepted()?;
         self.check_per_year()?;
         if let Some(limit) = self.limit.filter(|limit| !(0.0..=1e100).contains(limit)) {
             return usage(format!("--limit must be an amount of capital, 0 or more, got {limit}"));

@@ -72,6 +72,7 @@ impl Output {
             }
             all.verdicts.extend(part.verdicts);
             all.warnings.extend(part.warnings);
+            all.doubts.extend(part.doubts);
         }
         let mut seen = HashSet::new();
         all.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -162,8 +163,12 @@ impl Output {
     /// If no result has any figure, the reasons: a front end should then fail. They are among the
     /// warnings too.
     pub fn failure(&self) -> Option<Vec<String>> {
-        let subjects = self.subjects();
-        let answered = subjects.iter().any(|subject| !subject.reasons.contains_key(WHOLE));
-        (!answered && !subjects.is_empty()).then(|| self.failures())
+        let reasons = self.failures_if_total();
+        (!reasons.is_empty()).then(|| crate::warnings::merged(reasons.iter()))
+    }
+
+    pub(crate) fn failures_if_total(&self) -> Vec<String> {
+        let has_none = self.subjects().iter().all(|subject| subject.reasons.contains_key(WHOLE));
+        if has_none { self.failures() } else { Vec::new() }
     }
 }

@@ -18,7 +18,7 @@ use crate::text::count;
 use crate::{Error, Kind, Output, Result, Series, signals};
 
 /// A shorter window cannot support a GARCH fit, so by default it gets no filter.
-const SHORTEST_FILTERED_WINDOW: usize = 100;
+pub(crate) const SHORTEST_FILTERED_WINDOW: usize = 100;
 /// The forecasts held at once for each thread, which bounds the memory.
 const FORECASTS_PER_THREAD: usize = 400_000;
 
@@ -29,9 +29,15 @@ const BASELINE: &str = "historical:quantile=7";
 #[derive(Clone, Copy)]
 pub(crate) struct DefaultMethods {
     pub(crate) usual: &'static [&'static str],
-    /// For claims, short windows and stress, where a filter makes no sense.
+    /// For claims and short windows, where a filter makes no sense.
     pub(crate) unfiltered: &'static [&'static str],
 }
+
+/// Those of a stressed estimate, which the rules define by historical simulation.
+pub(crate) const STRESSED: DefaultMethods = {
+    let methods = &["historical", "gpd", "normal", BASELINE];
+    DefaultMethods { usual: methods, unfiltered: methods }
+};
 
 /// Those of `estimate` and `backtest`: the recommended method first, and the baseline last.
 pub(crate) const RECOMMENDED_AND_RIVALS: DefaultMethods = DefaultMethods {
@@ -42,16 +48,26 @@ pub(crate) const RECOMMENDED_AND_RIVALS: DefaultMethods = DefaultMethods {
 /// The part of a series that a command works on.
 #[derive(Clone)]
 pub(crate) struct Span {
+    /// The length of the first window.
     pub(crate) window: usize,
+    /// The length up to which a rolling window grows with the values before its day.
+    pub(crate) full_window: usize,
     /// The forecast days, or the days that an estimate may use.
     pub(crate) days: Range<usize>,
+    /// The first value that a rolling run may read.
+    pub(crate) history_start: usize,
 }
 
 impl Span {
+    /// The positions of the window before a forecast day.
+    pub(crate) fn window_before(&self, day: usize) -> Range<usize> {
+        day.saturating_sub(self.full_window)..day
+    }
+
     /// For a window that is taken from `days`, and so must fit into them.
     pub(crate) fn within(days: Range<usize>, window: usize) -> OrReason<Self> {
         if window <= days.len() {
-            return Ok(Self { window, days });
+            return Ok(Self { window, full_window: window, days, history_start: 0 });
         }
         let (window, values) = (count(window), count(days.len()));
         Err(Unavailable::failed(format!(
@@ -63,9 +79,8 @@ impl Span {
 /// The methods of a job, of which each series gets those that suit it.
 pub(crate) struct MethodChoice {
     usual: Vec<Method>,
-    /// The default methods for claims, short windows and stress; none if methods were given.
+    /// The default methods for claims and short windows; none if methods were given.
     unfiltered: Vec<Method>,
-    stressed: bool,
     /// In a rolling run over several days: the same choice for each way in which a series compounds.
     over_horizon: Vec<(Option<Exposure>, Self)>,
 }
@@ -77,7 +92,7 @@ impl MethodChoice {
             given => (job.methods(given, meter)?, Vec::new()),
         };
         signals::check_read(&job.options, &usual)?;
-        Ok(Self { usual, unfiltered, stressed: job.options.stressed, over_horizon: Vec::new() })
+        Ok(Self { usual, unfiltered, over_horizon: Vec::new() })
     }
 
     /// Makes every method one for the job's horizon, on any of these series.
@@ -92,7 +107,7 @@ impl MethodChoice {
                 let paths = job.options.samples;
                 let extend = |methods| job.over_many_windows(methods, exposure, paths, meter);
                 let (usual, unfiltered) = (extend(&self.usual)?, extend(&self.unfiltered)?);
-                let choice = Self { usual, unfiltered, over_horizon: Vec::new(), ..*self };
+                let choice = Self { usual, unfiltered, over_horizon: Vec::new() };
                 self.over_horizon.push((exposure, choice));
             }
         }
@@ -105,14 +120,14 @@ impl MethodChoice {
             return choice.methods(series, span);
         }
         let short = span.as_ref().is_ok_and(|span| span.window < SHORTEST_FILTERED_WINDOW);
-        let wants_no_filter = self.stressed || short || series.kind == Kind::Losses;
+        let wants_no_filter = short || series.kind == Kind::Losses;
         if wants_no_filter && !self.unfiltered.is_empty() { &self.unfiltered } else { &self.usual }
     }
 }
 
 /// Each method, prepared once for each window length. A method is known by its address in the
 /// [`MethodChoice`], since one name can stand for several that compound differently.
-pub(crate) struct PreparedMethods<T>(BTreeMap<(usize, usize), OrReason<ServedTargets<T>>>);
+pub(crate) struct PreparedMethods<T>(BTreeMap<(usize, [usize; 2]), OrReason<ServedTargets<T>>>);
 
 impl<T: Send> PreparedMethods<T> {
     pub(crate) fn new<'a>(
@@ -120,16 +135,16 @@ impl<T: Send> PreparedMethods<T> {
         panel: &'a MethodChoice,
         work: &[(&Series, OrReason<Span>)],
         meter: &Meter,
-        prepare: impl Fn(&'a Method, usize, &[Target]) -> risk_measures::Result<T> + Sync,
+        prepare: impl Fn(&'a Method, &Span, &[Target]) -> risk_measures::Result<T> + Sync,
     ) -> Result<Self> {
         let (mut prepared, targets) = (BTreeMap::new(), job.targets());
         for (series, span) in work {
-            let Ok(Span { window, .. }) = *span else { continue };
             for method in panel.methods(series, span) {
+                let Ok(span) = span else { continue };
                 meter.check()?;
-                prepared.entry((from_ref(method).addr(), window)).or_insert_with(|| {
+                prepared.entry(Self::key(method, span)).or_insert_with(|| {
                     job.install(|| {
-                        ServedTargets::new(&targets, |targets| prepare(method, window, targets))
+                        ServedTargets::new(&targets, |targets| prepare(method, span, targets))
                     })
                 });
             }
@@ -137,8 +152,12 @@ impl<T: Send> PreparedMethods<T> {
         Ok(Self(prepared))
     }
 
-    pub(crate) fn get(&self, method: &Method, window: usize) -> OrReason<&ServedTargets<T>> {
-        let entry = self.0.get(&(from_ref(method).addr(), window));
+    fn key(method: &Method, span: &Span) -> (usize, [usize; 2]) {
+        (from_ref(method).addr(), [span.window, span.full_window])
+    }
+
+    pub(crate) fn get(&self, method: &Method, span: &Span) -> OrReason<&ServedTargets<T>> {
+        let entry = self.0.get(&Self::key(method, span));
         entry.ok_or_else(|| Unavailable::failed("not prepared"))?.as_ref().map_err(Clone::clone)
     }
 }

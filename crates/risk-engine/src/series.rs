@@ -11,7 +11,7 @@ use crate::error::OrReason;
 use crate::exposure::Exposure;
 use crate::method::Method;
 use crate::results::{InspectResult, Period, Unavailable, WHOLE};
-use crate::{Date, Error, Options, Result, Time};
+use crate::{Date, Doubt, Error, Options, Result, Time};
 
 /// What a series was made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -78,6 +78,11 @@ pub struct Series {
     pub(crate) first_row: usize,
     pub(crate) after_trade: Option<Box<Series>>,
     pub(crate) problem: Option<String>,
+    pub(crate) doubts: Vec<Doubt>,
+    /// Whether its returns may be percent, and not fractions.
+    pub(crate) may_be_percent: bool,
+    /// Whether its holdings are amounts of money, however small.
+    pub(crate) is_in_money: bool,
 }
 
 /// One part of a portfolio.
@@ -135,6 +140,9 @@ impl Series {
             first_row: 0,
             after_trade: None,
             problem,
+            doubts: Vec::new(),
+            may_be_percent: false,
+            is_in_money: false,
         }
     }
 
@@ -183,10 +191,22 @@ impl Series {
     }
 
     /// Sets the date that the series should reach, such as the last of its file. If it stops earlier
-    /// than a holiday explains, its results get a warning and its backtest trips the gate.
+    /// than the option `max_stale` allows, its results get a warning and trip every gate.
     #[must_use]
     pub fn with_expected_last_date(self, date: Date) -> Self {
         Self { expected_last_date: Some(date), ..self }
+    }
+
+    /// Says that returns may be percent, so that their capital is stated in their own unit.
+    #[must_use]
+    pub fn in_unknown_unit(self) -> Self {
+        Self { may_be_percent: true, ..self }
+    }
+
+    /// Says that the holdings of a book are amounts of money, and not shares of one position.
+    #[must_use]
+    pub fn in_money(self) -> Self {
+        Self { is_in_money: true, ..self }
     }
 
     /// The weighted sum of aligned series. The weights stay fixed, as in a book rebalanced at each
@@ -201,6 +221,8 @@ impl Series {
         };
         let (mut kind, dates, times) = (first.kind, first.dates.clone(), first.times.clone());
         let expected_last_date = parts.iter().filter_map(|(part, _)| part.expected_last_date).max();
+        let may_be_percent = parts.iter().any(|(part, _)| part.may_be_percent);
+        let doubts = parts.iter().flat_map(|(part, _)| part.doubts.clone()).collect();
         let (mut total, mut holdings) = (vec![0.0; first.values.len()], Vec::new());
         for (part, weight) in parts {
             if let Some(problem) = part.problem {
@@ -222,7 +244,16 @@ impl Series {
         }
         let exposure = Exposure::of(holdings.iter().map(|holding| holding.weight));
         let total = Self::new(name, total, kind);
-        Ok(Self { dates, times, expected_last_date, holdings, exposure, ..total })
+        Ok(Self {
+            dates,
+            times,
+            expected_last_date,
+            holdings,
+            exposure,
+            doubts,
+            may_be_percent,
+            ..total
+        })
     }
 
     pub(crate) fn period(&self) -> Period {
@@ -265,7 +296,7 @@ impl Series {
         }
         Err(Unavailable::failed(
             "nothing is held, with prices, before the last of these dates; check the dates of the \
-             positions, and --to",
+             positions, and --to. For the latest book alone, use estimate, which has --limit too",
         ))
     }
 

@@ -51,7 +51,7 @@ pub(crate) fn is_missing(name: &str, value: f64) -> bool {
 
 impl Series {
     /// For each built-in signal that a method reads: its caution, and on how many of these rows it is
-    /// missing, if on any. A row on which nothing moved has no signal to miss.
+    /// missing, if on any. A row on which nothing moved has no signal to miss, and a bad print has its own note.
     pub(crate) fn missing_signals(
         &self,
         method: &Method,
@@ -60,7 +60,9 @@ impl Series {
         let counted = |name: &str| {
             let (_, signal) = self.signals.iter().find(|(other, _)| other == name)?;
             let misses = |&row: &usize| {
-                is_missing(name, signal[row]) && (signal[row] != 0.0 || self.values[row] != 0.0)
+                is_missing(name, signal[row])
+                    && (signal[row] != 0.0 || self.values[row] != 0.0)
+                    && !self.has_doubt_at("print", row)
             };
             let missing = rows.clone().filter(misses).count();
             (missing > 0).then(|| (missing_caution(name), missing))

@@ -34,6 +34,6 @@ pub fn rate(value: f64, alpha: f64) -> String {
 }
 
 /// A count with its noun, such as `1 day` or `2 days`.
-pub(crate) fn counted(number: usize, one: &str, many: &str) -> String {
+pub fn counted(number: usize, one: &str, many: &str) -> String {
     format!("{} {}", count(number), if number == 1 { one } else { many })
 }

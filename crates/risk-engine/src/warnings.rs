@@ -1,73 +1,93 @@
-//! Warnings for a reader: those that say the same of several series become one sentence.
+//! Sentences for a reader: those that say the same of several series become one.
 
 use std::collections::HashSet;
 
+use crate::results::Outcome;
 use crate::text::count;
 use crate::{Output, grouped};
 
-/// Fewer similar warnings than this are left as they are.
+/// Fewer similar sentences than this are left as they are.
 const LEAST_MERGED: usize = 3;
-/// A merged sentence names at most this many further series.
+/// A merged sentence names at most this many series.
 const MOST_NAMED: usize = 25;
 
-/// A warning of the form `SERIES: TEXT` or `SERIES, METHOD: TEXT`.
-struct Warning<'a> {
+/// A sentence of the form `SERIES: TEXT` or `SERIES, METHOD: TEXT`.
+struct Sentence<'a> {
     whole: &'a str,
     series: &'a str,
     method: &'a str,
     text: &'a str,
 }
 
-impl<'a> Warning<'a> {
+impl<'a> Sentence<'a> {
     fn parse(whole: &'a str) -> Self {
         let (subject, text) = whole.split_once(": ").unwrap_or(("", whole));
+        // What is said of a holding is like what is said of the others.
+        let of_holding = text.split_once(": ").filter(|_| text.starts_with("column "));
+        let (subject, text) = of_holding.unwrap_or((subject, text));
         let (series, method) = subject.rsplit_once(", ").unwrap_or((subject, ""));
         Self { whole, series, method, text }
     }
 
-    /// What similar warnings share: the method, and the words without numbers and plural endings.
+    /// What similar sentences share: the method, and the words without numbers and plural endings.
+    /// One that names a flag with its own value is like no other.
     fn pattern(&self) -> (&'a str, Vec<&'a str>) {
         if self.series.is_empty() {
             return ("", vec![self.whole]);
+        } else if self.text.contains("--accept") {
+            return (self.method, vec![self.text]);
         }
-        let words = self.text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
-        (self.method, words.map(|word| word.trim_end_matches('s')).collect())
-    }
-
-    fn first_date(&self) -> Option<&'a str> {
-        let mut words = self.text.split(|c: char| !c.is_ascii_digit() && c != '-');
-        words.find(|word| word.len() == 10 && word.parse::<crate::Date>().is_ok())
+        let stem = |word: &'a str| if has_digit(word) { "" } else { word.trim_end_matches('s') };
+        (self.method, self.text.split(' ').map(stem).collect())
     }
 }
 
-fn merge(similar: &[&Warning]) -> Vec<String> {
-    let one_for_each_series = grouped(similar.iter().copied(), |warning| warning.series);
-    if one_for_each_series.len() < LEAST_MERGED {
-        return similar.iter().map(|warning| warning.whole.to_owned()).collect();
+fn has_digit(word: &str) -> bool {
+    word.contains(|c: char| c.is_ascii_digit())
+}
+
+/// One sentence for all, which keeps only the numbers that they share.
+fn merge(similar: &[&Sentence]) -> Vec<String> {
+    let by_series = grouped(similar.iter().copied(), |sentence| sentence.series);
+    if by_series.len() < LEAST_MERGED {
+        return similar.iter().map(|sentence| sentence.whole.to_owned()).collect();
     }
-    let others = &one_for_each_series[1..];
-    let name = |group: &Vec<&Warning>| {
-        let series = group[0].series.strip_prefix("column ").unwrap_or(group[0].series);
-        group[0].first_date().map_or(series.to_owned(), |date| format!("{series} ({date})"))
+    let name = |group: &Vec<&Sentence<'_>>| {
+        group[0].series.strip_prefix("column ").unwrap_or(group[0].series).to_owned()
     };
-    let mut names = others.iter().take(MOST_NAMED).map(name).collect::<Vec<_>>().join(", ");
-    if others.len() > MOST_NAMED {
-        names += &format!(" and {} more", count(others.len() - MOST_NAMED));
+    let mut names = by_series.iter().take(MOST_NAMED).map(name).collect::<Vec<_>>().join(", ");
+    if by_series.len() > MOST_NAMED {
+        names += &format!(" and {} more", count(by_series.len() - MOST_NAMED));
     }
-    vec![format!("{}. Likewise for {names}", similar[0].whole)]
+    let mut words: Vec<&str> = similar[0].text.split(' ').collect();
+    for other in similar {
+        let differing = words.iter_mut().zip(other.text.split(' ')).filter(|(a, b)| *a != b);
+        differing.filter(|(word, _)| has_digit(word)).for_each(|(word, _)| *word = "…");
+    }
+    let method = if similar[0].method.is_empty() { "" } else { " by " };
+    let rest = if words.contains(&"…") { " (the JSON has each one's figures)" } else { "" };
+    vec![format!("{names}{method}{}: {}{rest}", similar[0].method, words.join(" "))]
+}
+
+pub(crate) fn merged<'a>(sentences: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let sentences: Vec<_> = sentences.map(|whole| Sentence::parse(whole)).collect();
+    grouped(&sentences, |one| one.pattern()).iter().flat_map(|similar| merge(similar)).collect()
 }
 
 impl Output {
     /// The warnings as they are shown to a reader. Where three or more series have one that differs
-    /// only in its numbers, the first stands in full and names the others, each with its date.
-    /// The reasons of a [failure](Self::failure) are left out, since they are shown as errors.
+    /// only in its numbers, it stands once with their names, and without those numbers. The reasons
+    /// of a [failure](Self::failure) and of a [gate](Self::tripped) are left out, since they are shown
+    /// as such.
     pub fn merged_warnings(&self) -> Vec<String> {
-        let reasons: HashSet<_> = self.failure().into_iter().flatten().collect();
-        let warnings = self.warnings.iter().filter(|&warning| !reasons.contains(warning));
-        let warnings: Vec<_> = warnings.map(|whole| Warning::parse(whole)).collect();
-        grouped(&warnings, |warning| warning.pattern())
-            .iter()
-            .flat_map(|similar| merge(similar))
-            .collect()
+        let shown: HashSet<_> =
+            self.failures_if_total().into_iter().chain(self.tripped()).collect();
+        merged(self.warnings.iter().filter(|&warning| !shown.contains(warning)))
+    }
+
+    /// How doubts were settled, and which were accepted, merged like the warnings.
+    pub fn doubt_notes(&self) -> Vec<String> {
+        let passed = self.doubts.iter().filter(|doubt| doubt.outcome != Outcome::Stopped);
+        merged(passed.map(ToString::to_string).collect::<Vec<_>>().iter())
     }
 }

@@ -1,78 +1,162 @@
-//! Looks at a series as a colleague would. The checks give warnings, and never change a value.
+//! Looks at the values of a column as a colleague would, and raises a [`Doubt`](crate::Doubt) about
+//! each thing that could move a capital by a tenth.
 //!
-//! Each gives at most one warning for a series. Its wording is the same for every series, apart
-//! from numbers and dates, so that a caller can merge the warnings of many.
+//! Where the values say enough, a check puts them right. Otherwise it leaves them as they stand, and
+//! its doubt stays open. Whether an open doubt reaches a figure is for the caller to judge.
 
 mod currencies;
+mod gaps;
 mod jumps;
 mod labels;
+mod sizes;
+mod splits;
 mod standstill;
 
-pub(crate) use currencies::mixed_currencies;
+use std::ops::Range;
 
+pub(crate) use currencies::{doubt_of_currencies, first_two, mixed_currencies, stated_currency};
+pub use gaps::{LongGap, doubts_of_spacing};
+pub(crate) use sizes::changes_of_size;
+pub use splits::Split;
+
+use crate::kind::Behaviour;
 use crate::observations::Observations;
-use crate::{Column, Date, Kind, Note, Table};
+use crate::{Date, Error, Kind, Note, Result, Table};
 
-/// A column's values as written, oldest first, before they become P&L.
-struct Subject<'a> {
-    table: &'a Table,
-    column: &'a Column,
-    rows: &'a [usize],
-    values: &'a [f64],
-    dates: Option<&'a [Date]>,
-    kind: Kind,
-    is_intraday: bool,
+/// What the user has said about doubts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Decisions {
+    /// The codes of the doubts whose values are to stay as they stand.
+    pub(crate) accepted: Vec<String>,
+    pub(crate) splits: Vec<Split>,
+    /// Whether plain numbers are percent.
+    pub(crate) percent: bool,
+    /// The date that a run is for. The values up to it are checked as if there were no later ones.
+    pub(crate) as_of: Option<Date>,
 }
 
-impl Subject<'_> {
+impl Decisions {
+    pub(crate) fn accepts(&self, code: &str) -> bool {
+        self.accepted.iter().any(|accepted| accepted == code)
+    }
+}
+
+/// A column's values, oldest first, before they become P&L.
+struct Subject<'a, 'b> {
+    table: &'a Table,
+    found: &'b mut Observations<'a>,
+    dates: Option<Vec<Date>>,
+    kind: Kind,
+}
+
+impl Subject<'_, '_> {
+    fn values(&self) -> &[f64] {
+        &self.found.values
+    }
+
     /// The date of a value, or its line in an undated table.
     fn when(&self, at: usize) -> String {
-        match self.dates {
+        match &self.dates {
             Some(dates) => dates[at].to_string(),
-            None => format!("line {}", self.table.line(self.rows[at])),
+            None => format!("line {}", self.table.line(self.found.rows[at])),
         }
     }
 
-    fn warn(&self, code: &'static str, remark: impl std::fmt::Display) -> Note {
-        Note::warning(code, self.column.says(remark))
+    fn raise(&mut self, doubt: Note) {
+        self.found.notes.push(doubt.in_column(&self.found.column.name));
+    }
+
+    /// Raises a doubt that `remedy` can settle, and returns whether to apply that remedy. It is not
+    /// applied if the user accepts the values as they stand.
+    fn settles(
+        &mut self,
+        code: &'static str,
+        values: Option<Range<usize>>,
+        finding: &str,
+        remedy: &str,
+    ) -> bool {
+        let is_accepted = self.table.decisions.accepts(code);
+        let doubt = match is_accepted {
+            true => Note::open(code, finding.to_owned()),
+            false => Note::settled(code, format!("{finding}, so {remedy}")),
+        };
+        self.raise(values.into_iter().fold(doubt, Note::at));
+        !is_accepted
+    }
+
+    /// Takes out the values at these rising positions.
+    fn remove(&mut self, positions: &[usize]) {
+        self.found.remove(positions);
+        self.dates = self.found.dates();
+    }
+
+    fn check_moves(&mut self) {
+        standstill::stale_feed(self);
+        jumps::bad_prints(self);
+        standstill::flickering_feed(self);
+        // After a change of unit every value would be a jump.
+        if !sizes::changes_of_unit(self) {
+            jumps::lasting_jumps(self);
+        }
+    }
+
+    /// The number of values up to the date that the run is for.
+    fn known(&self) -> usize {
+        match self.dates.as_ref().zip(self.table.decisions.as_of) {
+            Some((dates, as_of)) => dates.partition_point(|&date| date <= as_of),
+            None => self.values().len(),
+        }
+    }
+
+    /// Gives the values up to the date of the run the checks that they would have had on that night.
+    fn check_moves_without_hindsight(&mut self) {
+        let known = self.known();
+        if known < 2 || known == self.values().len() {
+            return self.check_moves();
+        }
+        let mut all = Observations { notes: Vec::new(), ..self.found.clone() };
+        let mut whole = Subject { found: &mut all, dates: self.dates.clone(), ..*self };
+        whole.check_moves();
+        let first_later = whole.known();
+        self.found.keep(&(0..known).collect::<Vec<_>>());
+        self.dates = self.found.dates();
+        self.check_moves();
+        self.found.append(all, first_later);
+        self.dates = self.found.dates();
     }
 }
 
-/// The warnings on one column, whose values have the given dates.
-pub(crate) fn look_at(
-    table: &Table,
-    found: &Observations<'_>,
-    dates: Option<&[Date]>,
-    kind: Kind,
-) -> Vec<Note> {
-    if kind == Kind::Losses {
-        return Vec::new();
+impl Table {
+    /// Finds the kind of a column whose values are in time order, and runs every check on them.
+    pub(crate) fn examine<'a>(
+        &'a self,
+        found: &mut Observations<'a>,
+        given: Option<Kind>,
+    ) -> Result<Kind> {
+        let (dates, column) = (found.dates(), found.column);
+        let mut behaviour = Behaviour::of(&found.values, dates.is_some());
+        let mut subject = Subject { table: self, found, dates, kind: Kind::Returns };
+        subject.kind = match given {
+            Some(kind) => kind,
+            None => labels::kind(&mut subject, &behaviour)
+                .map_err(|reason| Error::UnclearKind { column: column.name.clone(), reason })?,
+        };
+        self.check_prices(subject.found, subject.kind)?;
+        labels::percent(&mut subject);
+        if subject.kind != Kind::Losses {
+            let has_splits = splits::adjust(&mut subject)?;
+            // A bad print that was carried over a weekend shows only once the weekend is gone.
+            standstill::filled_weekends(&mut subject);
+            subject.check_moves_without_hindsight();
+            if has_splits || !subject.found.removed_rows.is_empty() {
+                behaviour = Behaviour::of(subject.values(), subject.dates.is_some());
+            }
+        }
+        labels::against_kind(&mut subject, &behaviour);
+        Ok(subject.kind)
     }
-    let Observations { column, rows, values, is_intraday, .. } = found;
-    let subject = Subject { table, column, rows, values, dates, kind, is_intraday: *is_intraday };
-    let checks = [
-        labels::rate_read_as_prices,
-        labels::logs_read_as_returns,
-        labels::logs_in_percent,
-        long_gap,
-        jumps::change_of_size,
-        standstill::filled_weekends,
-        standstill::stale_feed,
-    ];
-    checks.iter().filter_map(|check| check(&subject)).chain(jumps::in_level(&subject)).collect()
 }
 
-fn days_between(pair: &[Date]) -> i64 {
+pub(crate) fn days_between(pair: &[Date]) -> i64 {
     pair[0].duration_until(pair[1]).as_hours() / 24
-}
-
-/// The longest step between dates, if it is over a month and over ten times the median step.
-fn long_gap(subject: &Subject<'_>) -> Option<Note> {
-    let dates = subject.dates.filter(|_| subject.kind.is_stepwise())?;
-    let longest = dates.windows(2).max_by_key(|pair| days_between(pair))?;
-    let days = Some(days_between(longest)).filter(|&days| days > 31)?;
-    let far_shorter = dates.windows(2).filter(|pair| 10 * days_between(pair) < days).count();
-    let step = if subject.kind == Kind::Prices { "return" } else { "change" };
-    let remark = format!("one {step} spans the gap from {} to {}", longest[0], longest[1]);
-    (2 * far_shorter >= dates.len()).then(|| subject.warn("long_gap", remark))
 }

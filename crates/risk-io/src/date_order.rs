@@ -41,10 +41,14 @@ impl Table {
                 return Err(no_date(row, is_open(&written[row]).then_some(order)));
             }
         };
-        if written.iter().flatten().any(|date| matches!(date, Written::Clear(..))) {
-            let remark = "mixes forms of date; if a spreadsheet converted only some, it may have \
-                          swapped their day and month";
-            notes.push(Note::warning("mixed_dates", column.says(remark)));
+        // Had a spreadsheet swapped the day and the month of some, they would be out of order.
+        let is_in_order =
+            || dates.iter().flatten().is_sorted() || dates.iter().flatten().rev().is_sorted();
+        if written.iter().flatten().any(|date| matches!(date, Written::Clear(..))) && !is_in_order()
+        {
+            let remark = "mixes forms of date, and is out of order, as when a spreadsheet has swapped \
+                          the day and the month of some; save all in one form";
+            notes.push(Note::open("dates", column.says(remark)));
         }
         let example = dates[open].map(|date| date.to_string()).unwrap_or_default();
         let mut message = format!("dates are in {order} order: {} is {example}", quoted(&text));

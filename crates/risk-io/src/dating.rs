@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use crate::cell::is_missing;
 use crate::date_numbers::NumberFormat;
 use crate::output::quoted;
+use crate::timeline::Timeline;
 use crate::{Column, Note, ReadOptions, Result, Role, Table, clock, date, vocabulary};
 
 /// The rows in which a column is seen to count down, and the fewest steps that show it.
@@ -17,7 +18,7 @@ impl Table {
     pub(crate) fn read_dates(&mut self, options: &ReadOptions) -> Result<()> {
         match options.date_column.as_deref() {
             Some(name) if name.eq_ignore_ascii_case("none") => {
-                self.warn_of_falling_dates(options);
+                self.doubt_falling_dates(options);
                 return Ok(());
             }
             Some(name) => {
@@ -44,7 +45,7 @@ impl Table {
             self.date_by_named_years();
         }
         if self.timelines.is_empty() {
-            self.warn_of_unread_dates();
+            self.doubt_unread_dates();
         }
         Ok(())
     }
@@ -65,11 +66,35 @@ impl Table {
         };
         if !is_given && self.columns.iter().any(is_rival) {
             let message = format!("dated by column {}; --date-column picks another", quoted(&name));
-            self.notes.push(Note::warning("date_columns", message));
+            let is_at_odds = |rival: &&Column| self.orders_otherwise(rival, &timeline, options);
+            let at_odds = self.columns.iter().filter(|other| is_rival(other)).find(is_at_odds);
+            self.notes.push(match at_odds.filter(|rival| !dates_rather(&self.columns[at], rival)) {
+                Some(rival) => {
+                    let (first, second) = (quoted(&name), quoted(&rival.name));
+                    let remark = format!(
+                        "the columns {first} and {second} put the rows in different orders; name the \
+                         one that dates them with --date-column"
+                    );
+                    Note::open("dates", remark)
+                }
+                None => Note::info("date_columns", message),
+            });
         }
         self.source.date_column = Some(name);
         self.timelines.push(timeline);
         Ok(())
+    }
+
+    /// Whether another column of dates puts some rows in another order than `timeline` does.
+    fn orders_otherwise(&self, rival: &Column, timeline: &Timeline, options: &ReadOptions) -> bool {
+        let Ok(other) = self.read_timeline(rival, false, options.date_order, &mut Vec::new())
+        else {
+            return false;
+        };
+        let both = timeline.dates.iter().zip(&other.dates).filter_map(|(a, b)| a.zip(*b));
+        let mut both: Vec<_> = both.collect();
+        both.sort_unstable();
+        !both.is_sorted_by_key(|&(_, other)| other)
     }
 
     fn likely_date_column(&self) -> Option<usize> {
@@ -97,24 +122,25 @@ impl Table {
         ranked.min().map(|(_, at)| at)
     }
 
-    fn warn_of_unread_dates(&mut self) {
-        let remark = "looks like dates or times but gives no dates, so the rows are taken as \
-                      oldest first; write them like 2024-01-31, or check --date-column";
+    fn doubt_unread_dates(&mut self) {
+        let remark = "looks like dates or times but gives no dates, so the order of the rows is \
+                      unknown; write them like 2024-01-31, or give --date-column none if the oldest \
+                      is first";
         let unread = self.columns.iter().filter(|column| self.looks_like_dates(column));
-        let notes: Vec<_> = unread.map(|c| Note::warning("undated", c.says(remark))).collect();
+        let notes: Vec<_> = unread.map(|c| Note::open("dates", c.says(remark))).collect();
         if notes.is_empty()
             && self.columns.len() > 1
             && let Some(column) = self.columns.iter().find(|column| self.counts_down(column))
         {
             let remark = "counts down, as the dates of a file that is newest first do, but the rows \
                           are taken as oldest first; write dates like 2024-01-31, or reverse the rows";
-            self.notes.push(Note::warning("undated", column.says(remark)));
+            self.notes.push(Note::open("dates", column.says(remark)));
         }
         self.notes.extend(notes);
     }
 
-    /// Warns if the dates that the user has set aside show that the rows are newest first.
-    fn warn_of_falling_dates(&mut self, options: &ReadOptions) {
+    /// Raises a doubt if the dates that the user has set aside show that the rows are newest first.
+    fn doubt_falling_dates(&mut self, options: &ReadOptions) {
         let Some(column) = self.likely_date_column().map(|at| &self.columns[at]) else { return };
         let Ok(timeline) = self.read_timeline(column, false, options.date_order, &mut Vec::new())
         else {
@@ -124,8 +150,8 @@ impl Table {
         let count = |order| keys.windows(2).filter(|pair| pair[0].cmp(&pair[1]) == order).count();
         if count(Ordering::Greater) > 4 * count(Ordering::Less) {
             let remark = "runs newest first, but with --date-column none the rows are taken as \
-                          oldest first";
-            self.notes.push(Note::warning("undated", column.says(remark)));
+                          oldest first; leave that out, or reverse the rows";
+            self.notes.push(Note::open("dates", column.says(remark)));
         }
     }
 
@@ -168,6 +194,12 @@ impl Table {
             _ => false,
         }
     }
+}
+
+/// Whether the names alone say that one column of dates rather than a rival dates the rows.
+fn dates_rather(chosen: &Column, rival: &Column) -> bool {
+    let is_secondary = |column: &Column| vocabulary::is_secondary_date(&column.words());
+    chosen.words() == "date" || is_secondary(rival) && !is_secondary(chosen)
 }
 
 /// Whether text that is no known form of date has the parts of a date or time.

@@ -13,9 +13,11 @@ use crate::statistics::{median, quantile};
 /// | Values | Name | Kind |
 /// |---|---|---|
 /// | any | says loss or claim | losses |
+/// | persistent | says yield, spread or interest rate, or is a tenor such as `10Y` | levels |
 /// | none negative | says price or close | prices |
 /// | none negative, persistent | says nothing | prices |
 /// | some negative, not persistent | says P&L | P&L |
+/// | some negative, not persistent | says log returns | log returns |
 /// | some negative, not persistent | says returns or nothing | returns |
 ///
 /// Anything else is [`Error::UnclearKind`]. Persistence is von Neumann's estimate of the
@@ -34,10 +36,9 @@ pub enum Kind {
     /// Losses or claims, positive for a loss, which are negated. They may share a date.
     Losses,
     /// Yields, spreads or prices that may be zero or negative, which become the changes
-    /// `x[t] - x[t-1]`. Never inferred.
+    /// `x[t] - x[t-1]`.
     Levels,
-    /// Logarithmic returns as fractions, which become the simple returns `exp(r) - 1`. Never
-    /// inferred.
+    /// Logarithmic returns as fractions, which become the simple returns `exp(r) - 1`.
     LogReturns,
 }
 
@@ -58,10 +59,17 @@ impl Kind {
     }
 }
 
+/// Fewer values than this cannot speak against a kind.
+const LEAST_TO_JUDGE: usize = 100;
+/// Neighbouring sums of `H` days have a correlation of `1 − 1/H`, and smoothed returns reach 0.6.
+const OVERLAP_CORRELATION: f64 = 0.7;
+
 /// The features of a column that do not depend on its unit.
 pub(crate) struct Behaviour {
     count: usize,
     has_negative: bool,
+    is_constant: bool,
+    persistence: f64,
     is_persistent: bool,
     /// Some values are negative, and the column moves like a level once outliers are set aside.
     is_level_with_outliers: bool,
@@ -87,7 +95,12 @@ impl Behaviour {
         Self {
             count: values.len(),
             has_negative,
-            is_persistent: persistence > noise(values.len()).max(least) || is_pegged,
+            is_constant: unchanged + 1 == values.len(),
+            persistence,
+            // One wild print must not hide that the other prices persist.
+            is_persistent: persistence > noise(values.len()).max(least)
+                || is_pegged
+                || is_positive && persists_without_extremes(values),
             is_level_with_outliers: has_negative
                 && (is_price_but_for_negatives(values) || persists_without_extremes(values)),
             is_ranked: !is_dated && (values.is_sorted() || values.iter().rev().is_sorted()),
@@ -109,9 +122,9 @@ impl Behaviour {
                  them with --missing)")
             }
             (None, true, false) => Ok(Kind::Returns),
-            (_, true, true) => {
-                Err("it has negative values, but moves like a level or a running total")
-            }
+            (_, true, true) => Err(
+                "it has negative values, but moves like a level, a running total or rows that overlap",
+            ),
             (Some(_), false, _) => Err("its name says returns or P&L, but no value is negative"),
             (None, false, _) if self.is_ranked => {
                 Err("no value is negative, and they are in order of size")
@@ -126,23 +139,39 @@ impl Behaviour {
         }
     }
 
-    /// What speaks against a kind.
-    pub(crate) fn doubt(&self, kind: Kind) -> Option<&'static str> {
-        let is_level = self.is_persistent || self.is_level_with_outliers;
+    /// Whether the values stay near the ones before them.
+    pub(crate) fn is_level(&self) -> bool {
+        self.is_persistent || self.is_level_with_outliers
+    }
+
+    /// What speaks against a kind, and the cure.
+    pub(crate) fn against(&self, kind: Kind) -> Option<&'static str> {
         match kind {
-            Kind::Prices if self.count >= 100 && !self.is_persistent => {
-                Some("its values do not persist from row to row as prices do")
+            Kind::Prices if self.count >= LEAST_TO_JUDGE && !self.is_persistent => {
+                Some("its values do not persist from row to row as prices do; check --kind")
             }
-            Kind::Levels if self.count >= 100 && !is_level => {
-                Some("its values do not persist from row to row as levels do")
+            Kind::Levels if self.count >= LEAST_TO_JUDGE && !self.is_level() => {
+                Some("its values do not persist from row to row as levels do; check --kind")
             }
-            Kind::Returns | Kind::LogReturns | Kind::Pnl | Kind::Losses
-                if is_level && !self.is_ranked =>
+            Kind::Prices | Kind::Levels => None,
+            _ if self.is_level() && !self.is_ranked => Some(
+                "its values persist like prices, a running total or rows that overlap; for the \
+                 first two give --kind prices or --kind levels",
+            ),
+            Kind::Returns | Kind::LogReturns | Kind::Pnl
+                if self.count >= LEAST_TO_JUDGE && !self.has_negative && !self.is_constant =>
             {
-                Some("its values persist from row to row like prices or a running total")
+                Some("no value is negative; if they are losses, give --kind losses")
             }
             _ => None,
         }
+    }
+
+    /// The correlation of neighbouring returns or P&L, if it is as high as only an overlap makes it.
+    pub(crate) fn sign_of_overlap(&self, kind: Kind) -> Option<f64> {
+        let is_pnl = matches!(kind, Kind::Returns | Kind::LogReturns | Kind::Pnl);
+        let is_high = self.count >= LEAST_TO_JUDGE && self.persistence > OVERLAP_CORRELATION;
+        (is_pnl && is_high && !self.is_ranked).then_some(self.persistence)
     }
 }
 

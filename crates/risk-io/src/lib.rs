@@ -3,8 +3,8 @@
 // Bytes become a `grid` of text cells, by `decode` and `separator`, `workbook` or `parquet_file`.
 // `layout` finds the table in the grid, `header` names its columns, `dating` dates its rows and
 // `roles` says what each column is for. Numbers are parsed only when a column is asked for:
-// `observations` puts them in time order, `join` matches those of several columns, `series` turns
-// them into P&L and `checks` warns of what looks wrong.
+// `observations` puts them in time order, `checks` settles or doubts what looks wrong, `join` matches
+// those of several columns, and `series` turns them into P&L.
 mod cell;
 mod checks;
 mod clock;
@@ -54,23 +54,28 @@ mod vocabulary;
 mod weights;
 mod workbook;
 
+pub use checks::Split;
+#[doc(hidden)]
+pub use checks::{LongGap, doubts_of_spacing};
 pub use error::{Error, Place};
 pub use jiff::civil::{Date, Time};
 pub use kind::Kind;
 pub use memory::Cells;
 #[doc(hidden)]
 pub use name::name_key;
-pub use note::Note;
+pub use note::{Doubt, Note};
 pub use options::{DateOrder, Decimal, ReadOptions, Separator};
 pub use output::{escape_formula, printable, replace_file, unescape_formula};
 #[doc(hidden)]
-pub use positions::{PositionUnit, Positions};
+pub use positions::{Mark, PositionUnit, Positions};
 #[doc(hidden)]
 pub use quotes::{Moment, Quotes};
 pub use roles::Role;
 pub use series::Series;
+#[doc(hidden)]
+pub use signals::SignalColumn;
 pub use source::Source;
 pub use table::{Column, Table};
-pub use weights::{Weights, parse_weights, read_weights};
+pub use weights::{Weights, Written, parse_weights, read_weights};
 
 type Result<T> = std::result::Result<T, Error>;

@@ -62,7 +62,7 @@ impl Table {
         };
         match groups {
             Some(groups) => self.split(groups)?,
-            None => self.warn_of_chained_names(),
+            None => self.doubt_chained_names(),
         }
         Ok(self)
     }
@@ -239,7 +239,7 @@ impl Table {
     }
 
     /// Names that follow each other in time may be one renamed series, or several.
-    fn warn_of_chained_names(&mut self) {
+    fn doubt_chained_names(&mut self) {
         // pandas gives no name to the keys of series that it stacks.
         let holds_keys = |column: &Column| {
             self.timelines.is_empty() && column.role == Role::Text && column.parts.is_empty()
@@ -257,12 +257,13 @@ impl Table {
         let found = headed.map(|at| self.group_by(at)).filter(has_several).find(is_chained);
         if let Some(groups) = found {
             let remark = format!(
-                "holds {} names{} their rows are read as one series; --column NAME reads one of them",
+                "holds {} names{}, which may be one series that was renamed or several; --column \
+                 NAME reads one of them",
                 groups.names.len(),
-                if self.timelines.is_empty() { ", but" } else { " that share no date, so" }
+                if self.timelines.is_empty() { "" } else { " that share no date" }
             );
-            let message = self.columns[groups.column].says(remark);
-            self.notes.push(Note::warning("chained_names", message));
+            self.notes
+                .push(Note::open("names", remark).in_column(&self.columns[groups.column].name));
         }
     }
 
@@ -272,8 +273,6 @@ impl Table {
         let name_column = &mut self.columns[groups.column];
         (name_column.role, name_column.is_default) = (Role::Text, false);
         let name_column = name_column.clone();
-        // Found now, while it takes one look at each column and not one for each name.
-        self.last_date();
 
         let holds_values = |column: &Column| {
             column.is_default || matches!(column.role, Role::Numbers | Role::Volume | Role::Empty)
@@ -318,7 +317,7 @@ impl Table {
     }
 
     fn note_split(&mut self, groups: &Groups, name_column: &Column, values: &[Column]) {
-        self.notes.retain(|note| !matches!(note.code(), "other_columns" | "chained_names"));
+        self.notes.retain(|note| !matches!(note.code(), "other_columns" | "names"));
         let remark =
             format!("holds {}, each read as its own series", counted(groups.names.len(), "name"));
         self.notes.push(Note::info("long_table", name_column.says(remark)));

@@ -4,6 +4,7 @@ use crate::timeline::Timeline;
 use crate::{Column, Date, Error, Kind, Note, Result, Role, Table};
 
 /// The values of a column and the rows that they stand in. No value is missing.
+#[derive(Clone)]
 pub(crate) struct Observations<'a> {
     pub(crate) column: &'a Column,
     /// `None` if the table is undated.
@@ -12,6 +13,11 @@ pub(crate) struct Observations<'a> {
     /// One for each of `rows`.
     pub(crate) values: Vec<f64>,
     pub(crate) is_intraday: bool,
+    /// Whether the values are known to be returns as true fractions.
+    pub(crate) are_fractions: bool,
+    /// The rows whose values a check has taken out.
+    pub(crate) removed_rows: Vec<usize>,
+    /// A doubt among them is placed by positions in `values`.
     pub(crate) notes: Vec<Note>,
 }
 
@@ -20,6 +26,45 @@ impl Observations<'_> {
     pub(crate) fn keep(&mut self, positions: &[usize]) {
         self.rows = positions.iter().map(|&at| self.rows[at]).collect();
         self.values = positions.iter().map(|&at| self.values[at]).collect();
+        // What a value that is gone affected, the next one now does.
+        let next_kept = |at: usize| {
+            positions.partition_point(|&kept| kept < at).min(positions.len().saturating_sub(1))
+        };
+        for values in self.notes.iter_mut().filter_map(Note::values_mut) {
+            *values = next_kept(values.start)..next_kept(values.end - 1) + 1;
+        }
+    }
+
+    /// Takes out the values at these rising positions.
+    pub(crate) fn remove(&mut self, positions: &[usize]) {
+        if !positions.is_empty() {
+            self.removed_rows.extend(positions.iter().map(|&at| self.rows[at]));
+            let kept = (0..self.rows.len()).filter(|at| positions.binary_search(at).is_err());
+            self.keep(&kept.collect::<Vec<_>>());
+        }
+    }
+
+    /// Adds the values of `other` from the position `first` on, with the doubts that reach them.
+    pub(crate) fn append(&mut self, mut other: Self, first: usize) {
+        let offset = self.rows.len();
+        self.rows.extend(&other.rows[first..]);
+        self.values.extend(&other.values[first..]);
+        self.removed_rows.append(&mut other.removed_rows);
+        for mut note in other.notes {
+            let Some(values) = note.values_mut().filter(|values| values.end > first) else {
+                continue;
+            };
+            *values = values.start.saturating_sub(first) + offset..values.end - first + offset;
+            self.notes.push(note);
+        }
+    }
+
+    /// How the values of two steps in a row become that of both, for a kind that is not stepwise.
+    pub(crate) fn addition(&self, kind: Kind) -> fn(f64, f64) -> f64 {
+        match kind {
+            Kind::Returns if self.are_fractions => |a, b| a + b + a * b,
+            _ => |a, b| a + b,
+        }
     }
 
     pub(crate) fn dates(&self) -> Option<Vec<Date>> {
@@ -78,7 +123,16 @@ impl Table {
         let filled = self.rows_of(column).zip(cells).filter_map(|(row, cell)| Some((row, cell?)));
         let (rows, values) = filled.unzip();
         let (timeline, notes) = (self.timeline_of(column), Vec::from_iter(note));
-        Ok(Observations { column, timeline, rows, values, is_intraday: false, notes })
+        Ok(Observations {
+            column,
+            timeline,
+            rows,
+            values,
+            is_intraday: false,
+            are_fractions: false,
+            removed_rows: Vec::new(),
+            notes,
+        })
     }
 
     /// Sorts the values oldest first and, unless they are claims, leaves one for each date or

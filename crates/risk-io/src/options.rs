@@ -2,7 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::Error;
+use crate::checks::Decisions;
+use crate::{Error, Split};
 
 /// Gives an enum its `as_str`, `Display` and `FromStr`. The first spelling is the one displayed.
 macro_rules! spellings {
@@ -109,6 +110,7 @@ pub struct ReadOptions {
     pub(crate) missing: Vec<String>,
     pub(crate) header_line: Option<usize>,
     pub(crate) are_claims: bool,
+    pub(crate) decisions: Decisions,
 }
 
 impl ReadOptions {
@@ -158,6 +160,31 @@ impl ReadOptions {
     /// data starts on the first line.
     pub fn with_header_line(self, line: usize) -> Self {
         Self { header_line: Some(line), ..self }
+    }
+
+    /// Reads plain numbers as percent, unless they are prices: `1.5` is then 0.015.
+    pub fn with_percent(mut self) -> Self {
+        self.decisions.percent = true;
+        self
+    }
+
+    /// Adds a split, for which the earlier prices are adjusted.
+    pub fn with_split(mut self, split: Split) -> Self {
+        self.decisions.splits.push(split);
+        self
+    }
+
+    /// Leaves the values as they stand where a [`Doubt`](crate::Doubt) with this code would be settled.
+    pub fn with_accept(mut self, code: impl Into<String>) -> Self {
+        self.decisions.accepted.push(code.into());
+        self
+    }
+
+    /// Judges jumps, bad prints and stale rows up to this date as if there were no later values, as
+    /// they would have been on that night.
+    pub fn with_as_of(mut self, date: crate::Date) -> Self {
+        self.decisions.as_of = Some(date);
+        self
     }
 
     /// Takes each row for one claim. Columns of years and months may then repeat a date, and a

@@ -1,14 +1,18 @@
 //! A table of positions: what was held at the close of each date.
 
+mod doubts;
+
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::str::FromStr;
 
-use crate::output::{listed, quoted};
-use crate::{Column, Date, Error, Note, Result, Role, Table, name_key, vocabulary};
+use doubts::LongTable;
 
-/// Without a heading that says so, numbers whose sizes add up to at most this are taken for weights.
-const MOST_LEVERAGE: f64 = 10.0;
+use crate::note::counted;
+use crate::number::{currency_in, is_currency};
+use crate::output::{listed, quoted};
+use crate::weights::{PercentHeading, Written};
+use crate::{Column, Date, Error, Note, Place, Result, Role, Table, name_key, vocabulary};
 
 /// What the numbers of a positions table count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +49,7 @@ impl FromStr for PositionUnit {
 
 impl PositionUnit {
     /// The unit that a heading names.
-    fn named_by(heading: &str) -> Option<Self> {
+    pub(crate) fn named_by(heading: &str) -> Option<Self> {
         let words = vocabulary::words(heading);
         let units = [
             (vocabulary::heads_quantities(&words), Self::Shares),
@@ -59,15 +63,43 @@ impl PositionUnit {
 /// The books of a positions table.
 #[derive(Clone, Debug)]
 pub struct Positions {
-    /// What the amounts count.
-    pub unit: PositionUnit,
+    /// What the amounts count, if the table or the user says so.
+    pub unit: Option<PositionUnit>,
     /// Each name once, as it is first spelled.
     pub names: Vec<String>,
     /// The whole book of each date: the position in `names` and the finite amount of each holding. An
     /// undated table has one book.
     pub books: BTreeMap<Option<Date>, Vec<(usize, f64)>>,
-    /// What was skipped or assumed.
+    /// How the amounts stood in the table, if they are weights.
+    pub written: Written,
+    /// The table's own prices, to check the amounts by if they are shares.
+    pub marks: Vec<Mark>,
+    /// What was skipped, assumed or is doubtful.
     pub notes: Vec<Note>,
+}
+
+/// What a positions table says that one share is worth, by a price or a market value.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    /// The holding, as it is spelled there.
+    pub name: String,
+    /// That of its book.
+    pub date: Option<Date>,
+    /// Positive and finite.
+    pub worth: f64,
+    /// The cell that says so.
+    pub place: Place,
+}
+
+/// A row of a long table.
+struct Holding {
+    row: usize,
+    date: Option<Date>,
+    /// Its position among the names.
+    name: usize,
+    amount: f64,
+    /// Whether its book has further lots of that name.
+    is_one_of_several: bool,
 }
 
 fn fault<T>(problem: String) -> Result<T> {
@@ -83,20 +115,21 @@ impl Table {
     /// a column for each name. `unit` chooses among several columns, or says what unnamed ones count.
     ///
     /// # Errors
-    /// If the columns or the unit are unclear, a row lacks its name, date or amount, or a name occurs
-    /// twice in one book.
+    /// If the columns are unclear, or a row lacks its name, date or amount.
     #[doc(hidden)]
     pub fn positions_held(&self, unit: Option<PositionUnit>) -> Result<Positions> {
         let mut found = Positions {
-            unit: PositionUnit::Shares,
+            unit: None,
             names: Vec::new(),
             books: BTreeMap::new(),
+            written: Written::Plain,
+            marks: Vec::new(),
             notes: Vec::new(),
         };
         let named_unit = match self.amount_column(unit, &mut found.notes)? {
             Some(amounts) => {
                 self.read_long(amounts, &mut found)?;
-                PositionUnit::named_by(&amounts.heading)
+                PositionUnit::named_by(&amounts.heading).or_else(|| self.unit_by_currency(amounts))
             }
             None => self.read_wide(&mut found)?,
         };
@@ -106,10 +139,59 @@ impl Table {
                     "they are headed as {named}; leave out --position-unit {given}"
                 ));
             }
-            (Some(unit), _) | (_, Some(unit)) => unit,
-            (None, None) => found.likely_unit()?,
+            _ => unit
+                .or(named_unit)
+                .or((found.written != Written::Plain).then_some(PositionUnit::Weight)),
         };
-        Ok(found)
+        if found.books.is_empty() { Err(Error::Empty) } else { Ok(found) }
+    }
+
+    /// Amounts are money if their heading or their cells name a currency.
+    fn unit_by_currency(&self, amounts: &Column) -> Option<PositionUnit> {
+        let mut words = amounts.heading.split([' ', '(', ')', '[', ']', '_']);
+        let has_signs = || self.cells(amounts.index).any(|cell| currency_in(&cell).is_some());
+        (words.any(is_currency) || has_signs()).then_some(PositionUnit::Value)
+    }
+
+    fn look_for_percent_signs(&self, amounts: &Column, found: &mut Positions) {
+        if self.cells(amounts.index).any(|cell| cell.contains('%')) {
+            found.written = Written::WithSigns;
+        }
+    }
+
+    /// Turns weights into fractions if their heading says that they are percent.
+    fn settle_percent(&self, amounts: &Column, found: &mut Positions) {
+        let is_weight = PositionUnit::named_by(&amounts.heading) == Some(PositionUnit::Weight);
+        let Some((_, latest)) = found.books.iter().rfind(|(_, book)| !book.is_empty()) else {
+            return;
+        };
+        if found.written == Written::WithSigns {
+            return found.notes.extend(self.doubt_of_plain_weight(amounts));
+        } else if !is_weight {
+            return;
+        }
+        let heading = PercentHeading {
+            text: &amounts.parts.join(" "),
+            are_stored_numbers: self.is_stored_number(0, amounts),
+        };
+        let weights = latest.iter().map(|&(_, weight)| weight);
+        let doubt = heading.doubt(weights, &self.decisions);
+        if doubt.as_ref().and_then(Note::doubt).is_some_and(|doubt| doubt.is_settled) {
+            found.books.values_mut().flatten().for_each(|(_, weight)| *weight /= 100.0);
+            found.written = Written::UnderPercentHeading;
+        }
+        found.notes.extend(doubt);
+    }
+
+    /// A doubt if a weight above one lacks the percent sign that others have.
+    fn doubt_of_plain_weight(&self, amounts: &Column) -> Option<Note> {
+        let (numbers, _) = self.parse(amounts).ok()?;
+        let is_plain = |row: usize| !self.cell(row, amounts.index).contains('%');
+        let row = (0..numbers.len())
+            .find(|&row| numbers[row].is_some_and(|weight| weight.abs() > 1.0) && is_plain(row))?;
+        let place = self.place(row, amounts);
+        let remark = format!("{place} lacks the % sign that other weights have; add it");
+        Some(Note::open("percent", remark))
     }
 
     /// The column of amounts, if the table is long.
@@ -136,10 +218,9 @@ impl Table {
             [only] => Ok(Some(only)),
             [first, second, ..] if unit_of(first) != unit_of(second) => {
                 let (first_name, all) = (quoted(first.name()), listed(&names));
-                let message = format!(
-                    "positions: of {all}, {first_name} is used; --position-unit picks another"
-                );
-                notes.push(Note::warning("position_unit", message));
+                let message =
+                    format!("the amounts are {first_name}; --position-unit picks another of {all}");
+                notes.push(Note::info("position_unit", message));
                 Ok(Some(first))
             }
             _ => fault(format!(
@@ -168,7 +249,7 @@ impl Table {
     }
 
     fn holds_sides(&self, column: &Column) -> bool {
-        vocabulary::heads_sides(&column.words())
+        (vocabulary::heads_sides(&column.words()) || vocabulary::heads_trades(&column.words()))
             && self.cells(column.index).all(|cell| vocabulary::is_side(&vocabulary::words(&cell)))
     }
 
@@ -185,7 +266,9 @@ impl Table {
         let sides = self.columns.iter().find(|column| self.holds_sides(column));
         let (numbers, note) = self.parse(amounts)?;
         found.notes.extend(note.filter(Note::is_warning));
+        self.look_for_percent_signs(amounts, found);
         let (mut by_spelling, mut by_key) = (HashMap::new(), HashMap::new());
+        let mut holdings = Vec::new();
         for (row, (name, amount)) in self.cells(names.index).zip(numbers).enumerate() {
             let amount = match amount {
                 None if name.is_empty() => continue,
@@ -195,7 +278,7 @@ impl Table {
             let number = *by_spelling.entry(name).or_insert_with_key(|name| {
                 // A ticker is written in capitals, and so `SUM` is no total.
                 if vocabulary::is_total(name) && (name.len() > 4 || name.to_uppercase() != *name) {
-                    let message = format!("positions: skipped the rows of {}", quoted(name));
+                    let message = format!("skipped the rows of {}", quoted(name));
                     found.notes.push(Note::warning("positions_total", message));
                     return None;
                 }
@@ -208,10 +291,18 @@ impl Table {
             let side = sides.map(|sides| vocabulary::words(&self.cell(row, sides.index)));
             let is_short = side.is_some_and(|side| vocabulary::is_short(&side));
             let amount = if is_short { -amount.abs() } else { amount };
-            found.books.entry(self.date_of_book(row)?).or_default().push((number, amount));
+            let date = self.date_of_book(row)?;
+            holdings.push(Holding { row, date, name: number, amount, is_one_of_several: false });
         }
         self.check_no_holding_below(names)?;
-        found.check_names_occur_once()
+        found.add_up_lots(&mut holdings);
+        holdings.retain(|holding| holding.amount != 0.0);
+        let long = LongTable { table: self, names, amounts, sides, holdings: &holdings };
+        let doubts = long.doubts(found);
+        found.notes.extend(doubts);
+        found.marks = long.marks();
+        self.settle_percent(amounts, found);
+        Ok(())
     }
 
     /// A last row without its amount looks like a footer, but must not be skipped as one.
@@ -255,6 +346,7 @@ impl Table {
             };
             let (numbers, note) = self.parse(column)?;
             found.notes.extend(note.filter(Note::is_warning));
+            self.look_for_percent_signs(column, found);
             for (row, amount) in numbers.into_iter().enumerate() {
                 let Some(amount) = amount else { continue };
                 let book = found.books.entry(self.date_of_book(row)?).or_default();
@@ -266,47 +358,44 @@ impl Table {
         for &date in self.dates().unwrap_or_default().iter().filter(|date| date.is_some()) {
             found.books.entry(date).or_default();
         }
-        found.check_names_occur_once().map(|()| unit)
+        found.check_dates_occur_once().map(|()| unit)
     }
 }
 
 impl Positions {
-    fn check_names_occur_once(&mut self) -> Result<()> {
+    /// Fills the books from the rows of a long table.
+    fn add_up_lots(&mut self, holdings: &mut [Holding]) {
+        holdings.sort_by_key(|holding| (holding.date, holding.name));
+        let mut with_lots = Vec::new();
+        for lots in holdings.chunk_by_mut(|a, b| (a.date, a.name) == (b.date, b.name)) {
+            let amount = lots.iter().map(|lot| lot.amount).sum();
+            self.books.entry(lots[0].date).or_default().push((lots[0].name, amount));
+            if lots.len() > 1 {
+                lots.iter_mut().for_each(|lot| lot.is_one_of_several = true);
+                with_lots.push(lots[0].name);
+            }
+        }
+        holdings.sort_by_key(|holding| holding.row);
+        with_lots.sort_unstable();
+        with_lots.dedup();
+        if let Some(&first) = with_lots.first() {
+            let (names, first) = (counted(with_lots.len(), "name"), quoted(&self.names[first]));
+            let remark = format!("the lots of {names}, first {first}, are added up");
+            self.notes.push(Note::settled("rows", remark));
+        }
+    }
+
+    /// Checks the books of a wide table.
+    fn check_dates_occur_once(&mut self) -> Result<()> {
         for (date, book) in &mut self.books {
             book.sort_by_key(|&(name, _)| name);
-            if let Some(pair) = book.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                let name = quoted(&self.names[pair[0].0]);
+            if book.windows(2).any(|pair| pair[0].0 == pair[1].0) {
                 return fault(match date {
-                    Some(date) => {
-                        format!("{name} occurs twice on {date}; add up its lots in one row")
-                    }
-                    None => format!("{name} occurs twice; add up its lots, or date each book"),
+                    Some(date) => format!("{date} has several rows; give each book in one"),
+                    None => "there are several rows; give one book, or date each".into(),
                 });
             }
         }
-        if self.books.is_empty() { Err(Error::Empty) } else { Ok(()) }
-    }
-
-    /// The unit of amounts that no heading explains, with a warning that it was inferred.
-    fn likely_unit(&mut self) -> Result<PositionUnit> {
-        let is_small = |book: &Vec<(usize, f64)>| {
-            book.iter().map(|(_, amount)| amount.abs()).sum::<f64>() <= MOST_LEVERAGE
-        };
-        let unit = if self.books.values().flatten().all(|(_, amount)| amount.fract() == 0.0) {
-            PositionUnit::Shares
-        } else if self.books.values().all(is_small) {
-            PositionUnit::Weight
-        } else {
-            return fault(
-                "no heading says what they count; use --position-unit shares, value or weight"
-                    .into(),
-            );
-        };
-        let message = format!(
-            "positions: no heading says what they count, so they are read as {unit}; --position-unit \
-             sets shares, value or weight"
-        );
-        self.notes.push(Note::warning("position_unit", message));
-        Ok(unit)
+        Ok(())
     }
 }

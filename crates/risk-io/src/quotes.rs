@@ -1,6 +1,7 @@
 //! The values of a holding as they stand, for a book that joins many holdings by its own rule.
 
-use crate::{Date, Kind, Note, Result, Table, Time};
+use crate::observations::Observations;
+use crate::{Date, Kind, Note, Result, Table, Time, checks};
 
 /// Where a value stands in time. Those of one table are ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,9 +21,13 @@ pub struct Quotes {
     pub moments: Vec<Moment>,
     /// All finite, and positive if they are prices. There may be none.
     pub values: Vec<f64>,
-    /// What is doubtful about them.
+    /// What is doubtful about them. A doubt is placed by positions in `values`.
     pub notes: Vec<Note>,
-    /// The latest date on which any column of the table has a value.
+    /// The currency that the table gives them.
+    currency: Option<String>,
+    /// How the returns or P&L of two steps in a row become those of both.
+    pub addition: fn(f64, f64) -> f64,
+    /// The date of the table's latest row.
     pub table_last_date: Option<Date>,
 }
 
@@ -34,6 +39,11 @@ impl Table {
         let column = self.column(name)?;
         let mut found = self.observations(column)?;
         self.put_in_time_order(&mut found, kind)?;
+        if found.values.len() > 1 {
+            self.examine(&mut found, Some(kind))?;
+        } else {
+            self.check_prices(&found, kind)?;
+        }
         let moment = |&row: &usize| {
             let date = found.timeline.and_then(|timeline| timeline.dates[row]);
             let position = match &column.subset {
@@ -44,13 +54,22 @@ impl Table {
             let time = found.timeline.filter(|_| found.is_intraday).map(|line| line.time(row));
             Moment { date, time, position: position as u32 }
         };
-        let (moments, values) = (found.rows.iter().map(moment).collect(), found.values.clone());
-        let mut notes = Vec::new();
-        if values.len() > 1 {
-            notes = self.checked_notes(found, kind)?;
-        } else {
-            self.check_prices(&found, kind)?;
-        }
-        Ok(Quotes { moments, values, notes, table_last_date: self.last_date() })
+        let moments = found.rows.iter().map(moment).collect();
+        let currency = checks::stated_currency(self, &found);
+        let (addition, table_last_date) = (found.addition(kind), self.last_date());
+        let Observations { values, notes, .. } = found;
+        Ok(Quotes { moments, values, notes, currency, addition, table_last_date })
+    }
+}
+
+impl Quotes {
+    /// A doubt if the holdings of these names are quoted in several currencies.
+    pub fn doubt_of_currencies(names: &[String], all: &[Self]) -> Option<Note> {
+        let stated =
+            names.iter().zip(all).filter_map(|(name, one)| Some((name, one.currency.clone()?)));
+        checks::doubt_of_currencies(
+            names.iter().map(String::as_str),
+            stated.map(|(n, c)| (n.as_str(), c)),
+        )
     }
 }

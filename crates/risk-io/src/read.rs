@@ -101,6 +101,7 @@ impl ReadOptions {
             shared_decimal: OnceLock::new(),
             missing_words: self.missing.clone(),
             missing_numbers: self.missing.iter().filter_map(by_value).collect(),
+            decisions: self.decisions.clone(),
             source,
             notes,
             sha256,

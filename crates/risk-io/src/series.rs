@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::kind::Behaviour;
+use crate::checks::LongGap;
+use crate::join::Joined;
 use crate::observations::Observations;
 use crate::vocabulary::{self, Field};
 use crate::{Column, Date, Error, Kind, Note, Result, Table, Time, checks};
@@ -23,13 +24,13 @@ pub struct Series {
     pub values: Vec<f64>,
     /// The number of rows left out because a value was missing.
     pub dropped: usize,
-    /// What was dropped, reordered or doubtful. Each note names the column.
+    /// What was dropped, reordered or doubtful. Look for an open [`Doubt`](crate::Doubt) among them
+    /// before you trust the values.
     pub notes: Vec<Note>,
     /// The time of day of each value as written, if the series is intraday: at least a quarter of
     /// its steps, and more than a stray one, lie within a day. Claims are never intraday.
     pub times: Option<Vec<Time>>,
-    /// The latest date on which any column of the table has a value. A series that ends well
-    /// before it is stale.
+    /// The date of the table's latest row. A series that ends well before it is stale.
     pub table_last_date: Option<Date>,
 }
 
@@ -72,7 +73,8 @@ impl Table {
 
     /// One column as a series. Rows without a value are dropped and the rest sorted by date and
     /// time; then they become P&L as their [`Kind`] says. Without a `kind` it is inferred. A date
-    /// that is repeated with the same value counts once, except for losses.
+    /// that is repeated with the same value counts once, except for losses. Bad prints, filled
+    /// weekends and stale rows are dropped, each with a note.
     ///
     /// # Errors
     /// As [`Table::numbers`]; or if the column holds dates, volume or no values, its kind is
@@ -83,8 +85,9 @@ impl Table {
     }
 
     /// One series for each name, all on the dates where every one of them has a value; if one is
-    /// intraday, on the instants. Prices are joined before returns are taken, so the returns at one
-    /// position cover the same period. Undated tables, and claims that share dates, pair by row.
+    /// intraday, on the instants. Prices are joined before returns are taken, and returns are
+    /// compounded over the holidays of the others, so the returns at one position cover the same
+    /// period. Undated tables, and claims that share dates, pair by row.
     ///
     /// If only some of the columns are prices, they are refused unless `kind` says what all are.
     /// Notes on the columns as a whole, such as that on dropped rows, are on the first series.
@@ -92,98 +95,68 @@ impl Table {
     /// # Errors
     /// As [`Table::series`], for the first column that fails.
     pub fn aligned<S: AsRef<str>>(&self, names: &[S], kind: Option<Kind>) -> Result<Vec<Series>> {
-        let observe = |name: &S| self.observations(self.column(name.as_ref())?);
-        let mut columns = names.iter().map(observe).collect::<Result<Vec<_>>>()?;
-        if columns.is_empty() {
+        if names.is_empty() {
             return Ok(Vec::new());
         }
-        let likely_kinds: Vec<_> = columns.iter().map(|found| likely_kind(found, kind)).collect();
-        let is_joined = columns.len() > 1;
-        let own_dates: Vec<_> =
-            columns.iter().map(|found| is_joined.then(|| found.dates())?).collect();
-        let omissions = self.join(&mut columns, &likely_kinds)?;
-        let needed = if kind.is_some_and(Kind::is_stepwise) { 2 } else { 1 };
-        if columns[0].values.len() < needed {
-            return Err(self.too_few(&columns, needed));
-        }
-
-        let currency_note = checks::mixed_currencies(self, &columns);
+        let joined = self.join(names, kind)?;
+        let Steps { pnl, ends } = self.steps(&joined)?;
+        let Joined { columns, kinds, dropped, mut notes } = joined;
+        notes.extend(checks::mixed_currencies(self, &columns));
         // Intraday columns in different zones may write one instant with different dates.
-        let calendar = Calendar::of(&columns[0]);
-        let mut all = Vec::<Series>::with_capacity(columns.len());
-        for (found, own_dates) in columns.into_iter().zip(own_dates) {
-            let column = found.column;
-            let mut series = self.build(found, &calendar, kind, omissions.dropped)?;
-            if !series.kind.is_stepwise() && own_dates.is_some_and(|own| calendar.skips_most(&own))
-            {
-                let remark = "has shorter periods than other columns, and its values between their \
-                              dates are dropped, not added up; give all the same period, or use prices";
-                series.notes.push(Note::warning("mixed_periods", column.says(remark)));
-            }
-            let is_prices = |series: &Series| series.kind == Kind::Prices;
-            if all.first().is_some_and(|first| is_prices(first) != is_prices(&series)) {
-                let reason = "only some of the columns to be combined look like prices";
-                return Err(Error::UnclearKind { column: series.name, reason });
-            }
-            all.push(series);
-        }
-        all[0].notes.splice(..0, omissions.notes.into_iter().chain(currency_note));
-        Ok(all)
-    }
+        let first = &columns[0];
+        let all_dates = first.dates();
+        let dates = all_dates.as_ref().map(|dates| ends.iter().map(|&at| dates[at]).collect());
+        let timeline = first.timeline.filter(|_| first.is_intraday);
+        let times = timeline.map(|line| ends.iter().map(|&at| line.time(first.rows[at])).collect());
+        notes.extend(all_dates.iter().flat_map(|dates| gap_notes(dates, &ends, &columns)));
+        let of_periods =
+            all_dates.iter().filter(|_| kinds[0] != Kind::Losses && !first.is_intraday);
+        notes.extend(of_periods.flat_map(|dates| checks::doubts_of_spacing(dates)));
 
-    fn too_few(&self, columns: &[Observations<'_>], needed: usize) -> Error {
-        Error::TooFewValues {
-            columns: columns.iter().map(|found| found.column.name.clone()).collect(),
-            found: columns[0].values.len(),
-            rows: self.rows_of(columns[0].column).len(),
-            needed,
-        }
-    }
-
-    fn build(
-        &self,
-        found: Observations<'_>,
-        calendar: &Calendar,
-        given: Option<Kind>,
-        dropped: usize,
-    ) -> Result<Series> {
-        let column = found.column;
-        let behaviour = Behaviour::of(&found.values, calendar.dates.is_some());
-        let unclear = |reason| Error::UnclearKind { column: column.name.clone(), reason };
-        let kind = match given {
-            Some(kind) => kind,
-            None => behaviour.infer(column.named_kind()).map_err(unclear)?,
+        let build = |((found, &own_kind), values): ((Observations<'_>, &Kind), Vec<f64>)| {
+            let mut notes = [std::mem::take(&mut notes), found.notes].concat();
+            // From positions among the observations to positions among the steps.
+            let step = |at: usize| ends.partition_point(|&end| end < at).min(ends.len() - 1);
+            for values in notes.iter_mut().filter_map(Note::values_mut) {
+                *values = step(values.start)..step(values.end - 1) + 1;
+            }
+            Series {
+                name: found.column.name.clone(),
+                kind: own_kind,
+                kind_inferred: kind.is_none(),
+                dates: Option::clone(&dates),
+                times: Option::clone(&times),
+                values,
+                dropped,
+                notes,
+                table_last_date: self.last_date(),
+            }
         };
-        let values = self.profit_and_loss(&found, kind)?;
-
-        let findings = checks::look_at(self, &found, calendar.dates.as_deref(), kind);
-        // Claims are often listed by size within each year, which looks like persistence.
-        let may_be_ranked =
-            kind == Kind::Losses && !found.values.is_sorted() && found.shares_dates();
-        let mut notes = found.notes;
-        if let Some(doubt) = behaviour.doubt(kind).filter(|_| !may_be_ranked) {
-            let remark = format!("read as {kind}, but {doubt}; check --kind");
-            notes.push(Note::warning("kind_doubt", column.says(remark)));
-        }
-        notes.extend(findings);
-        let first = usize::from(kind.is_stepwise());
-        Ok(Series {
-            name: column.name.clone(),
-            kind,
-            kind_inferred: given.is_none(),
-            dates: calendar.dates.as_ref().map(|dates| dates[first..].to_vec()),
-            times: calendar.times.as_ref().map(|times| times[first..].to_vec()),
-            values,
-            dropped,
-            notes,
-            table_last_date: self.last_date(),
-        })
+        Ok(columns.into_iter().zip(&kinds).zip(pnl).map(build).collect())
     }
 
-    /// The notes that these values get as a series of their own. They are in time order.
-    pub(crate) fn checked_notes(&self, found: Observations<'_>, kind: Kind) -> Result<Vec<Note>> {
-        let calendar = Calendar::of(&found);
-        Ok(self.build(found, &calendar, Some(kind), 0)?.notes)
+    /// The P&L of joined columns, without the moves over long gaps.
+    pub(crate) fn steps(&self, joined: &Joined<'_>) -> Result<Steps> {
+        let Joined { columns, kinds, .. } = joined;
+        let form = |kind: Kind| (kind == Kind::Prices, kind.is_stepwise());
+        if let Some(at) = kinds.iter().position(|&kind| form(kind) != form(kinds[0])) {
+            let reason = "only some of the columns to be combined look like prices";
+            return Err(Error::UnclearKind { column: columns[at].column.name.clone(), reason });
+        }
+        let pnl = columns.iter().zip(kinds).map(|(found, &kind)| self.profit_and_loss(found, kind));
+        let mut pnl = pnl.collect::<Result<Vec<_>>>()?;
+        let is_stepwise = kinds[0].is_stepwise();
+        let mut ends: Vec<usize> = (usize::from(is_stepwise)..columns[0].values.len()).collect();
+        let dates = columns[0].dates().filter(|_| is_stepwise && !self.decisions.accepts("gap"));
+        let mut gaps = LongGap::among(&dates.unwrap_or_default());
+        gaps.retain(|gap| pnl.iter().all(|moves| gap.explains(moves)));
+        if !gaps.is_empty() {
+            ends.retain(|end| gaps.binary_search_by_key(&(end - 1), |gap| gap.step).is_err());
+            for moves in &mut pnl {
+                *moves = ends.iter().map(|end| moves[end - 1]).collect();
+            }
+        }
+        Ok(Steps { pnl, ends })
     }
 
     pub(crate) fn check_prices(&self, found: &Observations<'_>, kind: Kind) -> Result<()> {
@@ -199,7 +172,6 @@ impl Table {
 
     fn profit_and_loss(&self, found: &Observations<'_>, kind: Kind) -> Result<Vec<f64>> {
         let Observations { column, rows, values, .. } = found;
-        self.check_prices(found, kind)?;
         let pnl: Vec<f64> = match kind {
             Kind::Prices => values.windows(2).map(|pair| pair[1] / pair[0] - 1.0).collect(),
             Kind::Levels => values.windows(2).map(|pair| pair[1] - pair[0]).collect(),
@@ -208,9 +180,6 @@ impl Table {
             Kind::Losses => values.iter().map(|value| 0.0 - value).collect(),
             Kind::Returns | Kind::Pnl => values.clone(),
         };
-        if pnl.is_empty() {
-            return Err(self.too_few(std::slice::from_ref(found), 2));
-        }
         match pnl.iter().position(|value| !value.is_finite()) {
             Some(at) => {
                 let row = rows[at + usize::from(kind.is_stepwise())];
@@ -222,30 +191,27 @@ impl Table {
     }
 }
 
-/// The dates and times that joined columns share, one for each of their values.
-struct Calendar {
-    dates: Option<Vec<Date>>,
-    times: Option<Vec<Time>>,
+/// The P&L of joined columns.
+pub(crate) struct Steps {
+    /// That of each column; there is at least one value.
+    pnl: Vec<Vec<f64>>,
+    /// For each value, the position of the observation at which its step ends.
+    pub(crate) ends: Vec<usize>,
 }
 
-impl Calendar {
-    fn of(found: &Observations<'_>) -> Self {
-        let timeline = found.timeline.filter(|_| found.is_intraday);
-        let times = timeline.map(|line| found.rows.iter().map(|&row| line.time(row)).collect());
-        Self { dates: found.dates(), times }
-    }
-
-    /// Whether a column with these dates has at least twice as many values in the same span.
-    fn skips_most(&self, own: &[Date]) -> bool {
-        let Some(common @ [first, .., last]) = self.dates.as_deref() else { return false };
-        own.iter().filter(|date| (first..=last).contains(date)).count() >= 2 * common.len()
-    }
-}
-
-/// What a column is taken for while its values are not yet in order. Only a name or the user can
-/// say that they are losses, so that much is certain; the rest words an error.
-fn likely_kind(found: &Observations<'_>, given: Option<Kind>) -> Kind {
-    given.or_else(|| found.column.named_kind()).unwrap_or_else(|| {
-        if found.values.iter().any(|&value| value < 0.0) { Kind::Returns } else { Kind::Prices }
-    })
+/// A note for each step between these dates that is not among those with the given `ends`.
+fn gap_notes(dates: &[Date], ends: &[usize], columns: &[Observations<'_>]) -> Vec<Note> {
+    // A gap that dropping stale rows has left needs no note of its own.
+    let follows_stale_rows = |end: &usize| {
+        let stale =
+            columns.iter().flat_map(|found| &found.notes).filter(|note| note.code() == "stale");
+        stale.filter_map(|note| note.doubt()?.values.as_ref()).any(|values| values.contains(end))
+    };
+    let left_out =
+        (1..dates.len()).filter(|end| ends.binary_search(end).is_err() && !follows_stale_rows(end));
+    let note = |end: usize| {
+        let note = LongGap::left_out(dates[end - 1], dates[end]).at(end..end + 1);
+        if let [only] = columns { note.in_column(&only.column.name) } else { note }
+    };
+    left_out.map(note).collect()
 }

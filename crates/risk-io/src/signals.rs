@@ -2,14 +2,80 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::checks::changes_of_size;
 use crate::observations::Observations;
+use crate::statistics::median;
 use crate::vocabulary::{self, Field};
-use crate::{Column, Error, Kind, Result, Role, Table};
+use crate::{Column, Error, Kind, Note, Result, Role, Table};
 
 /// The share of closes that may lie outside their row's range. Vendors' data has a few.
 const STRAY_SHARE: f64 = 0.1;
 /// How far outside, as a share of the close, is put down to rounding.
 const ROUNDING: f64 = 1e-3;
+
+/// A volatility that is this many times both its neighbours is a bad print. That of a flash crash
+/// reaches five times.
+const SPIKE: f64 = 8.0;
+/// A high or a low is a bad print if it lies beyond both closes by this many median ranges, and for
+/// prices by at least this logarithm.
+const RANGES_BEYOND: f64 = 15.0;
+const LEAST_BEYOND: f64 = 0.2;
+
+/// A signal beside the values of a series.
+#[derive(Clone, Debug)]
+pub struct SignalColumn {
+    /// One for each value of the series; NaN where it is missing.
+    pub values: Vec<f64>,
+    /// The doubts about them, each placed by positions in `values`.
+    pub notes: Vec<Note>,
+}
+
+/// A series, as the rows that a signal must go with.
+struct Rows<'a> {
+    /// Its first column.
+    found: Observations<'a>,
+    /// For each of its values, the position in `found` at which the step ends.
+    ends: Vec<usize>,
+}
+
+impl Rows<'_> {
+    /// The signal from one value for each observation, without the bad prints at those positions.
+    /// `volatility` turns a value into one.
+    fn signal(
+        &self,
+        table: &Table,
+        column: &Column,
+        all: &[f64],
+        prints: &[usize],
+        volatility: fn(f64) -> f64,
+    ) -> SignalColumn {
+        let mut values: Vec<f64> = self.ends.iter().map(|&end| all[end]).collect();
+        let line = |step: usize| table.line(self.found.rows[self.ends[step]]);
+        let mut notes = Vec::new();
+        for step in prints.iter().filter_map(|at| self.ends.binary_search(at).ok()) {
+            let finding =
+                format!("the signal beside line {} is far off, like a bad print", line(step));
+            let doubt = if table.decisions.accepts("print") {
+                Note::open("print", finding)
+            } else {
+                values[step] = f64::NAN;
+                Note::settled("print", finding + ", so it counts as missing")
+            };
+            notes.push(doubt.at(step..step + 1).in_column(&column.name));
+        }
+        for (step, factor) in
+            changes_of_size(&values.iter().copied().map(volatility).collect::<Vec<_>>())
+        {
+            let remark = format!(
+                "from line {} on, the signal's volatility differs by a factor of about {factor:.0}; \
+                 if its unit changed, convert it to one",
+                line(step)
+            );
+            notes.push(Note::open("jump", remark).at(step - 1..step + 1).in_column(&column.name));
+        }
+        SignalColumn { values, notes }
+    }
+}
 
 /// The words of a column's header.
 fn header_words(column: &Column) -> HashSet<String> {
@@ -33,21 +99,37 @@ fn partner<'a>(series: &Column, candidates: Vec<&'a Column>) -> Option<&'a Colum
 
 impl Table {
     /// The value of a signal beside each value of a series, or NaN where it is missing. `series` names
-    /// one column, or the holdings of a portfolio, as they were read with `kind`.
+    /// one column, or the holdings of a portfolio, as they were read with `kind`. The signal is a
+    /// volatility, unless it `is_variance`.
     ///
     /// # Errors
     /// As [`Table::aligned`]; or if `signal` names no one column for the series, or a value is negative.
     #[doc(hidden)]
-    pub fn signal(&self, series: &[&str], kind: Kind, signal: &str) -> Result<Vec<f64>> {
-        let found = self.kept_rows(series, kind)?;
+    pub fn signal(
+        &self,
+        series: &[&str],
+        kind: Kind,
+        signal: &str,
+        is_variance: bool,
+    ) -> Result<SignalColumn> {
+        let rows = self.kept_rows(series, kind)?;
+        let found = &rows.found;
         let candidates = self.positions(signal)?.into_iter().map(|at| &self.columns[at]).collect();
         let column = partner(found.column, candidates).map_or_else(|| self.column(signal), Ok)?;
-        let values = self.beside(&found, column)?;
+        let values = self.beside(found, column)?;
         if let Some(&(row, value)) = values.iter().flatten().find(|(_, value)| *value < 0.0) {
             return Err(Error::NegativeSignal { place: self.place(row, column), value });
         }
-        let values = values.into_iter().skip(usize::from(kind.is_stepwise()));
-        Ok(values.map(|cell| cell.map_or(f64::NAN, |(_, value)| value)).collect())
+        let values: Vec<f64> = values.iter().map(|cell| cell.map_or(f64::NAN, |c| c.1)).collect();
+        let volatility = if is_variance { f64::sqrt } else { f64::abs };
+        let is_spike = |&at: &usize| {
+            let next = values.get(at + 1).unwrap_or(&values[at - 1]);
+            [values[at - 1], *next]
+                .iter()
+                .all(|&other| other > 0.0 && volatility(values[at] / other) > SPIKE)
+        };
+        let prints: Vec<usize> = (1..values.len()).filter(is_spike).collect();
+        Ok(rows.signal(self, column, &values, &prints, volatility))
     }
 
     /// The true range beside each value of a series of prices or levels: from the lower of the low and
@@ -57,8 +139,9 @@ impl Table {
     /// # Errors
     /// If the table has no high and low for the series, or a high lies below its low.
     #[doc(hidden)]
-    pub fn true_ranges(&self, series: &str, kind: Kind) -> Result<Vec<f64>> {
-        let found = self.kept_rows(&[series], kind)?;
+    pub fn true_ranges(&self, series: &str, kind: Kind) -> Result<SignalColumn> {
+        let rows = self.kept_rows(&[series], kind)?;
+        let found = &rows.found;
         let refuse = |reason| Error::NoRange { column: found.column.name.clone(), reason };
         if !kind.is_stepwise() {
             return Err(refuse("it holds no prices or levels"));
@@ -71,13 +154,15 @@ impl Table {
         let (high, low) = field(Field::High)
             .zip(field(Field::Low))
             .ok_or_else(|| refuse("the table has no columns High and Low for it"))?;
-        let (highs, lows) = (self.beside(&found, high)?, self.beside(&found, low)?);
+        let (highs, lows) = (self.beside(found, high)?, self.beside(found, low)?);
         // An adjusted close is in other units than the high and the low, and the plain close is not.
         let plain_close = field(Field::Close).or(field(Field::Last));
         let plain_close = plain_close.filter(|_| found.column.field == Some(Field::AdjustedClose));
-        let closes = self.beside(&found, plain_close.unwrap_or(found.column))?;
+        let closes = self.beside(found, plain_close.unwrap_or(found.column))?;
 
         let (mut ranges, mut complete, mut strays) = (Vec::new(), 0, 0);
+        // For each row, the part of its range that lies beyond both closes.
+        let mut beyond = vec![0.0; found.values.len()];
         for at in 0..found.values.len() {
             // Some vendors write a missing price as zero.
             let filled =
@@ -102,25 +187,27 @@ impl Table {
             // The last close, in the units of this row: after any split or dividend.
             let last = if is_prices { close * before / now } else { close + before - now };
             let (top, bottom) = (top.max(close).max(last), bottom.min(close).min(last));
-            ranges.push(if is_prices { (top / bottom).ln() } else { top - bottom });
+            let distance = |a: f64, b: f64| if is_prices { (a / b).ln() } else { a - b };
+            ranges.push(distance(top, bottom));
+            beyond[at] = distance(top, bottom) - distance(close, last).abs();
         }
         if strays as f64 > STRAY_SHARE * f64::from(complete) {
             return Err(refuse(
                 "it often lies outside the high and the low, so they are not its own",
             ));
         }
-        Ok(ranges.split_off(1))
+        let usual = median(ranges.iter().copied().filter(|&range| range > 0.0).collect());
+        let least = if kind == Kind::Prices { LEAST_BEYOND } else { 0.0 };
+        let most = usual.map_or(f64::INFINITY, |usual| (RANGES_BEYOND * usual).max(least));
+        let prints: Vec<usize> = (0..beyond.len()).filter(|&at| beyond[at] > most).collect();
+        Ok(rows.signal(self, found.column, &ranges, &prints, f64::abs))
     }
 
     /// The first of these columns, cut to the rows that [`Table::aligned`] keeps.
-    fn kept_rows(&self, names: &[&str], kind: Kind) -> Result<Observations<'_>> {
-        let observe = |name: &&str| self.observations(self.column(name)?);
-        let mut columns = names.iter().map(observe).collect::<Result<Vec<_>>>()?;
-        if columns.is_empty() {
-            return Err(Error::NoSeries { available: self.names() });
-        }
-        self.join(&mut columns, &vec![kind; names.len()])?;
-        Ok(columns.swap_remove(0))
+    fn kept_rows(&self, names: &[&str], kind: Kind) -> Result<Rows<'_>> {
+        let mut joined = self.join(names, Some(kind))?;
+        let ends = self.steps(&joined)?.ends;
+        Ok(Rows { found: joined.columns.swap_remove(0), ends })
     }
 
     /// The row and the value of `column` that go with each of `found`: those of the same row, or else

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use crate::checks::Decisions;
 use crate::grid::Grid;
 use crate::numeric::MarkEvidence;
 use crate::output::quoted;
@@ -86,7 +87,7 @@ pub struct Table {
     pub(crate) lookup: HashMap<String, Vec<usize>>,
     /// Empty if the table is undated; several if each block of columns has its own dates.
     pub(crate) timelines: Vec<Timeline>,
-    /// The latest date on which any column has a value.
+    /// The date of the latest row.
     pub(crate) last_date: OnceLock<Option<Date>>,
     /// The column by which a long table was split.
     pub(crate) name_column: Option<String>,
@@ -96,6 +97,7 @@ pub struct Table {
     pub(crate) shared_decimal: OnceLock<Option<Decimal>>,
     pub(crate) missing_words: Vec<String>,
     pub(crate) missing_numbers: Vec<f64>,
+    pub(crate) decisions: Decisions,
     pub(crate) source: Source,
     pub(crate) notes: Vec<Note>,
     pub(crate) sha256: String,

@@ -3,7 +3,7 @@
 use jiff::civil;
 
 use crate::clock::{self, Clock};
-use crate::{Column, Date, DateOrder, Note, Place, Result, Role, Table, Time, date};
+use crate::{Column, Date, DateOrder, Note, Place, Result, Table, Time, date};
 
 /// When each row of a table was observed.
 #[derive(Default)]
@@ -134,16 +134,9 @@ impl Table {
         Place { line: self.line(row), column: name }
     }
 
-    /// The latest date on which any column has a value.
+    /// The date of the latest row, even if it is empty: a feed that died may still write its dates.
     pub(crate) fn last_date(&self) -> Option<Date> {
-        let last_of = |(position, timeline): (usize, &Timeline)| {
-            let is_dated_by_it = |c: &&Column| c.role == Role::Numbers && c.timeline == position;
-            let columns: Vec<_> = self.columns.iter().filter(is_dated_by_it).collect();
-            let mut rows: Vec<usize> = (0..self.rows()).collect();
-            rows.sort_unstable_by_key(|&row| timeline.dates[row]);
-            let is_filled = |&row: &usize| columns.iter().any(|column| self.has_value(row, column));
-            timeline.dates[rows.into_iter().rfind(is_filled)?]
-        };
-        *self.last_date.get_or_init(|| self.timelines.iter().enumerate().filter_map(last_of).max())
+        let dates = || self.timelines.iter().flat_map(|timeline| timeline.dates.iter().flatten());
+        *self.last_date.get_or_init(|| dates().max().copied())
     }
 }

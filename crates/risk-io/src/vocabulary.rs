@@ -18,6 +18,18 @@ pub(crate) fn words(name: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// As [`words`], and a capital after a small letter starts a word: `PointValue` gives `point value`.
+pub(crate) fn camel_words(name: &str) -> String {
+    let mut spaced = String::new();
+    for c in name.chars() {
+        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(c);
+    }
+    words(&spaced)
+}
+
 /// Whether the words are one of the phrases, which are separated by `|`.
 fn is(words: &str, phrases: &str) -> bool {
     phrases.split('|').any(|phrase| phrase == words)
@@ -88,6 +100,31 @@ pub(crate) fn is_rate(words: &str) -> bool {
     (has(&words, NAMES) || is_treasury_code || is_benchmark) && !has(&words, "price|nav|etf|fund")
 }
 
+/// The words that stand before a term such as `10y` or `3 mo`, its unit, and the words after it.
+fn around_term(words: &str) -> Option<(&str, &str, &str)> {
+    let (before, rest) = words.split_at(words.find(|c: char| c.is_ascii_digit())?);
+    let rest = rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ');
+    let (unit, after) = rest.split_once(' ').unwrap_or((rest, ""));
+    Some((before.trim_end(), unit, after))
+}
+
+const YEARS: &str = "y|yr|yrs|year|years";
+
+/// A point of a yield curve, such as `10Y`, `3 Mo` or `USD 2y`.
+pub(crate) fn is_tenor(words: &str) -> bool {
+    around_term(words).is_some_and(|(before, unit, after)| {
+        (before.is_empty() || is_currency(&before.to_uppercase()))
+            && (is(unit, YEARS) || is(unit, "m|mo|month|months|w|wk|week|weeks"))
+            && after.is_empty()
+    })
+}
+
+/// A name with a term in years, such as `UST10Y`, which a yield often has and a price sometimes.
+pub(crate) fn mentions_years(words: &str) -> bool {
+    around_term(words).is_some_and(|(_, unit, _)| is(unit, YEARS))
+        && !has(words, "price|nav|etf|fund|future|futures|index")
+}
+
 /// A name for logarithmic returns.
 pub(crate) fn is_log_return(words: &str) -> bool {
     has(words, "logret|logrets|logreturn|logreturns|lnret|logrendite|dlog")
@@ -113,7 +150,9 @@ pub(crate) fn kind(name: &str) -> Option<Kind> {
         Some(Kind::Pnl)
     } else if has(&words, "return|returns|ret|rendite|change|chg") {
         Some(Kind::Returns)
-    } else if has(&words, "loss|losses|claim|claims|severity|verlust|schaden") {
+    } else if has(&words, "loss|losses|claim|claims|severity|damage|verlust|schaden")
+        || words == "size"
+    {
         Some(Kind::Losses)
     } else if has(&words, "price|prices|nav|kurs") || field(&words).is_some_and(Field::is_close) {
         Some(Kind::Prices)

@@ -1,17 +1,20 @@
 //! A small file of portfolio weights.
 
 mod entries;
+mod percent;
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use entries::Entry;
+pub(crate) use percent::PercentHeading;
+pub use percent::Written;
 
 use crate::grid::Grid;
 use crate::output::quoted;
 use crate::{
-    Column, Decimal, Error, Kind, Note, Place, ReadOptions, Result, Role, Table, gzip, name_key,
-    number, read,
+    Column, Decimal, Error, Kind, Note, Place, PositionUnit, ReadOptions, Result, Role, Table,
+    gzip, name_key, number, read, vocabulary,
 };
 
 /// The holdings of a portfolio, as [`Table::read_weights`] finds them.
@@ -20,6 +23,10 @@ use crate::{
 pub struct Weights {
     /// Each name as written and its finite weight, in file order. There is at least one.
     pub entries: Vec<(String, f64)>,
+    /// What the heading says that the numbers count. Shares are no weights.
+    pub unit: Option<PositionUnit>,
+    /// How they stood in the file.
+    pub written: Written,
     /// What was skipped or is doubtful.
     pub notes: Vec<Note>,
 }
@@ -49,7 +56,7 @@ impl Table {
     ///
     /// The file has a name and a weight in each row, in either order or as `A=0.6`; or one row of
     /// weights under a row of names. It may have titles, a header, other columns, a total and a
-    /// footer. `60%` is 0.6. Weights may be negative and are not rescaled to add up to one.
+    /// footer. `60%` is 0.6, and so is `60` under a heading in percent. Weights may be negative and are not rescaled to add up to one.
     ///
     /// The table's names show which column holds the names, and which rows are holdings. Its
     /// decimal option applies only to weights that could be read either way.
@@ -102,14 +109,15 @@ impl Table {
 fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
     let mut file = ReadOptions::new().open(with_tabs(gzip::unpack(bytes)?))?;
     let mut notes = notes_on_form(&file);
-    let entries = entries::find(&file.grid, data, &mut notes).map_err(|error| {
-        match file.grid.uncalculated.first() {
-            Some(&(_, line)) => {
-                Error::Uncalculated { place: Place { line, column: "weight".into() } }
+    let (entries, heading) =
+        entries::find(&file.grid, data, &mut notes).map_err(|error| {
+            match file.grid.uncalculated.first() {
+                Some(&(_, line)) => {
+                    Error::Uncalculated { place: Place { line, column: "weight".into() } }
+                }
+                None => error,
             }
-            None => error,
-        }
-    })?;
+        })?;
 
     let mut seen = HashSet::new();
     for Entry { name, row, .. } in &entries {
@@ -121,9 +129,57 @@ fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
             return Err(Error::Weights { line: file.grid.line(*row), problem });
         }
     }
-    let weights = numbers(&mut file, &entries, data.and_then(|data| data.decimal), &mut notes)?;
+    let mut weights = numbers(&mut file, &entries, data.and_then(|data| data.decimal), &mut notes)?;
+    let words = vocabulary::words(&heading);
+    let unit = match PositionUnit::named_by(&heading) {
+        Some(PositionUnit::Shares) if vocabulary::heads_weights(&words) => {
+            Some(PositionUnit::Weight)
+        }
+        unit => unit,
+    };
+    if vocabulary::mentions_scale(&words) {
+        notes.push(doubt_of_scale(&heading));
+    }
+    let has_signs = file.cells(0).any(|cell| cell.contains('%'));
+    let mut written = if has_signs { Written::WithSigns } else { Written::Plain };
+    if unit != Some(PositionUnit::Shares)
+        && let Some(doubt) = settle_percent(&file, &heading, &mut weights, data.unwrap_or(&file))
+    {
+        if doubt.doubt().is_some_and(|doubt| doubt.is_settled) {
+            written = Written::UnderPercentHeading;
+        }
+        notes.push(doubt);
+    }
     let names = entries.into_iter().map(|entry| entry.name);
-    Ok(Weights { entries: names.zip(weights).collect(), notes })
+    Ok(Weights { entries: names.zip(weights).collect(), unit, written, notes })
+}
+
+/// The doubt about amounts under a heading such as `value (000)` or `weight (bp)`.
+pub(crate) fn doubt_of_scale(heading: &str) -> Note {
+    let remark = format!(
+        "the heading {} gives the amounts a scale, which is not applied; give them in full",
+        quoted(heading)
+    );
+    Note::open("size", remark)
+}
+
+/// Turns plain weights into fractions if the heading, or a sign on the others, says that they are
+/// percent. `file` holds a weight in each row.
+fn settle_percent(file: &Table, heading: &str, weights: &mut [f64], data: &Table) -> Option<Note> {
+    let plain: Vec<usize> =
+        (0..weights.len()).filter(|&at| !file.cell(at, 0).contains('%')).collect();
+    let heading = PercentHeading {
+        text: if plain.len() < weights.len() { "%" } else { heading },
+        are_stored_numbers: file.grid.is_stored_number(*plain.first()?, 0),
+    };
+    let doubt = heading.doubt(plain.iter().map(|&at| weights[at]), &data.decisions)?;
+    if doubt.doubt()?.is_settled {
+        plain.iter().for_each(|&at| weights[at] /= 100.0);
+    } else if plain.len() < weights.len() && plain.iter().all(|&at| weights[at].abs() <= 1.0) {
+        // Beside `40%`, `0.6` is a fraction.
+        return None;
+    }
+    Some(doubt)
 }
 
 /// The notes on a weights file's sheet and encoding. The options that they name for a data file do

@@ -93,15 +93,32 @@ impl RollingForecasts {
         self.frozen_days
     }
 
-    /// Keeps the first `days` days, at least one.
+    /// Keeps only these days, which must be some of them.
     #[doc(hidden)]
-    pub fn truncate(&mut self, days: usize) {
-        let days = days.max(1);
-        self.rows.truncate(days * self.width);
-        self.flags.truncate(days);
-        self.gaps.retain(|gap| gap.days.start < days);
-        self.gaps.iter_mut().for_each(|gap| gap.days.end = gap.days.end.min(days));
-        self.frozen_days = self.frozen_days.min(days - 1);
+    #[must_use]
+    pub fn only(mut self, days: Range<usize>) -> Self {
+        self.rows.truncate(days.end * self.width);
+        self.rows.drain(..days.start * self.width);
+        self.flags = self.flags[days.clone()].to_vec();
+        let moved = |day: usize| day.clamp(days.start, days.end) - days.start;
+        self.gaps.iter_mut().for_each(|gap| gap.days = moved(gap.days.start)..moved(gap.days.end));
+        self.gaps.retain(|gap| !gap.days.is_empty());
+        self.frozen_days = self.frozen_days.min(days.len() - 1);
+        self
+    }
+
+    /// Appends the forecasts of the next days, for the same targets.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn followed_by(mut self, later: Self) -> Self {
+        let before = self.days();
+        for Gap { days, error } in later.gaps {
+            push_gap(&mut self.gaps, Gap { days: before + days.start..before + days.end, error });
+        }
+        self.rows.extend(later.rows);
+        self.flags.extend(later.flags);
+        self.frozen_days += later.frozen_days;
+        self
     }
 
     /// Each caution that occurred, with its number of days.

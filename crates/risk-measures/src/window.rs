@@ -103,7 +103,9 @@ impl<'a> Window<'a> {
     }
 
     /// The window of `length` values that starts `offset` values into this one.
-    pub(crate) fn part(&self, offset: usize, length: usize) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn part(&self, offset: usize, length: usize) -> Self {
         let start = self.start + offset;
         Self { history: &self.history[..start + length], start, signals: self.signals }
     }

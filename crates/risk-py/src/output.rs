@@ -153,9 +153,10 @@ impl Output {
         self.0.warnings.clone()
     }
 
-    /// The warnings for a reader, without those that `failure` gives as its reasons.
+    /// The warnings for a reader, without those that `failure` gives as its reasons. A gate that trips
+    /// raises nothing in Python, so a stale figure keeps its warning.
     fn merged_warnings(&self) -> Vec<String> {
-        self.0.merged_warnings()
+        [self.0.stale_at_gate(), self.0.merged_warnings()].concat()
     }
 
     fn failure(&self) -> Option<Vec<String>> {

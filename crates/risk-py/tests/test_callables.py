@@ -118,5 +118,5 @@ def test_a_callable_gives_an_estimate(returns):
 
 
 def test_an_expanding_window_holds_all_earlier_values(returns):
-    result = risk.forecast(returns, method=lambda w, a: len(w), expanding=True, **ROLL)
+    result = risk.forecast(returns, method=lambda w, a: len(w), expanding=True, kind="pnl", **ROLL)
     assert result.to_frame()["var"].tolist() == list(range(100, len(returns)))

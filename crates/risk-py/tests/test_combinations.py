@@ -30,7 +30,7 @@ def table(choose, kind, frequency):
 def options_for(choose, command, kind):
     options = {"kind": kind, "method": choose.choice(METHODS), "alpha": 0.025, "window": 250}
     options["weights"] = choose.choice(BOOKS)
-    if kind in KINDS[:3]:
+    if kind in KINDS[:3] and options["weights"] != BOOKS[2]:
         options["value"] = choose.choice([None, 1e6])
     if command == "estimate":
         options |= {"horizon": choose.choice([None, 10]), "samples": 2000, "resamples": 100}
@@ -120,6 +120,9 @@ def test_a_book_scales_ignores_order_and_agrees_with_the_command(seed, tmp_path)
     dates = sorted(set(prices.index))
     books = [(dates[0], "A", 60), (dates[0], "B", -60), (dates[290], "A", 30), (dates[290], "C", 9)]
     held = pd.DataFrame(books, columns=["date", "name", unit])
+    if unit == "weight":
+        # Weights in the tens could be percent.
+        held[unit] *= 1000
     options = {"kind": "prices", "method": choose.choice(METHODS), "alpha": 0.025, "window": 250}
     options |= choose.choice([{}, {"horizon": 10, "samples": 1000}])
     if command == "estimate":

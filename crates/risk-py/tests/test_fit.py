@@ -189,7 +189,7 @@ def test_a_pickle_loses_nothing(usd):
         (lambda x: risk.fit(x[:20]), "50"),
         (lambda x: risk.fit(x, window=701), "longer than the 700"),
         (lambda x: risk.fit({"a": x, "b": -x}), "column="),
-        (lambda x: risk.fit(np.r_[x, np.zeros(400)], "ewma+normal"), "collapsed"),
+        (lambda x: risk.fit(np.r_[x, np.zeros(400)], "ewma+normal", accept="stale"), "collapsed"),
         (lambda x: risk.fit(x).forecast_variance(0), "from 1 to"),
     ],
 )

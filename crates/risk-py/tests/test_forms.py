@@ -46,7 +46,7 @@ def test_a_level_in_single_precision_keeps_its_multipliers(returns):
     def multiplier(data, **keywords):
         return risk.backtest(data, **keywords).to_frame()["traffic_light.basel_multiplier"].item()
 
-    own = {"var": np.full(len(returns), 1.0)}
+    own = {"var": np.full(len(returns), 0.1)}
     for level in (np.float32(0.99), np.array([0.99], "f4"), float(np.float32(0.99))):
         assert multiplier(returns, level=level, **own) == 3
     stored = risk.forecast(returns, method="normal", level=0.99).to_frame().assign(var=1.0, es=1.0)
@@ -97,8 +97,8 @@ def test_python_has_the_guards_of_the_command(rates, tmp_path):
         risk.backtest(desk, pnl="pnl", var="pnl")
     with pytest.warns(risk.RiskWarning, match="es is empty"):
         risk.backtest(desk, pnl="pnl", var="var", es="es", level=0.99)
-    with pytest.warns(risk.RiskWarning, match="if they are percent"):
-        risk.estimate(rates, weights={"USD": 60, "GBP": 40}, **QUICK)
+    in_percent = first(rates, weights={"USD": 60, "GBP": 40})
+    assert in_percent == first(rates, weights={"USD": 0.6, "GBP": 0.4})
     (path := tmp_path / "weights.csv").write_text("name,weight\nUSD,60%\nGBP,40%\n")
     assert first(rates, weights=path) == first(rates, weights={"USD": 0.6, "GBP": 0.4})
 

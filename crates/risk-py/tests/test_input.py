@@ -121,13 +121,13 @@ def test_many_warnings_are_cut_short(returns):
 
 def test_the_same_warning_of_many_series_is_raised_once(returns):
     holed = np.tile(np.append(returns, np.nan), (30, 1)).T
-    with pytest.warns(risk.RiskWarning, match="Likewise") as caught:
+    with pytest.warns(risk.RiskWarning, match="and 5 more: dropped 1 row") as caught:
         result = risk.estimate(holed, **QUICK)
     assert (len(caught), len(result.warnings)) == (1, 30)
 
 
 def test_a_falling_index_of_row_numbers_is_not_passed_over(returns):
-    with pytest.warns(risk.RiskWarning, match="newest"):
+    with pytest.raises(ValueError, match="newest"):
         risk.estimate(pd.Series(returns)[::-1], **QUICK)
 
 

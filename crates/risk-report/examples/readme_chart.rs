@@ -1,4 +1,4 @@
-//! Draws the chart of the README: the recommended method on the ECB's dollar rate.
+//! Draws the chart of the README: the default method on the ECB's dollar rate.
 //!
 //! ```sh
 //! cargo run -p risk-report --example readme_chart > docs/images/backtest.svg
@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let usd = table.series("USD", None)?;
     let usd = risk_engine::Series::new("USD", usd.values, Kind::Prices)
         .with_dates(usd.dates.ok_or("the file has no dates")?)?;
-    let options = serde_json::json!({"method": "gjr+gpd", "level": "99%", "details": true});
+    let options = serde_json::json!({"method": "blend", "level": "99%", "details": true});
     let output = Job::new(serde_json::from_value(options)?)?.backtest(&[usd])?;
     let Results::Backtest { results, .. } = &output.results else { unreachable!() };
     let result = &results[0];
@@ -36,7 +36,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .x(Axis::dates())
         .y(Axis::linear("").percent())
         .with(Series::needles("Return", by_day(&daily.pnl, 1.0)))
-        .with(Series::line("VaR by gjr+gpd", by_day(&daily.var, -1.0)))
+        .with(Series::line("VaR by blend", by_day(&daily.var, -1.0)))
         .with(Series::points("Breach", breaches).ink(Ink::Red).marker(Marker::Triangle));
     print!("{}", chart.standalone());
     Ok(())

@@ -2,8 +2,8 @@
 
 use risk_engine::{Kind, Series};
 
-use crate::Result;
 use crate::error::usage;
+use crate::{Result, doubts};
 
 pub(crate) fn kind_for_engine(kind: risk_io::Kind) -> Result<Kind> {
     Ok(match kind {
@@ -17,8 +17,10 @@ pub(crate) fn kind_for_engine(kind: risk_io::Kind) -> Result<Kind> {
     })
 }
 
-pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
-    let mut series = Series::new(read.name, read.values, kind_for_engine(read.kind)?);
+/// `whole` is the name of the series, or of the portfolio that it is part of.
+pub(crate) fn for_engine(read: risk_io::Series, whole: &str) -> Result<Series> {
+    let series = Series::new(read.name, read.values, kind_for_engine(read.kind)?);
+    let mut series = doubts::attach(series, whole, &read.notes);
     if let Some(dates) = read.dates {
         series = series.with_dates(dates)?;
     }

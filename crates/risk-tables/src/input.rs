@@ -94,6 +94,37 @@ impl Origin<'_> {
             }
         }
     }
+
+    /// Reads the table as the positions of a book.
+    pub(crate) fn read_positions(
+        &self,
+        options: &InputOptions,
+        provenance: &mut Provenance,
+    ) -> Result<Positions> {
+        let unit = options.position_unit.as_deref().map(str::parse).transpose()?;
+        let InputOptions { accept, percent, date_order, decimal, .. } = options.clone();
+        let of_doubts = InputOptions { accept, percent, ..InputOptions::default() };
+        let read = |reader| {
+            let table = self.read(reader, false)?;
+            Ok((table.positions_held(unit)?, table))
+        };
+        // The flags describe the prices. They serve the positions only where those are ambiguous.
+        let found = match read(of_doubts.read_options()?) {
+            Err(risk_io::Error::AmbiguousDate { .. } | risk_io::Error::AmbiguousDecimal { .. }) => {
+                read(InputOptions { date_order, decimal, ..of_doubts }.read_options()?)
+            }
+            found => found,
+        };
+        let (positions, table) =
+            found.map_err(|error| Error::Data(format!("{}: {error}", self.name())))?;
+        provenance.take_notes("positions: ", &[table.notes(), &positions.notes].concat());
+        let remarks =
+            positions.notes.iter().filter(|one| !one.is_warning() && one.doubt().is_none());
+        remarks.for_each(|remark| provenance.note(format!("positions: {remark}")));
+        provenance.settings.insert("positions".into(), self.name().into());
+        provenance.settings.insert("positions_sha256".into(), table.sha256().into());
+        Ok(positions)
+    }
 }
 
 impl Input {
@@ -108,12 +139,12 @@ impl Input {
             index_names
                 .extend(columns.iter().take(*index_columns).map(|(header, _)| header.join(" ")));
         }
-        let mut provenance = Provenance::default();
+        let mut provenance = Provenance::accepting(&options.accept);
         (provenance.input.name, provenance.input.sha256) =
             (origin.name(), table.sha256().to_owned());
         drop(origin);
         provenance.record(&options);
-        provenance.warn_of(table.notes());
+        provenance.take_notes("", table.notes());
         let file = options.positions.clone();
         let input = Self { table, options, kind, index_names, positions: None, provenance };
         match file {
@@ -127,51 +158,29 @@ impl Input {
     /// # Errors
     /// If they cannot be read.
     pub fn with_positions(mut self, origin: &Origin<'_>) -> Result<Self> {
-        let unit = self.options.position_unit.as_deref().map(str::parse).transpose()?;
-        let read = |reader| {
-            let table = origin.read(reader, false)?;
-            Ok((table.positions_held(unit)?, table))
-        };
-        // The flags describe the prices. They serve the positions only where those are ambiguous.
-        let found = match read(ReadOptions::new()) {
-            Err(risk_io::Error::AmbiguousDate { .. } | risk_io::Error::AmbiguousDecimal { .. }) => {
-                let InputOptions { date_order, decimal, .. } = self.options.clone();
-                read(
-                    InputOptions { date_order, decimal, ..InputOptions::default() }
-                        .read_options()?,
-                )
-            }
-            found => found,
-        };
-        let (positions, table) =
-            found.map_err(|error| Error::Data(format!("{}: {error}", origin.name())))?;
-        for note in table.notes().iter().filter(|note| note.is_warning()) {
-            self.provenance.warn(format!("positions: {note}"));
-        }
-        self.provenance.warn_of(&positions.notes);
-        self.provenance.settings.insert("positions".into(), origin.name().into());
-        self.provenance.settings.insert("positions_sha256".into(), table.sha256().into());
+        let positions = origin.read_positions(&self.options, &mut self.provenance)?;
         Ok(Self { positions: Some(positions), ..self })
     }
 
     /// The series for `inspect`, with notes on the form of the table and its columns.
     ///
     /// # Errors
-    /// As [`Self::into_series`].
-    pub fn into_inspected(mut self) -> Result<(Vec<Series>, Provenance)> {
+    /// As [`Self::into_series`], but no doubt stops it.
+    pub fn into_inspected(mut self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
         let (table, provenance) = (&self.table, &mut self.provenance);
         provenance.note(format!("{}; {} rows", table.source(), table.rows()));
         for columns in table.columns().chunk_by(|a, b| a.role() == b.role()) {
             let names: Vec<_> = columns.iter().map(risk_io::Column::name).collect();
             provenance.note(format!("{}: {}", columns[0].role().as_str(), names.join(", ")));
         }
-        let remarks = table.notes().iter().filter(|note| !note.is_warning());
+        let remarks =
+            table.notes().iter().filter(|note| !note.is_warning() && note.doubt().is_none());
         provenance.input.notes.extend(remarks.map(Note::to_string));
         if own::is_forecast_output(table) && self.options.column.is_empty() {
             let outcomes = own::stored_outcomes(&mut self)?;
             return Ok((outcomes, self.provenance));
         }
-        self.into_series(&Options::default())
+        self.read_series(job)
     }
 
     /// The work of `backtest`: the user's own forecasts if `own` names their P&L, stored forecasts if
@@ -199,6 +208,7 @@ impl Input {
             let (series, provenance) = self.into_series(options)?;
             return Ok((Work::Series(series), provenance));
         };
+        self.provenance.check_doubts()?;
         Ok((Work::Forecasts(forecasts), self.provenance))
     }
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod book;
+mod doubts;
 mod error;
 mod flat;
 mod handover;

@@ -38,6 +38,17 @@ pub struct InputOptions {
     pub missing: Vec<String>,
     /// The line that holds the column names.
     pub header_line: Option<usize>,
+    /// Whether plain numbers are percent.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub percent: bool,
+    /// Splits, each as `NAME:DATE=RATIO`.
+    pub split: Vec<String>,
+    /// The codes of the doubts that stay unsettled. It is an option of the job: see [`Self::for_job`].
+    #[serde(skip)]
+    pub accept: Vec<String>,
+    /// The date that the run is for. It is the job's option `to`: see [`Self::for_job`].
+    #[serde(skip)]
+    pub as_of: Option<risk_engine::Date>,
     /// Whether the rows are single claims. It is no flag: see [`Self::for_job`].
     #[serde(skip)]
     pub are_claims: bool,
@@ -88,9 +99,12 @@ pub enum Model {
 }
 
 impl InputOptions {
-    /// Adds what the job implies: a total per year is one of claims.
+    /// Adds what the job implies: its date, the doubts that it accepts, and that a total per year is
+    /// one of claims.
     #[must_use]
     pub fn for_job(mut self, job: &risk_engine::Options) -> Self {
+        self.accept.clone_from(&job.accept);
+        self.as_of = job.to;
         if job.per.is_some() {
             self.are_claims = true;
             self.kind.get_or_insert_with(|| "losses".into());
@@ -100,6 +114,14 @@ impl InputOptions {
 
     pub(crate) fn read_options(&self) -> Result<ReadOptions> {
         let mut options = self.missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
+        options = self.accept.iter().fold(options, ReadOptions::with_accept);
+        options = self.as_of.into_iter().fold(options, ReadOptions::with_as_of);
+        for split in &self.split {
+            options = options.with_split(split.parse()?);
+        }
+        if self.percent {
+            options = options.with_percent();
+        }
         if let Some(sheet) = &self.sheet {
             options = options.with_sheet(sheet);
         }

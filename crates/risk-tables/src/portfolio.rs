@@ -1,20 +1,75 @@
 //! From weights and the columns of a table to one portfolio.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use risk_engine::text::amount;
 use risk_engine::{Options, Series};
-use risk_io::{Kind, Table};
+use risk_io::{Kind, PositionUnit, Table, Written};
 use serde_json::Map;
 
+use crate::doubts::{self, Sizes};
 use crate::error::usage;
 use crate::handover::for_engine;
 use crate::provenance::Reading;
-use crate::{Error, Provenance, Result, Weights, signals};
+use crate::{Error, InputOptions, Provenance, Result, Weights, signals};
+
+const NAME: &str = "portfolio";
+
+/// What is asked of a portfolio or a book, beside its holdings.
+pub(crate) struct Request<'a> {
+    /// That of the data, if it was given.
+    pub(crate) kind: Option<Kind>,
+    pub(crate) options: &'a InputOptions,
+    pub(crate) trades: &'a [(String, f64)],
+    pub(crate) job: &'a Options,
+}
+
+impl Request<'_> {
+    /// What turns these weights of data of this kind into fractions: 100 or 1. `written` is how they
+    /// stood in their file or list, and `unit` what their heading calls them.
+    pub(crate) fn divisor_of_weights(
+        &self,
+        sizes: &Sizes,
+        (written, unit): (Written, Option<PositionUnit>),
+        kind: Kind,
+        provenance: &mut Provenance,
+    ) -> Result<f64> {
+        if !matches!(kind, Kind::Prices | Kind::Returns | Kind::LogReturns) {
+            return Ok(1.0);
+        }
+        let are_declared = self.options.percent && kind == Kind::Prices;
+        let may_be_percent = written == Written::Plain && unit != Some(PositionUnit::Value);
+        let percent = sizes.percent(are_declared, self.job).filter(|_| may_be_percent);
+        if percent.is_some() || written == Written::UnderPercentHeading {
+            doubts::check_trades_in_percent(&self.options.trade)?;
+        }
+        let divisor = if percent.is_some() { 100.0 } else { 1.0 };
+        let unclear = sizes.doubt_of_percent().filter(|_| may_be_percent && unit.is_some());
+        let doubt = percent.or_else(|| sizes.doubt_of_size(self.job)).or(unclear);
+        doubt.inspect(|doubt| provenance.doubt(doubt));
+        Ok(divisor)
+    }
+}
+
+/// Each name with its weight.
+pub(crate) struct NamedWeights {
+    pairs: Vec<(String, f64)>,
+    written: Written,
+    /// What their heading says that they count.
+    unit: Option<PositionUnit>,
+}
+
+/// What the option `weights` holds.
+pub(crate) enum Resolved<'a> {
+    Weights(NamedWeights),
+    /// A file whose heading says that it counts shares, so that it is one of positions.
+    Shares(&'a Path),
+}
 
 /// Weights that have been checked as far as they can be without the table.
 pub(crate) enum GivenWeights<'a> {
-    List(Vec<(String, f64)>),
+    List(NamedWeights),
     File(&'a Path),
 }
 
@@ -44,25 +99,34 @@ impl<'a> GivenWeights<'a> {
                 "--weights {text}: there is no such file; name one, or write a list as A=0.6,B=0.4"
             )),
         };
-        Ok(Self::List(pairs?))
+        let has_signs = match weights {
+            Weights::Pairs(pairs) => pairs.iter().any(|(_, weight)| weight.contains('%')),
+            Weights::Text(text) => text.split(',').any(|pair| pair.trim_end().ends_with('%')),
+        };
+        let written = if has_signs { Written::WithSigns } else { Written::Plain };
+        Ok(Self::List(NamedWeights { pairs: pairs?, written, unit: None }))
     }
 
-    /// Splits a long table by the names of the holdings. Returns it with each name and weight.
+    /// Splits a long table by the names of the holdings. Returns it with the holdings.
     pub(crate) fn resolve(
         self,
         table: Table,
         kind: Option<Kind>,
         provenance: &mut Provenance,
-    ) -> Result<(Table, Vec<(String, f64)>)> {
+    ) -> Result<(Table, Resolved<'a>)> {
         match self {
-            Self::List(pairs) => {
-                let names: Vec<_> = pairs.iter().map(|(name, _)| name).collect();
-                Ok((table.split_by_name(kind, &names)?, pairs))
+            Self::List(weights) => {
+                let names: Vec<_> = weights.pairs.iter().map(|(name, _)| name).collect();
+                Ok((table.split_by_name(kind, &names)?, Resolved::Weights(weights)))
             }
             Self::File(path) => {
                 let (table, file) = table.split_for_weights(kind, path)?;
-                provenance.warn_of(&file.notes);
-                Ok((table, file.entries))
+                if file.unit == Some(PositionUnit::Shares) {
+                    return Ok((table, Resolved::Shares(path)));
+                }
+                provenance.take_notes("", &file.notes);
+                let risk_io::Weights { entries: pairs, written, unit, .. } = file;
+                Ok((table, Resolved::Weights(NamedWeights { pairs, written, unit })))
             }
         }
     }
@@ -87,20 +151,22 @@ fn pair(name: &str, weight: &str) -> Result<(String, f64)> {
     }
 }
 
-/// The portfolio, and with `trades` the same one after them.
+/// The portfolio, and with trades the same one after them.
 pub(crate) fn read_traded(
     table: &Table,
-    mut weights: Vec<(String, f64)>,
-    trades: &[(String, f64)],
-    kind: Option<Kind>,
-    job: &Options,
+    NamedWeights { pairs: mut weights, written, unit }: NamedWeights,
+    request: &Request<'_>,
     provenance: &mut Provenance,
 ) -> Result<Series> {
-    let before = read(table, weights.clone(), kind, job, provenance)?;
-    if trades.is_empty() {
+    let parts = held_parts(table, &weights, request.kind)?;
+    let sizes = Sizes::of(weights.iter().map(|&(_, weight)| weight));
+    let divisor = request.divisor_of_weights(&sizes, (written, unit), parts[0].kind, provenance)?;
+    weights.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+    let before = read(table, &weights, parts, request.job, provenance)?;
+    if request.trades.is_empty() {
         return Ok(before);
     }
-    for (name, amount) in trades {
+    for (name, amount) in request.trades {
         let column = table.column(name)?.name();
         let is_same = |held: &str| table.column(held).is_ok_and(|held| held.name() == column);
         match weights.iter_mut().find(|(held, _)| is_same(held)) {
@@ -108,57 +174,64 @@ pub(crate) fn read_traded(
             None => weights.push((name.clone(), *amount)),
         }
     }
-    let mut repeated = Provenance::default();
-    let after = read(table, weights, kind, job, &mut repeated)?;
+    let (mut repeated, parts) = (provenance.afresh(), held_parts(table, &weights, request.kind)?);
+    let after = read(table, &weights, parts, request.job, &mut repeated)?;
     provenance.warn_as_well(repeated);
     Ok(before.with_trade(after))
 }
 
-fn read(
+/// The series of the holdings whose weight is not zero, on their common dates. What is not held must
+/// not shorten the history of what is.
+fn held_parts(
     table: &Table,
-    given: Vec<(String, f64)>,
+    weights: &[(String, f64)],
     kind: Option<Kind>,
-    job: &Options,
-    provenance: &mut Provenance,
-) -> Result<Series> {
-    let (mut weights, mut recorded) = (Vec::new(), Map::new());
-    for (name, weight) in given {
-        let name = table.column(&name)?.name();
-        if recorded.insert(name.to_owned(), weight.into()).is_some() {
+) -> Result<Vec<risk_io::Series>> {
+    let mut names = HashSet::new();
+    for (name, _) in weights {
+        let name = table.column(name)?.name();
+        if !names.insert(name) {
             return usage(format!("--weights names {name} twice"));
         }
-        weights.push((name, weight));
     }
-    provenance.settings.insert("weights".into(), recorded.into());
-
-    // What is not held must not shorten the history of what is.
-    let held: Vec<_> = weights.iter().filter(|(_, weight)| *weight != 0.0).map(|w| w.0).collect();
+    let held: Vec<_> = weights.iter().filter(|(_, weight)| *weight != 0.0).map(|w| &w.0).collect();
     if held.is_empty() {
         return usage("a portfolio needs at least one weight that is not zero");
     }
-    let parts = table.aligned(&held, kind)?;
+    Ok(table.aligned(&held, kind)?)
+}
+
+fn read(
+    table: &Table,
+    given: &[(String, f64)],
+    mut parts: Vec<risk_io::Series>,
+    job: &Options,
+    provenance: &mut Provenance,
+) -> Result<Series> {
+    let column = |(name, weight): &(String, f64)| Ok((table.column(name)?.name(), *weight));
+    let weights = given.iter().map(column).collect::<Result<Vec<_>>>()?;
+    let recorded: Map<_, _> = weights.iter().map(|&(name, w)| (name.into(), w.into())).collect();
+    provenance.settings.insert("weights".into(), recorded.into());
     provenance.state_kinds(&parts.iter().collect::<Vec<_>>());
     parts.iter().for_each(|part| provenance.warn_of(&part.notes));
     provenance.readings.push(Reading::of(&parts));
-    describe(&weights, provenance);
+    let sum = amount(weights.iter().map(|(_, weight)| weight).sum());
+    provenance.note(format!("the portfolio has fixed weights, which add up to {sum}"));
 
+    let (kind, sizes) = (parts[0].kind, Sizes::of(weights.iter().map(|&(_, weight)| weight)));
+    let is_in_money = job.value.is_some() || sizes.are_money();
+    let notes = parts.iter_mut().map(|part| &mut part.notes);
+    let own_unit = doubts::leave_in_own_unit(notes, kind, is_in_money);
     let mut idle = parts[0].clone();
     idle.values.fill(0.0);
-    let (mut parts, mut holdings) = (parts.into_iter(), Vec::new());
+    idle.notes.clear();
+    let (mut parts, mut holdings, mut held) = (parts.into_iter(), Vec::new(), Vec::new());
     for (name, weight) in weights {
-        let held = if weight == 0.0 { None } else { parts.next() };
-        let mut part = held.unwrap_or_else(|| idle.clone());
+        let part = if weight == 0.0 { None } else { parts.next().inspect(|_| held.push(name)) };
+        let mut part = part.unwrap_or_else(|| idle.clone());
         name.clone_into(&mut part.name);
-        holdings.push((for_engine(part)?, weight));
+        holdings.push((for_engine(part, NAME)?, weight));
     }
-    signals::attach(Series::portfolio("portfolio", holdings)?, table, (&held, idle.kind), job)
-}
-
-fn describe(weights: &[(&str, f64)], provenance: &mut Provenance) {
-    let sum: f64 = weights.iter().map(|(_, weight)| weight).sum();
-    if (sum - 100.0).abs() <= 1.0 {
-        provenance
-            .warn("the weights are used as they stand; if they are percent, write 60% or 0.6");
-    }
-    provenance.note(format!("the portfolio has fixed weights, which add up to {}", amount(sum)));
+    let portfolio = doubts::in_own_unit(Series::portfolio(NAME, holdings)?, own_unit);
+    signals::attach(portfolio, NAME, table, (&held, kind), job)
 }

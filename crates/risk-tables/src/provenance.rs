@@ -1,16 +1,22 @@
 //! What a result must say about its input.
 
-use risk_engine::results::Input;
-use risk_engine::{Output, Results};
+use risk_engine::results::{DoubtResult, Input, Outcome};
+use risk_engine::{Doubt, Options, Output, Results};
 use risk_io::{Kind, Note};
 use serde::Serialize;
 use serde_json::{Map, Value};
+
+use crate::{Error, Result, doubts};
 
 /// The name and hash of the input, the options it was read with, and all that was assumed.
 #[derive(Debug, Default)]
 pub struct Provenance {
     pub(crate) input: Input,
     warnings: Vec<String>,
+    /// Those about the input as a whole, which reach every figure.
+    doubts: Vec<DoubtResult>,
+    /// The job's options, as far as they decide how a doubt ends.
+    judged_by: Options,
     /// One for each series.
     pub(crate) readings: Vec<Reading>,
     pub(crate) settings: Map<String, Value>,
@@ -30,7 +36,10 @@ impl Reading {
         Self {
             kind_inferred: parts.iter().any(|part| part.kind_inferred),
             dropped: parts.iter().map(|part| part.dropped).max().unwrap_or(0),
-            notes: parts.iter().flat_map(|part| &part.notes).map(Note::to_string).collect(),
+            notes: (parts.iter().flat_map(|part| &part.notes))
+                .filter(|note| note.doubt().is_none())
+                .map(Note::to_string)
+                .collect(),
         }
     }
 
@@ -40,9 +49,29 @@ impl Reading {
 }
 
 impl Provenance {
+    /// For a job that accepts the doubts with these codes.
+    pub(crate) fn accepting(codes: &[String]) -> Self {
+        let mut provenance = Self::default();
+        provenance.judged_by.accept = codes.to_vec();
+        provenance
+    }
+
+    /// For a second reading of the same input.
+    pub(crate) fn afresh(&self) -> Self {
+        Self::accepting(&self.judged_by.accept)
+    }
+
     /// Adds all this to the output of a job on the input.
     pub fn stamp(&self, output: &mut Output) {
-        output.input = Some(self.input.clone());
+        output.doubts.splice(..0, self.doubts.iter().cloned());
+        let mut input = self.input.clone();
+        if !matches!(output.results, Results::Inspect { .. }) {
+            input.notes.extend(output.doubt_notes());
+        } else {
+            let stopping = output.doubts.iter().filter(|doubt| doubt.outcome == Outcome::Stopped);
+            output.warnings.extend(stopping.map(ToString::to_string));
+        }
+        output.input = Some(input);
         output.settings.extend(self.settings.clone());
         output.warnings.splice(..0, self.warnings.iter().cloned());
         if let Results::Inspect { results } = &mut output.results {
@@ -69,15 +98,54 @@ impl Provenance {
         self.warnings.push(warning.into());
     }
 
-    /// Takes over the warnings of a second reading that this one lacks.
+    /// Records a doubt about the input as a whole.
+    pub(crate) fn doubt(&mut self, doubt: &Doubt) {
+        let result = doubt.outcome(None, &self.judged_by);
+        if !self.doubts.contains(&result) {
+            self.doubts.push(result);
+        }
+    }
+
+    /// Drops the doubts about the order of the rows, for data in which it does not matter.
+    pub(crate) fn ignore_order(&mut self) {
+        self.doubts.retain(|doubt| doubt.code != "dates");
+    }
+
+    /// Fails if such a doubt has stopped.
+    pub(crate) fn check_doubts(&self) -> Result<()> {
+        let stopped = self.doubts.iter().filter(|doubt| doubt.outcome == Outcome::Stopped);
+        let messages: Vec<_> = stopped.map(ToString::to_string).collect();
+        if messages.is_empty() { Ok(()) } else { Err(Error::Data(messages.join(". Also, "))) }
+    }
+
+    /// Takes over the warnings and doubts of a second reading that this one lacks.
     pub(crate) fn warn_as_well(&mut self, mut other: Self) {
         other.warnings.retain(|warning| !self.warnings.contains(warning));
         self.warnings.append(&mut other.warnings);
+        other.doubts.retain(|doubt| !self.doubts.contains(doubt));
+        self.doubts.append(&mut other.doubts);
     }
 
-    /// Takes over those of the reader's notes that are warnings.
+    /// Takes over the warnings among the notes on a series. Its doubts go with the series.
     pub(crate) fn warn_of(&mut self, notes: &[Note]) {
-        self.warnings.extend(notes.iter().filter(|note| note.is_warning()).map(Note::to_string));
+        let warnings = notes.iter().filter(|note| self.is_worth_a_warning(note));
+        let warnings: Vec<_> = warnings.map(Note::to_string).collect();
+        self.warnings.extend(warnings);
+    }
+
+    fn is_worth_a_warning(&self, note: &Note) -> bool {
+        note.is_warning() && note.doubt().is_none() && !self.judged_by.accepts(note.code())
+    }
+
+    /// Takes over the warnings and the doubts among the notes on a whole file. `file` starts each.
+    pub(crate) fn take_notes(&mut self, file: &str, notes: &[Note]) {
+        for note in notes {
+            match doubts::of_file(file, note) {
+                Some(doubt) => self.doubt(&doubt),
+                None if self.is_worth_a_warning(note) => self.warn(format!("{file}{note}")),
+                None => {}
+            }
+        }
     }
 
     /// States the kind of the series, and what became of their values.

@@ -6,22 +6,33 @@ use risk_io::{Note, Table};
 
 use crate::error::usage;
 use crate::handover::for_engine;
-use crate::portfolio::{self, GivenWeights};
+use crate::portfolio::{self, GivenWeights, Request, Resolved};
 use crate::provenance::Reading;
-use crate::{Error, Input, Provenance, Result, book, own, signals};
+use crate::{Error, Input, Origin, Provenance, Result, book, doubts, own, signals};
 
 impl Input {
     /// The chosen series, or their portfolio. A series that cannot be read carries its reason, so
     /// that the others go on. Each has the signals that `job` asks for.
     ///
     /// # Errors
-    /// If a name is unknown, no column is a series, or a holding or its weight cannot be read.
+    /// If a name is unknown, no column is a series, a holding or its weight cannot be read, or a doubt
+    /// about the input as a whole stops.
     pub fn into_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
-        let Self { table, options, kind, index_names, positions, mut provenance } = self;
+        if self.positions.is_some() {
+            // What is doubtful about them may be the reason that no book can be made of them.
+            self.provenance.check_doubts()?;
+        }
+        let (series, provenance) = self.read_series(job)?;
+        provenance.check_doubts().map(|()| (series, provenance))
+    }
+
+    pub(crate) fn read_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
+        let Self { table, options, kind, index_names, mut positions, mut provenance } = self;
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
         }
         let trades = portfolio::trades(&options.trade)?;
+        let request = Request { kind, options: &options, trades: &trades, job };
         if positions.is_some() && (options.weights.is_some() || !options.column.is_empty()) {
             return usage("--positions choose the columns, so give neither --weights nor --column");
         } else if positions.is_none() && options.weights.is_none() && !trades.is_empty() {
@@ -35,8 +46,15 @@ impl Input {
         let notes_before = table.notes().to_vec();
         let (table, weights) = match weights {
             Some(weights) => {
-                let (table, pairs) = weights.resolve(table, kind, &mut provenance)?;
-                (table, Some(pairs))
+                let (table, resolved) = weights.resolve(table, kind, &mut provenance)?;
+                match resolved {
+                    Resolved::Weights(weights) => (table, Some(weights)),
+                    Resolved::Shares(path) => {
+                        let file = Origin::File(path);
+                        positions = Some(file.read_positions(&options, &mut provenance)?);
+                        (table, None)
+                    }
+                }
             }
             None => {
                 let names = positions.as_ref().map_or(&options.column, |held| &held.names);
@@ -45,19 +63,20 @@ impl Input {
         };
         let mut notes_of_split = table.notes().to_vec();
         notes_of_split.retain(|note| !notes_before.contains(note));
-        provenance.warn_of(&notes_of_split);
-        let remarks = notes_of_split.iter().filter(|note| !note.is_warning());
+        provenance.take_notes("", &notes_of_split);
+        table.check_splits()?;
+        let remarks =
+            notes_of_split.iter().filter(|one| !one.is_warning() && one.doubt().is_none());
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
         if let Some(weights) = weights {
-            let portfolio =
-                portfolio::read_traded(&table, weights, &trades, kind, job, &mut provenance)?;
+            let portfolio = portfolio::read_traded(&table, weights, &request, &mut provenance)?;
             return Ok((vec![portfolio], provenance));
         } else if let Some(positions) = positions {
-            let book = book::read(&table, positions, &trades, (kind, job), &mut provenance)?;
+            let book = book::read(&table, positions, &request, &mut provenance)?;
             return Ok((vec![book], provenance));
         }
-        let mut names = table.select(&options.column)?;
+        let mut names = table.select(&options.column).map_err(|error| garbled(error, &table))?;
         if options.column.is_empty() {
             let signal_columns = signals::columns(&table, job)?;
             names.retain(|name| !index_names.contains(name) && !signal_columns.contains(name));
@@ -74,6 +93,16 @@ impl Input {
     }
 }
 
+/// The error, with the note on the table's encoding if that was a guess and may be the cause.
+fn garbled(error: risk_io::Error, table: &Table) -> Error {
+    use risk_io::Error::{NoSeries, NotANumber, UnknownColumn};
+    let is_about_text = matches!(error, NoSeries { .. } | NotANumber { .. } | UnknownColumn { .. });
+    match table.notes().iter().find(|note| is_about_text && note.code() == "encoding") {
+        Some(guess) => Error::Data(format!("{error}. The file was {guess}")),
+        None => error.into(),
+    }
+}
+
 fn read_each(
     table: &Table,
     names: Vec<String>,
@@ -85,17 +114,24 @@ fn read_each(
     signals::columns(table, job)?;
     let read: Vec<_> = names.par_iter().map(|name| table.series(name, kind)).collect();
     provenance.state_kinds(&read.iter().flatten().collect::<Vec<_>>());
+    let are_claims = read.iter().flatten().all(|series| series.kind == risk_io::Kind::Losses);
+    if are_claims && table.dates().is_none() {
+        provenance.ignore_order();
+    }
     let adopt = |(name, series): (String, Result<risk_io::Series, risk_io::Error>)| match series {
-        Ok(series) => {
+        Ok(mut series) => {
             provenance.warn_of(&series.notes);
             provenance.readings.push(Reading::of(std::slice::from_ref(&series)));
             let kind = series.kind;
-            let with_signals = signals::attach(for_engine(series)?, table, (&[&name], kind), job);
+            let own_unit =
+                doubts::leave_in_own_unit([&mut series.notes], kind, job.value.is_some());
+            let series = doubts::in_own_unit(for_engine(series, &name)?, own_unit);
+            let with_signals = signals::attach(series, &name, table, (&[&name], kind), job);
             Ok(with_signals.unwrap_or_else(|error| Series::unreadable(&name, error.to_string())))
         }
         Err(error) => {
             provenance.readings.push(Reading::default());
-            Ok(Series::unreadable(name, error.to_string()))
+            Ok(Series::unreadable(name, garbled(error, table).to_string()))
         }
     };
     names.into_iter().zip(read).map(adopt).collect()

@@ -1,10 +1,10 @@
 //! The columns behind `--range`, `--realised` and `--implied`.
 
 use risk_engine::{Options, Series};
-use risk_io::{Kind, Table};
+use risk_io::{Kind, SignalColumn, Table};
 
 use crate::error::usage;
-use crate::{Error, Result};
+use crate::{Error, Result, doubts};
 
 /// Each signal that is a column of its own, with the name of that column.
 fn named(options: &Options) -> impl Iterator<Item = (&'static str, &str)> {
@@ -18,9 +18,10 @@ pub(crate) fn columns(table: &Table, options: &Options) -> Result<Vec<String>> {
     Ok(if names.is_empty() { Vec::new() } else { table.select(&names)? })
 }
 
-/// Gives a series its signals. `read_from` is its column, or the holdings of a portfolio.
+/// Gives the series called `name` its signals. `read_from` is its column, or the holdings of a portfolio.
 pub(crate) fn attach(
     mut series: Series,
+    name: &str,
     table: &Table,
     (read_from, kind): (&[&str], Kind),
     options: &Options,
@@ -36,16 +37,16 @@ pub(crate) fn attach(
         signals.push(("range", table.true_ranges(column, kind)?));
     }
     for (signal, column) in named(options) {
-        signals.push((signal, table.signal(read_from, kind, column)?));
+        signals.push((signal, table.signal(read_from, kind, column, signal == "realised")?));
     }
-    for (signal, values) in signals {
+    for (signal, SignalColumn { values, notes }) in signals {
         if !values.iter().any(|&value| value > 0.0) {
             return Err(Error::Data(format!(
                 "--{signal} has no positive value on any row of {}; check its column and its dates",
                 read_from[0]
             )));
         }
-        series = series.with_signal(signal, values)?;
+        series = doubts::attach(series.with_signal(signal, values)?, name, &notes);
     }
     Ok(series)
 }

@@ -54,7 +54,9 @@ impl Market {
 }
 
 pub(super) fn read(path: &Path) -> anyhow::Result<Table> {
-    ReadOptions::new().read_path(path).with_context(|| format!("reading {}", path.display()))
+    crate::series::as_published()
+        .read_path(path)
+        .with_context(|| format!("reading {}", path.display()))
 }
 
 /// The named columns of a file, or all of them.
@@ -115,14 +117,14 @@ pub(super) fn with_signals(folder: &Path) -> anyhow::Result<[(&'static str, Mark
     let closes = |table: &Table| anyhow::Ok(Asset::of(table.series("close", Some(Kind::Prices))?));
     let with_range = |path: &PathBuf| {
         let table = read(path)?;
-        let signal = Some(("range", table.true_ranges("close", Kind::Prices)?));
+        let signal = Some(("range", table.true_ranges("close", Kind::Prices)?.values));
         Ok(Asset { name: path.display().to_string(), signal, ..closes(&table)? })
     };
     let quotes =
         files(&folder.join("ohlc"))?.iter().map(with_range).collect::<anyhow::Result<_>>()?;
 
     let table = read(&folder.join("realised-sp500.csv"))?;
-    let signal = Some(("realised", table.signal(&["close"], Kind::Prices, "rv5")?));
+    let signal = Some(("realised", table.signal(&["close"], Kind::Prices, "rv5", true)?.values));
     let index = vec![Asset { signal, ..closes(&table)? }];
     Ok([
         ("range", Market::new("Funds and coins", quotes, true)),
@@ -154,10 +156,10 @@ fn with_implied_volatility(folder: &Path) -> anyhow::Result<Vec<Asset>> {
 pub(super) fn own_files(folder: &Path) -> anyhow::Result<Market> {
     let mut all = Vec::new();
     for path in files(folder)? {
-        let table = match read(&path) {
+        let table = match ReadOptions::new().read_path(&path) {
             Ok(table) => table,
             Err(error) => {
-                eprintln!("left out: {error:#}");
+                eprintln!("left out: {}: {error}", path.display());
                 continue;
             }
         };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use risk_io::{ReadOptions, Table};
+use risk_io::Table;
 
 use super::sheet::Sheet;
 
@@ -56,6 +56,6 @@ impl DataFile {
             sheet.skip(rows, &format!("Needs `--data DIR` with `{}`. {}", self.name, self.origin));
             return Ok(None);
         };
-        ReadOptions::new().read_path(&path).map(Some).with_context(|| self.name)
+        crate::series::as_published().read_path(&path).map(Some).with_context(|| self.name)
     }
 }

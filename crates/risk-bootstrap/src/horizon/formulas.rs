@@ -6,18 +6,28 @@ use risk_measures::{CorrectionKind, Estimate, Gaussian, Result, Target};
 
 use super::{Figures, carried_over, estimate_of};
 
-/// Every figure of `one_step`, times the square root of the steps.
+/// The standard errors by which a mean loss must lie above zero to count. That of returns is noise.
+const CLEAR_MEAN: f64 = 3.0;
+
+/// Every figure of `one_step`, times the square root of the steps. A clear mean loss, as of claims,
+/// grows with the steps instead.
 pub(super) fn square_root(steps: usize, values: &[f64], one_step: &Estimate) -> Result<Estimate> {
     let root = (steps as f64).sqrt();
+    let clear_loss = Moments::of(values).ok().and_then(|moments| {
+        let error = moments.sd() / (values.len() as f64).sqrt();
+        Some(-moments.mean())
+            .filter(|&loss| loss > CLEAR_MEAN * error || values.iter().all(|&v| v <= 0.0))
+    });
+    let drift = clear_loss.unwrap_or(0.0) * (steps as f64 - root);
     let grown = one_step.capitals().map(|capital| Figures {
         target: capital.target,
-        value: root * capital.value,
-        plug_in: root * capital.plug_in,
+        value: root * capital.value + drift,
+        plug_in: root * capital.plug_in + drift,
         correction: carried_over(capital.correction),
     });
     let mut estimate = estimate_of(&grown.collect::<Vec<_>>())?;
     if let Some(pit) = one_step.pit_function(values) {
-        estimate.set_pit(move |total| pit(total / root));
+        estimate.set_pit(move |total| pit((total + drift) / root));
     }
     Ok(estimate)
 }

@@ -21,6 +21,12 @@ pub(crate) struct Source {
     /// What the positions count, where no heading says so
     #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
     pub(crate) position_unit: Option<String>,
+    /// Plain numbers are percent: the returns, or beside prices the weights
+    #[arg(long)]
+    pub(crate) percent: bool,
+    /// Adjust the prices before a split, such as KO:2012-08-13=2 for a split into two. Repeats
+    #[arg(long, value_name = "NAME:DATE=RATIO")]
+    pub(crate) split: Vec<String>,
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) file: File,
@@ -61,6 +67,18 @@ pub(crate) struct File {
     /// The line that holds the column names; 0 for none
     #[arg(long, value_name = "N")]
     pub(crate) header_line: Option<usize>,
+}
+
+/// What is done about doubtful or old data.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Doubts {
+    /// Take the data as they stand despite the doubt with this code, which its message gives. Repeats
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    accept: Vec<String>,
+    /// The trading days that a price may be old before --limit and --fail-on trip [default: 3]
+    #[arg(long, value_name = "N")]
+    max_stale: Option<usize>,
 }
 
 /// The columns of the user's own forecasts.

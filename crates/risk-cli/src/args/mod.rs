@@ -8,8 +8,7 @@ mod input;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use input::DeskColumns;
-use input::Own;
+use input::{DeskColumns, Doubts, Own};
 pub(crate) use input::{File, Source};
 use risk_engine::Date;
 use serde::Serialize;
@@ -102,6 +101,8 @@ pub(crate) struct Inspect {
     #[command(flatten)]
     pub(crate) source: Source,
     #[command(flatten)]
+    pub(crate) doubts: Doubts,
+    #[command(flatten)]
     pub(crate) to: Destination,
 }
 
@@ -126,7 +127,7 @@ pub(crate) struct Estimate {
     #[arg(long, value_name = "NAME=AMOUNT")]
     #[serde(skip)]
     pub(crate) trade: Vec<String>,
-    /// Exit with 3 if a VaR, before or after the trade, is above this
+    /// Exit with 3 if the leading VaR, after any trade, is above this, missing or stale
     #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
     limit: Option<f64>,
     /// Show the fitted parameters, and every method's contributions, in the table
@@ -149,7 +150,7 @@ pub(crate) struct Forecast {
     /// Add the row of the coming period, which has no P&L yet
     #[arg(long)]
     next: bool,
-    /// Exit with 3 if the VaR of that row is above this
+    /// Exit with 3 if the VaR of that row is above this, missing or stale
     #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
     limit: Option<f64>,
     /// Exit with 3 if the latest day was a breach
@@ -239,6 +240,9 @@ pub(crate) struct Desks {
     #[command(flatten)]
     #[serde(skip)]
     pub(crate) file: File,
+    #[command(flatten)]
+    #[serde(flatten)]
+    doubts: Doubts,
     #[command(flatten)]
     #[serde(skip)]
     pub(crate) destination: Destination,
@@ -347,7 +351,7 @@ pub(crate) struct OnData {
     /// The first forecast day, such as 2020-01-31; for estimate, the first day used
     #[arg(long, value_name = "DATE", value_parser = date)]
     from: Option<Date>,
-    /// The last one
+    /// The last one. Data that stop before it are stale
     #[arg(long, value_name = "DATE", value_parser = date)]
     to: Option<Date>,
     /// Fit to all earlier values; --window is then the shortest window
@@ -372,13 +376,16 @@ pub(crate) struct OnData {
     #[serde(skip)]
     pub(crate) source: Source,
     #[command(flatten)]
+    #[serde(flatten)]
+    doubts: Doubts,
+    #[command(flatten)]
     #[serde(skip)]
     pub(crate) destination: Destination,
 }
 
 #[derive(Args, Serialize)]
 struct Methods {
-    /// A method, such as gjr+gpd or historical:quantile=7; see `risk methods`. Repeats
+    /// A method, such as gjr+gpd or historical:quantile=7; see `risk methods`. Repeats [default: blend]
     #[arg(long, short)]
     method: Vec<String>,
     /// Add expectile VaR at each level; its usual alpha is 0.00145

@@ -1,5 +1,6 @@
 //! The tables of the smaller commands.
 
+use risk_engine::Output;
 use risk_engine::results::{
     AccuracyResult, AuditResult, ForecastResult, HorizonBasis, InspectResult, Listing, Period,
     WHOLE,
@@ -11,7 +12,7 @@ use super::{Page, grouped, level_heading, money, or_dash, shown};
 /// The days that the table of a forecast shows.
 const LAST_DAYS: usize = 10;
 
-pub(super) fn inspect(page: &mut Page, results: &[InspectResult]) {
+pub(super) fn inspect(page: &mut Page, results: &[InspectResult], output: &Output) {
     let row = |result: &InspectResult| {
         let period = result.kind.as_ref().map(|_| result.period);
         let names = [result.series.clone(), shown(result.kind.as_ref()), shown(period)];
@@ -29,17 +30,20 @@ pub(super) fn inspect(page: &mut Page, results: &[InspectResult]) {
         if let Some(reason) = result.unavailable.get(WHOLE) {
             page.item(format!("{}: {}", result.series, reason.message));
         } else if results.len() <= super::FEW {
-            result.notes.iter().for_each(|note| page.item(note));
+            let remarks = result.notes.iter().filter(|note| !output.warnings.contains(note));
+            remarks.for_each(|note| page.item(note));
         }
     }
+    if !output.doubts.is_empty() {
+        page.heading("Doubts, and how each ends in a run that uses those values:");
+    }
+    output.doubts.iter().for_each(|doubt| page.item(format!("{}: {doubt}", doubt.outcome)));
 }
 
 pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
     for group in grouped(listings, |listing| &listing.part) {
         page.heading(match group[0].part.as_str() {
-            "model" => {
-                "Models, for --method [FILTER+]MODEL[:key=value,...]; gjr+gpd is recommended"
-            }
+            "model" => "Models, for --method [FILTER+]MODEL[:key=value,...]; blend is the default",
             "filter" => "Filters",
             "law" => "Laws, for --law NAME[:key=value,...]",
             _ => "For any method",

@@ -21,12 +21,16 @@ const FEW: usize = 3;
 
 pub(crate) fn render(output: &Output, in_full: bool) -> String {
     let mut page = Page::default();
+    let is_estimate = matches!(output.results, Results::Estimate { .. });
+    if is_estimate {
+        answers(&mut page, output);
+    }
     if let Some(input) = &output.input {
         let name = if input.name == "-" { "standard input" } else { &input.name };
         match input.notes.as_slice() {
-            [note] => page.line(format!("{name}: {note}")),
+            [note] => page.heading(format!("{name}: {note}")),
             notes => {
-                page.line(name);
+                page.heading(name);
                 notes.iter().for_each(|note| page.item(note));
             }
         }
@@ -35,7 +39,7 @@ pub(crate) fn render(output: &Output, in_full: bool) -> String {
         page.line(&output.convention);
     }
     match &output.results {
-        Results::Inspect { results } => listing::inspect(&mut page, results),
+        Results::Inspect { results } => listing::inspect(&mut page, results, output),
         Results::Methods { results } => listing::methods(&mut page, results),
         Results::Audit { results } => listing::audit(&mut page, results),
         Results::Accuracy { results } => listing::accuracy(&mut page, results),
@@ -56,9 +60,18 @@ pub(crate) fn render(output: &Output, in_full: bool) -> String {
     }
     match &output.results {
         Results::Desks { results, .. } => desks::verdict(&mut page, results),
+        _ if is_estimate => {}
         _ => verdicts(&mut page, output),
     }
     page.0
+}
+
+/// The capital of each series, in sentences.
+fn answers(page: &mut Page, output: &Output) {
+    for statement in &output.verdicts {
+        let series = statement.series.as_deref().unwrap_or_default();
+        page.line(format!("{series}: {}", statement.text));
+    }
 }
 
 /// The verdict on each series; or, where there are many, the one across them.

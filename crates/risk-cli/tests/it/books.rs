@@ -159,7 +159,7 @@ fn positions_are_read_wide_or_long_and_in_any_unit() {
     let sides = "Symbol;Side;Quantity\nAAPL;Short;60\nMSFT;Long;90\nXOM;Long;250\nTotal;Long;400\n";
     for (positions, flags) in [
         (long(&BOOKS), ""),
-        (wide, ""),
+        (wide, "--position-unit shares"),
         (sides.to_owned(), ""),
         (listed("name,market value", values), ""),
         (listed("name,amount", values), "--position-unit value"),
@@ -176,21 +176,26 @@ fn positions_are_read_wide_or_long_and_in_any_unit() {
 }
 
 #[test]
-fn a_short_history_is_named_and_leaves_the_window_whole() {
+fn a_short_history_leaves_gaps_unless_it_is_accepted() {
     // XOM is listed on row 200, and bought on row 220. MSFT is not quoted while it is not held.
     let late = prices_where(|name, row| name < 2 || row >= 200);
     let books = [BOOKS[0], (220, [1000.0, 0.0, 100.0])];
     let output = run_on(&late, &long(&books), "forecast", &format!("{HISTORICAL} -f json")).json();
+    let gap = &output["results"][0]["gaps"][0];
+    assert!(gap["days"] == 79 && gap["reason"].to_string().contains("XOM most of all"), "{gap}");
+
+    let accepted = format!("{HISTORICAL} -f json --accept missing-prices");
+    let output = run_on(&late, &long(&books), "forecast", &accepted).json();
     let complete = first(&long(&books), "forecast", HISTORICAL);
     let var = |result: &Value| result["var"].as_array().unwrap().clone();
     let (found, complete) = (var(&output["results"][0]), var(&complete));
     assert_eq!((&found[..70], &found[149..]), (&complete[..70], &complete[149..]));
     let warning = output["warnings"].to_string();
-    let days = format!("79 days from {} to {}", day(122), day(200));
+    let days = format!("{} to {}", day(122), day(200));
     assert!(warning.contains("XOM (up to") && warning.contains(&days), "{warning}");
 
     let mostly_new = long(&[(220, [10.0, 0.0, 100.0])]);
-    let output = run_on(&late, &mostly_new, "forecast", &format!("{HISTORICAL} -f json")).json();
+    let output = run_on(&late, &mostly_new, "forecast", &accepted).json();
     assert_eq!(output["results"][0]["gaps"][0]["days"], 79);
     let too_early =
         run_on(&late, &long(&[(150, [1.0; 3])]), "estimate", &format!("--to {}", day(160)));
@@ -287,10 +292,10 @@ fn limits_and_breaches_set_the_exit_code() {
 fn faulty_positions_are_refused_with_their_cure() {
     for (positions, flags, code, mention) in [
         ("name,shares\nAPPL,10\n", "", 1, "APPL (near matches: AAPL)"),
-        ("name,shares\nAAPL,10\naapl,5\n", "", 1, "occurs twice"),
+        ("date,AAPL\n2021-03-01,10\n2021-03-01,5\n", "", 1, "several rows"),
         ("name,shares\nAAPL,10\nXOM,\n", "", 1, "line 3 needs a name and an amount"),
         ("name,amount\nAAPL,10.5\nXOM,20\n", "", 1, "--position-unit"),
-        ("date,name,shares\n2030-01-01,AAPL,10\n", "", 1, "check the"),
+        ("name,amount\nAAPL,10\nXOM,20\n", "", 1, "--position-unit"),
         ("name,shares\nAAPL,10\n", "--value 1e6", 2, "leave out --value"),
         ("name,shares\nAAPL,10\n", "--trade IBM=5", 1, "no prices for IBM"),
         ("name,shares\nAAPL,10\n", "--trade AAPL", 2, "NAME="),

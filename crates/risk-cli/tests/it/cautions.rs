@@ -40,12 +40,17 @@ fn slips_of_sign_and_column_name_their_own_cure() {
 }
 
 #[test]
-fn the_square_root_rule_owns_up_to_a_mean_loss() {
+fn under_the_square_root_rule_a_clear_mean_loss_grows_with_the_horizon() {
     let claims: String = (1..=199).map(|claim| format!("{claim}\n")).collect();
-    let run = |kind| piped(&format!("estimate - -k {kind} -m historical --horizon 25"), &claims);
-    assert!(run("losses").err.contains("the mean loss grows with the horizon, to 2,500;"));
-    assert!(!run("pnl").err.contains("mean loss"));
-    assert_eq!(risk("estimate ecb-eurofxref-hist.csv -c USD -m normal --horizon 10").err, "");
+    let var = |file: &str, flags: &str| {
+        let output =
+            piped(&format!("estimate - -m historical -l 99% -f json {flags}"), file).json();
+        output["results"][0]["var"].as_f64().unwrap()
+    };
+    // The mean is 100, and the VaR of one claim 198.
+    assert!((var(&claims, "-k losses --horizon 25") - (2500.0 + 5.0 * 98.0)).abs() < 1e-9);
+    let noise: String = (0..199).map(|row| format!("{}\n", crate::made_up::pnl(row))).collect();
+    assert!((var(&noise, "-k pnl --horizon 25") - 5.0 * var(&noise, "-k pnl")).abs() < 1e-9);
 }
 
 #[test]
@@ -66,7 +71,7 @@ fn a_ranking_says_what_it_rests_on() {
         let flags = format!("backtest ecb-eurofxref-hist.csv -m gpd -m normal -l 99% {flags}");
         risk(&format!("{flags} -f json")).json()["verdicts"].to_string()
     };
-    assert!(verdicts("-c BGN --to 2006-12-31").contains("days that all cover"));
+    assert!(verdicts("-c BGN --to 2006-12-31 --accept stale").contains("days that all cover"));
     assert!(verdicts("-c USD --from 2003-01-20 --to 2003-01-31").contains("without a breach"));
     assert!(verdicts("-c CHF --from 2015-01-12 --to 2015-01-16").contains("could not be tested"));
     let whole = verdicts("-c USD --to 2003-01-31");
@@ -91,9 +96,25 @@ fn bad_dates_and_weights_show_the_right_form() {
 }
 
 #[test]
-fn weights_that_look_like_percent_are_doubted() {
-    let run =
-        |weights| risk(&format!("estimate ecb-eurofxref-hist.csv -m normal --weights {weights}"));
-    assert!(run("USD=60,GBP=40").err.contains("if they are percent"));
-    assert_eq!(run("USD=60%,GBP=40%").err, "");
+fn weights_that_add_up_to_a_hundred_are_percent() {
+    let run = |weights| {
+        risk(&format!("estimate ecb-eurofxref-hist.csv -m normal -f json --weights {weights}"))
+    };
+    let (plain, signed) = (run("USD=60,GBP=40").json(), run("USD=60%,GBP=40%").json());
+    assert_eq!(plain["results"], signed["results"]);
+    assert!(plain["doubts"][0]["outcome"] == "settled" && signed["doubts"].is_null());
+    assert_eq!(
+        run("USD=30,GBP=20 --percent").json()["results"],
+        run("USD=0.3,GBP=0.2").json()["results"]
+    );
+    run("USD=60,GBP=40 --trade USD=5").assert_fails(2, "with a % sign");
+}
+
+#[test]
+fn a_stressed_estimate_leads_with_historical_simulation_and_names_its_day() {
+    let output =
+        risk("estimate ecb-eurofxref-hist.csv -c USD --stressed --no-intervals -f json").json();
+    let lead = &output["results"][0];
+    assert!(lead["method"] == "historical" && lead["leads"] == true);
+    assert!(lead["as_of"] == "2026-11-23" && lead["last_date"] != lead["as_of"]);
 }

@@ -48,11 +48,11 @@ fn a_desk_that_stops_early_trips_the_gate() {
         })
     };
     let gate = format!("{OWN} --by desk --fail-on red");
-    let stale = piped(&gate, &file(310));
-    assert!(stale.err.contains("warning: fx: it stops on 2021-11-06"), "{}", stale.err);
-    stale.assert_fails(3, "gate: fx, var: the 99% VaR stops on 2021-11-06");
+    let ungated = piped(&format!("{OWN} --by desk"), &file(310));
+    assert!(ungated.err.contains("warning: fx: it stops on 2021-11-06"), "{}", ungated.err);
+    piped(&gate, &file(310)).assert_fails(3, "gate: fx: it stops on 2021-11-06");
     // Neither a holiday nor an earlier --to makes a desk stale.
-    assert_eq!(piped(&gate, &file(396)).code, 0);
+    assert_eq!(piped(&gate, &file(397)).code, 0);
     assert_eq!(piped(&format!("{gate} --to 2021-11-06"), &file(310)).code, 0);
     // So does a series under our own methods.
     risk("backtest ecb-eurofxref-hist.csv -c RUB -m historical -l 99% --fail-on red --from 2021-01-01")

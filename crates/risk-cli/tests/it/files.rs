@@ -33,7 +33,7 @@ fn check_samples(folder: &str, count: usize) {
         }
         let output = run.json();
         if let Some(mentions) = case["warning_mentions"].as_array() {
-            let warnings = output["warnings"].to_string().to_lowercase();
+            let warnings = output["doubts"].to_string().to_lowercase();
             let is_mentioned = |word: &Value| warnings.contains(word.as_str().unwrap());
             assert!(mentions.iter().any(is_mentioned), "{args:?}: {warnings}");
         }

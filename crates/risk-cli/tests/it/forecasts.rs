@@ -21,7 +21,7 @@ fn the_csv_of_forecast_reads_back_to_the_same_backtest() {
     let methods = "-m gjr+gpd -m historical:quantile=7,correction=none --window 150 --expectile";
     // The lev is pegged, so it brings gaps and fallbacks.
     let rates =
-        "ecb-eurofxref-hist.csv -c USD -c BGN --from 2002-01-01 --to 2006-12-31 --value 1e6";
+        "ecb-eurofxref-hist.csv -c USD -c BGN --from 2002-01-01 --to 2007-12-31 --value 1e6";
     for (source, stdin) in [(rates, ""), ("- --kind pnl", &undated)] {
         let csv = piped(&format!("forecast {source} {methods}"), stdin).text();
         assert!(csv.starts_with("date,series,method,alpha,pnl,var,es,sigma,pit,status,evar\n"));
@@ -94,4 +94,34 @@ fn gates_and_slips_set_the_exit_code() {
     run("--var var99 --window 100").assert_fails(2, "--window does not apply");
     run("--model m:es=es99").assert_fails(2, "var=COLUMN");
     run("").assert_fails(2, "--var COLUMN");
+}
+
+#[test]
+fn by_default_a_forecast_depends_only_on_the_values_before_it() {
+    let by_date = |flags: &str| {
+        let args = format!("forecast ecb-eurofxref-hist.csv -c USD -l 99% -f json {flags}");
+        let result = risk(&args).json()["results"][0].take();
+        let [dates, vars] = ["dates", "var"].map(|field| result[field].as_array().unwrap().clone());
+        let dates = dates.into_iter().map(|date| date.as_str().unwrap().to_owned());
+        dates.zip(vars).collect::<std::collections::BTreeMap<_, _>>()
+    };
+    // These end after about 300, 600, 700 and 1,300 values, and so start on different days.
+    let ends = ["2000-03-01", "2001-05-01", "2001-10-01", "2004-02-02"];
+    let runs = ends.map(|end| by_date(&format!("--to {end}")));
+    let later_start = by_date("--to 2004-02-02 --from 2002-06-03");
+    for (shorter, longer) in runs.iter().zip(&runs[1..]).chain([(&later_start, &runs[3])]) {
+        let common: Vec<_> =
+            shorter.iter().filter_map(|(day, var)| Some((var, longer.get(day)?))).collect();
+        assert!(common.len() >= 40 && common.iter().all(|(a, b)| a == b && a.is_number()));
+    }
+    for end in ends {
+        let run = |command| {
+            risk(&format!("{command} ecb-eurofxref-hist.csv -c USD -l 99% -f json --to {end}"))
+                .json()
+        };
+        let (estimate, forecast) = (run("estimate --no-intervals"), run("forecast --next"));
+        let [a, b] = [&estimate["results"][0], &forecast["results"][0]["next"]]
+            .map(|r| r["var"].as_f64().unwrap());
+        assert!((a / b - 1.0).abs() < 1e-4, "{end}: {a} and {b}");
+    }
 }

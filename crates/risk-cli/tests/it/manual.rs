@@ -90,11 +90,13 @@ fn every_command_shown_succeeds() {
 }
 
 #[test]
-fn the_readme_shows_what_its_first_command_prints() {
+fn the_readme_shows_what_its_first_commands_print() {
     let readme = read("README.md");
-    let (command, shown) = (commands(&readme)[0], blocks(&readme, "text").next().unwrap());
-    let printed = risk(command).text();
-    assert!(shown.lines().count() > 2 && printed.contains(shown), "{printed}");
+    assert_eq!(blocks(&readme, "text").count(), 2);
+    for (command, shown) in commands(&readme).into_iter().zip(blocks(&readme, "text")) {
+        let printed = risk(command).text();
+        assert!(shown.contains("blend") && printed.contains(shown.trim_start()), "{printed}");
+    }
 }
 
 /// The words of a command line. Double quotes keep words together.
@@ -128,7 +130,11 @@ fn each_guide_shows_what_its_commands_print() {
         }
         // The tests of the other languages run the guides that have no command.
         for block in blocks(&guide, "text").filter(|_| !printed.is_empty()) {
-            assert!(printed.contains(block), "{}: {block}\nis not in\n{printed}", path.display());
+            assert!(
+                printed.contains(block.trim_start()),
+                "{}: {block}\nis not in\n{printed}",
+                path.display()
+            );
             blocks_checked += 1;
         }
     }

@@ -64,7 +64,7 @@ fn the_default_backtest_names_its_convention_and_ends_in_a_verdict() {
         assert!(body.contains(fact), "{fact}");
     }
     assert!(
-        verdict.starts_with("  gjr+gpd delivered")
+        verdict.starts_with("  blend delivered")
             && verdict.contains("historical:quantile=7 delivered")
     );
 }

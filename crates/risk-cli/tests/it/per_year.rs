@@ -142,7 +142,7 @@ fn what_cannot_be_combined_is_refused() {
     }
     let undated = csv("size", 100, |row, _| size(row).to_string());
     estimate("", &undated).assert_fails(1, "give the years observed with --years");
-    estimate("--years 3 --kind pnl", &undated).assert_fails(1, "use --kind losses");
+    estimate("--years 3 --kind pnl", &undated).assert_fails(1, "--kind losses");
     estimate("--years 3", &(undated + "-2\n")).assert_fails(1, "claim 101 is -2.000");
     risk("audit --per year --law gpd:shape=0.3").assert_fails(2, "--claims 20");
     risk("audit --per year --claims 20 --law normal").assert_fails(2, "never gains");

@@ -23,7 +23,8 @@ fn weights_in_money_give_the_ten_day_figure_of_shares_and_a_value() {
 #[test]
 fn a_size_that_is_given_twice_is_doubted() {
     let run = |flags| risk(&format!("estimate ecb-eurofxref-hist.csv -m normal --weights {flags}"));
-    assert!(run("USD=6e5,GBP=4e5 --value 1e6").err.contains("money already"));
+    run("USD=6e5,GBP=4e5 --value 1e6").assert_fails(1, "if the weights are money, leave it out");
+    run("USD=30,GBP=20 --value 1e6").assert_fails(1, "--accept size");
     assert_eq!(run("USD=3,GBP=-2 --value 1e6").err, "");
 }
 
@@ -41,7 +42,8 @@ fn levels_give_changes_and_take_their_size_from_a_weight() {
 fn a_negative_capital_is_never_silent() {
     let gains = csv("date,x", 300, |row, day| format!("{day},{}", 50.0 + pnl(row)));
     for command in ["estimate", "forecast -w 100", "backtest -w 100"] {
-        let run = piped(&format!("{command} - -k pnl -m normal"), &gains);
+        piped(&format!("{command} - -k pnl -m normal"), &gains).assert_fails(1, "--kind losses");
+        let run = piped(&format!("{command} - -k pnl -m normal --accept kind"), &gains);
         assert!(run.err.contains("the capital is negative"), "{command}: {}", run.err);
     }
     let desk =
@@ -54,10 +56,15 @@ fn a_negative_capital_is_never_silent() {
 #[test]
 fn a_long_position_cannot_need_more_than_its_worth() {
     let wild = csv("date,r", 300, |row, day| format!("{day},{}", 1.8 * share(row) - 0.9));
-    for command in ["estimate", "forecast -w 100"] {
-        let run = |flags| piped(&format!("{command} - -k returns -m normal {flags}"), &wild).err;
-        assert!(run("--value 1000").contains("more than the whole position of 1,000"), "{command}");
-        assert!(!run("--value 1000 --weights r=-1").contains("warning"), "{command}");
+    for (command, field) in
+        [("estimate", "/results/0/var"), ("forecast -w 100", "/results/0/var/0")]
+    {
+        let var = |flags| {
+            let args = format!("{command} - -k returns --accept percent -m normal -f json {flags}");
+            piped(&args, &wild).json().pointer(field).unwrap().as_f64().unwrap()
+        };
+        assert_eq!(var("--value 1000"), 1000.0, "{command}");
+        assert!(var("--value 1000 --weights r=-1") > 1000.0, "{command}");
     }
 }
 
@@ -91,10 +98,10 @@ fn loss_ratios_are_sent_to_the_lognormal_law_of_losses() {
 fn twenty_values_lead_with_a_method_that_they_can_bear() {
     let printed = piped("estimate - -l 99.5%", &loss_ratios()).text();
     let words = printed.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(words.contains("By normal, the 99.5% VaR for one year"), "{printed}");
+    assert!(words.contains("The method is normal."), "{printed}");
     assert!(words.contains("gpd extrapolates a tail fitted to 10 of them"), "{printed}");
     assert!(!printed.contains("100.0"), "{printed}");
     // A claim that the normal law cannot cover refutes it.
     let with_outlier = loss_ratios() + "2020,9.0\n";
-    assert!(piped("estimate - -l 99.5%", &with_outlier).text().contains("By gpd,"));
+    assert!(piped("estimate - -l 99.5%", &with_outlier).text().contains("The method is gpd."));
 }

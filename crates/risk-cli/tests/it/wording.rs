@@ -76,10 +76,31 @@ fn stored_forecasts_keep_their_period_and_their_times() {
 }
 
 #[test]
-fn a_capital_names_its_period_and_both_corrections() {
-    let verdict = words(&piped("estimate - -l 99% --no-intervals", &claims()).text());
-    assert!(verdict.contains("the 99% VaR for one claim is"), "{verdict}");
-    assert!(verdict.contains("% on the VaR, +") && verdict.contains("% on the ES."), "{verdict}");
+fn an_estimate_opens_with_its_date_horizon_level_and_capital() {
+    let opening = |args: &str, file: &str| {
+        words(&piped(&format!("{args} -l 99% --no-intervals"), file).text())
+    };
+    let of_claims = opening("estimate -", &claims());
+    assert!(
+        of_claims.starts_with(
+            "claim: As of 2023-03-08, the capital for one claim at 99% is 3.766 (VaR)"
+        ),
+        "{of_claims}"
+    );
+    let dollar = "estimate ecb-eurofxref-hist.csv -c USD -m historical --to 2024-06-30";
+    let var =
+        risk(&format!("{dollar} -l 99% -f json")).json()["results"][0]["var"].as_f64().unwrap();
+    let amount = risk_engine::text::amount;
+    for (flags, expected) in [
+        ("", format!("one day at 99% is {}% of the position (VaR)", amount(100.0 * var))),
+        ("--value 1e6 --horizon 4", format!("4 days at 99% is {} (VaR)", amount(2e6 * var))),
+    ] {
+        let text = opening(&format!("{dollar} {flags}"), "");
+        assert!(
+            text.starts_with(&format!("USD: As of 2024-06-28, the capital for {expected}")),
+            "{text}"
+        );
+    }
 }
 
 #[test]
@@ -120,14 +141,19 @@ fn fits_state_their_uncertainty_or_why_they_cannot() {
 fn similar_warnings_are_shown_once_and_all_stay_in_the_json() {
     let line = |row: usize, day| {
         let cell = |series: usize| {
-            if row == 10 * series { String::new() } else { pnl(row + 500 * series).to_string() }
+            if (10..=10 + series).contains(&row) {
+                String::new()
+            } else {
+                pnl(row + 500 * series).to_string()
+            }
         };
         format!("{day},{}", (1..=6).map(cell).collect::<Vec<_>>().join(","))
     };
     let run = piped("estimate - -m normal -f json", &csv("date,A,B,C,D,E,F", 200, line));
     let shown: Vec<_> = run.err.lines().filter(|line| line.starts_with("warning")).collect();
     assert!(
-        shown.len() == 1 && shown[0].ends_with("Likewise for `B`, `C`, `D`, `E`, `F`"),
+        shown.len() == 1
+            && shown[0].starts_with("warning: `A`, `B`, `C`, `D`, `E`, `F`: dropped … rows"),
         "{shown:?}"
     );
     assert_eq!(run.json()["warnings"].as_array().unwrap().len(), 6);

@@ -7,6 +7,7 @@ use risk_measures::{Tail, TailProb};
 
 use super::history::History;
 use super::wording;
+use crate::doubt::Reach;
 use crate::error::{OrExplain, OrReason};
 use crate::estimate::{capital_sentence, model_report, tail_diagnostics, warn};
 use crate::method::Method;
@@ -30,7 +31,8 @@ impl Job {
         let methods = self.annual_methods(&meter)?;
         meter.plan(series.len() * methods.len());
         let of_series = |series: &Series| {
-            let history = History::of(series, &self.options, layer);
+            let review = series.review(&Reach::all(0..series.values.len()), &self.options);
+            let history = review.stop().and_then(|()| History::of(series, &self.options, layer));
             let of_method = |(method, estimator): &(Method, AnnualEstimator)| {
                 let results = self.annual_results(series, &history, method, estimator);
                 meter.advance(1);
@@ -38,6 +40,7 @@ impl Job {
             };
             let mut results: Vec<_> = methods.par_iter().flat_map_iter(of_method).collect();
             let mut output = blank.clone();
+            output.doubts = review.doubts;
             for note in history.iter().flat_map(notes_on) {
                 output.warn(format!("{}: {note}", series.name));
             }
@@ -69,6 +72,7 @@ impl Job {
         let mut results = self.blank_results(series, method, rows);
         for (result, &alpha) in results.iter_mut().zip(&self.alphas) {
             result.period = Period::Year;
+            result.as_of = history.as_ref().ok().and_then(|history| history.claims.observed_to);
             result.claims = history.as_ref().ok().map(|history| history.claims.clone());
             let filled = fitted.as_ref().map_err(Clone::clone).and_then(|fitted| {
                 fitted.fill(result, alpha)?;

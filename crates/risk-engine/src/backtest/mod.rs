@@ -89,9 +89,9 @@ impl Job {
             usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
         }
         let finish = |runs: Vec<Run>, output: &mut Output| {
-            let records = runs
-                .into_par_iter()
-                .flat_map_iter(|run| backtest.records(run, truth.as_ref(), &backtest.meter));
+            let records = runs.into_par_iter().enumerate().flat_map_iter(|(at, run)| {
+                backtest.records((run, at == 0), truth.as_ref(), &backtest.meter)
+            });
             backtest.judge_series(&records.collect::<Vec<_>>(), output);
         };
         let plan = Plan {

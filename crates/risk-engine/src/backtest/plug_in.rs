@@ -1,9 +1,11 @@
 //! The plug-in beside a corrected method, for the report.
 
-use risk_measures::{Rolling, TailProb};
+use std::sync::Arc;
+
+use risk_measures::TailProb;
 
 use super::BacktestRun;
-use crate::forecast::Run;
+use crate::forecast::{PreparedRoll, Run, Start};
 use crate::meter::Meter;
 use crate::results::{ForecastResult, PlugInRecord};
 use crate::targets::MeasureKey;
@@ -19,10 +21,14 @@ impl BacktestRun<'_> {
         let (options, method) = (&self.job.options, run.method);
         let is_wanted = options.details && method.is_corrected && run.series.positions.is_none();
         let (span, served) = run.started.filter(|_| is_wanted)?;
-        let rolling = Rolling::new(&*method.plug_in, span.window, &served.targets).ok()?;
-        let rolling = rolling.with_refit(options.refit.unwrap_or(1));
-        let series = run.input.window(self.job.rolled_rows(span)).ok()?;
-        let plain = rolling.run_in(series, &|_| meter.check().is_ok()).ok()?;
+        let refit = options.refit.unwrap_or(1);
+        let plain =
+            PreparedRoll::new(method, &*method.plug_in, span, &served.targets, refit).ok()?;
+        let (series, days) = self.job.rolled_window(&run.input, span).ok()?;
+        // The progress does not count this run, but can cancel it.
+        let meter = meter.clone();
+        let watcher = Meter::new(Some(Arc::new(move |_, _| meter.check().is_ok())));
+        let plain = plain.roll(series, days, Start::Anchored, &watcher).ok()?;
         let unit = self.job.value() * run.input.scale;
         let record = |result: &ForecastResult| {
             let position =

@@ -115,6 +115,19 @@ impl OwnForecasts {
         (self.gather(&kept), rows.filter(|&row| is_pending(row)).count())
     }
 
+    /// The last date up to `until` on which the P&L changed, if it has been frozen since then although
+    /// the desk has a VaR. Such rows cannot be breaches, so they would pass any gate.
+    pub(super) fn frozen_since(&self, until: crate::Date) -> Option<crate::Date> {
+        const LEAST_FROZEN: usize = 10;
+        let end = self.dates.partition_point(|&date| date <= until);
+        let mut runs = self.pnl.get(..end).filter(|_| !self.events)?.chunk_by(|a, b| a == b).rev();
+        let frozen = runs.next()?.len();
+        let moved_before = runs.take(LEAST_FROZEN).filter(|run| run.len() == 1).count();
+        let has_var = self.var.get(end - 1).is_some_and(|&var| var != 0.0);
+        (frozen > LEAST_FROZEN && 2 * moved_before > LEAST_FROZEN && has_var)
+            .then(|| self.dates[end - frozen])
+    }
+
     /// The days at these positions; one that is out of range is missing.
     pub(super) fn gather(&self, rows: &[usize]) -> Self {
         let column = |values: &[f64]| match values {

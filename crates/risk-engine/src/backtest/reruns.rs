@@ -11,7 +11,7 @@ use risk_measures::{Estimate, Window};
 use super::record::ModelRecord;
 use super::{BacktestRun, OwnForecasts};
 use crate::error::OrReason;
-use crate::forecast::{PreparedRoll, Rolled, Run};
+use crate::forecast::{PreparedRoll, Rolled, Run, Start};
 use crate::law::TrueLaw;
 use crate::meter::Meter;
 use crate::panel::Span;
@@ -24,7 +24,7 @@ type Reruns = (Vec<Vec<Statistics>>, String);
 impl BacktestRun<'_> {
     pub(super) fn records(
         &self,
-        run: Run,
+        (run, is_first): (Run, bool),
         truth: Option<&TrueLaw>,
         meter: &Meter,
     ) -> Vec<ModelRecord> {
@@ -33,17 +33,19 @@ impl BacktestRun<'_> {
         let sample = self.sample_estimate(&run);
         let exposure = self.exposure_history(&run);
         let plug_ins = self.plug_in_records(&run, meter).unwrap_or_default();
-        let missed_date = run.series.missed_date(&self.job.options);
+        let is_rival = self.job.options.method.is_empty() && !is_first;
         let weighs_equally = run.method.weighs_equally() && !self.job.options.expanding;
         let record = |(number, mut result): (usize, ForecastResult)| {
             let problem = result.unavailable.remove(WHOLE);
             let mut known = BacktestResult {
                 period: result.period,
                 is_baseline: run.method.is_baseline(),
-                missed_date,
+                missed_date: result.missed_date,
+                stale: result.stale.clone(),
+                is_rival,
                 exposure: exposure.clone().filter(|_| number == 0),
                 resolved_method: Some(result.resolved_method.clone()),
-                window: run.started.map(|(span, _)| span.window),
+                window: run.started.map(|_| result.window),
                 expanding: result.expanding,
                 horizon: result.horizon.clone(),
                 plugin: plug_ins.get(number).cloned().flatten(),
@@ -102,12 +104,12 @@ impl BacktestRun<'_> {
             meter.check().ok()?;
             let mut path = vec![0.0; values.len()];
             process.simulate(&mut Stream::new(self.job.seed, "rerun", number as u64), &mut path);
-            let series = Window::last(&path, rows.len()).ok()?;
-            let mut forecasts = served.prepared.roll(series, meter).ok()?;
-            forecasts.truncate(span.days.len());
-            let rolled = Rolled { series: Some(series), unit, served, forecasts };
+            let series = Window::new(&path);
+            let days = span.days.start - first_seen..span.days.end - first_seen;
+            let forecasts = served.prepared.roll(series, days.clone(), Start::Cold, meter).ok()?;
+            let rolled = Rolled { series: Some((&path, days.start)), unit, served, forecasts };
             let exposure = run.series.compounding().map(|own| own.as_seen_by(run.method));
-            let outcomes = self.job.outcomes(&series.values()[span.window..], exposure);
+            let outcomes = self.job.outcomes(&path[days.start..], exposure);
             let at_level = |&alpha: &risk_dist::TailProb| {
                 let mut result = ForecastResult { alpha: alpha.get(), ..ForecastResult::default() };
                 result.horizon.clone_from(&run.method.horizon);
@@ -132,11 +134,11 @@ impl BacktestRun<'_> {
             steps.rposition(|(&status, &var)| status == Status::Ok && var != Some(0.0))
         };
         let end = span.days.start + run.results.iter().find_map(ordinary)?;
-        match self.job.book_roll(run.series, (run.method, span.window), served, &self.meter) {
+        match self.job.book_roll(run.series, (run.method, span), served, &self.meter) {
             Some(book) => book.fit(end).ok().map(|(estimate, ..)| estimate),
             None => {
-                let window = run.input.window(end - span.window..end).ok()?;
-                served.prepared.single_window.estimate_in(window).ok()
+                let window = run.input.window(span.window_before(end)).ok()?;
+                served.prepared.estimate_in(window).ok()
             }
         }
     }

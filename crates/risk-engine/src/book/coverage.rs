@@ -1,82 +1,137 @@
-//! Holdings that lack prices in a window.
+//! Holdings that lack prices: at the start of a window, or for weeks within it.
 //!
-//! A missing move counts as none, so that one holding never shortens the window of the others. That
-//! understates its risk, so each such holding is named; and there is no forecast unless half of the
-//! book has prices from the start of the window.
+//! A missing move counts as none. That is right for a holiday, since the next move makes up for it.
+//! For longer it understates the holding's risk, so it is let pass only for a tenth of the book's.
 
 use std::ops::Range;
 
 use risk_measures::{Error, Result};
 
 use super::Positions;
-use crate::Series;
 use crate::text::count;
+use crate::{Doubt, Options, Series};
 
-/// A warning names at most this many holdings, the largest first.
-const MOST_NAMED: usize = 10;
+const CODE: &str = "missing-prices";
+/// The share of a book's risk, and of a window, that may lack prices.
+const MATERIAL: f64 = 0.1;
+/// If the user accepts missing prices, still no window starts before this share of the risk has some.
+const MOST_ACCEPTED: f64 = 0.5;
+/// So many missing steps in a row are no holiday.
+pub(super) const LEAST_OUTAGE: usize = 10;
+/// The latest steps, on which a filter's volatility rests.
+const LATEST: usize = 20;
+/// A window that a young holding cuts to fewer values than this is no basis for the others.
+const LEAST_CUT_WINDOW: usize = 250;
+/// A sentence names at most this many holdings, the largest first.
+const MOST_NAMED: usize = 5;
 
 /// The steps in which one holding lacks a move, though a window needs it.
 struct Lack {
     asset: usize,
-    /// Its largest share of the gross exposure while it does.
+    /// Its largest share of the book's risk while it does.
     share: f64,
-    steps: usize,
     first: usize,
     last: usize,
 }
 
 impl Positions {
-    /// The first step from which holdings with half of the gross exposure at `close` have moves.
-    pub(super) fn first_covered_step(&self, close: usize) -> Result<usize> {
+    /// The first step from which all but `lacking` of the risk at `close` has moves.
+    fn first_step_without(&self, lacking: f64, close: usize) -> usize {
+        let late = self.held(close).filter(|&(asset, _)| self.first_moves[asset] > 0);
+        let mut late: Vec<usize> = late.map(|(asset, _)| asset).collect();
+        late.sort_by_key(|&asset| std::cmp::Reverse(self.first_moves[asset]));
+        let mut left = lacking;
+        let too_much = late.into_iter().find(|&asset| {
+            left -= self.risk_share(asset, close);
+            left < 0.0
+        });
+        too_much.map_or(0, |asset| self.first_moves[asset])
+    }
+
+    /// The first step that a window may have at `close`.
+    pub(super) fn first_covered_step(&self, close: usize, options: &Options) -> Result<usize> {
         if let Some(asset) = self.unvalued[close] {
             return Err(Error::Other(format!(
                 "{} is held before its first price, so it cannot be valued; add its prices",
                 self.names[asset]
             )));
         }
-        let starts = self.held(close).map(|(asset, size)| (self.first_moves[asset], size.abs()));
-        let mut starts: Vec<_> = starts.collect();
-        starts.sort_by_key(|&(start, _)| start);
-        let mut uncovered = 0.5 * self.exposures[close].gross();
-        let covering = starts.into_iter().find(|(_, size)| {
-            uncovered -= size;
-            uncovered <= 0.0
-        });
-        Ok(covering.map_or(0, |(start, _)| start))
+        let lacking = if options.accepts(CODE) { MOST_ACCEPTED } else { MATERIAL };
+        Ok(self.first_step_without(lacking, close))
     }
 
-    /// Of the largest holding that has no move yet at the start of a window.
-    pub(super) fn too_short(&self, close: usize, window_start: usize) -> Error {
-        let late = self.held(close).filter(|&(asset, _)| self.first_moves[asset] > window_start);
-        let largest = late.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-        Error::Other(format!(
-            "over half of the book, {} most of all, has no prices at the start of the window; use a \
+    /// The name of the riskiest holding at `close` that has no move before `step`.
+    fn riskiest_without(&self, step: usize, close: usize) -> &str {
+        let late = self.held(close).filter(|&(asset, _)| self.first_moves[asset] >= step);
+        let riskiest =
+            late.max_by(|a, b| self.risk_share(a.0, close).total_cmp(&self.risk_share(b.0, close)));
+        riskiest.map_or("", |(asset, _)| &self.names[asset])
+    }
+
+    /// Why a window that starts at this step is not covered.
+    pub(super) fn too_short(&self, close: usize, window_start: usize, options: &Options) -> Error {
+        let problem = format!(
+            "too much of the book, {} most of all, has no prices at the start of the window; use a \
              shorter --window, or fill in the prices of a proxy",
-            largest.map_or("", |(asset, _)| &self.names[asset])
-        ))
+            self.riskiest_without(window_start + 1, close)
+        );
+        let could_pass = self.first_step_without(MOST_ACCEPTED, close) <= window_start;
+        let stop = Doubt::open(CODE, &problem).check(options).err().filter(|_| could_pass);
+        Error::Other(stop.map_or(problem, |reason| reason.message))
     }
 
-    /// What an asset lacks of `missing`, which is sorted, in the windows of the closes that hold it.
+    /// The steps of a window in which a holding has had no price for longer than a holiday.
+    fn outages_in(
+        &self,
+        asset: usize,
+        window: &Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let so_far = self.outages[asset].iter().map(|run| run.start..run.end.min(window.end));
+        let long = so_far.filter(|run| run.len() >= LEAST_OUTAGE && run.end > window.start);
+        long.map(|run| run.start.max(window.start)..run.end)
+    }
+
+    /// A doubt if too much of the risk at the end of a window lacks prices for too much of it.
+    pub(super) fn doubt_of_outages(&self, window: Range<usize>) -> Option<Doubt> {
+        let close = window.end;
+        let lacks_much = |&asset: &usize| {
+            let steps: usize = self.outages_in(asset, &window).map(|run| run.len()).sum();
+            let is_recent = self.outages_in(asset, &window).any(|run| run.end + LATEST > close);
+            is_recent || steps as f64 > MATERIAL * window.len() as f64
+        };
+        let lacking = (0..self.names.len()).filter(lacks_much);
+        let shares: Vec<_> = lacking.map(|asset| (self.risk_share(asset, close), asset)).collect();
+        let share: f64 = shares.iter().map(|&(share, _)| share).sum();
+        let &(_, riskiest) = shares.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let remark = format!(
+            "{:.0}% of the book's risk, {} most of all, has no prices for weeks of the window, and \
+             would count as unchanged; fill in its prices, or those of a proxy",
+            100.0 * share,
+            self.names[riskiest]
+        );
+        (share > MATERIAL).then(|| Doubt::open(CODE, remark))
+    }
+
+    /// What an asset lacks in the windows of the closes that hold it.
     fn lack(
         &self,
         asset: usize,
-        missing: &[usize],
         closes: Range<usize>,
         window_of: &impl Fn(usize) -> Range<usize>,
     ) -> Option<Lack> {
-        let (mut found, mut counted_to): (Option<Lack>, usize) = (None, 0);
+        let (first_move, mut found) = (self.first_moves[asset], None);
+        if first_move < LEAST_OUTAGE && self.outages[asset].is_empty() {
+            return None;
+        }
         for close in closes.filter(|&close| self.holdings[asset][close] != 0.0) {
             let window = window_of(close);
-            let [from, to] =
-                [window.start, window.end].map(|at| missing.partition_point(|&s| s < at));
-            if from < to {
-                let first = missing[from];
+            let before_the_first =
+                Some(window.start..first_move).filter(|r| r.len() >= LEAST_OUTAGE);
+            for run in before_the_first.into_iter().chain(self.outages_in(asset, &window)) {
                 let lack =
-                    found.get_or_insert(Lack { asset, share: 0.0, steps: 0, first, last: 0 });
-                let share = self.holdings[asset][close].abs() / self.exposures[close].gross();
-                (lack.share, lack.last) = (lack.share.max(share), missing[to - 1]);
-                lack.steps += to - from.max(counted_to);
-                counted_to = to;
+                    found.get_or_insert(Lack { asset, share: 0.0, first: run.start, last: 0 });
+                lack.share = lack.share.max(self.risk_share(asset, close));
+                lack.last = lack.last.max(run.end.min(window.end) - 1);
             }
         }
         found
@@ -84,32 +139,42 @@ impl Positions {
 }
 
 impl Series {
+    /// For a book: the doubts about an estimate from these rows. `fixed` is that book at their end.
+    pub(crate) fn coverage_doubts(&self, fixed: &Self, window: Range<usize>) -> Vec<Doubt> {
+        let Some(positions) = &self.positions else { return Vec::new() };
+        let (start, close) = (fixed.first_row, window.end);
+        let mut doubts = Vec::from_iter(positions.doubt_of_outages(window.clone()));
+        if start > 0 && start == window.start {
+            let young = positions.riskiest_without(start, close);
+            let finding =
+                format!("{young} has prices for only {}", self.period().counted(close - start));
+            let others_have_more = positions.first_step_without(MOST_ACCEPTED, close) < start;
+            doubts.push(match others_have_more && close - start < LEAST_CUT_WINDOW {
+                true => Doubt::open(
+                    CODE,
+                    format!(
+                        "{finding}, and would count as unchanged before; fill in the prices of a proxy"
+                    ),
+                ),
+                false => Doubt::settled(CODE, format!("{finding}, so the window is that short")),
+            });
+        }
+        doubts
+    }
+
     /// For a book: what its forecasts at these closes had to assume. `window_of` gives the steps that
-    /// each was made from; they never move back.
+    /// each was made from.
     pub(crate) fn coverage_warnings(
         &self,
         closes: Range<usize>,
         window_of: impl Fn(usize) -> Range<usize>,
     ) -> Vec<String> {
         let Some(positions) = &self.positions else { return Vec::new() };
-        let lacks = |missing: &dyn Fn(usize) -> Vec<usize>| {
-            let lack = |asset| {
-                let missing = Some(missing(asset)).filter(|missing| !missing.is_empty())?;
-                positions.lack(asset, &missing, closes.clone(), &window_of)
-            };
-            let all: Vec<_> = (0..positions.names.len()).filter_map(lack).collect();
-            (!all.is_empty()).then(|| self.list(positions, all, closes.len() > 1))
-        };
-        let early = lacks(&|asset| (0..positions.first_moves[asset]).collect()).map(|list| {
-            format!(
-                "before its first price a holding counts as unchanged, which leaves the window whole \
-                 but understates its risk; fill in the prices of a proxy for {list}"
-            )
-        });
-        let later = lacks(&|asset| positions.missing_moves[asset].clone()).map(|list| {
-            format!(
-                "where a price is missing, the holding counts as unchanged until its next: {list}"
-            )
+        let lack = |asset| positions.lack(asset, closes.clone(), &window_of);
+        let lacks: Vec<_> = (0..positions.names.len()).filter_map(lack).collect();
+        let lacks = (!lacks.is_empty()).then(|| {
+            let list = self.list(positions, lacks, closes.len() > 1);
+            format!("without a price a holding counts as unchanged: {list}")
         });
         let flat = closes.clone().filter(|&close| positions.is_flat(close)).count();
         let flat = (flat > 0).then(|| match closes.len() {
@@ -119,25 +184,17 @@ impl Series {
                 self.period().counted(flat)
             ),
         });
-        [early, later, flat]
-            .into_iter()
-            .flatten()
-            .map(|text| format!("{}: {text}", self.name))
-            .collect()
+        [lacks, flat].into_iter().flatten().map(|text| format!("{}: {text}", self.name)).collect()
     }
 
     fn list(&self, positions: &Positions, mut lacks: Vec<Lack>, varies: bool) -> String {
         lacks.sort_by(|a, b| b.share.total_cmp(&a.share));
         let when =
             |step: usize| self.date(step).map_or(format!("row {}", step + 1), |d| d.to_string());
-        let (period, up_to) = (self.period(), if varies { "up to " } else { "" });
-        let describe = |lack: &Lack| {
-            let (name, steps) = (&positions.names[lack.asset], period.counted(lack.steps));
-            let span = match lack.steps {
-                1 => when(lack.first),
-                _ => format!("{steps} from {} to {}", when(lack.first), when(lack.last)),
-            };
-            format!("{name} ({up_to}{:.1}% of the gross exposure; {span})", 100.0 * lack.share)
+        let up_to = if varies { "up to " } else { "" };
+        let describe = |&Lack { asset, share, first, last }: &Lack| {
+            let (name, share) = (&positions.names[asset], 100.0 * share);
+            format!("{name} ({up_to}{share:.1}% of the risk; {} to {})", when(first), when(last))
         };
         let mut named: Vec<_> = lacks.iter().take(MOST_NAMED).map(describe).collect();
         if let Some(rest) = lacks.get(MOST_NAMED..).filter(|rest| !rest.is_empty()) {

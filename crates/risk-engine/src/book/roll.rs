@@ -11,6 +11,7 @@ use crate::error::{OrReason, usage};
 use crate::forecast::PreparedRoll;
 use crate::meter::Meter;
 use crate::method::Method;
+use crate::panel::Span;
 use crate::results::Unavailable;
 use crate::targets::ServedTargets;
 use crate::{Job, Series};
@@ -22,7 +23,7 @@ pub(crate) struct BookRoll<'a> {
     book: Book<'a>,
     method: &'a Method,
     served: &'a ServedTargets<PreparedRoll<'a>>,
-    window: usize,
+    span: &'a Span,
     meter: &'a Meter,
 }
 
@@ -51,13 +52,13 @@ impl Job {
     pub(crate) fn book_roll<'a>(
         &'a self,
         series: &'a Series,
-        (method, window): (&'a Method, usize),
+        (method, span): (&'a Method, &'a Span),
         served: &'a ServedTargets<PreparedRoll<'a>>,
         meter: &'a Meter,
     ) -> Option<BookRoll<'a>> {
         let positions = &**series.positions.as_ref()?;
         let book = positions.book(series.kind).ok()?;
-        Some(BookRoll { job: self, positions, book, method, served, window, meter })
+        Some(BookRoll { job: self, positions, book, method, served, span, meter })
     }
 }
 
@@ -80,7 +81,7 @@ impl BookRoll<'_> {
             }
             let (estimate, history, unit) = self.fit_to(close, history)?;
             let outcome = self.book.outcome(close, 1 + self.job.days_ahead()).map(|pnl| pnl / unit);
-            let window = Window::last(&history, self.window)?;
+            let window = Window::last(&history, self.span.window_before(close).len())?;
             Ok(SingleForecast::of(&estimate, window, outcome).times(unit))
         };
         let days = self.book.map_revalued(closes, &steps, &forecast);
@@ -94,25 +95,28 @@ impl BookRoll<'_> {
 
     /// The steps that the estimate after a close is made from.
     fn steps_read(&self, close: usize) -> Result<Range<usize>> {
-        let window_start = close - self.window;
-        let covered_from = self.positions.first_covered_step(close)?;
-        if covered_from > window_start {
-            return Err(self.positions.too_short(close, window_start));
+        let (options, window) = (&self.job.options, self.span.window_before(close));
+        let covered_from = self.positions.first_covered_step(close, options)?;
+        if covered_from > window.start {
+            return Err(self.positions.too_short(close, window.start, options));
+        } else if let Some(doubt) = self.positions.doubt_of_outages(window.clone()) {
+            doubt.check(options).map_err(|reason| Error::Other(reason.message))?;
         }
-        let reads_history = self.served.prepared.single_window.reads_history();
-        Ok(if reads_history { covered_from } else { window_start }..close)
+        let reads_history = self.served.prepared.reads_history();
+        Ok(if reads_history { covered_from.max(self.span.history_start) } else { window.start }
+            ..close)
     }
 
     /// Like [`Self::fit`], given the revalued P&L of those steps.
     fn fit_to(&self, close: usize, mut history: Vec<f64>) -> Result<(Estimate, Vec<f64>, f64)> {
-        let (prepared, exposure) =
-            (&self.served.prepared.single_window, self.positions.exposures[close]);
+        let (prepared, exposure) = (&self.served.prepared, self.positions.exposures[close]);
         let unit = if self.method.model.needs_fractions { exposure.gross() } else { 1.0 };
         history.iter_mut().for_each(|pnl| *pnl /= unit);
 
-        let (window, targets) = (Window::last(&history, self.window)?, &self.served.targets);
+        let length = self.span.window_before(close).len();
+        let (window, targets) = (Window::last(&history, length)?, &self.served.targets);
         let estimate = match self.job.compounding_on(self.method, exposure, self.meter)? {
-            Some(method) => method.estimator.prepare(self.window, targets)?.estimate_in(window),
+            Some(method) => method.estimator.prepare(length, targets)?.estimate_in(window),
             None => prepared.estimate_in(window),
         };
         let estimate = estimate?.checked(targets)?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use risk_bootstrap::Intervals;
-use risk_measures::{Capital, Estimate, Prepared, RunawayGuard, TailProb};
+use risk_measures::{Capital, Estimate, Note, Prepared, RunawayGuard, TailProb};
 
 use super::RESAMPLES;
 use super::horizon::HorizonEstimate;
@@ -27,6 +27,8 @@ pub(super) struct EstimateContext<'a> {
     pub(super) rows: Range<usize>,
     pub(super) served: &'a ServedTargets<Box<dyn Prepared + 'a>>,
     pub(super) estimate: Estimate,
+    /// The most that the position can lose, in the units of the results; it may be infinite.
+    pub(super) greatest_loss: f64,
 }
 
 impl EstimateContext<'_> {
@@ -43,6 +45,11 @@ impl EstimateContext<'_> {
     pub(super) fn money(&self, amount: f64) -> OrReason<f64> {
         let amount = amount * self.unit();
         if amount.is_finite() { Ok(amount) } else { Err(Unavailable::infinite(INFINITE_ES)) }
+    }
+
+    /// The same for a capital, which cannot be more than the position can lose.
+    fn capital(&self, amount: f64) -> OrReason<f64> {
+        Ok(self.money(amount)?.min(self.greatest_loss))
     }
 
     /// Fills the result of each level. `splits` asks for the contributions of a portfolio.
@@ -76,9 +83,8 @@ impl EstimateContext<'_> {
             result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
             result.parameters = parameters.clone();
             result.unavailable.extend(missing_parameters.clone());
-            result.notes = self.notes(result.period);
+            result.notes = self.notes(result.period, result.es.is_some());
             result.notes.extend(self.capital_note(result));
-            result.notes.extend(self.drift_note(result));
             result.notes.extend(self.adding_note(result));
             result.diagnostics =
                 self.job.options.details.then(|| self.diagnostics(alpha)).flatten();
@@ -98,14 +104,14 @@ impl EstimateContext<'_> {
         let (capital, adjusted) = over_horizon.unwrap_or((one_step, adjusted));
         let measure = MeasureKey::of(capital.target);
         let (field, reasons) = (measure.field(), &mut result.unavailable);
-        let amount = self.money(capital.value).or_explain(reasons, &field);
+        let amount = self.capital(capital.value).or_explain(reasons, &field);
         match measure {
             MeasureKey::Var => result.var = amount,
             MeasureKey::Es => result.es = amount,
             MeasureKey::Expectile => result.evar = amount,
             MeasureKey::Own(name) => result.own.extend(amount.map(|a| (name.to_owned(), a))),
         }
-        let plug_in = self.money(capital.plug_in).or_explain(reasons, &format!("plugin.{field}"));
+        let plug_in = self.capital(capital.plug_in).or_explain(reasons, &format!("plugin.{field}"));
         result.plugin.set(measure, plug_in);
         result.correction.set(measure, capital.correction.as_str().to_owned());
 
@@ -116,7 +122,7 @@ impl EstimateContext<'_> {
         result.adjusted_level.set(measure, adjusted);
 
         if let Some(horizon) = &mut result.horizon {
-            horizon.one_day.set(measure, self.money(one_step.value).ok());
+            horizon.one_day.set(measure, self.capital(one_step.value).ok());
         }
     }
 
@@ -138,8 +144,10 @@ impl EstimateContext<'_> {
         })
     }
 
-    fn notes(&self, period: Period) -> Vec<String> {
-        let mut notes: Vec<String> = self.estimate.notes().map(|note| note.to_string()).collect();
+    fn notes(&self, period: Period, has_es: bool) -> Vec<String> {
+        // An infinite ES gives that cause as its own reason.
+        let of_fit = self.estimate.notes().filter(|&note| has_es || note != Note::HeavyTail);
+        let mut notes: Vec<String> = of_fit.map(|note| note.to_string()).collect();
         notes.extend(self.series.mismatch_with(self.method).map(str::to_owned));
         notes.extend(self.series.missing_signal_notes(self.method, self.rows.clone()));
         let (filtered, options) = (self.method.is_filtered(), &self.job.options);
@@ -157,14 +165,15 @@ impl EstimateContext<'_> {
         notes
     }
 
-    /// A note on a capital that no position can need: below zero, or above all that it can lose.
+    /// A note on a capital that is below zero, or all that the position can lose.
     fn capital_note(&self, result: &EstimateResult) -> Option<String> {
         let mut capitals = [result.var, result.es, result.evar].into_iter().flatten();
         if capitals.clone().any(|capital| capital < 0.0) {
             return Some(cautions::NEGATIVE_CAPITAL.into());
         }
-        let position = self.series.greatest_possible_loss(&self.job.options)?;
-        capitals.any(|capital| capital > position).then(|| cautions::exceeds_position(position))
+        capitals
+            .any(|capital| capital == self.greatest_loss)
+            .then(|| cautions::CUT_TO_POSITION.into())
     }
 
     /// The interval of each served target.
@@ -191,8 +200,8 @@ impl EstimateContext<'_> {
             let interval = interval
                 .ok_or_else(|| Unavailable::failed("too few resamples gave a finite figure"))?;
             Ok(Interval {
-                lower: self.money(interval.lower)?,
-                upper: self.money(interval.upper).ok(),
+                lower: self.capital(interval.lower)?,
+                upper: self.capital(interval.upper).ok(),
                 confidence,
                 method: interval.method.as_str().to_owned(),
             })

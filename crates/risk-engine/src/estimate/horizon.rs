@@ -6,12 +6,10 @@ use super::EstimateContext;
 use crate::error::OrReason;
 use crate::method::HorizonRequest;
 use crate::results::{EstimateResult, Horizon, HorizonBasis, Unavailable};
-use crate::text::amount;
 use crate::{Job, Kind};
 
 const PATHS: usize = 100_000;
-/// The share from which an error is worth a note: of the VaR for the mean loss that the square-root
-/// rule misses, and of the position for a loss that was added up.
+/// The share of the position from which a loss that was added up, and not compounded, is worth a note.
 const MATERIAL: f64 = 0.1;
 
 /// The estimate for several days, and how it was found.
@@ -66,23 +64,6 @@ impl EstimateContext<'_> {
         let estimate = prepared.and_then(|prepared| prepared.estimate_in(window));
         let horizon = Horizon { days, rule, paths, compounded, ..Horizon::default() };
         Ok(Some(HorizonEstimate { estimate: estimate.map_err(Unavailable::failed)?, horizon }))
-    }
-
-    /// A mean loss grows with the days, not with their root. On claims the rule can give a VaR
-    /// below the expected loss.
-    pub(super) fn drift_note(&self, result: &EstimateResult) -> Option<String> {
-        let horizon = result.horizon.as_ref();
-        let days = horizon.filter(|own| own.rule == HorizonBasis::SQUARE_ROOT)?.days as f64;
-        let window = self.window();
-        let loss = -self.unit() * window.iter().sum::<f64>() / window.len() as f64;
-        (loss * (days - days.sqrt()) > MATERIAL * result.var?.abs()).then(|| {
-            format!(
-                "the square-root rule gives too little capital here, because the mean loss grows \
-                 with the horizon, to {}; add up the values of each period in the file, or simulate \
-                 under a filter such as gjr+gpd",
-                amount(loss * days)
-            )
-        })
     }
 
     /// Returns of an unknown unit are added up. That overstates a large loss, as compounding shows.

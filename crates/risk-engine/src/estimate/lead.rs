@@ -1,7 +1,7 @@
 //! Which method's figures come first, and the verdict that states them.
 
 use crate::method::Method;
-use crate::results::{EstimateResult, HorizonBasis, Period, Statement};
+use crate::results::{EstimateResult, Period, Statement, Unit};
 use crate::text::{amount, count, level};
 
 /// With fewer values than this expected in the tail, the sample says nothing about the level itself.
@@ -66,47 +66,42 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
     })
 }
 
+/// The answer, for a reader who knows no statistics.
 pub(crate) fn capital_sentence(result: &EstimateResult) -> Option<String> {
+    let figure = |value: f64| match result.unit {
+        Unit::Fraction => format!("{}%", amount(100.0 * value)),
+        _ => amount(value),
+    };
+    let unit = match result.unit {
+        Unit::Fraction => " of the position",
+        Unit::Data => " in the unit of the data",
+        Unit::Money => "",
+    };
     let span = match (&result.horizon, result.period) {
-        (Some(horizon), period) => {
-            let rule = match horizon.rule.as_str() {
-                HorizonBasis::SQUARE_ROOT => "square-root rule",
-                HorizonBasis::CLOSED_FORM => "as a sum",
-                _ => "simulated",
-            };
-            format!(" over {} ({rule})", period.counted(horizon.days))
-        }
-        (None, Period::Day | Period::Row) => String::new(),
-        (None, Period::Intraday) => " for one intraday step".to_owned(),
-        (None, period) => format!(" for one {}", period.noun()),
+        (Some(horizon), period) => period.counted(horizon.days),
+        (None, Period::Row) => "one period".to_owned(),
+        (None, Period::Intraday) => "one intraday step".to_owned(),
+        (None, period) => format!("one {}", period.noun()),
     };
     let es = match result.es {
-        Some(es) => format!("the ES {}", amount(es)),
+        Some(es) => format!("; a loss beyond that would average {} (ES)", figure(es)),
         None if result.unavailable.get("es").is_some_and(|why| why.code == "infinite") => {
-            "the ES is infinite".to_owned()
+            "; the ES is infinite".to_owned()
         }
-        None => "there is no ES".to_owned(),
+        None => String::new(),
     };
+    let opening = result.as_of.map_or("The".to_owned(), |date| format!("As of {date}, the"));
     let stressed = if result.stressed { "stressed " } else { "" };
-    let (method, level, var) = (&result.method, level(result.alpha), amount(result.var?));
-    let mut text = format!("By {method}, the {stressed}{level} VaR{span} is {var} and {es}.");
-    let measures = [("VaR", result.var, result.plugin.var), ("ES", result.es, result.plugin.es)];
-    let corrections = measures.into_iter().filter_map(|(name, corrected, plug_in)| {
-        let (corrected, plug_in) = corrected.zip(plug_in)?;
-        let change = 100.0 * (corrected / plug_in - 1.0);
-        (plug_in > 0.0 && plug_in != corrected).then(|| format!("{change:+.1}% on the {name}"))
-    });
-    let corrections: Vec<_> = corrections.collect();
-    if !corrections.is_empty() {
-        text += &format!(" Correction: {}.", corrections.join(", "));
-    }
+    let (level, var) = (level(result.alpha), figure(result.var?));
+    let mut text =
+        format!("{opening} {stressed}capital for {span} at {level} is {var}{unit} (VaR){es}.");
     if let Some(after) = &result.after_trade {
         let figures = [("VaR", after.var), ("ES", after.es)].into_iter();
         let figures =
-            figures.filter_map(|(name, value)| Some(format!("{name} {}", amount(value?))));
+            figures.filter_map(|(name, value)| Some(format!("{name} {}", figure(value?))));
         text += &format!(" After the trade: {}.", figures.collect::<Vec<_>>().join(", "));
     }
-    Some(text)
+    Some(format!("{text} The method is {}.", result.method))
 }
 
 /// What each figure rests on, where it cannot rest on the sample.

@@ -24,9 +24,10 @@ use crate::meter::Meter;
 use crate::method::Method;
 use crate::options::check_draws;
 use crate::panel::{
-    MethodChoice, PreparedMethods, RECOMMENDED_AND_RIVALS, Span, collected, in_batches,
+    MethodChoice, PreparedMethods, RECOMMENDED_AND_RIVALS, STRESSED, collected, in_batches,
 };
 use crate::results::{EstimateResult, Unavailable, WHOLE};
+use crate::staleness::Stale;
 use crate::targets::{MeasureKey, ServedTargets};
 use crate::text::level;
 use crate::{Job, Output, Result, Results, Series, signals};
@@ -71,19 +72,26 @@ impl Job {
         let confidence = self.confidence()?;
         check_draws(options.samples.unwrap_or(0), options.horizon.unwrap_or(1), "--horizon")?;
         let meter = self.meter();
-        let panel = MethodChoice::new(self, RECOMMENDED_AND_RIVALS, &meter)?;
+        let defaults = if options.stressed { STRESSED } else { RECOMMENDED_AND_RIVALS };
+        let panel = MethodChoice::new(self, defaults, &meter)?;
         let fixed_books: Vec<_> =
             given.iter().map(|series| series.at_last_close(options)).collect();
         let series =
             fixed_books.iter().zip(given).map(|(fixed, given)| fixed.as_ref().unwrap_or(given));
-        let work: Vec<_> = series.map(|series| (series, self.estimate_span(series))).collect();
+        let reviewed = series.zip(given).map(|(series, given)| {
+            let (span, doubts) = self.reviewed_span(series, given, &panel);
+            ((series, span), (given, doubts))
+        });
+        let (work, reviews): (Vec<_>, Vec<_>) = reviewed.unzip();
         let methods = work.iter().flat_map(|(series, span)| panel.methods(series, span));
         meter.plan(methods.map(|method| self.work_of_estimate(method)).sum());
         let prepared =
-            PreparedMethods::new(self, &panel, &work, &meter, |method, window, targets| {
-                method.estimator.prepare(window, targets)
+            PreparedMethods::new(self, &panel, &work, &meter, |method, span, targets| {
+                method.estimator.prepare(span.window, targets)
             })?;
-        let estimate_series = |&((series, span), given): &(&(&Series, OrReason<Span>), &Series)| {
+        let estimate_series = |&at: &usize| {
+            let ((series, span), (given, doubts)) = (&work[at], &reviews[at]);
+            let stale = given.staleness(options);
             let is_flat = series.exposure.is_flat() && given.positions.is_some();
             let rows = span.clone().and_then(|span| match is_flat {
                 true => Ok(span.days.end - span.window..span.days.end),
@@ -92,10 +100,13 @@ impl Job {
             let first_row = span.as_ref().map_or(0, |span| span.days.start);
             let by_method = |method| {
                 let context = rows.clone().and_then(|rows| {
-                    let served = prepared.get(method, rows.len())?;
+                    let served = prepared.get(method, span.as_ref().map_err(Clone::clone)?)?;
                     self.fit_window(series, (first_row, rows), method, served, &meter)
                 });
                 let mut results = self.blank_results(series, method, rows.as_ref().ok());
+                for result in &mut results {
+                    (result.missed_date, result.stale) = Stale::fields(stale.clone());
+                }
                 match context {
                     _ if is_flat && rows.is_ok() => results.iter_mut().for_each(|result| {
                         (result.var, result.es) = (Some(0.0), Some(0.0));
@@ -111,11 +122,11 @@ impl Job {
             let methods = panel.methods(series, span);
             let mut results: Vec<_> = methods.par_iter().flat_map_iter(by_method).collect();
             let mut output = blank.clone();
-            output.warnings.extend(series.cautions(options));
+            output.doubts.clone_from(doubts);
+            output.warnings.extend(stale.map(|stale| stale.warning(&given.name)));
             if let (Ok(span), Ok(rows)) = (span, &rows) {
                 let close = span.days.end;
                 output.warnings.extend(given.coverage_warnings(close..close + 1, |_| rows.clone()));
-                output.warnings.extend(self.cut_window_warning(series, span));
             }
             results.iter().for_each(|result| warn(result, &self.measures(), &mut output));
             if let Some(after) = &given.after_trade {
@@ -131,8 +142,10 @@ impl Job {
             output.warn_of_failures();
             output
         };
-        let work: Vec<_> = work.iter().zip(given).collect();
-        collected(|sink| in_batches(self, &meter, &work, |_| DEFAULT_WINDOW, estimate_series, sink))
+        let numbers: Vec<usize> = (0..work.len()).collect();
+        collected(|sink| {
+            in_batches(self, &meter, &numbers, |_| DEFAULT_WINDOW, estimate_series, sink)
+        })
     }
 
     /// The coverage of the intervals.
@@ -168,7 +181,18 @@ impl Job {
         let estimate = served.prepared.estimate_in(input.window(rows.clone())?);
         let estimate = estimate.and_then(|estimate| estimate.checked(&served.targets));
         let estimate = estimate.map_err(Unavailable::failed)?;
-        Ok(EstimateContext { job: self, meter, series, method, input, rows, served, estimate })
+        let greatest_loss = series.greatest_possible_loss(&self.options)(series.exposure);
+        Ok(EstimateContext {
+            job: self,
+            meter,
+            series,
+            method,
+            input,
+            rows,
+            served,
+            estimate,
+            greatest_loss: greatest_loss.unwrap_or(f64::INFINITY),
+        })
     }
 
     /// The fits and paths that one method takes on one series.
@@ -189,14 +213,16 @@ impl Job {
         method: &Method,
         rows: Option<&Range<usize>>,
     ) -> Vec<EstimateResult> {
-        let (period, missed_date) = (series.period(), series.missed_date(&self.options));
+        let (period, unit) = (series.period(), series.unit(&self.options));
+        let as_of = series.chosen(&self.options).ok().and_then(|rows| series.date(rows.end - 1));
         let is_portfolio = !series.holdings.is_empty() || series.exposure.is_flat();
         let exposure = (is_portfolio && series.kind.is_relative())
             .then(|| series.exposure.in_money(self.value()));
         let blank = |alpha: &TailProb| EstimateResult {
             series: series.name.clone(),
             period,
-            missed_date,
+            as_of,
+            unit,
             exposure,
             method: method.name.clone(),
             resolved_method: method.resolved.clone(),

@@ -15,13 +15,16 @@ impl Job {
         job.options.method = results.iter().map(|result| result.method.clone()).collect();
         (job.options.no_intervals, job.options.details) = (true, false);
         let (traded, failure) = match job.estimate_each(std::slice::from_ref(after), false) {
-            Ok(Output { results: Results::Estimate { results }, warnings, .. }) => {
+            Ok(Output { results: Results::Estimate { results }, warnings, doubts, .. }) => {
                 let subject = format!("{} after the trade", after.name);
                 let is_new = |warning: &&String| !output.warnings.contains(warning);
                 let new: Vec<_> = warnings.iter().filter(is_new).collect();
                 output
                     .warnings
                     .extend(new.iter().map(|text| text.replacen(&after.name, &subject, 1)));
+                let new: Vec<_> =
+                    doubts.into_iter().filter(|d| !output.doubts.contains(d)).collect();
+                output.doubts.extend(new);
                 (results, None)
             }
             other => (Vec::new(), other.err().map(Unavailable::failed)),
@@ -31,6 +34,8 @@ impl Job {
                 Some(after) if !after.unavailable.contains_key(WHOLE) => {
                     let EstimateResult { var, es, evar, .. } = *after;
                     result.after_trade = Some(ByMeasure { var, es, evar, own: after.own.clone() });
+                    // A gate judges the book after the trade, which may hold other prices.
+                    (result.missed_date, result.stale) = (after.missed_date, after.stale.clone());
                     let lacking = ["var", "es"].into_iter().filter_map(|field| {
                         Some((
                             format!("after_trade.{field}"),

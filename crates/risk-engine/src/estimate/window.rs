@@ -4,17 +4,18 @@ use std::ops::Range;
 
 use risk_measures::{Historical, Rolling, TailProb, Target};
 
+use crate::doubt::Reach;
 use crate::error::OrReason;
 use crate::job::DEFAULT_WINDOW;
-use crate::panel::Span;
-use crate::results::Unavailable;
+use crate::panel::{MethodChoice, Span};
+use crate::results::{DoubtResult, Unavailable};
 use crate::{Job, Kind, Series};
 
 const STRESSED_WINDOW: usize = 250;
 
 impl Job {
     /// The length of the window, and the days that it may be taken from.
-    pub(super) fn estimate_span(&self, series: &Series) -> OrReason<Span> {
+    fn estimate_span(&self, series: &Series) -> OrReason<Span> {
         let days = series.usable(&self.options)?;
         let scenarios =
             series.dates.is_empty() && !matches!(series.kind, Kind::Prices | Kind::Levels);
@@ -29,25 +30,30 @@ impl Job {
         Span::within(days, window)
     }
 
-    /// A warning if the history of a book is shorter than that of its data, and so cuts the window.
-    pub(super) fn cut_window_warning(&self, series: &Series, span: &Span) -> Option<String> {
-        let reaches_back = self.options.stressed || span.window == span.days.len();
-        let start = series.date(span.days.start)?;
-        (series.first_row > 0 && series.first_row == span.days.start && reaches_back).then(|| {
-            format!(
-                "{}: only the {} from {start} on are used, since over half of the book has no earlier \
-                 prices",
-                series.name,
-                series.period().counted(span.days.len())
-            )
-        })
+    /// The same once the doubts are judged, and those that reach the estimate. For a book, `series` is
+    /// `given` at its last close.
+    pub(super) fn reviewed_span(
+        &self,
+        series: &Series,
+        given: &Series,
+        panel: &MethodChoice,
+    ) -> (OrReason<Span>, Vec<DoubtResult>) {
+        let (options, span) = (&self.options, self.estimate_span(series));
+        let Ok(Span { window, days, .. }) = span.clone() else { return (span, Vec::new()) };
+        let memory = Reach::memory_of(panel.methods(series, &span), window, options);
+        let mut review = given.review(&Reach { memory, ..Reach::all(days.clone()) }, options);
+        let first_read = if options.stressed { days.start } else { days.end - window };
+        let of_coverage = given.coverage_doubts(series, first_read..days.end);
+        review.doubts.extend(of_coverage.iter().map(|one| one.outcome(Some(&given.name), options)));
+        let days = days.start.max(review.history_start)..days.end;
+        (review.stop().and_then(|()| Span::within(days, window)), review.doubts)
     }
 
     /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
     pub(super) fn window_rows(
         &self,
         series: &Series,
-        Span { window, days }: Span,
+        Span { window, days, .. }: Span,
     ) -> OrReason<Range<usize>> {
         if !self.options.stressed {
             return Ok(days.end - window..days.end);

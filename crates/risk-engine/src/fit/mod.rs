@@ -9,6 +9,7 @@ use std::ops::Range;
 use risk_fit::{GarchFit, GarchModel};
 use risk_measures::{Ensemble, Estimate, FilterModel, Note, Tracker, Window};
 
+use crate::doubt::Reach;
 use crate::error::{OrExplain, OrReason, usage};
 use crate::meter::Meter;
 use crate::method::Method;
@@ -19,6 +20,8 @@ use crate::targets::ServedTargets;
 use crate::{Error, Job, Result, Results, Series, signals};
 
 const OPTIONS: &[&str] = &["method", "window", "from", "to", "horizon", "samples"];
+/// The recommended method is a blend, which has no parameters of its own.
+const DEFAULT_METHOD: &str = "gjr+gpd";
 /// The simulated paths behind a variance forecast that has no closed form.
 const PATHS: usize = 50_000;
 
@@ -58,7 +61,7 @@ impl<'a> FittedFilter<'a> {
 }
 
 impl Job {
-    /// Fits the job's one method, by default the recommended one, to all values of a series, or to
+    /// Fits the job's one method, by default `gjr+gpd`, to all values of a series, or to
     /// the last `window`. Its parameters are those that `estimate` reports for the same values.
     ///
     /// The variance is forecast for `horizon` days: in closed form for EWMA, GARCH and GJR, and
@@ -81,7 +84,7 @@ impl Job {
         self.blank("a fit", &[OPTIONS, signals::OPTIONS], Results::default())?;
         check_draws(self.paths(), self.options.horizon.unwrap_or(1), "--horizon")?;
         let meter = self.meter();
-        let method = self.only_method("a fit", &meter)?;
+        let method = self.only_method("a fit", DEFAULT_METHOD, &meter)?;
         if !method.members.is_empty() {
             return usage(
                 "a blend has no parameters of its own; fit each member, such as ensemble+gpd",
@@ -101,7 +104,7 @@ impl Job {
     fn fitted_rows(&self, series: &Series) -> OrReason<(Range<usize>, usize)> {
         let days = series.usable(&self.options)?;
         let window = self.options.window.unwrap_or(days.len());
-        let Span { window, days } = Span::within(days, window)?;
+        let Span { window, days, .. } = Span::within(days, window)?;
         Ok((days.end - window..days.end, days.start))
     }
 
@@ -126,7 +129,11 @@ impl Job {
 
     fn fit_method(&self, series: &Series, method: &Method, meter: &Meter) -> OrReason<FitResult> {
         let (rows, first_row) = self.fitted_rows(series)?;
-        let input = series.input_for(method, first_row);
+        let memory = Reach::memory_of(std::slice::from_ref(method), rows.len(), &self.options);
+        let review =
+            series.review(&Reach { memory, ..Reach::all(first_row..rows.end) }, &self.options);
+        review.stop()?;
+        let input = series.input_for(method, first_row.max(review.history_start));
         let window = input.window(rows.clone())?;
         let estimate = self.plug_in_estimate(method, window)?;
         let filter = method.filter.as_ref().map(|filter| FittedFilter::new(&**filter, window));
@@ -135,7 +142,9 @@ impl Job {
         let notes = estimate.notes().map(|note| note.to_string());
         let notes = notes.chain(series.mismatch_with(method).map(str::to_owned));
         let notes = notes.chain(series.missing_signal_notes(method, rows.clone()));
-        let mut warnings = series.cautions(&self.options);
+        let mut warnings = Vec::from_iter(
+            series.staleness(&self.options).map(|stale| stale.warning(&series.name)),
+        );
         warnings.extend(notes.map(|note| format!("{}, {}: {note}", series.name, method.name)));
         let mut result = FitResult {
             series: series.name.clone(),

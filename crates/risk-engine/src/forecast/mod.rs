@@ -1,21 +1,29 @@
 //! Rolling forecasts, which `forecast` hands over and `backtest` judges.
 
 mod next;
+mod roll;
 mod run;
 mod warnings;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
-pub(crate) use run::{PreparedRoll, Rolled, Run};
+use risk_measures::Window;
+pub(crate) use roll::{PreparedRoll, Start};
+pub(crate) use run::{Rolled, Run};
 use warnings::warn;
 
+use crate::doubt::Reach;
 use crate::error::{OrReason, usage};
 use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
 use crate::meter::Meter;
-use crate::panel::{DefaultMethods, MethodChoice, PreparedMethods, Span, collected, in_batches};
-use crate::results::Unavailable;
-use crate::text::count;
+use crate::panel::{
+    DefaultMethods, MethodChoice, PreparedMethods, SHORTEST_FILTERED_WINDOW, Span, collected,
+    in_batches,
+};
+use crate::results::{DoubtResult, Unavailable};
+use crate::series::MethodInput;
+use crate::staleness::Stale;
 use crate::{Error, Job, Output, Result, Results, Series, signals};
 
 /// The options of both rolling commands.
@@ -33,6 +41,20 @@ pub(crate) const OPTIONS: &[&str] = &[
     "samples",
 ];
 pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
+
+/// The values before the first forecast of a series, unless the option `window` gives them.
+///
+/// Each day's window is then all the values before it, up to [`DEFAULT_WINDOW`]. So the length of a
+/// series decides only which days are forecast, and changes the forecast of none.
+fn first_window(values: usize) -> usize {
+    // A traffic light needs 250 forecasts.
+    let leaves_a_year = |window: &usize| values >= window + risk_backtest::REGULATORY_DAYS;
+    match [DEFAULT_WINDOW, DEFAULT_WINDOW / 2].into_iter().find(leaves_a_year) {
+        Some(window) => window,
+        None if values > SHORTEST_FILTERED_WINDOW => SHORTEST_FILTERED_WINDOW,
+        None => (values / 2).max(2),
+    }
+}
 
 /// What differs between the commands that roll.
 pub(crate) struct Plan<'a> {
@@ -95,8 +117,11 @@ impl Job {
         } else if self.options.samples.is_some() && self.options.horizon.is_none() {
             usage("here --samples are the paths of a horizon; add --horizon, or leave it out")?;
         }
-        let work: Vec<_> =
-            series.iter().map(|series| (series, self.rolling_span(series))).collect();
+        let reviewed = series.iter().map(|series| {
+            let (span, doubts) = self.reviewed_rolling_span(series, &panel);
+            ((series, span), doubts)
+        });
+        let (work, doubts): (Vec<_>, Vec<_>) = reviewed.unzip();
         let forecasts = |(series, span): &(&Series, OrReason<Span>)| {
             span.as_ref().map_or(0, |span| span.days.len()) * panel.methods(series, span).len()
         };
@@ -110,30 +135,37 @@ impl Job {
             }
         }
         let prepared =
-            PreparedMethods::new(self, &panel, &work, meter, |method, window, targets| {
-                PreparedRoll::new(method, window, targets, self.options.refit.unwrap_or(1))
+            PreparedMethods::new(self, &panel, &work, meter, |method, span, targets| {
+                let refit = self.options.refit.unwrap_or(1);
+                PreparedRoll::new(method, &*method.estimator, span, targets, refit)
             })?;
-        let roll_series = |(series, span): &(&Series, OrReason<Span>)| {
+        let roll_series = |&at: &usize| {
+            let (series, span) = &work[at];
+            let stale = series.staleness(&self.options);
             let run = |method| {
                 let span = span.as_ref().map_err(Clone::clone);
-                let started = span.and_then(|span| Ok((span, prepared.get(method, span.window)?)));
-                let mut run = self.run(series, method, started, meter);
+                let started = span.and_then(|span| Ok((span, prepared.get(method, span)?)));
+                let mut run = self.run(series, method, started, Start::Anchored, meter);
                 if let Some(started) = run.started.filter(|_| self.options.next) {
                     self.add_next(&mut run, started, meter);
+                }
+                for result in &mut run.results {
+                    (result.missed_date, result.stale) = Stale::fields(stale.clone());
                 }
                 run
             };
             let runs: Vec<Run> = panel.methods(series, span).par_iter().map(run).collect();
             let mut output = blank.clone();
-            output.warnings.extend(series.cautions(&self.options));
+            output.doubts.clone_from(&doubts[at]);
+            output.warnings.extend(stale.map(|stale| stale.warning(&series.name)));
             output
                 .warnings
                 .extend(span.as_ref().ok().and_then(|span| self.span_warning(series, span)));
-            if let Ok(Span { window, days }) = span {
-                let closes = days.start..days.end + usize::from(self.options.next);
+            if let Ok(span) = span {
+                let closes = span.days.start..span.days.end + usize::from(self.options.next);
                 output
                     .warnings
-                    .extend(series.coverage_warnings(closes, |close| close - window..close));
+                    .extend(series.coverage_warnings(closes, |close| span.window_before(close)));
             }
             runs.iter().flat_map(|run| &run.results).for_each(|result| warn(result, &mut output));
             finish(runs, &mut output);
@@ -143,8 +175,8 @@ impl Job {
         in_batches(
             self,
             meter,
-            &work,
-            |item| forecasts(item) * self.alphas.len(),
+            &(0..work.len()).collect::<Vec<_>>(),
+            |&at| forecasts(&work[at]) * self.alphas.len(),
             roll_series,
             sink,
         )
@@ -158,13 +190,45 @@ impl Job {
     /// The rows that a rolling run reads: the first window, the forecast days, and the rest of the
     /// last period.
     pub(crate) fn rolled_rows(&self, span: &Span) -> Range<usize> {
-        span.days.start - span.window..span.days.end + self.days_ahead()
+        span.window_before(span.days.start).start..span.days.end + self.days_ahead()
+    }
+
+    /// All that a rolling run may read, and the positions of its forecast days in that.
+    pub(crate) fn rolled_window<'a>(
+        &self,
+        input: &'a MethodInput<'_>,
+        span: &Span,
+    ) -> OrReason<(Window<'a>, Range<usize>)> {
+        let first = input.first_row;
+        let days = span.days.start - first..span.days.end - first;
+        Ok((input.window(first..self.rolled_rows(span).end)?, days))
+    }
+
+    /// The span once the doubts are judged, and those that reach its forecasts.
+    fn reviewed_rolling_span(
+        &self,
+        series: &Series,
+        panel: &MethodChoice,
+    ) -> (OrReason<Span>, Vec<DoubtResult>) {
+        let (options, span) = (&self.options, self.rolling_span(series));
+        let Ok(found) = span.clone() else { return (span, Vec::new()) };
+        let end = self.rolled_rows(&found).end;
+        let reach = Reach {
+            closes: found.days.start..if options.next { end + 1 } else { found.days.end },
+            memory: Reach::memory_of(panel.methods(series, &span), found.full_window, options),
+            within: 0..end,
+        };
+        let review = series.review(&reach, options);
+        let history_start = review.history_start;
+        (review.stop().map(|()| Span { history_start, ..found }), review.doubts)
     }
 
     /// The window, and the days that can be forecast with it.
     fn rolling_span(&self, series: &Series) -> OrReason<Span> {
         let chosen = series.usable(&self.options)?;
-        let window = self.options.window.unwrap_or((chosen.end / 2).clamp(2, DEFAULT_WINDOW));
+        let window = self.options.window.unwrap_or(first_window(chosen.end));
+        let grows = self.options.window.is_none() && !self.options.expanding;
+        let full_window = if grows { DEFAULT_WINDOW.min(chosen.end).max(window) } else { window };
         if window < chosen.end {
             // The last period must end within the series, though it may run past `--to`.
             let end = chosen.end.min(series.values.len().saturating_sub(self.days_ahead()));
@@ -176,22 +240,16 @@ impl Job {
                     series.period().counted(self.days_ahead() + 1)
                 )))
             } else {
-                Ok(Span { window, days })
+                Ok(Span { window, full_window, days, history_start: 0 })
             };
         }
         let error = risk_measures::Error::ShortSeries { values: chosen.end, window };
         Err(Unavailable::failed(error))
     }
 
-    /// A warning if the window or the first day is not what the user would expect.
+    /// A warning if the first day is not what the user would expect.
     fn span_warning(&self, series: &Series, span: &Span) -> Option<String> {
         let (name, window) = (&series.name, span.window);
-        if self.options.window.is_none() && window < DEFAULT_WINDOW {
-            let values = count(series.usable(&self.options).ok()?.end);
-            return Some(format!(
-                "{name}: the window is {window}, half of its {values} values; --window sets another"
-            ));
-        }
         if series.positions.is_some() && (1..window).contains(&series.first_row) {
             return Some(format!(
                 "{name}: forecasts start on {}, after the first window of {window} values, although \

@@ -2,7 +2,7 @@
 
 use jiff::ToSpan;
 
-use super::run::{PreparedRoll, Run};
+use super::{PreparedRoll, Run, Start};
 use crate::meter::Meter;
 use crate::panel::Span;
 use crate::period::{days_between, following_days};
@@ -11,7 +11,7 @@ use crate::targets::ServedTargets;
 use crate::{Date, Job, Series, Time};
 
 impl Job {
-    /// Adds to each result of a run the row that tomorrow's run will have for the coming period.
+    /// Adds to each result of a run the row for the coming period, fitted afresh as `estimate` fits it.
     pub(super) fn add_next(
         &self,
         run: &mut Run<'_>,
@@ -22,8 +22,8 @@ impl Job {
         let (next, refit) = (chosen.end, self.options.refit.unwrap_or(1));
         let last_fit = next - (next - span.days.start) % refit;
         let padded = run.series.padded(next, 1 + self.days_ahead());
-        let span = Span { window: span.window, days: last_fit..next + 1 };
-        let ahead = self.run(&padded, run.method, Ok((&span, served)), meter);
+        let span = Span { days: last_fit..next + 1, ..span.clone() };
+        let ahead = self.run(&padded, run.method, Ok((&span, served)), Start::Cold, meter);
         let (date, time) = run.series.stamp_of(next);
         for (result, ahead) in run.results.iter_mut().zip(ahead.results) {
             result.next = Some(PendingForecast { date, time, ..last_row(&ahead) });
@@ -57,6 +57,7 @@ impl Series {
         let mut padded = Self::new(&self.name, cut(&self.values), self.kind);
         (padded.signals, padded.exposure) = (signals.collect(), self.exposure);
         padded.positions.clone_from(&self.positions);
+        padded.may_be_percent = self.may_be_percent;
         padded
     }
 

@@ -1,11 +1,10 @@
 //! One method rolled over one series, as a result for each level.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use risk_measures::{Prepared, Rolling, RollingForecasts, RunawayGuard, TailProb, Target, Window};
+use risk_measures::{RollingForecasts, RunawayGuard, TailProb};
 
-use super::INFINITE_ES;
+use super::{INFINITE_ES, PreparedRoll, Start};
 use crate::error::{OrExplain, OrReason};
 use crate::meter::Meter;
 use crate::method::Method;
@@ -18,45 +17,6 @@ use crate::{Date, Job, Series};
 /// A larger capital cannot be squared, so it counts as infinite.
 const LARGEST_CAPITAL: f64 = 1e100;
 const TOO_LARGE: &str = "the capital is infinite or above 1e100; rescale the values";
-
-/// A method that is ready to roll with one window length.
-pub(crate) struct PreparedRoll<'a> {
-    rolling: Rolling<'a>,
-    window_len: usize,
-    can_run_away: bool,
-    /// For a closer look at one window than a rolling run gives.
-    pub(crate) single_window: Box<dyn Prepared + 'a>,
-}
-
-impl<'a> PreparedRoll<'a> {
-    pub(super) fn new(
-        method: &'a Method,
-        window_len: usize,
-        targets: &[Target],
-        refit: usize,
-    ) -> risk_measures::Result<Self> {
-        Ok(Self {
-            rolling: Rolling::new(&*method.estimator, window_len, targets)?
-                .with_refit(refit)
-                .with_diagnostics(),
-            window_len,
-            can_run_away: method.model.can_run_away,
-            single_window: method.estimator.prepare(window_len, targets)?,
-        })
-    }
-
-    /// Forecasts the values of `series` after its first window, and counts them as done even if that
-    /// fails.
-    pub(crate) fn roll(&self, series: Window<'_>, meter: &Meter) -> OrReason<RollingForecasts> {
-        let counted = AtomicUsize::new(0);
-        let forecasts = self.rolling.run_in(series, &|done| {
-            counted.fetch_add(done, Relaxed);
-            meter.advance(done)
-        });
-        meter.advance(series.values().len().saturating_sub(self.window_len + counted.into_inner()));
-        forecasts.map_err(Unavailable::failed)
-    }
-}
 
 /// One method's run over one series.
 pub(crate) struct Run<'a> {
@@ -71,8 +31,9 @@ pub(crate) struct Run<'a> {
 
 /// A finished roll, from which each level's result is read.
 pub(crate) struct Rolled<'a> {
-    /// The first window and the forecast days. A book has none, and guards each window itself.
-    pub(crate) series: Option<Window<'a>>,
+    /// The values that were read, and the position of the first forecast day among them. A book has
+    /// none, and guards each window itself.
+    pub(crate) series: Option<(&'a [f64], usize)>,
     /// The factor from those values to the units of the results.
     pub(crate) unit: f64,
     pub(crate) served: &'a ServedTargets<PreparedRoll<'a>>,
@@ -85,22 +46,23 @@ impl Job {
         series: &'a Series,
         method: &'a Method,
         started: OrReason<(&'a Span, &'a ServedTargets<PreparedRoll<'a>>)>,
+        start: Start,
         meter: &Meter,
     ) -> Run<'a> {
-        let (input, period) = (series.input_for(method, 0), series.period());
+        let history_start = started.as_ref().map_or(0, |(span, _)| span.history_start);
+        let (input, period) = (series.input_for(method, history_start), series.period());
         let rolled = started.clone().and_then(|(span, served)| {
             if method.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some()) {
                 method.check_simulable()?;
             }
-            if let Some(book) = self.book_roll(series, (method, span.window), served, meter) {
+            if let Some(book) = self.book_roll(series, (method, span), served, meter) {
                 let forecasts = book.forecasts(span.days.clone())?;
                 return Ok((span, Rolled { series: None, unit: self.value(), served, forecasts }));
             }
-            let (values, unit) =
-                (input.window(self.rolled_rows(span))?, self.value() * input.scale);
-            let mut forecasts = served.prepared.roll(values, meter)?;
-            forecasts.truncate(span.days.len());
-            Ok((span, Rolled { series: Some(values), unit, served, forecasts }))
+            let (values, days) = self.rolled_window(&input, span)?;
+            let (read, unit) = (Some((values.values(), days.start)), self.value() * input.scale);
+            let forecasts = served.prepared.roll(values, days, start, meter)?;
+            Ok((span, Rolled { series: read, unit, served, forecasts }))
         });
         let result = |&alpha: &TailProb| {
             let mut result = ForecastResult {
@@ -111,11 +73,10 @@ impl Job {
                 alpha: alpha.get(),
                 expanding: self.options.expanding,
                 horizon: method.horizon.clone(),
-                missed_date: series.missed_date(&self.options),
                 ..ForecastResult::default()
             };
             let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {
-                (result.window, result.first_index) = (span.window, span.days.start + 1);
+                (result.window, result.first_index) = (span.full_window, span.days.start + 1);
                 rolled.served.check_level(alpha)?;
                 result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
                 result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
@@ -180,16 +141,13 @@ impl Job {
     fn runaway_steps(&self, rolled: &Rolled, alpha: TailProb) -> Vec<usize> {
         let prepared = &rolled.served.prepared;
         let position = rolled.served.position(MeasureKey::Var, alpha).ok();
-        let Some((at, series)) = position.filter(|_| prepared.can_run_away).zip(rolled.series)
+        let Some((at, (history, first_day))) =
+            position.filter(|_| prepared.can_run_away).zip(rolled.series)
         else {
             return Vec::new();
         };
-        let history = series.history();
-        let first = history.len() - series.values().len();
-        let window_of = |step: usize| {
-            let start = if self.options.expanding { 0 } else { first + step };
-            start..first + step + prepared.window_len
-        };
+        let memory = if self.options.expanding { usize::MAX } else { prepared.full_window };
+        let window_of = |step: usize| (first_day + step).saturating_sub(memory)..first_day + step;
         RunawayGuard::steps(history, window_of, alpha.get(), rolled.forecasts.capitals(at))
     }
 }

@@ -6,7 +6,23 @@ use crate::text::{count, level};
 use crate::{Job, Output, Series, cautions};
 
 impl Job {
-    /// Counts the steps whose capital is out of all reason, frozen, or from a model for other data.
+    /// Cuts each capital to the most that its position can lose. Returns the number of steps cut.
+    fn cut_to_position(&self, result: &mut ForecastResult, series: &Series) -> usize {
+        let greatest_loss = series.greatest_possible_loss(&self.options);
+        let first_close = result.first_index - 1;
+        let steps = result.pnl.len();
+        let is_cut = |&step: &usize| {
+            let of_book =
+                series.positions.as_ref().map(|book| book.exposures()[first_close + step]);
+            let most = greatest_loss(of_book.unwrap_or(series.exposure)).unwrap_or(f64::INFINITY);
+            let capitals = [&mut result.var, &mut result.es, &mut result.evar].into_iter();
+            let capitals = capitals.filter_map(|column| column.get_mut(step)?.as_mut());
+            capitals.filter(|capital| **capital > most).map(|capital| *capital = most).count() > 0
+        };
+        (0..steps).filter(is_cut).count()
+    }
+
+    /// Counts the steps whose capital is negative, cut, frozen, or from a model for other data.
     pub(super) fn count_cautions(
         &self,
         result: &mut ForecastResult,
@@ -14,6 +30,7 @@ impl Job {
         method: &Method,
         frozen_steps: usize,
     ) {
+        let cut = self.cut_to_position(result, series);
         let steps_with = |is_odd: &dyn Fn(f64) -> bool| {
             let measures = [&result.var, &result.es, &result.evar];
             let has_odd = |&step: &usize| {
@@ -24,9 +41,7 @@ impl Job {
             (0..result.pnl.len()).filter(has_odd).count()
         };
         let mut counts = vec![(cautions::NEGATIVE_CAPITAL.to_owned(), steps_with(&|c| c < 0.0))];
-        if let Some(position) = series.greatest_possible_loss(&self.options) {
-            counts.push((cautions::exceeds_position(position), steps_with(&|c| c > position)));
-        }
+        counts.push((cautions::CUT_TO_POSITION.to_owned(), cut));
         counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
         // A forecast reads the signal of the row before it.
         let first_row = result.first_index - 2;

@@ -157,6 +157,12 @@ impl Method {
         }
     }
 
+    /// Whether its filter, or that of a member, reads the values before the window.
+    pub(crate) fn reads_history(&self) -> bool {
+        self.filter.as_ref().is_some_and(|filter| filter.reads_history())
+            || self.members.iter().any(Self::reads_history)
+    }
+
     /// Whether it, or one of its members, has a filter.
     pub(crate) fn is_filtered(&self) -> bool {
         self.filter.is_some() || self.members.iter().any(Self::is_filtered)

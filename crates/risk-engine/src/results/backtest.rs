@@ -69,6 +69,11 @@ records! {
         #[serde(default)]
         #[schemars(with = "Option<String>")]
         pub missed_date: Option<Date>,
+        /// Only if the figures are not current: why.
+        pub stale: Option<String>,
+        /// Whether it is a default method that runs only for comparison, so that no gate judges it.
+        #[serde(default)]
+        pub is_rival: bool,
         /// The days that have both a P&L and a VaR.
         pub observations: usize,
         /// The days that lack one. They are breaches in the traffic light, and left out of the tests.

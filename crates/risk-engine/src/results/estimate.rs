@@ -5,6 +5,19 @@ use std::collections::BTreeMap;
 use super::{Band, BookExposure, ByMeasure, Claims, Period, Reasons};
 use crate::Date;
 
+words! {
+    /// What a capital is in.
+    Unit {
+        /// A share of the position: 0.02 is 2%.
+        Fraction = "fraction",
+        /// The money of the input.
+        Money = "money",
+        /// Whatever the values are in, such as percent or points of a yield.
+        #[default]
+        Data = "data",
+    }
+}
+
 records! {
     /// The capital for the period after a window, by one method at one level.
     pub struct EstimateResult {
@@ -27,6 +40,12 @@ records! {
         /// The date of its last value.
         #[schemars(with = "Option<String>")]
         pub last_date: Option<Date>,
+        /// The day at whose close the position is valued, and after which the capital is needed.
+        #[schemars(with = "Option<String>")]
+        pub as_of: Option<Date>,
+        /// What its amounts are in.
+        #[serde(default)]
+        pub unit: Unit,
         /// The position of its first value in the series, from 1.
         pub first_index: usize,
         /// Whether the window is the worst of the series, and not the last.
@@ -66,9 +85,11 @@ records! {
         pub exposure: Option<BookExposure>,
         /// The capital after the trades that were given.
         pub after_trade: Option<ByMeasure<f64>>,
-        /// Only if the series stops early: the date that the other data reach. It trips a limit.
+        /// Only if the figures are not current: the date that the data should reach. It trips a limit.
         #[schemars(with = "Option<String>")]
         pub missed_date: Option<Date>,
+        /// Only if the figures are not current: why.
+        pub stale: Option<String>,
         /// Cautions, each a sentence.
         pub notes: Vec<String>,
         /// With the option `details`, for a tail model: what shows whether the tail fits.

@@ -72,7 +72,8 @@ records! {
         pub resolved_method: String,
         /// The probability of the loss tail.
         pub alpha: f64,
-        /// The length of the rolling window.
+        /// The length of the rolling window. Without the option `window`, an earlier day has all the
+        /// values before it.
         pub window: usize,
         /// Whether each window reaches back to the first value, so that `window` is only the shortest.
         #[serde(default)]
@@ -109,9 +110,11 @@ records! {
         pub status: Vec<Status>,
         /// With the option `next`: the forecast for the coming period.
         pub next: Option<PendingForecast>,
-        /// Only if the series stops early: the date that the other data reach. It trips a gate.
+        /// Only if the figures are not current: the date that the data should reach. It trips a gate.
         #[schemars(with = "Option<String>")]
         pub missed_date: Option<Date>,
+        /// Only if the figures are not current: why.
+        pub stale: Option<String>,
         /// The runs of days without a forecast.
         pub gaps: Vec<Gap>,
         /// Each caution, with its number of days.

@@ -55,6 +55,7 @@ mod book;
 mod claims;
 mod compare;
 mod desks;
+mod doubts;
 mod estimate;
 mod fit;
 mod horizon;
@@ -71,9 +72,10 @@ pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram}
 pub use desks::{
     AfterWaivers, DeskAttribution, DeskBreaches, DeskResult, RegisterEntry, ZoneChange,
 };
+pub use doubts::{DoubtResult, Outcome};
 pub use estimate::{
     Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
-    StandardError, ThresholdPoint,
+    StandardError, ThresholdPoint, Unit,
 };
 pub use fit::{FitResult, FittedParameter};
 pub use horizon::HorizonBasis;
@@ -120,6 +122,9 @@ records! {
         pub verdicts: Vec<Statement>,
         /// What was dropped, assumed or could not be done.
         pub warnings: Vec<String>,
+        /// The doubts about the input that reach a result. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub doubts: Vec<DoubtResult>,
         /// The sign convention, in words.
         pub convention: String,
         /// The version of the program.
@@ -153,7 +158,7 @@ records! {
 
     /// Why a value does not exist.
     pub struct Unavailable {
-        /// For programs: `infinite`, `failed`, `not_applicable`, or a finer reason of a test.
+        /// For programs: `infinite`, `failed`, `not_applicable`, `doubt`, or a finer reason of a test.
         pub code: String,
         /// For people.
         pub message: String,

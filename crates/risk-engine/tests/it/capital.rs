@@ -25,13 +25,18 @@ fn default_windows_follow_the_data() {
     let options = json!({"level": 0.99, "no_intervals": true});
     let first = |series| estimates(options.clone(), series).remove(0);
     let dated = first(series("x", returns(800, 1)));
-    assert_eq!((dated.observations, dated.method.as_str()), (500, "gjr+gpd"));
+    assert_eq!((dated.observations, dated.method.as_str()), (500, "blend"));
     assert_eq!(first(Series::new("x", returns(800, 1), Kind::Pnl)).observations, 800);
     let claims =
         first(Series::new("x", returns(800, 1), Kind::Losses).with_dates(dates(800)).unwrap());
     assert_eq!((claims.observations, claims.method.as_str()), (800, "gpd"));
-    let short = job(json!({"method": "normal"})).forecast(&[series("x", returns(300, 1))]).unwrap();
-    assert!(short.warnings[0].contains("the window is 150"));
+    let short = forecasts(json!({"method": "normal", "level": 0.99}), returns(300, 1)).remove(0);
+    assert_eq!((short.first_index, short.var.len()), (101, 200));
+    let from_all = estimates(
+        json!({"method": "normal", "level": 0.99}),
+        series("x", returns(300, 1)[..299].to_vec()),
+    );
+    assert_eq!(short.var[199], from_all[0].var);
 }
 
 #[test]

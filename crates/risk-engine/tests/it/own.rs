@@ -26,18 +26,21 @@ fn other_slips_name_their_day_and_spare_the_other_models() {
     let (mut swapped, mut repeated) = (desk("swapped", 0.03), desk("repeated", 0.03));
     swapped.es[31] = 0.01;
     repeated.dates[1] = repeated.dates[0];
-    let output = job(json!({})).backtest_own(&[swapped, repeated, desk("percent", 3.0)]).unwrap();
+    let output = job(json!({}))
+        .backtest_own(&[swapped, repeated, desk("percent", 3.0), desk("sound", 0.03)])
+        .unwrap();
     let results = judged(&output);
     assert!(results[0].unavailable[WHOLE].message.contains("below the VaR 0.03 on 2020-02-01"));
     assert!(results[1].unavailable[WHOLE].message.contains("2020-01-01 is repeated"));
-    assert!(output.warnings[0].contains("same units") && output.failure().is_none());
+    assert!(results[2].unavailable[WHOLE].message.ends_with("give --accept unit"));
+    assert!(results[3].traffic_light.is_some());
 }
 
 #[test]
 fn a_missing_day_is_a_breach_for_the_supervisor_only() {
     let mut own = desk("m", 0.2);
     own.var[10..15].fill(f64::NAN);
-    let output = job(json!({"fail_on": "yellow"})).backtest_own(&[own]).unwrap();
+    let output = job(json!({"fail_on": "yellow", "accept": "unit"})).backtest_own(&[own]).unwrap();
     let result = &judged(&output)[0];
     assert_eq!((result.observations, result.missing, result.breaches), (245, 5, Some(0)));
     assert_eq!(
@@ -56,7 +59,7 @@ fn models_are_compared_on_their_common_dates_in_any_order() {
         *column = column.split_off(50);
         column.reverse();
     }
-    let output = job(json!({})).backtest_own(&[desk("lean", 0.1), late]).unwrap();
+    let output = job(json!({"accept": "unit"})).backtest_own(&[desk("lean", 0.1), late]).unwrap();
     let Results::Backtest { comparisons, confidence_sets, .. } = &output.results else { panic!() };
     let [forth, back] = [&comparisons[0], &comparisons[1]];
     // Without a breach the pinball score is alpha times the capital, less a part that both share.

@@ -55,44 +55,74 @@ const EXCHANGES: [(&str, &str, &str); 17] = [
     ("TWD", "TW", "TT"),
 ];
 
-/// A warning on two of the columns that cannot be in the same currency, if there are such.
+/// A note if two of the columns cannot be in the same currency.
 pub(crate) fn mixed_currencies(table: &Table, columns: &[Observations<'_>]) -> Option<Note> {
     if columns.len() < 2 {
         return None;
     }
-    let currency_column = table.columns.iter().find(|column| {
-        vocabulary::heads_currencies(&column.words()) && table.name_column() != Some(column.name())
-    });
+    let stated = columns
+        .iter()
+        .filter_map(|found| Some((found.column.name.as_str(), stated_currency(table, found)?)));
+    doubt_of_currencies(columns.iter().map(|found| ticker(found.column)), stated)
+}
+
+/// The currency of a column by the sign in its cells, a column of currencies or a tag in its name.
+pub(crate) fn stated_currency(table: &Table, found: &Observations<'_>) -> Option<String> {
+    let (column, &row) = (found.column, found.rows.last()?);
+    let in_own_column = || {
+        column.subset.as_ref()?;
+        let mut shared = table.columns.iter().take_while(|other| other.subset.is_none());
+        let currencies = shared.find(|other| {
+            vocabulary::heads_currencies(&other.words())
+                && table.name_column() != Some(other.name())
+        })?;
+        let cell = table.cell(row, currencies.index);
+        (!is_missing(&cell)).then(|| cell.to_uppercase())
+    };
+    (number::currency_in(&table.cell(row, column.index)).map(String::from))
+        .or_else(in_own_column)
+        .or_else(|| tag(column).map(String::from))
+}
+
+/// An open doubt if holdings are `stated` to be in several currencies. If only their `tickers` suggest
+/// that, it is a warning, since prices keep their tickers when they are converted.
+pub(crate) fn doubt_of_currencies<'a>(
+    tickers: impl Iterator<Item = &'a str> + Clone,
+    stated: impl Iterator<Item = (&'a str, String)>,
+) -> Option<Note> {
+    if let Some(pair) = first_two(stated) {
+        let remark = format!(
+            "the holdings are in several currencies, {pair}; convert all prices and amounts to one"
+        );
+        return Some(Note::open("currencies", remark));
+    }
     // Beside `BP.L`, a ticker without a suffix is listed in the United States.
-    let has_suffixes = columns.iter().any(|found| of_exchange(ticker(found.column)).is_some());
-    let mut seen: Vec<(String, &Column)> = Vec::new();
-    for found in columns {
-        let (column, &row) = (found.column, found.rows.last()?);
-        let in_own_column = || {
-            let cell = table.cell(row, currency_column.filter(|_| column.subset.is_some())?.index);
-            (!is_missing(&cell)).then(|| cell.to_uppercase())
-        };
-        let currency = (number::currency_in(&table.cell(row, column.index)).map(String::from))
-            .or_else(in_own_column)
-            .or_else(|| tag(column).map(String::from))
-            .or_else(|| of_exchange(ticker(column)).map(String::from))
-            .or_else(|| (has_suffixes && is_bare_ticker(ticker(column))).then(|| "USD".into()));
-        let Some(currency) = currency else { continue };
-        if let Some((other_currency, other)) =
-            seen.iter().find(|(other, _)| differ(other, &currency))
-        {
-            let message = format!(
-                "the holdings seem to be in different currencies, {} in {} and {} in {}; the risk \
-                 of the exchange rate is left out unless they are converted to one",
-                quoted(&other.name),
-                quoted(other_currency),
-                quoted(&column.name),
-                quoted(&currency)
-            );
-            return Some(Note::warning("mixed_currencies", message));
+    tickers.clone().find_map(of_exchange)?;
+    let listed = tickers.filter_map(|ticker| {
+        let currency = of_exchange(ticker).or_else(|| is_bare_ticker(ticker).then_some("USD"));
+        Some((ticker, currency?.to_owned()))
+    });
+    let remark = format!(
+        "the prices are taken to be in one currency, although the tickers list {}; --accept \
+         currencies confirms it",
+        first_two(listed)?
+    );
+    Some(Note::warning("currencies", remark))
+}
+
+/// The first two holdings whose currencies differ, as `A in USD and B in EUR`.
+pub(crate) fn first_two<N: AsRef<str>>(
+    holdings: impl Iterator<Item = (N, String)>,
+) -> Option<String> {
+    let mut seen: Vec<(N, String)> = Vec::new();
+    for (name, currency) in holdings {
+        if let Some((other_name, other)) = seen.iter().find(|(_, other)| differ(other, &currency)) {
+            let [a, a_in, b, b_in] =
+                [other_name.as_ref(), other, name.as_ref(), &currency].map(quoted);
+            return Some(format!("{a} in {a_in} and {b} in {b_in}"));
         }
-        if seen.iter().all(|(other, _)| *other != currency) {
-            seen.push((currency, column));
+        if seen.iter().all(|(_, other)| *other != currency) {
+            seen.push((name, currency));
         }
     }
     None

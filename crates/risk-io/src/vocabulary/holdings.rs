@@ -28,10 +28,9 @@ pub(crate) fn heads_codes(words: &str) -> bool {
 
 /// A name for the column that gives each row's currency.
 pub(crate) fn heads_currencies(words: &str) -> bool {
-    has(
-        words,
-        "currency|ccy|crncy|curcd|währung|devise|moneda|moeda|divisa|waluta|валюта|币种|通貨|통화",
-    )
+    const NAMES: &str = "currency|ccy|cur|curr|crncy|curcd|währung|devise|moneda|moeda|divisa|\
+                         waluta|валюта|币种|通貨|통화";
+    has(words, NAMES) && !has(words, "price|value|yield|qty|quantity")
 }
 
 /// The label of a sum.
@@ -54,7 +53,7 @@ pub(crate) fn heads_weights(words: &str) -> bool {
     const NAMES: &str = "weight|weights|weighting|wt|wgt|allocation|exposure|gewicht|gewichtung|\
         anteil|poids|pondération|peso|pesos|ponderación|waga|ağırlık|вес|доля|权重|權重|比重|比率|\
         ウェイト|비중";
-    has(words, NAMES) || is(words, "w|pct|percent|of portfolio|of net assets")
+    has(words, NAMES) || is(words, "w|pct|percent|of portfolio|of net assets|of nav|of fund|of aum")
 }
 
 /// A name for the holdings of a weights file.
@@ -86,6 +85,51 @@ pub(crate) fn heads_sides(words: &str) -> bool {
     has(words, "side|direction|long short|l s|ls|buy sell|b s|position|type")
 }
 
+/// A name for a column that can say nothing but which way a holding goes.
+pub(crate) fn heads_only_sides(words: &str) -> bool {
+    has(words, "side|direction|sign|long short|l s|buy sell|dr cr|debit credit|richtung|sens")
+}
+
+/// A name for a column that marks or counts the short holdings.
+pub(crate) fn heads_shorts(words: &str) -> bool {
+    is(
+        words,
+        "short|is short|shorted|short flag|short position|short qty|short quantity|short shares",
+    )
+}
+
+/// A cell that says no.
+pub(crate) fn is_no(words: &str) -> bool {
+    is(words, "no|n|false|f|0|0 0|nein")
+}
+
+/// A name for the column that says whether a holding still stands.
+pub(crate) fn heads_status(words: &str) -> bool {
+    has(words, "status|state")
+}
+
+/// The status of a holding that no longer stands.
+pub(crate) fn is_closed(words: &str) -> bool {
+    has(words, "closed|sold|cancelled|canceled|expired|inactive|matured|geschlossen")
+}
+
+/// A heading or a cell that gives a scale, such as `value (000)` or `USD m`.
+pub(crate) fn mentions_scale(words: &str) -> bool {
+    const NAMES: &str = "000|000s|1000s|k|m|mm|mn|mln|mio|bn|tsd|teur|keur|kusd|meur|musd|thousand|\
+                         thousands|million|millions|billion|billions|bp|bps|basis points";
+    has(words, NAMES)
+}
+
+/// A name for the column that gives the unit of each amount.
+pub(crate) fn heads_units(words: &str) -> bool {
+    is(words, "unit|scale|einheit")
+}
+
+/// A description of an option, such as `AAPL 17JAN25 150 PUT`.
+pub(crate) fn describes_option(words: &str) -> bool {
+    has(words, "put|call") && words.contains(|c: char| c.is_ascii_digit())
+}
+
 /// The mark of a long or a short position.
 pub(crate) fn is_side(words: &str) -> bool {
     is_short(words) || is(words, "long|l|buy|bought|b")
@@ -94,6 +138,79 @@ pub(crate) fn is_side(words: &str) -> bool {
 /// The mark of a short position.
 pub(crate) fn is_short(words: &str) -> bool {
     is(words, "short|s|sell|sold|sell short|short sell")
+}
+
+/// The mark of a sale, which unlike that of a short position belongs in a list of trades.
+pub(crate) fn is_sale(words: &str) -> bool {
+    is(words, "sell|sold")
+}
+
+/// A cell that speaks of a sale or a short position.
+pub(crate) fn mentions_selling(words: &str) -> bool {
+    is(words, "s|ss") || has(words, "sell|sold|sale|verkauf") || is(words, "short|short position")
+}
+
+/// A name for the column that says what a trade did.
+pub(crate) fn heads_trades(words: &str) -> bool {
+    has(words, "action|transaction|activity|trade")
+}
+
+/// A name for the units of a price in one share or contract.
+pub(crate) fn heads_multipliers(words: &str) -> bool {
+    const NAMES: &str = "multiplier|mult|multiplikator|contract size|lot size|point value|point val|leverage|\
+                         price factor|price scale|pricing factor|bezugsverhältnis";
+    has(words, NAMES) || is(words, "factor|ratio|contractsize|lotsize")
+}
+
+/// A name for the rate that turns a holding's currency into that of the book.
+pub(crate) fn heads_exchange_rates(words: &str) -> bool {
+    has(words, "fx rate|exchange rate|fxrate|fxratetobase|devisenkurs") || is(words, "fx")
+}
+
+/// A name for a term of an option or a bond.
+pub(crate) fn heads_terms(words: &str) -> bool {
+    has(words, "strike|put call|call put|putcall|coupon") || is(words, "delta|right")
+}
+
+/// A name for the column that says what sort of instrument a holding is.
+pub(crate) fn heads_types(words: &str) -> bool {
+    has(words, "type|class|category|sectype|assetclass|instrument|product")
+}
+
+/// The name of a sort of derivative.
+pub(crate) fn is_derivative(words: &str) -> bool {
+    const NAMES: &str =
+        "option|options|opt|fop|cfd|call|put|future|futures|fut|forward|swap|warrant";
+    is(words.rsplit(' ').next().unwrap_or(words), NAMES)
+}
+
+/// A name for a date of one holding, and not of the book.
+pub(crate) fn heads_dates_of_holdings(words: &str) -> bool {
+    const NAMES: &str = "purchase|purchased|bought|buy|acquired|acquisition|trade|tradedate|\
+        transaction|open|opened|entry|settle|settlement|maturity|expiry|expiration|accrual|issue|\
+        dividend|kaufdatum|fälligkeit";
+    has(words, NAMES)
+}
+
+/// A name for a price or a value that is not today's.
+pub(crate) fn mentions_cost(words: &str) -> bool {
+    const NAMES: &str = "cost|avg|average|purchase|paid|buy|entry|open|trade|strike|target|stop|\
+                         limit|change|chg|gain|pnl|unrealized|unrealised|high|low|einstand";
+    has(words, NAMES)
+}
+
+/// A cell that speaks of a sum.
+pub(crate) fn mentions_total(cell: &str) -> bool {
+    is_total(cell) || super::is_summary(cell) || has(&words(cell), "total|subtotal|net assets")
+}
+
+/// A currency as it is written, in capitals. Pence are not pounds.
+pub(crate) fn currency_code(written: &str) -> String {
+    match written {
+        "GBp" => "GBX".into(),
+        code if code.len() == 3 && code.is_ascii() => code.to_uppercase(),
+        sign => sign.into(),
+    }
 }
 
 /// A name for the column that tells apart the portfolios in one file, or their dates.

@@ -31,8 +31,11 @@ struct WeightsFile<'a> {
     width: usize,
 }
 
-/// The holdings in file order. There is at least one.
-pub(super) fn find(grid: &Grid, data: Option<&Table>, notes: &mut Vec<Note>) -> Result<Vec<Entry>> {
+/// The holdings in file order, and the heading of their weights, which may be empty.
+type Found = (Vec<Entry>, String);
+
+/// There is at least one holding.
+pub(super) fn find(grid: &Grid, data: Option<&Table>, notes: &mut Vec<Note>) -> Result<Found> {
     let is_content = |&row: &usize| {
         let is_markup = |cell: &str| ["#", "sep=", "```"].iter().any(|mark| cell.starts_with(mark));
         // Dashes alone are a rule, or a row of units for columns that have none.
@@ -43,11 +46,11 @@ pub(super) fn find(grid: &Grid, data: Option<&Table>, notes: &mut Vec<Note>) -> 
     let width = rows.iter().map(|&row| grid.width(row)).max().ok_or(Error::Empty)?;
     check(width.saturating_mul(rows.len()), limits::CELLS, "cells")?;
     let file = WeightsFile { grid, data, rows, width };
-    let entries = match file.row_of_names() {
+    let found = match file.row_of_names() {
         Some(at) => file.entries_across(at, notes)?,
         None => file.entries_down(notes)?,
     };
-    if entries.is_empty() { Err(Error::Empty) } else { Ok(entries) }
+    if found.0.is_empty() { Err(Error::Empty) } else { Ok(found) }
 }
 
 impl WeightsFile<'_> {
@@ -112,7 +115,7 @@ impl WeightsFile<'_> {
         (is_across && is_confirmed).then_some(at)
     }
 
-    fn entries_across(&self, at: usize, notes: &mut Vec<Note>) -> Result<Vec<Entry>> {
+    fn entries_across(&self, at: usize, notes: &mut Vec<Note>) -> Result<Found> {
         let (names, row) = (self.rows[at], self.rows[at + 1]);
         let mut entries = Vec::new();
         for column in 0..self.width {
@@ -132,15 +135,14 @@ impl WeightsFile<'_> {
             }
             entries.push(Entry { name: name.into_owned(), row, column });
         }
-        if entries.first().is_some_and(|entry| entry.column > 0) {
-            notes.extend(self.doubt_of_unit(&self.cell(row, 0), &entries));
-        }
+        let has_label = entries.first().is_some_and(|entry| entry.column > 0);
+        let heading = if has_label { self.cell(row, 0).into_owned() } else { String::new() };
         self.note_skipped(&self.rows[..at], "above", notes);
         self.note_skipped(&self.rows[at + 2..], "below", notes);
-        Ok(entries)
+        Ok((entries, heading))
     }
 
-    fn entries_down(&self, notes: &mut Vec<Note>) -> Result<Vec<Entry>> {
+    fn entries_down(&self, notes: &mut Vec<Note>) -> Result<Found> {
         let header_at = self.header();
         let header = header_at.map(|at| self.rows[at]);
         let mut body = &self.rows[header_at.map_or(0, |at| at + 1)..];
@@ -151,7 +153,7 @@ impl WeightsFile<'_> {
         body = &body[titles..];
         let footer = body.iter().rev().take_while(is_remark).count();
         let (body, footer) = body.split_at(body.len() - footer);
-        let Some(&first) = body.first() else { return Ok(Vec::new()) };
+        let Some(&first) = body.first() else { return Ok(Found::default()) };
 
         let column =
             self.weight_column(body, header, name_column)?.ok_or(self.not_a_holding(first))?;
@@ -171,12 +173,12 @@ impl WeightsFile<'_> {
             Ok(Entry { name: name.into_owned(), row, column })
         };
         let entries = body.iter().map(entry).collect::<Result<Vec<_>>>()?;
-        notes.extend(self.doubt_of_unit(&heading, &entries));
         for other in (0..self.width).filter(|&other| other != column && other != name_column) {
             self.check_sides(header, other, &entries)?;
             notes.extend(self.doubt_of_one_book(header, other, &entries));
+            notes.extend(self.doubt_of_currencies(header, other, &entries));
         }
-        Ok(entries)
+        Ok((entries, heading.into_owned()))
     }
 
     /// The position of the header in `rows`, if there is one.
@@ -327,11 +329,13 @@ impl WeightsFile<'_> {
             return body;
         }
         let message = format!("weights: skipped the total on line {}", self.grid.line(last));
+        let doubt = format!(
+            "weights: the total on line {} is not the sum of the weights; add what is missing",
+            self.grid.line(last)
+        );
         notes.push(match is_sum {
             true => Note::info("weights_total", message),
-            false => {
-                Note::warning("weights_total", message + ", which is not the sum of the weights")
-            }
+            false => Note::open("rows", doubt),
         });
         others
     }

@@ -122,10 +122,10 @@ fn numbers_are_dates_only_under_a_fitting_name_or_as_an_ordered_index() {
 
 #[test]
 fn dates_that_may_be_wrong_or_unread_are_flagged() {
-    let half_converted = read("date,x\n2024-12-01,1\n13/01/2024,2\n");
-    assert!(note(half_converted.notes(), "mixed_dates").contains("swapped"));
+    let half_converted = read("date,x\n2024-01-01,1\n2024-12-01,1\n13/01/2024,2\n");
+    assert!(note(half_converted.notes(), "dates").contains("swapped"));
     for text in ["Month,x\nFeb-24,1\nJan-24,2\n", "Year,Month,x\n2024,2,1\n2024,2,2\n"] {
-        assert!(note(read(text).notes(), "undated").contains("oldest first"));
+        assert!(note(read(text).notes(), "dates").contains("oldest"));
     }
 }
 
@@ -172,7 +172,7 @@ fn a_column_that_resembles_dates_is_never_ignored_in_silence() {
         [["FY2024 P2", "FY2024 P1"], ["10:00", "09:00"], ["Feb 2", "Feb 1"], ["2/1", "1/31"]]
     {
         let table = read(&format!("label,x\n{},1.5\n{},2.5\n", cells[0], cells[1]));
-        assert!(note(table.notes(), "undated").starts_with("column `label`: "));
+        assert!(note(table.notes(), "dates").starts_with("column `label`: "));
     }
     assert!(
         read("label,x\nDesk 1,1.5\nDesk 2,2.5\n").notes().iter().all(|note| !note.is_warning())
@@ -195,7 +195,7 @@ fn unread_dates_that_run_newest_first_get_a_warning() {
     ];
     for cell in notations {
         for header in ["", "when"] {
-            note(read(&table(header, cell, &falling)).notes(), "undated");
+            note(read(&table(header, cell, &falling)).notes(), "dates");
             let oldest_first = read(&table(header, cell, &rising));
             assert!(oldest_first.notes().iter().all(|note| !note.is_warning()));
         }
@@ -206,4 +206,16 @@ fn unread_dates_that_run_newest_first_get_a_warning() {
         table.notes().iter().filter(|note| note.is_warning()).count()
     };
     assert_eq!((warnings(&falling), warnings(&rising)), (1, 0));
+}
+
+#[test]
+fn two_columns_of_dates_are_a_doubt_only_if_they_order_the_rows_differently() {
+    let is_open = |header: &str, last: &str| {
+        let rows = "2024-01-02,2024-02-01,1\n2024-01-02,2024-02-05,2\n";
+        let table = read(&format!("{header},x\n{rows}2024-01-03,{last},3\n"));
+        table.notes().iter().any(|note| note.doubt().is_some())
+    };
+    assert!(is_open("policy date,loss date", "2024-01-20"));
+    assert!(!is_open("policy date,loss date", "2024-03-20"));
+    assert!(!is_open("loss date,report date", "2024-01-20"));
 }

@@ -68,7 +68,7 @@ fn dropped_rows_get_one_warning() {
         pair("d,A,B\n2024-01-01,1,\n2024-01-02,,2\n2024-01-03,3,4\n2024-01-04,,\n", Kind::Pnl);
     assert!(note(&a.notes, "missing_values").contains("dropped 3 rows"));
     assert_eq!((a.notes.len(), b.notes.len(), b.dropped), (1, 0, 3));
-    assert_eq!(a.table_last_date, Some(date(2024, 1, 3)));
+    assert_eq!(a.table_last_date, Some(date(2024, 1, 4)));
 }
 
 #[test]
@@ -112,12 +112,20 @@ fn a_second_date_of_the_same_row_dates_no_column() {
 }
 
 #[test]
-fn daily_returns_beside_weekly_ones_get_a_warning() {
+fn daily_returns_beside_weekly_ones_are_doubted() {
     let row = |day| format!("2024-01-{day:02},{day},{}\n", if day % 7 == 1 { "2" } else { "" });
     let text = format!("date,A,B\n{}", (1..=22).map(row).collect::<String>());
     let [a, _] = pair(&text, Kind::Returns);
-    assert!(note(&a.notes, "mixed_periods").contains("not added up"));
+    assert!(note(&a.notes, "dates").contains("shorter periods"));
     let [a, _] = pair(&text, Kind::Levels);
     assert_eq!(a.values, [7.0; 3]);
-    assert!(a.notes.iter().all(|note| note.code() != "mixed_periods"));
+    assert!(a.notes.iter().all(|note| note.code() != "dates"));
+}
+
+#[test]
+fn returns_are_compounded_over_the_holidays_of_the_others() {
+    let text = "d,A,B\n2024-01-04,0.01,0.01\n2024-01-05,0.01,0.02\n2024-01-06,0.1,\n\
+                2024-01-08,-0.1,0.03\n2024-01-09,0.01,0.01\n";
+    crate::assert_close(&pair(text, Kind::Returns)[0].values, &[0.01, 0.01, -0.01, 0.01]);
+    crate::assert_close(&pair(text, Kind::Pnl)[0].values, &[0.01, 0.01, 0.0, 0.01]);
 }

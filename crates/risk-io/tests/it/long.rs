@@ -80,7 +80,7 @@ fn other_tables_come_back_unchanged() {
         assert_eq!(split(&text, &[]).name_column(), None, "{text}");
     }
     let renamed = "date,ticker,x\n2024-01-01,A,1\n2024-01-02,A,3\n2024-01-03,B,2\n2024-01-04,B,5\n";
-    assert!(note(split(renamed, &[]).notes(), "chained_names").contains("one series"));
+    assert!(note(split(renamed, &[]).notes(), "names").contains("one series"));
     assert_eq!(pnl(&split(renamed, &["B"]), "B"), [2.0, 5.0]);
 }
 
@@ -138,7 +138,7 @@ fn names_are_found_under_less_usual_headings() {
     }
     for header in ["variable,x", ",x"] {
         let undated = split(&table(header, &|_, name| format!("N{name},{name}.5")), &[]);
-        assert!(note(undated.notes(), "chained_names").contains("--column"));
+        assert!(note(undated.notes(), "names").contains("--column"));
     }
 }
 

@@ -50,7 +50,8 @@ fn assert_expected(case: &Value, result: &Result<Series, Error>) {
             );
         }
     };
-    let warnings = series.notes.iter().filter(|note| note.is_warning()).map(ToString::to_string);
+    let warnings =
+        series.notes.iter().filter(|note| note.doubt().is_some()).map(ToString::to_string);
     assert_ne!(mentions("warning_mentions", warnings.collect()), Some(false), "{case}");
     if case["observations"].is_null() && case["error_mentions"].is_null() {
         return;

@@ -59,9 +59,10 @@ fn the_inferred_kind_does_not_depend_on_the_unit() {
         assert_eq!(kind("P&L", &running(0.0)), None);
         assert_eq!(kind("Total return", &running(100.0 * unit)), None);
 
-        assert!(daily("x", &returns, Some(Kind::Returns)).unwrap().notes.is_empty());
+        let notes = daily("x", &returns, Some(Kind::Returns)).unwrap().notes;
+        assert!(notes.iter().all(|note| note.code() == "percent"), "{notes:?}");
         let doubted = daily("x", &running(100.0 * unit), Some(Kind::Returns)).unwrap();
-        assert!(note(&doubted.notes, "kind_doubt").contains("--kind"));
+        assert!(note(&doubted.notes, "kind").contains("--kind"));
     }
     assert_eq!(daily("EEK", &[15.6466; 50], None).unwrap().kind, Kind::Prices);
     let ranked: String = (1..100).map(|claim| format!("{claim}\n")).collect();
@@ -88,12 +89,15 @@ fn prices_without_a_return_are_refused() {
 }
 
 #[test]
-fn a_return_across_a_long_gap_is_flagged() {
-    let table = read("d,p\n2008-12-05,1\n2008-12-08,2\n2008-12-09,3\n2018-02-01,4\n");
-    assert!(
-        note(&table.series("p", Some(Kind::Prices)).unwrap().notes, "long_gap")
-            .contains("2008-12-09 to 2018-02-01")
-    );
+fn the_move_over_a_long_gap_is_left_out_unless_it_is_news() {
+    let after_gap = |price: f64| {
+        let days =
+            "d,p\n2008-12-01,100\n2008-12-02,101\n2008-12-03,100\n2008-12-04,101\n2008-12-05,100\n";
+        read(&format!("{days}2009-01-05,{price}\n")).series("p", Some(Kind::Prices)).unwrap()
+    };
+    let drifted = after_gap(90.0);
+    assert!(note(&drifted.notes, "gap").contains("between 2008-12-05 and 2009-01-05"));
+    assert_eq!((drifted.values.len(), after_gap(60.0).values.len()), (4, 5));
     let yearly = read("d,p\n2008-12-31,1\n2009-12-31,2\n2010-12-31,3\n");
     assert!(yearly.series("p", Some(Kind::Prices)).unwrap().notes.is_empty());
 }
@@ -123,7 +127,10 @@ fn prices_are_aligned_before_returns_are_taken() {
     assert_close(&b.values, &[1.0, 0.5]);
     assert_eq!((&a.dates, a.dropped), (&Some(vec![date(2024, 1, 3), date(2024, 1, 4)]), 1));
     assert_eq!(a.dates, b.dates);
-    assert_fails(read("a;b\n1;\n;2\n").aligned(&["a", "b"], None), &["no values in `a`, `b`"]);
+    assert_fails(
+        read("a;b\n1;\n;2\n").aligned(&["a", "b"], Some(Kind::Pnl)),
+        &["no values in `a`, `b`"],
+    );
     assert_fails(
         read("price;ret\n5;-1\n6;2\n").aligned(&["price", "ret"], None),
         &["only some", "--kind"],

@@ -59,10 +59,19 @@ fn a_mistyped_holding_is_never_skipped() {
 }
 
 #[test]
-fn shares_and_a_wrong_total_get_a_warning() {
-    let found = weights("ticker,Quantity\nA,10\n7203,20\nTotal,35\n").unwrap();
-    assert!(note(&found.notes, "weights_are_shares").contains("shares"));
-    assert!(note(&found.notes, "weights_total").contains("not the sum"));
+fn what_else_a_weights_file_says_is_doubted() {
+    for (text, code, mention) in [
+        ("name,weight (%)\nA,0.3\n7203,0.2\n", "percent", "--percent"),
+        ("fund,name,weight\nX,A,1\nY,7203,1\n", "rows", "several portfolios"),
+        ("date,name,weight\n2023-01-31,A,1\n2024-01-31,7203,1\n", "rows", "several portfolios"),
+        ("ticker,weight\nA,10\n7203,20\nTotal,35\n", "rows", "not the sum"),
+        ("ticker,weight,currency\nA,0.5,USD\n7203,0.5,JPY\n", "currencies", "`JPY`"),
+    ] {
+        assert!(note(&weights(text).unwrap().notes, code).contains(mention), "{text}");
+    }
+    for text in [",A,7203\nshares,6,4\n", "ticker,Quantity\nA,10\n7203,20\n"] {
+        assert_eq!(weights(text).unwrap().unit, Some(risk_io::PositionUnit::Shares));
+    }
 }
 
 #[test]
@@ -87,15 +96,16 @@ fn a_short_holding_is_never_read_as_long() {
 }
 
 #[test]
-fn percent_without_the_sign_and_several_books_get_a_warning() {
-    for (text, code) in [
-        ("name,weight (%)\nA,30\n7203,20\n", "weights_in_percent"),
-        ("A,60%\n7203,40\n", "weights_in_percent"),
-        (",A,7203\nshares,6,4\n", "weights_are_shares"),
-        ("fund,name,weight\nX,A,1\nY,7203,1\n", "weights_of_several_books"),
-        ("date,name,weight\n2023-01-31,A,1\n2024-01-31,7203,1\n", "weights_of_several_books"),
+fn plain_weights_that_are_marked_as_percent_are_divided_by_a_hundred() {
+    for (text, expected) in [
+        ("name,weight (%)\nA,30\n7203,20\n", [0.3, 0.2]),
+        ("A,60%\n7203,40\n", [0.6, 0.4]),
+        ("A,60%\n7203,0.4\n", [0.6, 0.4]),
+        ("name,weight (%)\nA,60%\n7203,40%\n", [0.6, 0.4]),
+        ("name,weight (%)\nA,0.6\n7203,0.4\n", [0.6, 0.4]),
     ] {
-        note(&weights(text).unwrap().notes, code);
+        let found = weights(text).unwrap();
+        assert_eq!([0, 1].map(|at| found.entries[at].1), expected, "{text}");
+        assert!(!found.notes.iter().any(|note| note.is_warning()), "{text}");
     }
-    assert_eq!(weights("name,weight (%)\nA,60%\n7203,40%\n").unwrap().notes, []);
 }

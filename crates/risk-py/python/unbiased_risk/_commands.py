@@ -23,6 +23,7 @@ from ._types import (
     PositionUnit,
     Share,
     Shares,
+    Texts,
     Trades,
     Weights,
 )
@@ -65,6 +66,10 @@ def estimate(
     date_column: str | None = None,
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
+    percent: bool = False,
+    split: Texts | None = None,
+    accept: Texts | None = None,
+    max_stale: int | None = None,
     report: bool | None = None,
     title: str | None = None,
     seed: int | None = None,
@@ -77,8 +82,8 @@ def estimate(
         data: A list, a NumPy array (a column for each series), a dict of columns, or a pandas or
             Polars series or frame. Dates come from the index or from a column. Rows with NaN or
             None are dropped and counted in a warning.
-        method: One or several, such as "gjr+gpd" or "historical:quantile=7". By default the
-            recommended one and its rivals. A callable is a method too; see `forecast`.
+        method: One or several, such as "gjr+gpd" or "historical:quantile=7". By default "blend"
+            and its rivals. A callable is a method too; see `forecast`.
         estimators: Callables by name, as in `forecast`.
         level: Confidence levels, such as 0.99 or "99%". By default 99% and 97.5%.
         alpha: The same as tail probabilities, such as 0.01.
@@ -96,11 +101,12 @@ def estimate(
         weights: Makes one portfolio of several columns: a dict, or the path of a file.
         positions: Makes a book that changes: the path of a file, or a table with a name, one of
             shares, value or weight, and optionally a date; or with a column for each name; or a
-            dict of amounts.
+            dict of amounts, whose `position_unit` must be given unless they are weights.
         position_unit: What the positions count, where no heading says so.
         trade: Also give the capital after these trades, as `{"AAPL": -100}` in the unit of the
             positions or weights.
-        limit: List in `Result.tripped` each VaR above this, before or after the trade.
+        limit: List in `Result.tripped` each leading VaR, after any trade, that is above this,
+            missing or stale. If methods are named, all are judged.
         value: The value of the position, which turns returns into money.
         horizon: The periods, usually days, that the capital is for.
         samples: The simulated paths of that horizon; 100,000 by default.
@@ -116,10 +122,15 @@ def estimate(
         expectile: Add expectile VaR at each level.
         resamples: The samples of each bootstrap, for an interval or for `correction=bootstrap`.
         from_: The first day that may be used.
-        to: The last one.
+        to: The last one. Data that stop before it are stale.
         date_column: The column that dates the rows, or "none" to take them as oldest first.
         date_order: The order of the parts of dates that are text.
         missing: Further words or numbers that mark a missing value.
+        percent: Plain numbers are percent: the returns, or beside prices the weights.
+        split: Splits to adjust the prices for, each as "KO:2012-08-13=2" for a split into two.
+        accept: The codes of the doubts whose data are taken as they stand, such as "jump". The
+            message of a series that stops gives its code.
+        max_stale: The trading days that a price may be old before a gate trips; 3 by default.
         report: Whether to keep what the report's charts need. By default for up to 10 series.
         title: The title of the report.
         seed: The seed of every simulation; 1 by default.
@@ -165,6 +176,10 @@ def forecast(
     date_column: str | None = None,
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
+    percent: bool = False,
+    split: Texts | None = None,
+    accept: Texts | None = None,
+    max_stale: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
     client: Client | None = None,
@@ -174,14 +189,14 @@ def forecast(
     The arguments that are not listed are those of `estimate`.
 
     Args:
-        method: One or several names or callables; by default the recommended method. A callable
+        method: One or several names or callables; by default "blend". A callable
             `f(window, alpha)` gets an array of P&L, oldest first, and returns `var`, `(var, es)` or
             `(var, es, evar)`, positive for a loss. NaN makes the day a gap; an exception ends the
             run and reaches the caller. With `refit` it can return a function `g(window)` instead,
             which gives those capitals from each window until the next fit.
         estimators: Callables by name. The name can stand in `method` like that of any model, as in
             "gjr+mine" or "mine:correction=bootstrap".
-        window: The values that each forecast sees; 500 by default, or half of a shorter series.
+        window: The values that each forecast sees; by default all before it, up to 500.
         expanding: Let each forecast see all earlier values; `window` is then the least number.
         refit: Fit on the first day and every so many days after; a filter still updates daily.
         horizon: The periods that each row covers. It is dated by the first, and its `pnl` is the
@@ -256,6 +271,10 @@ def backtest(
     date_column: str | None = None,
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
+    percent: bool = False,
+    split: Texts | None = None,
+    accept: Texts | None = None,
+    max_stale: int | None = None,
     report: bool | None = None,
     title: str | None = None,
     seed: int | None = None,

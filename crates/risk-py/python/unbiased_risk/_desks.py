@@ -10,7 +10,7 @@ from ._input import Input, attach
 from ._job import command, run
 from ._options import many
 from ._result import Result
-from ._types import Client, Codes, Data, DateOrder, Day, Names
+from ._types import Client, Codes, Data, DateOrder, Day, Names, Texts
 
 COLUMNS = ("by", "actual", "hypothetical", "theoretical", "var99", "var975", "waived", "comment")
 
@@ -36,6 +36,8 @@ def desks(
     date_column: str | None = None,
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
+    accept: Texts | None = None,
+    max_stale: int | None = None,
     title: str | None = None,
     threads: int | None = None,
     client: Client | None = None,

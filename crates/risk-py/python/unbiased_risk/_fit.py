@@ -18,7 +18,7 @@ from ._job import command, warn
 from ._options import encode
 from ._progress import Progress
 from ._result import aligned, printable
-from ._types import Codes, Data, DateOrder, Day, Floats, Kind, Weights
+from ._types import Codes, Data, DateOrder, Day, Floats, Kind, Texts, Weights
 
 UNTRACED = (
     "the fitted values cannot be traced to their rows, so conditional_volatility and std_resid are "
@@ -171,13 +171,16 @@ def fit(
     date_column: str | None = None,
     date_order: DateOrder | None = None,
     missing: Codes | None = None,
+    percent: bool = False,
+    split: Texts | None = None,
+    accept: Texts | None = None,
 ) -> Fit:
     """Fits one method to one series, for its parameters, likelihood and volatility.
 
     The arguments that are not listed are those of `estimate`.
 
     Args:
-        method: One name, such as "gjr+student-t"; by default the recommended method.
+        method: One name, such as "gjr+student-t"; by default "gjr+gpd".
         window: Fit only so many of the last values. By default all are fitted.
 
     Raises:

@@ -44,8 +44,9 @@ class Input:
 def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     """Takes the keywords that describe the input out of those of a command."""
     data = keywords.pop("data")
-    reading = {name: keywords.pop(name) for name in ("kind", "date_column", "date_order")}
-    for name in ("column", "missing"):
+    single = ("kind", "date_column", "date_order", "percent")
+    reading = {name: keywords.pop(name) for name in single}
+    for name in ("column", "missing", "split"):
         reading[name] = [text(item) for item in many(keywords.pop(name))]
     reading["weights"] = _weights(keywords.pop("weights"))
     own = _take_own(columns, data, keywords) if "pnl" in keywords else None

@@ -97,7 +97,7 @@ class Result:
 
     @property
     def tripped(self) -> list[str]:
-        """What trips the gate `fail_on`, a sentence each. Empty if it is passed, or was not set."""
+        """What trips `fail_on` or `limit`, a sentence each. Empty if they pass, or are not set."""
         return self._output.tripped()
 
     def to_json(self) -> str:

@@ -9,7 +9,7 @@ from ._columns import columns_of
 from ._input import take_input
 from ._job import command, run
 from ._options import many
-from ._types import Data, Share
+from ._types import Data, Share, Texts
 
 # These are fields of a backtest's result, and not among its `tests`.
 LIGHTS = ("traffic_light", "es_traffic_light")
@@ -20,7 +20,10 @@ GROUPS = {
 }
 # The option `tests` takes these too, but none is one test at one level.
 SELECTIONS = ("all", "verdict", "multinomial_levels")
-READING = dict.fromkeys(("kind", "column", "weights", "date_column", "date_order", "missing"))
+READING = {
+    **dict.fromkeys(("kind", "column", "weights", "date_column", "date_order", "missing", "split")),
+    "percent": False,
+}
 
 
 @command
@@ -37,6 +40,7 @@ def run_test(
     evar: Data | None = None,
     var_sign: Literal["positive", "negative"] | None = None,
     draws: int | None = None,
+    accept: Texts | None = None,
     seed: int | None = None,
 ) -> SimpleNamespace:
     """One test of your own forecasts, with the figures that `backtest` gives for it.

@@ -33,6 +33,7 @@ Law: TypeAlias = str | Any
 # The name of a law, and its quantiles.
 LawTable: TypeAlias = tuple[str, list[float]]
 Names: TypeAlias = str | int | Sequence[str | int]
+Texts: TypeAlias = str | Sequence[str]
 Codes: TypeAlias = str | float | Sequence[str | float]
 
 FORECASTS = ("var", "es", "sigma", "pit", "evar")

@@ -95,7 +95,12 @@ fn standing(results: &[BacktestResult]) -> (Cell, String) {
         !failures::needs_a_look(result)
             && findings(result)[..2].iter().all(|f| f.answer == Answer::Passed)
     };
+    let stale = group_by(lead.iter().filter(|r| r.missed_date.is_some()), |r| &r.series).len();
     let (badge, state) = match failing {
+        0 if stale > 0 => {
+            let series = format::counted(stale, "series is", "series are");
+            (Cell::badge(Tone::Doubt, "Stale"), format!("fails no test, but {series} not current"))
+        }
         0 if lead.iter().all(is_clear) => (
             Cell::badge(Tone::Good, "Passes"),
             "fails no test, and its lights are green".to_owned(),

@@ -45,6 +45,7 @@ struct Document<'a> {
     kind: &'static str,
     title: &'a str,
     facts: String,
+    gate: Html,
     opening: Html,
     verdict: Html,
     warnings: Html,
@@ -106,6 +107,7 @@ impl Page {
             kind: self.kind,
             title: title.as_ref().unwrap_or(&self.title),
             facts: visible(&facts.join(" · ")),
+            gate: gate(output),
             opening: self.opening,
             verdict: Html::verdict(self.standing, sentences),
             warnings: Html::notes(
@@ -120,6 +122,17 @@ impl Page {
         }
         .to_string()
     }
+}
+
+/// What tripped a gate; nothing if all passed, or none was set.
+fn gate(output: &Output) -> Html {
+    let tripped = output.tripped();
+    if tripped.is_empty() {
+        return Html::default();
+    }
+    let text = "This run did not pass its gate.".to_owned();
+    let standing = Some((Cell::badge(Tone::Bad, "Gate tripped"), text));
+    Html::anchored("gate", [Html::verdict(standing, tripped.into_iter().map(|text| (None, text)))])
 }
 
 /// The engine's verdict on one of several series.

@@ -111,7 +111,9 @@ fn a_series_without_a_result_gives_its_reason() {
 
 /// Appends markup and a control character to every text that is free.
 fn taint(value: &mut Value) {
-    const FIXED: [&str; 7] = ["command", "zone", "zones", "answer", "status", "date", "dates"];
+    const FIXED: [&str; 10] = [
+        "as_of", "unit", "outcome", "command", "zone", "zones", "answer", "status", "date", "dates",
+    ];
     match value {
         Value::String(text) => text.push_str("<x>\u{1b}"),
         Value::Array(items) => items.iter_mut().for_each(taint),

@@ -1,13 +1,22 @@
 //! The moments at which a book is valued, and which of its dated books stands at each.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
+use jiff::civil::Weekday;
 use risk_engine::Date;
 use risk_io::{Kind, Moment, Positions, Quotes};
 
 use crate::{Error, Result};
 
-/// An asset's latest value at some moment; NaN before its first.
+/// The share of a book's risk that must have a new price for a moment to count. Above a half, so that
+/// one leg of a hedge never moves alone.
+const QUORUM: f64 = 2.0 / 3.0;
+/// A holiday takes no more calendar days than this, and fewer moments than that.
+const LONGEST_CLOSURE: i32 = 12;
+const LEAST_SUSPENSION: usize = 10;
+
+/// An asset's latest price at some moment, or its return since the moment before; NaN before its first.
 #[derive(Clone, Copy)]
 pub(super) struct Quote {
     pub(super) value: f64,
@@ -15,16 +24,65 @@ pub(super) struct Quote {
     pub(super) is_fresh: bool,
 }
 
-/// The moments at which something that is held has a value. So an asset adds none while it is not held.
+/// The moments at which most of what is held has a value. So an asset adds none while it is not held, and
+/// a little bitcoin adds no weekends to a book of stocks.
 pub(super) struct Calendar {
     moments: Vec<Moment>,
     /// Whether the values are prices or levels, of which the first is the first close. Otherwise each is
     /// a step, and the first close comes before them.
-    is_stepwise: bool,
+    holds_levels: bool,
+}
+
+/// What a book holds of one asset, while that book stands.
+struct Held<'a> {
+    /// The moments of the asset's values in that time.
+    moments: &'a [Moment],
+    /// The risk of one unit before each of those values, and after the last.
+    unit_risks: &'a [f64],
+    size: f64,
+}
+
+/// The moments at which the assets with new values carry a quorum of the risk. Where prices go on for
+/// weeks without one and then have it again, those moments count too: a holding was suspended, and the
+/// days of the others must not vanish with it.
+fn moments_with_quorum(held: &[Held<'_>]) -> Vec<Moment> {
+    let mut calendars: Vec<&[Moment]> = held.iter().map(|one| one.moments).collect();
+    calendars.dedup();
+    if let [shared] = calendars[..] {
+        return shared.to_vec();
+    }
+    let all: BTreeSet<Moment> = calendars.iter().copied().flatten().copied().collect();
+    // Each moment, with the risk that has a new value less the risk that a quorum needs.
+    let mut all: Vec<(Moment, f64)> = all.into_iter().map(|moment| (moment, 0.0)).collect();
+    for one in held {
+        let mut seen = 0;
+        for (moment, surplus) in &mut all {
+            let is_fresh = one.moments.get(seen) == Some(moment);
+            *surplus += one.size * one.unit_risks[seen] * (f64::from(u8::from(is_fresh)) - QUORUM);
+            seen += usize::from(is_fresh);
+        }
+    }
+    let (mut moments, mut end) = (Vec::new(), 0);
+    for run in all.chunk_by(|a, b| (a.1 >= 0.0) == (b.1 >= 0.0)) {
+        end += run.len();
+        let dates = run[0].0.date.zip(run[run.len() - 1].0.date);
+        let is_long =
+            dates.is_some_and(|(first, last)| (last - first).get_days() > LONGEST_CLOSURE);
+        if run[0].1 >= 0.0 || is_long && run.len() >= LEAST_SUSPENSION && end < all.len() {
+            moments.extend(run.iter().map(|&(moment, _)| moment));
+        }
+    }
+    moments
 }
 
 impl Calendar {
-    pub(super) fn new(quotes: &[Quotes], positions: &Positions, kind: Kind) -> Result<Self> {
+    /// `unit_risks` has, for each asset, the risk of one unit before each of its values and after the last.
+    pub(super) fn new(
+        quotes: &[Quotes],
+        positions: &Positions,
+        kind: Kind,
+        unit_risks: &[Vec<f64>],
+    ) -> Result<Self> {
         let is_dated =
             quotes.iter().any(|one| one.moments.first().is_some_and(|m| m.date.is_some()));
         if !is_dated && positions.books.keys().any(Option::is_some) {
@@ -37,15 +95,15 @@ impl Calendar {
             // A book counts from its own date to that of the next, and the first for all before it.
             let from = date.filter(|_| number > 0);
             let until = books.get(number + 1).and_then(|(date, _)| **date);
-            let mut last: &[Moment] = &[];
-            for all in book.iter().map(|&(name, _)| &quotes[name].moments) {
-                let end = all.partition_point(|moment| until.is_none() || moment.date <= until);
-                let own = &all[all[..end].partition_point(|moment| moment.date < from)..end];
-                if own != last {
-                    moments.extend(own);
-                    last = own;
-                }
-            }
+            let held = |&(name, amount): &(usize, f64)| {
+                let all = &quotes[name].moments;
+                let up_to =
+                    |day: Option<Date>| all.partition_point(|m| day.is_none() || m.date <= day);
+                let start = all[..up_to(until)].partition_point(|moment| moment.date < from);
+                let unit_risks = &unit_risks[name][start..];
+                Held { moments: &all[start..up_to(until)], unit_risks, size: amount.abs() }
+            };
+            moments.extend(moments_with_quorum(&book.iter().map(held).collect::<Vec<_>>()));
         }
         // Later holdings may have a longer history than the first ones.
         let start = moments.first().copied();
@@ -54,68 +112,80 @@ impl Calendar {
         });
         moments.extend(earlier);
 
-        let is_stepwise = matches!(kind, Kind::Prices | Kind::Levels);
-        if moments.len() <= usize::from(is_stepwise) {
+        let holds_levels = matches!(kind, Kind::Prices | Kind::Levels);
+        if moments.len() <= usize::from(holds_levels) {
             return Err(Error::Data("the holdings have too few values for a single step".into()));
         }
-        Ok(Self { moments: moments.into_iter().collect(), is_stepwise })
+        Ok(Self { moments: moments.into_iter().collect(), holds_levels })
     }
 
     /// The moment at which each step ends.
     pub(super) fn steps(&self) -> &[Moment] {
-        &self.moments[usize::from(self.is_stepwise)..]
+        &self.moments[usize::from(self.holds_levels)..]
     }
 
     pub(super) fn closes(&self) -> usize {
         self.steps().len() + 1
     }
 
+    /// The date of each close, for prices or levels that are dated.
+    pub(super) fn dates_of_closes(&self) -> Vec<Date> {
+        self.moments.iter().filter_map(|moment| moment.date).filter(|_| self.holds_levels).collect()
+    }
+
+    /// The steps that take in these values of an asset.
+    pub(super) fn steps_with(&self, quotes: &Quotes, values: Range<usize>) -> Range<usize> {
+        let step = |at: usize| self.steps().partition_point(|end| *end < quotes.moments[at]);
+        step(values.start)..step(values.end - 1) + 1
+    }
+
     /// An asset's quote at each moment.
     pub(super) fn place(&self, quotes: &Quotes) -> Vec<Quote> {
         let (mut seen, mut value) = (0, f64::NAN);
         let at = |moment: &Moment| {
-            let new = quotes.moments[seen..].iter().take_while(|own| *own <= moment).count();
-            seen += new;
-            if new > 0 {
-                value = quotes.values[seen - 1];
-            }
-            // A return is that of its own moment, while a price stands until the next.
-            let is_fresh = new > 0 && (self.is_stepwise || quotes.moments[seen - 1] == *moment);
-            Quote { value, is_fresh }
+            let count = quotes.moments[seen..].iter().take_while(|own| *own <= moment).count();
+            let new = quotes.values[seen..seen + count].iter().copied();
+            seen += count;
+            // A price stands until the next, and the returns since the last moment add up.
+            let latest =
+                new.reduce(if self.holds_levels { |_, later| later } else { quotes.addition });
+            value = latest.unwrap_or(value);
+            Quote { value, is_fresh: count > 0 }
         };
         self.moments.iter().map(at).collect()
     }
 
-    /// The latest date that has ended at each close. Of several rows on one date, only the last ends it.
-    fn dates_ended(&self) -> impl Iterator<Item = Option<Date>> {
-        let ended = |(at, moment): (usize, &Moment)| {
-            let goes_on = self.moments.get(at + 1).is_some_and(|next| next.date == moment.date);
-            if goes_on { moment.date?.yesterday().ok() } else { moment.date }
+    /// For each close, the latest date whose book stands from it on.
+    fn book_dates(&self) -> impl Iterator<Item = Option<Date>> {
+        let is_weekend = |day: &Date| matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday);
+        let latest = move |(at, moment): (usize, &Moment)| {
+            let date = moment.date?;
+            match self.moments.get(at + 1).and_then(|next| next.date) {
+                // The newest book is the one whose risk is wanted, even before its prices are in.
+                None => Some(Date::MAX),
+                // Of several rows on one date, only the last ends it.
+                Some(next) if next == date => date.yesterday().ok(),
+                // A book of the weekend is held on the next day that the market opens.
+                Some(next) => {
+                    let later =
+                        std::iter::successors(date.tomorrow().ok(), |day| day.tomorrow().ok());
+                    later.take_while(|day| *day < next && is_weekend(day)).last().or(Some(date))
+                }
+            }
         };
-        let before_the_first = (!self.is_stepwise).then_some(None);
-        before_the_first.into_iter().chain(self.moments.iter().enumerate().map(ended))
+        let before_the_first = (!self.holds_levels).then_some(None);
+        before_the_first.into_iter().chain(self.moments.iter().enumerate().map(latest))
     }
 
     /// For each name, the amount that the positions give it at each close.
     pub(super) fn sizes(&self, positions: &Positions) -> Vec<Vec<f64>> {
         let mut sizes = vec![vec![0.0; self.closes()]; positions.names.len()];
-        for (close, date) in self.dates_ended().enumerate() {
+        for (close, date) in self.book_dates().enumerate() {
             let book = positions.books.range(..=date).next_back();
             for &(name, amount) in book.into_iter().flat_map(|(_, book)| book) {
                 sizes[name][close] = amount;
             }
         }
         sizes
-    }
-
-    /// A warning if some positions are later than all prices.
-    pub(super) fn unused_positions(&self, positions: &Positions) -> Option<String> {
-        let (last, latest) = (self.moments.last()?.date?, (*positions.books.last_key_value()?.0)?);
-        (latest > last).then(|| {
-            format!(
-                "the positions run to {latest}, but the prices only to {last}, so the later ones are \
-                 not used; add the prices"
-            )
-        })
     }
 }

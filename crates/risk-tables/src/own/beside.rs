@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use risk_engine::{Options, OwnForecasts, grouped};
+use risk_engine::{Doubt, Options, OwnForecasts, grouped};
 use risk_io::{Kind, Table, name_key};
 
 use super::models::{self, ModelColumns};
@@ -45,7 +45,7 @@ pub(crate) fn beside_the_pnl(
         }
         let cells =
             ForecastRows::read(table, &pnl, model.columns.each_ref().map(Option::as_deref))?;
-        let mut said = Provenance::default();
+        let mut said = provenance.afresh();
         for (name, rows) in
             desk_rows(table, (own.by.as_deref(), &own.desk), &pnl, &cells, &mut said)?
         {
@@ -66,6 +66,10 @@ pub(super) fn pnl_sign(input: &mut Input, pnl: &str) -> Result<f64> {
     if !reading.column.is_empty() || reading.weights.is_some() || reading.positions.is_some() {
         return usage(
             "with your own forecasts use --pnl, and neither --column nor --weights; --desk chooses a desk",
+        );
+    } else if reading.percent || !reading.split.is_empty() {
+        return usage(
+            "your own forecasts are judged as they stand; leave out --percent and --split",
         );
     } else if let Some(kind @ (Kind::Prices | Kind::Levels | Kind::LogReturns)) = kind {
         return usage(format!(
@@ -134,7 +138,7 @@ fn check_one_desk(table: &Table, provenance: &mut Provenance) -> Result<()> {
     if table.dates().is_some() {
         return Err(Error::Data(format!("dates are repeated under several names; {advice}")));
     }
-    provenance.warn(format!("the rows of several names are judged as one series; {advice}"));
+    provenance.doubt(&Doubt::open("names", format!("the rows have several names; {advice}")));
     Ok(())
 }
 
@@ -171,9 +175,7 @@ fn remark_on(own: &OwnForecasts, model: &ModelColumns, provenance: &mut Provenan
     }
     // The engine refuses a repeated date. Without dates, a copy can only be suspected.
     if own.dates.is_empty() && repeats::is_pasted_twice(own) {
-        provenance.warn(format!(
-            "{subject}: the second half of the rows repeats the first; if they were pasted twice, \
-             every test counts them twice"
-        ));
+        let remark = "the second half of the rows repeats the first; remove it if it is a copy";
+        provenance.doubt(&Doubt::open("rows", format!("{}: {remark}", own.series)));
     }
 }

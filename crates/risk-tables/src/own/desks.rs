@@ -94,6 +94,7 @@ impl Input {
                 rows.iter().filter_map(|&row| Some(comments.get(row)?.to_string())).collect();
             desks.push(desk);
         }
+        self.provenance.check_doubts()?;
         Ok((desks, self.provenance))
     }
 }

@@ -8,12 +8,12 @@ use super::{Desk, window_before};
 use crate::backtest::OwnForecasts;
 use crate::backtest::zones::zone;
 use crate::error::{OrExplain, OrReason};
-use crate::period::{days_between, longest_ordinary_step};
 use crate::results::{
     AfterWaivers, DeskAttribution, DeskBreaches, DeskResult, Period, RegisterEntry, Unavailable,
     Zone, ZoneChange,
 };
-use crate::{Date, Job, Output};
+use crate::staleness::too_old;
+use crate::{Date, Job, Options, Output};
 
 /// The names of the two P&Ls that are backtested.
 const PNL_NAMES: [&str; 2] = ["actual", "hypothetical"];
@@ -145,7 +145,12 @@ impl JudgedDesk {
     }
 
     /// The standing as of a date. `new_rows` are those since the result before, and end at that date.
-    pub(super) fn result(&self, as_of: Option<Date>, new_rows: Range<usize>) -> DeskResult {
+    pub(super) fn result(
+        &self,
+        as_of: Option<Date>,
+        new_rows: Range<usize>,
+        options: &Options,
+    ) -> DeskResult {
         let (rows, dates) = (window_before(new_rows.end), self.dates());
         let mut result = DeskResult {
             series: self.backtests[0].series.clone(),
@@ -156,11 +161,9 @@ impl JudgedDesk {
             changes: self.changes(new_rows),
             ..DeskResult::default()
         };
-        let stopped = result.last_date.zip(as_of).and_then(|(last, as_of)| {
-            let is_stale = days_between(last, as_of) > longest_ordinary_step(dates);
-            is_stale
-                .then(|| Unavailable::failed(format!("its rows stop on {last}, so they are stale")))
-        });
+        let stopped = as_of.and_then(|as_of| too_old(dates, as_of, 1, options));
+        let stopped = stopped
+            .map(|last| Unavailable::failed(format!("its rows stop on {last}, so they are stale")));
         let cleared =
             |zone: Option<Zone>| zone.filter(|&zone| zone != Zone::Green || stopped.is_none());
         let read = |standing: DeskStanding| {

@@ -89,7 +89,7 @@ impl Job {
                 let (mut results, mut seen) = (Vec::new(), 0..0);
                 for date in self.reporting_dates(judged.dates(), as_of) {
                     let end = judged.rows_up_to(date);
-                    results.push(judged.result(date, seen.end..end));
+                    results.push(judged.result(date, seen.end..end, &self.options));
                     seen = if seen.is_empty() { window_before(end) } else { seen.start..end };
                 }
                 (results, judged.register(seen))

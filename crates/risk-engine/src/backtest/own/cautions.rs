@@ -1,10 +1,10 @@
 //! What looks wrong in forecasts that were made elsewhere.
 
 use super::OwnForecasts;
-use crate::Date;
 use crate::period::{days_between, longest_ordinary_step};
 use crate::results::{Gap, Period};
 use crate::text::{amount, count, counted};
+use crate::{Date, Doubt};
 
 /// A VaR that stands still for fewer rows than this, three trading weeks, is not called frozen.
 const LEAST_FROZEN: usize = 15;
@@ -82,16 +82,18 @@ impl OwnForecasts {
                 period.counted(length)
             ));
         }
-        if self.horizon.unwrap_or(1) == 1
-            && let Some(correlation) = self.sign_of_overlap()
-        {
-            warnings.push(format!(
-                "{series}: each P&L has a correlation of {correlation:.2} with the one before, as if \
-                 the rows overlap; the tests then fail a right model, unless --horizon gives the \
-                 periods that each row covers"
-            ));
-        }
         warnings
+    }
+
+    /// A doubt if the user's rows seem to overlap, which no horizon declares.
+    pub(super) fn doubt_of_overlap(&self) -> Option<Doubt> {
+        let is_declared = self.horizon.unwrap_or(1) > 1 || !self.status.is_empty();
+        let correlation = self.sign_of_overlap().filter(|_| !is_declared)?;
+        let remark = format!(
+            "each P&L has a correlation of {correlation:.2} with the one before, as if the rows \
+             overlap; if so, give the periods that each covers with --horizon"
+        );
+        Some(Doubt::open("overlap", remark))
     }
 
     /// The correlation of neighbouring outcomes, if it is as high as an overlap makes it.

@@ -53,10 +53,11 @@ impl Job {
         let (resolved, window, notes) =
             (result.resolved_method.clone(), result.window, result.notes.clone());
         // Its forecasts go back beside the desk's rows, from the first that has one.
+        let before = result.first_index.saturating_sub(1);
         let first =
-            known.get(window).filter(|_| problem.is_none()).map_or(desk.pnl.len(), |&row| row);
+            known.get(before).filter(|_| problem.is_none()).map_or(desk.pnl.len(), |&row| row);
         let rows: Vec<usize> = (first..desk.pnl.len()).collect();
-        let step = |row: &usize| known.binary_search(row).map_or(usize::MAX, |at| at - window);
+        let step = |row: &usize| known.binary_search(row).map_or(usize::MAX, |at| at - before);
         let forecasts = OwnForecasts::from(result);
         let mut placed = forecasts.gather(&rows.iter().map(step).collect::<Vec<_>>());
         placed.status = rows

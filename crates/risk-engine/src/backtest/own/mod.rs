@@ -9,15 +9,15 @@ use risk_backtest::{REGULATORY_DAYS, Slip};
 
 use super::record::ModelRecord;
 use super::{BacktestRun, OPTIONS, no_results};
-use crate::cautions::{missed_date, stops_early};
 use crate::error::{OrReason, usage};
 use crate::grouped;
 use crate::meter::Meter;
 use crate::panel::{collected, in_batches};
 use crate::results::{BacktestResult, ForecastResult, HorizonBasis, Period, Status, Unavailable};
 use crate::series::chosen_days;
+use crate::staleness::{Stale, expected_date, too_old};
 use crate::text::level;
-use crate::{Date, Job, Output, Result, Time};
+use crate::{Date, Doubt, Job, Output, Result, Time};
 
 /// One model's forecasts for one series at one level, beside the outcomes.
 ///
@@ -56,7 +56,7 @@ pub struct OwnForecasts {
     /// The time of each row, where a date has several.
     pub times: Vec<Time>,
     /// The date that the rows should reach, such as the last of any desk. If they stop earlier than
-    /// a holiday explains, the result gets a warning and trips the gate.
+    /// the option `max_stale` allows, the result gets a warning and trips the gate.
     pub expected_last_date: Option<Date>,
     /// The periods that each row covers, from its own on, if rows overlap. By default the option
     /// `horizon`.
@@ -211,10 +211,18 @@ impl Job {
         collected(|sink| in_batches(self, meter, &groups, size, one, sink))
     }
 
-    /// Refuses a VaR whose sign is in doubt, and warns of one whose unit is.
+    /// Refuses a VaR whose sign or unit is in doubt.
     pub(super) fn check_slips(&self, own: &OwnForecasts, output: &mut Output) -> OrReason<()> {
         let subject = format!("{}, {}", own.series, own.model);
         for slip in own.bare_view()?.slips() {
+            if matches!(slip, Slip::Units { .. }) {
+                // Our own forecasts are in the unit of their P&L.
+                if own.status.is_empty() {
+                    let doubt = Doubt::open("unit", format!("for {}, {slip}", own.model));
+                    output.judge(&own.series, &doubt, &self.options)?;
+                }
+                continue;
+            }
             let declared = self.options.var_sign.is_some() || !own.status.is_empty();
             if matches!(slip, Slip::NegativeVar { .. }) && !declared {
                 return Err(Unavailable::failed(format!(
@@ -246,19 +254,32 @@ impl Job {
         let mut known = BacktestResult { is_baseline, horizon, ..BacktestResult::default() };
         let checked = given.tidied(self).and_then(|all| {
             // A row that is pending, or on which nothing was held, still shows that the feed is alive.
-            let missed = missed_date(&all.dates, given.expected_last_date, &self.options);
+            let expected = expected_date(given.expected_last_date, &self.options);
+            let stale = expected.and_then(|expected| {
+                let last = too_old(&all.dates, expected, all.horizon.unwrap_or(1), &self.options)?;
+                Some(Stale::since("it stops", last, expected))
+            });
+            let stale = stale.or_else(|| {
+                let last =
+                    all.frozen_since(expected?).filter(|_| !self.options.accepts("stale"))?;
+                Some(Stale::since("its P&L stops changing", last, expected?))
+            });
             let (all, pending) = all.without_idle_rows();
             (known.period, known.pending) = (all.period(), pending);
-            known.missed_date = missed.filter(|_| known.period != Period::Claim);
+            let stale = stale.filter(|_| known.period != Period::Claim);
+            (known.missed_date, known.stale) = Stale::fields(stale);
             let (own, light_days) = all.chosen(self)?;
             self.check_slips(&own, output)?;
+            if let Some(doubt) = own.doubt_of_overlap() {
+                output.judge(&own.series, &doubt, &self.options)?;
+            }
             Ok((own, light_days))
         });
         let problem = checked.as_ref().err().cloned();
         let (own, light_days) = checked.unwrap_or_else(|_| (given.gather(&[]), None));
         known.gaps = own.gaps();
-        if let Some((&last, expected)) = own.dates.last().zip(known.missed_date) {
-            output.warn(stops_early(&own.series, last, expected));
+        if let Some(reason) = &known.stale {
+            output.warn(format!("{}: {reason}", own.series));
         }
         own.cautions(&known.gaps, known.period)
             .into_iter()

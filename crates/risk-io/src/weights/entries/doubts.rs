@@ -1,12 +1,10 @@
 //! What the rest of a weights file says against taking its weights as they stand.
 
 use super::{Entry, WeightsFile};
+use crate::cell::is_missing;
 use crate::number;
 use crate::output::quoted;
-use crate::{Decimal, Note, Result, vocabulary};
-
-/// Under a heading in percent, weights whose sizes add up to more than this are no fractions.
-const MOST_FRACTIONS: f64 = 5.0;
+use crate::{Decimal, Note, Result, checks, vocabulary};
 
 impl WeightsFile<'_> {
     /// A cell's number, near enough for its sign and rough size.
@@ -16,28 +14,23 @@ impl WeightsFile<'_> {
         parse(Decimal::Point).or_else(|| parse(Decimal::Comma)).unwrap_or(0.0)
     }
 
-    /// A warning if the weights seem to be numbers of shares, or percent without the sign.
-    pub(super) fn doubt_of_unit(&self, heading: &str, entries: &[Entry]) -> Option<Note> {
-        let words = vocabulary::words(heading);
-        if vocabulary::heads_quantities(&words) && !vocabulary::heads_weights(&words) {
-            let message = format!(
-                "weights: the column {} seems to count shares, but is read as weights; give each \
-                 holding's value, which is its shares times its price",
-                quoted(heading)
-            );
-            return Some(Note::warning("weights_are_shares", message));
-        }
-        let has_sign = |entry: &Entry| self.cell(entry.row, entry.column).contains('%');
-        let says_percent = heading.contains('%')
-            || vocabulary::says_percent(&words)
-            || entries.iter().any(has_sign);
-        let plain = entries.iter().filter(|entry| !has_sign(entry));
-        let size: f64 = plain.map(|entry| self.rough_number(entry.row, entry.column).abs()).sum();
-        (says_percent && size > MOST_FRACTIONS).then(|| {
-            let message = "weights: they seem to be in percent, but a plain 60 is read as 60 times \
-                           the whole; write 60% or 0.6";
-            Note::warning("weights_in_percent", message.into())
-        })
+    /// A doubt if a column gives the holdings several currencies.
+    pub(super) fn doubt_of_currencies(
+        &self,
+        header: Option<usize>,
+        column: usize,
+        entries: &[Entry],
+    ) -> Option<Note> {
+        let currency = |entry: &Entry| {
+            let cell = self.cell(entry.row, column);
+            (!is_missing(&cell)).then(|| (entry.name.clone(), vocabulary::currency_code(&cell)))
+        };
+        let is_of_currencies = vocabulary::heads_currencies(&self.heading_words(header, column));
+        let pair =
+            is_of_currencies.then(|| checks::first_two(entries.iter().filter_map(currency)))??;
+        let remark =
+            format!("weights: there are several currencies, {pair}; convert all prices to one");
+        Some(Note::open("currencies", remark))
     }
 
     /// Refuses a holding that another column marks as short, unless its weight is negative.
@@ -66,7 +59,7 @@ impl WeightsFile<'_> {
         ))
     }
 
-    /// A warning if a column shows that the rows are of several dates or portfolios.
+    /// A doubt if a column shows that the rows are of several dates or portfolios.
     pub(super) fn doubt_of_one_book(
         &self,
         header: Option<usize>,
@@ -79,11 +72,12 @@ impl WeightsFile<'_> {
             labels.next().filter(|_| vocabulary::heads_books(&vocabulary::words(&heading)))?;
         let other = labels.find(|label| !label.is_empty() && *label != first)?;
         let message = format!(
-            "weights: the column {} holds both {} and {}, but all rows are read as one portfolio",
+            "weights: the column {} holds both {} and {}, so the rows may be of several \
+             portfolios; keep those of one",
             quoted(&heading),
             quoted(&first),
             quoted(&other)
         );
-        Some(Note::warning("weights_of_several_books", message))
+        Some(Note::open("rows", message))
     }
 }

@@ -1,28 +1,28 @@
-//! Measures the warnings on jumps and standstills: how often they fire on clean series, and how
+//! Measures the doubts about jumps and standstills: how often clean series raise them, and how
 //! many of the splits and changes of unit that are put into those series they find.
 //!
-//! `cargo run -p risk-io --example warning_rates -- FILE...`
+//! `cargo run -p risk-io --example doubt_rates -- FILE...`
 
 use std::collections::BTreeMap;
 
 use risk_io::{Cells, Date, Error, Kind, Note, ReadOptions, Series};
 
-const CODES: [&str; 5] = ["split", "unit_change", "bad_print", "filled_weekends", "stale_feed"];
+const CODES: [&str; 5] = ["jump", "print", "weekends", "stale", "gap"];
 /// The factors by which the values are divided from some row on.
 const FACTORS: [f64; 7] = [1.5, 2.0, 3.0, 4.0, 0.1, 100.0, 0.001];
 /// Each trial changes the middle of a stretch of this many rows.
 const STRETCH: usize = 250;
 
-fn warnings(dates: &[Date], values: Vec<f64>, kind: Kind) -> Result<Vec<Note>, Error> {
+fn jumps(dates: &[Date], values: Vec<f64>, kind: Kind) -> Result<Vec<Note>, Error> {
     let table = ReadOptions::new().read_columns(&[
         (vec!["date".into()], Cells::Texts(dates.iter().map(Date::to_string).collect())),
         (vec!["x".into()], Cells::Numbers(values)),
     ])?;
     let notes = table.series("x", Some(kind))?.notes;
-    Ok(notes.into_iter().filter(|note| ["split", "unit_change"].contains(&note.code())).collect())
+    Ok(notes.into_iter().filter(|note| note.code() == "jump").collect())
 }
 
-/// Whether a warning names the middle date, once the values from there on are divided by `factor`.
+/// Whether a doubt names the middle date, once the values from there on are divided by `factor`.
 fn is_found(dates: &[Date], values: &[f64], kind: Kind, factor: f64) -> Result<bool, Error> {
     let middle = values.len() / 2;
     let mut changed = values.to_vec();
@@ -32,7 +32,7 @@ fn is_found(dates: &[Date], values: &[f64], kind: Kind, factor: f64) -> Result<b
     let names_date = |text: String| {
         dates[middle - slack..=middle + slack].iter().any(|date| text.contains(&date.to_string()))
     };
-    Ok(warnings(dates, changed, kind)?.iter().any(|note| names_date(note.to_string())))
+    Ok(jumps(dates, changed, kind)?.iter().any(|note| names_date(note.to_string())))
 }
 
 /// Counts of trials and of hits, by what was tried.
@@ -40,9 +40,9 @@ type Tally = BTreeMap<String, (usize, usize)>;
 
 fn inject(series: &Series, tally: &mut Tally) -> Result<(), Error> {
     let Some(dates) = series.dates.as_deref() else { return Ok(()) };
-    let (tried, hits) = tally.entry("clean returns, for a change of unit".into()).or_default();
+    let (tried, hits) = tally.entry("clean returns, for a jump".into()).or_default();
     *tried += 1;
-    *hits += warnings(dates, series.values.clone(), Kind::Returns)?.len();
+    *hits += jumps(dates, series.values.clone(), Kind::Returns)?.len();
     for (dates, returns) in dates.chunks_exact(STRETCH).zip(series.values.chunks_exact(STRETCH)) {
         let compound = |price: &mut f64, change: &f64| {
             *price *= 1.0 + change;

@@ -1,0 +1,262 @@
+//! The other columns and rows of a positions table, where they change what an amount means.
+
+use std::collections::HashSet;
+
+use super::{Holding, Mark, PositionUnit, Positions};
+use crate::cell::is_missing;
+use crate::number::{self, is_number};
+use crate::output::quoted;
+use crate::{Column, Note, Role, Table, checks, vocabulary};
+
+/// A long table, with the columns that it is read by.
+pub(super) struct LongTable<'a> {
+    pub(super) table: &'a Table,
+    pub(super) names: &'a Column,
+    pub(super) amounts: &'a Column,
+    pub(super) sides: Option<&'a Column>,
+    /// The rows that hold something.
+    pub(super) holdings: &'a [Holding],
+}
+
+impl LongTable<'_> {
+    pub(super) fn doubts(&self, positions: &Positions) -> Vec<Note> {
+        let of_columns = self.others().filter_map(|column| self.doubt_of_column(column));
+        let others = [
+            self.scale(),
+            self.currencies(),
+            self.dates(positions),
+            self.copies().or_else(|| self.subtotals()),
+            self.skipped_rows(),
+        ];
+        of_columns.chain(others.into_iter().flatten()).collect()
+    }
+
+    fn others(&self) -> impl Iterator<Item = &Column> {
+        let used = [Some(self.names), Some(self.amounts), self.sides];
+        let is_used = move |column: &Column| used.iter().flatten().any(|c| c.index == column.index);
+        self.table.columns.iter().filter(move |c| c.role != Role::Empty && !is_used(c))
+    }
+
+    /// The first holding whose cell in a column passes a test, in words.
+    fn first_with(&self, column: &Column, test: impl Fn(&str) -> bool) -> Option<String> {
+        let cell = |holding: &Holding| self.table.cell(holding.row, column.index);
+        let found = self.holdings.iter().find(|holding| {
+            let cell = cell(holding);
+            !is_missing(&cell) && test(&cell)
+        })?;
+        let name = self.table.cell(found.row, self.names.index);
+        let (place, cell) = (self.table.place(found.row, column), cell(found));
+        Some(format!("{place}: {} has {}", quoted(&name), quoted(&cell)))
+    }
+
+    fn has_shorts(&self) -> bool {
+        self.holdings.iter().any(|holding| holding.amount < 0.0)
+    }
+
+    fn varies(&self, column: &Column) -> bool {
+        let cell = |holding: &Holding| self.table.cell(holding.row, column.index);
+        self.holdings.windows(2).any(|pair| cell(&pair[0]) != cell(&pair[1]))
+    }
+
+    fn first_derivative(&self, column: &Column, heading: &str) -> Option<String> {
+        let is_type = vocabulary::heads_types(heading);
+        let is_derivative = |cell: &str| {
+            let words = vocabulary::words(cell);
+            is_type && vocabulary::is_derivative(&words) || vocabulary::describes_option(&words)
+        };
+        (column.role == Role::Text).then(|| self.first_with(column, is_derivative))?
+    }
+
+    /// A doubt if the heading of the amounts gives them a scale.
+    fn scale(&self) -> Option<Note> {
+        let heading = self.amounts.parts.join(" ");
+        let has_scale = vocabulary::mentions_scale(&vocabulary::words(&heading));
+        has_scale.then(|| crate::weights::doubt_of_scale(&heading))
+    }
+
+    /// A doubt if a row is the sum of the other rows of its name, as in a statement that lists lots.
+    fn subtotals(&self) -> Option<Note> {
+        let lots = self.holdings.chunk_by(|a, b| (a.date, a.name) == (b.date, b.name));
+        let sum = lots.filter(|lots| lots.len() > 2).find_map(|lots| {
+            let half = 0.5 * lots.iter().map(|lot| lot.amount).sum::<f64>();
+            let ends = [&lots[0], &lots[lots.len() - 1]];
+            ends.into_iter().find(|lot| (lot.amount - half).abs() <= 1e-9 * half.abs())
+        })?;
+        let remark = format!(
+            "line {} equals the sum of the other rows of {}, so it may be another lot or their \
+             total; remove a total",
+            self.table.line(sum.row),
+            quoted(&self.table.cell(sum.row, self.names.index))
+        );
+        Some(Note::open("rows", remark))
+    }
+
+    fn doubt_of_column(&self, column: &Column) -> Option<Note> {
+        let words = vocabulary::camel_words(&column.heading);
+        let counts_shares = PositionUnit::named_by(&self.amounts.heading)
+            .is_none_or(|unit| unit == PositionUnit::Shares);
+        let is_other_than = |plain: f64| move |cell: &str| rough_number(cell) != Some(plain);
+        let has_words = |test: fn(&str) -> bool| move |cell: &str| test(&vocabulary::words(cell));
+        let sizes_contracts = words == "size" && self.amounts.words().contains("contract");
+        let multiplies =
+            (vocabulary::heads_multipliers(&words) || sizes_contracts) && counts_shares;
+        let unread_side = "a side that is not read, as in a list of trades; give what is held, with \
+                           short amounts negative";
+        let (found, problem) = if multiplies || words == "leverage" {
+            let problem = "a multiplier, which a book cannot use yet; multiply the amounts by it, and \
+                           remove the column";
+            (self.first_with(column, is_other_than(1.0)), problem)
+        } else if vocabulary::heads_exchange_rates(&words) {
+            let problem = "an exchange rate, which a book cannot use yet; convert all prices and \
+                           amounts to one currency, and remove the column";
+            (self.first_with(column, is_other_than(1.0)), problem)
+        } else if vocabulary::heads_terms(&words) {
+            let problem = "a term of an option or a bond, which a book cannot price yet; give the \
+                           value held, and that instrument's own prices";
+            (self.first_with(column, is_other_than(0.0)), problem)
+        } else if let found @ Some(_) = self.first_derivative(column, &words) {
+            let problem = "a derivative, whose amount is not that of its underlying; give the value \
+                           that moves with its prices";
+            (found, problem)
+        } else if vocabulary::heads_shorts(&words) {
+            let is_set = |cell: &str| !vocabulary::is_no(&vocabulary::words(cell));
+            (self.first_with(column, is_set).filter(|_| !self.has_shorts()), unread_side)
+        } else if vocabulary::heads_only_sides(&words) && self.varies(column) && !self.has_shorts()
+        {
+            let cell = |row: usize| self.table.cell(row, column.index);
+            (self.first_with(column, |other| other != cell(self.holdings[0].row)), unread_side)
+        } else if vocabulary::heads_sides(&words) || vocabulary::heads_trades(&words) {
+            (self.first_with(column, has_words(vocabulary::mentions_selling)), unread_side)
+        } else if vocabulary::heads_status(&words) {
+            let problem = "so it may no longer be held; remove the rows of closed positions";
+            (self.first_with(column, has_words(vocabulary::is_closed)), problem)
+        } else if vocabulary::heads_units(&words) {
+            let problem = "a scale that is not applied; give the amounts in full";
+            (self.first_with(column, has_words(vocabulary::mentions_scale)), problem)
+        } else {
+            return None;
+        };
+        Some(Note::open("columns", format!("{}, {problem}", found?)))
+    }
+
+    fn currencies(&self) -> Option<Note> {
+        let name = |holding: &Holding| self.table.cell(holding.row, self.names.index);
+        let cell = |holding: &Holding, column: &Column| self.table.cell(holding.row, column.index);
+        let in_column = |column: &Column| {
+            let is_of_currencies = vocabulary::heads_currencies(&column.words());
+            let currency = |holding: &Holding| {
+                let cell = cell(holding, column);
+                let written = match column.role {
+                    Role::Text if is_of_currencies || number::is_currency(&cell) => &cell,
+                    _ => number::currency_in(&cell)?,
+                };
+                (!is_missing(written)).then(|| (name(holding), vocabulary::currency_code(written)))
+            };
+            let pair = checks::first_two(self.holdings.iter().filter_map(currency))?;
+            Some(format!(
+                "column {} has several currencies, {pair}; convert all prices and amounts to one",
+                quoted(&column.name)
+            ))
+        };
+        let remark = self.others().chain([self.amounts]).find_map(in_column)?;
+        Some(Note::open("currencies", remark))
+    }
+
+    /// A doubt if the dates are not those of whole books.
+    fn dates(&self, positions: &Positions) -> Option<Note> {
+        let column = self.table.column(self.table.source.date_column.as_ref()?).ok()?;
+        let mut seen = HashSet::new();
+        let is_each_name_once = positions.books.len() > 1
+            && positions.books.values().flatten().all(|&(name, _)| seen.insert(name));
+        let (dates, held) = (positions.books.len(), positions.books.values().flatten().count());
+        let has_one_name_a_date = dates > 1 && positions.names.len() > 1 && 2 * held < 3 * dates;
+        let sells = self.sides.and_then(|sides| {
+            self.first_with(sides, |cell| vocabulary::is_sale(&vocabulary::words(cell)))
+        });
+        let problem = if vocabulary::heads_dates_of_holdings(&column.words()) {
+            "is named like a date of each holding"
+        } else if sells.is_some() && positions.books.len() > 1 {
+            "stands beside buys and sells, as in a list of trades"
+        } else if is_each_name_once {
+            "gives no name on two dates, as if it dated each holding"
+        } else if has_one_name_a_date {
+            "gives most dates a single name, as if it dated each holding"
+        } else {
+            return None;
+        };
+        let remark = format!(
+            "column {} {problem}, but the rows of one date are read as the whole book of that day; \
+             give the holdings of one day, or remove that column",
+            quoted(&column.name)
+        );
+        Some(Note::open("dates", remark))
+    }
+
+    /// A doubt if a row stands twice, which may be two equal lots or a slip.
+    fn copies(&self) -> Option<Note> {
+        let (mut seen, grid) = (HashSet::new(), &self.table.grid);
+        let lots = self.holdings.iter().filter(|holding| holding.is_one_of_several);
+        let cells = |row: usize| grid.cells(self.table.body[row] as usize).collect::<Vec<_>>();
+        let copy = lots.into_iter().find(|holding| !seen.insert(cells(holding.row)))?;
+        let remark = format!(
+            "line {} repeats an earlier row of {}, which may be another lot or a copy; remove a copy",
+            self.table.line(copy.row),
+            quoted(&self.table.cell(copy.row, self.names.index))
+        );
+        Some(Note::open("rows", remark))
+    }
+
+    /// A doubt if a row outside the table looks like a holding, as that of a second account does.
+    fn skipped_rows(&self) -> Option<Note> {
+        let (grid, body) = (&self.table.grid, &self.table.body);
+        let is_holding = |&row: &usize| {
+            let name = grid.cell(row, self.names.index);
+            body.binary_search(&(row as u32)).is_err()
+                && Some(grid.line(row)) > self.table.source.header_line
+                && is_number(&grid.cell(row, self.amounts.index))
+                && !name.is_empty()
+                && !name.starts_with('#')
+                && !grid.filled(row).any(|cell| vocabulary::mentions_total(&cell))
+        };
+        let row = (0..grid.len()).find(is_holding)?;
+        let remark = format!(
+            "line {} lies outside the table, but looks like a holding: {}; put all holdings in one table",
+            grid.line(row),
+            quoted(&grid.sentence(row))
+        );
+        Some(Note::open("rows", remark))
+    }
+
+    /// What the file itself says one share is worth, for the holdings of its latest book.
+    pub(super) fn marks(&self) -> Vec<Mark> {
+        let latest = self.holdings.iter().map(|holding| holding.date).max();
+        let mut marks = Vec::new();
+        for column in self.others().filter(|column| column.role == Role::Numbers) {
+            let words = column.words();
+            let is_value = PositionUnit::named_by(&column.heading) == Some(PositionUnit::Value);
+            let is_price = vocabulary::kind(&column.heading) == Some(crate::Kind::Prices);
+            let is_current = (is_value || is_price) && !vocabulary::mentions_cost(&words);
+            let Some((cells, _)) = is_current.then(|| self.table.parse(column).ok()).flatten()
+            else {
+                continue;
+            };
+            let mark = |holding: &Holding| {
+                let shares = if is_value { holding.amount } else { 1.0 };
+                let worth = (cells[holding.row]? / shares).abs();
+                let place = self.table.place(holding.row, column);
+                let name = self.table.cell(holding.row, self.names.index).into_owned();
+                worth.is_normal().then_some(Mark { name, date: holding.date, worth, place })
+            };
+            marks.extend(
+                self.holdings.iter().filter(|one| Some(one.date) == latest).filter_map(mark),
+            );
+        }
+        marks
+    }
+}
+
+/// A cell's number, near enough for its size.
+fn rough_number(cell: &str) -> Option<f64> {
+    number::parse(cell, crate::Decimal::Point)
+        .or_else(|| number::parse(cell, crate::Decimal::Comma))
+}
