@@ -66,7 +66,7 @@ impl Outside {
     fn main_job(&self, install: &str) -> anyhow::Result<()> {
         let mut risk = command(
             self.0.join(install).join("bin/risk"),
-            "backtest --column USD --from 2025-01-01 --method gjr+gpd",
+            "backtest --column USD --from 2025-01-01",
         );
         let table = shell::output(
             risk.arg(crate::root().join("ecb-eurofxref-hist.csv")).current_dir(&self.0),

@@ -161,6 +161,7 @@ fn no_column_that_changes_what_an_amount_means_is_passed_over() {
         ("name,shares,FX rate\nA,10,1\nB,5,0.9\n", "an exchange rate", "columns"),
         ("name,shares,strike\nA,10,\nB,5,90\n", "a term of an option", "columns"),
         ("name,shares,type\nA,10,stock\nB,5,call\n", "a derivative", "columns"),
+        ("name,quantity,type\nA,10,stock\nB,5,Govt Bond\n", "its face value", "columns"),
         ("name,shares,side\nA,10,\nB,5,short\n", "a side that is not read", "columns"),
         (
             "name,shares,market value\nA,10,\nB,5000,5000\n",

@@ -118,6 +118,11 @@ impl LongTable<'_> {
             let problem = "a derivative, whose amount is not that of its underlying; give the value \
                            that moves with its prices";
             (found, problem)
+        } else if vocabulary::heads_types(&words)
+            && counts_shares
+            && let found @ Some(_) = self.first_with(column, has_words(vocabulary::is_bond))
+        {
+            (found, "whose price may be in percent of its face value; give the value held")
         } else if vocabulary::heads_shorts(&words) {
             let is_set = |cell: &str| !vocabulary::is_no(&vocabulary::words(cell));
             (self.first_with(column, is_set).filter(|_| !self.has_shorts()), unread_side)

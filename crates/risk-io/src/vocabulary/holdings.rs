@@ -184,6 +184,11 @@ pub(crate) fn is_derivative(words: &str) -> bool {
     is(words.rsplit(' ').next().unwrap_or(words), NAMES)
 }
 
+/// The name of a sort of bond.
+pub(crate) fn is_bond(words: &str) -> bool {
+    is(words.rsplit(' ').next().unwrap_or(words), "bond|bill|note|gilt|anleihe")
+}
+
 /// A name for a date of one holding, and not of the book.
 pub(crate) fn heads_dates_of_holdings(words: &str) -> bool {
     const NAMES: &str = "purchase|purchased|bought|buy|acquired|acquisition|trade|tradedate|\
