@@ -92,6 +92,15 @@ impl Doubt {
         self.message.rsplit_once("; ").map_or(&self.message, |(cause, _)| cause)
     }
 
+    /// The same as settled, if it is about a jump in a holding that is too small to move the figures.
+    /// `is_dwarfed` says so for a position and a step.
+    fn if_dwarfed(&self, is_dwarfed: impl FnOnce(usize, usize) -> bool) -> Option<Self> {
+        let is_jump = self.code == "jump" && !self.is_settled;
+        let step = self.rows.as_ref().filter(|rows| is_jump && rows.len() == 1)?.start;
+        let remark = format!("{}; the holding is too small for it to matter", self.cause());
+        is_dwarfed(self.position?, step).then(|| Self::settled("jump", remark))
+    }
+
     /// How it ends under these options, if it reaches a figure of `series`.
     pub fn outcome(&self, series: Option<&str>, options: &Options) -> DoubtResult {
         let Self { code, message, .. } = self;
@@ -215,19 +224,10 @@ impl Series {
         self.doubts.iter().any(|doubt| doubt.code == code && is_there(doubt))
     }
 
-    /// The doubt as settled, if it is about a jump in a holding that is too small to move the figures.
-    fn if_dwarfed(&self, doubt: &Doubt, closes: Range<usize>) -> Option<Doubt> {
-        let is_jump = doubt.code == "jump" && !doubt.is_settled;
-        let step = doubt.rows.as_ref().filter(|rows| is_jump && rows.len() == 1)?.start;
-        let is_dwarfed = self.positions.as_ref()?.dwarfs(doubt.position?, step, closes, self.kind);
-        let remark = format!("{}; the holding is too small for it to matter", doubt.cause());
-        is_dwarfed.then(|| Doubt::settled("jump", remark))
-    }
-
     pub(crate) fn review(&self, reach: &Reach, options: &Options) -> Review {
         let first_read = |close: usize| close.saturating_sub(reach.memory).max(reach.within.start);
         let outcome_steps = (reach.within.end + 1).saturating_sub(reach.closes.end);
-        let mut review = Review::default();
+        let (mut review, dwarfs) = (Review::default(), self.dwarfing_test());
         for doubt in &self.doubts {
             let closes = match doubt.position.zip(self.positions.as_ref()) {
                 Some((number, positions)) => positions.held_between(number, reach.closes.clone()),
@@ -235,10 +235,8 @@ impl Series {
             };
             let Some(closes) = closes else { continue };
             let used = first_read(closes.start)..closes.end - 1 + outcome_steps;
-            let result = match self.if_dwarfed(doubt, closes) {
-                Some(settled) => settled.outcome(Some(&self.name), options),
-                None => doubt.outcome(Some(&self.name), options),
-            };
+            let settled = doubt.if_dwarfed(|position, step| dwarfs(position, step, closes));
+            let result = settled.as_ref().unwrap_or(doubt).outcome(Some(&self.name), options);
             match &doubt.rows {
                 Some(rows) if rows.end <= used.start || used.end <= rows.start => {
                     if result.outcome == Outcome::Stopped

@@ -40,7 +40,6 @@ mod warnings;
 
 pub use backtest::{Desk, OwnForecasts};
 pub use book::Position;
-#[doc(hidden)]
 pub use catalogue::methods;
 pub use doubt::{DOUBT_CODES, Doubt};
 pub use error::{Error, Result};

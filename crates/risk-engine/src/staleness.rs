@@ -147,9 +147,10 @@ impl Series {
     pub(crate) fn staleness(&self, options: &Options) -> Option<Stale> {
         let expected = expected_date(self.expected_last_date, options);
         if let Some(positions) = &self.positions {
-            let is_past = |date: &Date| options.to.is_none_or(|to| *date <= to);
-            let close =
-                self.values.len() - self.dates.iter().rev().take_while(|d| !is_past(d)).count();
+            let close = match options.to.filter(|_| !self.dates.is_empty()) {
+                Some(to) => self.dates.partition_point(|&date| date <= to),
+                None => self.values.len(),
+            };
             return positions.staleness(close, expected, options);
         }
         let expected = expected.filter(|_| self.period() != Period::Claim)?;

@@ -39,6 +39,19 @@ impl Decisions {
     pub(crate) fn accepts(&self, code: &str) -> bool {
         self.accepted.iter().any(|accepted| accepted == code)
     }
+
+    /// A doubt that `remedy` settles. It stays open if the user accepts the values as they stand.
+    pub(crate) fn settled_unless_accepted(
+        &self,
+        code: &'static str,
+        finding: &str,
+        remedy: &str,
+    ) -> Note {
+        match self.accepts(code) {
+            true => Note::open(code, finding.to_owned()),
+            false => Note::settled(code, format!("{finding}, so {remedy}")),
+        }
+    }
 }
 
 /// A column's values, oldest first, before they become P&L.
@@ -75,19 +88,18 @@ impl Subject<'_, '_> {
         finding: &str,
         remedy: &str,
     ) -> bool {
-        let is_accepted = self.table.decisions.accepts(code);
-        let doubt = match is_accepted {
-            true => Note::open(code, finding.to_owned()),
-            false => Note::settled(code, format!("{finding}, so {remedy}")),
-        };
+        let doubt = self.table.decisions.settled_unless_accepted(code, finding, remedy);
+        let is_settled = doubt.is_settled();
         self.raise(values.into_iter().fold(doubt, Note::at));
-        !is_accepted
+        is_settled
     }
 
     /// Takes out the values at these rising positions.
     fn remove(&mut self, positions: &[usize]) {
-        self.found.remove(positions);
-        self.dates = self.found.dates();
+        if !positions.is_empty() {
+            self.found.remove(positions);
+            self.dates = self.found.dates();
+        }
     }
 
     fn check_moves(&mut self) {

@@ -60,6 +60,11 @@ impl Note {
         self
     }
 
+    /// Whether it is about a doubt that the reader has put right.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.doubt().is_some_and(|doubt| doubt.is_settled)
+    }
+
     /// The positions that a doubt is limited to, for when the values move.
     pub(crate) fn values_mut(&mut self) -> Option<&mut Range<usize>> {
         self.doubt.as_mut()?.values.as_mut()

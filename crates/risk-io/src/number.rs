@@ -41,6 +41,11 @@ pub(crate) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     }
 }
 
+/// A cell's number by either decimal mark, which is near enough for its sign and rough size.
+pub(crate) fn parse_roughly(text: &str) -> Option<f64> {
+    parse(text, Decimal::Point).or_else(|| parse(text, Decimal::Comma))
+}
+
 /// `-12,5`, without an allocation.
 fn parse_plain_comma(text: &str) -> Option<f64> {
     let mut buffer = [0; 32];

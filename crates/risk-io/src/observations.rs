@@ -37,11 +37,9 @@ impl Observations<'_> {
 
     /// Takes out the values at these rising positions.
     pub(crate) fn remove(&mut self, positions: &[usize]) {
-        if !positions.is_empty() {
-            self.removed_rows.extend(positions.iter().map(|&at| self.rows[at]));
-            let kept = (0..self.rows.len()).filter(|at| positions.binary_search(at).is_err());
-            self.keep(&kept.collect::<Vec<_>>());
-        }
+        self.removed_rows.extend(positions.iter().map(|&at| self.rows[at]));
+        let kept = (0..self.rows.len()).filter(|at| positions.binary_search(at).is_err());
+        self.keep(&kept.collect::<Vec<_>>());
     }
 
     /// Adds the values of `other` from the position `first` on, with the doubts that reach them.

@@ -176,7 +176,7 @@ impl Table {
         };
         let weights = latest.iter().map(|&(_, weight)| weight);
         let doubt = heading.doubt(weights, &self.decisions);
-        if doubt.as_ref().and_then(Note::doubt).is_some_and(|doubt| doubt.is_settled) {
+        if doubt.as_ref().is_some_and(Note::is_settled) {
             found.books.values_mut().flatten().for_each(|(_, weight)| *weight /= 100.0);
             found.written = Written::UnderPercentHeading;
         }

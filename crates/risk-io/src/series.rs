@@ -201,6 +201,9 @@ pub(crate) struct Steps {
 
 /// A note for each step between these dates that is not among those with the given `ends`.
 fn gap_notes(dates: &[Date], ends: &[usize], columns: &[Observations<'_>]) -> Vec<Note> {
+    if ends.len() + 1 >= dates.len() {
+        return Vec::new();
+    }
     // A gap that dropping stale rows has left needs no note of its own.
     let follows_stale_rows = |end: &usize| {
         let stale =

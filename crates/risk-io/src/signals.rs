@@ -55,12 +55,11 @@ impl Rows<'_> {
         for step in prints.iter().filter_map(|at| self.ends.binary_search(at).ok()) {
             let finding =
                 format!("the signal beside line {} is far off, like a bad print", line(step));
-            let doubt = if table.decisions.accepts("print") {
-                Note::open("print", finding)
-            } else {
+            let doubt =
+                table.decisions.settled_unless_accepted("print", &finding, "it counts as missing");
+            if doubt.is_settled() {
                 values[step] = f64::NAN;
-                Note::settled("print", finding + ", so it counts as missing")
-            };
+            }
             notes.push(doubt.at(step..step + 1).in_column(&column.name));
         }
         for (step, factor) in

@@ -137,15 +137,13 @@ fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
         }
         unit => unit,
     };
-    if vocabulary::mentions_scale(&words) {
-        notes.push(doubt_of_scale(&heading));
-    }
+    notes.extend(doubt_of_scale(&heading));
     let has_signs = file.cells(0).any(|cell| cell.contains('%'));
     let mut written = if has_signs { Written::WithSigns } else { Written::Plain };
     if unit != Some(PositionUnit::Shares)
         && let Some(doubt) = settle_percent(&file, &heading, &mut weights, data.unwrap_or(&file))
     {
-        if doubt.doubt().is_some_and(|doubt| doubt.is_settled) {
+        if doubt.is_settled() {
             written = Written::UnderPercentHeading;
         }
         notes.push(doubt);
@@ -154,13 +152,13 @@ fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
     Ok(Weights { entries: names.zip(weights).collect(), unit, written, notes })
 }
 
-/// The doubt about amounts under a heading such as `value (000)` or `weight (bp)`.
-pub(crate) fn doubt_of_scale(heading: &str) -> Note {
+/// A doubt if the heading of amounts gives them a scale, such as `value (000)` or `weight (bp)`.
+pub(crate) fn doubt_of_scale(heading: &str) -> Option<Note> {
     let remark = format!(
         "the heading {} gives the amounts a scale, which is not applied; give them in full",
         quoted(heading)
     );
-    Note::open("size", remark)
+    vocabulary::mentions_scale(&vocabulary::words(heading)).then(|| Note::open("size", remark))
 }
 
 /// Turns plain weights into fractions if the heading, or a sign on the others, says that they are
@@ -173,7 +171,7 @@ fn settle_percent(file: &Table, heading: &str, weights: &mut [f64], data: &Table
         are_stored_numbers: file.grid.is_stored_number(*plain.first()?, 0),
     };
     let doubt = heading.doubt(plain.iter().map(|&at| weights[at]), &data.decisions)?;
-    if doubt.doubt()?.is_settled {
+    if doubt.is_settled() {
         plain.iter().for_each(|&at| weights[at] /= 100.0);
     } else if plain.len() < weights.len() && plain.iter().all(|&at| weights[at].abs() <= 1.0) {
         // Beside `40%`, `0.6` is a fraction.

@@ -46,6 +46,11 @@ pub(crate) fn attach(series: Series, name: &str, notes: &[Note]) -> Series {
     notes.iter().filter_map(|note| placed(note, name, |rows| rows)).fold(series, Series::with_doubt)
 }
 
+/// Whether a note only describes the file: it is neither a warning nor a doubt.
+pub(crate) fn only_describes(note: &Note) -> bool {
+    !note.is_warning() && note.doubt().is_none()
+}
+
 /// Whether a note says that returns may be percent.
 fn doubts_percent(note: &Note) -> bool {
     note.code() == "percent" && note.doubt().is_some_and(|doubt| !doubt.is_settled)

@@ -6,7 +6,7 @@ use std::path::Path;
 use risk_engine::{Desk, Options, OwnForecasts, Series, grouped};
 use risk_io::{Cells, Kind, Note, Positions, ReadOptions, Table};
 
-use crate::{Error, InputOptions, OwnColumns, Provenance, Result, own};
+use crate::{Error, InputOptions, OwnColumns, Provenance, Result, doubts, own};
 
 /// Where a table comes from.
 #[derive(Debug)]
@@ -118,8 +118,7 @@ impl Origin<'_> {
         let (positions, table) =
             found.map_err(|error| Error::Data(format!("{}: {error}", self.name())))?;
         provenance.take_notes("positions: ", &[table.notes(), &positions.notes].concat());
-        let remarks =
-            positions.notes.iter().filter(|one| !one.is_warning() && one.doubt().is_none());
+        let remarks = positions.notes.iter().filter(|note| doubts::only_describes(note));
         remarks.for_each(|remark| provenance.note(format!("positions: {remark}")));
         provenance.settings.insert("positions".into(), self.name().into());
         provenance.settings.insert("positions_sha256".into(), table.sha256().into());
@@ -173,8 +172,7 @@ impl Input {
             let names: Vec<_> = columns.iter().map(risk_io::Column::name).collect();
             provenance.note(format!("{}: {}", columns[0].role().as_str(), names.join(", ")));
         }
-        let remarks =
-            table.notes().iter().filter(|note| !note.is_warning() && note.doubt().is_none());
+        let remarks = table.notes().iter().filter(|note| doubts::only_describes(note));
         provenance.input.notes.extend(remarks.map(Note::to_string));
         if own::is_forecast_output(table) && self.options.column.is_empty() {
             let outcomes = own::stored_outcomes(&mut self)?;

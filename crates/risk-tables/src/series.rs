@@ -65,8 +65,7 @@ impl Input {
         notes_of_split.retain(|note| !notes_before.contains(note));
         provenance.take_notes("", &notes_of_split);
         table.check_splits()?;
-        let remarks =
-            notes_of_split.iter().filter(|one| !one.is_warning() && one.doubt().is_none());
+        let remarks = notes_of_split.iter().filter(|note| doubts::only_describes(note));
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
         if let Some(weights) = weights {

@@ -62,10 +62,9 @@ impl Positions {
 
     /// The name of the riskiest holding at `close` that has no move before `step`.
     fn riskiest_without(&self, step: usize, close: usize) -> &str {
-        let late = self.held(close).filter(|&(asset, _)| self.first_moves[asset] >= step);
-        let riskiest =
-            late.max_by(|a, b| self.risk_share(a.0, close).total_cmp(&self.risk_share(b.0, close)));
-        riskiest.map_or("", |(asset, _)| &self.names[asset])
+        let held = self.held(close).map(|(asset, _)| asset);
+        let late = held.filter(|&asset| self.first_moves[asset] >= step);
+        self.riskiest(late, close).map_or("", |asset| &self.names[asset])
     }
 
     /// Why a window that starts at this step is not covered.
@@ -99,10 +98,9 @@ impl Positions {
             let is_recent = self.outages_in(asset, &window).any(|run| run.end + LATEST > close);
             is_recent || steps as f64 > MATERIAL * window.len() as f64
         };
-        let lacking = (0..self.names.len()).filter(lacks_much);
-        let shares: Vec<_> = lacking.map(|asset| (self.risk_share(asset, close), asset)).collect();
-        let share: f64 = shares.iter().map(|&(share, _)| share).sum();
-        let &(_, riskiest) = shares.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let lacking: Vec<usize> = (0..self.names.len()).filter(lacks_much).collect();
+        let share: f64 = lacking.iter().map(|&asset| self.risk_share(asset, close)).sum();
+        let riskiest = self.riskiest(lacking.into_iter(), close)?;
         let remark = format!(
             "{:.0}% of the book's risk, {} most of all, has no prices for weeks of the window, and \
              would count as unchanged; fill in its prices, or those of a proxy",

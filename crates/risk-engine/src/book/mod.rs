@@ -7,6 +7,7 @@ mod coverage;
 mod roll;
 mod staleness;
 
+use std::cell::LazyCell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -145,7 +146,7 @@ impl Positions {
 
     /// The gross exposure at its highest.
     pub(crate) fn largest_size(&self) -> f64 {
-        self.exposures.iter().map(|one| one.long + one.short).fold(0.0, f64::max)
+        self.exposures.iter().map(|one| one.gross()).fold(0.0, f64::max)
     }
 
     /// From the first of these closes at which an asset is held to the last.
@@ -156,18 +157,10 @@ impl Positions {
 
     /// Whether an asset's jump in this step is too small a part of the book to matter at any of these
     /// closes, be it real or a fault that also misstates the asset's value.
-    pub(crate) fn dwarfs(
-        &self,
-        asset: usize,
-        step: usize,
-        closes: Range<usize>,
-        kind: Kind,
-    ) -> bool {
+    fn dwarfs(&self, book: &Book<'_>, asset: usize, step: usize, closes: Range<usize>) -> bool {
         /// The steps that show the size of the book's P&L.
         const SAMPLE: usize = 60;
-        let (Ok(book), Some(&jump)) = (self.book(kind), self.moves[asset].get(step)) else {
-            return false;
-        };
+        let Some(&jump) = self.moves[asset].get(step) else { return false };
         let error = jump.abs() / (1.0 + jump).clamp(f64::MIN_POSITIVE, 1.0);
         let is_dwarfed = |close: usize| {
             let pnl = book.revalued(close, close.saturating_sub(SAMPLE)..close);
@@ -175,14 +168,18 @@ impl Positions {
             error * self.holdings[asset][close].abs() <= 0.25 * typical
         };
         let share = |close: &usize| self.risk_share(asset, *close);
-        kind.compounds()
-            && closes.max_by(|a, b| share(a).total_cmp(&share(b))).is_some_and(is_dwarfed)
+        closes.max_by(|a, b| share(a).total_cmp(&share(b))).is_some_and(is_dwarfed)
     }
 
     /// A holding's share of the book's risk at a close, by its size times its typical move so far.
     fn risk_share(&self, asset: usize, close: usize) -> f64 {
         let typical = self.typical_moves[asset][close / BLOCK];
         self.holdings[asset][close].abs() * typical / self.risks[close]
+    }
+
+    /// Of these assets, the one with the largest share of the risk at a close.
+    fn riskiest(&self, assets: impl Iterator<Item = usize>, close: usize) -> Option<usize> {
+        assets.max_by(|&a, &b| self.risk_share(a, close).total_cmp(&self.risk_share(b, close)))
     }
 
     fn book(&self, kind: Kind) -> risk_measures::Result<Book<'_>> {
@@ -242,6 +239,17 @@ impl Series {
     pub fn with_trade(mut self, after: Self) -> Self {
         self.after_trade = Some(Box::new(after));
         self
+    }
+
+    /// A test of whether the book dwarfs an asset's jump in a step, at some closes. Making a [`Book`]
+    /// reads all its values, so that is done once, and only if there is a jump to test.
+    pub(crate) fn dwarfing_test(&self) -> impl Fn(usize, usize, Range<usize>) -> bool {
+        let positions = self.positions.as_ref().filter(|_| self.kind.compounds());
+        let book = LazyCell::new(move || positions?.book(self.kind).ok());
+        move |asset, step, closes| {
+            let both = positions.zip(book.as_ref());
+            both.is_some_and(|(positions, book)| positions.dwarfs(book, asset, step, closes))
+        }
     }
 
     /// For a book: its holdings at the last close that the options allow, as a fixed portfolio over

@@ -19,12 +19,10 @@ impl Positions {
             let dates = &self.price_dates[asset];
             &dates[..dates.partition_point(|&date| date <= expected)]
         };
-        let age = |(asset, _)| Some((asset, too_old(quotes(asset), expected, 1, options)?));
-        let stale: Vec<(usize, Date)> = self.held(close).filter_map(age).collect();
-        let riskiest = stale
-            .iter()
-            .max_by(|a, b| self.risk_share(a.0, close).total_cmp(&self.risk_share(b.0, close)));
-        if let Some(&(asset, last)) = riskiest {
+        let stopped_on = |asset: usize| too_old(quotes(asset), expected, 1, options);
+        let held = self.held(close).map(|(asset, _)| asset);
+        let stale: Vec<usize> = held.filter(|&asset| stopped_on(asset).is_some()).collect();
+        if let Some(asset) = self.riskiest(stale.iter().copied(), close) {
             let subject = match stale.len() - 1 {
                 0 => format!("the prices of {} stop", self.names[asset]),
                 more => format!(
@@ -33,7 +31,7 @@ impl Positions {
                     self.names[asset]
                 ),
             };
-            return Some(Stale::since(&subject, last, expected));
+            return Some(Stale::since(&subject, stopped_on(asset)?, expected));
         }
         let dated = self.latest_date.filter(|_| !options.accepts("late-positions"))?;
         let freshest = self.held(close).map(|(asset, _)| quotes(asset)).max_by_key(|d| d.last())?;

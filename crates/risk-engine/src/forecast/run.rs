@@ -86,7 +86,9 @@ impl Job {
                     outcomes.unwrap_or_else(|| self.outcomes(values, series.compounding()));
                 result.pnl = outcomes.iter().map(|pnl| pnl * self.value()).collect();
                 self.fill(&mut result, rolled, alpha)?;
-                self.count_cautions(&mut result, series, method, rolled.forecasts.frozen_days());
+                let cut = self.cut_to_position(&mut result, series);
+                let frozen = rolled.forecasts.frozen_days();
+                self.count_cautions(&mut result, series, method, cut, frozen);
                 Ok(())
             });
             filled.or_explain(&mut result.unavailable, WHOLE);
@@ -135,6 +137,22 @@ impl Job {
         }
         let reason = result.gaps.first().map_or(TOO_LARGE, |gap| &gap.reason);
         Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
+    }
+
+    /// Cuts each capital to the most that its position can lose. Returns the number of steps cut.
+    fn cut_to_position(&self, result: &mut ForecastResult, series: &Series) -> usize {
+        let greatest_loss = series.greatest_possible_loss(&self.options);
+        let first_close = result.first_index - 1;
+        let steps = result.pnl.len();
+        let is_cut = |&step: &usize| {
+            let of_book =
+                series.positions.as_ref().map(|book| book.exposures()[first_close + step]);
+            let most = greatest_loss(of_book.unwrap_or(series.exposure)).unwrap_or(f64::INFINITY);
+            let capitals = [&mut result.var, &mut result.es, &mut result.evar].into_iter();
+            let capitals = capitals.filter_map(|column| column.get_mut(step)?.as_mut());
+            capitals.filter(|capital| **capital > most).map(|capital| *capital = most).count() > 0
+        };
+        (0..steps).filter(is_cut).count()
     }
 
     /// The steps whose VaR at this level is out of all proportion to their window.

@@ -6,31 +6,15 @@ use crate::text::{count, level};
 use crate::{Job, Output, Series, cautions};
 
 impl Job {
-    /// Cuts each capital to the most that its position can lose. Returns the number of steps cut.
-    fn cut_to_position(&self, result: &mut ForecastResult, series: &Series) -> usize {
-        let greatest_loss = series.greatest_possible_loss(&self.options);
-        let first_close = result.first_index - 1;
-        let steps = result.pnl.len();
-        let is_cut = |&step: &usize| {
-            let of_book =
-                series.positions.as_ref().map(|book| book.exposures()[first_close + step]);
-            let most = greatest_loss(of_book.unwrap_or(series.exposure)).unwrap_or(f64::INFINITY);
-            let capitals = [&mut result.var, &mut result.es, &mut result.evar].into_iter();
-            let capitals = capitals.filter_map(|column| column.get_mut(step)?.as_mut());
-            capitals.filter(|capital| **capital > most).map(|capital| *capital = most).count() > 0
-        };
-        (0..steps).filter(is_cut).count()
-    }
-
     /// Counts the steps whose capital is negative, cut, frozen, or from a model for other data.
     pub(super) fn count_cautions(
         &self,
         result: &mut ForecastResult,
         series: &Series,
         method: &Method,
+        cut_steps: usize,
         frozen_steps: usize,
     ) {
-        let cut = self.cut_to_position(result, series);
         let steps_with = |is_odd: &dyn Fn(f64) -> bool| {
             let measures = [&result.var, &result.es, &result.evar];
             let has_odd = |&step: &usize| {
@@ -41,7 +25,7 @@ impl Job {
             (0..result.pnl.len()).filter(has_odd).count()
         };
         let mut counts = vec![(cautions::NEGATIVE_CAPITAL.to_owned(), steps_with(&|c| c < 0.0))];
-        counts.push((cautions::CUT_TO_POSITION.to_owned(), cut));
+        counts.push((cautions::CUT_TO_POSITION.to_owned(), cut_steps));
         counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
         // A forecast reads the signal of the row before it.
         let first_row = result.first_index - 2;

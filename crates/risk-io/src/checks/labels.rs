@@ -50,15 +50,19 @@ pub(super) fn kind(
     by_values
 }
 
-/// Raises a doubt if the values do not behave as their kind should.
-pub(super) fn against_kind(subject: &mut Subject<'_, '_>, behaviour: &Behaviour) {
-    let kind = subject.kind;
-    // Claims are often listed by size within each year, which looks like persistence.
+/// Whether claims may be listed by size within each date or year, which looks like persistence.
+fn may_be_ranked(subject: &Subject<'_, '_>) -> bool {
     let values = subject.values();
     let falls = values.windows(2).filter(|pair| pair[1] < pair[0]).count();
     let rises = values.windows(2).filter(|pair| pair[1] > pair[0]).count();
-    let are_listed_by_size = falls > 0 && 4 * falls.min(rises) < falls.max(rises);
-    if kind == Kind::Losses && (are_listed_by_size || falls > 0 && subject.found.shares_dates()) {
+    let are_listed_by_size = 4 * falls.min(rises) < falls.max(rises);
+    falls > 0 && (are_listed_by_size || subject.found.shares_dates())
+}
+
+/// Raises a doubt if the values do not behave as their kind should.
+pub(super) fn against_kind(subject: &mut Subject<'_, '_>, behaviour: &Behaviour) {
+    let kind = subject.kind;
+    if kind == Kind::Losses && may_be_ranked(subject) {
         return;
     }
     if let Some(reason) = behaviour.against(kind) {

@@ -155,7 +155,8 @@ fn stale_runs(unchanged: &[bool]) -> Vec<Range<usize>> {
         // The chance of such a run at the end, or anywhere, if unchanged values were independent.
         // They cluster, so the thresholds are far below the rate of false alarms that is wanted.
         let chance = overall.max(nearby).powf(run.len() as f64);
-        if if is_last { chance < 1e-4 } else { chance * (count as f64) < 1e-6 } {
+        let is_stale = if is_last { chance < 1e-4 } else { chance * (count as f64) < 1e-6 };
+        if is_stale {
             stale.push(start..end);
         }
     }

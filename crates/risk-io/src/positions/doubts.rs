@@ -6,7 +6,7 @@ use super::{Holding, Mark, PositionUnit, Positions};
 use crate::cell::is_missing;
 use crate::number::{self, is_number};
 use crate::output::quoted;
-use crate::{Column, Note, Role, Table, checks, vocabulary};
+use crate::{Column, Note, Role, Table, checks, vocabulary, weights};
 
 /// A long table, with the columns that it is read by.
 pub(super) struct LongTable<'a> {
@@ -22,7 +22,7 @@ impl LongTable<'_> {
     pub(super) fn doubts(&self, positions: &Positions) -> Vec<Note> {
         let of_columns = self.others().filter_map(|column| self.doubt_of_column(column));
         let others = [
-            self.scale(),
+            weights::doubt_of_scale(&self.amounts.parts.join(" ")),
             self.currencies(),
             self.dates(positions),
             self.copies().or_else(|| self.subtotals()),
@@ -67,13 +67,6 @@ impl LongTable<'_> {
         (column.role == Role::Text).then(|| self.first_with(column, is_derivative))?
     }
 
-    /// A doubt if the heading of the amounts gives them a scale.
-    fn scale(&self) -> Option<Note> {
-        let heading = self.amounts.parts.join(" ");
-        let has_scale = vocabulary::mentions_scale(&vocabulary::words(&heading));
-        has_scale.then(|| crate::weights::doubt_of_scale(&heading))
-    }
-
     /// A doubt if a row is the sum of the other rows of its name, as in a statement that lists lots.
     fn subtotals(&self) -> Option<Note> {
         let lots = self.holdings.chunk_by(|a, b| (a.date, a.name) == (b.date, b.name));
@@ -95,7 +88,8 @@ impl LongTable<'_> {
         let words = vocabulary::camel_words(&column.heading);
         let counts_shares = PositionUnit::named_by(&self.amounts.heading)
             .is_none_or(|unit| unit == PositionUnit::Shares);
-        let is_other_than = |plain: f64| move |cell: &str| rough_number(cell) != Some(plain);
+        let is_other_than =
+            |plain: f64| move |cell: &str| number::parse_roughly(cell) != Some(plain);
         let has_words = |test: fn(&str) -> bool| move |cell: &str| test(&vocabulary::words(cell));
         let sizes_contracts = words == "size" && self.amounts.words().contains("contract");
         let multiplies =
@@ -258,10 +252,4 @@ impl LongTable<'_> {
         }
         marks
     }
-}
-
-/// A cell's number, near enough for its size.
-fn rough_number(cell: &str) -> Option<f64> {
-    number::parse(cell, crate::Decimal::Point)
-        .or_else(|| number::parse(cell, crate::Decimal::Comma))
 }

@@ -172,14 +172,9 @@ fn build(
         book = book.with_times(times)?;
     }
     book = doubts::in_own_unit(if are_amounts { book.in_money() } else { book }, own_unit);
-    book = positions
-        .books
-        .keys()
-        .flatten()
-        .last()
-        .copied()
-        .into_iter()
-        .fold(book, Series::with_positions_of);
+    if let Some(&latest) = positions.books.keys().flatten().next_back() {
+        book = book.with_positions_of(latest);
+    }
     Ok(last_date.into_iter().fold(book, Series::with_expected_last_date))
 }
 

@@ -4,14 +4,12 @@ use super::{Entry, WeightsFile};
 use crate::cell::is_missing;
 use crate::number;
 use crate::output::quoted;
-use crate::{Decimal, Note, Result, checks, vocabulary};
+use crate::{Note, Result, checks, vocabulary};
 
 impl WeightsFile<'_> {
-    /// A cell's number, near enough for its sign and rough size.
+    /// A cell's rough number, or zero if it has none.
     fn rough_number(&self, row: usize, column: usize) -> f64 {
-        let cell = self.cell(row, column);
-        let parse = |decimal| number::parse(&cell, decimal);
-        parse(Decimal::Point).or_else(|| parse(Decimal::Comma)).unwrap_or(0.0)
+        number::parse_roughly(&self.cell(row, column)).unwrap_or(0.0)
     }
 
     /// A doubt if a column gives the holdings several currencies.
