@@ -1,12 +1,19 @@
-//! The rule on which crate may use which.
+//! The rule on which crate may use which, and that the modules of the engine and of books form no circle.
 
 use anyhow::{Context, bail};
 use serde_json::Value;
 
-use crate::shell;
+use crate::{circles, shell};
 
-const NUMERICAL: [&str; 5] =
-    ["risk-dist", "risk-fit", "risk-measures", "risk-bootstrap", "risk-backtest"];
+const NUMERICAL: [&str; 7] = [
+    "risk-dist",
+    "risk-fit",
+    "risk-measures",
+    "risk-claims",
+    "risk-bootstrap",
+    "risk-book",
+    "risk-backtest",
+];
 
 /// The crates of this workspace that a crate may depend on; `None` for one that has no place yet.
 fn allowed(name: &str) -> Option<&'static [&'static str]> {
@@ -14,7 +21,8 @@ fn allowed(name: &str) -> Option<&'static [&'static str]> {
         "risk-dist" | "risk-io" => &[],
         "risk-fit" | "risk-backtest" => &NUMERICAL[..1],
         "risk-measures" => &NUMERICAL[..2],
-        "risk-bootstrap" => &NUMERICAL[..3],
+        "risk-book" | "risk-claims" => &NUMERICAL[..3],
+        "risk-bootstrap" => &NUMERICAL[..4],
         "risk-engine" => &NUMERICAL,
         "risk-report" => &["risk-engine"],
         "risk-tables" => &["risk-engine", "risk-io"],
@@ -48,7 +56,12 @@ fn violations(metadata: &Value) -> anyhow::Result<Vec<String>> {
 /// `cargo xtask layers`.
 pub(crate) fn run() -> anyhow::Result<()> {
     let metadata = shell::output(&mut shell::cargo("metadata --format-version 1 --no-deps"))?;
-    match &violations(&serde_json::from_str(&metadata)?)?[..] {
+    let mut found = violations(&serde_json::from_str(&metadata)?)?;
+    for name in ["risk-engine", "risk-book"] {
+        let circles = circles::among_modules(&crate::root().join("crates").join(name).join("src"))?;
+        found.extend(circles.iter().map(|circle| format!("{name} has a circle: {circle}")));
+    }
+    match &found[..] {
         [] => Ok(()),
         found => bail!("{}", found.join("\n")),
     }

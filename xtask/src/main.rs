@@ -2,6 +2,7 @@
 
 mod audit;
 mod ci;
+mod circles;
 mod claims;
 mod docs;
 mod horizons;
@@ -19,7 +20,7 @@ mod tables;
 const USAGE: &str = "usage: cargo xtask TASK
 
   ci            formatting, lints, docs, layers, tests and the quick reproduction
-  layers        which crate may use which
+  layers        which crate may use which, and circles of modules
   packages      package every crate, and use the packages from outside
   python        build the wheel and test it in a fresh environment
   reproduce     the tables and figures of the papers  (docs/reproduction.md)

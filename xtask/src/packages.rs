@@ -8,10 +8,12 @@ use anyhow::ensure;
 use crate::shell::{self, cargo, command, run as step};
 
 /// Those that the binary needs.
-const CRATES: [&str; 10] = [
+const CRATES: [&str; 12] = [
     "risk-dist",
     "risk-fit",
     "risk-measures",
+    "risk-book",
+    "risk-claims",
     "risk-bootstrap",
     "risk-backtest",
     "risk-engine",

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use risk_dist::progress::{Callback, Progress};
 use risk_dist::{Empirical, Law, Process, Secured, root};
-use risk_measures::{Adjustment, Correction, Estimate, Estimator, Result, Target};
+use risk_measures::{Adjustment, Correction, Estimate, Estimator, Result, Target, Window};
 
 use crate::draws::SimulationPlan;
 use crate::level::{BuiltIn, DualLevel, equally_weighted};
@@ -64,7 +64,6 @@ impl Bootstrap {
     }
 
     /// The number of samples for each window.
-    #[doc(hidden)]
     pub const fn samples(&self) -> usize {
         self.plan.samples
     }
@@ -73,7 +72,6 @@ impl Bootstrap {
     /// been finished, and with zero while it solves for the capitals. The counts of a corrected window
     /// add up to [`Self::samples`]. Once `progress` returns `false`, the window's estimate is
     /// [`Error::Cancelled`](crate::Error::Cancelled).
-    #[doc(hidden)]
     pub fn observed(
         self,
         progress: Arc<dyn Fn(usize) -> bool + Send + Sync>,
@@ -121,12 +119,12 @@ impl Bootstrap {
         Ok(Box::new(move |window, estimate| {
             estimate.check_targets(&targets)?;
             let progress = Progress::new(progress);
-            let process: Box<dyn Process> = match estimate.try_process()? {
+            let process: Box<dyn Process> = match estimate.process()? {
                 Some(process) => process,
                 None => Box::new(Empirical::new(window)?),
             };
             let refit = |sample: &[f64], next| {
-                let refit = prepared.estimate(sample)?.checked(&targets)?;
+                let refit = prepared.estimate(Window::new(sample))?.checked(&targets)?;
                 let anchor = standardise(refit.anchor().unwrap_or(f64::INFINITY), next);
                 let capitals = refit.capitals().map(|capital| standardise(capital.value, next));
                 Ok((anchor, capitals.collect::<Vec<_>>()))

@@ -2,10 +2,13 @@
 
 use risk_dist::progress::Progress;
 use risk_dist::{Binomial, Empirical, Resampler};
-use risk_measures::{Ensemble, Error, Estimate, Estimator, Prepared, Result, Risk, Target, Window};
+use risk_measures::{Ensemble, Error, Estimate, Estimator, History, Result, Risk, Target, Window};
 
 use crate::draws::SimulationPlan;
 use crate::watched::report_alive;
+
+/// Gives the estimate after a sample.
+type Fit<'a> = dyn Fn(&[f64]) -> Result<Estimate> + Sync + 'a;
 
 /// How an interval was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,26 +100,16 @@ impl Intervals {
         window: &[f64],
         targets: &[Target],
     ) -> Result<Vec<Option<Interval>>> {
-        self.run_observed(estimator, window, targets, &|_| true)
-    }
-
-    /// The same, calling `progress` from any thread with each number of samples that has been
-    /// finished. It ends with [`Error::Cancelled`] once `progress` returns `false`.
-    #[doc(hidden)]
-    pub fn run_observed(
-        &self,
-        estimator: &dyn Estimator,
-        window: &[f64],
-        targets: &[Target],
-        progress: &(dyn Fn(usize) -> bool + Sync),
-    ) -> Result<Vec<Option<Interval>>> {
-        self.run_observed_in(estimator, Window::new(window), targets, progress)
+        self.run_with(estimator, Window::new(window), targets, &|_| true)
     }
 
     /// The same for a window that comes with its history and signals. They enter the estimate of the
     /// window itself. The samples have no signals, and at most 2,000 values if a filter reads its history.
-    #[doc(hidden)]
-    pub fn run_observed_in(
+    /// `progress` is called from any thread with each number of samples that has been finished.
+    ///
+    /// # Errors
+    /// As [`Self::run`], and [`Error::Cancelled`] once `progress` returns `false`.
+    pub fn run_with(
         &self,
         estimator: &dyn Estimator,
         window: Window<'_>,
@@ -131,13 +124,14 @@ impl Intervals {
         }
         let values = window.values();
         let prepared = estimator.prepare(values.len(), targets)?;
-        let estimate = prepared.estimate_in(window)?.checked(targets)?;
+        let estimate = prepared.estimate(window)?.checked(targets)?;
         // A sample that is longer than the window gives it a history.
         let fit = |sample: &[f64]| {
-            prepared.estimate_in(Window::last(sample, values.len())?)?.checked(targets)
+            prepared.estimate(Window::last(sample, values.len())?)?.checked(targets)
         };
         let (method, samples) = if estimate.is_filtered() {
-            let remembered = if prepared.reads_history() { window.history().len() } else { 0 };
+            let remembered =
+                if prepared.needs().history == History::None { 0 } else { window.history().len() };
             let path_len = remembered.min(Ensemble::RESIDUALS).max(values.len());
             let samples =
                 self.residual_bootstrap(&fit, (values, path_len), &estimate, &progress)?;
@@ -172,7 +166,7 @@ impl Intervals {
     /// The plug-in capitals of each block resample of the window.
     fn block_bootstrap(
         &self,
-        prepared: &dyn Prepared,
+        fit: &Fit<'_>,
         window: &[f64],
         progress: &Progress<'_>,
     ) -> Result<Vec<Vec<f64>>> {
@@ -181,7 +175,7 @@ impl Intervals {
             let mut indices = Vec::with_capacity(window.len());
             resampler.indices(window.len(), stream, &mut indices);
             sample.iter_mut().zip(indices).for_each(|(value, index)| *value = window[index]);
-            Ok(prepared.estimate(sample)?.capitals().map(|capital| capital.plug_in).collect())
+            Ok(fit(sample)?.capitals().map(|capital| capital.plug_in).collect())
         });
         Ok(draws?.kept)
     }
@@ -190,7 +184,7 @@ impl Intervals {
     /// the mean and volatility that the refitted filter forecasts after the real window.
     fn residual_bootstrap(
         &self,
-        prepared: &dyn Prepared,
+        fit: &Fit<'_>,
         (window, path_len): (&[f64], usize),
         estimate: &Estimate,
         progress: &Progress<'_>,
@@ -200,10 +194,10 @@ impl Intervals {
                 "an interval behind a filter needs an estimator that records its law".into(),
             )
         };
-        let process = estimate.try_process()?.ok_or_else(no_law)?;
+        let process = estimate.process()?.ok_or_else(no_law)?;
         let draws =
             self.plan.simulate_observed("interval", &*process, path_len, progress, |path, _| {
-                prepared.estimate(path)?.plug_ins_after(window, estimate)
+                fit(path)?.plug_ins_after(window, estimate)
             });
         Ok(draws?.kept)
     }

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::CommandFactory;
-use risk_engine::{Job, Options, Output, Results, Series};
+use risk_engine::{Job, Options, Output, Results, Subject};
 use risk_tables::{ForecastCsv, Input, InputOptions, Origin, OwnColumns, Provenance, Work};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -168,7 +168,7 @@ fn desks(args: &Desks) -> Result<()> {
 }
 
 /// The backtest, with the days of only as many series as one page can draw.
-fn backtest_series(job: &Job, series: &[Series]) -> Result<Output> {
+fn backtest_series(job: &Job, series: &[Subject]) -> Result<Output> {
     let (mut parts, mut drawn, mut undrawn) = (Vec::new(), 0, 0);
     job.backtest_each(series, |mut part| {
         if let Results::Backtest { results, .. } = &mut part.results {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use risk_engine::results::ForecastResult;
-use risk_engine::{Job, Output, Results, Series};
+use risk_engine::{Job, Output, Results, Subject};
 use risk_tables::{ForecastCsv, Provenance};
 use serde_json::Value;
 
@@ -22,7 +22,7 @@ struct Writer<'a> {
 /// written if there is no forecast.
 pub(crate) fn forecasts(
     job: &Job,
-    series: &[Series],
+    series: &[Subject],
     format: Format,
     csv: ForecastCsv,
     provenance: &Provenance,

@@ -17,6 +17,8 @@ pub mod progress;
 mod resample;
 #[doc(hidden)]
 pub mod root;
+#[doc(hidden)]
+pub mod spline;
 mod stored;
 mod stream;
 

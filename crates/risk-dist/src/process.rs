@@ -27,7 +27,7 @@ pub trait Process: Send + Sync {
     }
 
     /// The recursion by which the process goes on from the [`NextDay`] after a window, if it has one.
-    #[doc(hidden)]
+    /// The audit of a horizon then simulates many paths after each window, and otherwise one.
     fn dynamics(&self) -> Option<Garch> {
         None
     }

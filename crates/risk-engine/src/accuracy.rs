@@ -5,16 +5,43 @@ use risk_bootstrap::accuracy::{self, BreachLimit, HistoricalLaw, Spread};
 use risk_dist::{Law, TailProb};
 use risk_measures::Target;
 
-use crate::error::{OrExplain, OrReason, usage};
-use crate::job::DEFAULT_WINDOW;
+use crate::context::Context;
+use crate::error::{OrExplain, OrReason, Result, usage};
 use crate::law::TrueLaw;
 use crate::meter::Meter;
-use crate::results::{AccuracyResult, Figure, Statement, Unavailable, WHOLE};
+use crate::method::DEFAULT_WINDOW;
+use crate::options::{Options, Share};
+use crate::results::{AccuracyResult, Figure, Output, Results, Statement, Unavailable, WHOLE};
 use crate::text::{count, level};
-use crate::{Job, Output, Result, Results, Share};
 
-const OPTIONS: &[&str] =
-    &["law", "window", "samples", "confidence", "precision", "days", "breaches", "pass", "room"];
+/// Each field is the option of that name.
+struct AccuracyOptions {
+    law: Option<String>,
+    window: Option<usize>,
+    samples: Option<usize>,
+    confidence: Option<Share>,
+    precision: Option<Share>,
+    days: Option<usize>,
+    breaches: Option<usize>,
+    pass: Option<Share>,
+    room: Option<Share>,
+}
+
+impl AccuracyOptions {
+    fn take(given: &mut Options) -> Self {
+        Self {
+            law: given.law.take(),
+            window: given.window.take(),
+            samples: given.samples.take(),
+            confidence: given.confidence.take(),
+            precision: given.precision.take(),
+            days: given.days.take(),
+            breaches: given.breaches.take(),
+            pass: given.pass.take(),
+            room: given.room.take(),
+        }
+    }
+}
 
 /// A figure for one measure; `None` where it has no meaning for that one.
 type Cell = Option<OrReason<f64>>;
@@ -29,58 +56,52 @@ fn percent(share: f64) -> String {
 
 /// The study of one level.
 struct Study<'a> {
-    job: &'a Job,
+    context: &'a Context,
+    options: &'a AccuracyOptions,
     law: &'a dyn Law,
     alpha: TailProb,
     confidence: f64,
     result: AccuracyResult,
 }
 
-impl Job {
-    /// The sampling error of historical VaR and ES under a law of independent values, by default
-    /// the normal one (Danielsson and Zhou, 2017).
-    ///
-    /// # Errors
-    /// If an option is wrong, or the run is cancelled.
-    pub fn accuracy(&self) -> Result<Output> {
-        let mut output = self.blank("accuracy", &[OPTIONS], Results::default())?;
-        let options = &self.options;
-        let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &self.own.laws)?;
-        let Some(law) = truth.independent.as_deref() else {
-            return usage(
-                "accuracy needs independent values, such as --law student-t:df=3; for a process use audit",
-            );
+pub(crate) fn run(context: &Context) -> Result<Output> {
+    let options = &context.take("accuracy", AccuracyOptions::take)?;
+    let mut output = context.empty_output(Results::default());
+    let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &context.custom.laws)?;
+    let Some(law) = truth.independent.as_deref() else {
+        return usage(
+            "accuracy needs independent values, such as --law student-t:df=3; for a process use audit",
+        );
+    };
+    let share = |given: &Option<Share>, flag, default| {
+        given.as_ref().map_or(Ok(default), |share| share.fraction(flag, &percent(default)))
+    };
+    let confidence = share(&options.confidence, "--confidence", 0.99)?;
+    let precision = share(&options.precision, "--precision", 0.1)?;
+    let (pass, room) =
+        (share(&options.pass, "--pass", 0.9)?, share(&options.room, "--room", 0.05)?);
+    let (meter, mut results) = (context.meter(), Vec::new());
+    for (at, &alpha) in context.alphas.iter().enumerate() {
+        let result = AccuracyResult {
+            law: truth.name.clone(),
+            window: options.window.unwrap_or(DEFAULT_WINDOW),
+            alpha: alpha.get(),
+            ..AccuracyResult::default()
         };
-        let share = |given: &Option<Share>, flag, default| {
-            given.as_ref().map_or(Ok(default), |share| share.fraction(flag, &percent(default)))
-        };
-        let confidence = share(&options.confidence, "--confidence", 0.99)?;
-        let precision = share(&options.precision, "--precision", 0.1)?;
-        let (pass, room) =
-            (share(&options.pass, "--pass", 0.9)?, share(&options.room, "--room", 0.05)?);
-        let (meter, mut results) = (self.meter(), Vec::new());
-        for (at, &alpha) in self.alphas.iter().enumerate() {
-            let result = AccuracyResult {
-                law: truth.name.clone(),
-                window: options.window.unwrap_or(DEFAULT_WINDOW),
-                alpha: alpha.get(),
-                ..AccuracyResult::default()
-            };
-            let mut study = Study { job: self, law, alpha, confidence, result };
-            let verdict = self.install(|| study.finite(&meter, at == 0));
-            if let Some(text) = verdict.or_explain(&mut study.result.unavailable, WHOLE) {
-                output.verdicts.push(Statement { series: None, alpha: Some(alpha.get()), text });
-                study.asymptotic(precision);
-                study.gaming(pass, room);
-            }
-            results.push(study.result);
-            meter.check()?;
+        let mut study = Study { context, options, law, alpha, confidence, result };
+        let verdict = context.install(|| study.finite(&meter, at == 0));
+        if let Some(text) = verdict.or_explain(&mut study.result.unavailable, WHOLE) {
+            output.verdicts.push(Statement { series: None, alpha: Some(alpha.get()), text });
+            study.asymptotic(precision);
+            study.gaming(pass, room);
         }
-        meter.finish()?;
-        output.results = Results::Accuracy { results };
-        output.warn_of_failures();
-        Ok(output)
+        results.push(study.result);
+        meter.check()?;
     }
+    meter.finish()?;
+    output.results = Results::Accuracy { results };
+    output.warn_of_failures();
+    Ok(output)
 }
 
 impl Study<'_> {
@@ -108,15 +129,15 @@ impl Study<'_> {
     fn finite(&mut self, meter: &Meter, is_first_level: bool) -> OrReason<String> {
         let (window, sure) = (self.result.window, percent(self.confidence));
         let historical = HistoricalLaw::new(self.law, window, self.alpha)
-            .and_then(|law| law.with_seed(self.job.seed).with_confidence(self.confidence))
+            .and_then(|law| law.with_seed(self.context.seed).with_confidence(self.confidence))
             .and_then(|law| {
-                self.job.options.samples.into_iter().try_fold(law, HistoricalLaw::with_samples)
+                self.options.samples.into_iter().try_fold(law, HistoricalLaw::with_samples)
             })
             .map_err(Unavailable::failed)?;
         if is_first_level {
-            meter.plan(historical.samples() * self.job.alphas.len());
+            meter.plan(historical.samples() * self.context.alphas.len());
         }
-        let absolute = [historical.var(), historical.es_observed(&|done| meter.advance(done))];
+        let absolute = [historical.var(), historical.es_with(&|done| meter.advance(done))];
         let relative = absolute.clone().map(|spread| spread?.relative());
         let both = |spreads: &[risk_measures::Result<Spread>; 2], figure: fn(&Spread) -> f64| {
             spreads.each_ref().map(|spread| cell(spread.as_ref().map(figure)))
@@ -212,7 +233,7 @@ impl Study<'_> {
 
     /// How far the VaR can be under-reported within a limit on breaches, by default the green zone.
     fn gaming(&mut self, pass: f64, room: f64) {
-        let (options, alpha) = (&self.job.options, self.alpha);
+        let (options, alpha) = (&self.options, self.alpha);
         let days = options.days.unwrap_or(REGULATORY_DAYS);
         let green = || Ok(ZoneLimits::for_var(days, alpha)?.yellow - 1);
         let breaches: OrReason<usize> = options.breaches.map_or_else(green, Ok);

@@ -1,96 +1,139 @@
 //! The level that methods really deliver under a known law.
 
+use std::mem::take;
+
 use risk_bootstrap::{Audit, AuditFinding};
-use risk_measures::{Corrected, Estimator, RunawayGuard, TailProb};
+use risk_measures::TailProb;
 
-use crate::error::{OrExplain, OrReason};
-use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
+use crate::context::Context;
+use crate::error::{OrExplain, OrReason, Result, usage};
 use crate::law::TrueLaw;
-use crate::method::Method;
-use crate::options::check_draws;
-use crate::results::{AuditResult, AuditVerdict, Unavailable, WHOLE};
-use crate::targets::{MeasureKey, ServedTargets};
+use crate::meter::Meter;
+use crate::method::{DEFAULT_WINDOW, HorizonRequest, Method, MethodOptions, RECOMMENDED, Windows};
+use crate::options::{Options, Share, check_draws};
+use crate::results::{AuditResult, AuditVerdict, Output, Results, Unavailable, WHOLE};
+use crate::targets::{Measures, ServedTargets};
 use crate::text::{count, level};
-use crate::{Job, Output, Result, Results, verdict};
+use crate::verdict;
 
-const OPTIONS: &[&str] = &[
-    "method",
-    "expectile",
-    "window",
-    "law",
-    "samples",
-    "resamples",
-    "fail_on",
-    "one_sided",
-    "horizon",
-];
 const SAMPLES: usize = 20_000;
 /// With three standard errors above this share of alpha, "unbiased" says little.
 const MOST_BLUR: f64 = 0.05;
 
-impl Job {
-    /// Audits each method on simulated windows of the law, by default the normal one.
-    ///
-    /// # Errors
-    /// If an option is wrong, or the run is cancelled.
-    pub fn audit(&self) -> Result<Output> {
-        if self.options.per.is_some() {
-            return self.audit_per_year();
+/// The options of any audit. Each field is the option of that name.
+pub(crate) struct AuditOptions {
+    pub(crate) law: Option<String>,
+    pub(crate) samples: Option<usize>,
+    fail_on: Option<Share>,
+    one_sided: bool,
+}
+
+impl AuditOptions {
+    pub(crate) fn take(given: &mut Options) -> Self {
+        Self {
+            law: given.law.take(),
+            samples: given.samples.take(),
+            fail_on: given.fail_on.take(),
+            one_sided: take(&mut given.one_sided),
         }
-        let mut output = self.blank("audit", &[OPTIONS], Results::default())?;
-        let options = &self.options;
-        let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &self.own.laws)?;
-        let gate = options.share_gate()?;
-        let (window, samples) =
-            (options.window.unwrap_or(DEFAULT_WINDOW), options.samples.unwrap_or(SAMPLES));
-        check_draws(samples, window, "--window")?;
-        let meter = self.meter();
-        let methods = match options.method.as_slice() {
-            [] => self.methods(&[RECOMMENDED], &meter),
-            given => self.methods(given, &meter),
-        }?;
-        let methods = self.over_many_windows(&methods, None, None, &meter)?;
-        for horizon in methods.iter().filter_map(|method| method.horizon.as_ref()) {
-            check_draws(samples, horizon.days * horizon.paths.unwrap_or(1), "--horizon")?;
+    }
+}
+
+/// One run of an audit, of single periods or of years.
+pub(crate) struct Auditing<'a> {
+    context: &'a Context,
+    measures: Measures,
+    /// The share of alpha by which a level may be off, if a gate is set.
+    gate: Option<f64>,
+    one_sided: bool,
+    pub(crate) meter: Meter,
+}
+
+/// What an audit of one method found for the targets that it serves.
+type Audited = OrReason<(ServedTargets<()>, Vec<AuditFinding>)>;
+
+pub(crate) fn run(context: &Context) -> Result<Output> {
+    let pick = |given: &mut Options| {
+        let methods =
+            MethodOptions { resamples: given.resamples.take(), ..MethodOptions::take_names(given) };
+        let (window, horizon) =
+            (given.window.take().unwrap_or(DEFAULT_WINDOW), given.horizon.take());
+        (AuditOptions::take(given), methods, window, horizon, take(&mut given.expectile))
+    };
+    let (options, methods, window, horizon, expectile) = context.take("audit", pick)?;
+    let truth = TrueLaw::parse(options.law.as_deref().unwrap_or("normal"), &context.custom.laws)?;
+    let (run, samples) =
+        (Auditing::new(context, &options, expectile)?, options.samples.unwrap_or(SAMPLES));
+    check_draws(samples, window, "--window")?;
+    let horizon = HorizonRequest::for_many_windows(horizon, None, context, &run.meter)?;
+    let methods = methods.named_or(&[RECOMMENDED], context, &run.meter)?;
+    let methods = methods
+        .iter()
+        .map(|method| method.over_horizon(horizon.as_ref()))
+        .collect::<Result<Vec<_>>>()?;
+    for horizon in methods.iter().filter_map(|method| method.horizon.as_ref()) {
+        check_draws(samples, horizon.days * horizon.paths.unwrap_or(1), "--horizon")?;
+    }
+
+    let audit = Audit::new(window).with_samples(samples).with_seed(context.seed);
+    run.meter.plan(methods.iter().map(|method| samples * (1 + method.resamples)).sum());
+    let blank = AuditResult { law: truth.name.clone(), window, samples, ..Default::default() };
+    run.each(&methods, &blank, |at, targets| {
+        methods[at].check_simulable()?;
+        let served =
+            ServedTargets::new(targets, |some| methods[at].forecaster(Windows::of(window), some))?;
+        let findings =
+            audit.run_with(&served.prepared, &*truth.process, &|done| run.meter.advance(done));
+        Ok((served.without_prepared(), findings.map_err(Unavailable::failed)?))
+    })
+}
+
+impl<'a> Auditing<'a> {
+    pub(crate) fn new(
+        context: &'a Context,
+        options: &AuditOptions,
+        expectile: bool,
+    ) -> Result<Self> {
+        let AuditOptions { fail_on, one_sided, .. } = options;
+        if *one_sided && fail_on.is_none() {
+            return usage(
+                "--one-sided changes the gate, so it needs --fail-on, such as --fail-on 5%",
+            );
         }
-        let audit = Audit::new(window).with_samples(samples).with_seed(self.seed);
-        meter.plan(methods.iter().map(|method| samples * (1 + method.resamples)).sum());
-        let blank = AuditResult { law: truth.name.clone(), window, samples, ..Default::default() };
-        let mut results = Vec::new();
-        for method in &methods {
-            let audited = self.install(|| {
-                method.check_simulable()?;
-                let prepare = |targets: &[_]| method.estimator.prepare(window, targets).map(drop);
-                let served = ServedTargets::new(&self.targets(), prepare)?;
-                let progress = |done| meter.advance(done);
-                // The audit is of what the commands give, and they refuse a tail that has run away.
-                let guarded = Corrected::new(&method.estimator, RunawayGuard);
-                let estimator: &dyn Estimator =
-                    if method.model.can_run_away { &guarded } else { &method.estimator };
-                let findings =
-                    audit.run_observed(estimator, &*truth.process, &served.targets, &progress);
-                Ok::<_, Unavailable>((served, findings.map_err(Unavailable::failed)?))
-            });
-            meter.check()?;
-            results.extend(self.audit_results(&blank, method, &audited, gate, &mut output));
+        let gate = fail_on.as_ref().map(|share| share.fraction("--fail-on", "5%")).transpose()?;
+        let (measures, meter) = (context.measures(expectile), context.meter());
+        Ok(Self { context, measures, gate, one_sided: *one_sided, meter })
+    }
+
+    /// The output for these methods. `audit` gets the position of one, and the wanted targets.
+    pub(crate) fn each(
+        &self,
+        methods: &[Method],
+        blank: &AuditResult,
+        audit: impl Fn(usize, &[risk_measures::Target]) -> Audited + Sync,
+    ) -> Result<Output> {
+        let (mut output, mut results) = (self.context.empty_output(Results::default()), Vec::new());
+        for (at, method) in methods.iter().enumerate() {
+            let audited = self.context.install(|| audit(at, &self.measures.targets()));
+            self.meter.check()?;
+            results.extend(self.results(blank, method, &audited, &mut output));
         }
-        meter.finish()?;
+        self.meter.finish()?;
         output.results = Results::Audit { results };
         output.warn_of_failures();
         Ok(output)
     }
 
     /// One method's result at each level. Their warnings and verdicts go to `output`.
-    pub(crate) fn audit_results(
+    fn results(
         &self,
         blank: &AuditResult,
         method: &Method,
-        audited: &OrReason<(ServedTargets<()>, Vec<AuditFinding>)>,
-        gate: Option<f64>,
+        audited: &Audited,
         output: &mut Output,
     ) -> Vec<AuditResult> {
         let mut results = Vec::new();
-        for &alpha in &self.alphas {
+        for &alpha in &self.measures.alphas {
             let mut result = AuditResult {
                 method: method.name.clone(),
                 resolved_method: method.resolved.clone(),
@@ -102,7 +145,7 @@ impl Job {
             let audited =
                 audited.and_then(|audited| audited.0.check_level(alpha).map(|()| audited));
             if let Some((served, findings)) = audited.or_explain(&mut result.unavailable, WHOLE) {
-                self.record_findings(&mut result, alpha, served, findings, gate);
+                self.record_findings(&mut result, alpha, served, findings);
             }
             warn(&result, output);
             output.verdicts.extend(verdict::of_audit(&result));
@@ -117,9 +160,8 @@ impl Job {
         alpha: TailProb,
         served: &ServedTargets<()>,
         findings: &[AuditFinding],
-        gate: Option<f64>,
     ) {
-        for measure in self.measures() {
+        for measure in self.measures.keys() {
             let (name, reasons) = (measure.field(), &mut result.unavailable);
             let position =
                 served.position(measure, alpha).or_explain(reasons, &format!("dual_level.{name}"));
@@ -150,33 +192,14 @@ impl Job {
                     _ => AuditVerdict::Short,
                 }),
             );
-            let trips_gate = |share| match self.options.one_sided {
+            let trips_gate = |share| match self.one_sided {
                 true => finding.is_short_by(share),
                 false => finding.is_off_by(share),
             };
             result.failed = finding.failed;
             result.infinite.set(measure, finding.infinite);
-            result.off.set(measure, finding.dual_level.and(gate).map(trips_gate));
+            result.off.set(measure, finding.dual_level.and(self.gate).map(trips_gate));
         }
-    }
-}
-
-impl AuditResult {
-    /// VaR and ES, and each other measure that was audited or refused.
-    #[doc(hidden)]
-    pub fn measures(&self) -> Vec<MeasureKey<'_>> {
-        let has_expectile = self.infinite.evar.is_some()
-            || self.reason_for_no_level(MeasureKey::Expectile).is_some();
-        let refused =
-            self.unavailable.keys().filter_map(|field| field.strip_prefix("dual_level.own."));
-        let own =
-            self.dual_level.own.keys().map(String::as_str).chain(refused).map(MeasureKey::Own);
-        let built_in = [MeasureKey::Var, MeasureKey::Es].into_iter();
-        built_in.chain(has_expectile.then_some(MeasureKey::Expectile)).chain(own).collect()
-    }
-
-    pub(crate) fn reason_for_no_level(&self, measure: MeasureKey<'_>) -> Option<&Unavailable> {
-        self.unavailable.get(&format!("dual_level.{}", measure.field()))
     }
 }
 

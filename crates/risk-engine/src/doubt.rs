@@ -5,33 +5,8 @@
 
 use std::ops::Range;
 
-use risk_measures::Ensemble;
-
-use crate::error::{OrReason, usage};
-use crate::method::Method;
-use crate::results::{DoubtResult, Outcome, Unavailable};
-use crate::{Options, Output, Result, Series};
-
-/// The codes that the option `accept` takes.
-pub const DOUBT_CODES: &[&str] = &[
-    "jump",
-    "print",
-    "weekends",
-    "stale",
-    "gap",
-    "kind",
-    "percent",
-    "overlap",
-    "dates",
-    "names",
-    "currencies",
-    "columns",
-    "rows",
-    "size",
-    "missing-prices",
-    "late-positions",
-    "unit",
-];
+use crate::error::OrReason;
+use crate::results::{DoubtResult, Outcome, Output, Unavailable};
 
 /// A message lists so many of the doubts that stop a series.
 const MOST_LISTED: usize = 3;
@@ -60,8 +35,6 @@ pub struct Doubt {
     is_settled: bool,
     /// The positions of the values that it affects; `None` for all.
     rows: Option<Range<usize>>,
-    /// In a book, the number of the position that it is about. It counts only while that is held.
-    position: Option<usize>,
 }
 
 impl Doubt {
@@ -69,7 +42,7 @@ impl Doubt {
     /// semicolon comes the cure for each reading but that of taking the data as they stand.
     pub fn open(code: &str, message: impl Into<String>) -> Self {
         let (code, message) = (code.to_owned(), message.into());
-        Self { code, message, is_settled: false, rows: None, position: None }
+        Self { code, message, is_settled: false, rows: None }
     }
 
     /// One that has been put right. `message` says how.
@@ -83,8 +56,12 @@ impl Doubt {
         Self { rows: Some(rows), ..self }
     }
 
-    pub(crate) fn of_position(self, number: usize) -> Self {
-        Self { position: Some(number), ..self }
+    pub(crate) const fn rows(&self) -> Option<&Range<usize>> {
+        self.rows.as_ref()
+    }
+
+    pub(crate) fn is_at(&self, code: &str, row: usize) -> bool {
+        self.code == code && self.rows().is_some_and(|rows| rows.contains(&row))
     }
 
     /// The message of an open doubt, without the cure.
@@ -93,18 +70,18 @@ impl Doubt {
     }
 
     /// The same as settled, if it is about a jump in a holding that is too small to move the figures.
-    /// `is_dwarfed` says so for a position and a step.
-    fn if_dwarfed(&self, is_dwarfed: impl FnOnce(usize, usize) -> bool) -> Option<Self> {
+    /// `is_dwarfed` says so for a step.
+    pub(crate) fn if_dwarfed(&self, is_dwarfed: impl FnOnce(usize) -> bool) -> Option<Self> {
         let is_jump = self.code == "jump" && !self.is_settled;
         let step = self.rows.as_ref().filter(|rows| is_jump && rows.len() == 1)?.start;
         let remark = format!("{}; the holding is too small for it to matter", self.cause());
-        is_dwarfed(self.position?, step).then(|| Self::settled("jump", remark))
+        is_dwarfed(step).then(|| Self::settled("jump", remark))
     }
 
-    /// How it ends under these options, if it reaches a figure of `series`.
-    pub fn outcome(&self, series: Option<&str>, options: &Options) -> DoubtResult {
+    /// How it ends where the `accepted` codes are taken as they stand, if it reaches a figure of `series`.
+    pub fn outcome(&self, series: Option<&str>, accepted: &[String]) -> DoubtResult {
         let Self { code, message, .. } = self;
-        let (outcome, message) = match (self.is_settled, options.accepts(code)) {
+        let (outcome, message) = match (self.is_settled, accepted.contains(code)) {
             (true, _) => (Outcome::Settled, message.clone()),
             (false, true) => {
                 (Outcome::Accepted, format!("{}; accepted as it stands", self.cause()))
@@ -118,27 +95,13 @@ impl Doubt {
     }
 
     /// Its message, unless it is settled or accepted.
-    pub(crate) fn check(&self, options: &Options) -> OrReason<()> {
-        stop(&[self.outcome(None, options)])
-    }
-}
-
-impl Options {
-    /// Whether the doubts with this code are taken as they stand.
-    pub fn accepts(&self, code: &str) -> bool {
-        self.accept.iter().any(|accepted| accepted == code)
-    }
-
-    pub(crate) fn check_accepted(&self) -> Result<()> {
-        match self.accept.iter().find(|code| !DOUBT_CODES.contains(&code.as_str())) {
-            Some(code) => usage(format!("--accept takes {}, got {code}", DOUBT_CODES.join(", "))),
-            None => Ok(()),
-        }
+    pub(crate) fn check(&self, accepted: &[String]) -> OrReason<()> {
+        stop(&[self.outcome(None, accepted)])
     }
 }
 
 /// The reason for having no figure, if any of these doubts has stopped.
-fn stop(doubts: &[DoubtResult]) -> OrReason<()> {
+pub(crate) fn stop(doubts: &[DoubtResult]) -> OrReason<()> {
     let stopped = doubts.iter().filter(|doubt| doubt.outcome == Outcome::Stopped);
     let mut messages: Vec<&str> = stopped.map(|doubt| doubt.message.as_str()).collect();
     let more = match messages.len().saturating_sub(MOST_LISTED) {
@@ -156,98 +119,17 @@ fn stop(doubts: &[DoubtResult]) -> OrReason<()> {
 
 impl Output {
     /// Records a doubt about a series, and gives its message if it stops.
-    pub(crate) fn judge(&mut self, series: &str, doubt: &Doubt, options: &Options) -> OrReason<()> {
-        let result = doubt.outcome(Some(series), options);
+    pub(crate) fn judge(
+        &mut self,
+        series: &str,
+        doubt: &Doubt,
+        accepted: &[String],
+    ) -> OrReason<()> {
+        let result = doubt.outcome(Some(series), accepted);
         let checked = stop(std::slice::from_ref(&result));
         if !self.doubts.contains(&result) {
             self.doubts.push(result);
         }
         checked
-    }
-}
-
-/// The values of a series that a run reads.
-pub(crate) struct Reach {
-    /// The closes after which a figure is made. Close `t` comes just before value `t`.
-    pub(crate) closes: Range<usize>,
-    /// The values that each figure reads before its close.
-    pub(crate) memory: usize,
-    /// The first value that may be read, and the end of the last outcome.
-    pub(crate) within: Range<usize>,
-}
-
-impl Reach {
-    /// All of these values.
-    pub(crate) fn all(rows: Range<usize>) -> Self {
-        Self { closes: rows.end..rows.end + 1, memory: usize::MAX, within: rows }
-    }
-
-    /// The values that a figure by any of these methods rests on.
-    pub(crate) fn memory_of(methods: &[Method], window: usize, options: &Options) -> usize {
-        if options.expanding || options.stressed {
-            usize::MAX
-        } else if methods.iter().any(Method::reads_history) {
-            // The ensemble refits its tail only now and then, so its sample can start a little earlier.
-            window.max(Ensemble::RESIDUALS + Ensemble::RESIDUALS / 100)
-        } else {
-            window
-        }
-    }
-}
-
-/// How the doubts about one series end in one run.
-#[derive(Default)]
-pub(crate) struct Review {
-    /// Those that reach its figures.
-    pub(crate) doubts: Vec<DoubtResult>,
-    /// The first value after every open doubt that lies before the run. A filter's history starts
-    /// there, so that such a doubt has no bearing at all.
-    pub(crate) history_start: usize,
-}
-
-impl Review {
-    pub(crate) fn stop(&self) -> OrReason<()> {
-        stop(&self.doubts)
-    }
-}
-
-impl Series {
-    /// Adds a doubt, which a job then judges by the values that it uses.
-    #[must_use]
-    pub fn with_doubt(mut self, doubt: Doubt) -> Self {
-        self.doubts.push(doubt);
-        self
-    }
-
-    pub(crate) fn has_doubt_at(&self, code: &str, row: usize) -> bool {
-        let is_there = |doubt: &Doubt| doubt.rows.as_ref().is_some_and(|rows| rows.contains(&row));
-        self.doubts.iter().any(|doubt| doubt.code == code && is_there(doubt))
-    }
-
-    pub(crate) fn review(&self, reach: &Reach, options: &Options) -> Review {
-        let first_read = |close: usize| close.saturating_sub(reach.memory).max(reach.within.start);
-        let outcome_steps = (reach.within.end + 1).saturating_sub(reach.closes.end);
-        let (mut review, dwarfs) = (Review::default(), self.dwarfing_test());
-        for doubt in &self.doubts {
-            let closes = match doubt.position.zip(self.positions.as_ref()) {
-                Some((number, positions)) => positions.held_between(number, reach.closes.clone()),
-                None => Some(reach.closes.clone()),
-            };
-            let Some(closes) = closes else { continue };
-            let used = first_read(closes.start)..closes.end - 1 + outcome_steps;
-            let settled = doubt.if_dwarfed(|position, step| dwarfs(position, step, closes));
-            let result = settled.as_ref().unwrap_or(doubt).outcome(Some(&self.name), options);
-            match &doubt.rows {
-                Some(rows) if rows.end <= used.start || used.end <= rows.start => {
-                    if result.outcome == Outcome::Stopped
-                        && rows.end <= first_read(reach.closes.start)
-                    {
-                        review.history_start = review.history_start.max(rows.end);
-                    }
-                }
-                _ => review.doubts.push(result),
-            }
-        }
-        review
     }
 }

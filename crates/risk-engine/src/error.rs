@@ -59,3 +59,9 @@ impl<T, E: Into<Unavailable>> OrExplain<T> for Result<T, E> {
         self.map_err(|reason| reasons.insert(field.to_owned(), reason.into())).ok()
     }
 }
+
+impl From<Error> for Unavailable {
+    fn from(error: Error) -> Self {
+        Self::failed(error)
+    }
+}

@@ -2,47 +2,15 @@
 
 use std::collections::HashSet;
 
-use crate::error::usage;
+use crate::results::MeasureKey;
 use crate::results::{
     AuditResult, AuditedClaims, BacktestResult, EstimateResult, ForecastResult, Zone,
 };
-use crate::targets::MeasureKey;
 use crate::text::{amount, count, counted, level};
-use crate::{Date, Options, Output, Result, Results, grouped};
+use crate::{Date, Output, Results, grouped};
 
 /// The gate that a breach on the latest day trips.
-const BREACH: &str = "breach";
-
-impl Options {
-    pub(crate) fn check_backtest_gate(&self) -> Result<()> {
-        match self.fail_on.as_ref().map(ToString::to_string).as_deref() {
-            None | Some("yellow" | "red" | BREACH) => Ok(()),
-            Some(word) => usage(format!(
-                "--fail-on must be yellow or red in a backtest, or breach, got {word}"
-            )),
-        }
-    }
-
-    pub(crate) fn check_forecast_gates(&self) -> Result<()> {
-        match self.fail_on.as_ref().map(ToString::to_string).as_deref() {
-            _ if self.limit.is_some() && !self.next => {
-                usage("in a forecast, --limit is for the coming period; add --next")
-            }
-            None | Some(BREACH) => Ok(()),
-            Some(word) => usage(format!("--fail-on must be breach in a forecast, got {word}")),
-        }
-    }
-
-    /// The share of alpha by which an audited level may be off, if a gate is set.
-    pub(crate) fn share_gate(&self) -> Result<Option<f64>> {
-        if self.one_sided && self.fail_on.is_none() {
-            return usage(
-                "--one-sided changes the gate, so it needs --fail-on, such as --fail-on 5%",
-            );
-        }
-        self.fail_on.as_ref().map(|share| share.fraction("--fail-on", "5%")).transpose()
-    }
-}
+pub(crate) const BREACH: &str = "breach";
 
 impl Output {
     /// What trips the gates of the options `fail_on` and `limit`, one sentence each.
@@ -50,11 +18,7 @@ impl Output {
     /// A gate judges the leading method, or all that were named, and with a trade the book after it.
     /// It fails closed: a figure that does not exist, or is not current, trips it too.
     pub fn tripped(&self) -> Vec<String> {
-        let mut seen = HashSet::new();
-        let mut sentences = self.stale_at_gate();
-        sentences.extend(self.crossed());
-        sentences.retain(|sentence| seen.insert(sentence.clone()));
-        sentences
+        each_once(self.stale_at_gate().into_iter().chain(self.crossed()))
     }
 
     /// Those of the [tripping](Self::tripped) sentences that say that a series is not current.
@@ -66,7 +30,7 @@ impl Output {
                     let stored = || Some(format!("it is stale on {}", result.missed_date?));
                     Some(format!("{}: {}", result.series, result.stale.clone().or_else(stored)?))
                 });
-                sentences.collect()
+                each_once(sentences)
             }};
         }
         match &self.results {
@@ -124,6 +88,11 @@ impl Output {
             _ => Vec::new(),
         }
     }
+}
+
+fn each_once(sentences: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    sentences.filter(|sentence| seen.insert(sentence.clone())).collect()
 }
 
 fn about_var(series: &str, method: &str, alpha: f64, state: &str) -> String {

@@ -1,194 +1,235 @@
-//! Checked options, and what every command needs while it runs.
+//! The commands, as methods of one [`Job`]. Each has a module of its own.
 
 use std::fmt;
 use std::sync::Arc;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-use risk_bootstrap::Bootstrap;
-use risk_dist::DEFAULT_SEED;
-use risk_measures::{TailProb, Target};
+use risk_backtest::{OwnTest, Score, Test};
+use risk_dist::{Law, Process};
+use risk_measures::{Estimator, FilterModel, OnlineState, OwnMeasure};
 
-use crate::error::usage;
-use crate::meter::{Callback, Meter};
-use crate::method::{Method, MethodParts};
-use crate::own_parts::OwnParts;
-use crate::targets::MeasureKey;
-use crate::{Options, Output, Result, Results, Series, Share, signals};
+use crate::backtest::{self, Desk, OwnForecasts};
+use crate::context::Context;
+use crate::custom::{BUILT_IN_MEASURES, BUILT_IN_SCORES, add};
+use crate::error::{Error, Result};
+use crate::input::Subject;
+use crate::law::{LAWS, TrueLaw};
+use crate::meter::Meter;
+use crate::method::{FILTERS, MODELS, MethodOptions};
+use crate::online::{LivePosition, Online};
+use crate::options::Options;
+use crate::panel::collected;
+use crate::results::{FitResult, Output};
+use crate::{accuracy, annual, audit, estimate, fit, forecast, inspect};
 
-pub(crate) const DEFAULT_WINDOW: usize = 500;
-pub(crate) const RECOMMENDED: &str = "blend";
-/// The options of every command.
-const COMMON: [&str; 7] = ["level", "alpha", "seed", "threads", "title", "accept", "max_stale"];
-
-/// Runs commands with one set of [`Options`].
+/// Runs commands with one set of [`Options`], on any [`Series`](crate::Series), [`Book`](crate::Book)s
+/// or other [`Subject`]s.
 ///
-/// A result depends on its series and the options alone: not on the number of threads, nor on
-/// which other series are in the call. So series can be split among machines, and their outputs
+/// A result depends on its subject and the options alone: not on the number of threads, nor on
+/// which other subjects are in the call. So they can be split among machines, and their outputs
 /// joined by [`Output::concat`].
+///
+/// A command gives an error if an option is wrong, if it has nothing to work on, or if it is cancelled.
 #[derive(Clone)]
-pub struct Job {
-    pub(crate) options: Options,
-    /// The tail probabilities; at least one.
-    pub(crate) alphas: Vec<TailProb>,
-    pub(crate) seed: u64,
-    pub(crate) own: OwnParts,
-    progress: Option<Callback>,
-    pool: Option<Arc<ThreadPool>>,
-}
+pub struct Job(Context);
 
 impl fmt::Debug for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Job").field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Job").field("options", &self.0.peek(std::mem::take)).finish_non_exhaustive()
     }
+}
+
+fn subjects(given: &[impl Clone + Into<Subject>]) -> Vec<Subject> {
+    given.iter().cloned().map(Into::into).collect()
 }
 
 impl Job {
     /// # Errors
     /// If a level is malformed, or an option lies outside its [limits](crate::limits).
     pub fn new(options: Options) -> Result<Self> {
-        options.check()?;
-        let mut alphas = options.alphas()?;
-        if alphas.is_empty() {
-            alphas = vec![Share::from(0.01).as_alpha()?, Share::from(0.025).as_alpha()?];
-        }
-        let pool =
-            options.threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads).build());
-        let pool = pool.transpose().or_else(|error| usage(format!("lower --threads: {error}")))?;
-        let seed = options.seed.unwrap_or(DEFAULT_SEED);
-        Ok(Self {
-            options,
-            alphas,
-            seed,
-            own: OwnParts::default(),
-            progress: None,
-            pool: pool.map(Arc::new),
-        })
+        Context::new(options).map(Self)
     }
 
     /// Calls `progress(done, total)` from any thread as work is finished. Once it returns `false`,
-    /// the command stops with [`Error::Cancelled`](crate::Error::Cancelled). The total can shrink,
-    /// where a simulation turns out not to be needed.
+    /// the command stops with [`Error::Cancelled`]. The total can shrink, where a simulation turns out
+    /// not to be needed.
     #[must_use]
     pub fn with_progress(
-        self,
+        mut self,
         progress: impl Fn(u64, u64) -> bool + Send + Sync + 'static,
     ) -> Self {
-        Self { progress: Some(Arc::new(progress)), ..self }
-    }
-
-    /// The same job, for work that the progress does not count.
-    pub(crate) fn without_progress(self) -> Self {
-        Self { progress: None, ..self }
+        self.0.progress = Some(Arc::new(progress));
+        self
     }
 
     /// Checks the names of the methods, which a front end may want before it reads a large file.
+    pub fn check_methods(&self) -> Result<()> {
+        let methods = self.0.peek(MethodOptions::take);
+        methods.build(&methods.names, &self.0, &Meter::default()).map(drop)
+    }
+
+    /// The length, the dates and the sum of each subject, and every doubt about it.
+    pub fn inspect(&self, given: &[impl Clone + Into<Subject>]) -> Output {
+        inspect::run(&self.0, &subjects(given))
+    }
+
+    fn is_per_year(&self) -> bool {
+        self.0.peek(|given| given.per.is_some())
+    }
+
+    /// The capital for the period after each subject; with the option `per`, for next year's total of
+    /// its claims.
+    pub fn estimate(&self, given: &[impl Clone + Into<Subject>]) -> Result<Output> {
+        let run = if self.is_per_year() { annual::estimate } else { estimate::run };
+        run(&self.0, &subjects(given))
+    }
+
+    /// Rolling forecasts of every subject. They take about 100 bytes for each day, method and level;
+    /// [`Self::forecast_each`] does not hold them all.
+    pub fn forecast(&self, given: &[impl Clone + Into<Subject>]) -> Result<Output> {
+        collected(|sink| self.forecast_each(given, sink))
+    }
+
+    /// Hands `sink` the forecasts of each subject in order, on the calling thread, until it fails.
+    pub fn forecast_each<E: From<Error>>(
+        &self,
+        given: &[impl Clone + Into<Subject>],
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        forecast::run(&self.0, &subjects(given), sink)
+    }
+
+    /// Rolling forecasts of every subject, judged and compared.
+    pub fn backtest(&self, given: &[impl Clone + Into<Subject>]) -> Result<Output> {
+        collected(|sink| self.backtest_each(given, sink))
+    }
+
+    /// Hands `sink` the backtest of each subject in order, on the calling thread, until it fails.
+    pub fn backtest_each<E: From<Error>>(
+        &self,
+        given: &[impl Clone + Into<Subject>],
+        sink: impl FnMut(Output) -> Result<(), E>,
+    ) -> Result<(), E> {
+        backtest::run(&self.0, &subjects(given), sink)
+    }
+
+    /// Judges forecasts that were made elsewhere. Those of one series and level are compared, and no
+    /// model may be given twice.
+    ///
+    /// Each brings its own level, so the options `level` and `alpha` play no part. The methods of the
+    /// option `method` run on the same P&L, as challengers.
+    pub fn backtest_own(&self, forecasts: &[OwnForecasts]) -> Result<Output> {
+        backtest::run_on_supplied(&self.0, forecasts)
+    }
+
+    /// The standing of each desk, and the register of its breaches.
+    pub fn desks(&self, desks: &[Desk]) -> Result<Output> {
+        backtest::run_on_desks(&self.0, desks)
+    }
+
+    /// Audits each method on simulated series of the law, by default the normal one.
+    pub fn audit(&self) -> Result<Output> {
+        if self.is_per_year() { annual::audit(&self.0) } else { audit::run(&self.0) }
+    }
+
+    /// The sampling error of historical VaR and ES under a law of independent values, by default
+    /// the normal one (Danielsson and Zhou, 2017).
+    pub fn accuracy(&self) -> Result<Output> {
+        accuracy::run(&self.0)
+    }
+
+    /// Fits the job's one method, by default `gjr+gpd`, to all values of a subject, or to the last
+    /// `window`. Its parameters are those that `estimate` reports for the same values.
+    ///
+    /// The variance is forecast for `horizon` days: in closed form for EWMA, GARCH and GJR, and
+    /// otherwise as the mean over `samples` simulated paths.
+    ///
+    /// ```
+    /// use risk_engine::{Job, Kind, Series};
+    ///
+    /// let options = serde_json::from_str(r#"{"method": "ewma+normal", "horizon": 3}"#)?;
+    /// let fit = Job::new(options)?.fit(&Series::new("x", [2.0, -2.0].repeat(50), Kind::Pnl))?;
+    /// assert_eq!(fit.forecast_variance.len(), 3);
+    /// assert!((fit.forecast_variance[2] - 4.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
-    /// If one is unknown or malformed.
-    pub fn check_methods(&self) -> Result<()> {
-        self.methods(&self.options.method, &Meter::default()).map(drop)
+    /// Also if the values cannot be fitted, or the method has no parameters. No constant volatility
+    /// stands in for a filter that fails.
+    pub fn fit(&self, given: &(impl Clone + Into<Subject>)) -> Result<FitResult> {
+        fit::run(&self.0, &given.clone().into())
     }
 
-    /// The length, the dates and the sum of each series, and every doubt about it.
-    pub fn inspect(&self, series: &[Series]) -> Output {
-        let mut output =
-            Output::of(Results::Inspect { results: series.iter().map(Series::inspect).collect() });
-        for one in series {
-            let doubts =
-                one.doubts.iter().map(|doubt| doubt.outcome(Some(&one.name), &self.options));
-            output.doubts.extend(doubts);
-            output
-                .warnings
-                .extend(one.staleness(&self.options).map(|stale| stale.warning(&one.name)));
-        }
-        output.warn_of_failures();
-        output
+    /// A live forecaster of one series, for the job's one method; by default the recommended one.
+    ///
+    /// # Errors
+    /// Also if the method cannot serve a level with this window.
+    pub fn online(&self) -> Result<Online> {
+        self.online_for(LivePosition::default())
     }
 
-    /// Each method once. One that is corrected by a bootstrap reports its resamples to `meter`.
-    pub(crate) fn methods(&self, names: &[impl AsRef<str>], meter: &Meter) -> Result<Vec<Method>> {
-        let bootstrap = Bootstrap::new().with_seed(self.seed);
-        let bootstrap = self.options.resamples.into_iter().fold(bootstrap, Bootstrap::with_samples);
-        let signals = self.options.signals();
-        let parts = MethodParts { own: &self.own, bootstrap, meter, signals: &signals };
-        let mut methods: Vec<Method> = Vec::new();
-        for name in names {
-            let method = Method::parse(name.as_ref(), &parts)?;
-            if methods.iter().all(|other| other.name != method.name) {
-                methods.push(if self.options.expanding { method.expanding() } else { method });
-            }
-        }
-        Ok(methods)
+    /// The same for a book, or for returns that compound.
+    pub fn online_for(&self, position: LivePosition) -> Result<Online> {
+        Online::new(&self.0, position)
     }
 
-    /// The job's one method, or else `default`. `subject` is what can have only one, for the message.
-    pub(crate) fn only_method(
-        &self,
-        subject: &str,
-        default: &str,
-        meter: &Meter,
-    ) -> Result<Method> {
-        let mut methods = match self.options.method.as_slice() {
-            [] => self.methods(&[default], meter)?,
-            name @ [_] => self.methods(name, meter)?,
-            _ => return usage(format!("{subject} has one method; make one for each")),
-        };
-        signals::check_read(&self.options, &methods)?;
-        Ok(methods.swap_remove(0))
+    /// Goes on from a saved forecaster, with its options and this job's own parts.
+    ///
+    /// # Errors
+    /// If the state was not saved by an [`Online`] of this crate, or names a part that this job lacks.
+    pub fn resume(&self, saved: &OnlineState) -> Result<Online> {
+        Online::resume(saved, &self.0.custom)
+    }
+}
+
+/// Each of these refuses a name that is empty, taken, padded with spaces, or holds a `:` or a `+`.
+impl Job {
+    /// Makes `name` a model. Like the built-in ones it can stand behind a filter and take
+    /// `correction=bootstrap`, and it runs when the option `method` names it.
+    pub fn with_estimator(mut self, name: &str, estimator: Arc<dyn Estimator>) -> Result<Self> {
+        let taken = MODELS.iter().map(|model| model.name);
+        add(&mut self.0.custom.estimators, (name, estimator), "an estimator", taken).map(|()| self)
     }
 
-    /// Every measure that was asked for, at one level.
-    fn targets_at(&self, alpha: TailProb) -> Vec<Target> {
-        let expectile = self.options.expectile.then_some(Target::expectile(alpha));
-        let own = self.own.measures.iter().map(|&(_, measure)| Target::own(measure, alpha));
-        [Target::var(alpha), Target::es(alpha)].into_iter().chain(expectile).chain(own).collect()
+    /// Makes `name` a filter, which can stand before any model, as in `name+gpd`.
+    pub fn with_filter(mut self, name: &str, filter: Arc<dyn FilterModel>) -> Result<Self> {
+        let taken = FILTERS.iter().map(|filter| filter.name);
+        add(&mut self.0.custom.filters, (name, filter), "a filter", taken).map(|()| self)
     }
 
-    /// Every measure at every level.
-    pub(crate) fn targets(&self) -> Vec<Target> {
-        self.alphas.iter().flat_map(|&alpha| self.targets_at(alpha)).collect()
+    /// Makes `name` a law of independent values, for the option `law`.
+    pub fn with_law(self, name: &str, law: Arc<dyn Law>) -> Result<Self> {
+        let process = Arc::new(law.clone());
+        self.with_true_law(TrueLaw { name: name.into(), process, independent: Some(law) })
     }
 
-    pub(crate) fn measures(&self) -> Vec<MeasureKey<'static>> {
-        self.targets_at(self.alphas[0]).into_iter().map(MeasureKey::of).collect()
+    /// Makes `name` a process, for the option `law` of an audit or of reruns.
+    pub fn with_process(self, name: &str, process: Arc<dyn Process>) -> Result<Self> {
+        self.with_true_law(TrueLaw { name: name.into(), process, independent: None })
     }
 
-    /// The factor from the units of a series to those of its results.
-    pub(crate) fn value(&self) -> f64 {
-        self.options.value.unwrap_or(1.0)
+    fn with_true_law(mut self, own: TrueLaw) -> Result<Self> {
+        let taken = LAWS.iter().map(|law| law.name);
+        add(&mut self.0.custom.laws, (&own.name.clone(), own), "a law", taken).map(|()| self)
     }
 
-    /// Runs `work` on the job's threads.
-    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        match &self.pool {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
+    /// Adds a measure at each level. Results hold it under `own`, by its name.
+    pub fn with_measure(mut self, measure: OwnMeasure) -> Result<Self> {
+        let named = (measure.name(), measure);
+        add(&mut self.0.custom.measures, named, "a measure", BUILT_IN_MEASURES).map(|()| self)
     }
 
-    /// An output with the settings and no results yet. An option that is neither common to all commands
-    /// nor in one of the lists of `allowed` is refused.
-    pub(crate) fn blank(
-        &self,
-        command: &str,
-        allowed: &[&[&str]],
-        results: Results,
-    ) -> Result<Output> {
-        let mut output = Output::of(results);
-        for (name, value) in self.options.given() {
-            if !allowed.iter().copied().flatten().chain(&COMMON).any(|&known| known == name) {
-                return usage(format!("--{} does not apply to {command}", name.replace('_', "-")));
-            } else if !matches!(name.as_str(), "level" | "threads") {
-                output.settings.insert(name, value);
-            }
-        }
-        output.settings.insert("alpha".into(), self.alphas.iter().map(|a| a.get()).collect());
-        output.settings.insert("seed".into(), self.seed.into());
-        Ok(output)
+    /// Adds a test to every backtest. It stands among the `tests`, but does not enter the verdict.
+    pub fn with_test(mut self, test: Arc<dyn OwnTest>) -> Result<Self> {
+        let built_in = Test::ALL.iter().map(|test| test.name());
+        let taken = built_in.chain(backtest::TEST_CHOICES);
+        let name = test.name().to_owned();
+        add(&mut self.0.custom.tests, (&name, test), "a test", taken).map(|()| self)
     }
 
-    /// A new count of work, for one command.
-    pub(crate) fn meter(&self) -> Meter {
-        Meter::new(self.progress.clone())
+    /// Adds a score to every backtest. It stands among the `scores`, and the methods are compared by it.
+    pub fn with_score(mut self, score: Arc<dyn Score + Send + Sync>) -> Result<Self> {
+        let name = score.name().to_owned();
+        add(&mut self.0.custom.scores, (&name, score), "a score", BUILT_IN_SCORES).map(|()| self)
     }
 }

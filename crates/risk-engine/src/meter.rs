@@ -1,7 +1,7 @@
 //! The count of a command's work, for its progress callback.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::{Error, Result};
 
@@ -51,6 +51,21 @@ impl Meter {
     pub(crate) fn observer(&self) -> Arc<dyn Fn(usize) -> bool + Send + Sync> {
         let meter = self.clone();
         Arc::new(move |work| meter.advance(work))
+    }
+
+    /// Runs work of so many steps, which reports them as it goes. They count as done even if it fails.
+    pub(crate) fn counting<T>(
+        &self,
+        steps: usize,
+        work: impl FnOnce(&(dyn Fn(usize) -> bool + Sync)) -> T,
+    ) -> T {
+        let counted = AtomicUsize::new(0);
+        let outcome = work(&|done| {
+            let left = steps.saturating_sub(counted.fetch_add(done, Relaxed));
+            self.advance(done.min(left))
+        });
+        self.advance(steps.saturating_sub(counted.into_inner()));
+        outcome
     }
 
     pub(crate) fn check(&self) -> Result<()> {

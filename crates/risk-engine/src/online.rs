@@ -1,26 +1,54 @@
-//! A live forecaster for a method by name.
+//! A live forecaster for a method by name, of a series or of a book.
 
-use risk_measures::{Note, OnlineState, RunawayGuard, TailProb};
+use std::mem::take;
+
+use jiff::civil::DateTime;
+use risk_book::{Book, Scenarios, Shock, Sizing};
+use risk_measures::{Exposure, Forecast, Note, OnlineState, TailProb};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Map, Value};
 
-use crate::error::{OrExplain, usage};
-use crate::forecast::INFINITE_ES;
-use crate::job::{DEFAULT_WINDOW, RECOMMENDED};
+use crate::context::Context;
+use crate::custom::CustomParts;
+use crate::error::{Error, OrExplain, OrReason, Result, usage};
 use crate::meter::Meter;
-use crate::results::{NextForecast, Status, Unavailable, WHOLE};
-use crate::targets::MeasureKey;
-use crate::{Error, Job, Options, Result, Results, Share, signals};
+use crate::method::{DEFAULT_WINDOW, HorizonRequest, MethodOptions, RECOMMENDED, Windows};
+use crate::options::{Options, Share};
+use crate::results::{INFINITE_ES, MeasureKey, NextForecast, Status, Unavailable, WHOLE};
+use crate::signals;
+use crate::targets::Measures;
 
-const OPTIONS: &[&str] =
-    &["method", "expectile", "window", "expanding", "refit", "value", "resamples"];
+const SUBJECT: &str = "a live forecaster";
+/// Starts the name under which a holding's moves are kept, beside the signals.
+const HOLDING: &str = "holding:";
 
-/// Takes one P&L value at a time, and gives the capital for the next, as `estimate` would.
-///
-/// That agrees with `forecast` within the solver's tolerance, except in the rare windows whose
-/// likelihood has several maxima; see [`risk_measures::Online`].
+/// What a live forecaster is about. By default that is one series whose values add up.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LivePosition {
+    /// For a book: the name of each asset that it may ever hold, with the P&L of a move by one. For
+    /// returns that is the value held, or a weight.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub holdings: Vec<(String, f64)>,
+    /// Whether the values are simple returns as true fractions. They then compound over a horizon, and
+    /// a long position loses no more than it is worth.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub compounded: bool,
+}
+
+impl LivePosition {
+    fn exposure(&self) -> Exposure {
+        let sizes = self.holdings.iter().map(|&(_, size)| size);
+        Exposure::of(sizes.chain(self.holdings.is_empty().then_some(1.0)))
+    }
+}
+
+/// Takes one row at a time, and gives the capital for the next, as `forecast` would.
 ///
 /// It can be sent between threads. Serde writes it whole, as an [`OnlineState`] that holds its
-/// options, and reads it back. One that uses parts of your own is read back by [`Job::resume`].
+/// options, and reads it back. One that uses parts of your own is read back by
+/// [`Job::resume`](crate::Job::resume).
 ///
 /// ```
 /// use risk_engine::{Job, Online};
@@ -37,63 +65,41 @@ const OPTIONS: &[&str] =
 /// ```
 #[derive(Debug)]
 pub struct Online {
-    forecaster: risk_measures::Online,
-    alphas: Vec<TailProb>,
-    /// The factor from the units of the values to those of the capital.
+    /// For a book its values are in multiples of [`Self::unit`], and the moves follow the signals.
+    live: risk_measures::Online,
+    /// The options with every default spelled out, so that a saved forecaster depends on none.
+    settings: Map<String, Value>,
+    position: LivePosition,
+    measures: Measures,
+    /// The option `value`, or 1.
     value: f64,
-    can_run_away: bool,
+    sizing: Sizing,
+    signals: usize,
     has_built_in_signals: bool,
 }
 
-impl Job {
-    /// A live forecaster for the job's one method, by default the recommended one.
-    ///
-    /// # Errors
-    /// If an option is wrong, or the method cannot serve a level with this window.
-    pub fn online(&self) -> Result<Online> {
-        self.blank("a live forecaster", &[OPTIONS, signals::OPTIONS], Results::default())?;
-        let method = self.only_method("a live forecaster", RECOMMENDED, &Meter::default())?;
-        let window = self.options.window.unwrap_or(DEFAULT_WINDOW);
-        // With every default spelled out, a saved forecaster does not depend on any.
-        let options = Options {
-            method: vec![method.resolved.clone()],
-            level: Vec::new(),
-            alpha: self.alphas.iter().map(|alpha| Share::from(alpha.get())).collect(),
-            window: Some(window),
-            seed: Some(self.seed),
-            threads: None,
-            ..self.options.clone()
-        };
-        let description = serde_json::Value::from_iter(options.given()).to_string();
-        let (name, signals) = (&method.name, method.signals());
-        let forecaster =
-            risk_measures::Online::new(method.estimator.clone(), window, &self.targets())
-                .and_then(|live| {
-                    live.with_refit(self.options.refit.unwrap_or(1))?.with_signals(&signals)
-                })
-                .or_else(|error| usage(format!("--method {name}: {error}")))?;
-        Ok(Online {
-            forecaster: forecaster.with_description(&description),
-            alphas: self.alphas.clone(),
-            value: self.value(),
-            can_run_away: method.model.can_run_away,
-            has_built_in_signals: !self.options.signals().is_empty(),
-        })
-    }
+/// Each plain field is the option of that name.
+struct OnlineOptions {
+    methods: MethodOptions,
+    expectile: bool,
+    window: Option<usize>,
+    refit: Option<usize>,
+    value: Option<f64>,
+    horizon: Option<usize>,
+    samples: Option<usize>,
+}
 
-    /// Goes on from a saved forecaster, with its options and this job's own parts.
-    ///
-    /// # Errors
-    /// If the state was not saved by an [`Online`] of this crate, or names a part that this job lacks.
-    pub fn resume(&self, saved: &OnlineState) -> Result<Online> {
-        let options = serde_json::from_str(saved.description()).map_err(|error| {
-            Error::Data(format!("the saved state has no valid options: {error}"))
-        })?;
-        let mut job = Self::new(options)?;
-        job.own.clone_from(&self.own);
-        let fresh = job.online()?;
-        let forecaster = fresh.forecaster.with_description(saved.description()).resume(saved);
-        Ok(Online { forecaster: forecaster.map_err(bad_data)?, ..fresh })
+impl OnlineOptions {
+    fn take(given: &mut Options) -> Self {
+        Self {
+            methods: MethodOptions::take(given),
+            expectile: take(&mut given.expectile),
+            window: given.window.take(),
+            refit: given.refit.take(),
+            value: given.value.take(),
+            horizon: given.horizon.take(),
+            samples: given.samples.take(),
+        }
     }
 }
 
@@ -102,82 +108,236 @@ fn bad_data(error: risk_measures::Error) -> Error {
 }
 
 impl Online {
-    /// Takes the next value of P&L, profits positive.
+    pub(crate) fn new(context: &Context, position: LivePosition) -> Result<Self> {
+        let (options, meter) = (context.take(SUBJECT, OnlineOptions::take)?, Meter::default());
+        let horizon =
+            HorizonRequest::for_many_windows(options.horizon, options.samples, context, &meter)?;
+        let method = options
+            .methods
+            .only(SUBJECT, RECOMMENDED, context, &meter)?
+            .over_horizon(horizon.as_ref())?;
+        let window = options.window.unwrap_or(DEFAULT_WINDOW);
+        let spelled_out = context.peek(|given| Options {
+            method: vec![method.resolved.clone()],
+            level: Vec::new(),
+            alpha: context.alphas.iter().map(|alpha| Share::from(alpha.get())).collect(),
+            window: Some(window),
+            samples: horizon.as_ref().map(|horizon| horizon.paths),
+            seed: Some(context.seed),
+            threads: None,
+            ..take(given)
+        });
+
+        let holdings: Vec<_> =
+            position.holdings.iter().map(|(name, _)| format!("{HOLDING}{name}")).collect();
+        let columns: Vec<_> =
+            method.signals().into_iter().chain(holdings.iter().map(|name| &**name)).collect();
+        let (measures, refit) = (context.measures(options.expectile), options.refit.unwrap_or(1));
+        let forecaster =
+            method.forecaster(Windows { refit, ..Windows::of(window) }, &measures.targets());
+        let mut forecaster =
+            forecaster.or_else(|error| usage(format!("--method {}: {error}", method.name)))?;
+        if holdings.len() > 1 {
+            forecaster = forecaster.with_short_memory();
+        }
+        let mut online = Self {
+            live: forecaster.with_signals(&columns).map_err(bad_data)?.into(),
+            settings: spelled_out.given().collect(),
+            position: LivePosition::default(),
+            measures,
+            value: options.value.unwrap_or(1.0),
+            sizing: method.sizing(true),
+            signals: columns.len() - holdings.len(),
+            has_built_in_signals: !options.methods.signals.is_empty(),
+        };
+        online.move_to(position).map(|()| online)
+    }
+
+    pub(crate) fn resume(saved: &OnlineState, custom: &CustomParts) -> Result<Self> {
+        let invalid = |error| Error::Data(format!("the saved state has no valid options: {error}"));
+        let mut settings: Map<_, _> = serde_json::from_str(saved.description()).map_err(invalid)?;
+        let position =
+            ["holdings", "compounded"].into_iter().filter_map(|key| settings.remove_entry(key));
+        let position = serde_json::from_value(position.collect()).map_err(invalid)?;
+        let mut context = Context::new(serde_json::from_value(settings.into()).map_err(invalid)?)?;
+        context.custom = custom.clone();
+        let fresh = Self::new(&context, position)?;
+        let live =
+            fresh.live.with_description(saved.description()).resume(saved).map_err(bad_data)?;
+        Ok(Self { live, ..fresh })
+    }
+
+    /// The factor from the values that are kept to the P&L of a position.
+    fn unit(&self, position: &LivePosition) -> f64 {
+        let is_scaled = match self.sizing {
+            Sizing::Proportional => position.holdings.len() == 1,
+            sizing => sizing == Sizing::PerGrossExposure,
+        };
+        Some(position.exposure().gross()).filter(|&gross| is_scaled && gross > 0.0).unwrap_or(1.0)
+    }
+
+    /// The values to keep for these moves of each holding.
+    fn revalued(&self, position: &LivePosition, moves: &[&[f64]]) -> Result<Vec<f64>> {
+        for ((name, size), moves) in position.holdings.iter().zip(moves) {
+            if !size.is_finite() || moves.iter().any(|one| !one.is_finite()) {
+                return Err(Error::Data(format!(
+                    "{name} needs a finite amount, and a finite move in each row; give 0 for a day \
+                     on which its market was closed"
+                )));
+            }
+        }
+        if moves.iter().all(|moves| moves.is_empty()) {
+            return Ok(Vec::new());
+        }
+        let moves: Vec<_> = moves.iter().map(|moves| moves.to_vec()).collect();
+        let amounts: Vec<_> =
+            position.holdings.iter().map(|(_, size)| vec![size / self.unit(position)]).collect();
+        let book = Book::linear(Shock::Absolute, &moves, &amounts).map_err(bad_data)?;
+        book.revalued(0, &Scenarios::historical(book.market(), 0..usize::MAX)).map_err(bad_data)
+    }
+
+    /// Takes on a position with the same assets, and revalues the rows that are kept.
+    fn move_to(&mut self, position: LivePosition) -> Result<()> {
+        let moves: Vec<_> =
+            self.live.signals().skip(self.signals).map(|(_, moves)| moves).collect();
+        let values = if moves.is_empty() {
+            self.live.values().to_vec()
+        } else {
+            self.revalued(&position, &moves)?
+        };
+        let exposure = position.compounded.then(|| position.exposure().per(self.unit(&position)));
+        self.live.revalue(values, exposure).map_err(bad_data)?;
+
+        let mut description = self.settings.clone();
+        if let Ok(Value::Object(of_position)) = serde_json::to_value(&position) {
+            description.extend(of_position);
+        }
+        self.live.describe(&Value::from(description).to_string());
+        self.position = position;
+        Ok(())
+    }
+
+    /// Changes the amounts of a book, and revalues its past at them. An asset that is not named keeps its amount.
     ///
     /// # Errors
-    /// If it is not finite; the forecaster then stays as it was.
+    /// If a name is not one of the book's, or an amount is not finite. It then stays as it was.
+    pub fn hold(&mut self, amounts: &[(impl AsRef<str>, f64)]) -> Result<()> {
+        let mut position = self.position.clone();
+        for (name, amount) in amounts.iter().map(|(name, amount)| (name.as_ref(), amount)) {
+            let Some(held) = position.holdings.iter_mut().find(|(other, _)| other == name) else {
+                return Err(Error::Data(format!(
+                    "this forecaster has no moves of {name}; make one that names it from the start, \
+                     with an amount of 0"
+                )));
+            };
+            held.1 = *amount;
+        }
+        self.move_to(position)
+    }
+
+    /// Takes the next value of a series' P&L, profits positive.
+    ///
+    /// # Errors
+    /// As [`Self::take`].
     pub fn push(&mut self, pnl: f64) -> Result<()> {
         self.extend(&[pnl])
     }
 
-    /// Takes several values, and makes only the fit that the next forecast needs.
+    /// Takes several values, and makes only the forecast that follows the last.
     ///
     /// # Errors
-    /// As [`Self::push`]; none of the values is then taken.
+    /// As [`Self::take`].
     pub fn extend(&mut self, pnl: &[f64]) -> Result<()> {
-        self.forecaster.extend(pnl).map_err(bad_data)
+        self.take(&[], &[pnl], &[])
     }
 
     /// Takes the next value with its signals, in the order in which the filter names them.
     ///
     /// # Errors
-    /// As [`Self::push`], and unless there is one for each name.
+    /// As [`Self::take`].
     pub fn push_with_signals(&mut self, pnl: f64, signals: &[f64]) -> Result<()> {
-        self.extend_with_signals(&[pnl], &signals.chunks(1).collect::<Vec<_>>())
+        self.take(&[], &[&[pnl]], &signals.chunks(1).collect::<Vec<_>>())
     }
 
-    /// Takes several values, with a column for each signal, and makes only the fit that the next
-    /// forecast needs. The built-in signals come in the order range, realised, implied.
+    /// Takes several rows: a date for each or for none; the one column of a series, or the moves of each
+    /// holding of a book; and a column for each signal or for none. The built-in signals come in the
+    /// order range, realised, implied.
     ///
     /// # Errors
-    /// As [`Self::extend`], and unless there is a column for each name, as long as `pnl`; and if a
-    /// built-in signal is negative.
-    pub fn extend_with_signals(&mut self, pnl: &[f64], signals: &[&[f64]]) -> Result<()> {
-        if self.has_built_in_signals && signals.iter().copied().flatten().any(|&value| value < 0.0)
+    /// If the columns do not fit, a value is not finite, a built-in signal is negative, or a date is not
+    /// later than the [last](Self::last_date). None of the rows is then taken.
+    pub fn take(
+        &mut self,
+        dates: &[DateTime],
+        columns: &[&[f64]],
+        signals: &[&[f64]],
+    ) -> Result<()> {
+        let wanted = self.position.holdings.len().max(1);
+        if columns.len() != wanted {
+            let given = columns.len();
+            return Err(Error::Data(format!(
+                "the forecaster takes {wanted} values in each row, got {given}; give one for each holding"
+            )));
+        } else if self.has_built_in_signals
+            && signals.iter().copied().flatten().any(|&value| value < 0.0)
         {
             let message = "a range, a variance or a volatility cannot be negative; give NaN for a missing one";
             return Err(Error::Data(message.into()));
+        } else if self.position.holdings.is_empty() {
+            return self.live.take(dates, columns[0], signals).map_err(bad_data);
         }
-        self.forecaster.extend_with_signals(pnl, signals).map_err(bad_data)
+        let pnl = self.revalued(&self.position, columns)?;
+        let missing = vec![f64::NAN; pnl.len()];
+        let signals = if signals.is_empty() { &vec![&missing[..]; self.signals] } else { signals };
+        self.live.take(dates, &pnl, &[signals, columns].concat()).map_err(bad_data)
     }
 
-    /// The number of values that it has taken.
+    /// The number of rows that it has taken.
     pub const fn observations(&self) -> usize {
-        self.forecaster.observations()
+        self.live.observations()
     }
 
-    /// The forecast for the next value at each level; none until the first window is full.
+    /// The date of the last row that came with one.
+    pub const fn last_date(&self) -> Option<DateTime> {
+        self.live.last_date()
+    }
+
+    /// What it is about, with the amounts that a book now holds.
+    pub const fn position(&self) -> &LivePosition {
+        &self.position
+    }
+
+    /// The forecast for the next period at each level; none until the first window is full.
     pub fn next(&self) -> Vec<NextForecast> {
-        self.alphas.iter().filter_map(|&alpha| self.next_at(alpha)).collect()
+        let Some(forecast) = self.live.forecast() else { return Vec::new() };
+        let at_level = |&alpha: &TailProb| {
+            let mut next = NextForecast { alpha: Some(alpha.get()), ..NextForecast::default() };
+            if self.position.exposure().gross() == 0.0 {
+                self.measures.keys().for_each(|measure| next.set_capital(measure, Some(0.0)));
+                return NextForecast { status: Status::Ok, ..next };
+            }
+            let filled = forecast.clone().map_err(Unavailable::failed);
+            let filled = filled.and_then(|forecast| self.fill(&mut next, forecast, alpha));
+            filled.or_explain(&mut next.unavailable, WHOLE);
+            next
+        };
+        self.measures.alphas.iter().map(at_level).collect()
     }
 
-    fn next_at(&self, alpha: TailProb) -> Option<NextForecast> {
-        let mut next = NextForecast { alpha: alpha.get(), ..NextForecast::default() };
-        let estimate =
-            self.forecaster.estimate()?.map_err(Unavailable::failed).and_then(|estimate| {
-                let var =
-                    estimate.capitals().find(|c| c.target == risk_measures::Target::var(alpha));
-                let window = self.forecaster.window();
-                let has_run_away = |var: f64| RunawayGuard::refuses(window, alpha.get(), var);
-                match self.can_run_away && var.is_some_and(|var| has_run_away(var.value)) {
-                    true => Err(Unavailable::failed(RunawayGuard::REASON)),
-                    false => Ok(estimate),
-                }
-            });
-        let Some(estimate) = estimate.or_explain(&mut next.unavailable, WHOLE) else {
-            return Some(next);
-        };
+    fn fill(&self, next: &mut NextForecast, forecast: &Forecast, alpha: TailProb) -> OrReason<()> {
+        forecast.check_level(alpha).map_err(Unavailable::failed)?;
+        let (estimate, exposure) = (forecast.estimate(), self.position.exposure());
+        let is_bounded = self.position.compounded && exposure.short() == 0.0;
+        let most = if is_bounded { exposure.long() * self.value } else { f64::INFINITY };
         for capital in estimate.capitals().filter(|capital| capital.target.alpha == alpha) {
             let measure = MeasureKey::of(capital.target);
-            let amount = Some(capital.value * self.value).filter(|amount| amount.is_finite());
-            let amount = amount.ok_or_else(|| Unavailable::infinite(INFINITE_ES));
+            let amount = Some(capital.value * self.unit(&self.position) * self.value)
+                .filter(|a| a.is_finite());
+            let amount = amount
+                .map(|amount| amount.min(most))
+                .ok_or_else(|| Unavailable::infinite(INFINITE_ES));
             let amount = amount.or_explain(&mut next.unavailable, &measure.field());
-            match measure {
-                MeasureKey::Var => next.var = amount,
-                MeasureKey::Es => next.es = amount,
-                MeasureKey::Expectile => next.evar = amount,
-                MeasureKey::Own(name) => next.own.extend(amount.map(|a| (name.to_owned(), a))),
-            }
+            next.set_capital(measure, amount);
         }
         next.status = match (next.var, next.es) {
             (None, _) => Status::Gap,
@@ -186,27 +346,29 @@ impl Online {
             _ => Status::Ok,
         };
         next.notes = estimate.notes().map(|note| note.to_string()).collect();
-        let missing =
-            self.forecaster.last_signals().filter(|&(name, v)| signals::is_missing(name, v));
-        next.notes.extend(missing.map(|(name, _)| signals::missing_caution(name)));
+        let is_missing = |(name, column): &(&str, &[f64])| {
+            column.last().is_some_and(|&value| signals::is_missing(name, value))
+        };
+        next.notes.extend(
+            self.live.signals().filter(is_missing).map(|(name, _)| signals::missing_caution(name)),
+        );
         if next.var.is_some_and(|var| var < 0.0) {
             next.notes
                 .push("the capital is negative; push P&L or returns, not prices or losses".into());
         }
-        Some(next)
+        Ok(())
     }
 }
 
 impl Serialize for Online {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.forecaster.state().serialize(serializer)
+        self.live.state().serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Online {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let saved = OnlineState::deserialize(deserializer)?;
-        let resumed = Job::new(Options::default()).and_then(|job| job.resume(&saved));
-        resumed.map_err(serde::de::Error::custom)
+        Self::resume(&saved, &CustomParts::default()).map_err(serde::de::Error::custom)
     }
 }

@@ -160,13 +160,6 @@ impl Output {
         }
     }
 
-    /// If no result has any figure, the reasons: a front end should then fail. They are among the
-    /// warnings too.
-    pub fn failure(&self) -> Option<Vec<String>> {
-        let reasons = self.failures_if_total();
-        (!reasons.is_empty()).then(|| crate::warnings::merged(reasons.iter()))
-    }
-
     pub(crate) fn failures_if_total(&self) -> Vec<String> {
         let has_none = self.subjects().iter().all(|subject| subject.reasons.contains_key(WHOLE));
         if has_none { self.failures() } else { Vec::new() }

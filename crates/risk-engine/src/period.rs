@@ -1,10 +1,9 @@
-//! What one step of a series is, told from its dates, and the words for it.
+//! What one step of a series is, told from its dates.
 
 use jiff::civil::Weekday;
 
 use crate::Date;
 use crate::results::Period;
-use crate::text::counted;
 
 /// The calendar days that a step of each longer period may take, holidays included.
 const LONGER_PERIODS: [(Period, std::ops::RangeInclusive<i64>); 4] = [
@@ -63,33 +62,5 @@ impl Period {
         let mut longer = LONGER_PERIODS.into_iter();
         let found = longer.find(|(_, length)| prevails(&|_, days| length.contains(&days)));
         found.map_or(irregular, |(period, _)| period)
-    }
-
-    /// The word for one step in a sentence.
-    #[doc(hidden)]
-    pub const fn noun(self) -> &'static str {
-        match self {
-            Self::Intraday => "step",
-            other => other.as_str(),
-        }
-    }
-
-    /// The word for several.
-    #[doc(hidden)]
-    pub fn plural(self) -> String {
-        format!("{}s", self.noun())
-    }
-
-    /// A number of steps: `1 day`, `1,500 claims`.
-    #[doc(hidden)]
-    pub fn counted(self, number: usize) -> String {
-        counted(number, self.noun(), &self.plural())
-    }
-
-    /// The period that all of them have, else [`Period::Row`].
-    #[doc(hidden)]
-    pub fn common(periods: impl IntoIterator<Item = Self>) -> Self {
-        let shared = periods.into_iter().reduce(|a, b| if a == b { a } else { Self::Row });
-        shared.unwrap_or(Self::Row)
     }
 }

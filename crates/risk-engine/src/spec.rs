@@ -51,6 +51,10 @@ impl Spec {
         self.given.iter().any(|(other, _)| other == key)
     }
 
+    pub(crate) fn has_recorded(&self, key: &str) -> bool {
+        self.resolved.iter().any(|pair| pair.split('=').next() == Some(key))
+    }
+
     /// The text of a key, which is not recorded.
     pub(crate) fn take(&mut self, key: &'static str) -> Option<String> {
         self.known.push(key);

@@ -3,9 +3,10 @@
 use jiff::ToSpan;
 use jiff::civil::Weekday;
 
+use crate::Date;
+use crate::options::Scope;
 use crate::period::days_between;
 use crate::results::Period;
-use crate::{Date, Options, Series};
 
 /// The trading days that a price may be old, unless the option `max_stale` says otherwise.
 const MAX_STALE: usize = 3;
@@ -84,8 +85,8 @@ impl Stale {
 }
 
 /// The date that a run is for: `--to`, or else the one that the data as a whole reach.
-pub(crate) fn expected_date(last_of_data: Option<Date>, options: &Options) -> Option<Date> {
-    options.to.or(last_of_data)
+pub(crate) fn expected_date(last_of_data: Option<Date>, scope: &Scope) -> Option<Date> {
+    scope.to.or(last_of_data)
 }
 
 /// The trading days after `from`, up to `until`, of a market that had values on these sorted dates.
@@ -118,18 +119,13 @@ pub(crate) fn trading_days(
 }
 
 /// The last of these sorted dates up to `expected`, if it is too old. Each row covers `steps` periods.
-pub(crate) fn too_old(
-    dates: &[Date],
-    expected: Date,
-    steps: usize,
-    options: &Options,
-) -> Option<Date> {
+pub(crate) fn too_old(dates: &[Date], expected: Date, steps: usize, scope: &Scope) -> Option<Date> {
     let dates = &dates[..dates.partition_point(|&date| date <= expected)];
     let last = *dates.last().filter(|&&last| last < expected)?;
-    if options.max_stale.is_none() && days_between(last, expected) < seasonal_closure(dates, last) {
+    if scope.max_stale.is_none() && days_between(last, expected) < seasonal_closure(dates, last) {
         return None;
     }
-    let allowed = options.max_stale.unwrap_or(MAX_STALE);
+    let allowed = scope.max_stale.unwrap_or(MAX_STALE);
     // The value of a longer period is not late before the next is due.
     let (due, allowed) = match Period::of(dates, false) {
         Period::Day | Period::Intraday => (last, allowed.saturating_add(steps - 1)),
@@ -141,23 +137,6 @@ pub(crate) fn too_old(
         }
     };
     trading_days(dates, due, expected).nth(allowed).map(|_| last)
-}
-
-impl Series {
-    pub(crate) fn staleness(&self, options: &Options) -> Option<Stale> {
-        let expected = expected_date(self.expected_last_date, options);
-        if let Some(positions) = &self.positions {
-            let close = match options.to.filter(|_| !self.dates.is_empty()) {
-                Some(to) => self.dates.partition_point(|&date| date <= to),
-                None => self.values.len(),
-            };
-            return positions.staleness(close, expected, options);
-        }
-        let expected = expected.filter(|_| self.period() != Period::Claim)?;
-        let subject =
-            if self.holdings.len() < 2 { "it stops" } else { "the last value of all holdings is" };
-        too_old(&self.dates, expected, 1, options).map(|last| Stale::since(subject, last, expected))
-    }
 }
 
 #[cfg(test)]

@@ -1,71 +1,38 @@
 //! Measures at levels, and which of them an estimator can serve.
 
-use risk_measures::{Risk, TailProb, Target};
+use risk_measures::{OwnMeasure, Risk, TailProb, Target};
 
 use crate::error::OrReason;
-use crate::results::{ByMeasure, Unavailable};
+use crate::results::{MeasureKey, Unavailable};
 
-/// A measure as results know it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum MeasureKey<'a> {
-    /// Value-at-Risk.
-    Var,
-    /// Expected Shortfall.
-    Es,
-    /// Expectile VaR.
-    Expectile,
-    /// One of the user's, by its name.
-    Own(&'a str),
+/// The measures that a command gives at each of its levels.
+#[derive(Clone, Debug)]
+pub(crate) struct Measures {
+    /// The tail probabilities; at least one.
+    pub(crate) alphas: Vec<TailProb>,
+    risks: Vec<Risk>,
 }
 
-impl<'a> MeasureKey<'a> {
-    pub(crate) fn of(target: Target) -> Self {
+impl Measures {
+    pub(crate) fn new(
+        alphas: Vec<TailProb>,
+        expectile: bool,
+        custom: impl Iterator<Item = OwnMeasure>,
+    ) -> Self {
         let built_in =
-            [(Risk::Var, Self::Var), (Risk::Es, Self::Es), (Risk::Expectile, Self::Expectile)];
-        let found = built_in.into_iter().find(|&(risk, _)| risk == target.risk);
-        found.map_or(Self::Own(target.name()), |(_, key)| key)
+            [Risk::Var, Risk::Es].into_iter().chain(expectile.then_some(Risk::Expectile));
+        Self { alphas, risks: built_in.chain(custom.map(Risk::Own)).collect() }
     }
 
-    /// Its path in a result, or under a field such as `plugin`.
-    pub fn field(self) -> String {
-        match self {
-            Self::Var => "var".into(),
-            Self::Es => "es".into(),
-            Self::Expectile => "evar".into(),
-            Self::Own(name) => format!("own.{name}"),
-        }
+    /// Every measure at every level.
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        let at_level =
+            |&alpha: &TailProb| self.risks.iter().map(move |&risk| Target::new(risk, alpha));
+        self.alphas.iter().flat_map(at_level).collect()
     }
 
-    /// Its name in a sentence.
-    pub(crate) const fn label(self) -> &'a str {
-        match self {
-            Self::Var => "VaR",
-            Self::Es => "ES",
-            Self::Expectile => "expectile VaR",
-            Self::Own(name) => name,
-        }
-    }
-}
-
-impl<T> ByMeasure<T> {
-    /// The value for one measure.
-    #[doc(hidden)]
-    pub fn get(&self, measure: MeasureKey<'_>) -> Option<&T> {
-        match measure {
-            MeasureKey::Var => self.var.as_ref(),
-            MeasureKey::Es => self.es.as_ref(),
-            MeasureKey::Expectile => self.evar.as_ref(),
-            MeasureKey::Own(name) => self.own.get(name),
-        }
-    }
-
-    pub(crate) fn set(&mut self, measure: MeasureKey<'_>, value: impl Into<Option<T>>) {
-        match measure {
-            MeasureKey::Var => self.var = value.into(),
-            MeasureKey::Es => self.es = value.into(),
-            MeasureKey::Expectile => self.evar = value.into(),
-            MeasureKey::Own(name) => self.own.extend(value.into().map(|v| (name.to_owned(), v))),
-        }
+    pub(crate) fn keys(&self) -> impl Iterator<Item = MeasureKey<'static>> {
+        self.risks.iter().map(|&risk| MeasureKey::of(Target::new(risk, self.alphas[0])))
     }
 }
 
@@ -101,6 +68,10 @@ impl<T> ServedTargets<T> {
             return Err(refusal);
         }
         Ok(Self { prepared: prepare(&targets).map_err(Unavailable::failed)?, targets, refused })
+    }
+
+    pub(crate) fn without_prepared(self) -> ServedTargets<()> {
+        ServedTargets { prepared: (), targets: self.targets, refused: self.refused }
     }
 
     /// The position of a target among those served.

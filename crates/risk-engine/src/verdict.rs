@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use crate::grouped;
+use crate::results::MeasureKey;
 use crate::results::{
-    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, HorizonBasis, Period,
-    Statement, WHOLE, Zone,
+    Answer, AuditResult, BacktestResult, Comparison, ConfidenceSet, Horizon, Period, Statement,
+    WHOLE, Zone,
 };
-use crate::targets::MeasureKey;
 use crate::text::{amount, counted, level, rate};
 
 fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
@@ -15,7 +15,7 @@ fn about(series: Option<&str>, alpha: f64, text: String) -> Statement {
 }
 
 /// A phrase such as ` over 10 days`; empty without a horizon.
-fn over(horizon: Option<&HorizonBasis>, period: Period) -> String {
+fn over(horizon: Option<&Horizon>, period: Period) -> String {
     horizon.map_or_else(String::new, |horizon| format!(" over {}", period.counted(horizon.days)))
 }
 

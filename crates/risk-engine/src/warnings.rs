@@ -69,12 +69,19 @@ fn merge(similar: &[&Sentence]) -> Vec<String> {
     vec![format!("{names}{method}{}: {}{rest}", similar[0].method, words.join(" "))]
 }
 
-pub(crate) fn merged<'a>(sentences: impl Iterator<Item = &'a String>) -> Vec<String> {
+fn merged<'a>(sentences: impl Iterator<Item = &'a String>) -> Vec<String> {
     let sentences: Vec<_> = sentences.map(|whole| Sentence::parse(whole)).collect();
     grouped(&sentences, |one| one.pattern()).iter().flat_map(|similar| merge(similar)).collect()
 }
 
 impl Output {
+    /// If no result has any figure, the reasons: a front end should then fail. They are among the
+    /// warnings too.
+    pub fn failure(&self) -> Option<Vec<String>> {
+        let reasons = self.failures_if_total();
+        (!reasons.is_empty()).then(|| merged(reasons.iter()))
+    }
+
     /// The warnings as they are shown to a reader. Where three or more series have one that differs
     /// only in its numbers, it stands once with their names, and without those numbers. The reasons
     /// of a [failure](Self::failure) and of a [gate](Self::tripped) are left out, since they are shown

@@ -22,7 +22,7 @@ pub use bound::Bound;
 pub use error::{Error, Result};
 pub use fit::{Fit, Fitted};
 pub use frequency::{Dispersion, Frequency, Trend};
-pub use garch::{GarchFit, GarchModel, Residuals};
+pub use garch::{GarchFit, GarchModel, Residuals, RollingFit};
 pub use gpd::GpdFit;
 pub use hill::Hill;
 pub use innovations::Innovations;

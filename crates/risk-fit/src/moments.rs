@@ -85,8 +85,18 @@ impl Fit for NormalFit {
 
     fn fit(&self, sample: &[f64]) -> Result<Fitted<Normal>> {
         let moments = Moments::of(sample)?;
-        let (n, sd) = (sample.len() as f64, moments.sd());
+        Self::of_moments(sample.len(), moments.mean(), moments.sd())
+    }
+}
+
+impl NormalFit {
+    /// The fit to a sample of `count` values with this mean and standard deviation.
+    ///
+    /// # Errors
+    /// Unless the mean is finite, and the deviation positive and finite.
+    pub fn of_moments(count: usize, mean: f64, sd: f64) -> Result<Fitted<Normal>> {
+        let n = count as f64;
         let log_likelihood = -n * (sd.ln() + 0.5 * TAU.ln()) - 0.5 * (n - 1.0);
-        Ok(Fitted::new(Normal::new(moments.mean(), sd)?).with_log_likelihood(log_likelihood))
+        Ok(Fitted::new(Normal::new(mean, sd)?).with_log_likelihood(log_likelihood))
     }
 }

@@ -6,7 +6,6 @@ use crate::checks::days_between;
 use crate::note::counted;
 use crate::observations::Observations;
 use crate::output::quoted;
-use crate::timeline::Timeline;
 use crate::{Date, Error, Kind, Note, Result, Table};
 
 /// The calendar days for which a market may close while another trades.
@@ -67,7 +66,7 @@ impl Table {
             };
             (kinds, dropped)
         };
-        self.check_count(all, kinds.iter().any(|kind| kind.is_stepwise()))?;
+        self.check_count(all, kinds.iter().any(|kind| kind.holds_levels()))?;
         if let Some(sparsest) = sparsest.filter(|_| dropped > 0) {
             let rows = counted(dropped, "row");
             let message = match all.len() {
@@ -102,14 +101,14 @@ impl Table {
         kind: Option<Kind>,
     ) -> Result<Vec<Kind>> {
         for found in all.chunks(1) {
-            self.check_count(found, kind.is_some_and(Kind::is_stepwise))?;
+            self.check_count(found, kind.is_some_and(Kind::holds_levels))?;
         }
         all.iter_mut().map(|found| self.examine(found, kind)).collect()
     }
 
     /// Refuses columns of equal length that have too few values for one step.
-    fn check_count(&self, columns: &[Observations<'_>], is_stepwise: bool) -> Result<()> {
-        let (found, needed) = (columns[0].values.len(), 1 + usize::from(is_stepwise));
+    fn check_count(&self, columns: &[Observations<'_>], holds_levels: bool) -> Result<()> {
+        let (found, needed) = (columns[0].values.len(), 1 + usize::from(holds_levels));
         if found >= needed {
             return Ok(());
         }
@@ -166,21 +165,8 @@ impl Table {
         notes: &mut Vec<Note>,
     ) -> usize {
         let by_instant = all.iter().any(|found| found.is_intraday);
-        let has_offsets =
-            |found: &Observations<'_>| found.timeline.is_some_and(Timeline::has_offsets);
-        if by_instant && let Some(daily) = all.iter().find(|found| !found.is_intraday) {
-            let remark = "it is not intraday as other columns are, so only equal instants can be \
-                          joined; give all the same period";
-            notes.push(Note::open("dates", remark.into()).in_column(&daily.column.name));
-        }
-        if by_instant
-            && all.iter().any(has_offsets)
-            && let Some(local) = all.iter().find(|found| !has_offsets(found))
-        {
-            let remark = "its times have no zone, unlike those of other columns; write the zone, \
-                          unless they are in UTC";
-            notes.push(Note::open("dates", remark.into()).in_column(&local.column.name));
-        }
+        let clocks = all.iter().map(|found| (found.column.name.as_str(), found.clock()));
+        notes.extend(doubts_of_clocks(&clocks.collect::<Vec<_>>()));
 
         let (mut every_key, mut undated) = (HashSet::new(), 0);
         let mut seen_rows = HashSet::new();
@@ -214,6 +200,43 @@ impl Table {
     }
 }
 
+impl Observations<'_> {
+    pub(crate) fn clock(&self) -> ClockKind {
+        let has_zone = self.timeline.is_some_and(|line| line.has_offsets(&self.rows));
+        ClockKind { is_intraday: self.is_intraday, has_zone }
+    }
+}
+
+/// How a column tells the time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ClockKind {
+    is_intraday: bool,
+    has_zone: bool,
+}
+
+/// The doubts about joining columns by their instants, given each one's name and clock.
+pub(crate) fn doubts_of_clocks(all: &[(&str, ClockKind)]) -> Vec<Note> {
+    let first = |test: fn(&ClockKind) -> bool| all.iter().find(|(_, clock)| test(clock));
+    let doubt = |name, remark: &str| Note::open("dates", remark.into()).in_column(name);
+    let mut doubts = Vec::new();
+    if first(|clock| clock.is_intraday).is_none() {
+        return doubts;
+    }
+    if let Some((name, _)) = first(|clock| !clock.is_intraday) {
+        let remark = "it is not intraday as other columns are, so only equal instants can be \
+                      joined; give all the same period";
+        doubts.push(doubt(name, remark));
+    }
+    if first(|clock| clock.has_zone).is_some()
+        && let Some((name, _)) = first(|clock| !clock.has_zone)
+    {
+        let remark = "its times have no zone, unlike those of other columns; write the zone, \
+                      unless they are in UTC";
+        doubts.push(doubt(name, remark));
+    }
+    doubts
+}
+
 /// What a column is taken for while its values are not yet in order. Only a name or the user can
 /// say that they are losses, so that much is certain; the rest words an error.
 fn likely_kind(found: &Observations<'_>, given: Option<Kind>) -> Kind {
@@ -225,7 +248,7 @@ fn likely_kind(found: &Observations<'_>, given: Option<Kind>) -> Kind {
 /// Adds the returns or P&L of the days on which another market was closed to the next value that is
 /// `kept`, as prices would.
 fn carry(found: &mut Observations<'_>, kind: Kind, kept: &[usize]) {
-    let dates = found.dates().filter(|_| !kind.is_stepwise() && kind != Kind::Losses);
+    let dates = found.dates().filter(|_| !kind.holds_levels() && kind != Kind::Losses);
     let (Some(dates), [first, .., last]) = (dates, kept) else { return };
     let addition = found.addition(kind);
     for pair in kept.windows(2) {

@@ -54,7 +54,7 @@ spellings! {
 
 impl Kind {
     /// Whether P&L comes from the step between two rows, so that the first row gives none.
-    pub(crate) fn is_stepwise(self) -> bool {
+    pub(crate) fn holds_levels(self) -> bool {
         matches!(self, Self::Prices | Self::Levels)
     }
 }

@@ -138,16 +138,16 @@ impl Table {
     /// The P&L of joined columns, without the moves over long gaps.
     pub(crate) fn steps(&self, joined: &Joined<'_>) -> Result<Steps> {
         let Joined { columns, kinds, .. } = joined;
-        let form = |kind: Kind| (kind == Kind::Prices, kind.is_stepwise());
+        let form = |kind: Kind| (kind == Kind::Prices, kind.holds_levels());
         if let Some(at) = kinds.iter().position(|&kind| form(kind) != form(kinds[0])) {
             let reason = "only some of the columns to be combined look like prices";
             return Err(Error::UnclearKind { column: columns[at].column.name.clone(), reason });
         }
         let pnl = columns.iter().zip(kinds).map(|(found, &kind)| self.profit_and_loss(found, kind));
         let mut pnl = pnl.collect::<Result<Vec<_>>>()?;
-        let is_stepwise = kinds[0].is_stepwise();
-        let mut ends: Vec<usize> = (usize::from(is_stepwise)..columns[0].values.len()).collect();
-        let dates = columns[0].dates().filter(|_| is_stepwise && !self.decisions.accepts("gap"));
+        let holds_levels = kinds[0].holds_levels();
+        let mut ends: Vec<usize> = (usize::from(holds_levels)..columns[0].values.len()).collect();
+        let dates = columns[0].dates().filter(|_| holds_levels && !self.decisions.accepts("gap"));
         let mut gaps = LongGap::among(&dates.unwrap_or_default());
         gaps.retain(|gap| pnl.iter().all(|moves| gap.explains(moves)));
         if !gaps.is_empty() {
@@ -182,7 +182,7 @@ impl Table {
         };
         match pnl.iter().position(|value| !value.is_finite()) {
             Some(at) => {
-                let row = rows[at + usize::from(kind.is_stepwise())];
+                let row = rows[at + usize::from(kind.holds_levels())];
                 let text = self.cell(row, column.index).into();
                 Err(Error::NotFinite { place: self.place(row, column), text })
             }

@@ -6,7 +6,7 @@ use crate::checks::changes_of_size;
 use crate::observations::Observations;
 use crate::statistics::median;
 use crate::vocabulary::{self, Field};
-use crate::{Column, Error, Kind, Note, Result, Role, Table};
+use crate::{Column, Error, Kind, Moment, Note, Result, Role, Table};
 
 /// The share of closes that may lie outside their row's range. Vendors' data has a few.
 const STRAY_SHARE: f64 = 0.1;
@@ -26,6 +26,8 @@ const LEAST_BEYOND: f64 = 0.2;
 pub struct SignalColumn {
     /// One for each value of the series; NaN where it is missing.
     pub values: Vec<f64>,
+    /// The moment of each of those values.
+    pub moments: Vec<Moment>,
     /// The doubts about them, each placed by positions in `values`.
     pub notes: Vec<Note>,
 }
@@ -36,6 +38,7 @@ struct Rows<'a> {
     found: Observations<'a>,
     /// For each of its values, the position in `found` at which the step ends.
     ends: Vec<usize>,
+    kind: Kind,
 }
 
 impl Rows<'_> {
@@ -72,7 +75,8 @@ impl Rows<'_> {
             );
             notes.push(Note::open("jump", remark).at(step - 1..step + 1).in_column(&column.name));
         }
-        SignalColumn { values, notes }
+        let moment = |&end: &usize| Moment::of(&self.found, self.found.rows[end], self.kind);
+        SignalColumn { values, moments: self.ends.iter().map(moment).collect(), notes }
     }
 }
 
@@ -98,15 +102,14 @@ fn partner<'a>(series: &Column, candidates: Vec<&'a Column>) -> Option<&'a Colum
 
 impl Table {
     /// The value of a signal beside each value of a series, or NaN where it is missing. `series` names
-    /// one column, or the holdings of a portfolio, as they were read with `kind`. The signal is a
+    /// a column that was read with `kind`. The signal is a
     /// volatility, unless it `is_variance`.
     ///
     /// # Errors
-    /// As [`Table::aligned`]; or if `signal` names no one column for the series, or a value is negative.
-    #[doc(hidden)]
+    /// As [`Table::series`]; or if `signal` names no one column for the series, or a value is negative.
     pub fn signal(
         &self,
-        series: &[&str],
+        series: &str,
         kind: Kind,
         signal: &str,
         is_variance: bool,
@@ -137,12 +140,11 @@ impl Table {
     ///
     /// # Errors
     /// If the table has no high and low for the series, or a high lies below its low.
-    #[doc(hidden)]
     pub fn true_ranges(&self, series: &str, kind: Kind) -> Result<SignalColumn> {
-        let rows = self.kept_rows(&[series], kind)?;
+        let rows = self.kept_rows(series, kind)?;
         let found = &rows.found;
         let refuse = |reason| Error::NoRange { column: found.column.name.clone(), reason };
-        if !kind.is_stepwise() {
+        if !kind.holds_levels() {
             return Err(refuse("it holds no prices or levels"));
         }
         let field = |field| {
@@ -202,11 +204,11 @@ impl Table {
         Ok(rows.signal(self, found.column, &ranges, &prints, f64::abs))
     }
 
-    /// The first of these columns, cut to the rows that [`Table::aligned`] keeps.
-    fn kept_rows(&self, names: &[&str], kind: Kind) -> Result<Rows<'_>> {
-        let mut joined = self.join(names, Some(kind))?;
+    /// A column, cut to the rows that [`Table::series`] keeps.
+    fn kept_rows(&self, name: &str, kind: Kind) -> Result<Rows<'_>> {
+        let mut joined = self.join(&[name], Some(kind))?;
         let ends = self.steps(&joined)?.ends;
-        Ok(Rows { found: joined.columns.swap_remove(0), ends })
+        Ok(Rows { found: joined.columns.swap_remove(0), ends, kind })
     }
 
     /// The row and the value of `column` that go with each of `found`: those of the same row, or else

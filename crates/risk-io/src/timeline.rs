@@ -12,7 +12,7 @@ pub(crate) struct Timeline {
     /// One for each row, or empty if no row has a time.
     pub(crate) times: Vec<Option<Time>>,
     /// Each row's seconds east of UTC, or empty if no row says.
-    offsets: Vec<i32>,
+    offsets: Vec<Option<i32>>,
     /// The rows that should have a time, but have none that can be read. In rising order.
     pub(crate) faulty_times: Vec<usize>,
     /// The grid's column that the times come from.
@@ -28,14 +28,19 @@ impl Timeline {
     pub(crate) fn set_clock(&mut self, row: usize, clock: Clock) {
         self.times.resize(self.dates.len(), None);
         self.times[row] = Some(clock.time);
-        if let Some(offset) = clock.offset {
-            self.offsets.resize(self.dates.len(), 0);
-            self.offsets[row] = offset;
+        if clock.offset.is_some() {
+            self.offsets.resize(self.dates.len(), None);
+            self.offsets[row] = clock.offset;
         }
     }
 
-    pub(crate) fn has_offsets(&self) -> bool {
-        !self.offsets.is_empty()
+    fn offset(&self, row: usize) -> Option<i32> {
+        self.offsets.get(row).copied().flatten()
+    }
+
+    /// Whether any of these rows states its zone.
+    pub(crate) fn has_offsets(&self, rows: &[usize]) -> bool {
+        rows.iter().any(|&row| self.offset(row).is_some())
     }
 
     /// Whether any row has a time other than midnight.
@@ -53,7 +58,7 @@ impl Timeline {
         if self.times.is_empty() {
             return 0;
         }
-        let offset = self.offsets.get(row).copied().unwrap_or(0);
+        let offset = self.offset(row).unwrap_or(0);
         self.time(row).duration_since(Time::MIN).as_nanos() as i64
             - 1_000_000_000 * i64::from(offset)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::estimator::roll_one_by_one;
-use crate::{Block, Estimate, Estimator, Prepared, Result, Target, Window};
+use crate::{Block, Estimate, Estimator, Needs, Prepared, Result, Target, Window};
 
 /// What removed the bias of a capital.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,16 +126,12 @@ impl PreparedCorrected<'_> {
 }
 
 impl Prepared for PreparedCorrected<'_> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self.estimate_in(Window::new(window))
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        self.corrected(window, self.inner.estimate(window)?)
     }
 
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
-        self.corrected(window, self.inner.estimate_in(window)?)
-    }
-
-    fn reads_history(&self) -> bool {
-        self.inner.reads_history()
+    fn needs(&self) -> Needs {
+        self.inner.needs()
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
@@ -146,7 +142,7 @@ impl Prepared for PreparedCorrected<'_> {
         if !self.correction.reads_only_capitals() {
             return roll_one_by_one(self, block, visit);
         }
-        let mut windows = block.windows_in_series();
+        let mut windows = block.windows();
         self.inner.roll_runs(block, &mut |estimate, count| {
             let Some(last) = count.checked_sub(1).and_then(|skipped| windows.nth(skipped)) else {
                 return;
@@ -156,9 +152,5 @@ impl Prepared for PreparedCorrected<'_> {
                 Err(error) => visit(Err(error), count),
             }
         });
-    }
-
-    fn block_length(&self) -> usize {
-        self.inner.block_length()
     }
 }

@@ -69,6 +69,11 @@ pub enum Error {
         /// The fitted shape.
         shape: f64,
     },
+    /// A VaR is out of all proportion to its window; see [`RunawayGuard`](crate::RunawayGuard).
+    #[error(
+        "the fitted tail gives a VaR out of all proportion to the window, as on a pegged or rarely traded series, or after one extreme value; use historical, or a longer window"
+    )]
+    Runaway,
     /// An option lies outside its range.
     #[error("{name} must be {allowed}, got {value}")]
     Option {

@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use risk_dist::{Affine, Law, NextDay, Prob, Process, TailProb, root};
+use risk_fit::Moments;
 
 use crate::blend::BlendPit;
+use crate::estimators::rank_pit;
 use crate::filter::FilterState;
 use crate::horizon::Extension;
 use crate::note::NoteBits;
 use crate::update::Update;
 use crate::{
-    CorrectionKind, Error, Note, Parameters, Result, Risk, TailLaw, Target, Tracker, Volatility,
-    Window,
+    CorrectionKind, Error, Note, Parameters, PathSimulator, Result, Risk, TailLaw, Target, Tracker,
+    Volatility, Window,
 };
 
 /// The capital for one target. An amount is finite, or `+∞` where the fitted tail has no mean.
@@ -68,6 +70,8 @@ pub struct Estimate {
     pub(crate) extension: Option<Arc<Extension>>,
     /// Whether it was fitted to the whole history of its window.
     pub(crate) saw_all_history: bool,
+    /// The standard deviation of the fitted values, where the estimator has it at hand.
+    pub(crate) sd: Option<f64>,
     /// The estimates that it is the mean of, if it is a blend.
     pub(crate) members: Option<Arc<[Estimate]>>,
 }
@@ -111,6 +115,7 @@ impl Estimate {
             update: None,
             extension: None,
             saw_all_history: false,
+            sd: None,
             members: None,
         })
     }
@@ -185,7 +190,9 @@ impl Estimate {
     }
 
     /// The estimate, if it passes [`Self::check_targets`].
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// If it does not.
     pub fn checked(self, targets: &[Target]) -> Result<Self> {
         self.check_targets(targets).map(|()| self)
     }
@@ -238,7 +245,7 @@ impl Estimate {
                     (capital.value, capital.correction) = (var(index, capital.target.alpha), kind)
                 }
                 Risk::Es => capital.value = capital.value.max(var(index, capital.target.alpha)),
-                Risk::Expectile | Risk::Own => {}
+                Risk::Expectile | Risk::Own(_) => {}
             }
         }
     }
@@ -287,7 +294,6 @@ impl Estimate {
     }
 
     /// Whether the VaR is a plain sample quantile of the window, or of the residuals.
-    #[doc(hidden)]
     pub const fn is_sample_quantile(&self) -> bool {
         self.quantile_sample_len.is_some()
     }
@@ -358,6 +364,26 @@ impl Estimate {
         if self.saw_all_history { window.history() } else { window.values() }
     }
 
+    /// The filter's volatility for one step, or else the standard deviation of the fitted `values`;
+    /// NaN if neither exists.
+    pub(crate) fn sigma_after(&self, values: &[f64]) -> f64 {
+        match (&self.one_step().filter, self.one_step().sd) {
+            (Some(filter), _) => filter.next().scale,
+            (None, Some(sd)) => sd,
+            (None, None) => Moments::of(values).map_or(f64::NAN, |moments| moments.sd()),
+        }
+    }
+
+    /// The PIT of an outcome after the fitted `values`; NaN if there is none, or no outcome.
+    #[inline]
+    pub(crate) fn pit_after(&self, values: &[f64], outcome: f64) -> f64 {
+        match self.pit {
+            _ if outcome.is_nan() => f64::NAN,
+            Pit::Rank => rank_pit(values, outcome / self.widening.unwrap_or(1.0)),
+            _ => self.pit(outcome).unwrap_or(f64::NAN),
+        }
+    }
+
     /// See [`with_anchor`](Self::with_anchor).
     pub fn anchor(&self) -> Option<f64> {
         let NextDay { location, scale } = self.placement();
@@ -383,18 +409,27 @@ impl Estimate {
         }
     }
 
-    /// The fitted model as a process that goes on from the end of the window. Without a law, a
-    /// filter resamples its residuals, and any other estimate has no process. Nor has a filter that
-    /// reads signals, nor an estimate with a [horizon](Self::horizon).
-    pub fn process(&self) -> Option<Box<dyn Process>> {
-        self.try_process().ok()?
+    /// The law that a simulation draws from: the fitted one, or else that of a filter's residuals.
+    pub fn innovations(&self) -> Option<&Arc<dyn Law>> {
+        self.law.as_ref().or(self.residuals.as_ref())
     }
 
-    /// Like [`Self::process`], but tells a filter that cannot be simulated from no model at all.
-    #[doc(hidden)]
-    pub fn try_process(&self) -> Result<Option<Box<dyn Process>>> {
+    /// What turns draws from [`Self::innovations`] into the P&L of the next `steps` steps.
+    pub fn paths(&self, steps: usize) -> PathSimulator {
+        match &self.filter {
+            Some(filter) => filter.tracker().paths(steps, filter.signal_names().len()),
+            None => Box::new(|_| {}),
+        }
+    }
+
+    /// The fitted model as a process that goes on from the end of the window. Without a law, a
+    /// filter resamples its residuals, and any other estimate has no process.
+    ///
+    /// # Errors
+    /// If the filter reads signals, or the estimate has a [horizon](Self::horizon).
+    pub fn process(&self) -> Result<Option<Box<dyn Process>>> {
         self.check_one_step()?;
-        let Some(law) = self.law.as_ref().or(self.residuals.as_ref()) else { return Ok(None) };
+        let Some(law) = self.innovations() else { return Ok(None) };
         match &self.filter {
             Some(filter) => filter.process(law.clone()).map(Some),
             None => Ok(Some(Box::new(law.clone()))),

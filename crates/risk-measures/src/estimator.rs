@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::error::{check_finite, check_length, check_window};
-use crate::{Block, Error, Estimate, Result, TailProb, Target, Window};
+use crate::expanding::Refitted;
+use crate::{Block, Error, Estimate, Needs, Result, TailProb, Target, Window};
 
 /// A rule that turns a window of P&L into capital for the next day.
 ///
@@ -15,13 +16,19 @@ pub trait Estimator: Send + Sync {
     /// If the window is too short, or cannot reach a level.
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>>;
 
+    /// Readies it for [`Expanding`](crate::Expanding) windows. By default each is prepared and fitted
+    /// from nothing; override this where a window can build on the one before.
+    fn prepare_expanding(&self, targets: &[Target]) -> Box<dyn Prepared + '_> {
+        Box::new(Refitted { estimator: self, targets: targets.to_vec() })
+    }
+
     /// The estimate from one window.
     ///
     /// # Errors
     /// As [`Self::prepare`]; if the window cannot be fitted; and unless the estimate has one capital
     /// for each target, in their order.
     fn estimate(&self, window: &[f64], targets: &[Target]) -> Result<Estimate> {
-        self.prepare(window.len(), targets)?.estimate(window)?.checked(targets)
+        self.prepare(window.len(), targets)?.estimate(Window::new(window))?.checked(targets)
     }
 
     /// Value-at-Risk from one window.
@@ -55,46 +62,31 @@ fn finite_capital(
 /// An estimator that is ready for one window length and one list of targets.
 ///
 /// A closure `|window: &[f64]| -> Result<Estimate>` is one. A wrapper around another should forward
-/// every method, or it loses that one's signals, history and speed.
+/// every method, or it loses that one's history and speed.
 pub trait Prepared: Send + Sync {
-    /// One fit serves every target.
+    /// The estimate from a window, which comes with its history and signals. One fit serves every target.
     ///
     /// # Errors
     /// If the window cannot be fitted.
-    fn estimate(&self, window: &[f64]) -> Result<Estimate>;
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate>;
 
-    /// Like [`Self::estimate`], for a window that comes with its history and signals. Rolling runs and
-    /// live forecasters call this; override it to read those.
-    ///
-    /// # Errors
-    /// If the window cannot be fitted.
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
-        self.estimate(window.values())
-    }
-
-    /// Whether it reads [`Window::history`], which a live forecaster must then keep.
-    fn reads_history(&self) -> bool {
-        false
+    /// What it needs beyond its window; by default nothing.
+    fn needs(&self) -> Needs {
+        Needs::default()
     }
 
     /// Hands `visit` the estimate of each window of a block, in order. Override it where
     /// neighbouring windows can share work; an estimate must not depend on later values.
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        block.windows_in_series().for_each(|window| visit(self.estimate_in(window)));
+        block.windows().for_each(|window| visit(self.estimate(window)));
     }
 
     /// Like [`Self::roll`], but passes each estimate by reference, with the number of consecutive
-    /// windows that share it. [`Rolling`](crate::Rolling) calls this, and reads only the capitals, the
+    /// windows that share it. A run over many days calls this, and reads only the capitals, the
     /// notes, the filter and the PIT, so an estimate need hold nothing else. Override it where the
     /// capitals rarely change from one window to the next.
     fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
         roll_one_by_one(self, block, visit);
-    }
-
-    /// The number of fits in one block of a rolling run. Blocks run in parallel and each starts cold,
-    /// so there should be enough that the start costs little.
-    fn block_length(&self) -> usize {
-        512
     }
 }
 
@@ -111,8 +103,8 @@ pub(crate) fn roll_one_by_one(
 }
 
 impl<F: Fn(&[f64]) -> Result<Estimate> + Send + Sync> Prepared for F {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self(window)
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        self(window.values())
     }
 }
 
@@ -150,6 +142,10 @@ macro_rules! behind_pointer {
         impl<E: Estimator + ?Sized> Estimator for $pointer {
             fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
                 (**self).prepare(window, targets)
+            }
+
+            fn prepare_expanding(&self, targets: &[Target]) -> Box<dyn Prepared + '_> {
+                (**self).prepare_expanding(targets)
             }
         }
     )+};

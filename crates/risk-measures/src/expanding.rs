@@ -1,11 +1,12 @@
 //! An estimator that sees all earlier values.
 
-use crate::{Estimate, Estimator, Prepared, Result, Target, Window};
+use crate::{Estimate, Estimator, Needs, Prepared, Result, Target, Window};
 
 /// Gives an estimator the whole history of each window. The length of the window is then only that of
 /// the first.
 ///
-/// The estimator is prepared anew for each length, and neighbouring fits share no work. For a
+/// The normal model and historical simulation add each new value to what they had. Any other estimator
+/// is fitted anew to all values each day, so its time grows with the square of the days. For a
 /// filtered method, put this around [`Filtered`](crate::Filtered), and not behind the filter.
 ///
 /// ```
@@ -31,33 +32,35 @@ impl<E: Estimator> Estimator for Expanding<E> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
         // The first window is the shortest, so it shows whether the targets can be served.
         self.0.prepare(window, targets)?;
-        Ok(Box::new(PreparedExpanding { estimator: &self.0, targets: targets.to_vec() }))
+        Ok(self.0.prepare_expanding(targets))
     }
 }
 
-struct PreparedExpanding<'a> {
-    estimator: &'a dyn Estimator,
-    targets: Vec<Target>,
+/// The estimate from the whole history of a window.
+pub(crate) fn estimate_from_all(
+    estimator: &(impl Estimator + ?Sized),
+    targets: &[Target],
+    window: Window<'_>,
+) -> Result<Estimate> {
+    let prepared = estimator.prepare(window.history().len(), targets)?;
+    let mut estimate = prepared.estimate(window.with_all_history())?;
+    estimate.saw_all_history = true;
+    Ok(estimate)
 }
 
-impl Prepared for PreparedExpanding<'_> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self.estimate_in(Window::new(window))
+/// An estimator that is prepared and fitted anew for each expanding window.
+pub(crate) struct Refitted<'a, E: ?Sized> {
+    pub(crate) estimator: &'a E,
+    pub(crate) targets: Vec<Target>,
+}
+
+impl<E: Estimator + ?Sized> Prepared for Refitted<'_, E> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        estimate_from_all(self.estimator, &self.targets, window)
     }
 
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
-        let prepared = self.estimator.prepare(window.history().len(), &self.targets)?;
-        let mut estimate = prepared.estimate_in(window.with_all_history())?;
-        estimate.saw_all_history = true;
-        Ok(estimate)
-    }
-
-    fn reads_history(&self) -> bool {
-        true
-    }
-
-    fn block_length(&self) -> usize {
+    fn needs(&self) -> Needs {
         // Later windows cost more, so small blocks keep the threads evenly busy.
-        32
+        Needs::expanding(32)
     }
 }

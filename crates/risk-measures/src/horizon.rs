@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::blend::mean_of;
 use crate::error::check_option;
 use crate::estimate::Pit;
 use crate::estimators::rank_pit;
-use crate::{Error, Estimate, Result, Window};
+use crate::{CorrectionKind, Error, Estimate, Exposure, Result, Window};
 
 /// A number of consecutive steps, usually days, and the rule that totals their P&L.
 ///
@@ -63,6 +64,12 @@ impl Horizon {
         Ok(Self { exposure: Some((long, short)), ..self })
     }
 
+    /// The same steps, compounded on `exposure` if there is one that holds anything.
+    #[must_use]
+    pub fn on(self, exposure: Option<Exposure>) -> Self {
+        exposure.and_then(|own| self.compounded(own.long(), own.short()).ok()).unwrap_or(self)
+    }
+
     /// The number of steps.
     pub const fn steps(&self) -> usize {
         self.steps
@@ -99,7 +106,7 @@ impl<const N: usize> RunningTotals<N> {
     }
 
     /// Takes one step of each path.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, pnl: &[f64; N]) {
         let Some((long, short)) = self.exposure else {
             return self.sums.iter_mut().zip(pnl).for_each(|(sum, pnl)| *sum += pnl);
@@ -123,14 +130,15 @@ impl<const N: usize> RunningTotals<N> {
 
 /// Turns the values that were fitted, and their estimate for one step, into an estimate for several.
 #[doc(hidden)]
-pub type HorizonRule = Arc<dyn Fn(&[f64], &Estimate) -> Result<Estimate> + Send + Sync>;
+pub type HorizonRule = Arc<dyn Fn(Horizon, &[f64], &Estimate) -> Result<Estimate> + Send + Sync>;
 
 /// Where an estimate for several steps came from. Between two fits, the estimate for one step moves
 /// on and the rule is applied again.
 pub(crate) struct Extension {
     pub(crate) horizon: Horizon,
     pub(crate) one_step: Estimate,
-    pub(crate) rule: HorizonRule,
+    /// `None` for a blend of members that each have their own.
+    pub(crate) rule: Option<HorizonRule>,
 }
 
 impl Estimate {
@@ -152,11 +160,42 @@ impl Estimate {
     #[doc(hidden)]
     pub fn extended(self, window: Window<'_>, horizon: Horizon, rule: HorizonRule) -> Result<Self> {
         self.check_one_step()?;
-        let mut extended = rule(self.values_seen(window), &self)?;
+        let horizon = horizon.on(window.exposure());
+        let mut extended = match self.members() {
+            [] => rule(horizon, self.values_seen(window), &self)?,
+            _ => self.mean_of_extended_members(window, horizon, &rule)?,
+        };
         extended.notes |= self.notes;
         extended.saw_all_history = self.saw_all_history;
-        extended.extension = Some(Arc::new(Extension { horizon, one_step: self, rule }));
+        extended.extension =
+            Some(Arc::new(Extension { horizon, one_step: self, rule: Some(rule) }));
         Ok(extended)
+    }
+
+    /// A blend over several steps is the mean of its members over them. What a correction did to
+    /// their mean for one step is carried over in proportion.
+    fn mean_of_extended_members(
+        &self,
+        window: Window<'_>,
+        horizon: Horizon,
+        rule: &HorizonRule,
+    ) -> Result<Self> {
+        let extend = |member: &Self| {
+            let saw_all_history = member.saw_all_history || self.saw_all_history;
+            Self { saw_all_history, ..member.clone() }.extended(window, horizon, rule.clone())
+        };
+        let mut mean = mean_of(self.members().iter().map(extend).collect::<Result<_>>()?)?;
+        let plain = mean_of(self.members().into())?;
+        let factors: Vec<f64> = self
+            .capitals()
+            .zip(plain.capitals())
+            .map(|(own, plain)| own.value / plain.value)
+            .collect();
+        mean.correct(CorrectionKind::Scaled, |index, capital| {
+            let factor = factors[index];
+            (factor > 0.0 && factor.is_finite() && factor != 1.0).then_some(factor * capital.value)
+        })?;
+        Ok(mean)
     }
 
     /// [`Self::pit`] as a function that outlives the estimate, if there is a PIT. `values` are those

@@ -2,7 +2,9 @@
 
 use risk_dist::{DEFAULT_SEED, Garch, GarchProcess, Process, Stream, StudentT};
 
-use crate::{Error, Estimator, Result, Rolling, RollingForecasts, TailProb, Target};
+use crate::{
+    Error, Estimator, History, Result, Rolling, RollingForecasts, TailProb, Target, Window,
+};
 
 /// The windows that are tried, which follow each other in one series.
 const WINDOWS: usize = 12;
@@ -82,7 +84,12 @@ impl Invariants {
         let rolling = Rolling::new(estimator, self.window, targets)?;
         let prepared = estimator.prepare(self.window, targets)?;
         let capitals = |window: &[f64]| -> Result<Vec<f64>> {
-            Ok(prepared.estimate(window)?.checked(targets)?.capitals().map(|c| c.value).collect())
+            Ok(prepared
+                .estimate(Window::new(window))?
+                .checked(targets)?
+                .capitals()
+                .map(|c| c.value)
+                .collect())
         };
         let process =
             GarchProcess::new(Garch::new(5e-6, 0.1, 0.85)?, StudentT::standardised(6.0)?)?;
@@ -107,7 +114,7 @@ impl Invariants {
                 compare("cash", &moved(1.0, 0.005)?)?;
             }
             // An estimator that reads its history sees more in a later window than the window alone.
-            if step == 0 || !prepared.reads_history() {
+            if step == 0 || prepared.needs().history == History::None {
                 compare("rolling", &capitals_on(&rolled, step, targets))?;
             }
         }
@@ -122,7 +129,7 @@ impl Invariants {
         }
 
         series[0] = f64::NAN;
-        match prepared.estimate(&series[..self.window]) {
+        match prepared.estimate(Window::new(&series[..self.window])) {
             Ok(_) => Err(broken("bad input", "a window with a NaN gives a capital".into())),
             Err(_) => Ok(()),
         }

@@ -1,8 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod blend;
-mod book;
-mod contributions;
+mod block;
 mod correction;
 mod ensemble;
 mod error;
@@ -10,12 +9,13 @@ mod estimate;
 mod estimator;
 mod estimators;
 mod expanding;
+mod exposure;
 mod filter;
-mod forecasts;
-mod held;
+mod forecaster;
 mod horizon;
 mod invariants;
 mod measure;
+mod needs;
 mod note;
 mod online;
 mod parameters;
@@ -23,15 +23,13 @@ mod proxy;
 mod repeats;
 mod rolling;
 mod runaway;
-mod single_forecast;
 mod tail_diagnostics;
 mod target;
 mod update;
 mod window;
 
 pub use blend::Blend;
-pub use book::Book;
-pub use contributions::Allocation;
+pub use block::Block;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
 pub use ensemble::Ensemble;
 pub use error::{Error, Result};
@@ -42,17 +40,18 @@ pub use estimators::{
     Tail, TailLaw,
 };
 pub use expanding::Expanding;
-#[doc(hidden)]
-pub use filter::residuals;
+pub use exposure::Exposure;
 pub use filter::{
-    Family, Filter, FilterModel, Filtered, GarchWithSignals, Parametric, Tracker, Volatility,
+    Family, Filter, FilterModel, Filtered, FittedFilter, GarchWithSignals, PATH_LANES, Parametric,
+    PathSimulator, Tracker, VisitFit, Volatility, garch_paths,
 };
-pub use forecasts::{Gap, RollingForecasts, Status};
+pub use forecaster::{Forecast, Forecaster, Gap, RollingForecasts, Status};
 pub use horizon::Horizon;
 #[doc(hidden)]
 pub use horizon::{HorizonRule, RunningTotals};
 pub use invariants::Invariants;
 pub use measure::{Measure, OwnMeasure, Risk};
+pub use needs::{History, Needs};
 pub use note::Note;
 pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
@@ -62,8 +61,6 @@ pub use risk_fit as fit;
 pub use rolling::Rolling;
 pub use runaway::RunawayGuard;
 #[doc(hidden)]
-pub use single_forecast::SingleForecast;
-#[doc(hidden)]
 pub use tail_diagnostics::Exceedances;
 pub use target::Target;
-pub use window::{Block, Signal, Window};
+pub use window::{Signal, Window};

@@ -1,7 +1,7 @@
 //! Risk measures: the built-in ones, and those of other crates.
 
 use std::fmt;
-use std::panic::AssertUnwindSafe;
+use std::hash::{Hash, Hasher};
 
 use risk_dist::{Law, TailProb};
 
@@ -19,7 +19,7 @@ impl<F: Fn(&dyn Law, TailProb) -> f64 + Send + Sync> Measure for F {
     }
 }
 
-/// The sort of measure that a [`Target`](crate::Target) has.
+/// The measure of a [`Target`](crate::Target).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Risk {
@@ -29,9 +29,8 @@ pub enum Risk {
     Es,
     /// Expectile VaR; see [`Law::expectile_var`].
     Expectile,
-    /// An [`OwnMeasure`], which is held by the target and not by this value. Evaluate it with
-    /// [`Target::of`](crate::Target::of): as a [`Measure`] this gives NaN, which estimates refuse.
-    Own,
+    /// One of your own.
+    Own(OwnMeasure),
 }
 
 impl Measure for Risk {
@@ -40,7 +39,10 @@ impl Measure for Risk {
             Self::Var => law.var(alpha),
             Self::Es => law.es(alpha).unwrap_or(f64::INFINITY),
             Self::Expectile => law.expectile_var(alpha).unwrap_or(f64::INFINITY),
-            Self::Own => f64::NAN,
+            Self::Own(own) => match own.formula {
+                Formula::Function(function) => function(law, alpha),
+                Formula::Static(measure) => measure.of(law, alpha),
+            },
         }
     }
 }
@@ -64,35 +66,45 @@ impl Measure for Risk {
 /// # Ok::<(), risk_measures::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct OwnMeasure(&'static NamedMeasure);
+pub struct OwnMeasure {
+    name: &'static str,
+    formula: Formula,
+}
 
-struct NamedMeasure {
-    name: String,
-    // A measure is only ever read, and targets are promised to be unwind safe.
-    measure: AssertUnwindSafe<Box<dyn Measure>>,
+#[derive(Clone, Copy)]
+enum Formula {
+    Function(fn(&dyn Law, TailProb) -> f64),
+    Static(&'static dyn Measure),
 }
 
 impl OwnMeasure {
-    /// Keeps the measure for the rest of the process, so that targets stay `Copy`. Call it once for
-    /// each measure, and copy the result. Only such copies are equal.
-    pub fn new(name: &str, measure: impl Measure + 'static) -> Self {
-        let measure = AssertUnwindSafe(Box::new(measure) as Box<dyn Measure>);
-        Self(Box::leak(Box::new(NamedMeasure { name: name.to_owned(), measure })))
+    /// A function, or a closure that captures nothing. Measures of the same name count as equal.
+    pub const fn new(name: &'static str, function: fn(&dyn Law, TailProb) -> f64) -> Self {
+        Self { name, formula: Formula::Function(function) }
+    }
+
+    /// A measure that has data of its own, such as a `static` one.
+    pub const fn of_static(name: &'static str, measure: &'static dyn Measure) -> Self {
+        Self { name, formula: Formula::Static(measure) }
     }
 
     /// Its name in results.
-    pub fn name(self) -> &'static str {
-        &self.0.name
-    }
-
-    pub(crate) fn of(self, law: &dyn Law, alpha: TailProb) -> f64 {
-        self.0.measure.of(law, alpha)
+    pub const fn name(self) -> &'static str {
+        self.name
     }
 }
 
 impl PartialEq for OwnMeasure {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
+        self.name == other.name
+    }
+}
+
+impl Eq for OwnMeasure {}
+
+impl Hash for OwnMeasure {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
     }
 }
 

@@ -5,9 +5,7 @@
 //! still give a VaR of many times any move in the window. So can the Cornish-Fisher expansion, once a
 //! single extreme value rules the kurtosis.
 
-use std::ops::Range;
-
-use crate::{Adjustment, Correction, Error, Estimator, Result, Risk, Target};
+use crate::{Adjustment, Correction, Error, Estimate, Estimator, Result, Risk, TailProb, Target};
 
 /// How many ranges of the window a VaR may lie beyond its worst loss. On the floating ECB
 /// currencies, with windows as short as 100 days, it stays below 7.
@@ -16,52 +14,26 @@ const MAX_RANGES: f64 = 10.0;
 /// Refuses a window whose VaR exceeds its worst loss by more than ten times its range.
 ///
 /// For a level beyond the sample, the allowance grows by `1 / (α (n + 1))²`, as far as a tail of
-/// shape 2 would put it. Use it with [`Corrected`](crate::Corrected) on any model that extrapolates.
-/// It judges each fit, and not the updates between two fits.
+/// shape 2 would put it. With [`Corrected`](crate::Corrected) it refuses the whole fit.
+/// [`Forecaster::with_guard`](crate::Forecaster::with_guard) applies it to each day and level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RunawayGuard;
 
-impl RunawayGuard {
-    /// What is wrong with such a VaR, and the cure.
-    #[doc(hidden)]
-    pub const REASON: &'static str = "the fitted tail gives a VaR out of all proportion to the \
-        window, as on a pegged or rarely traded series, or after one extreme value; use historical, \
-        or a longer window";
+fn has_run_away(window: &[f64], alpha: TailProb, var: f64) -> bool {
+    let ranges = MAX_RANGES * (alpha.get() * (window.len() + 1) as f64).recip().max(1.0).powi(2);
+    // What a part of the window allows, the whole allows too. So most VaRs pass after a few values.
+    let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+    !window.iter().any(|&value| {
+        (lowest, highest) = (lowest.min(value), highest.max(value));
+        var + lowest <= ranges * (highest - lowest)
+    })
+}
 
-    /// The steps whose VaR has run away. `window_of` gives the positions in `values` of a step's
-    /// window, which is not empty, and neither starts nor ends before that of an earlier step.
-    #[doc(hidden)]
-    pub fn steps(
-        values: &[f64],
-        window_of: impl Fn(usize) -> Range<usize>,
-        alpha: f64,
-        var: impl Iterator<Item = Option<f64>>,
-    ) -> Vec<usize> {
-        // `lowest` and `highest` are the positions of the extremes of some earlier window. While both
-        // are still in the window, its true range is at least theirs. So a VaR that they allow is
-        // sound, and most steps need no search.
-        let (mut lowest, mut highest, mut runaway) = (0, 0, Vec::new());
-        for (step, var) in var.enumerate() {
-            let (Some(var), window) = (var, window_of(step)) else { continue };
-            let ranges = MAX_RANGES * (alpha * (window.len() + 1) as f64).recip().max(1.0).powi(2);
-            let allows = |low: usize, high: usize| {
-                var + values[low] <= ranges * (values[high] - values[low])
-            };
-            if lowest.min(highest) < window.start || !allows(lowest, highest) {
-                let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
-                lowest = window.clone().rev().min_by(by_value).unwrap_or(window.start);
-                highest = window.clone().max_by(by_value).unwrap_or(window.start);
-                runaway.extend((!allows(lowest, highest)).then_some(step));
-            }
-        }
-        runaway
-    }
-
-    /// Whether one window's VaR has run away.
-    #[doc(hidden)]
-    pub fn refuses(window: &[f64], alpha: f64, var: f64) -> bool {
-        !Self::steps(window, |_| 0..window.len(), alpha, [Some(var)].into_iter()).is_empty()
-    }
+/// The levels at which an estimate for one step has run away from its window.
+pub(crate) fn runaway_levels(window: &[f64], estimate: &Estimate) -> Vec<TailProb> {
+    let vars = estimate.capitals().filter(|capital| capital.target.risk == Risk::Var);
+    let runaway = vars.filter(|var| has_run_away(window, var.target.alpha, var.value));
+    runaway.map(|var| var.target.alpha).collect()
 }
 
 impl Correction for RunawayGuard {
@@ -71,26 +43,24 @@ impl Correction for RunawayGuard {
         _: usize,
         _: &[Target],
     ) -> Result<Adjustment<'a>> {
-        Ok(Box::new(|window, estimate| {
-            let mut vars = estimate.capitals().filter(|capital| capital.target.risk == Risk::Var);
-            match vars.any(|var| Self::refuses(window, var.target.alpha.get(), var.value)) {
-                true => Err(Error::Other(Self::REASON.into())),
-                false => Ok(()),
-            }
+        Ok(Box::new(|window, estimate| match runaway_levels(window, estimate).is_empty() {
+            true => Ok(()),
+            false => Err(Error::Runaway),
         }))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::RunawayGuard;
+    use super::*;
 
     #[test]
-    fn each_step_is_judged_by_its_own_window() {
-        // The windows span 100, 1 and 1, and their worst losses are 99, 0 and 0.
-        let (values, var) = ([-99.0, 1.0, 0.0, 1.0, 0.0], [Some(1000.0), Some(10.5), Some(10.0)]);
-        let steps = |alpha| RunawayGuard::steps(&values, |at| at..at + 3, alpha, var.into_iter());
-        assert_eq!(steps(0.25), [1]);
-        assert!(steps(0.125).is_empty());
+    fn the_allowance_is_ten_ranges_and_more_beyond_the_sample() {
+        let refuses =
+            |window: &[f64], alpha, var| has_run_away(window, TailProb::new(alpha).unwrap(), var);
+        assert!(
+            !refuses(&[1.0, 0.0, -99.0], 0.25, 1099.0) && refuses(&[1.0, 0.0, -99.0], 0.25, 1100.0)
+        );
+        assert!(refuses(&[1.0, 0.0, 1.0], 0.25, 10.5) && !refuses(&[1.0, 0.0, 1.0], 0.125, 10.5));
     }
 }

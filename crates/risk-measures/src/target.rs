@@ -19,14 +19,12 @@ pub struct Target {
     pub risk: Risk,
     /// The tail probability.
     pub alpha: TailProb,
-    /// The measure behind [`Risk::Own`].
-    own: Option<OwnMeasure>,
 }
 
 impl Target {
     /// This measure at this level.
     pub const fn new(risk: Risk, alpha: TailProb) -> Self {
-        Self { risk, alpha, own: None }
+        Self { risk, alpha }
     }
 
     /// Value-at-Risk at this level.
@@ -46,7 +44,7 @@ impl Target {
 
     /// A measure of your own at this level.
     pub const fn own(measure: OwnMeasure, alpha: TailProb) -> Self {
-        Self { risk: Risk::Own, alpha, own: Some(measure) }
+        Self::new(Risk::Own(measure), alpha)
     }
 
     /// The same measure at another level.
@@ -61,36 +59,26 @@ impl Target {
             Risk::Var => "var",
             Risk::Es => "es",
             Risk::Expectile => "expectile",
-            Risk::Own => self.own.map_or("own", OwnMeasure::name),
+            Risk::Own(own) => own.name(),
         }
     }
 
     /// The name under which it is saved, which tells an own measure from a built-in one of that name.
     pub(crate) fn saved_name(&self) -> String {
-        let prefix = if self.risk == Risk::Own { "own:" } else { "" };
+        let prefix = if matches!(self.risk, Risk::Own(_)) { "own:" } else { "" };
         format!("{prefix}{}", self.name())
-    }
-
-    /// Whether the two differ at most in their level.
-    #[doc(hidden)]
-    pub fn same_measure(&self, other: &Self) -> bool {
-        self.with_alpha(other.alpha) == *other
     }
 
     /// Whether its capital can never be below that of `other`: the same measure, or ES against VaR,
     /// at the same or a more extreme level.
-    #[doc(hidden)]
     pub fn covers(&self, other: &Self) -> bool {
         self.alpha <= other.alpha
-            && (self.same_measure(other) || (self.risk, other.risk) == (Risk::Es, Risk::Var))
+            && (self.risk == other.risk || (self.risk, other.risk) == (Risk::Es, Risk::Var))
     }
 
     /// The capital of a known law; `+∞` if its tail is too heavy for the measure.
     pub fn of(&self, law: &dyn Law) -> f64 {
-        match (self.risk, self.own) {
-            (Risk::Own, Some(own)) => own.of(law, self.alpha),
-            (risk, _) => risk.of(law, self.alpha),
-        }
+        self.risk.of(law, self.alpha)
     }
 }
 

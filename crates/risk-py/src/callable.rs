@@ -2,15 +2,17 @@
 //!
 //! No thread of the job touches Python. Each sends its window to the thread that started the job and
 //! waits for the answer, so the callable needs no lock, sees Ctrl-C, and may start a job of its own.
+//! A live forecaster outlives any one call, so it takes the GIL itself.
 
-use std::sync::Arc;
 use std::sync::mpsc::{Sender, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
+use risk_engine::Job;
 use risk_measures::{Error, Estimate, Estimator, Prepared, Result, Risk, Target};
 
-use crate::buffer;
+use crate::{buffer, value_error};
 
 /// The measures in the order in which a callable returns them.
 const MEASURES: [Risk; 3] = [Risk::Var, Risk::Es, Risk::Expectile];
@@ -25,6 +27,34 @@ type Answer = (Vec<f64>, Option<Py<PyAny>>);
 pub(crate) enum Message {
     Call(Call),
     Done,
+}
+
+/// The way to a callable.
+#[derive(Clone)]
+pub(crate) enum Caller {
+    /// Through the thread that started the job.
+    Waiting(Sender<Message>),
+    /// At once. The first exception is kept here, for the call that is under way to raise.
+    Direct(Arc<Mutex<Option<PyErr>>>),
+}
+
+impl Caller {
+    fn ask(&self, window: Vec<u8>, levels: Vec<(Function, f64)>) -> Result<Vec<Answer>> {
+        let (reply, answers) = sync_channel(1);
+        let call = Call { window, levels, reply };
+        match self {
+            // Either end fails only once the caller has left with an exception.
+            Self::Waiting(caller) => {
+                caller.send(Message::Call(call)).map_err(|_| Error::Cancelled)?
+            }
+            Self::Direct(raised) => Python::attach(|py| call.answer(py)).map_err(|error| {
+                let reason = Error::Other(format!("the callable raised {error}"));
+                raised.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
+                reason
+            })?,
+        }
+        answers.recv().map_err(|_| Error::Cancelled)
+    }
 }
 
 /// A request for the capitals of one window, from a function for each level.
@@ -46,17 +76,28 @@ impl Call {
     }
 }
 
+/// Each callable comes with its name and the number of measures that it returns.
+pub(crate) type Callables = Vec<(String, usize, Py<PyAny>)>;
+
+/// Makes each callable a model of the job.
+pub(crate) fn add_to(job: Job, callables: Callables, caller: &Caller) -> PyResult<Job> {
+    callables.into_iter().try_fold(job, |job, (name, measures, function)| {
+        let remote = Remote { function: Arc::new(function), measures, caller: caller.clone() };
+        job.with_estimator(&name, Arc::new(remote)).map_err(value_error)
+    })
+}
+
 /// The job's end of a callable.
-pub(crate) struct Remote {
-    pub(crate) function: Function,
+struct Remote {
+    function: Function,
     /// How many of [`MEASURES`] it returns.
-    pub(crate) measures: usize,
-    pub(crate) caller: Sender<Message>,
+    measures: usize,
+    caller: Caller,
 }
 
 /// Which capitals are wanted of a callable, and where its answers hold them.
 struct Request {
-    caller: Sender<Message>,
+    caller: Caller,
     targets: Vec<Target>,
     alphas: Vec<f64>,
     /// For each target, the position of its level and of its measure.
@@ -66,12 +107,8 @@ struct Request {
 impl Request {
     /// Asks a function for each level.
     fn estimate(self: &Arc<Self>, functions: &[Function], window: &[f64]) -> Result<Estimate> {
-        let (reply, answers) = sync_channel(1);
         let levels = functions.iter().cloned().zip(self.alphas.iter().copied()).collect();
-        let call = Call { window: buffer::from_numbers(window), levels, reply };
-        // Either end fails only once the caller has left with an exception.
-        self.caller.send(Message::Call(call)).map_err(|_| Error::Cancelled)?;
-        let answers = answers.recv().map_err(|_| Error::Cancelled)?;
+        let answers = self.caller.ask(buffer::from_numbers(window), levels)?;
         let mut wanted = self.places.iter().map(|&(level, measure)| answers[level].0.get(measure));
         let estimate =
             Estimate::new(&self.targets, |_| wanted.next().flatten().copied().unwrap_or(f64::NAN))?;

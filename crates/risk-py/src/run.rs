@@ -10,7 +10,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use risk_engine::{Job, Options};
 
-use crate::callable::{Message, Remote};
+use crate::callable::{self, Callables, Caller, Message};
 use crate::options::parse;
 use crate::output::Output;
 use crate::work::Work;
@@ -27,9 +27,6 @@ struct Progress {
     done: AtomicU64,
     total: AtomicU64,
 }
-
-/// Each callable comes with its name and the number of measures that it returns.
-type Callables = Vec<(String, usize, Py<PyAny>)>;
 
 /// Runs a command. `show_progress` is called twice a second with the share of the work that is done.
 #[pyfunction]
@@ -86,10 +83,7 @@ fn in_background<T: Send + 'static>(
         progress.total.store(total, Relaxed);
         true
     });
-    for (name, measures, function) in callables {
-        let remote = Remote { function: Arc::new(function), measures, caller: caller.clone() };
-        job = job.with_estimator(&name, Arc::new(remote)).map_err(value_error)?;
-    }
+    job = callable::add_to(job, callables, &Caller::Waiting(caller.clone()))?;
     if let Some(table) = law {
         job = law::add_to(job, table)?;
     }

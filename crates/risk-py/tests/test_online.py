@@ -20,21 +20,23 @@ def follow(live, values):
 
 
 @pytest.mark.parametrize(
-    ("method", "keywords", "tolerance"),
+    ("method", "keywords"),
     [
-        ("historical", {}, 1e-12),
-        ("normal", {"expanding": True, "value": 1e6}, 1e-12),
-        ("ewma+gpd", {"refit": 7}, 1e-12),
-        ("normal:correction=bootstrap", {"refit": 20, "resamples": 100, "seed": 3}, 1e-12),
-        ("gjr+gpd", {}, 1e-3),
+        ("historical", {}),
+        ("normal", {"expanding": True, "value": 1e6}),
+        ("ewma+gpd", {"refit": 7}),
+        ("normal:correction=bootstrap", {"refit": 20, "resamples": 100, "seed": 3}),
+        ("gjr+gpd", {}),
+        ("blend", {"refit": 3}),
+        (lambda window, alpha: (-min(window), -2 * min(window)), {}),
     ],
 )
-def test_it_gives_the_forecasts_of_the_batch(rates, method, keywords, tolerance):
+def test_it_gives_the_forecasts_of_the_batch(rates, method, keywords):
     values = rates["USD"].pct_change().to_numpy()[-300:]
     figures = follow(risk.Online(method, **SETTINGS, **keywords), values)
     batch = risk.forecast(values, method=method, **SETTINGS, **keywords).to_frame()
     assert figures[:250] == [(None, None)] * 250
-    np.testing.assert_allclose(figures[250:], batch[["var", "es"]], rtol=tolerance)
+    np.testing.assert_allclose(figures[250:], batch[["var", "es"]], rtol=1e-12)
 
 
 @pytest.mark.parametrize("stop", [100, 250, 263])
@@ -108,9 +110,50 @@ def test_a_damaged_or_newer_state_is_refused():
 
 
 def test_wrong_options_are_refused():
-    with pytest.raises(ValueError, match="one level"):
-        risk.Online("normal", level=[0.99, 0.975])
+    with pytest.raises(ValueError, match="no holding"):
+        risk.Online("normal", weights={})
     with pytest.raises(ValueError, match="no model is called"):
         risk.Online("nonsense")
-    with pytest.raises(TypeError, match="name of a method"):
-        risk.Online(lambda window, alpha: 1.0)
+
+
+@pytest.mark.parametrize("horizon", [1, 5])
+def test_a_book_at_two_levels_is_the_estimate_of_its_weights(rates, horizon):
+    prices = rates[["USD", "GBP"]].iloc[-1500:]
+    options = {"level": [0.99, 0.95], "horizon": horizon, "window": 250}
+    options |= {"samples": 2000} if horizon > 1 else {}
+    live = risk.Online(weights={"USD": 0.6, "GBP": -0.4}, compounded=True, **options)
+    live.extend(prices.pct_change().dropna())
+    for weights in ({"USD": 0.6, "GBP": -0.4}, {"USD": 0.1, "GBP": 0.9}):
+        live.hold(weights)
+        resumed = pickle.loads(pickle.dumps(live))
+        batch = risk.estimate(prices, method="blend", weights=weights, no_intervals=True, **options)
+        figures = pd.DataFrame(resumed.forecasts)[["alpha", "var", "es"]]
+        np.testing.assert_allclose(figures, batch.to_frame()[figures.columns], rtol=1e-5)
+    live.hold({"USD": 0, "GBP": 0})
+    assert (live.var, live.es) == (0, 0)
+
+
+def test_a_resumed_forecaster_refuses_a_replayed_day():
+    days = pd.Series([1.0, -2.0, 0.5], pd.date_range("2024-03-04", periods=3))
+    live = risk.Online("normal", window=3)
+    live.extend(days)
+    resumed = risk.Online.from_json(live.to_json())
+    assert resumed.last_date == days.index[-1]
+    for replay in (lambda: resumed.push(0.5, date="2024-03-06"), lambda: resumed.extend(days[1:])):
+        with pytest.raises(ValueError, match="2024-03-06"):
+            replay()
+    assert resumed.to_json() == live.to_json()
+    resumed.push(0.5, date="2024-03-07")
+    assert resumed.observations == 4
+
+
+def test_a_callable_is_given_again_to_resume():
+    def worst(window, alpha):
+        return -min(window)
+
+    live = risk.Online("mine", estimators={"mine": worst}, window=3)
+    live.extend([1.0, -2.0, 0.5])
+    with pytest.raises(ValueError, match="mine"):
+        risk.Online.from_json(live.to_json())
+    resumed = risk.Online.from_json(live.to_json(), {"mine": worst})
+    assert (resumed.var, resumed.es) == (2.0, None)

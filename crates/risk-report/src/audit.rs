@@ -1,6 +1,6 @@
 //! The pages of `audit` and `accuracy`.
 
-use risk_engine::MeasureKey;
+use risk_engine::results::MeasureKey;
 use risk_engine::results::{AccuracyResult, AuditResult, AuditVerdict, ByMeasure, Figure, Period};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};

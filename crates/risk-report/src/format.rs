@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use risk_engine::Date;
-use risk_engine::MeasureKey;
+use risk_engine::results::MeasureKey;
 pub(crate) use risk_engine::text::{count, level};
 
 use crate::text::with_minus;

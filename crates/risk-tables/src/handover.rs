@@ -17,10 +17,9 @@ pub(crate) fn kind_for_engine(kind: risk_io::Kind) -> Result<Kind> {
     })
 }
 
-/// `whole` is the name of the series, or of the portfolio that it is part of.
-pub(crate) fn for_engine(read: risk_io::Series, whole: &str) -> Result<Series> {
-    let series = Series::new(read.name, read.values, kind_for_engine(read.kind)?);
-    let mut series = doubts::attach(series, whole, &read.notes);
+pub(crate) fn for_engine(read: risk_io::Series) -> Result<Series> {
+    let series = Series::new(&read.name, read.values, kind_for_engine(read.kind)?);
+    let mut series = doubts::attach(series, &read.name, &read.notes);
     if let Some(dates) = read.dates {
         series = series.with_dates(dates)?;
     }

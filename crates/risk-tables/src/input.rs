@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use risk_engine::{Desk, Options, OwnForecasts, Series, grouped};
+use risk_engine::{Desk, Options, OwnForecasts, Subject, grouped};
 use risk_io::{Cells, Kind, Note, Positions, ReadOptions, Table};
 
 use crate::{Error, InputOptions, OwnColumns, Provenance, Result, doubts, own};
@@ -30,8 +30,8 @@ pub enum Origin<'a> {
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub enum Work {
-    /// Series for our methods.
-    Series(Vec<Series>),
+    /// Series and books for our methods.
+    Series(Vec<Subject>),
     /// Forecasts that stood in the table.
     Forecasts(Vec<OwnForecasts>),
     /// The P&L and the VaR of trading desks.
@@ -165,7 +165,7 @@ impl Input {
     ///
     /// # Errors
     /// As [`Self::into_series`], but no doubt stops it.
-    pub fn into_inspected(mut self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
+    pub fn into_inspected(mut self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
         let (table, provenance) = (&self.table, &mut self.provenance);
         provenance.note(format!("{}; {} rows", table.source(), table.rows()));
         for columns in table.columns().chunk_by(|a, b| a.role() == b.role()) {

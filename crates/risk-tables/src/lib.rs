@@ -8,7 +8,6 @@ mod handover;
 mod input;
 mod options;
 mod own;
-mod portfolio;
 mod provenance;
 mod series;
 mod signals;

@@ -1,7 +1,7 @@
 //! What a result must say about its input.
 
 use risk_engine::results::{DoubtResult, Input, Outcome};
-use risk_engine::{Doubt, Options, Output, Results};
+use risk_engine::{Doubt, Output, Results};
 use risk_io::{Kind, Note};
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -15,8 +15,8 @@ pub struct Provenance {
     warnings: Vec<String>,
     /// Those about the input as a whole, which reach every figure.
     doubts: Vec<DoubtResult>,
-    /// The job's options, as far as they decide how a doubt ends.
-    judged_by: Options,
+    /// The codes of the doubts that are taken as they stand.
+    accepted: Vec<String>,
     /// One for each series.
     pub(crate) readings: Vec<Reading>,
     pub(crate) settings: Map<String, Value>,
@@ -31,16 +31,10 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    /// That of one series, or of the holdings of a portfolio together.
-    pub(crate) fn of(parts: &[risk_io::Series]) -> Self {
-        Self {
-            kind_inferred: parts.iter().any(|part| part.kind_inferred),
-            dropped: parts.iter().map(|part| part.dropped).max().unwrap_or(0),
-            notes: (parts.iter().flat_map(|part| &part.notes))
-                .filter(|note| note.doubt().is_none())
-                .map(Note::to_string)
-                .collect(),
-        }
+    pub(crate) fn of(series: &risk_io::Series) -> Self {
+        let remarks = series.notes.iter().filter(|note| note.doubt().is_none());
+        let notes = remarks.map(Note::to_string).collect();
+        Self { kind_inferred: series.kind_inferred, dropped: series.dropped, notes }
     }
 
     pub(crate) fn of_book(kind_inferred: bool) -> Self {
@@ -51,14 +45,12 @@ impl Reading {
 impl Provenance {
     /// For a job that accepts the doubts with these codes.
     pub(crate) fn accepting(codes: &[String]) -> Self {
-        let mut provenance = Self::default();
-        provenance.judged_by.accept = codes.to_vec();
-        provenance
+        Self { accepted: codes.to_vec(), ..Self::default() }
     }
 
     /// For a second reading of the same input.
     pub(crate) fn afresh(&self) -> Self {
-        Self::accepting(&self.judged_by.accept)
+        Self::accepting(&self.accepted)
     }
 
     /// Adds all this to the output of a job on the input.
@@ -100,7 +92,7 @@ impl Provenance {
 
     /// Records a doubt about the input as a whole.
     pub(crate) fn doubt(&mut self, doubt: &Doubt) {
-        let result = doubt.outcome(None, &self.judged_by);
+        let result = doubt.outcome(None, &self.accepted);
         if !self.doubts.contains(&result) {
             self.doubts.push(result);
         }
@@ -134,7 +126,9 @@ impl Provenance {
     }
 
     fn is_worth_a_warning(&self, note: &Note) -> bool {
-        note.is_warning() && note.doubt().is_none() && !self.judged_by.accepts(note.code())
+        note.is_warning()
+            && note.doubt().is_none()
+            && !self.accepted.iter().any(|code| code == note.code())
     }
 
     /// Takes over the warnings and the doubts among the notes on a whole file. `file` starts each.

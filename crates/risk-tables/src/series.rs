@@ -1,23 +1,23 @@
 //! From the columns of a table to the series of a job.
 
 use rayon::prelude::*;
-use risk_engine::{Options, Series};
+use risk_engine::{Failure, Options, Subject};
 use risk_io::{Note, Table};
 
+use crate::book::{GivenWeights, Holdings, Request, Resolved};
 use crate::error::usage;
 use crate::handover::for_engine;
-use crate::portfolio::{self, GivenWeights, Request, Resolved};
 use crate::provenance::Reading;
 use crate::{Error, Input, Origin, Provenance, Result, book, doubts, own, signals};
 
 impl Input {
-    /// The chosen series, or their portfolio. A series that cannot be read carries its reason, so
+    /// The chosen series, or their book. A series that cannot be read carries its reason, so
     /// that the others go on. Each has the signals that `job` asks for.
     ///
     /// # Errors
     /// If a name is unknown, no column is a series, a holding or its weight cannot be read, or a doubt
     /// about the input as a whole stops.
-    pub fn into_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
+    pub fn into_series(self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
         if self.positions.is_some() {
             // What is doubtful about them may be the reason that no book can be made of them.
             self.provenance.check_doubts()?;
@@ -26,12 +26,12 @@ impl Input {
         provenance.check_doubts().map(|()| (series, provenance))
     }
 
-    pub(crate) fn read_series(self, job: &Options) -> Result<(Vec<Series>, Provenance)> {
+    pub(crate) fn read_series(self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
         let Self { table, options, kind, index_names, mut positions, mut provenance } = self;
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
         }
-        let trades = portfolio::trades(&options.trade)?;
+        let trades = book::trades(&options.trade)?;
         let request = Request { kind, options: &options, trades: &trades, job };
         if positions.is_some() && (options.weights.is_some() || !options.column.is_empty()) {
             return usage("--positions choose the columns, so give neither --weights nor --column");
@@ -68,12 +68,11 @@ impl Input {
         let remarks = notes_of_split.iter().filter(|note| doubts::only_describes(note));
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
-        if let Some(weights) = weights {
-            let portfolio = portfolio::read_traded(&table, weights, &request, &mut provenance)?;
-            return Ok((vec![portfolio], provenance));
-        } else if let Some(positions) = positions {
-            let book = book::read(&table, positions, &request, &mut provenance)?;
-            return Ok((vec![book], provenance));
+        if let Some(holdings) =
+            weights.map(Holdings::Weights).or(positions.map(Holdings::Positions))
+        {
+            let book = book::read(&table, holdings, &request, &mut provenance)?;
+            return Ok((vec![book.into()], provenance));
         }
         let mut names = table.select(&options.column).map_err(|error| garbled(error, &table))?;
         if options.column.is_empty() {
@@ -108,7 +107,7 @@ fn read_each(
     kind: Option<risk_io::Kind>,
     job: &Options,
     provenance: &mut Provenance,
-) -> Result<Vec<Series>> {
+) -> Result<Vec<Subject>> {
     // A name that fits no column is a fault of the call, and not of each series.
     signals::columns(table, job)?;
     let read: Vec<_> = names.par_iter().map(|name| table.series(name, kind)).collect();
@@ -120,17 +119,19 @@ fn read_each(
     let adopt = |(name, series): (String, Result<risk_io::Series, risk_io::Error>)| match series {
         Ok(mut series) => {
             provenance.warn_of(&series.notes);
-            provenance.readings.push(Reading::of(std::slice::from_ref(&series)));
+            provenance.readings.push(Reading::of(&series));
             let kind = series.kind;
             let own_unit =
                 doubts::leave_in_own_unit([&mut series.notes], kind, job.value.is_some());
-            let series = doubts::in_own_unit(for_engine(series, &name)?, own_unit);
-            let with_signals = signals::attach(series, &name, table, (&[&name], kind), job);
-            Ok(with_signals.unwrap_or_else(|error| Series::unreadable(&name, error.to_string())))
+            let series = doubts::in_own_unit(for_engine(series)?, own_unit);
+            let source = signals::Source { column: &name, kind, holdings: 1, steps: None };
+            let with_signals = signals::attach(series, &name, table, &source, job);
+            Ok(with_signals
+                .map_or_else(|error| Failure::new(&name, error.to_string()).into(), Subject::from))
         }
         Err(error) => {
             provenance.readings.push(Reading::default());
-            Ok(Series::unreadable(name, garbled(error, table).to_string()))
+            Ok(Failure::new(name, garbled(error, table).to_string()).into())
         }
     };
     names.into_iter().zip(read).map(adopt).collect()

@@ -60,8 +60,23 @@ fn the_blend_keeps_its_level_where_its_plug_in_does_not() {
         Arc::new(Filtered::new(Filter::garch(GarchFit::gjr()), plain)),
     ]);
     let (audit, targets) = (Audit::new(250).with_samples(3000), &all_measures(0.01)[..2]);
-    audit.check(&calibrated::blend().unwrap(), &market(), targets, 0.04).unwrap();
-    assert!(audit.check(&plug_in.unwrap(), &market(), targets, 0.04).is_err());
+    let (blend, plug_in) = (calibrated::blend().unwrap(), plug_in.unwrap());
+    audit.check(&WindowOnly(&blend), &market(), targets, 0.04).unwrap();
+    assert!(audit.check(&WindowOnly(&plug_in), &market(), targets, 0.04).is_err());
+
+    // A history makes the filters surer than the correction supposes, so the capital errs upward.
+    audit.check_never_short(&blend, &market(), targets, 0.0).unwrap();
+    audit.check(&blend, &market(), targets, 0.15).unwrap();
+}
+
+/// An estimator that is shown no history, as at the start of a series.
+struct WindowOnly<'a>(&'a dyn Estimator);
+
+impl Estimator for WindowOnly<'_> {
+    fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        let prepared = self.0.prepare(window, targets)?;
+        Ok(Box::new(move |values: &[f64]| prepared.estimate(Window::new(values))))
+    }
 }
 
 #[test]
@@ -181,4 +196,17 @@ fn the_relative_es_level_clears_a_true_es_that_the_one_in_money_blames() {
     let [relative, in_money] = levels.map(|all| mean_and_error(&all));
     assert!(relative.0.abs() < 3.0 * relative.1, "{relative:?}");
     assert!(in_money.0 > 3.0 * in_money.1, "{in_money:?}");
+}
+
+#[test]
+fn the_library_s_blend_is_the_method_of_that_name() {
+    // The series is long enough for the ensemble's tail to have reached its limit of 100 values.
+    let (series, targets) = (path(&market(), 4, 2200), all_measures(0.01));
+    let mut library = Online::new(calibrated::blend().unwrap(), 500, &targets[..2]).unwrap();
+    library.extend(&series).unwrap();
+    let options = serde_json::from_str(r#"{"method": "blend", "alpha": 0.01}"#).unwrap();
+    let mut by_name = risk_engine::Job::new(options).unwrap().online().unwrap();
+    by_name.extend(&series).unwrap();
+    let next = &by_name.next()[0];
+    assert_eq!((library.capital(0), library.capital(1)), (next.var, next.es));
 }

@@ -151,7 +151,7 @@ fn an_estimate_is_the_next_rolling_forecast() {
     for Method { name, estimator, .. } in methods() {
         let rolled = Rolling::new(&estimator, 500, &targets).unwrap().run(&series).unwrap();
         let window = Window::last(&series[..599], 500).unwrap();
-        let alone = estimator.prepare(500, &targets).unwrap().estimate_in(window).unwrap();
+        let alone = estimator.prepare(500, &targets).unwrap().estimate(window).unwrap();
         for (index, alone) in alone.capitals().enumerate() {
             assert_close(rolled.capitals(index).last().unwrap().unwrap(), alone.value, 1e-3, name);
         }

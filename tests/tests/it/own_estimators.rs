@@ -36,7 +36,7 @@ fn capitals_for_other_targets_are_an_error_everywhere() {
             &own,
         ];
         for estimator in &wrapped[..3] {
-            refused(estimator.prepare(202, &targets).unwrap().estimate(&series).err());
+            refused(estimator.prepare(202, &targets).unwrap().estimate(Window::new(&series)).err());
         }
         for estimator in wrapped {
             refused(estimator.estimate(&series, &targets).err());
@@ -168,7 +168,7 @@ fn behind_a_filter_an_update_gets_residuals_and_keeps_the_filters_share() {
     assert!(after > 1.02 * before, "the filter's share is too small to show");
 
     for (estimator, factor) in [(&plain as &dyn Estimator, 1.0), (&widened, after / before)] {
-        let mut residuals = filter.residuals(&series[..WINDOW]).unwrap();
+        let mut residuals = filter.residuals(Window::new(&series[..WINDOW])).unwrap();
         let (fitted_mean, mut state) = (mean(&residuals), volatility.next);
         let run = roll(estimator, &series);
         for (step, (capital, pit)) in run.capitals(0).zip(run.pits()).enumerate() {

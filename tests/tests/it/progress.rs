@@ -40,22 +40,26 @@ fn the_counts_add_up_and_the_results_stay() {
     for estimator in [&filtered as &dyn Estimator, &Historical::unbiased()] {
         for refit in [1, 7] {
             let rolling = Rolling::new(estimator, 200, &targets[..2]).unwrap().with_refit(refit);
-            let (run, total) = counted(|progress| rolling.run_observed(&series, progress).unwrap());
+            let (run, total) =
+                counted(|progress| rolling.run_in(Window::new(&series), progress).unwrap());
             assert!(total == 700 && !run.gaps().is_empty());
         }
         let intervals = Intervals::new().with_samples(150);
-        let found =
-            counted(|progress| intervals.run_observed(estimator, &window, &targets, progress));
+        let found = counted(|progress| {
+            intervals.run_with(estimator, Window::new(&window), &targets, progress)
+        });
         assert_eq!(found, (intervals.run(estimator, &window, &targets), 150));
     }
 
     let (audit, law) = (Audit::new(100).with_samples(300), StudentT::new(0.0, 1.0, 4.0).unwrap());
-    let found = counted(|progress| audit.run_observed(&gpd, &law, &targets, progress));
+    let found = counted(|progress| {
+        audit.run_with(&Forecaster::new(gpd, 100, &targets).unwrap(), &law, progress)
+    });
     assert_eq!(found, (audit.run(&gpd, &law, &targets), 300));
 
     let historical =
         HistoricalLaw::new(&law, 300, level(0.05)).unwrap().with_samples(3000).unwrap();
-    let found = counted(|progress| historical.es_observed(progress));
+    let found = counted(|progress| historical.es_with(progress));
     assert_eq!(found, (historical.es(), historical.samples()));
 
     let (bootstrap, total) = (Bootstrap::new().with_samples(300), Arc::new(AtomicUsize::new(0)));
@@ -87,7 +91,7 @@ fn slow_windows_are_reported_and_cancelled_one_by_one() {
     };
     let stop = |count: usize| count == 0;
     let roll = |estimator: &dyn Estimator, progress: &(dyn Fn(usize) -> bool + Sync)| {
-        Rolling::new(estimator, 100, &targets).unwrap().run_observed(&series, progress).err()
+        Rolling::new(estimator, 100, &targets).unwrap().run_in(Window::new(&series), progress).err()
     };
 
     assert_stops("rolling", 1, &|| roll(&slow, &stop));
@@ -95,11 +99,13 @@ fn slow_windows_are_reported_and_cancelled_one_by_one() {
         assert_stops("filtered", 1, &|| roll(&calibrated::filtered(filter, &slow), &stop));
     }
     assert_stops("audit", 1, &|| {
-        Audit::new(100).run_observed(&slow, &Normal::STANDARD, &targets, &stop).err()
+        Audit::new(100)
+            .run_with(&Forecaster::new(&slow, 100, &targets).unwrap(), &Normal::STANDARD, &stop)
+            .err()
     });
     // These fit the real window, and then one resample.
     assert_stops("intervals", 2, &|| {
-        Intervals::new().run_observed(&slow, &series, &targets, &stop).err()
+        Intervals::new().run_with(&slow, Window::new(&series), &targets, &stop).err()
     });
     let corrected = Corrected::new(&slow, Bootstrap::new().observed(Arc::new(stop)));
     assert_stops("bootstrap", 2, &|| corrected.estimate(&series, &targets).err());
@@ -145,7 +151,8 @@ fn the_solve_after_the_draws_can_be_cancelled() {
         let until_solving = move |_| watched.0.load(Relaxed) == 0;
 
         let audit = Audit::new(20).with_samples(SAMPLES);
-        let found = audit.run_observed(&normal, &law, &targets, &until_solving);
+        let found =
+            audit.run_with(&Forecaster::new(normal, 20, &targets).unwrap(), &law, &until_solving);
         assert_eq!(found, Err(Error::Cancelled));
         assert!(law.0.swap(0, Relaxed) < SAMPLES / 10);
 

@@ -85,7 +85,10 @@ fn a_rolled_tail_is_that_of_each_window_alone() {
         let (series, prepared) = (returns(currency), tail.prepare(250, &targets).unwrap());
         let run = Rolling::new(&tail, 250, &targets).unwrap().run(&series).unwrap();
         for (rolled, window) in run.capitals(1).zip(series.windows(250)) {
-            let alone = prepared.estimate(window).ok().and_then(|alone| alone.capitals().last());
+            let alone = prepared
+                .estimate(risk_measures::Window::new(window))
+                .ok()
+                .and_then(|alone| alone.capitals().last());
             assert_eq!(rolled, alone.map(|capital| capital.value), "{currency}");
         }
     }

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use nalgebra::{DMatrix, DVector};
-use risk_bootstrap::annual::calibration::{self, MODIFIERS, SPLINES};
+use risk_claims::calibration::{self, MODIFIERS, SPLINES};
 
 use super::simulate::{ALPHAS, Cell, OFFSETS, Reading};
 

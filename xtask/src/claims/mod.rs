@@ -10,7 +10,7 @@ pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
         ["calibrate"] => {
             let simulated = calibrate::cells().map(|cell| Ok((cell, cell.simulate()?)));
             let table = calibrate::fit(&simulated.collect::<anyhow::Result<Vec<_>>>()?)?;
-            let path = crate::root().join("crates/risk-bootstrap/src/annual/calibration.txt");
+            let path = crate::root().join("crates/risk-claims/src/calibration.txt");
             Ok(std::fs::write(path, table)?)
         }
         ["levels"] => levels::of_ten_years(),

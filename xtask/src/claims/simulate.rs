@@ -1,8 +1,8 @@
 //! The simulated histories that the calibration is fitted to.
 
 use rayon::prelude::*;
-use risk_bootstrap::annual::AnnualEstimator;
-use risk_bootstrap::annual::calibration::Evidence;
+use risk_claims::AnnualEstimator;
+use risk_claims::calibration::Evidence;
 use risk_dist::{ClaimCount, Compound, Gpd, Law, Layer, Prob, Stream, TailProb};
 use risk_fit::{Frequency, GpdFit};
 use risk_measures::Tail;

@@ -124,7 +124,7 @@ pub(super) fn with_signals(folder: &Path) -> anyhow::Result<[(&'static str, Mark
         files(&folder.join("ohlc"))?.iter().map(with_range).collect::<anyhow::Result<_>>()?;
 
     let table = read(&folder.join("realised-sp500.csv"))?;
-    let signal = Some(("realised", table.signal(&["close"], Kind::Prices, "rv5", true)?.values));
+    let signal = Some(("realised", table.signal("close", Kind::Prices, "rv5", true)?.values));
     let index = vec![Asset { signal, ..closes(&table)? }];
     Ok([
         ("range", Market::new("Funds and coins", quotes, true)),

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::{Context, bail};
 use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT};
-use risk_engine::{Job, Kind, Options, Output, Position, Series};
+use risk_engine::{Book, Job, Kind, Options, Output, Position, Positions, Series, Subject};
 
 use super::Section;
 use super::binary::peak_memory;
@@ -18,7 +18,7 @@ const WINDOW: usize = 500;
 const DAYS: usize = 2500;
 
 /// Stocks that follow one market, in amounts that change on every day.
-fn book(holdings: u64) -> anyhow::Result<Series> {
+fn book(holdings: u64) -> anyhow::Result<Subject> {
     let shocks = StudentT::standardised(6.0)?;
     let (process, mut market) =
         (GarchProcess::new(Garch::new(2e-6, 0.08, 0.9)?, shocks)?, vec![0.0; WINDOW + DAYS]);
@@ -29,7 +29,8 @@ fn book(holdings: u64) -> anyhow::Result<Series> {
         let values = (0..=market.len()).map(|_| 1e4 * (0.5 + stream.normal())).collect();
         Position::new(number.to_string(), moves, values)
     };
-    Ok(Series::book("book", (0..holdings).map(position).collect(), Kind::Prices)?)
+    let positions = Positions::new((0..holdings).map(position).collect(), Kind::Prices)?;
+    Ok(Book::new(Series::new("book", positions.pnl(), Kind::Prices), positions)?.into())
 }
 
 fn time(run: impl Fn() -> risk_engine::Result<Output>) -> anyhow::Result<f64> {

@@ -2,7 +2,6 @@
 
 use risk_measures::Online;
 
-use super::gaps::Gaps;
 use super::timing::{per_day, seconds, shown, times};
 use super::{Section, rolls};
 use crate::docs::row;
@@ -34,16 +33,5 @@ pub(super) fn speed(real: &[Vec<f64>]) -> anyhow::Result<Section> {
         Section::new(row!["A step of `Online`", "A day of the batch run", "Ratio", "Target"]);
     let cells = row![shown(live), shown(batch), times(live / batch), "at most 10×"];
     section.push(cells, live <= 10.0 * batch);
-    Ok(section)
-}
-
-/// How far their forecasts lie apart.
-pub(super) fn agreement(real: &[Vec<f64>]) -> anyhow::Result<Section> {
-    let (estimator, mut gaps) = (rolls::estimator("gjr+gpd")?, Gaps::default());
-    for series in real {
-        gaps.add(&live_var(series)?, &rolls::daily_var(&*estimator, WINDOW, series)?)?;
-    }
-    let mut section = Section::without_target(Gaps::header());
-    section.rows.push(gaps.cells());
     Ok(section)
 }

@@ -2,7 +2,6 @@
 
 mod binary;
 mod books;
-mod gaps;
 mod live;
 mod optima;
 mod passes;
@@ -69,7 +68,7 @@ fn measure(
             vec![("ratios", ratios), ("optima", optima::measure(&mut peers, real)?)]
         }
         "passes" => vec![("passes", passes::count(real)?)],
-        "live" => vec![("live", live::speed(real)?), ("live-gaps", live::agreement(real)?)],
+        "live" => vec![("live", live::speed(real)?)],
         "scaling" => vec![("scaling", scaling::measure()?)],
         _ => vec![("books", books::measure()?)],
     })

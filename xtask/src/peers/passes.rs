@@ -12,8 +12,8 @@ pub(super) fn count(real: &[Vec<f64>]) -> anyhow::Result<Section> {
     let header = row![
         "Fit",
         "Searching",
-        "Rough, gradient",
-        "Rough, Hessian",
+        "Single, gradient",
+        "Single, Hessian",
         "Double, gradient",
         "Double, Hessian"
     ];
@@ -27,8 +27,10 @@ pub(super) fn count(real: &[Vec<f64>]) -> anyhow::Result<Section> {
         for series in real {
             for first in (0..series.len() - window).step_by(BLOCK) {
                 let block = &series[first..(first + BLOCK + window).min(series.len()) - 1];
-                let passes = fit.count_passes(block, window)?;
-                let passes = [&[passes.searching][..], &passes.rough, &passes.double].concat();
+                let mut rolling = fit.rolling(window, 1)?;
+                rolling.run(block, 0, risk_fit::Residuals::Skip, &mut |_, _, _| true);
+                let passes = rolling.passes();
+                let passes = [&[passes.searching][..], &passes.single, &passes.double].concat();
                 totals = std::array::from_fn(|kind| totals[kind] + passes[kind]);
                 windows += block.len() + 1 - window;
             }

@@ -37,12 +37,3 @@ pub(super) fn time(
     std::hint::black_box(Rolling::new(estimator, window, &targets()?)?.run(series)?);
     Ok(began.elapsed().as_secs_f64())
 }
-
-/// The 99% VaR of each day, where it has one.
-pub(super) fn daily_var(
-    estimator: &dyn Estimator,
-    window: usize,
-    series: &[f64],
-) -> anyhow::Result<Vec<Option<f64>>> {
-    Ok(Rolling::new(estimator, window, &targets()?)?.run(series)?.capitals(0).collect())
-}

@@ -84,11 +84,10 @@ impl ConfidenceSet {
     /// There are fewer than 10 common days or more than 200 models, or a block is longer than half
     /// the days.
     pub fn of(&self, table: &ScoreTable) -> Available<Vec<Membership>> {
-        self.of_observed(table, &|_| true)
+        self.of_with(table, &|_| true)
     }
 
     /// The number of bootstrap draws.
-    #[doc(hidden)]
     pub const fn samples(&self) -> usize {
         self.draws
     }
@@ -97,8 +96,10 @@ impl ConfidenceSet {
     /// finished, and with zero while models are eliminated. The counts add up to [`Self::samples`],
     /// also for a table that is refused. Once `progress` returns `false`, the set is
     /// [`Reason::NotRun`].
-    #[doc(hidden)]
-    pub fn of_observed(
+    ///
+    /// # Errors
+    /// As [`Self::of`].
+    pub fn of_with(
         &self,
         table: &ScoreTable,
         progress: &(dyn Fn(usize) -> bool + Sync),

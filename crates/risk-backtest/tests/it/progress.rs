@@ -92,9 +92,9 @@ fn the_confidence_set_counts_its_draws_even_if_it_cannot_run() {
         let right = Series::right(&Normal::STANDARD, days, 0.025, 0);
         let low = right.with_capital_times(0.7);
         let table = ScoreTable::new(&Pinball, &[right.forecasts(), low.forecasts()]).unwrap();
-        assert_eq!(set.of_observed(&table, &*callback), set.of(&table));
+        assert_eq!(set.of_with(&table, &*callback), set.of(&table));
         assert_eq!(total.swap(0, Relaxed), set.samples());
         let cancelled = if days == 5 { Reason::TooFewDays } else { Reason::NotRun };
-        assert_eq!(reason(set.of_observed(&table, &|_| false)), cancelled);
+        assert_eq!(reason(set.of_with(&table, &|_| false)), cancelled);
     }
 }

@@ -158,19 +158,20 @@ impl<'a> HistoricalLaw<'a> {
     /// If the law has no ES; if fewer than five samples would fall beyond a bound; or if samples
     /// times `k` exceeds four billion.
     pub fn es(&self) -> Result<Spread> {
-        self.es_observed(&|_| true)
+        self.es_with(&|_| true)
     }
 
     /// The number of samples that [`Self::es`] simulates.
-    #[doc(hidden)]
     pub const fn samples(&self) -> usize {
         self.samples
     }
 
     /// Like [`Self::es`], calling `progress` from any thread with each number of samples that has been
     /// finished. It ends with [`Error::Cancelled`] once `progress` returns `false`.
-    #[doc(hidden)]
-    pub fn es_observed(&self, progress: &(dyn Fn(usize) -> bool + Sync)) -> Result<Spread> {
+    ///
+    /// # Errors
+    /// As [`Self::es`].
+    pub fn es_with(&self, progress: &(dyn Fn(usize) -> bool + Sync)) -> Result<Spread> {
         let progress = Progress::new(progress);
         let truth = self.law.es(self.alpha)?;
         let samples = self.samples as f64;

@@ -6,11 +6,11 @@
 use rayon::prelude::*;
 use risk_dist::progress::Progress;
 use risk_dist::{GarchState, NextDay, Prob, Process, Stream};
-use risk_measures::{Error, Horizon, Result, Target};
+use risk_measures::{Error, Horizon, Result, Target, garch_paths};
 
 use super::AuditFinding;
 use super::finding::median_of_most;
-use crate::horizon::paths::{Dynamics, Path, Simulator, exploded, law_of_totals};
+use crate::horizon::paths::{Path, Simulator, exploded, law_of_totals};
 use crate::horizon::pool::Pool;
 use crate::horizon::proposal::{LANES, Proposal, Shock};
 use crate::level::BuiltIn;
@@ -24,7 +24,7 @@ const GROUPS: usize = 64;
 /// What can follow a window of a known process.
 pub(crate) struct TrueTotals<'a> {
     process: &'a dyn Process,
-    horizon: Horizon,
+    pub(crate) horizon: Horizon,
     proposal: Proposal,
     shocks: Vec<Shock>,
     /// Half the range of the central 80% of the innovations.
@@ -63,7 +63,7 @@ impl<'a> TrueTotals<'a> {
             return Ok(vec![Path::plain(self.horizon.total(after))]);
         };
         let state = GarchState { mean: next.location, variance: next.scale * next.scale };
-        let (horizon, dynamics) = (self.horizon, Dynamics::Garch(model, state));
+        let (horizon, dynamics) = (self.horizon, garch_paths(model, state));
         let simulator =
             Simulator { horizon, proposal: &self.proposal, shocks: &self.shocks, dynamics };
         let paths = simulator.paths(count, stream);
@@ -76,6 +76,7 @@ pub(super) struct FittedWindow {
     /// Under a horizon: its stream, before and after the window was drawn.
     pub(super) streams: Option<Box<(Stream, Stream)>>,
     pub(super) next: NextDay,
+    /// NaN where the guard has refused one.
     pub(super) capitals: Vec<f64>,
 }
 
@@ -126,7 +127,7 @@ impl TrueTotals<'_> {
                 standard_error: level.map(|(_, error)| error),
                 capital_ratio: pool.as_ref().and_then(|_| median_of_most(ratios, windows.len())),
                 bias: pool.and_then(|pool| Some(unit * target.of(&pool.law()?))),
-                failed,
+                failed: failed + windows.iter().filter(|w| w.capitals[at].is_nan()).count(),
                 infinite: windows.iter().filter(|w| w.capitals[at].is_infinite()).count(),
             }
         };
@@ -153,7 +154,9 @@ impl TrueTotals<'_> {
             for ((tally, target), &capital) in tallies.iter_mut().zip(targets).zip(capitals) {
                 let needs_finite =
                     BuiltIn::of(target.risk).is_some_and(BuiltIn::needs_finite_capitals);
-                if capital.is_finite() || !needs_finite {
+                if capital.is_nan() {
+                    continue;
+                } else if capital.is_finite() || !needs_finite {
                     tally.pool.add(&paths, capital, self.unit(*next));
                 }
                 let risk = law.as_ref().map(|law| target.of(law)).filter(|&risk| risk > 0.0);

@@ -1,9 +1,9 @@
 //! The functions of the estimated shape from which a log multiplier is built.
 
 /// The most terms that any correction uses.
-pub(crate) const MAX_TERMS: usize = 10;
+pub(super) const MAX_TERMS: usize = 10;
 /// The values of the terms, or their coefficients. Unused places are zero.
-pub(crate) type Terms = [f64; MAX_TERMS];
+pub(super) type Terms = [f64; MAX_TERMS];
 
 pub(super) fn dot(a: &Terms, b: &Terms) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -11,11 +11,11 @@ pub(super) fn dot(a: &Terms, b: &Terms) -> f64 {
 
 /// Cubic B-splines on even knots, constant outside their range.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spline {
+pub(super) struct Spline {
     /// The number of basis functions: three more than there are intervals between knots.
-    pub(crate) count: usize,
-    pub(crate) low: f64,
-    pub(crate) high: f64,
+    pub(super) count: usize,
+    pub(super) low: f64,
+    pub(super) high: f64,
 }
 
 impl Spline {
@@ -25,19 +25,8 @@ impl Spline {
     }
 
     /// The value of each basis function at `x`. At most four are not zero.
-    pub(crate) fn at(&self, x: f64) -> Terms {
-        let place = (x.clamp(self.low, self.high) - self.low) / self.width();
-        let cell = (place as usize).min(self.count - 4);
-        let (t, mut terms) = (place - cell as f64, [0.0; MAX_TERMS]);
-        let (edge, middle) =
-            (|t: f64| t * t * t / 6.0, |t: f64| 2.0 / 3.0 + t * t * (0.5 * t - 1.0));
-        terms[cell..cell + 4].copy_from_slice(&[
-            edge(1.0 - t),
-            middle(t),
-            middle(1.0 - t),
-            edge(t),
-        ]);
-        terms
+    pub(super) fn at(&self, x: f64) -> Terms {
+        risk_dist::spline::basis(x, self.low, self.high, self.count)
     }
 
     /// The least `x` at which spline `j` is not zero.

@@ -26,7 +26,7 @@
 // `tail`, `scale` and `overshoot` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
 // fits the coefficients, and `table` stores them.
 
-pub(crate) mod basis;
+mod basis;
 mod overshoot;
 mod scale;
 mod scale_curve;
@@ -79,12 +79,11 @@ pub fn parametric(estimator: Parametric) -> impl Estimator {
 /// because tomorrow's volatility is noisy. So the volatility is multiplied by the factor that makes
 /// the calibrated GPD's 1% VaR unbiased on average over typical processes. EWMA is left as it is.
 pub fn filtered(filter: Filter, estimator: impl Estimator) -> impl Estimator {
-    with_share_of(filter, Filtered::new(filter, estimator))
+    with_filter_correction(filter, Filtered::new(filter, estimator))
 }
 
 /// The same factor, for an estimator behind another filter whose fit is about as noisy.
-#[doc(hidden)]
-pub fn with_share_of(filter: Filter, filtered: impl Estimator) -> impl Estimator {
+pub fn with_filter_correction(filter: Filter, filtered: impl Estimator) -> impl Estimator {
     Corrected::new(filtered, FilterShare(filter))
 }
 
@@ -105,21 +104,20 @@ pub fn with_share_of(filter: Filter, filtered: impl Estimator) -> impl Estimator
 /// # Errors
 /// As [`Blend::new`].
 pub fn blend() -> Result<impl Estimator> {
-    Ok(without_overshoot(mean_of_members()?))
+    Ok(with_blend_correction(mean_of_members()?))
 }
 
 /// The same factors, for a blend of those two members that may also read signals.
-#[doc(hidden)]
-pub fn without_overshoot(blend: Blend) -> impl Estimator {
+pub fn with_blend_correction(blend: Blend) -> impl Estimator {
     Corrected::new(blend, overshoot::Overshoot)
 }
 
 /// [`blend`] before its own factors.
-pub(crate) fn mean_of_members() -> Result<Blend> {
-    let tail = || gpd(Tail::gpd(GpdFit::default()));
+fn mean_of_members() -> Result<Blend> {
+    let tail = Tail::gpd(GpdFit::default());
     Blend::new(vec![
-        Arc::new(Filtered::new(Ensemble::new(), tail())),
-        Arc::new(filtered(Filter::garch(GarchFit::gjr()), tail())),
+        Arc::new(Filtered::new(Ensemble::new(), gpd(tail.for_ensemble()))),
+        Arc::new(filtered(Filter::garch(GarchFit::gjr()), gpd(tail))),
     ])
 }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use risk_dist::{Garch, GarchProcess, Law, NextDay, Normal, Process, SkewT, StudentT, TailProb};
 use risk_fit::{GarchFit, GpdFit, Mean, SkewTFit, StudentTFit};
 use risk_measures::{
-    Error, Estimator, Family, Filter, Filtered, PlugIn, Result, Risk, Tail, Target,
+    Error, Estimator, Family, Filter, Filtered, PlugIn, Result, Risk, Tail, Target, Window,
 };
 
 use super::basis::{MAX_TERMS, Terms};
@@ -146,7 +146,7 @@ impl DesignSimulation {
                 &*process,
                 size,
                 |window, truth| {
-                    let estimate = prepared.estimate(window)?;
+                    let estimate = prepared.estimate(Window::new(window))?;
                     let (fitted, mut own_capitals) = (estimate.placement(), [0.0; 2]);
                     own_capitals
                         .iter_mut()

@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use risk_fit::{GarchFit, GpdFit};
-use risk_measures::{CorrectionKind, Family, Filter, Parametric, Risk, Tail, TailProb, Target};
+use risk_measures::{
+    CorrectionKind, Ensemble, Family, Filter, FilterModel, Parametric, Risk, Tail, TailProb, Target,
+};
 
 /// The nodes of the table.
 pub(super) const WINDOWS: [usize; 3] = [250, 500, 1000];
@@ -32,18 +34,25 @@ static ROWS: LazyLock<Vec<(&str, Vec<f64>)>> = LazyLock::new(|| {
 /// Over several steps the errors of the fitted mean and persistence count for more, and that of the
 /// tail's shape for less, so the correction for one step does not fit. This one reads the simulated
 /// law at a stricter level: the one that delivers `α` on average over a range of GARCH processes.
-/// Unlike a fixed multiplier, that adds more capital where the tail is heavier.
+/// Unlike a fixed multiplier, that adds more capital where the tail is heavier. The ensemble's paths
+/// are slightly too wild, so for it that level is a little milder than `α`.
 ///
 /// The levels were solved for windows of 250, 500 and 1,000, for 2, 5, 10 and 20 steps, and for tail
 /// probabilities from 10% to 0.5%. They are interpolated between those, and towards `α` for longer
 /// windows. Outside that range the nearest is carried over, and labelled [`CorrectionKind::Scaled`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HorizonCalibration {
-    pub(super) is_asymmetric: bool,
+    pub(super) volatility: Volatility,
     /// `None` for the GPD tail.
     pub(super) family: Option<Family>,
-    /// Whether it is averaged with the same tail behind the ensemble.
-    pub(super) is_blend: bool,
+}
+
+/// The filters of the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Volatility {
+    Garch,
+    Gjr,
+    Ensemble,
 }
 
 impl HorizonCalibration {
@@ -57,39 +66,50 @@ impl HorizonCalibration {
         Self::find(filter, None).filter(|_| tail == Tail::gpd(GpdFit::default()))
     }
 
-    /// That of [`calibrated::blend`](crate::calibrated::blend).
-    pub const fn blend() -> Self {
-        Self { is_asymmetric: true, family: None, is_blend: true }
+    /// That of the default GPD tail [for the ensemble](Tail::for_ensemble), without signals and with a history.
+    pub fn ensemble(ensemble: &Ensemble, tail: Tail) -> Option<Self> {
+        let is_default =
+            ensemble.signals().is_empty() && tail == Tail::gpd(GpdFit::default()).for_ensemble();
+        is_default.then_some(Self::ENSEMBLE)
     }
 
+    const ENSEMBLE: Self = Self { volatility: Volatility::Ensemble, family: None };
+
     fn find(filter: Filter, family: Option<Family>) -> Option<Self> {
-        Self::all().find(|model| model.family == family && model.filter() == filter)
+        Self::all().find(|model| model.family == family && model.filter() == Some(filter))
     }
 
     pub(super) fn all() -> impl Iterator<Item = Self> {
         let families = [Some(Family::Normal), Some(Family::StudentT), Some(Family::SkewT), None];
-        families
-            .into_iter()
-            .flat_map(|family| {
-                [false, true].map(|is_asymmetric| Self { is_asymmetric, family, is_blend: false })
-            })
-            .chain([Self::blend()])
+        let both = |family| {
+            [Volatility::Garch, Volatility::Gjr].map(|volatility| Self { volatility, family })
+        };
+        families.into_iter().flat_map(both).chain([Self::ENSEMBLE])
     }
 
-    pub(super) fn filter(self) -> Filter {
-        let fit = if self.is_asymmetric { GarchFit::gjr() } else { GarchFit::garch() };
-        Filter::garch(fit.with_likelihood(self.family.unwrap_or(Family::Normal).likelihood()))
+    /// `None` for the ensemble.
+    pub(super) fn filter(self) -> Option<Filter> {
+        let fit = match self.volatility {
+            Volatility::Garch => GarchFit::garch(),
+            Volatility::Gjr => GarchFit::gjr(),
+            Volatility::Ensemble => return None,
+        };
+        Some(Filter::garch(fit.with_likelihood(self.family.unwrap_or(Family::Normal).likelihood())))
     }
 
     pub(super) fn name(self) -> String {
         let law = match self.family {
-            _ if self.is_blend => return "blend".into(),
             None => "gpd",
             Some(Family::Normal) => "normal",
             Some(Family::StudentT) => "student-t",
             Some(_) => "skew-t",
         };
-        format!("{}+{law}", if self.is_asymmetric { "gjr" } else { "garch" })
+        let filter = match self.volatility {
+            Volatility::Garch => "garch",
+            Volatility::Gjr => "gjr",
+            Volatility::Ensemble => "ensemble",
+        };
+        format!("{filter}+{law}")
     }
 
     /// The shifts for one window length and one number of steps.
@@ -99,7 +119,11 @@ impl HorizonCalibration {
         let mut shifts = [[0.0; ALPHAS.len()]; RISKS.len()];
         for (window, window_weight) in weights(WINDOWS.map(log), log(window_len)) {
             // A bias falls like one over the window, so the product of the two is interpolated.
-            let growth = WINDOWS[window] as f64 / window_len.max(SHORTEST_EXTRAPOLATED) as f64;
+            // The ensemble's does not, since it fits more than its window.
+            let growth = match self.volatility {
+                Volatility::Ensemble => 1.0,
+                _ => WINDOWS[window] as f64 / window_len.max(SHORTEST_EXTRAPOLATED) as f64,
+            };
             for (horizon, weight) in weights(STEPS.map(|steps| steps as f64), steps as f64) {
                 let node = (position * WINDOWS.len() + window) * STEPS.len() + horizon;
                 let rows = ROWS.iter().skip(node * RISKS.len()).take(RISKS.len());

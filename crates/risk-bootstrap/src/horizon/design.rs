@@ -4,16 +4,17 @@ use risk_dist::progress::Progress;
 use risk_dist::{Garch, GarchProcess, Law, Normal, Process, SkewT, Stream, StudentT, root};
 use risk_fit::GpdFit;
 use risk_measures::{
-    Error, Estimator, Family, Filtered, Horizon, Parametric, Result, Tail, TailProb, Target,
+    Ensemble, Error, Estimator, Family, Filtered, Forecaster, Horizon, Parametric, Result, Tail,
+    TailProb, Target, Window,
 };
 
 use super::HorizonCalibration;
-use super::calibration::{ALPHAS, COMMITTED, RISKS, STEPS, WINDOWS};
+use super::calibration::{ALPHAS, COMMITTED, RISKS, STEPS, Volatility, WINDOWS};
 use super::paths::Path;
 use super::pool::Pool;
 use super::proposal::LANES;
 use super::simulated::SimulatedRule;
-use crate::audit::TrueTotals;
+use crate::audit::{Audit, TrueTotals};
 use crate::draws::SimulationPlan;
 
 /// The simulated windows behind each row, over all its processes.
@@ -62,7 +63,7 @@ pub(super) fn label(
     format!("{} {window} {steps} {}", model.name(), target.name())
 }
 
-/// The processes that the model describes rightly. Those of GJR are symmetric as well as not.
+/// The processes that the model describes rightly. Those of GJR and the ensemble are symmetric as well as not.
 fn processes(model: HorizonCalibration) -> Result<Vec<GarchProcess>> {
     let student = |df| -> Result<Box<dyn Law>> { Ok(Box::new(StudentT::standardised(df)?)) };
     let innovations = |number: usize| -> Result<Box<dyn Law>> {
@@ -76,7 +77,7 @@ fn processes(model: HorizonCalibration) -> Result<Vec<GarchProcess>> {
     let mut processes = Vec::new();
     for (response, persistence) in DYNAMICS {
         for number in 0..3 {
-            let is_leveraged = model.is_asymmetric && processes.len() % 2 == 1;
+            let is_leveraged = model.volatility != Volatility::Garch && processes.len() % 2 == 1;
             let gamma = if is_leveraged { response } else { 0.0 };
             let dynamics =
                 Garch::new(1.0 - persistence, response - 0.5 * gamma, persistence - response)?;
@@ -139,19 +140,22 @@ fn rows(model: HorizonCalibration, window: usize) -> Result<String> {
 
 /// For each simulated window, a trial at each of [`STEPS`].
 fn trials(model: HorizonCalibration, window: usize) -> Result<Vec<Vec<Trial>>> {
-    let plug_in: Box<dyn Estimator> = match model.family {
-        Some(family) => Box::new(Parametric::new(model.filter(), family)),
-        None if model.is_blend => Box::new(crate::calibrated::mean_of_members()?),
-        None => Box::new(Filtered::new(model.filter(), Tail::gpd(GpdFit::default()))),
+    let tail = Tail::gpd(GpdFit::default());
+    let plug_in: Box<dyn Estimator> = match (model.filter(), model.family) {
+        (Some(filter), Some(family)) => Box::new(Parametric::new(filter, family)),
+        (Some(filter), None) => Box::new(Filtered::new(filter, tail)),
+        (None, _) => Box::new(Filtered::new(Ensemble::new(), tail.for_ensemble())),
     };
-    let prepared = plug_in.prepare(window, &[])?;
+    let forecaster = Forecaster::new(plug_in, window, &[])?;
+    let length = Audit::values_simulated(&forecaster);
     let (first, step, count) = DEPTHS;
     let alphas = (0..count).map(|node| TailProb::new((-first - step * node as f64).exp()));
     let alphas = alphas.collect::<Result<Vec<_>, _>>()?;
     let targets = RISKS.iter().flat_map(|&risk| alphas.iter().map(move |&a| Target::new(risk, a)));
     let horizons = STEPS.into_iter().map(Horizon::new).collect::<Result<Vec<_>>>()?;
     let paths = SimulationPlan { samples: FITTED_PATHS, seed: SEED };
-    let rules = horizons.iter().map(|&horizon| SimulatedRule::new(horizon, paths, None, None, &[]));
+    let rules =
+        horizons.iter().map(|&horizon| SimulatedRule::new(horizon.steps(), paths, None, None, &[]));
     let rules = rules.collect::<Result<Vec<_>>>()?;
 
     let (processes, mut trials) = (processes(model)?, Vec::new());
@@ -161,9 +165,13 @@ fn trials(model: HorizonCalibration, window: usize) -> Result<Vec<Vec<Trial>>> {
         let trial = |stream: &mut Stream, values: &mut [f64]| {
             let start = stream.clone();
             let next = process.simulate(stream, values);
-            let one_step = prepared.estimate(values)?;
+            let one_step = forecaster.forecast_after(Window::new(values))?;
             let at_horizon = |(rule, truth): (&SimulatedRule, &TrueTotals)| {
-                let law = rule.law_of_totals(values, &one_step)?;
+                let law = rule.law_of_totals(
+                    truth.horizon,
+                    &values[length - window..],
+                    one_step.estimate(),
+                )?;
                 Ok(Trial {
                     plug_ins: targets.clone().map(|target| target.of(&law) as f32).collect(),
                     paths: truth.paths((&start, values, next), TRUE_PATHS, stream)?,
@@ -174,7 +182,7 @@ fn trials(model: HorizonCalibration, window: usize) -> Result<Vec<Vec<Trial>>> {
         };
         let samples = WINDOWS_PER_ROW / processes.len();
         let plan = SimulationPlan { samples, seed: SEED + number as u64 };
-        trials.extend(plan.run("horizon design", window, &Progress::new(&|_| true), trial)?.kept);
+        trials.extend(plan.run("horizon design", length, &Progress::new(&|_| true), trial)?.kept);
     }
     Ok(trials)
 }

@@ -12,8 +12,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use risk_measures::{
-    Block, CorrectionKind, Estimate, Estimator, Gaussian, Horizon, HorizonRule, Prepared, Result,
-    Target, Window,
+    Block, CorrectionKind, Estimate, Estimator, Gaussian, Horizon, HorizonRule, Needs, Prepared,
+    Result, Target, Window,
 };
 
 pub use calibration::HorizonCalibration;
@@ -30,7 +30,8 @@ type Observer = Arc<dyn Fn(usize) -> bool + Send + Sync>;
 /// It goes wherever an estimator does: [`Rolling`](risk_measures::Rolling) reads the PIT at the total
 /// of each period, and [`Audit`](crate::Audit) measures the level at the horizon. Between two fits the
 /// filter moves on, and the horizon is worked out anew. Put it outermost, around any filter and
-/// correction. [`Estimate::one_step`] has the fitted model.
+/// correction. [`Estimate::one_step`] has the fitted model. A window may name the position on which the
+/// steps [compound](Window::compounding_on).
 ///
 /// ```
 /// use risk_bootstrap::dist::{Law, Normal, Stream};
@@ -69,7 +70,8 @@ enum Rule {
 
 impl<E: Estimator> OverHorizon<E> {
     /// The plug-in is read from 10,000 paths of the fitted model: its filter, if it has one, driven
-    /// by its law or its residuals. Any filter will do that reads no signal.
+    /// by its law or its residuals. Signals shape the start of the paths. A blend is
+    /// the mean of its members, each simulated alone.
     ///
     /// The paths are importance-sampled, and are worth about 18 times as many plain ones at 1%. Each
     /// window has its own random numbers, so their error averages out over a rolling run.
@@ -111,7 +113,6 @@ impl<E: Estimator> OverHorizon<E> {
 
     /// Calls `progress` from any thread with each number of paths that has been finished. Once it
     /// returns `false`, the window's estimate is [`Error::Cancelled`](crate::Error::Cancelled).
-    #[doc(hidden)]
     #[must_use]
     pub fn observed(self, progress: Arc<dyn Fn(usize) -> bool + Send + Sync>) -> Self {
         Self { observer: Some(progress), ..self }
@@ -150,17 +151,17 @@ impl<E: Estimator> Estimator for OverHorizon<E> {
         }
         let rule: HorizonRule = match self.rule {
             Rule::SquareRoot => {
-                Arc::new(move |values, estimate| formulas::square_root(steps, values, estimate))
+                Arc::new(move |_, values, estimate| formulas::square_root(steps, values, estimate))
             }
             Rule::Normal(model) => {
                 let sum = NormalSum::new(model, steps, window, targets)?;
-                Arc::new(move |values, _| sum.estimate(values))
+                Arc::new(move |_, values, _| sum.estimate(values))
             }
             Rule::Simulation => {
                 let observer = self.observer.clone();
                 let rule =
-                    SimulatedRule::new(horizon, self.plan, self.calibration, observer, targets)?;
-                Arc::new(move |values, estimate| rule.estimate(values, estimate))
+                    SimulatedRule::new(steps, self.plan, self.calibration, observer, targets)?;
+                Arc::new(move |horizon, values, estimate| rule.estimate(horizon, values, estimate))
             }
         };
         Ok(Box::new(PreparedHorizon { one_step, horizon, rule }))
@@ -174,26 +175,18 @@ struct PreparedHorizon<'a> {
 }
 
 impl Prepared for PreparedHorizon<'_> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self.estimate_in(Window::new(window))
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        self.one_step.estimate(window)?.extended(window, self.horizon, self.rule.clone())
     }
 
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
-        self.one_step.estimate_in(window)?.extended(window, self.horizon, self.rule.clone())
-    }
-
-    fn reads_history(&self) -> bool {
-        self.one_step.reads_history()
+    fn needs(&self) -> Needs {
+        self.one_step.needs()
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
         block.roll_then(&*self.one_step, visit, |window, estimate| {
             estimate.extended(window, self.horizon, self.rule.clone())
         });
-    }
-
-    fn block_length(&self) -> usize {
-        self.one_step.block_length()
     }
 }
 

@@ -2,32 +2,11 @@
 
 use std::array;
 
-use risk_dist::{Empirical, Garch, GarchState, NextDay, Stream};
-use risk_measures::{Error, Estimate, Horizon, Result, RunningTotals, Tracker};
+use fearless_simd::{Level, dispatch};
+use risk_dist::{Empirical, Stream};
+use risk_measures::{Error, Horizon, PathSimulator, Result, RunningTotals};
 
 use super::proposal::{LANES, PLAIN_SHARE, Proposal, Shock};
-
-/// How the mean and the volatility of a path respond to its P&L.
-pub(crate) enum Dynamics {
-    /// A filter that is GARCH or GJR, or stands in for one, from this state on. The compiler vectorises its lanes.
-    Garch(Garch, GarchState),
-    /// Any filter, with a copy of its tracker for each path.
-    Tracker(Box<dyn Tracker>),
-}
-
-impl Dynamics {
-    /// Those of an estimate, from the end of its window on. Without a filter the steps are independent.
-    pub(super) fn of(estimate: &Estimate, steps: usize) -> Result<Self> {
-        let Some(tracker) = estimate.tracker() else {
-            let constant = Garch::new(1.0, 0.0, 0.0)?;
-            return Ok(Self::Garch(constant, constant.state_at(1.0)));
-        };
-        Ok(match tracker.as_garch(steps) {
-            Some((model, start)) => Self::Garch(model, start),
-            None => Self::Tracker(tracker),
-        })
-    }
-}
 
 /// One simulated path.
 #[derive(Clone, Copy, Debug)]
@@ -60,64 +39,30 @@ pub(crate) struct Simulator<'a> {
     pub(crate) proposal: &'a Proposal,
     /// The proposal's shocks for the model's innovations.
     pub(crate) shocks: &'a [Shock],
-    pub(crate) dynamics: Dynamics,
+    pub(crate) dynamics: PathSimulator,
 }
 
 impl Simulator<'_> {
     /// `count` paths, in batches of [`LANES`].
     pub(crate) fn paths(&self, count: usize, stream: &mut Stream) -> Vec<Path> {
         let mut paths = Vec::with_capacity(count + LANES);
+        let mut rows = vec![[0.0; LANES]; self.horizon.steps()];
         while paths.len() < count {
-            paths.extend(match &self.dynamics {
-                Dynamics::Garch(model, start) => self.garch_batch(model, *start, stream),
-                Dynamics::Tracker(start) => self.tracker_batch(&**start, stream),
-            });
+            paths.extend(self.batch(stream, &mut rows));
         }
         paths.truncate(count);
         paths
     }
 
-    fn garch_batch(&self, model: &Garch, start: GarchState, stream: &mut Stream) -> [Path; LANES] {
-        let (mut means, mut variances) = ([start.mean; LANES], [start.variance; LANES]);
-        self.batch(stream, |values| {
-            for lane in 0..LANES {
-                let state = GarchState { mean: means[lane], variance: variances[lane] };
-                values[lane] = state.mean + state.variance.sqrt() * values[lane];
-                let next = model.advance(state, values[lane]);
-                (means[lane], variances[lane]) = (next.mean, next.variance);
-            }
-        })
-    }
-
-    fn tracker_batch(&self, start: &dyn Tracker, stream: &mut Stream) -> [Path; LANES] {
-        let mut trackers: [_; LANES] = array::from_fn(|_| start.boxed_clone());
-        let mut steps_left = self.horizon.steps();
-        self.batch(stream, |values| {
-            steps_left -= 1;
-            for (tracker, value) in trackers.iter_mut().zip(values) {
-                let NextDay { location, scale } = tracker.next();
-                *value = location + scale * *value;
-                if steps_left > 0 {
-                    tracker.observe(*value, &[]);
-                }
-            }
-        })
-    }
-
-    /// One batch. `step` turns the innovation of each lane into its P&L.
-    #[inline]
-    fn batch(&self, stream: &mut Stream, mut step: impl FnMut(&mut [f64; LANES])) -> [Path; LANES] {
-        let mut running = RunningTotals::new(self.horizon);
-        let (mut values, mut ratios) = ([0.0; LANES], [1.0; LANES]);
-        for _ in 0..self.horizon.steps() {
-            for (lane, slot) in self.proposal.draw(stream).into_iter().enumerate() {
-                let Shock { value, ratio } = self.shocks[slot];
-                values[lane] = value;
-                ratios[lane] *= ratio;
-            }
-            step(&mut values);
-            running.add(&values);
+    /// One batch. `rows` has room for the value of each path in each step.
+    fn batch(&self, stream: &mut Stream, rows: &mut [[f64; LANES]]) -> [Path; LANES] {
+        let mut ratios = [1.0; LANES];
+        for values in &mut *rows {
+            self.proposal.draw(self.shocks, stream, values, &mut ratios);
         }
+        (self.dynamics)(rows);
+        let mut running = RunningTotals::new(self.horizon);
+        dispatch!(Level::new(), _simd => for values in &*rows { running.add(values) });
         let totals = running.totals();
         array::from_fn(|lane| Path { total: totals[lane], ratio: ratios[lane] })
     }

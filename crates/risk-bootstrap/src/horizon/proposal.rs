@@ -1,7 +1,7 @@
 //! The importance sampling of a horizon: which ranks of the innovation law to draw, and how often.
 //!
-//! A plain simulation spends 99 paths in 100 outside a 1% tail. So most paths here draw their days
-//! from a *proposal* that favours losses, and carry a weight that undoes the favour. The proposal is a
+//! A plain simulation spends 99 paths in 100 outside a 1% tail. So most paths here are
+//! importance-sampled towards losses: their days come from a *proposal*. The proposal is a
 //! law of the innovation's normal score `Φ⁻¹(F(z))`. It therefore suits any innovation law and any
 //! filter, and depends on the number of steps alone.
 
@@ -10,7 +10,7 @@ use std::ops::Range;
 use risk_dist::{Law, Normal, Prob, Stream};
 
 /// The paths that advance side by side.
-pub(crate) const LANES: usize = 48;
+pub(crate) const LANES: usize = risk_measures::PATH_LANES;
 /// The last lanes draw from the innovation law itself. That bounds every weight by 8, and keeps the
 /// body and the gains of the total accurate.
 const PLAIN_LANES: usize = 6;
@@ -118,22 +118,32 @@ impl Proposal {
         shocks
     }
 
-    /// One step's slot for each lane.
+    /// Draws one of the `shocks` for each lane, and multiplies that lane's ratio by its own.
     #[inline]
-    pub(super) fn draw(&self, stream: &mut Stream) -> [usize; LANES] {
-        let mut drawn = [0; LANES];
-        for three in drawn.chunks_exact_mut(3) {
+    pub(super) fn draw(
+        &self,
+        shocks: &[Shock],
+        stream: &mut Stream,
+        values: &mut [f64; LANES],
+        ratios: &mut [f64; LANES],
+    ) {
+        let (Some(last_slot), Some(last_plain)) =
+            (shocks.len().checked_sub(1), self.plain.len().checked_sub(1))
+        else {
+            return;
+        };
+        for first in (0..LANES).step_by(3) {
             let word = stream.bits();
-            for (place, bits) in three.iter_mut().enumerate() {
-                *bits = (word >> (BITS * place)) as usize;
+            for lane in first..first + 3 {
+                let mut bits = (word >> (BITS * (lane - first))) as usize;
+                if first >= LANES - PLAIN_LANES {
+                    bits = self.plain[bits & last_plain] as usize;
+                }
+                let Shock { value, ratio } = shocks[bits & last_slot];
+                values[lane] = value;
+                ratios[lane] *= ratio;
             }
         }
-        let (tilted, plain) = drawn.split_at_mut(LANES - PLAIN_LANES);
-        tilted.iter_mut().for_each(|bits| *bits &= self.slots.len() - 1);
-        plain
-            .iter_mut()
-            .for_each(|bits| *bits = self.plain[*bits & (self.plain.len() - 1)] as usize);
-        drawn
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use risk_dist::{Empirical, Law, Stream, TailProb};
 use risk_measures::{Capital, Error, Estimate, Horizon, Result, Risk, Target};
 
-use super::paths::{Dynamics, Simulator, law_of_totals};
+use super::paths::{Simulator, law_of_totals};
 use super::proposal::{LANES, Proposal};
 use super::{Figures, HorizonCalibration, Observer, carried_over, estimate_of};
 use crate::draws::SimulationPlan;
@@ -22,7 +22,6 @@ const PIT_ROUNDS: usize = 4;
 
 /// The simulation of one horizon, ready for any estimate.
 pub(super) struct SimulatedRule {
-    horizon: Horizon,
     proposal: Proposal,
     plan: SimulationPlan,
     calibration: Option<HorizonCalibration>,
@@ -31,7 +30,7 @@ pub(super) struct SimulatedRule {
 
 impl SimulatedRule {
     pub(super) fn new(
-        horizon: Horizon,
+        steps: usize,
         plan: SimulationPlan,
         calibration: Option<HorizonCalibration>,
         observer: Option<Observer>,
@@ -52,13 +51,18 @@ impl SimulatedRule {
                 "{paths} paths are too few for a tail probability of {least}; use --samples {needed}"
             )));
         }
-        Ok(Self { horizon, proposal: Proposal::new(horizon.steps()), plan, calibration, observer })
+        Ok(Self { proposal: Proposal::new(steps), plan, calibration, observer })
     }
 
-    pub(super) fn estimate(&self, values: &[f64], one_step: &Estimate) -> Result<Estimate> {
+    pub(super) fn estimate(
+        &self,
+        horizon: Horizon,
+        values: &[f64],
+        one_step: &Estimate,
+    ) -> Result<Estimate> {
         let totals = Totals {
-            law: Arc::new(self.law_of_totals(values, one_step)?),
-            steps: self.horizon.steps(),
+            law: Arc::new(self.law_of_totals(horizon, values, one_step)?),
+            steps: horizon.steps(),
             step_mean: one_step.placement().location,
         };
         let shifts = self.calibration.map(|table| table.shifts(values.len(), totals.steps));
@@ -99,18 +103,23 @@ impl SimulatedRule {
         Ok(estimate)
     }
 
-    pub(super) fn law_of_totals(&self, values: &[f64], one_step: &Estimate) -> Result<Empirical> {
-        let process = one_step.try_process()?.ok_or_else(|| {
+    pub(super) fn law_of_totals(
+        &self,
+        horizon: Horizon,
+        values: &[f64],
+        one_step: &Estimate,
+    ) -> Result<Empirical> {
+        let innovations = one_step.innovations().ok_or_else(|| {
             Error::Other("the model has no law to simulate a horizon from; use gjr+gpd".into())
         })?;
         let simulator = Simulator {
-            horizon: self.horizon,
+            horizon,
             proposal: &self.proposal,
-            shocks: &self.proposal.shocks(process.innovations()),
-            dynamics: Dynamics::of(one_step, self.horizon.steps())?,
+            shocks: &self.proposal.shocks(&**innovations),
+            dynamics: one_step.paths(horizon.steps()),
         };
         let seed = self.plan.seed.wrapping_add(window_key(values));
-        let chunk_len = LANES * STEPS_PER_CHUNK.div_ceil(LANES * self.horizon.steps());
+        let chunk_len = LANES * STEPS_PER_CHUNK.div_ceil(LANES * horizon.steps());
         let chunk = |number: usize| {
             let count = chunk_len.min(self.plan.samples - number * chunk_len);
             let paths = simulator.paths(count, &mut Stream::new(seed, "horizon", number as u64));

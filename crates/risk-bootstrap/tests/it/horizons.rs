@@ -34,7 +34,7 @@ fn calibration() -> Option<HorizonCalibration> {
 
 /// The 1% VaR of ten days, from plain paths of an estimator's fitted process.
 fn by_brute_force(estimator: &dyn Estimator, window: &[f64]) -> f64 {
-    let process = estimator.estimate(window, &[]).unwrap().process().unwrap();
+    let process = estimator.estimate(window, &[]).unwrap().process().unwrap().unwrap();
     let (mut stream, mut days) = (Stream::new(2, "brute force", 0), [0.0; 10]);
     let total = |_| {
         process.simulate(&mut stream, &mut days);

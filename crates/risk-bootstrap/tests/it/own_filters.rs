@@ -112,8 +112,8 @@ fn a_filter_that_reads_signals_is_never_resampled_instead() {
     let estimator = Filtered::new(OwnEwma(&["range"]), Historical::unbiased());
     let corrected = Corrected::new(&estimator, Bootstrap::new());
     let errors = [
-        Intervals::new().run_observed_in(&estimator, window, &targets, &|_| true).unwrap_err(),
-        corrected.prepare(250, &targets).unwrap().estimate_in(window).unwrap_err(),
+        Intervals::new().run_with(&estimator, window, &targets, &|_| true).unwrap_err(),
+        corrected.prepare(250, &targets).unwrap().estimate(window).unwrap_err(),
     ];
     for error in errors {
         assert!(error.to_string().contains("range, which cannot be simulated"), "{error}");

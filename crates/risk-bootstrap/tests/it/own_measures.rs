@@ -20,9 +20,10 @@ fn range_var(alpha: f64) -> Target {
 /// VaR, ES and expectile VaR, and the same three as own measures.
 fn built_in_and_copies(alpha: f64) -> [[Target; 3]; 2] {
     let risks = [Risk::Var, Risk::Es, Risk::Expectile];
+    let copies = [("a", &Risk::Var), ("b", &Risk::Es), ("c", &Risk::Expectile)];
     [
         risks.map(|risk| Target::new(risk, level(alpha))),
-        risks.map(|risk| Target::own(OwnMeasure::new("copy", risk), level(alpha))),
+        copies.map(|(name, risk)| Target::own(OwnMeasure::of_static(name, risk), level(alpha))),
     ]
 }
 
@@ -161,8 +162,10 @@ fn a_level_out_of_range_is_zero_or_missing() {
 fn a_measure_that_gives_nonsense_has_no_level_and_no_correction() {
     let (audit, window) = (Audit::new(10).with_samples(20), path(&LAW, 10));
     let first_loss = from_fn(|window, _| 2.0 - window[0]);
-    for nonsense in [f64::NAN, f64::INFINITY, 1.0] {
-        let measure = OwnMeasure::new("nonsense", move |_: &dyn Law, _: TailProb| nonsense);
+    let formulas: [fn(&dyn Law, TailProb) -> f64; 3] =
+        [|_, _| f64::NAN, |_, _| f64::INFINITY, |_, _| 1.0];
+    for nonsense in formulas {
+        let measure = OwnMeasure::new("nonsense", nonsense);
         let targets = [Target::own(measure, level(0.05))];
         let finding = audit.run(&first_loss, &LAW, &targets).unwrap()[0];
         assert_eq!((finding.dual_level, finding.standard_error), (None, None));

@@ -164,7 +164,7 @@ pub(crate) struct Forecast {
 /// What `forecast` and `backtest` share.
 #[derive(Args, Serialize)]
 pub(crate) struct Rolling {
-    /// Fit at the first forecast and every K after; a filter still updates in between [default: 1]
+    /// Fit every K periods, counted from the first full window; a filter still updates in between [default: 1]
     #[arg(long, value_name = "K")]
     refit: Option<usize>,
     /// The periods that each row covers, from its own date on; with your own forecasts, that rows overlap so

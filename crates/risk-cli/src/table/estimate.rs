@@ -81,7 +81,7 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
         if let Some(reason) = result.unavailable.get(WHOLE) {
             page.item(format!("{}: {}", result.method, reason.message));
         } else if let Some(horizon) = &result.horizon {
-            page.item(format!("{}: {}", result.method, horizon.basis().describe(result.period)));
+            page.item(format!("{}: {}", result.method, horizon.describe(result.period)));
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use risk_engine::Output;
 use risk_engine::results::{
-    AccuracyResult, AuditResult, ForecastResult, HorizonBasis, InspectResult, Listing, Period,
-    WHOLE,
+    AccuracyResult, AuditResult, ForecastResult, Horizon, InspectResult, Listing, Period, WHOLE,
 };
 use risk_engine::text::{count, rate};
 
@@ -58,7 +57,7 @@ pub(super) fn methods(page: &mut Page, listings: &[Listing]) {
 pub(super) fn audit(page: &mut Page, results: &[AuditResult]) {
     for group in grouped(results, |result| result.alpha.to_bits()) {
         let AuditResult { law, window, samples, alpha, claims, horizon, .. } = group[0];
-        let over = |horizon: &HorizonBasis| format!(" over {}", Period::Day.counted(horizon.days));
+        let over = |horizon: &Horizon| format!(" over {}", Period::Day.counted(horizon.days));
         let level = level_heading(*alpha) + &horizon.as_ref().map(over).unwrap_or_default();
         let windows = format!("windows of {}", count(*window));
         let what = claims.as_ref().map_or(windows, |claims| format!("{},", claims.describe()));

@@ -303,6 +303,43 @@ fn faulty_positions_are_refused_with_their_cure() {
     ] {
         run(positions, "estimate", flags).assert_fails(code, mention);
     }
-    run(&long(&BOOKS), "forecast", "--refit 5").assert_fails(2, "revalued anew");
     run(&long(&BOOKS), "forecast", "--limit 5").assert_fails(2, "--next");
+}
+
+#[test]
+fn holdings_are_joined_by_instant_and_rows_without_dates_stay_apart() {
+    let estimate = |flags: &str, file: &str| {
+        crate::piped(
+            &format!("estimate - --method historical --level 75% --format json {flags}"),
+            file,
+        )
+    };
+    let var = |flags: &str, file: &str| estimate(flags, file).json()["results"][0]["var"].clone();
+    let hourly = |name: &str, first_hour: usize, zone: &str| -> String {
+        let row = |(hour, pnl)| format!("2024-03-04T{hour}:00:00{zone},{name},{pnl}\n");
+        (first_hour..).zip([-4, 1, -2, 3, 5, -1, 2]).map(row).collect()
+    };
+    let file = |second: String| format!("time,ticker,pnl\n{}{second}", hourly("A", 12, "+02:00"));
+    assert_eq!(var("--weights A=1,B=2", &file(hourly("B", 10, "Z"))), 6.0);
+    estimate("--weights A=1,B=2", &file(hourly("B", 12, ""))).assert_fails(1, "no zone");
+
+    let claims = "building,contents\n9,\n8,5\n1,6\n2,1\n1,2\n3,4\n1,1\n";
+    assert_eq!(var("--weights building=1,contents=1 --kind losses", claims), 9.0);
+    estimate("--weights building=1,contents=1 --kind pnl", claims).assert_fails(1, "1 of 7 rows");
+}
+
+#[test]
+fn a_book_takes_refits_reruns_and_a_trade_that_closes_it() {
+    let held = long(&BOOKS);
+    let result = first(
+        &held,
+        "backtest",
+        "--method ewma+normal --window 100 --level 95% --refit 5 --reruns 59",
+    );
+    assert!(
+        result["unavailable"].get("reruns").is_none() && result.to_string().contains("reruns of")
+    );
+    let closed = first("name,shares\nAAPL,10\n", "estimate", "--trade AAPL=-10 --no-intervals");
+    assert!(closed["var"].as_f64() > Some(0.0) && closed["after_trade"]["var"] == 0.0);
+    assert_eq!(first("name,shares\nAAPL,0\n", "estimate", "--limit 1")["es"], 0.0);
 }

@@ -20,15 +20,16 @@ fn a_row_is_dated_by_its_first_day_and_holds_the_outcome_of_all() {
 
 #[test]
 fn an_estimate_is_the_forecast_of_the_next_period() {
-    for method in ["gjr+gpd", "blend"] {
+    for (method, correction) in
+        [("gjr+gpd", "calibrated"), ("blend", "calibrated"), ("ewma+gpd", "scaled")]
+    {
         let common = format!(
             "ecb-eurofxref-hist.csv --column USD --method {method} --horizon 10 --samples 4000"
         );
         let estimate = first(&format!("estimate {common} --to 2003-01-30"));
         let forecast = first(&format!("forecast {common} --from 2003-01-31 --to 2003-01-31"));
-        let ratio = estimate["var"].as_f64().unwrap() / forecast["var"][0].as_f64().unwrap();
-        assert!((ratio - 1.0).abs() < 1e-3, "{method}: {ratio}");
-        assert_eq!(estimate["correction"]["var"], "calibrated");
+        assert_eq!(estimate["var"], forecast["var"][0], "{method}");
+        assert_eq!(estimate["correction"]["var"], correction);
     }
 }
 

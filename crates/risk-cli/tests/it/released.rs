@@ -200,12 +200,20 @@ fn a_saved_state_opens_whole_and_goes_on_with_its_own_method() {
             let feed_up_to = |live: &mut Online, end: usize| {
                 let days = live.observations()..end;
                 let signals = Vec::from_iter(has_signal.then(|| &implied[days.clone()]));
-                live.extend_with_signals(&pnl[days], &signals).unwrap();
+                live.take(&[], &[&pnl[days]], &signals).unwrap();
             };
             let seen = resumed.observations();
             feed_up_to(&mut unbroken, seen);
             for end in seen + 1..=seen + 10 {
-                assert_eq!(resumed.next(), unbroken.next(), "{place}");
+                assert_eq!(resumed.next().len(), unbroken.next().len(), "{place}");
+                // A state of version 1 lacks the earlier windows from which a GARCH fit starts.
+                for (ours, theirs) in resumed.next().into_iter().zip(unbroken.next()) {
+                    let agree = |a: Option<f64>, b: Option<f64>| {
+                        a == b || a.zip(b).is_some_and(|(a, b)| (a / b - 1.0).abs() < 1e-4)
+                    };
+                    assert!(agree(ours.var, theirs.var) && agree(ours.es, theirs.es), "{place}");
+                    assert_eq!((ours.status, ours.notes), (theirs.status, theirs.notes), "{place}");
+                }
                 feed_up_to(&mut resumed, end);
                 feed_up_to(&mut unbroken, end);
             }

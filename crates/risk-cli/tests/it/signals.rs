@@ -91,8 +91,6 @@ fn what_cannot_work_with_a_signal_says_so() {
     piped("estimate - --range --method normal", &file).assert_fails(2, "--method blend");
     piped("estimate - --range --method gjr+gpd:correction=bootstrap", &file)
         .assert_fails(2, "cannot be simulated");
-    piped("estimate - --range --method blend --horizon 10", &file)
-        .assert_fails(1, "cannot be simulated");
     let result = piped("estimate - --range --method blend --format json", &file).json();
     assert!(result["results"][0]["var"].is_f64());
     assert!(result["results"][0]["unavailable"].to_string().contains("cannot be simulated"));

@@ -18,6 +18,36 @@ fn check_sample(values: &[f64]) -> Result<()> {
     if values.is_empty() { Err(Error::Empty) } else { check_finite(values) }
 }
 
+/// The positions of finite values, from that of the lowest to that of the highest.
+///
+/// A horizon sorts 10,000 totals for each day. So they are first put in the order of their `f32`
+/// roundings by a radix sort, and only those that round alike are compared.
+fn rising_order(values: &[f64]) -> impl Iterator<Item = usize> {
+    const DIGIT_BITS: u32 = 11;
+    let rank = |value: f64| match (value as f32).to_bits() {
+        bits if bits >> 31 == 0 => bits | 1 << 31,
+        bits => !bits,
+    };
+    let mut ranked: Vec<(u32, usize)> = values.iter().map(|&value| rank(value)).zip(0..).collect();
+    let mut spare = ranked.clone();
+    for shift in [0, DIGIT_BITS, 2 * DIGIT_BITS] {
+        let digit = |rank: u32| (rank >> shift) as usize % (1 << DIGIT_BITS);
+        let mut next_place = [0; 1 << DIGIT_BITS];
+        ranked.iter().for_each(|&(rank, _)| next_place[digit(rank)] += 1);
+        next_place.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
+        for &entry in &ranked {
+            let place = &mut next_place[digit(entry.0)];
+            spare[*place] = entry;
+            *place += 1;
+        }
+        std::mem::swap(&mut ranked, &mut spare);
+    }
+    for alike in ranked.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+        alike.sort_unstable_by(|a, b| values[a.1].total_cmp(&values[b.1]));
+    }
+    ranked.into_iter().map(|(_, at)| at)
+}
+
 impl Empirical {
     /// # Errors
     /// If there is no value, or one that is not finite.
@@ -35,14 +65,12 @@ impl Empirical {
     pub fn weighted(values: &[f64], weights: &[f64]) -> Result<Self> {
         check_sample(values)?;
         let weights = normalised(weights, values.len())?;
-        let mut pairs: Vec<_> = values.iter().copied().zip(weights).collect();
-        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut total = 0.0;
-        let running = |(x, weight)| {
-            total += weight;
-            (x, total)
+        let running = |at: usize| {
+            total += weights[at];
+            (values[at], total)
         };
-        let (sorted, cumulative) = pairs.into_iter().map(running).unzip();
+        let (sorted, cumulative) = rising_order(values).map(running).unzip();
         Ok(Self { sorted, cumulative })
     }
 
@@ -95,5 +123,24 @@ impl Law for Empirical {
 
     fn describe(&self) -> String {
         format!("empirical:values={}", self.sorted.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Stream;
+
+    #[test]
+    fn the_radix_order_is_that_of_a_plain_sort() {
+        let mut stream = Stream::new(1, "order", 0);
+        // Sizes beyond the range of `f32` either way, and values that differ only beyond its digits.
+        let mut draw = |at: usize| match stream.uniform() - 0.5 {
+            u if at.is_multiple_of(3) => 1.0 + 1e-9 * u,
+            u => u * 10_f64.powi(at as i32 % 120 - 60),
+        };
+        let mut values: Vec<f64> = (0..3000).map(&mut draw).chain([0.0, -0.0, 1.0, 1.0]).collect();
+        let ordered: Vec<f64> = super::rising_order(&values).map(|at| values[at]).collect();
+        values.sort_by(f64::total_cmp);
+        assert_eq!(ordered, values);
     }
 }

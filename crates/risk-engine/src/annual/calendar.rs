@@ -3,8 +3,9 @@
 //! A list of claims does not say when it begins and ends. It is taken to cover whole calendar years,
 //! unless the stretch without a claim at one end is too long to be chance.
 
+use crate::Date;
+use crate::options::Scope;
 use crate::period::days_between;
-use crate::{Date, Options};
 
 /// A stretch without claims is put down to chance while fewer than this many are expected in it.
 /// Poisson counts leave such a stretch empty 5% of the time.
@@ -64,18 +65,18 @@ pub(super) struct Observed {
 
 impl Observed {
     /// `chosen` are those of `all` dates that lie from `from` to `to`; there is at least one.
-    pub(super) fn of(all: &[Date], chosen: &[Date], options: &Options) -> Self {
+    pub(super) fn of(all: &[Date], chosen: &[Date], scope: &Scope) -> Self {
         let grain = Grain::of(all);
         let (earliest, latest) =
             (grain.around(chosen[0]).0, grain.around(chosen[chosen.len() - 1]).2);
         let per_day = chosen.len() as f64 / (days_between(earliest, latest) + 1) as f64;
         let expected = |a: Date, b: Date| per_day * days_between(a, b).abs() as f64;
         // A month or a year is chosen whole or not at all, by the day that names it.
-        let from = options.from.map(|from| match grain.around(from) {
+        let from = scope.from.map(|from| match grain.around(from) {
             (first, name, _) if name >= from => first,
             (_, _, last) => last.tomorrow().unwrap_or(last),
         });
-        let to = options.to.map(|to| match grain.around(to) {
+        let to = scope.to.map(|to| match grain.around(to) {
             (_, name, last) if name <= to => last,
             (first, ..) => first.yesterday().unwrap_or(first),
         });

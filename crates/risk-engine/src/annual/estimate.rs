@@ -1,90 +1,97 @@
 //! `estimate --per year`.
 
+use std::mem::take;
+
 use rayon::prelude::*;
-use risk_bootstrap::annual::{AnnualCapital, AnnualEstimate, AnnualEstimator};
+use risk_claims::{AnnualCapital, AnnualEstimate, AnnualEstimator, Layer};
 use risk_dist::{Law, Prob};
 use risk_measures::{Tail, TailProb};
 
 use super::history::History;
-use super::wording;
-use crate::doubt::Reach;
-use crate::error::{OrExplain, OrReason};
-use crate::estimate::{capital_sentence, model_report, tail_diagnostics, warn};
+use super::{YearOptions, wording};
+use crate::context::Context;
+use crate::error::{OrExplain, OrReason, Result};
+use crate::estimate::{blank_results, capital_sentence, model_report, tail_diagnostics, warn};
+use crate::input::{Reach, Subject};
 use crate::method::Method;
+use crate::options::{Options, Scope};
 use crate::panel::{collected, in_batches};
-use crate::results::{Claims, EstimateResult, Period, Statement, TotalPoint, Unavailable, WHOLE};
-use crate::targets::MeasureKey;
-use crate::{Job, Output, Result, Results, Series};
+use crate::results::{
+    Claims, EstimateResult, MeasureKey, Output, Period, Results, Statement, TotalPoint,
+    Unavailable, WHOLE,
+};
 
-const OPTIONS: &[&str] = &["from", "to", "no_intervals", "details", "limit"];
 /// The points of the law of the total.
 const LAW_POINTS: u32 = 40;
 /// The plug-in law's probabilities are not accurate below this.
 const LEAST_ADJUSTED_LEVEL: f64 = 1e-8;
 
-impl Job {
-    /// The capital for next year's total of each series of claims.
-    pub(crate) fn estimate_per_year(&self, series: &[Series]) -> Result<Output> {
-        let allowed = [super::OPTIONS, OPTIONS];
-        let blank = self.blank("estimate --per year", &allowed, Results::default())?;
-        let (meter, layer) = (self.meter(), self.options.layer()?);
-        let methods = self.annual_methods(&meter)?;
-        meter.plan(series.len() * methods.len());
-        let of_series = |series: &Series| {
-            let review = series.review(&Reach::all(0..series.values.len()), &self.options);
-            let history = review.stop().and_then(|()| History::of(series, &self.options, layer));
-            let of_method = |(method, estimator): &(Method, AnnualEstimator)| {
-                let results = self.annual_results(series, &history, method, estimator);
-                meter.advance(1);
-                results
-            };
-            let mut results: Vec<_> = methods.par_iter().flat_map_iter(of_method).collect();
-            let mut output = blank.clone();
-            output.doubts = review.doubts;
-            for note in history.iter().flat_map(notes_on) {
-                output.warn(format!("{}: {note}", series.name));
-            }
-            results.iter().for_each(|result| warn(result, &self.measures(), &mut output));
-            for result in &mut results {
-                result.notes.extend(history.iter().flat_map(notes_on));
-            }
-            output.verdicts = state(&mut results, self.alphas.len());
-            output.results = Results::Estimate { results };
-            output.warn_of_failures();
-            output
-        };
-        collected(|sink| in_batches(self, &meter, series, |s| s.values.len(), of_series, sink))
-    }
+/// The capital for next year's total of each subject's claims.
+pub(crate) fn run(context: &Context, subjects: &[Subject]) -> Result<Output> {
+    let pick = |given: &mut Options| {
+        // There are no intervals to turn off, and the gate reads its limit from the output.
+        (given.no_intervals, given.limit) = (false, None);
+        (YearOptions::take(given), Scope::take_dates(given), take(&mut given.details))
+    };
+    let (options, scope, details) = context.take("estimate --per year", pick)?;
+    let (meter, layer, alphas) = (context.meter(), options.layer()?, &context.alphas);
+    let (methods, blank) =
+        (options.estimators(context, &meter)?, context.empty_output(Results::default()));
+    meter.plan(subjects.len() * methods.len());
 
-    /// One method's result at each level.
-    fn annual_results(
-        &self,
-        series: &Series,
-        history: &OrReason<History>,
-        method: &Method,
-        estimator: &AnnualEstimator,
-    ) -> Vec<EstimateResult> {
-        let fitted = history.as_ref().map_err(Clone::clone).and_then(|history| {
-            let estimate = estimator.estimate(history.pnl, &history.frequency);
-            Ok(Fitted { history, estimate: estimate.map_err(Unavailable::failed)? })
+    let of_subject = |subject: &Subject| {
+        let (name, data, mut output) = (subject.name(), subject.data(), blank.clone());
+        let claims = data.clone().and_then(|data| {
+            let review = data.review(&Reach::all(0..data.series().values.len()), &scope);
+            let rows = review.stop().and_then(|()| data.rows_to_estimate_from(&scope));
+            output.doubts = review.doubts;
+            Ok((data.as_held_at(rows.clone()?.end)?, rows?))
         });
-        let rows = history.as_ref().ok().map(|history| &history.rows);
-        let mut results = self.blank_results(series, method, rows);
-        for (result, &alpha) in results.iter_mut().zip(&self.alphas) {
-            result.period = Period::Year;
-            result.as_of = history.as_ref().ok().and_then(|history| history.claims.observed_to);
-            result.claims = history.as_ref().ok().map(|history| history.claims.clone());
-            let filled = fitted.as_ref().map_err(Clone::clone).and_then(|fitted| {
-                fitted.fill(result, alpha)?;
-                if self.options.details {
-                    fitted.fill_details(result, alpha, method.model.tail, &self.options);
-                }
-                Ok(())
+        let history = claims.as_ref().map_err(Clone::clone);
+        let history = history.and_then(|(series, rows)| {
+            History::of(series, rows.clone(), &scope, options.years, layer)
+        });
+        let of_method = |(method, estimator): &(Method, AnnualEstimator)| {
+            let rows = history.as_ref().ok().map(|history| &history.rows);
+            let mut results = blank_results(name, data.clone().ok(), method, rows, alphas, &scope);
+            let fitted = history.as_ref().map_err(Clone::clone).and_then(|history| {
+                let estimate = estimator.estimate(history.pnl, &history.frequency);
+                Ok(Fitted { history, estimate: estimate.map_err(Unavailable::failed)? })
             });
-            filled.or_explain(&mut result.unavailable, WHOLE);
+            for (result, &alpha) in results.iter_mut().zip(alphas) {
+                result.period = Period::Year;
+                result.as_of = history.as_ref().ok().and_then(|history| history.claims.observed_to);
+                result.claims = history.as_ref().ok().map(|history| history.claims.clone());
+                let filled = fitted.as_ref().map_err(Clone::clone).and_then(|fitted| {
+                    fitted.fill(result, alpha)?;
+                    if details {
+                        fitted.fill_details(result, alpha, method.model.tail, layer);
+                    }
+                    Ok(())
+                });
+                filled.or_explain(&mut result.unavailable, WHOLE);
+            }
+            meter.advance(1);
+            results
+        };
+        let mut results: Vec<_> = methods.par_iter().flat_map_iter(of_method).collect();
+
+        for note in history.iter().flat_map(notes_on) {
+            output.warn(format!("{name}: {note}"));
         }
         results
-    }
+            .iter()
+            .for_each(|result| warn(result, &[MeasureKey::Var, MeasureKey::Es], &mut output));
+        for result in &mut results {
+            result.notes.extend(history.iter().flat_map(notes_on));
+        }
+        output.verdicts = state(&mut results, alphas.len());
+        output.results = Results::Estimate { results };
+        output.warn_of_failures();
+        output
+    };
+    let size = |subject: &Subject| subject.data().map_or(0, |data| data.series().values.len());
+    collected(|sink| in_batches(context, &meter, subjects, size, of_subject, sink))
 }
 
 /// The cautions that hold whatever the method.
@@ -166,7 +173,7 @@ impl Fitted<'_> {
         result: &mut EstimateResult,
         alpha: TailProb,
         model: Option<Tail>,
-        options: &crate::Options,
+        layer: Layer,
     ) {
         let rarest = (alpha.get() / 2.0).min(0.002);
         let point = |at: u32| {
@@ -181,7 +188,7 @@ impl Fitted<'_> {
         }
         let History { pnl, frequency, .. } = self.history;
         let capitals = |model: Tail, _: &_| {
-            let estimator = AnnualEstimator::gpd(model).with_layer(options.layer().ok()?).plug_in();
+            let estimator = AnnualEstimator::gpd(model).with_layer(layer).plug_in();
             let capital = estimator.estimate(pnl, frequency).ok()?.plug_in_capital(alpha).ok()?;
             Some([capital.var, capital.es])
         };

@@ -7,9 +7,10 @@ use risk_fit::Frequency;
 
 use super::calendar::Observed;
 use crate::error::OrReason;
+use crate::input::{Kind, Series};
+use crate::options::Scope;
 use crate::results::{ClaimYears, Claims, CountTrend, Period, Unavailable};
 use crate::text::amount;
-use crate::{Kind, Options, Series};
 
 /// The option `years` gets a note where it differs from the dates by more than this share.
 const MOST_DISAGREEMENT: f64 = 0.02;
@@ -26,14 +27,19 @@ pub(super) struct History<'a> {
 }
 
 impl<'a> History<'a> {
-    pub(super) fn of(series: &'a Series, options: &Options, layer: Layer) -> OrReason<Self> {
-        let rows = series.usable(options)?;
+    pub(super) fn of(
+        series: &'a Series,
+        rows: Range<usize>,
+        scope: &Scope,
+        given_years: Option<f64>,
+        layer: Layer,
+    ) -> OrReason<Self> {
         check_claims(series, rows.clone())?;
         let mut claims =
             Claims { retention: layer.retention(), cover: layer.cover(), ..Claims::default() };
         let mut notes = Vec::from_iter(regularity_note(series.period()));
         let frequency = if series.dates.is_empty() {
-            let years = options.years.ok_or_else(|| {
+            let years = given_years.ok_or_else(|| {
                 Unavailable::not_applicable(
                     "the claims have no dates or years; give the years observed with --years, or \
                      name their column with --date-column",
@@ -41,16 +47,16 @@ impl<'a> History<'a> {
             })?;
             Frequency::of_total(rows.len(), years)
         } else {
-            let observed = Observed::of(&series.dates, &series.dates[rows.clone()], options);
+            let observed = Observed::of(&series.dates, &series.dates[rows.clone()], scope);
             let mut years = tabulate(series, rows.clone(), &observed, layer);
             (claims.observed_from, claims.observed_to) =
                 (Some(observed.first), Some(observed.last));
-            notes.extend(options.years.and_then(|given| overrule(&mut years, &observed, given)));
+            notes.extend(given_years.and_then(|given| overrule(&mut years, &observed, given)));
             notes.extend(observed.notes);
             let counts: Vec<_> = years.count.iter().copied().zip(years.exposure.clone()).collect();
             claims.by_year = Some(years);
             Frequency::by_year(&counts)
-                .and_then(|dated| dated.with_years(options.years.unwrap_or(dated.years())))
+                .and_then(|dated| dated.with_years(given_years.unwrap_or(dated.years())))
         };
         let frequency = frequency.map_err(Unavailable::failed)?;
         let claims = with_count(claims, &frequency);

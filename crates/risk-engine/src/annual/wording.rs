@@ -1,12 +1,11 @@
 //! The sentences and cautions about a year's total.
 
-use risk_bootstrap::annual::{AnnualEstimate, LARGEST_SHAPE_FOR_ES};
-
+use risk_claims::{AnnualEstimate, LARGEST_SHAPE_FOR_ES};
 use risk_dist::Law;
 
 use super::history::History;
-use crate::results::{AuditedClaims, Claims, EstimateResult};
-use crate::text::{amount, count, level};
+use crate::results::{EstimateResult, trimmed};
+use crate::text::{amount, level};
 
 /// A fit is doubted if it expects a claim as large as the largest in fewer files than this share.
 const LEAST_CHANCE_OF_LARGEST: f64 = 0.01;
@@ -14,60 +13,6 @@ const LEAST_CHANCE_OF_LARGEST: f64 = 0.01;
 const LEAST_AT_LIMIT: usize = 3;
 /// A shape from fewer exceedances is so uncertain that its correction rules the capital.
 const LEAST_EXCEEDANCES: usize = 30;
-
-/// A number of years or claims, without the zeros after its point.
-fn trimmed(number: f64) -> String {
-    let text = amount(number);
-    let has_decimals = text.contains('.') && !text.contains('e');
-    if has_decimals { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
-}
-
-/// What is paid of each claim, after a semicolon; nothing if all of it is.
-fn layer_clause(retention: f64, cover: Option<f64>) -> String {
-    match (retention > 0.0, cover.map(trimmed)) {
-        (false, None) => String::new(),
-        (false, Some(cover)) => format!("; each claim up to {cover}"),
-        (true, None) => format!("; of each claim the part above {}", trimmed(retention)),
-        (true, Some(cover)) => {
-            format!("; of each claim {cover} in excess of {}", trimmed(retention))
-        }
-    }
-}
-
-fn years(years: f64) -> String {
-    format!("{} {}", trimmed(years), if years == 1.0 { "year" } else { "years" })
-}
-
-impl Claims {
-    /// The claims, the years and the layer in words. `number` is that of the claims.
-    #[doc(hidden)]
-    pub fn describe(&self, number: usize) -> String {
-        let dates = self.observed_from.zip(self.observed_to);
-        let dates = dates.map_or(String::new(), |(first, last)| format!(", {first} to {last}"));
-        let layer = layer_clause(self.retention, self.cover);
-        format!("{} claims in {}{dates}{layer}", count(number), years(self.years))
-    }
-
-    /// The law of the count in words.
-    #[doc(hidden)]
-    pub fn describe_count(&self) -> String {
-        let law = match (self.count_law.as_str(), self.dispersion) {
-            ("poisson", None) => "Poisson, with too few dated years to test that".into(),
-            ("poisson", _) => "Poisson".into(),
-            _ => format!("negative binomial with variance {}", trimmed(self.count_variance)),
-        };
-        format!("{} claims a year, {law}", trimmed(self.per_year))
-    }
-}
-
-impl AuditedClaims {
-    /// What each simulated sample is, as the words after their number.
-    #[doc(hidden)]
-    pub fn describe(&self) -> String {
-        let (span, layer) = (years(self.years as f64), layer_clause(self.retention, self.cover));
-        format!("histories of {span} with {} claims a year{layer}", trimmed(self.per_year))
-    }
-}
 
 /// The sentence that sets the capital beside the expected total and the plug-in.
 pub(super) fn comparison(result: &EstimateResult) -> Option<String> {

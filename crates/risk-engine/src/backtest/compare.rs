@@ -48,7 +48,7 @@ impl BacktestRun<'_> {
                 alphas.push(record.days.alpha);
             }
         }
-        let own = self.job.own.scores.iter().map(|(_, score)| (&**score, false));
+        let own = self.context.custom.scores.iter().map(|(_, score)| (&**score, false));
         let scores: Vec<_> = SCORES.map(|score| (score, true)).into_iter().chain(own).collect();
         let at_level = |&alpha| {
             scores.iter().map(move |&(score, is_built_in)| Contest { alpha, score, is_built_in })
@@ -75,7 +75,7 @@ impl BacktestRun<'_> {
     fn contest(&self, records: &[&ModelRecord], contest: Contest) -> Compared {
         let Contest { score, is_built_in, .. } = contest;
         let mut compared = Compared::default();
-        let options = &self.job.options;
+        let options = &self.options;
         if is_built_in && !records.is_empty() && (options.murphy || options.details) {
             compared
                 .2
@@ -107,12 +107,12 @@ impl BacktestRun<'_> {
         };
         let table = table.as_ref().map_err(Clone::clone);
         let Some(table) = table.or_explain(&mut set.unavailable, WHOLE) else { return set };
-        let test = backtest::ConfidenceSet::default().with_seed(self.job.seed);
-        let draws = self.job.options.draws;
+        let test = backtest::ConfidenceSet::default().with_seed(self.context.seed);
+        let draws = self.options.draws;
         let test = draws.and_then(|draws| test.with_samples(draws).ok()).unwrap_or(test);
         let progress = |done| self.meter.advance(if draws.is_some() { done } else { 0 });
         let places =
-            test.of_observed(table, &progress).or_explain(&mut set.unavailable, "members.p_value");
+            test.of_with(table, &progress).or_explain(&mut set.unavailable, "members.p_value");
         set.observations = table.days().len();
         for (at, rank) in table.ranks().into_iter().enumerate() {
             let p_value = places.as_ref().map(|places| places[at].p_value);

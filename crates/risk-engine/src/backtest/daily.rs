@@ -3,7 +3,7 @@
 use risk_backtest::{Column, Day, Forecasts, RunningRate, TrafficLight, running_breach_rates};
 use risk_dist::Binomial;
 
-use super::OwnForecasts;
+use super::days::OwnForecasts;
 use super::zones::zone;
 use crate::results::{Band, Breach, Daily};
 

@@ -6,14 +6,15 @@ use risk_backtest::{
 };
 use risk_measures::Target;
 
+use super::days::OwnForecasts;
 use super::record::{ModelRecord, aligned};
 use super::zones::{lights, rolling_zones};
-use super::{ACROSS_LEVELS, BacktestRun, OwnForecasts, daily};
+use super::{ACROSS_LEVELS, BacktestRun, daily};
 use crate::error::{OrExplain, OrReason};
+use crate::results::MeasureKey;
 use crate::results::{
     Answer, BacktestResult, Band, CapitalSummary, Finding, Status, TestResult, Unavailable, WHOLE,
 };
-use crate::targets::MeasureKey;
 use crate::verdict;
 
 const SIGNIFICANCE: f64 = 0.05;
@@ -37,8 +38,7 @@ impl BacktestRun<'_> {
                 levels(&forecasts, &mut result);
                 lights(record, &forecasts, &mut result);
                 let rolling = rolling_zones(&forecasts, &mut result);
-                result.daily =
-                    self.job.options.details.then(|| daily::of(own, &forecasts, &rolling));
+                result.daily = self.options.details.then(|| daily::of(own, &forecasts, &rolling));
                 scores(&[&Pinball, &LogPinball, &Fz0, &FzHalf], &forecasts, &mut result);
             } else {
                 let reason = || Unavailable::not_applicable("there is only an expectile VaR");
@@ -49,7 +49,8 @@ impl BacktestRun<'_> {
                     .or_explain(&mut result.unavailable, "dual_level.evar");
                 scores(&[&ExpectileScore, &LogExpectileScore], &forecasts, &mut result);
             }
-            for (_, score) in self.job.own.scores.iter().filter(|(_, s)| record.has(s.functional()))
+            for (_, score) in
+                self.context.custom.scores.iter().filter(|(_, s)| record.has(s.functional()))
             {
                 scores(&[&**score], &forecasts, &mut result);
             }
@@ -62,7 +63,7 @@ impl BacktestRun<'_> {
 
     /// The level that each measure of the user's delivered, and its mean capital.
     fn judge_own_measures(&self, forecasts: &OwnForecasts, result: &mut BacktestResult) {
-        for (name, measure) in &self.job.own.measures {
+        for (name, measure) in &self.context.custom.measures {
             let Some(capitals) = forecasts.own.get(name) else { continue };
             let covered =
                 || forecasts.pnl.iter().zip(capitals).filter(|(pnl, c)| (*pnl + *c).is_finite());
@@ -96,7 +97,9 @@ impl BacktestRun<'_> {
                 add_test(result, test.name(), outcome, test.question(), test.failure_means());
             }
         }
-        for ((name, outcome), (_, test)) in report.own_results().iter().zip(&self.job.own.tests) {
+        for ((name, outcome), (_, test)) in
+            report.own_results().iter().zip(&self.context.custom.tests)
+        {
             add_test(
                 result,
                 name,

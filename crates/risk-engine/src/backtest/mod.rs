@@ -2,34 +2,65 @@
 
 mod compare;
 mod daily;
+mod days;
 mod desks;
 mod judge;
-mod own;
-mod plug_in;
 mod record;
 mod register;
 mod reruns;
+mod rolled;
+mod supplied;
 mod zones;
 
-use rayon::prelude::*;
-use risk_backtest::{Battery, Simulation, Test, Verdict};
+use std::mem::take;
 
+pub use days::OwnForecasts;
 pub use desks::Desk;
-pub use own::OwnForecasts;
+pub(crate) use desks::run as run_on_desks;
+use rayon::prelude::*;
 use record::ModelRecord;
+use reruns::Reruns;
+use risk_backtest::{Battery, Simulation, Test, Verdict};
+use rolled::Recorder;
+pub(crate) use supplied::run as run_on_supplied;
 
-use crate::error::usage;
-use crate::forecast::{self, Plan, Run};
+use crate::context::Context;
+use crate::custom::find;
+use crate::error::{Error, Result, usage};
+use crate::forecast::{Roll, RollOptions, Run};
+use crate::gate::BREACH;
+use crate::group::grouped;
+use crate::input::Subject;
 use crate::law::TrueLaw;
 use crate::meter::Meter;
-use crate::own_parts::find;
-use crate::panel::{RECOMMENDED_AND_RIVALS, collected};
-use crate::results::BacktestResult;
-use crate::{Error, Job, Output, Result, Results, Series, grouped, verdict};
+use crate::method::DefaultMethods;
+use crate::options::Options;
+use crate::results::{BacktestResult, Output, Results};
+use crate::verdict;
 
-/// The options of any backtest.
-const OPTIONS: &[&str] =
-    &["from", "to", "tests", "draws", "murphy", "details", "fail_on", "register"];
+/// The options of any backtest. Each field is the option of that name.
+struct BacktestOptions {
+    tests: Vec<String>,
+    draws: Option<usize>,
+    murphy: bool,
+    details: bool,
+    register: bool,
+    fail_on: Option<String>,
+}
+
+impl BacktestOptions {
+    fn take(given: &mut Options) -> Self {
+        Self {
+            tests: take(&mut given.tests),
+            draws: given.draws.take(),
+            murphy: take(&mut given.murphy),
+            details: take(&mut given.details),
+            register: take(&mut given.register),
+            fail_on: given.fail_on.take().map(|gate| gate.to_string()),
+        }
+    }
+}
+
 /// The multinomial test over the levels of the job, which no battery of one level can run.
 const ACROSS_LEVELS: &str = "multinomial_levels";
 
@@ -38,7 +69,8 @@ pub(crate) const TEST_CHOICES: [&str; 3] = ["all", "verdict", ACROSS_LEVELS];
 
 /// The tests of one backtest, and their settings.
 struct BacktestRun<'a> {
-    job: &'a Job,
+    context: &'a Context,
+    options: BacktestOptions,
     battery: Battery,
     simulation: Simulation,
     across_levels: bool,
@@ -58,55 +90,53 @@ fn no_results() -> Results {
     }
 }
 
-impl Job {
-    /// Rolling forecasts of every series, judged and compared.
-    ///
-    /// # Errors
-    /// If an option is wrong, there is no series, or the run is cancelled.
-    pub fn backtest(&self, series: &[Series]) -> Result<Output> {
-        collected(|sink| self.backtest_each(series, sink))
+/// Rolling forecasts of every subject, judged and compared.
+pub(crate) fn run<E: From<Error>>(
+    context: &Context,
+    subjects: &[Subject],
+    sink: impl FnMut(Output) -> Result<(), E>,
+) -> Result<(), E> {
+    let pick = |given: &mut Options| {
+        (
+            BacktestOptions::take(given),
+            RollOptions::take(given),
+            given.reruns.take(),
+            given.law.take(),
+        )
+    };
+    let (options, rolling, reruns, law) = context.take("a backtest of our methods", pick)?;
+    let backtest = BacktestRun::new(context, options)?;
+    let law = law.map(|law| TrueLaw::parse(&law, &context.custom.laws)).transpose()?;
+    if law.is_some() && reruns.is_none() {
+        usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
     }
-
-    /// Hands `sink` the output of each series in order, on the calling thread.
-    ///
-    /// # Errors
-    /// As [`Self::backtest`], or that of `sink`.
-    pub fn backtest_each<E: From<Error>>(
-        &self,
-        series: &[Series],
-        sink: impl FnMut(Output) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let allowed = [OPTIONS, forecast::OPTIONS, crate::signals::OPTIONS, &["reruns", "law"]];
-        let blank = self.blank("a backtest of our methods", &allowed, no_results())?;
-        let backtest = BacktestRun::new(self)?;
-        let truth = self
-            .options
-            .law
-            .as_deref()
-            .map(|law| TrueLaw::parse(law, &self.own.laws))
-            .transpose()?;
-        if truth.is_some() && self.options.reruns.is_none() {
-            usage("in a backtest, --law is the law of the reruns; add --reruns 99")?;
-        }
-        let finish = |runs: Vec<Run>, output: &mut Output| {
-            let records = runs.into_par_iter().enumerate().flat_map_iter(|(at, run)| {
-                backtest.records((run, at == 0), truth.as_ref(), &backtest.meter)
-            });
-            backtest.judge_series(&records.collect::<Vec<_>>(), output);
-        };
-        let plan = Plan {
-            defaults: RECOMMENDED_AND_RIVALS,
-            meter: &backtest.meter,
-            work_per_result: backtest.most_draws,
-        };
-        self.roll_each(series, &plan, &blank, finish, sink)
-    }
+    let roll = Roll {
+        defaults: DefaultMethods::WITH_RIVALS,
+        passes: 1 + reruns.unwrap_or(0),
+        work_per_result: backtest.most_draws,
+        ..Roll::new(context, &rolling, &backtest.meter)
+    };
+    let reruns = reruns.map(|count| Reruns { count, law, battery: &backtest.battery });
+    let recorder = Recorder { roll: &roll, reruns, details: backtest.options.details };
+    let finish = |runs: Vec<Run<'_>>, output: &mut Output| {
+        let records = runs
+            .into_par_iter()
+            .enumerate()
+            .flat_map_iter(|(at, run)| recorder.records(run, at == 0));
+        backtest.judge_series(&records.collect::<Vec<_>>(), output);
+    };
+    roll.each(subjects, &context.empty_output(no_results()), finish, sink)
 }
 
 impl<'a> BacktestRun<'a> {
-    fn new(job: &'a Job) -> Result<Self> {
-        let options = &job.options;
-        options.check_backtest_gate()?;
+    fn new(context: &'a Context, options: BacktestOptions) -> Result<Self> {
+        if let Some(word) =
+            options.fail_on.as_deref().filter(|&word| !["yellow", "red", BREACH].contains(&word))
+        {
+            return usage(format!(
+                "--fail-on must be yellow or red in a backtest, or breach, got {word}"
+            ));
+        }
         let named = |name: &str| options.tests.iter().any(|test| test == name);
         let all = options.tests.is_empty() || named("all");
         let mut tests = if all { Test::ALL } else { Verdict::TESTS }.to_vec();
@@ -114,7 +144,7 @@ impl<'a> BacktestRun<'a> {
             match Test::from_name(name) {
                 Some(test) => tests.push(test),
                 None if TEST_CHOICES.contains(&name.as_str())
-                    || find(&job.own.tests, name).is_some() => {}
+                    || find(&context.custom.tests, name).is_some() => {}
                 None => {
                     let names: Vec<_> = Test::ALL.iter().map(|test| test.name()).collect();
                     let names = names.join(", ");
@@ -124,24 +154,26 @@ impl<'a> BacktestRun<'a> {
                 }
             }
         }
-        let (meter, mut simulation) = (job.meter(), Simulation::default().with_seed(job.seed));
+        let (meter, mut simulation) =
+            (context.meter(), Simulation::default().with_seed(context.seed));
         if let Some(draws) = options.draws {
             let chosen =
                 simulation.with_samples(draws).or_else(|error| usage(error.to_string()))?;
             simulation = chosen.with_progress(meter.observer());
         }
         let battery = Battery::default().with_tests(&tests).with_simulation(simulation.clone());
-        let own_tests = job.own.tests.iter().map(|(_, test)| test.clone());
+        let own_tests = context.custom.tests.iter().map(|(_, test)| test.clone());
         let battery = own_tests.fold(battery, Battery::with_test);
         // Beside the battery there are the confidence set and the test across levels.
-        let most_draws = options.draws.unwrap_or(0) * (tests.len() + job.own.tests.len() + 2);
+        let most_draws =
+            options.draws.unwrap_or(0) * (tests.len() + context.custom.tests.len() + 2);
         let across_levels = all || named(ACROSS_LEVELS);
-        Ok(Self { job, battery, simulation, across_levels, meter, most_draws })
+        Ok(Self { context, options, battery, simulation, across_levels, meter, most_draws })
     }
 
     /// Takes the draws that the tests of these records will not need off the plan.
     fn revise_plan(&self, records: &[ModelRecord]) {
-        let Some(draws) = self.job.options.draws else { return };
+        let Some(draws) = self.options.draws else { return };
         let of_battery =
             |record: &ModelRecord| Some(self.battery.planned_draws(&record.forecasts().ok()?));
         let levels = grouped(records, |record| record.days.alpha.to_bits());
@@ -173,7 +205,7 @@ impl<'a> BacktestRun<'a> {
         }
         output.verdicts = verdict::of_backtest(&results, &comparisons, &confidence_sets);
         let listed =
-            records.iter().filter(|record| self.job.options.register && record.problem.is_none());
+            records.iter().filter(|record| self.options.register && record.problem.is_none());
         let register =
             listed.flat_map(|record| record.days.register(0..record.days.pnl.len())).collect();
         output.results =

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use risk_backtest::{DeskDays, REGULATORY_DAYS};
 
-use super::OwnForecasts;
+use super::days::OwnForecasts;
 use crate::period::following_days;
 use crate::results::{Period, RegisterEntry};
 

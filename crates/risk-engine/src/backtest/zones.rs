@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use risk_backtest::{self as backtest, Forecasts, REGULATORY_DAYS};
 
-use super::OwnForecasts;
+use super::days::OwnForecasts;
 use super::record::ModelRecord;
 use crate::error::OrExplain;
 use crate::results::{BacktestResult, DeskLimit, EsTrafficLight, Period, TrafficLight, Zone};

@@ -1,71 +1,76 @@
 //! What each holding adds to the capital of a portfolio, and what it would need alone.
 
 use rayon::prelude::*;
-use risk_measures::{Allocation, Capital, Family, Prepared, TailProb};
+use risk_book::{Allocation, Sizing};
+use risk_measures::{Capital, Family, TailProb, Window};
 
-use super::EstimateContext;
+use super::MethodFit;
 use crate::error::{OrExplain, OrReason};
-use crate::exposure::Exposure;
-use crate::results::{ByMeasure, Contribution, EstimateResult, Unavailable};
-use crate::series::Holding;
-use crate::targets::MeasureKey;
+use crate::input::Part;
+use crate::results::{ByMeasure, Contribution, EstimateResult, MeasureKey, Unavailable};
 
 /// A smooth VaR rests on the days around it, and so is split as the ES at this multiple of its level
 /// is. For a normal law the two are equal.
 const TAIL_AROUND_VAR: f64 = 2.5;
 
-/// For each holding, its one-day capital standing alone for each served target, if it could be fitted.
-pub(super) type Standalone = Vec<Option<Vec<f64>>>;
+/// The holdings of a book at the close of its estimate.
+pub(super) struct Holdings<'a> {
+    /// Each with its P&L in the rows that the book's own forecast read.
+    parts: Vec<Part<'a>>,
+    /// For each, its one-day capital standing alone for each served target, if it could be fitted.
+    standalone: Vec<Option<Vec<f64>>>,
+}
 
-impl EstimateContext<'_> {
+impl MethodFit<'_> {
     /// Whether the holdings get the method's plug-in, since a bootstrap for each would take too long.
     fn stands_alone_uncorrected(&self) -> bool {
         self.method.resamples > 0
     }
 
-    /// Fits the method to each holding, in the units of the portfolio's window.
-    pub(super) fn standalone(&self) -> Standalone {
-        let (holdings, targets) = (&self.series.holdings, &self.served.targets);
-        let plug_in = (self.stands_alone_uncorrected() && !holdings.is_empty())
-            .then(|| self.method.plug_in.prepare(self.rows.len(), targets).ok());
-        let prepared: Option<&dyn Prepared> = match &plug_in {
-            Some(plug_in) => plug_in.as_deref(),
-            None => Some(&*self.served.prepared),
-        };
-        let alone = |holding: &Holding| {
-            if holding.weight == 0.0 {
-                return Some(vec![0.0; targets.len()]);
+    /// Fits the method to each holding of a book, with capitals in the units of the book's window.
+    pub(super) fn holdings(&self) -> Option<Holdings<'_>> {
+        let (book, close, first_row) =
+            (self.data.book()?, self.span.days.end, self.fitted.first_row);
+        let parts = book.parts(close, first_row..self.rows.end).ok()?;
+        let forecaster = match self.stands_alone_uncorrected() {
+            true => {
+                self.method.uncorrected().forecaster(self.span.windows, &self.served.targets).ok()
             }
-            self.meter.check().ok()?;
-            let exposure = Exposure::of([holding.weight]);
-            let input =
-                self.series.input_of(&holding.pnl, exposure, self.method, self.input.first_row);
-            let estimate = prepared?.estimate_in(input.window(self.rows.clone()).ok()?).ok()?;
-            let (estimate, scale) =
-                (estimate.checked(targets).ok()?, input.scale / self.input.scale);
-            Some(estimate.capitals().map(|capital| scale * capital.value).collect())
+            false => Some(self.served.prepared.fresh()),
         };
-        holdings.par_iter().map(alone).collect()
+        let forecaster = forecaster.map(|forecaster| book.forecaster_at(&forecaster, close));
+        let sizing = self.method.sizing(self.data.series().kind.is_relative());
+        let alone = |part: &Part<'_>| {
+            self.run.meter.check().ok()?;
+            let unit = if sizing == Sizing::Actual { 1.0 } else { part.size.abs() };
+            let values: Vec<f64> = part.pnl.iter().map(|pnl| pnl / unit).collect();
+            let series =
+                Window::new(&values).starting_at_row(first_row).with_signals(&self.fitted.signals);
+            let forecast = forecaster.as_ref()?.forecast_after(series.ok()?).ok()?;
+            let capital = |at| {
+                forecast.capital(at).map_or(f64::NAN, |one| one.value * unit / self.fitted.unit)
+            };
+            Some((0..self.served.targets.len()).map(capital).collect())
+        };
+        let standalone = parts.par_iter().map(alone).collect();
+        Some(Holdings { parts, standalone })
     }
 
-    /// Sets the contributions of a result that has its capitals. `one_day` are those for one day.
+    /// Sets the contributions of a result that has its capitals.
     pub(super) fn split(
         &self,
         result: &mut EstimateResult,
         alpha: TailProb,
-        one_day: &[Capital],
-        standalone: &Standalone,
+        holdings: &Holdings<'_>,
     ) {
-        let holdings = &self.series.holdings;
-        if holdings.is_empty() {
-            return;
-        }
-        let blank = |holding: &Holding| Contribution {
-            name: holding.name.clone(),
-            weight: holding.weight,
+        let one_day: Vec<Capital> = self.estimate().capitals().collect();
+        let blank = |part: &Part<'_>| Contribution {
+            name: part.name.to_owned(),
+            weight: part.size,
             ..Contribution::default()
         };
-        let mut parts: Vec<_> = holdings.iter().map(blank).collect();
+        let mut parts: Vec<_> = holdings.parts.iter().map(blank).collect();
+
         for (measure, reported) in [(MeasureKey::Es, result.es), (MeasureKey::Var, result.var)] {
             let Some((reported, at)) = reported.zip(self.served.position(measure, alpha).ok())
             else {
@@ -76,7 +81,8 @@ impl EstimateContext<'_> {
             };
             let field =
                 if measure == MeasureKey::Es { "contributions" } else { "contributions.var" };
-            let shares = self.shares(measure, alpha, one_day[at].value * self.input.scale);
+            let shares =
+                self.shares(holdings, measure, alpha, one_day[at].value * self.fitted.unit);
             match (shares.or_explain(&mut result.unavailable, field), measure) {
                 (None, MeasureKey::Es) => return,
                 (shares, _) => {
@@ -90,7 +96,7 @@ impl EstimateContext<'_> {
             }
             let Capital { value, plug_in, .. } = one_day[at];
             let growth = reported / if self.stands_alone_uncorrected() { plug_in } else { value };
-            for (part, alone) in parts.iter_mut().zip(standalone) {
+            for (part, alone) in parts.iter_mut().zip(&holdings.standalone) {
                 let capital = alone.as_ref().map(|capitals| growth * capitals[at]);
                 part.standalone.set(measure, capital.filter(|capital| capital.is_finite()));
             }
@@ -104,18 +110,24 @@ impl EstimateContext<'_> {
     }
 
     /// Each holding's share of a one-day `capital`.
-    fn shares(&self, measure: MeasureKey<'_>, alpha: TailProb, capital: f64) -> OrReason<Vec<f64>> {
+    fn shares(
+        &self,
+        holdings: &Holdings<'_>,
+        measure: MeasureKey<'_>,
+        alpha: TailProb,
+        capital: f64,
+    ) -> OrReason<Vec<f64>> {
         if capital == 0.0 {
             return Err(Unavailable::not_applicable("a capital of zero has no shares"));
         }
-        let holdings = self.series.holdings.iter();
-        let parts: Vec<&[f64]> = holdings.map(|holding| &holding.pnl[self.rows.clone()]).collect();
-        let volatilities = self.estimate.volatilities(self.input.window(self.rows.clone())?);
+        let first = self.rows.start - self.fitted.first_row;
+        let parts: Vec<&[f64]> = holdings.parts.iter().map(|part| &part.pnl[first..]).collect();
+        let volatilities = self.estimate().volatilities(self.window()?);
         let volatilities = volatilities.map_err(Unavailable::failed)?;
         let is_normal = self.method.model.family == Some(Family::Normal);
         let allocation = match (measure, volatilities.as_deref()) {
             (_, None) if is_normal => Allocation::by_covariance(&parts),
-            (MeasureKey::Var, None) if self.estimate.is_sample_quantile() => {
+            (MeasureKey::Var, None) if self.estimate().is_sample_quantile() => {
                 Allocation::at_loss(&parts, capital)
             }
             (MeasureKey::Var, volatilities) => {

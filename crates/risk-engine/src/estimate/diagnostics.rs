@@ -1,9 +1,9 @@
 //! What shows whether a tail fits.
 
 use risk_dist::{Law, Prob};
-use risk_measures::{Estimate, Estimator, Exceedances, Tail, TailLaw, TailProb, Target, residuals};
+use risk_measures::{Estimate, Estimator, Exceedances, Tail, TailLaw, TailProb, Target};
 
-use super::EstimateContext;
+use super::MethodFit;
 use crate::results::{Band, Diagnostics, QqPoint, ThresholdPoint};
 
 const THRESHOLDS: usize = 60;
@@ -13,17 +13,17 @@ const QQ_POINTS: usize = 250;
 /// The standard errors on each side of a 90% band.
 const BAND: f64 = 1.644_853_626_951_472;
 
-impl EstimateContext<'_> {
+impl MethodFit<'_> {
     pub(super) fn diagnostics(&self, alpha: TailProb) -> Option<Diagnostics> {
-        let (model, tail) = (self.method.model.tail?, self.estimate.tail()?);
+        let (model, tail) = (self.method.model.tail?, self.estimate().tail()?);
         let sample = match &self.method.filter {
-            Some(filter) => residuals(filter, self.input.window(self.rows.clone()).ok()?).ok()?,
-            None => self.window().to_vec(),
+            Some(filter) => filter.model.residuals(self.window().ok()?).ok()?,
+            None => self.window().ok()?.values().to_vec(),
         };
         // Residuals have no unit; other losses are shown in that of the results.
         let residual_units = self.method.filter.is_some();
-        let unit = if residual_units { 1.0 } else { self.job.value() };
-        let placement = self.estimate.placement();
+        let unit = if residual_units { 1.0 } else { self.unit() };
+        let placement = self.estimate().placement();
         let capitals = |_, estimate: &Estimate| {
             let mut plug_ins = estimate.capitals().map(|capital| capital.plug_in);
             let pair = [plug_ins.next()?, plug_ins.next()?];

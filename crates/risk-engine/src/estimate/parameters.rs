@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use risk_measures::Estimate;
 
-use super::EstimateContext;
+use super::MethodFit;
 use crate::error::OrExplain;
 use crate::results::{FitReport, Parameters, Reasons, StandardError, Unavailable};
 
@@ -36,14 +36,17 @@ pub(crate) fn model_report(estimate: &Estimate, reasons: &mut Reasons) -> Option
     model
 }
 
-impl EstimateContext<'_> {
+impl MethodFit<'_> {
     /// The parameters, and the reasons for what they lack.
     pub(super) fn parameters(&self) -> (Parameters, Reasons) {
         let mut reasons = Reasons::new();
         // The filter of a blend is an average, and has no parameters.
-        let filter =
-            self.estimate.tracker().filter(|_| self.estimate.members().is_empty()).map(|tracker| {
-                let window = self.input.window(self.rows.clone());
+        let filter = self
+            .estimate()
+            .tracker()
+            .filter(|_| self.estimate().members().is_empty())
+            .map(|tracker| {
+                let window = self.window();
                 let errors =
                     window.and_then(|w| tracker.standard_errors(w).map_err(Unavailable::failed));
                 let errors = errors.or_explain(&mut reasons, "parameters.filter.standard_errors");
@@ -53,7 +56,7 @@ impl EstimateContext<'_> {
                     ..report(&tracker.parameters())
                 }
             });
-        let model = model_report(&self.estimate, &mut reasons);
+        let model = model_report(self.estimate(), &mut reasons);
         (Parameters { filter, model }, reasons)
     }
 }

@@ -2,75 +2,65 @@
 
 use std::ops::Range;
 
-use risk_measures::{Historical, Rolling, TailProb, Target};
+use risk_measures::{Forecaster, Historical, TailProb, Target, Window};
 
-use crate::doubt::Reach;
+use super::options::EstimateOptions;
 use crate::error::OrReason;
-use crate::job::DEFAULT_WINDOW;
-use crate::panel::{MethodChoice, Span};
-use crate::results::{DoubtResult, Unavailable};
-use crate::{Job, Kind, Series};
+use crate::input::{Data, Kind, Reach};
+use crate::method::DEFAULT_WINDOW;
+use crate::panel::{Span, Task};
+use crate::results::Unavailable;
 
 const STRESSED_WINDOW: usize = 250;
 
-impl Job {
-    /// The length of the window, and the days that it may be taken from.
-    fn estimate_span(&self, series: &Series) -> OrReason<Span> {
-        let days = series.usable(&self.options)?;
-        let scenarios =
-            series.dates.is_empty() && !matches!(series.kind, Kind::Prices | Kind::Levels);
-        let window = match self.options.window {
-            Some(window) if self.options.expanding => window.max(days.len()),
-            None if self.options.expanding => days.len(),
-            Some(window) => window,
-            None if self.options.stressed => STRESSED_WINDOW,
-            None if scenarios || series.kind == Kind::Losses => days.len(),
-            None => days.len().min(DEFAULT_WINDOW),
-        };
-        Span::within(days, window)
-    }
+/// The length of the window, and the days that it may be taken from.
+pub(super) fn span(data: Data<'_>, options: &EstimateOptions) -> OrReason<Span> {
+    let (days, series) = (data.rows_to_estimate_from(&options.scope)?, data.series());
+    let scenarios = series.dates.is_empty() && !matches!(series.kind, Kind::Prices | Kind::Levels);
+    let window = match options.window {
+        window if options.methods.expanding => window.unwrap_or(0).max(days.len()),
+        Some(window) => window,
+        None if options.stressed => STRESSED_WINDOW,
+        None if scenarios || series.kind == Kind::Losses => days.len(),
+        None => days.len().min(DEFAULT_WINDOW),
+    };
+    Span::within(days, window)
+}
 
-    /// The same once the doubts are judged, and those that reach the estimate. For a book, `series` is
-    /// `given` at its last close.
-    pub(super) fn reviewed_span(
-        &self,
-        series: &Series,
-        given: &Series,
-        panel: &MethodChoice,
-    ) -> (OrReason<Span>, Vec<DoubtResult>) {
-        let (options, span) = (&self.options, self.estimate_span(series));
-        let Ok(Span { window, days, .. }) = span.clone() else { return (span, Vec::new()) };
-        let memory = Reach::memory_of(panel.methods(series, &span), window, options);
-        let mut review = given.review(&Reach { memory, ..Reach::all(days.clone()) }, options);
-        let first_read = if options.stressed { days.start } else { days.end - window };
-        let of_coverage = given.coverage_doubts(series, first_read..days.end);
-        review.doubts.extend(of_coverage.iter().map(|one| one.outcome(Some(&given.name), options)));
-        let days = days.start.max(review.history_start)..days.end;
-        (review.stop().and_then(|()| Span::within(days, window)), review.doubts)
+/// The same task once the doubts that reach its estimate are judged.
+pub(super) fn reviewed<'a>(task: Task<'a>, options: &EstimateOptions) -> Task<'a> {
+    let Ok((data, Span { windows, days, .. })) = task.ready() else { return task };
+    let (window, scope) = (windows.full, &options.scope);
+    let memory = if options.stressed { usize::MAX } else { Reach::memory_of(task.methods, window) };
+    let mut review = data.review(&Reach { memory, ..Reach::all(days.clone()) }, scope);
+    let first_read = if options.stressed { days.start } else { days.end - window };
+    let of_coverage =
+        data.book().into_iter().flat_map(|book| book.coverage_doubts(first_read..days.end, scope));
+    review.doubts.extend(of_coverage.map(|doubt| doubt.outcome(Some(task.name), &scope.accept)));
+    let days = days.start.max(review.history_start)..days.end;
+    Task {
+        span: review.stop().and_then(|()| Span::within(days, window)),
+        doubts: review.doubts,
+        ..task
     }
+}
 
-    /// The last window; or under stress the earliest with the highest historical ES at the mildest level.
-    pub(super) fn window_rows(
-        &self,
-        series: &Series,
-        Span { window, days, .. }: Span,
-    ) -> OrReason<Range<usize>> {
-        if !self.options.stressed {
-            return Ok(days.end - window..days.end);
-        }
-        let mildest =
-            self.alphas.iter().map(|alpha| alpha.get()).fold(1.0 / window as f64, f64::max);
-        let target = Target::es(TailProb::new(mildest).map_err(Unavailable::failed)?);
-        // A rolling run forecasts the value after each window, so the last one needs a successor.
-        let values = [&series.values[days.clone()], &[0.0]].concat();
-        let historical = Historical::plug_in();
-        let rolled =
-            Rolling::new(&historical, window, &[target]).and_then(|rolling| rolling.run(&values));
-        let rolled = rolled.map_err(Unavailable::failed)?;
-        let worst =
-            (days.start..).zip(rolled.capitals(0)).filter_map(|(start, es)| Some((start, es?)));
-        let worst = worst.reduce(|worst, next| if next.1 > worst.1 { next } else { worst });
-        let (start, _) = worst.ok_or_else(|| Unavailable::failed(risk_fit::Error::Constant))?;
-        Ok(start..start + window)
-    }
+/// The earliest window with the highest historical ES at the mildest of these levels.
+pub(super) fn stressed_rows(
+    data: Data<'_>,
+    span: &Span,
+    alphas: &[TailProb],
+) -> OrReason<Range<usize>> {
+    let (window, series) = (span.windows.full, data.as_held_at(span.days.end)?);
+    let mildest = alphas.iter().map(|alpha| alpha.get()).fold(1.0 / window as f64, f64::max);
+    let target = Target::es(TailProb::new(mildest).map_err(Unavailable::failed)?);
+    let (values, ends) = (Window::new(&series.values), span.days.start + window..span.days.end + 1);
+    let forecaster = Forecaster::new(Historical::plug_in(), window, &[target]);
+    let rolled =
+        forecaster.and_then(|each| each.forecast_days(values, ends.clone(), Some(&[]), &|_| true));
+    let rolled = rolled.map_err(Unavailable::failed)?;
+    let worst = ends.zip(rolled.capitals(0)).filter_map(|(end, es)| Some((end, es?)));
+    let worst = worst.reduce(|worst, next| if next.1 > worst.1 { next } else { worst });
+    let (end, _) = worst.ok_or_else(|| Unavailable::failed(risk_fit::Error::Constant))?;
+    Ok(end - window..end)
 }

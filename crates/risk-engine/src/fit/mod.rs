@@ -4,22 +4,20 @@ mod parameters;
 mod plain_law;
 mod volatility;
 
-use std::ops::Range;
-
 use risk_fit::{GarchFit, GarchModel};
-use risk_measures::{Ensemble, Estimate, FilterModel, Note, Tracker, Window};
+use risk_measures::{Ensemble, Estimate, Note, Tracker, Window};
 
-use crate::doubt::Reach;
-use crate::error::{OrExplain, OrReason, usage};
+use crate::context::Context;
+use crate::error::{Error, OrExplain, OrReason, Result, usage};
+use crate::input::{Data, Forecasting, Reach, Subject};
 use crate::meter::Meter;
-use crate::method::Method;
-use crate::options::check_draws;
+use crate::method::{BuiltFilter, FilterKind, Method, MethodOptions};
+use crate::options::{Options, Scope, check_draws};
 use crate::panel::Span;
 use crate::results::{FitResult, Unavailable};
+use crate::signals;
 use crate::targets::ServedTargets;
-use crate::{Error, Job, Result, Results, Series, signals};
 
-const OPTIONS: &[&str] = &["method", "window", "from", "to", "horizon", "samples"];
 /// The recommended method is a blend, which has no parameters of its own.
 const DEFAULT_METHOD: &str = "gjr+gpd";
 /// The simulated paths behind a variance forecast that has no closed form.
@@ -39,112 +37,121 @@ struct FittedFilter<'a> {
 }
 
 impl<'a> FittedFilter<'a> {
-    fn new(filter: &'a dyn FilterModel, window: Window<'a>) -> risk_measures::Result<Self> {
+    fn new(built: &'a BuiltFilter, window: Window<'a>) -> risk_measures::Result<Self> {
+        let filter = &built.model;
         let mut residuals = Vec::new();
         let tracker = filter.fit(window, &mut residuals)?;
-        let garch = match filter.built_in().and_then(|built_in| built_in.fit()) {
+        let garch = match built.built_in().and_then(|built_in| built_in.fit()) {
             Some(fit) => Some((fit, fit.fit(window.values())?.into_model())),
             None => None,
         };
-        let is_ewma = filter.built_in().is_some() && garch.is_none();
+        let is_ewma = built.built_in().is_some() && garch.is_none();
         let signal_names = filter.signals();
         Ok(Self {
             window,
             tracker,
             garch,
             is_ewma,
-            ensemble: filter.as_ensemble(),
+            ensemble: if let FilterKind::Ensemble(ensemble) = &built.kind {
+                Some(ensemble)
+            } else {
+                None
+            },
             signal_names,
             residuals,
         })
     }
 }
 
-impl Job {
-    /// Fits the job's one method, by default `gjr+gpd`, to all values of a series, or to
-    /// the last `window`. Its parameters are those that `estimate` reports for the same values.
-    ///
-    /// The variance is forecast for `horizon` days: in closed form for EWMA, GARCH and GJR, and
-    /// otherwise as the mean over `samples` simulated paths.
-    ///
-    /// ```
-    /// use risk_engine::{Job, Kind, Series};
-    ///
-    /// let options = serde_json::from_str(r#"{"method": "ewma+normal", "horizon": 3}"#)?;
-    /// let fit = Job::new(options)?.fit(&Series::new("x", [2.0, -2.0].repeat(50), Kind::Pnl))?;
-    /// assert_eq!(fit.forecast_variance.len(), 3);
-    /// assert!((fit.forecast_variance[2] - 4.0).abs() < 1e-12);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If an option is wrong, the series cannot be fitted, the method has no parameters, or the run
-    /// is cancelled. No constant volatility stands in for a filter that fails.
-    pub fn fit(&self, series: &Series) -> Result<FitResult> {
-        self.blank("a fit", &[OPTIONS, signals::OPTIONS], Results::default())?;
-        check_draws(self.paths(), self.options.horizon.unwrap_or(1), "--horizon")?;
-        let meter = self.meter();
-        let method = self.only_method("a fit", DEFAULT_METHOD, &meter)?;
-        if !method.members.is_empty() {
-            return usage(
-                "a blend has no parameters of its own; fit each member, such as ensemble+gpd",
-            );
-        }
-        let name = &method.name;
-        let result = self.install(|| self.fit_method(series, &method, &meter));
-        meter.finish()?;
-        result.map_err(|reason| Error::Data(format!("{}, {name}: {}", series.name, reason.message)))
-    }
+/// One run of the command. Each plain field is the option of that name.
+struct Fitting<'a> {
+    context: &'a Context,
+    meter: Meter,
+    scope: Scope,
+    methods: MethodOptions,
+    window: Option<usize>,
+    horizon: usize,
+    samples: usize,
+}
 
-    fn paths(&self) -> usize {
-        self.options.samples.unwrap_or(PATHS)
+pub(crate) fn run(context: &Context, subject: &Subject) -> Result<FitResult> {
+    let run = context.take("a fit", |given: &mut Options| Fitting {
+        context,
+        meter: context.meter(),
+        scope: Scope::take_dates(given),
+        methods: MethodOptions {
+            signals: signals::take(given),
+            ..MethodOptions::take_names(given)
+        },
+        window: given.window.take(),
+        horizon: given.horizon.take().unwrap_or(1),
+        samples: given.samples.take().unwrap_or(PATHS),
+    })?;
+    check_draws(run.samples, run.horizon, "--horizon")?;
+    let method = run.methods.only("a fit", DEFAULT_METHOD, context, &run.meter)?;
+    if !method.members.is_empty() {
+        return usage(
+            "a blend has no parameters of its own; fit each member, such as ensemble+gpd",
+        );
     }
+    let result = context.install(|| run.fit(subject.data()?, &method));
+    run.meter.finish()?;
+    result.map_err(|reason| {
+        Error::Data(format!("{}, {}: {}", subject.name(), method.name, reason.message))
+    })
+}
 
-    /// The positions of the values to fit, and of the first that a filter may remember.
-    fn fitted_rows(&self, series: &Series) -> OrReason<(Range<usize>, usize)> {
-        let days = series.usable(&self.options)?;
-        let window = self.options.window.unwrap_or(days.len());
-        let Span { window, days, .. } = Span::within(days, window)?;
-        Ok((days.end - window..days.end, days.start))
+/// Refuses an estimate whose filter failed, or that has nothing to report.
+fn check_has_parameters(estimate: &Estimate) -> OrReason<()> {
+    if estimate.notes().any(|note| note == Note::Fallback) {
+        return Err(Unavailable::failed(
+            "the filter did not converge, or its variance collapsed on a run of equal values; \
+             try other values, another filter, or none",
+        ));
+    } else if !estimate.is_filtered() && estimate.parameters().is_none() {
+        return Err(Unavailable::not_applicable(
+            "the method has no parameters to fit; use a law such as student-t, or a filter as \
+             in gjr+historical",
+        ));
     }
+    Ok(())
+}
 
-    /// The estimate without its correction, which changes no parameter.
-    fn plug_in_estimate(&self, method: &Method, window: Window<'_>) -> OrReason<Estimate> {
-        let prepare = |targets: &[_]| method.plug_in.prepare(window.values().len(), targets);
-        let served = ServedTargets::new(&self.targets(), prepare)?;
-        let estimate = served.prepared.estimate_in(window).map_err(Unavailable::failed)?;
-        if estimate.notes().any(|note| note == Note::Fallback) {
-            return Err(Unavailable::failed(
-                "the filter did not converge, or its variance collapsed on a run of equal values; \
-                 try other values, another filter, or none",
-            ));
-        } else if !estimate.is_filtered() && estimate.parameters().is_none() {
-            return Err(Unavailable::not_applicable(
-                "the method has no parameters to fit; use a law such as student-t, or a filter as \
-                 in gjr+historical",
-            ));
-        }
-        Ok(estimate)
-    }
-
-    fn fit_method(&self, series: &Series, method: &Method, meter: &Meter) -> OrReason<FitResult> {
-        let (rows, first_row) = self.fitted_rows(series)?;
-        let memory = Reach::memory_of(std::slice::from_ref(method), rows.len(), &self.options);
-        let review =
-            series.review(&Reach { memory, ..Reach::all(first_row..rows.end) }, &self.options);
+impl Fitting<'_> {
+    fn fit(&self, data: Data<'_>, method: &Method) -> OrReason<FitResult> {
+        let (scope, days) = (&self.scope, data.rows_to_estimate_from(&self.scope)?);
+        let Span { windows, days, .. } =
+            Span::within(days.clone(), self.window.unwrap_or(days.len()))?;
+        let rows = days.end - windows.full..days.end;
+        let memory = Reach::memory_of(std::slice::from_ref(method), rows.len());
+        let review = data.review(&Reach { memory, ..Reach::all(days.clone()) }, scope);
         review.stop()?;
-        let input = series.input_for(method, first_row.max(review.history_start));
-        let window = input.window(rows.clone())?;
-        let estimate = self.plug_in_estimate(method, window)?;
-        let filter = method.filter.as_ref().map(|filter| FittedFilter::new(&**filter, window));
+
+        // A correction changes no parameter. A book is fitted in its own units.
+        let (series, plug_in) = (data.as_held_at(days.end)?, method.uncorrected());
+        let targets = self.context.measures(false).targets();
+        let served = ServedTargets::new(&targets, |some| plug_in.forecaster(windows, some))?;
+        let forecaster = data
+            .book()
+            .map_or(served.prepared.fresh(), |book| book.forecaster_at(&served.prepared, days.end));
+        let remembered =
+            forecaster.rows_read(days.end).start.max(days.start).max(review.history_start);
+        let first_row = if method.reads_history() { remembered } else { rows.start };
+        let by = Forecasting { method, forecaster: &forecaster, first_row, scope };
+        let source = if method.model.needs_fractions { data } else { Data::Series(&series) };
+        let fitted = source
+            .forecast(by, days.end, days.end)?
+            .ok_or_else(|| Unavailable::failed("nothing is held"))?;
+        let (estimate, window) = (fitted.forecast.estimate(), fitted.window(rows.len())?);
+        check_has_parameters(estimate)?;
+        let filter = method.filter.as_ref().map(|filter| FittedFilter::new(filter, window));
         let filter = filter.transpose().map_err(Unavailable::failed)?;
 
         let notes = estimate.notes().map(|note| note.to_string());
         let notes = notes.chain(series.mismatch_with(method).map(str::to_owned));
         let notes = notes.chain(series.missing_signal_notes(method, rows.clone()));
-        let mut warnings = Vec::from_iter(
-            series.staleness(&self.options).map(|stale| stale.warning(&series.name)),
-        );
+        let mut warnings =
+            Vec::from_iter(data.staleness(scope).map(|stale| stale.warning(&series.name)));
         warnings.extend(notes.map(|note| format!("{}, {}: {note}", series.name, method.name)));
         let mut result = FitResult {
             series: series.name.clone(),
@@ -168,10 +175,10 @@ impl Job {
         let volatilities = filtered.clone().and_then(FittedFilter::volatilities);
         result.conditional_volatility =
             volatilities.or_explain(reasons, "conditional_volatility").unwrap_or_default();
-        let variances = filtered.and_then(|filter| filter.forecast_variances(self, meter));
+        let variances = filtered.and_then(|filter| filter.forecast_variances(self));
         result.forecast_variance =
             variances.or_explain(reasons, "forecast_variance").unwrap_or_default();
-        parameters::fill(&mut result, method, &estimate, filter.as_ref());
+        parameters::fill(&mut result, method, estimate, filter.as_ref());
         Ok(result)
     }
 }

@@ -4,11 +4,10 @@ use rayon::prelude::*;
 use risk_dist::{NextDay, Stream};
 use risk_fit::Innovations;
 
-use super::FittedFilter;
+use super::{FittedFilter, Fitting};
+use crate::error::Error;
 use crate::error::OrReason;
-use crate::meter::Meter;
 use crate::results::Unavailable;
-use crate::{Error, Job};
 
 /// The paths that one thread simulates between two reports of progress.
 const PATHS_PER_TASK: usize = 500;
@@ -59,13 +58,13 @@ impl FittedFilter<'_> {
     }
 
     /// The expected variance of the shock on each day of the job's horizon.
-    pub(super) fn forecast_variances(&self, job: &Job, meter: &Meter) -> OrReason<Vec<f64>> {
-        let days = job.options.horizon.unwrap_or(1);
+    pub(super) fn forecast_variances(&self, run: &Fitting<'_>) -> OrReason<Vec<f64>> {
+        let days = run.horizon;
         let next = self.tracker.next().scale.powi(2);
         let variances = match &self.garch {
             Some((_, model)) => model.forecast_variances(days),
             None if self.is_ewma || days == 1 => vec![next; days],
-            None => [vec![next], self.simulate_later_days(days - 1, job, meter)?].concat(),
+            None => [vec![next], self.simulate_later_days(days - 1, run)?].concat(),
         };
         if variances.iter().all(|variance| variance.is_finite()) {
             return Ok(variances);
@@ -74,7 +73,7 @@ impl FittedFilter<'_> {
     }
 
     /// The mean variance on each of so many days after the next, over paths of the fitted innovations.
-    fn simulate_later_days(&self, days: usize, job: &Job, meter: &Meter) -> OrReason<Vec<f64>> {
+    fn simulate_later_days(&self, days: usize, run: &Fitting<'_>) -> OrReason<Vec<f64>> {
         if !self.signal_names.is_empty() {
             return Err(Unavailable::not_applicable(
                 "the filter reads a signal, which cannot be simulated; forecast one day",
@@ -83,12 +82,12 @@ impl FittedFilter<'_> {
         let innovations: Innovations = self.tracker.innovations().ok_or_else(|| {
             Unavailable::not_applicable("the filter has no law to simulate; forecast one day")
         })?;
-        let paths = job.paths();
-        meter.plan(paths);
+        let paths = run.samples;
+        run.meter.plan(paths);
         let sums_from = |first: usize| {
             let (numbers, mut sums) = (first..paths.min(first + PATHS_PER_TASK), vec![0.0; days]);
             for number in numbers.clone() {
-                let mut stream = Stream::new(job.seed, "variance forecast", number as u64);
+                let mut stream = Stream::new(run.context.seed, "variance forecast", number as u64);
                 let mut tracker = self.tracker.boxed_clone();
                 for sum in &mut sums {
                     let NextDay { location, scale } = tracker.next();
@@ -96,7 +95,7 @@ impl FittedFilter<'_> {
                     *sum += tracker.next().scale.powi(2);
                 }
             }
-            meter.advance(numbers.len()).then_some(sums)
+            run.meter.advance(numbers.len()).then_some(sums)
         };
         let tasks = (0..paths).into_par_iter().step_by(PATHS_PER_TASK).map(sums_from);
         let sums: Option<Vec<_>> = tasks.collect();

@@ -1,211 +1,124 @@
-//! One method rolled over one series, as a result for each level.
+//! One method rolled over one subject, as a result for each level.
 
 use std::ops::Range;
 
-use risk_measures::{RollingForecasts, RunawayGuard, TailProb};
+use risk_measures::{Forecaster, RollingForecasts, TailProb};
 
-use super::{INFINITE_ES, PreparedRoll, Start};
+use super::Roll;
+use super::columns::fill_columns;
+use super::warnings::count_cautions;
 use crate::error::{OrExplain, OrReason};
-use crate::meter::Meter;
+use crate::input::{Data, Forecasting};
 use crate::method::Method;
-use crate::panel::Span;
-use crate::results::{ForecastResult, Gap, NoteCount, Status, Unavailable, WHOLE};
-use crate::series::MethodInput;
-use crate::targets::{MeasureKey, ServedTargets};
-use crate::{Date, Job, Series};
+use crate::options::Scope;
+use crate::panel::{Served, Span, Task};
+use crate::results::{ForecastResult, Period, WHOLE};
 
-/// A larger capital cannot be squared, so it counts as infinite.
-const LARGEST_CAPITAL: f64 = 1e100;
-const TOO_LARGE: &str = "the capital is infinite or above 1e100; rescale the values";
-
-/// One method's run over one series.
-pub(crate) struct Run<'a> {
-    pub(crate) series: &'a Series,
+/// A method that is ready to roll over a subject.
+#[derive(Clone, Copy)]
+pub(crate) struct Started<'a> {
+    pub(crate) data: Data<'a>,
+    pub(crate) span: &'a Span,
     pub(crate) method: &'a Method,
-    pub(crate) input: MethodInput<'a>,
-    /// The days and the estimator, if the run could start.
-    pub(crate) started: Option<(&'a Span, &'a ServedTargets<PreparedRoll<'a>>)>,
-    /// One for each level.
-    pub(crate) results: Vec<ForecastResult>,
+    pub(crate) served: &'a Served,
 }
 
-/// A finished roll, from which each level's result is read.
-pub(crate) struct Rolled<'a> {
-    /// The values that were read, and the position of the first forecast day among them. A book has
-    /// none, and guards each window itself.
-    pub(crate) series: Option<(&'a [f64], usize)>,
-    /// The factor from those values to the units of the results.
-    pub(crate) unit: f64,
-    pub(crate) served: &'a ServedTargets<PreparedRoll<'a>>,
-    pub(crate) forecasts: RollingForecasts,
-}
-
-impl Job {
-    pub(super) fn run<'a>(
-        &self,
-        series: &'a Series,
-        method: &'a Method,
-        started: OrReason<(&'a Span, &'a ServedTargets<PreparedRoll<'a>>)>,
-        start: Start,
-        meter: &Meter,
-    ) -> Run<'a> {
-        let history_start = started.as_ref().map_or(0, |(span, _)| span.history_start);
-        let (input, period) = (series.input_for(method, history_start), series.period());
-        let rolled = started.clone().and_then(|(span, served)| {
-            if method.horizon.as_ref().is_some_and(|horizon| horizon.paths.is_some()) {
-                method.check_simulable()?;
-            }
-            if let Some(book) = self.book_roll(series, (method, span), served, meter) {
-                let forecasts = book.forecasts(span.days.clone())?;
-                return Ok((span, Rolled { series: None, unit: self.value(), served, forecasts }));
-            }
-            let (values, days) = self.rolled_window(&input, span)?;
-            let (read, unit) = (Some((values.values(), days.start)), self.value() * input.scale);
-            let forecasts = served.prepared.roll(values, days, start, meter)?;
-            Ok((span, Rolled { series: read, unit, served, forecasts }))
-        });
-        let result = |&alpha: &TailProb| {
-            let mut result = ForecastResult {
-                series: series.name.clone(),
-                period,
-                method: method.name.clone(),
-                resolved_method: method.resolved.clone(),
-                alpha: alpha.get(),
-                expanding: self.options.expanding,
-                horizon: method.horizon.clone(),
-                ..ForecastResult::default()
-            };
-            let filled = rolled.as_ref().map_err(Clone::clone).and_then(|(span, rolled)| {
-                (result.window, result.first_index) = (span.full_window, span.days.start + 1);
-                rolled.served.check_level(alpha)?;
-                result.dates = series.dates.get(span.days.clone()).unwrap_or_default().to_vec();
-                result.times = series.times.get(span.days.clone()).unwrap_or_default().to_vec();
-                let values = &series.values[span.days.start..self.rolled_rows(span).end];
-                let outcomes = series.book_outcomes(span.days.clone(), 1 + self.days_ahead());
-                let outcomes =
-                    outcomes.unwrap_or_else(|| self.outcomes(values, series.compounding()));
-                result.pnl = outcomes.iter().map(|pnl| pnl * self.value()).collect();
-                self.fill(&mut result, rolled, alpha)?;
-                let cut = self.cut_to_position(&mut result, series);
-                let frozen = rolled.forecasts.frozen_days();
-                self.count_cautions(&mut result, series, method, cut, frozen);
-                Ok(())
-            });
-            filled.or_explain(&mut result.unavailable, WHOLE);
-            result
-        };
-        let results = self.alphas.iter().map(result).collect();
-        Run { series, method, input, results, started: started.ok() }
+impl<'a> Started<'a> {
+    /// The method by its own forecaster, or by another, such as that of its plug-in.
+    pub(crate) const fn by(
+        self,
+        forecaster: &'a Forecaster<'static>,
+        scope: &'a Scope,
+    ) -> Forecasting<'a> {
+        Forecasting { method: self.method, forecaster, first_row: self.span.first_row, scope }
     }
 
-    /// Writes the forecasts of one level into a result that has its dates and outcomes already.
-    pub(crate) fn fill(
-        &self,
+    /// Writes one level of the forecasts after these closes. No capital is more than its position can
+    /// lose; the number of steps that were cut to that is returned.
+    pub(super) fn fill(
+        self,
+        roll: &Roll<'_>,
         result: &mut ForecastResult,
-        rolled: &Rolled,
+        forecasts: &RollingForecasts,
+        closes: Range<usize>,
         alpha: TailProb,
-    ) -> OrReason<()> {
-        let Rolled { unit, served, forecasts, .. } = rolled;
-        let money =
-            |amount: Option<f64>| amount.map(|a| a * unit).filter(|a| a.abs() <= LARGEST_CAPITAL);
-        for measure in self.measures() {
-            let position = served.position(measure, alpha);
-            let Some(at) = position.or_explain(&mut result.unavailable, &measure.field()) else {
-                continue;
-            };
-            let capitals = forecasts.capitals(at).map(money).collect();
-            match measure {
-                MeasureKey::Var => result.var = capitals,
-                MeasureKey::Es => result.es = capitals,
-                MeasureKey::Expectile => result.evar = capitals,
-                MeasureKey::Own(name) => drop(result.own.insert(name.to_owned(), capitals)),
-            }
-        }
-        result.sigma = forecasts.sigmas().map(money).collect();
-        result.pit = forecasts.pits().map(|pit| pit.map(|pit| pit.clamp(0.0, 1.0))).collect();
-
-        let runaway = self.runaway_steps(rolled, alpha);
-        let columns = [&mut result.var, &mut result.es, &mut result.evar, &mut result.pit];
-        for column in columns.into_iter().chain(result.own.values_mut()) {
-            for &step in &runaway {
-                column.get_mut(step).and_then(Option::take);
-            }
-        }
-        describe_steps(result, forecasts, &runaway);
-        if result.status.iter().any(|&status| status != Status::Gap) {
-            return Ok(());
-        }
-        let reason = result.gaps.first().map_or(TOO_LARGE, |gap| &gap.reason);
-        Err(Unavailable::failed(format!("no window could be fitted: {reason}")))
-    }
-
-    /// Cuts each capital to the most that its position can lose. Returns the number of steps cut.
-    fn cut_to_position(&self, result: &mut ForecastResult, series: &Series) -> usize {
-        let greatest_loss = series.greatest_possible_loss(&self.options);
-        let first_close = result.first_index - 1;
-        let steps = result.pnl.len();
-        let is_cut = |&step: &usize| {
-            let of_book =
-                series.positions.as_ref().map(|book| book.exposures()[first_close + step]);
-            let most = greatest_loss(of_book.unwrap_or(series.exposure)).unwrap_or(f64::INFINITY);
+    ) -> OrReason<usize> {
+        let scope = &roll.options.scope;
+        fill_columns(result, forecasts, self.served, &roll.measures, alpha, scope.unit())?;
+        let greatest_loss = self.data.greatest_loss(scope);
+        let is_cut = |&(step, close): &(usize, usize)| {
+            let most = greatest_loss(close);
             let capitals = [&mut result.var, &mut result.es, &mut result.evar].into_iter();
             let capitals = capitals.filter_map(|column| column.get_mut(step)?.as_mut());
             capitals.filter(|capital| **capital > most).map(|capital| *capital = most).count() > 0
         };
-        (0..steps).filter(is_cut).count()
+        Ok(closes.enumerate().filter(is_cut).count())
     }
+}
 
-    /// The steps whose VaR at this level is out of all proportion to their window.
-    fn runaway_steps(&self, rolled: &Rolled, alpha: TailProb) -> Vec<usize> {
-        let prepared = &rolled.served.prepared;
-        let position = rolled.served.position(MeasureKey::Var, alpha).ok();
-        let Some((at, (history, first_day))) =
-            position.filter(|_| prepared.can_run_away).zip(rolled.series)
-        else {
-            return Vec::new();
+/// One method's run over one subject.
+pub(crate) struct Run<'a> {
+    pub(crate) method: &'a Method,
+    /// `None` if the run could not start.
+    pub(crate) started: Option<Started<'a>>,
+    /// One for each level.
+    pub(crate) results: Vec<ForecastResult>,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(
+        roll: &Roll<'_>,
+        task: &Task<'_>,
+        method: &'a Method,
+        started: OrReason<Started<'a>>,
+    ) -> Self {
+        let (scope, series) = (&roll.options.scope, task.data.map(Data::series));
+        let blank = ForecastResult {
+            series: task.name.to_owned(),
+            period: series.map_or(Period::Row, |series| series.period()),
+            method: method.name.clone(),
+            resolved_method: method.resolved.clone(),
+            expanding: method.is_expanding,
+            horizon: method.horizon_on(series.is_some_and(|series| series.kind.compounds())),
+            ..ForecastResult::default()
         };
-        let memory = if self.options.expanding { usize::MAX } else { prepared.full_window };
-        let window_of = |step: usize| (first_day + step).saturating_sub(memory)..first_day + step;
-        RunawayGuard::steps(history, window_of, alpha.get(), rolled.forecasts.capitals(at))
-    }
-}
+        let rolled = started.clone().and_then(|started| {
+            let (data, days) = (started.data, &started.span.days);
+            let by = started.by(&started.served.prepared, scope);
+            let forecasts = roll
+                .meter
+                .counting(days.len(), |progress| data.roll(by, days.clone(), progress))?;
+            Ok((started, forecasts, data.outcomes(days.clone(), method.days())))
+        });
 
-/// Sets the status of each step, the gaps and the notes of a result that has its capitals.
-fn describe_steps(result: &mut ForecastResult, forecasts: &RollingForecasts, runaway: &[usize]) {
-    let status = |(step, status)| match status {
-        risk_measures::Status::Gap => Status::Gap,
-        _ if result.var.get(step) == Some(&None) => Status::Gap,
-        risk_measures::Status::Fallback => Status::Fallback,
-        _ if result.es.get(step) == Some(&None) => Status::InfiniteEs,
-        _ => Status::Ok,
-    };
-    result.status = forecasts.statuses().enumerate().map(status).collect();
-
-    let unfitted =
-        forecasts.gaps().iter().map(|gap| Gap::new(gap.days.clone(), &result.dates, &gap.error));
-    let runs = runaway.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
-    let refused = runs.map(|run| Gap::new(run, &result.dates, RunawayGuard::REASON));
-    result.gaps = unfitted.chain(refused).collect();
-    result.gaps.sort_by_key(|gap| gap.index);
-
-    let note = |(note, days): (risk_measures::Note, _)| NoteCount { note: note.to_string(), days };
-    result.notes = forecasts.notes().into_iter().map(note).collect();
-    let steps = result.es.iter().zip(&result.status);
-    let days = steps.filter(|&(es, &status)| es.is_none() && status != Status::Gap).count();
-    if days > 0 {
-        result.notes.push(NoteCount { note: INFINITE_ES.into(), days });
-        result.unavailable.insert("es".into(), Unavailable::infinite(INFINITE_ES));
-    }
-}
-
-impl Gap {
-    pub(crate) fn new(days: Range<usize>, dates: &[Date], reason: impl ToString) -> Self {
+        let result = |&alpha: &TailProb| {
+            let mut result = ForecastResult { alpha: alpha.get(), ..blank.clone() };
+            let filled =
+                rolled.as_ref().map_err(Clone::clone).and_then(|(started, forecasts, outcomes)| {
+                    let (series, Span { windows, days, .. }) =
+                        (started.data.series(), started.span);
+                    let longest = if method.is_expanding {
+                        windows.first
+                    } else {
+                        days.end + method.days() - 1
+                    };
+                    (result.window, result.first_index) =
+                        (windows.full.min(longest), days.start + 1);
+                    started.served.check_level(alpha)?;
+                    result.dates = series.dates.get(days.clone()).unwrap_or_default().to_vec();
+                    result.times = series.times.get(days.clone()).unwrap_or_default().to_vec();
+                    result.pnl = outcomes.iter().map(|pnl| pnl * scope.unit()).collect();
+                    let cut = started.fill(roll, &mut result, forecasts, days.clone(), alpha)?;
+                    count_cautions(&mut result, series, method, cut, forecasts.frozen_days());
+                    Ok(())
+                });
+            filled.or_explain(&mut result.unavailable, WHOLE);
+            result
+        };
         Self {
-            index: days.start,
-            days: days.len(),
-            first_date: dates.get(days.start).copied(),
-            last_date: dates.get(days.end - 1).copied(),
-            reason: reason.to_string(),
+            method,
+            results: roll.measures.alphas.iter().map(result).collect(),
+            started: started.ok(),
         }
     }
 }

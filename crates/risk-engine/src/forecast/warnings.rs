@@ -1,41 +1,44 @@
 //! The cautions of rolling forecasts, counted and put into sentences.
 
+use crate::input::Series;
 use crate::method::Method;
-use crate::results::{ForecastResult, NoteCount, Status, WHOLE};
+use crate::results::{
+    CUT_TO_POSITION, ForecastResult, NEGATIVE_CAPITAL, NoteCount, Output, Status, WHOLE,
+};
 use crate::text::{count, level};
-use crate::{Job, Output, Series, cautions};
 
-impl Job {
-    /// Counts the steps whose capital is negative, cut, frozen, or from a model for other data.
-    pub(super) fn count_cautions(
-        &self,
-        result: &mut ForecastResult,
-        series: &Series,
-        method: &Method,
-        cut_steps: usize,
-        frozen_steps: usize,
-    ) {
-        let steps_with = |is_odd: &dyn Fn(f64) -> bool| {
-            let measures = [&result.var, &result.es, &result.evar];
-            let has_odd = |&step: &usize| {
-                measures
-                    .iter()
-                    .any(|capitals| capitals.get(step).is_some_and(|c| c.is_some_and(is_odd)))
-            };
-            (0..result.pnl.len()).filter(has_odd).count()
+const FROZEN_BETWEEN_FITS: &str = "the capital is frozen since the last fit, while methods with a \
+    filter update theirs; use --refit 1, put a filter before the estimator, or let it update (in \
+    Python return a function of the window; in Rust use Estimate::with_update)";
+
+/// Counts the steps whose capital is negative, cut, frozen, or from a model for other data.
+pub(super) fn count_cautions(
+    result: &mut ForecastResult,
+    series: &Series,
+    method: &Method,
+    cut_steps: usize,
+    frozen_steps: usize,
+) {
+    let steps_with = |is_odd: &dyn Fn(f64) -> bool| {
+        let measures = [&result.var, &result.es, &result.evar];
+        let has_odd = |&step: &usize| {
+            measures
+                .iter()
+                .any(|capitals| capitals.get(step).is_some_and(|c| c.is_some_and(is_odd)))
         };
-        let mut counts = vec![(cautions::NEGATIVE_CAPITAL.to_owned(), steps_with(&|c| c < 0.0))];
-        counts.push((cautions::CUT_TO_POSITION.to_owned(), cut_steps));
-        counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
-        // A forecast reads the signal of the row before it.
-        let first_row = result.first_index - 2;
-        counts.extend(series.missing_signals(method, first_row..first_row + result.pnl.len()));
-        if method.model.is_own {
-            counts.push((cautions::FROZEN_BETWEEN_FITS.into(), frozen_steps));
-        }
-        let occurred = counts.into_iter().filter(|&(_, days)| days > 0);
-        result.notes.extend(occurred.map(|(note, days)| NoteCount { note, days }));
+        (0..result.pnl.len()).filter(has_odd).count()
+    };
+    let mut counts = vec![(NEGATIVE_CAPITAL.to_owned(), steps_with(&|c| c < 0.0))];
+    counts.push((CUT_TO_POSITION.to_owned(), cut_steps));
+    counts.extend(series.mismatch_with(method).map(|note| (note.into(), result.pnl.len())));
+    // A forecast reads the signal of the row before it.
+    let first_row = result.first_index - 2;
+    counts.extend(series.missing_signals(method, first_row..first_row + result.pnl.len()));
+    if method.model.is_custom {
+        counts.push((FROZEN_BETWEEN_FITS.into(), frozen_steps));
     }
+    let occurred = counts.into_iter().filter(|&(_, days)| days > 0);
+    result.notes.extend(occurred.map(|(note, days)| NoteCount { note, days }));
 }
 
 /// Counts and names the gaps and cautions of a result.

@@ -73,7 +73,7 @@ impl<'a> Written<'a> {
         };
         let (plug_in, corrected) = (mean(|m| &m.plug_in)?, mean(|m| &m.estimator)?);
         let (corrected, name): (Arc<dyn Estimator>, _) = match self.members {
-            None => (Arc::new(calibrated::without_overshoot(corrected)), BLEND.name.to_owned()),
+            None => (Arc::new(calibrated::with_blend_correction(corrected)), BLEND.name.to_owned()),
             Some(_) => {
                 let resolved: Vec<_> = members.iter().map(|member| &*member.resolved).collect();
                 (Arc::new(corrected), format!("{}({})", BLEND.name, resolved.join(";")))
@@ -83,8 +83,9 @@ impl<'a> Written<'a> {
         let traits = ModelTraits {
             can_run_away: any(|traits| traits.can_run_away),
             needs_fractions: any(|traits| traits.needs_fractions),
+            depends_on_unit: any(|traits| traits.depends_on_unit),
             weighs_by_age: any(|traits| traits.weighs_by_age),
-            is_own: any(|traits| traits.is_own),
+            is_custom: any(|traits| traits.is_custom),
             assumption: Some("averages methods that each have their own assumptions"),
             ..ModelTraits::default()
         };

@@ -32,15 +32,37 @@ pub(crate) struct Setting<'a> {
     pub(super) parts: &'a MethodParts<'a>,
 }
 
+/// What the commands know of a filter beyond its trait.
+#[derive(Clone)]
+pub(crate) enum FilterKind {
+    /// EWMA, GARCH or GJR.
+    BuiltIn(Filter),
+    /// That one with terms for signals.
+    WithSignals(Filter),
+    Ensemble(Ensemble),
+    Recursion,
+    /// One of the user's.
+    Custom,
+}
+
+#[derive(Clone)]
 pub(crate) struct BuiltFilter {
-    pub(super) model: Arc<dyn FilterModel>,
-    /// The filter whose calibrated share of the bias is taken for this one's.
-    pub(super) errs_like: Option<Filter>,
+    pub(crate) model: Arc<dyn FilterModel>,
+    pub(crate) kind: FilterKind,
 }
 
 impl BuiltFilter {
-    fn new(model: impl FilterModel + 'static) -> Self {
-        Self { errs_like: model.built_in(), model: Arc::new(model) }
+    fn of(filter: Filter) -> Self {
+        Self { model: Arc::new(filter), kind: FilterKind::BuiltIn(filter) }
+    }
+
+    pub(crate) const fn built_in(&self) -> Option<Filter> {
+        if let FilterKind::BuiltIn(filter) = self.kind { Some(filter) } else { None }
+    }
+
+    /// The filter whose calibrated share of the bias is taken for this one's.
+    pub(super) const fn errs_like(&self) -> Option<Filter> {
+        if let FilterKind::WithSignals(plain) = self.kind { Some(plain) } else { self.built_in() }
     }
 }
 
@@ -53,7 +75,7 @@ pub(crate) const FILTERS: &[Row<Build>] = &[
         keys: &["lambda=0.94"],
         build: |spec, _| {
             let lambda = spec.number("lambda", 0.94)?;
-            Ok(BuiltFilter::new(spec.check(Filter::ewma(lambda))?))
+            Ok(BuiltFilter::of(spec.check(Filter::ewma(lambda))?))
         },
     },
     Row {
@@ -73,7 +95,11 @@ pub(crate) const FILTERS: &[Row<Build>] = &[
         description: "fixed filters weighted by their record; sees all earlier values",
         keys: &[SIGNALS_KEY],
         build: |spec, setting| {
-            Ok(BuiltFilter::new(Ensemble::with_signals(setting.parts.signals_for(spec)?)))
+            let ensemble = Ensemble::with_signals(setting.parts.signals_for(spec)?);
+            Ok(BuiltFilter {
+                model: Arc::new(ensemble.clone()),
+                kind: FilterKind::Ensemble(ensemble),
+            })
         },
     },
     Row {
@@ -110,15 +136,16 @@ fn garch(fit: GarchFit, spec: &mut Spec, setting: Setting<'_>) -> Result<BuiltFi
         mean_and_likelihood(spec, setting.family.unwrap_or(Family::Normal), &LIKELIHOODS)?;
     let fit = fit.with_mean(mean).with_likelihood(likelihood);
     Ok(match setting.parts.signals_for(spec)? {
-        [] => BuiltFilter::new(Filter::garch(fit)),
+        [] => BuiltFilter::of(Filter::garch(fit)),
         signals => BuiltFilter {
             model: Arc::new(spec.check(GarchWithSignals::new(fit, signals))?),
-            errs_like: Some(Filter::garch(fit)),
+            kind: FilterKind::WithSignals(Filter::garch(fit)),
         },
     })
 }
 
 fn recursion(rule: impl Recursion, spec: &mut Spec, family: Family) -> Result<BuiltFilter> {
     let (mean, likelihood) = mean_and_likelihood(spec, family, &LIKELIHOODS[..3])?;
-    Ok(BuiltFilter::new(RecursionFit::new(rule).with_mean(mean).with_likelihood(likelihood)))
+    let fit = RecursionFit::new(rule).with_mean(mean).with_likelihood(likelihood);
+    Ok(BuiltFilter { model: Arc::new(fit), kind: FilterKind::Recursion })
 }

@@ -1,20 +1,18 @@
-//! A method over several days. Every command gets its horizon from [`Job::over_horizon`].
+//! A method over several days. Every command gets its horizon from [`Method::over_horizon`].
 
 use std::sync::Arc;
 
 use risk_bootstrap::{HorizonCalibration, OverHorizon};
-use risk_measures::{
-    Corrected, Estimator, Expanding, Family, FilterModel, Gaussian, Horizon, Parametric,
-    RunawayGuard,
-};
+use risk_measures::{Blend, Estimator, Expanding, Family, Gaussian, Parametric, TailProb};
 
-use super::{Correction, Method, ModelTraits};
-use crate::error::usage;
-use crate::exposure::Exposure;
+use super::filters::FilterKind;
+use super::models::ModelTraits;
+use super::{Correction, Method};
+use crate::context::Context;
+use crate::error::{Result, usage};
 use crate::meter::Meter;
 use crate::options::check_draws;
-use crate::results::HorizonBasis;
-use crate::{Job, Result, Series};
+use crate::results::Horizon;
 
 /// The paths of each window, where there are many windows.
 const ROLLING_PATHS: usize = 10_000;
@@ -28,170 +26,156 @@ pub(super) enum HorizonRule {
     Simulation(Option<HorizonCalibration>),
     SquareRoot,
     Normal(Gaussian),
+    /// The mean of the members of a blend, each by its own rule.
+    Members,
 }
 
 impl HorizonRule {
-    pub(super) fn of(
-        filter: Option<&Arc<dyn FilterModel>>,
+    /// That of a model without a filter.
+    pub(super) fn of_model(model: &ModelTraits, correction: Correction) -> Self {
+        match (model.family, correction) {
+            (Some(Family::Normal), Correction::Auto) => Self::Normal(Gaussian::unbiased()),
+            (Some(Family::Normal), Correction::None) => Self::Normal(Gaussian::plug_in()),
+            _ => Self::SquareRoot,
+        }
+    }
+
+    /// That of a model behind a filter.
+    pub(super) fn of_filtered(
+        filter: &FilterKind,
         model: &ModelTraits,
         correction: Correction,
     ) -> Self {
-        let Some(filter) = filter else {
-            return match (model.family, correction) {
-                (Some(Family::Normal), Correction::Auto) => Self::Normal(Gaussian::unbiased()),
-                (Some(Family::Normal), Correction::None) => Self::Normal(Gaussian::plug_in()),
-                _ => Self::SquareRoot,
-            };
+        let calibration = match (filter, model.family, model.tail) {
+            (&FilterKind::BuiltIn(filter), Some(family), _) => {
+                HorizonCalibration::parametric(Parametric::new(filter, family))
+            }
+            (&FilterKind::BuiltIn(filter), None, Some(tail)) => {
+                HorizonCalibration::gpd(filter, tail)
+            }
+            (FilterKind::Ensemble(ensemble), None, Some(tail)) => {
+                HorizonCalibration::ensemble(ensemble, tail)
+            }
+            _ => None,
         };
-        let filter = filter.built_in().filter(|_| correction == Correction::Auto);
-        Self::Simulation(filter.and_then(|filter| match model.family {
-            Some(family) => HorizonCalibration::parametric(Parametric::new(filter, family)),
-            None => HorizonCalibration::gpd(filter, model.tail?),
-        }))
+        Self::Simulation(calibration.filter(|_| correction == Correction::Auto))
     }
 
-    /// `is_plain` tells `blend` from one whose members were listed.
-    pub(super) fn of_blend(members: &[Method], is_plain: bool, correction: Correction) -> Self {
-        if !members.iter().any(Method::is_filtered) {
-            return Self::SquareRoot;
+    /// A bootstrap corrects a blend as a whole, so it cannot be left to the members.
+    pub(super) fn of_blend(members: &[Method], correction: Correction) -> Self {
+        match (correction, members.iter().any(Method::is_filtered)) {
+            (Correction::Bootstrap, true) => Self::Simulation(None),
+            (Correction::Bootstrap, false) => Self::SquareRoot,
+            _ => Self::Members,
         }
-        let is_calibrated = is_plain && correction == Correction::Auto;
-        Self::Simulation(is_calibrated.then(HorizonCalibration::blend))
     }
 }
 
 /// What a command asks of a horizon.
 #[derive(Clone)]
 pub(crate) struct HorizonRequest {
-    pub(crate) days: usize,
-    /// The position on which the days compound; `None` if they add up.
-    pub(crate) exposure: Option<Exposure>,
+    days: usize,
     pub(crate) paths: usize,
+    seed: u64,
     /// Is told each number of finished paths.
-    pub(crate) observer: Arc<dyn Fn(usize) -> bool + Send + Sync>,
+    observer: Arc<dyn Fn(usize) -> bool + Send + Sync>,
 }
 
-/// The horizon of `days` days, compounded on `exposure` if there is one.
-fn horizon(days: usize, exposure: Option<Exposure>) -> risk_measures::Result<Horizon> {
-    let added = Horizon::new(days)?;
-    // A book that holds nothing has no P&L to compound.
-    Ok(exposure.and_then(|own| added.compounded(own.long, own.short).ok()).unwrap_or(added))
-}
-
-impl Series {
-    /// The position on which the values compound, if they do.
-    pub(crate) fn compounding(&self) -> Option<Exposure> {
-        self.kind.compounds().then_some(self.exposure)
-    }
-}
-
-impl Job {
-    /// The days of the option `horizon`, if they are several.
-    pub(crate) fn several_days(&self) -> Option<usize> {
-        self.options.horizon.filter(|&days| days > 1)
-    }
-
-    /// The paths of each window where the user names none: `usual`, or more for a far level.
-    pub(crate) fn default_paths(&self, usual: usize) -> usize {
-        let needed = self.alphas.iter().map(|alpha| (PATHS_IN_TAIL / alpha.get()).round());
-        needed.filter(|&paths| paths <= MOST_DEFAULT_PATHS).fold(usual as f64, f64::max) as usize
-    }
-
-    /// The outcome of each period that starts within `values`, and lies whole in them.
-    pub(crate) fn outcomes(&self, values: &[f64], exposure: Option<Exposure>) -> Vec<f64> {
-        match self.several_days().and_then(|days| horizon(days, exposure).ok()) {
-            Some(horizon) => {
-                values.windows(horizon.steps()).map(|days| horizon.total(days)).collect()
-            }
-            None => values.to_vec(),
-        }
-    }
-
-    /// The methods at the job's horizon, for a run over many windows. That counts windows and not
-    /// paths, so a simulation only asks `meter` whether to go on.
-    pub(crate) fn over_many_windows(
-        &self,
-        methods: &[Method],
-        exposure: Option<Exposure>,
-        paths: Option<usize>,
-        meter: &Meter,
-    ) -> Result<Vec<Method>> {
-        let Some(days) = self.several_days() else { return Ok(methods.to_vec()) };
-        let (paths, meter) = (paths.unwrap_or(self.default_paths(ROLLING_PATHS)), meter.clone());
+impl HorizonRequest {
+    /// `None` unless `days` are several. Without `paths` there are `usual` ones, or more for a far level.
+    pub(crate) fn new(
+        days: Option<usize>,
+        (paths, usual): (Option<usize>, usize),
+        context: &Context,
+        observer: Arc<dyn Fn(usize) -> bool + Send + Sync>,
+    ) -> Result<Option<Self>> {
+        let Some(days) = days.filter(|&days| days > 1) else { return Ok(None) };
+        let needed = |alpha: &TailProb| (PATHS_IN_TAIL / alpha.get()).round();
+        let needed = context.alphas.iter().map(needed).filter(|&paths| paths <= MOST_DEFAULT_PATHS);
+        let paths = paths.unwrap_or(needed.fold(usual as f64, f64::max) as usize);
         check_draws(paths, days, "--horizon")?;
-        let observer = Arc::new(move |_| meter.advance(0));
-        let request = HorizonRequest { days, exposure, paths, observer };
-        let extended = methods.iter().map(|method| self.over_horizon(method, &request));
-        extended.collect::<risk_measures::Result<_>>().or_else(|error| usage(error.to_string()))
+        Ok(Some(Self { days, paths, seed: context.seed, observer }))
     }
 
-    /// A method for several days on another exposure; `None` if its days do not compound.
-    pub(crate) fn compounding_on(
-        &self,
-        method: &Method,
-        exposure: Exposure,
+    /// The same for a run over many windows. That counts windows and not paths, so a simulation only
+    /// asks `meter` whether to go on.
+    pub(crate) fn for_many_windows(
+        days: Option<usize>,
+        paths: Option<usize>,
+        context: &Context,
         meter: &Meter,
-    ) -> risk_measures::Result<Option<Method>> {
-        let (Some(one_day), Some(HorizonBasis { days, paths: Some(paths), compounded: true, .. })) =
-            (&method.one_day, &method.horizon)
-        else {
-            return Ok(None);
-        };
+    ) -> Result<Option<Self>> {
         let meter = meter.clone();
-        let observer = Arc::new(move |_| meter.advance(0));
-        let request =
-            HorizonRequest { days: *days, exposure: Some(exposure), paths: *paths, observer };
-        self.over_horizon(one_day, &request).map(Some)
+        Self::new(days, (paths, ROLLING_PATHS), context, Arc::new(move |_| meter.advance(0)))
     }
+}
 
-    /// The method whose estimators give the capital for several days.
-    pub(crate) fn over_horizon(
-        &self,
-        method: &Method,
-        request: &HorizonRequest,
-    ) -> risk_measures::Result<Method> {
-        let horizon = horizon(request.days, request.exposure.map(|own| own.as_seen_by(method)))?;
-        let extend = |one_day: &Arc<dyn Estimator>, rule: HorizonRule| -> Arc<dyn Estimator> {
-            // Only a figure for one day can be held against the days of its window.
-            let one_day: Arc<dyn Estimator> = match method.model.can_run_away {
-                true => Arc::new(Corrected::new(one_day.clone(), RunawayGuard)),
-                false => one_day.clone(),
-            };
-            match rule {
-                HorizonRule::SquareRoot => Arc::new(OverHorizon::square_root(one_day, horizon)),
-                HorizonRule::Normal(model) if self.options.expanding => {
+impl Method {
+    /// The method whose estimators give the capital for the days of `request`, if there is one. Whether
+    /// the days compound is said by each window.
+    pub(crate) fn over_horizon(&self, request: Option<&HorizonRequest>) -> Result<Self> {
+        let Some(request) = request else { return Ok(self.clone()) };
+        let members = self.members.iter().map(|member| member.over_horizon(Some(request)));
+        let members = members.collect::<Result<Vec<_>>>()?;
+        let extend = |rule, of: fn(&Self) -> &Arc<dyn Estimator>| {
+            let horizon = risk_measures::Horizon::new(request.days)?;
+            Ok::<Arc<dyn Estimator>, risk_measures::Error>(match rule {
+                HorizonRule::Members => {
+                    Arc::new(Blend::new(members.iter().map(of).cloned().collect())?)
+                }
+                HorizonRule::SquareRoot => {
+                    Arc::new(OverHorizon::square_root(of(self).clone(), horizon))
+                }
+                HorizonRule::Normal(model) if self.is_expanding => {
                     Arc::new(Expanding::new(OverHorizon::normal(model, horizon)))
                 }
                 HorizonRule::Normal(model) => Arc::new(OverHorizon::normal(model, horizon)),
                 HorizonRule::Simulation(calibration) => Arc::new(
-                    OverHorizon::simulated(one_day, horizon)
+                    OverHorizon::simulated(of(self).clone(), horizon)
                         .with_calibration(calibration)
                         .with_samples(request.paths)
-                        .with_seed(self.seed)
+                        .with_seed(request.seed)
                         .observed(request.observer.clone()),
                 ),
-            }
+            })
         };
-        let (name, uncorrected) = match method.horizon_rule {
-            HorizonRule::Simulation(_) => (HorizonBasis::SIMULATION, HorizonRule::Simulation(None)),
-            HorizonRule::SquareRoot => (HorizonBasis::SQUARE_ROOT, HorizonRule::SquareRoot),
+        let (rule, uncorrected) = match self.horizon_rule {
+            HorizonRule::Simulation(_) => (Horizon::SIMULATION, HorizonRule::Simulation(None)),
+            HorizonRule::SquareRoot => (Horizon::SQUARE_ROOT, HorizonRule::SquareRoot),
             HorizonRule::Normal(_) => {
-                (HorizonBasis::CLOSED_FORM, HorizonRule::Normal(Gaussian::plug_in()))
+                (Horizon::CLOSED_FORM, HorizonRule::Normal(Gaussian::plug_in()))
             }
+            HorizonRule::Members if self.is_filtered() => {
+                (Horizon::SIMULATION, HorizonRule::Members)
+            }
+            HorizonRule::Members => (Horizon::SQUARE_ROOT, HorizonRule::Members),
         };
-        let is_simulated = name == HorizonBasis::SIMULATION;
-        Ok(Method {
-            estimator: extend(&method.estimator, method.horizon_rule),
-            plug_in: extend(&method.plug_in, uncorrected),
-            model: ModelTraits { can_run_away: false, ..method.model },
-            horizon: Some(HorizonBasis {
-                days: request.days,
-                rule: name.into(),
-                paths: is_simulated.then_some(request.paths),
-                compounded: is_simulated && horizon.is_compounded(),
-            }),
-            one_day: Some(Arc::new(method.clone())),
-            ..method.clone()
-        })
+        let refuse = |error: risk_measures::Error| usage(error.to_string());
+        let plug_in = extend(uncorrected, |method| &method.plug_in).or_else(refuse)?;
+        let estimator = match self.is_corrected {
+            true => extend(self.horizon_rule, |method| &method.estimator).or_else(refuse)?,
+            false => plug_in.clone(),
+        };
+        let paths = (rule == Horizon::SIMULATION).then_some(request.paths);
+        let horizon =
+            Horizon { days: request.days, rule: rule.into(), paths, ..Horizon::default() };
+        Ok(Self { estimator, plug_in, horizon: Some(horizon), ..self.clone() })
+    }
+
+    /// The days that each of its capitals is for.
+    pub(crate) fn days(&self) -> usize {
+        self.horizon.as_ref().map_or(1, |horizon| horizon.days)
+    }
+
+    /// Its horizon on values that compound, or do not. Only simulated paths follow them in that.
+    pub(crate) fn horizon_on(&self, compounds: bool) -> Option<Horizon> {
+        let own = self.horizon.clone()?;
+        Some(Horizon { compounded: compounds && own.paths.is_some(), ..own })
+    }
+
+    /// The simulations that one window takes for a horizon.
+    pub(crate) fn simulations(&self) -> usize {
+        usize::from(self.filter.is_some())
+            + self.members.iter().map(Self::simulations).sum::<usize>()
     }
 }

@@ -1,30 +1,56 @@
 //! From the name of a method, `[FILTER+]MODEL[:key=value,...]` or a blend of such, to its estimator.
 
 mod blend;
+mod choice;
 mod filters;
 mod horizon;
 mod models;
 
 use std::sync::Arc;
 
+use risk_book::Sizing;
 use risk_bootstrap::{Bootstrap, calibrated};
-use risk_measures::{Corrected, Estimator, Expanding, FilterModel, Filtered, Parametric, Proxy};
+use risk_measures::{
+    Corrected, Estimator, Expanding, Filtered, Forecaster, Parametric, Proxy, Target,
+};
 
 pub(crate) use blend::BLEND;
-pub(crate) use filters::FILTERS;
-use filters::{BuiltFilter, Setting};
+pub(crate) use choice::{
+    DefaultMethods, MethodChoice, MethodOptions, RECOMMENDED, SHORTEST_FILTERED_WINDOW,
+};
+use filters::Setting;
+pub(crate) use filters::{BuiltFilter, FILTERS, FilterKind};
 pub(crate) use horizon::HorizonRequest;
 use horizon::HorizonRule;
 pub(crate) use models::MODELS;
 use models::{Context, Model, ModelTraits};
 
 use crate::Result;
+use crate::custom::{CustomParts, find};
 use crate::error::{OrReason, usage};
 use crate::meter::Meter;
-use crate::own_parts::{OwnParts, find};
 use crate::registry::{Row, names};
-use crate::results::{HorizonBasis, Unavailable};
+use crate::results::{Horizon, Unavailable};
 use crate::spec::Spec;
+
+pub(crate) const DEFAULT_WINDOW: usize = 500;
+
+/// The windows that a method is fitted to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Windows {
+    /// The length of the first, from which they grow with the values before their day.
+    pub(crate) first: usize,
+    pub(crate) full: usize,
+    /// The days between fits.
+    pub(crate) refit: usize,
+}
+
+impl Windows {
+    /// Windows of one length, fitted each day.
+    pub(crate) const fn of(length: usize) -> Self {
+        Self { first: length, full: length, refit: 1 }
+    }
+}
 
 /// The key that every method takes.
 pub(crate) const CORRECTION_KEY: Row<()> = Row {
@@ -56,13 +82,12 @@ pub(crate) struct Method {
     pub(crate) is_corrected: bool,
     /// The resamples that the correction of one window takes.
     pub(crate) resamples: usize,
-    pub(crate) filter: Option<Arc<dyn FilterModel>>,
+    pub(crate) is_expanding: bool,
+    pub(crate) filter: Option<BuiltFilter>,
     pub(crate) model: ModelTraits,
     horizon_rule: HorizonRule,
     /// Set once the estimators are those for several days.
-    pub(crate) horizon: Option<HorizonBasis>,
-    /// The method for one day that those were made from.
-    one_day: Option<Arc<Method>>,
+    pub(crate) horizon: Option<Horizon>,
     /// The methods that it is the mean of, if it is a blend.
     pub(crate) members: Vec<Method>,
 }
@@ -70,7 +95,7 @@ pub(crate) struct Method {
 /// What a method is built with, besides its name.
 #[derive(Clone, Copy)]
 pub(crate) struct MethodParts<'a> {
-    pub(crate) own: &'a OwnParts,
+    pub(crate) custom: &'a CustomParts,
     /// Serves `correction=bootstrap`, and reports its resamples to `meter`.
     pub(crate) bootstrap: Bootstrap,
     pub(crate) meter: &'a Meter,
@@ -91,8 +116,9 @@ impl<'a> MethodParts<'a> {
 
 impl Method {
     pub(crate) fn parse(text: &str, parts: &MethodParts<'_>) -> Result<Self> {
-        let is_own = find(&parts.own.estimators, text.split(':').next().unwrap_or(text).trim());
-        let blend = if is_own.is_some() { None } else { blend::Written::parse(text)? };
+        let is_custom =
+            find(&parts.custom.estimators, text.split(':').next().unwrap_or(text).trim());
+        let blend = if is_custom.is_some() { None } else { blend::Written::parse(text)? };
         let name_and_keys = blend.as_ref().map_or(text, |blend| &blend.name_and_keys);
         let mut spec = Spec::parse("--method", name_and_keys)?;
         let corrections = [
@@ -113,9 +139,10 @@ impl Method {
         };
         spec.record("correction", correction_word);
 
-        let horizon_rule = match members.as_slice() {
-            [] => HorizonRule::of(filter.as_ref(), &model.traits, correction),
-            members => HorizonRule::of_blend(members, name == BLEND.name, correction),
+        let horizon_rule = match (members.as_slice(), &filter) {
+            ([], None) => HorizonRule::of_model(&model.traits, correction),
+            ([], Some(filter)) => HorizonRule::of_filtered(&filter.kind, &model.traits, correction),
+            (members, _) => HorizonRule::of_blend(members, correction),
         };
         let (corrected, resamples) = match correction {
             Correction::Auto => (model.corrected, members.iter().map(|m| m.resamples).sum()),
@@ -135,7 +162,7 @@ impl Method {
             resamples,
             horizon_rule,
             horizon: None,
-            one_day: None,
+            is_expanding: false,
             filter,
             model: model.traits,
             members,
@@ -153,13 +180,49 @@ impl Method {
         Self {
             estimator: Arc::new(Expanding::new(self.estimator)),
             plug_in: Arc::new(Expanding::new(self.plug_in)),
+            members: self.members.into_iter().map(Self::expanding).collect(),
+            is_expanding: true,
             ..self
+        }
+    }
+
+    /// The same without any correction.
+    pub(crate) fn uncorrected(&self) -> Self {
+        Self { estimator: self.plug_in.clone(), is_corrected: false, resamples: 0, ..self.clone() }
+    }
+
+    /// Every command runs a method through this forecaster.
+    pub(crate) fn forecaster(
+        &self,
+        windows: Windows,
+        targets: &[Target],
+    ) -> risk_measures::Result<Forecaster<'static>> {
+        let Windows { first, full, refit } = windows;
+        let mut forecaster =
+            Forecaster::new(self.estimator.clone(), full, targets)?.with_refit(refit);
+        if first < full {
+            // The first window is the shortest, so it shows whether the targets can be served.
+            self.estimator.prepare(first, targets)?;
+            // Its length follows that of the series, so it must not decide when a fit is due.
+            forecaster = forecaster.with_first_window(first.min(SHORTEST_FILTERED_WINDOW));
+        }
+        Ok(if self.model.can_run_away { forecaster.with_guard() } else { forecaster })
+    }
+
+    /// The size in which it must be given the P&L of a book, whose moves may be returns.
+    pub(crate) fn sizing(&self, are_returns: bool) -> Sizing {
+        match self.model {
+            ModelTraits { needs_fractions: true, .. } if are_returns => Sizing::PerGrossExposure,
+            ModelTraits { needs_fractions: false, depends_on_unit: false, .. } => {
+                Sizing::Proportional
+            }
+            _ => Sizing::Actual,
         }
     }
 
     /// Whether its filter, or that of a member, reads the values before the window.
     pub(crate) fn reads_history(&self) -> bool {
-        self.filter.as_ref().is_some_and(|filter| filter.reads_history())
+        self.filter.as_ref().is_some_and(|filter| filter.model.reads_history())
             || self.members.iter().any(Self::reads_history)
     }
 
@@ -170,7 +233,8 @@ impl Method {
 
     /// The names of the signals that it reads, each once.
     pub(crate) fn signals(&self) -> Vec<&str> {
-        let mut names = self.filter.as_ref().map_or(Vec::new(), |filter| filter.signals().to_vec());
+        let mut names =
+            self.filter.as_ref().map_or(Vec::new(), |filter| filter.model.signals().to_vec());
         for name in self.members.iter().flat_map(Self::signals) {
             names.extend((!names.contains(&name)).then_some(name));
         }
@@ -199,7 +263,7 @@ impl Method {
 }
 
 /// The model behind its filter, that filter, and the name of the two.
-type FilteredModel = (Model, Option<Arc<dyn FilterModel>>, String);
+type FilteredModel = (Model, Option<BuiltFilter>, String);
 
 fn filtered_model(
     spec: &mut Spec,
@@ -211,35 +275,35 @@ fn filtered_model(
         None => (None, spec.name.as_str()),
     };
     // Built-in names match in any letter case, and the user's own only as they were given.
-    let (own, spelled) = (parts.own, |name: &str, is_own: bool| match is_own {
+    let (custom, spelled) = (parts.custom, |name: &str, is_custom: bool| match is_custom {
         true => name.to_owned(),
         false => name.to_lowercase(),
     });
-    let filter_name = filter_name.map(|name| spelled(name, find(&own.filters, name).is_some()));
-    let model_name = spelled(model_name, find(&own.estimators, model_name).is_some());
+    let filter_name = filter_name.map(|name| spelled(name, find(&custom.filters, name).is_some()));
+    let model_name = spelled(model_name, find(&custom.estimators, model_name).is_some());
 
     let is_behind_ensemble = filter_name.as_deref() == Some(filters::ENSEMBLE);
-    let model = model(spec, &model_name, Context { correction, is_behind_ensemble }, own)?;
+    let model = model(spec, &model_name, Context { correction, is_behind_ensemble }, custom)?;
     let Some(filter_name) = filter_name else { return Ok((model, None, model_name)) };
     // The filter needs the model's family, but its keys come first in the resolved name.
     let model_keys = spec.take_recorded();
     let filter = filter(spec, &filter_name, &model.traits, parts)?;
     spec.record_again(model_keys);
-    Ok((behind(&filter, model), Some(filter.model), format!("{filter_name}+{model_name}")))
+    Ok((behind(&filter, model), Some(filter), format!("{filter_name}+{model_name}")))
 }
 
-fn model(spec: &mut Spec, name: &str, context: Context, own: &OwnParts) -> Result<Model> {
-    if let Some(estimator) = find(&own.estimators, name) {
-        return Ok(Model::own(estimator.clone()));
+fn model(spec: &mut Spec, name: &str, context: Context, custom: &CustomParts) -> Result<Model> {
+    if let Some(estimator) = find(&custom.estimators, name) {
+        return Ok(Model::custom(estimator.clone()));
     } else if let Some(row) = MODELS.iter().find(|row| row.name == name) {
         return (row.build)(spec, context);
-    } else if FILTERS.iter().any(|row| row.name == name) || find(&own.filters, name).is_some() {
+    } else if FILTERS.iter().any(|row| row.name == name) || find(&custom.filters, name).is_some() {
         return spec.refuse(format!("{name} is a filter, and needs a model: try {name}+gpd"));
     } else if name.split('(').next() == Some(BLEND.name) {
         return spec
             .refuse("a blend takes no filter; give each member its own, as in blend(gjr+gpd;gpd)");
     }
-    let known = names(MODELS, &own.estimators);
+    let known = names(MODELS, &custom.estimators);
     spec.refuse(format!("no model is called '{name}'; use {known}, {}", BLEND.name))
 }
 
@@ -249,42 +313,46 @@ fn filter(
     model: &ModelTraits,
     parts: &MethodParts<'_>,
 ) -> Result<BuiltFilter> {
-    let own = &parts.own.filters;
+    let custom = &parts.custom.filters;
     if model.refuses_filter {
         return spec.refuse("residuals are not returns or losses; use normal behind a filter");
-    } else if let Some(filter) = find(own, name) {
-        return Ok(BuiltFilter { model: filter.clone(), errs_like: filter.built_in() });
+    } else if let Some(filter) = find(custom, name) {
+        return Ok(BuiltFilter { model: filter.clone(), kind: FilterKind::Custom });
     } else if let Some(row) = FILTERS.iter().find(|row| row.name == name) {
         return (row.build)(spec, Setting { family: model.family, parts });
     }
-    spec.refuse(format!("'{name}' is no filter; before the + use {}", names(FILTERS, own)))
+    spec.refuse(format!("'{name}' is no filter; before the + use {}", names(FILTERS, custom)))
 }
 
 /// The model on the residuals of a filter. GARCH and GJR have calibrated corrections for the error
 /// of their own fit. Behind any other filter, only the model's correction applies.
-fn behind(BuiltFilter { model: filter, errs_like }: &BuiltFilter, mut model: Model) -> Model {
+fn behind(built: &BuiltFilter, mut model: Model) -> Model {
+    let filter = &built.model;
+    model.traits.depends_on_unit |= matches!(built.kind, FilterKind::Custom);
     // The variance of the ensemble's residuals is not held at 1, so a law's scale is fitted too.
-    if filter.as_ensemble().is_some() {
+    if matches!(built.kind, FilterKind::Ensemble(_)) {
         model.traits.family = None;
     }
-    let (plug_in, corrected): (Arc<dyn Estimator>, Option<Arc<dyn Estimator>>) =
-        match model.traits.family {
-            Some(family) => (
-                Arc::new(Parametric::new(filter.clone(), family)),
-                filter.built_in().map(|filter| {
-                    Arc::new(calibrated::parametric(Parametric::new(filter, family))) as _
-                }),
-            ),
-            None => (
-                Arc::new(Filtered::new(filter.clone(), model.plug_in)),
-                model.corrected.map(|corrected| {
-                    let filtered = Filtered::new(filter.clone(), corrected);
-                    match *errs_like {
-                        Some(like) => Arc::new(calibrated::with_share_of(like, filtered)) as _,
-                        None => Arc::new(filtered) as _,
-                    }
-                }),
-            ),
-        };
+    let (plug_in, corrected): (Arc<dyn Estimator>, Option<Arc<dyn Estimator>>) = match model
+        .traits
+        .family
+    {
+        Some(family) => (
+            Arc::new(Parametric::new(filter.clone(), family)),
+            built.built_in().map(|filter| {
+                Arc::new(calibrated::parametric(Parametric::new(filter, family))) as _
+            }),
+        ),
+        None => (
+            Arc::new(Filtered::new(filter.clone(), model.plug_in)),
+            model.corrected.map(|corrected| {
+                let filtered = Filtered::new(filter.clone(), corrected);
+                match built.errs_like() {
+                    Some(like) => Arc::new(calibrated::with_filter_correction(like, filtered)) as _,
+                    None => Arc::new(filtered) as _,
+                }
+            }),
+        ),
+    };
     Model { plug_in, corrected, traits: model.traits }
 }

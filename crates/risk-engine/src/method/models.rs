@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use risk_bootstrap::annual::AnnualEstimator;
 use risk_bootstrap::calibrated;
+use risk_claims::AnnualEstimator;
 use risk_fit::{GpdFit, SkewTFit, StudentTFit};
 use risk_measures::{
     AgeWeighted, BlackScholes, CornishFisher, Estimator, Family, Gaussian, Historical,
@@ -39,6 +39,8 @@ pub(crate) struct ModelTraits {
     pub(crate) can_run_away: bool,
     /// Whether it takes the values for simple returns as true fractions.
     pub(crate) needs_fractions: bool,
+    /// Whether its capital may not be in proportion to the position, as with a threshold in money.
+    pub(crate) depends_on_unit: bool,
     /// Whether it is about the values themselves, and so cannot model a filter's residuals.
     pub(crate) refuses_filter: bool,
     /// Whether recent values count for more than old ones.
@@ -46,14 +48,15 @@ pub(crate) struct ModelTraits {
     /// Whether it is plain historical simulation, which the other methods are set against.
     pub(crate) is_baseline: bool,
     /// Whether it is one of the user's estimators.
-    pub(crate) is_own: bool,
+    pub(crate) is_custom: bool,
     /// What it takes for granted, as a clause that follows its name.
     pub(crate) assumption: Option<&'static str>,
 }
 
 impl Model {
-    pub(super) fn own(estimator: Arc<dyn Estimator>) -> Self {
-        Self::uncorrected(estimator).with(|traits| traits.is_own = true)
+    pub(super) fn custom(estimator: Arc<dyn Estimator>) -> Self {
+        Self::uncorrected(estimator)
+            .with(|traits| (traits.is_custom, traits.depends_on_unit) = (true, true))
     }
 
     fn uncorrected(plug_in: impl Estimator + 'static) -> Self {
@@ -77,8 +80,9 @@ impl Model {
         self.with(|traits| traits.family = Some(family))
     }
 
-    fn of_tail(plug_in: Tail, corrected: impl Estimator + 'static) -> Self {
+    fn of_tail(spec: &Spec, plug_in: Tail, corrected: impl Estimator + 'static) -> Self {
         Self::new(plug_in, corrected)
+            .with(|traits| traits.depends_on_unit = spec.has_recorded("threshold"))
             .with(|traits| (traits.tail, traits.can_run_away) = (Some(plug_in), true))
     }
 }
@@ -186,7 +190,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
             ];
             let fit = spec.choice("fit", "zs", &fits)?;
             let [tail] = with_start_of_tail(spec, context, [Tail::gpd(fit)])?;
-            let model = Model::of_tail(tail, calibrated::gpd(tail));
+            let model = Model::of_tail(spec, tail, calibrated::gpd(tail));
             Ok(model.with(|traits| traits.annual = Some(AnnualEstimator::gpd(tail))))
         },
     },
@@ -197,7 +201,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
         build: |spec, context| {
             let [tail, unbiased] =
                 with_start_of_tail(spec, context, [Tail::pareto(), Tail::unbiased_pareto()])?;
-            Ok(Model::of_tail(tail, unbiased))
+            Ok(Model::of_tail(spec, tail, unbiased))
         },
     },
     Row {
@@ -207,7 +211,7 @@ pub(crate) const MODELS: &[Row<Build>] = &[
         build: |spec, context| {
             let tails = [Tail::exponential(), Tail::unbiased_exponential()];
             let [tail, unbiased] = with_start_of_tail(spec, context, tails)?;
-            Ok(Model::of_tail(tail, unbiased))
+            Ok(Model::of_tail(spec, tail, unbiased))
         },
     },
 ];

@@ -1,6 +1,6 @@
 //! The results of `audit` and `accuracy`, which simulate or integrate a known law.
 
-use super::{AuditedClaims, ByMeasure, HorizonBasis, Reasons};
+use super::{AuditedClaims, ByMeasure, Horizon, MeasureKey, Reasons, Unavailable};
 
 words! {
     /// What an audit concludes.
@@ -28,7 +28,7 @@ records! {
         pub window: usize,
         /// Set if each capital is for several days. The values of the law are then added.
         #[serde(default)]
-        pub horizon: Option<HorizonBasis>,
+        pub horizon: Option<Horizon>,
         /// The number of simulated windows.
         pub samples: usize,
         /// The probability of the loss tail that is promised.
@@ -80,5 +80,23 @@ records! {
         pub var: Option<f64>,
         /// Its value for ES.
         pub es: Option<f64>,
+    }
+}
+
+impl AuditResult {
+    /// VaR and ES, and each other measure that was audited or refused.
+    pub fn measures(&self) -> Vec<MeasureKey<'_>> {
+        let has_expectile = self.infinite.evar.is_some()
+            || self.reason_for_no_level(MeasureKey::Expectile).is_some();
+        let refused =
+            self.unavailable.keys().filter_map(|field| field.strip_prefix("dual_level.own."));
+        let own =
+            self.dual_level.own.keys().map(String::as_str).chain(refused).map(MeasureKey::Own);
+        let built_in = [MeasureKey::Var, MeasureKey::Es].into_iter();
+        built_in.chain(has_expectile.then_some(MeasureKey::Expectile)).chain(own).collect()
+    }
+
+    pub(crate) fn reason_for_no_level(&self, measure: MeasureKey<'_>) -> Option<&Unavailable> {
+        self.unavailable.get(&format!("dual_level.{}", measure.field()))
     }
 }

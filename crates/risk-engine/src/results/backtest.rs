@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, ByMeasure, ExposureHistory, HorizonBasis, Period, Reasons};
+use super::{Band, ByMeasure, ExposureHistory, Horizon, Period, Reasons};
 use crate::Date;
 
 words! {
@@ -58,7 +58,7 @@ records! {
         /// Set if each capital is for several days. The rows then overlap, which the tests, the VaR
         /// zones and the interval of the breach rate allow for.
         #[serde(default)]
-        pub horizon: Option<HorizonBasis>,
+        pub horizon: Option<Horizon>,
         /// The date of the first day.
         #[schemars(with = "Option<String>")]
         pub first_date: Option<Date>,
@@ -336,7 +336,6 @@ records! {
 impl BacktestResult {
     /// The ES level that tables lead with: the relative one, or where an ES is not positive, the one in
     /// money.
-    #[doc(hidden)]
     pub fn es_level(&self) -> Option<f64> {
         self.relative_es_level.or(self.dual_level.es)
     }

@@ -1,9 +1,8 @@
-//! What results add for a portfolio, and for the period that is still to come.
+//! What results add for a portfolio.
 
-use std::collections::BTreeMap;
+use risk_measures::Exposure;
 
-use super::Status;
-use crate::{Date, Time};
+use crate::Date;
 
 records! {
     /// The size of a portfolio, in the units of the results.
@@ -26,35 +25,11 @@ records! {
         /// What is held long, less what is sold short.
         pub net: Vec<f64>,
     }
-
-    /// The forecast for the coming period, which has no outcome yet.
-    pub struct PendingForecast {
-        /// The day after the last, by the pattern of the dates. It may be a holiday.
-        #[schemars(with = "Option<String>")]
-        pub date: Option<Date>,
-        /// For intraday values, the time on that day.
-        #[schemars(with = "Option<String>")]
-        pub time: Option<Time>,
-        /// Value-at-Risk.
-        pub var: Option<f64>,
-        /// Expected Shortfall.
-        pub es: Option<f64>,
-        /// Expectile VaR, if it was asked for.
-        pub evar: Option<f64>,
-        /// The capital by each measure of your own. It is left out of the JSON if there is none.
-        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-        pub own: BTreeMap<String, f64>,
-        /// The filter's volatility, or else the window's standard deviation.
-        pub sigma: Option<f64>,
-        /// How the forecast came about.
-        pub status: Status,
-    }
 }
 
-impl PendingForecast {
-    /// The word for its row in a table of forecasts.
-    #[doc(hidden)]
-    pub const fn status_in_table(&self) -> Status {
-        if matches!(self.status, Status::Gap) { Status::Gap } else { Status::Pending }
+impl BookExposure {
+    /// That of a position, in results whose amounts are `unit` times its own.
+    pub(crate) fn of(exposure: Exposure, unit: f64) -> Self {
+        Self { gross: unit * exposure.gross(), net: unit * (exposure.long() - exposure.short()) }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::ByMeasure;
 use crate::Date;
+use crate::text::{amount, count};
 
 records! {
     /// The claims behind the capital for a year, and the count that was fitted to them.
@@ -84,5 +85,56 @@ records! {
         pub retention: f64,
         /// The most that is paid for one claim, if there is a limit.
         pub cover: Option<f64>,
+    }
+}
+
+/// A number of years or claims, without the zeros after its point.
+pub(crate) fn trimmed(number: f64) -> String {
+    let text = amount(number);
+    let has_decimals = text.contains('.') && !text.contains('e');
+    if has_decimals { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+/// What is paid of each claim, after a semicolon; nothing if all of it is.
+fn layer_clause(retention: f64, cover: Option<f64>) -> String {
+    match (retention > 0.0, cover.map(trimmed)) {
+        (false, None) => String::new(),
+        (false, Some(cover)) => format!("; each claim up to {cover}"),
+        (true, None) => format!("; of each claim the part above {}", trimmed(retention)),
+        (true, Some(cover)) => {
+            format!("; of each claim {cover} in excess of {}", trimmed(retention))
+        }
+    }
+}
+
+fn years(years: f64) -> String {
+    format!("{} {}", trimmed(years), if years == 1.0 { "year" } else { "years" })
+}
+
+impl Claims {
+    /// The claims, the years and the layer in words. `number` is that of the claims.
+    pub fn describe(&self, number: usize) -> String {
+        let dates = self.observed_from.zip(self.observed_to);
+        let dates = dates.map_or(String::new(), |(first, last)| format!(", {first} to {last}"));
+        let layer = layer_clause(self.retention, self.cover);
+        format!("{} claims in {}{dates}{layer}", count(number), years(self.years))
+    }
+
+    /// The law of the count in words.
+    pub fn describe_count(&self) -> String {
+        let law = match (self.count_law.as_str(), self.dispersion) {
+            ("poisson", None) => "Poisson, with too few dated years to test that".into(),
+            ("poisson", _) => "Poisson".into(),
+            _ => format!("negative binomial with variance {}", trimmed(self.count_variance)),
+        };
+        format!("{} claims a year, {law}", trimmed(self.per_year))
+    }
+}
+
+impl AuditedClaims {
+    /// What each simulated sample is, as the words after their number.
+    pub fn describe(&self) -> String {
+        let (span, layer) = (years(self.years as f64), layer_clause(self.retention, self.cover));
+        format!("histories of {span} with {} claims a year{layer}", trimmed(self.per_year))
     }
 }

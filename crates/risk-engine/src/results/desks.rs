@@ -135,7 +135,6 @@ fn colour(zone: Option<Zone>) -> &'static str {
 
 impl ZoneChange {
     /// Such as `2024-03-05: backtest from green to yellow`.
-    #[doc(hidden)]
     pub fn describe(&self) -> String {
         let day = self.date.map_or_else(|| format!("row {}", self.row), |date| date.to_string());
         format!("{day}: {} from {} to {}", self.test, colour(self.from), colour(self.to))
@@ -144,7 +143,6 @@ impl ZoneChange {
 
 impl DeskResult {
     /// The rules that the results follow, for a reader.
-    #[doc(hidden)]
     pub const RULES: &str = "The rules are Basel's MAR32, on the last 250 days. A day without a P&L \
         or a VaR is a breach. The larger count at 99% gives the zone and the multiplier: yellow from \
         5, red from 10. The limits are 12 breaches at 99% and 30 at 97.5%. Attribution is green with \
@@ -153,14 +151,12 @@ impl DeskResult {
         ties in its own way, and calls a yellow desk orange if it was on the standardised approach.";
 
     /// The counts, the zone, the multiplier and the limits, in the form of [`Self::after_waivers`].
-    #[doc(hidden)]
     pub fn before_waivers(&self) -> AfterWaivers {
         let Self { zone, multiplier, within_limits, .. } = *self;
         AfterWaivers { breaches: self.breaches.clone(), zone, multiplier, within_limits }
     }
 
     /// The standing in a sentence.
-    #[doc(hidden)]
     pub fn describe(&self) -> String {
         if let Some(why) = self.unavailable.get(super::WHOLE) {
             return format!("It has no result: {}.", why.message);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Band, BookExposure, ByMeasure, Claims, Period, Reasons};
+use super::{Band, BookExposure, ByMeasure, Claims, Horizon, Period, Reasons};
 use crate::Date;
 
 words! {
@@ -144,20 +144,6 @@ records! {
         pub classical: f64,
         /// From the sandwich of Bollerslev and Wooldridge.
         pub robust: f64,
-    }
-
-    /// How one-day figures became figures for several days.
-    pub struct Horizon {
-        /// The number of days.
-        pub days: usize,
-        /// `simulation`, `closed_form` or `square_root`.
-        pub rule: String,
-        /// The number of simulated paths.
-        pub paths: Option<usize>,
-        /// Whether daily returns were compounded, and not added.
-        pub compounded: bool,
-        /// The figures for one day.
-        pub one_day: ByMeasure<f64>,
     }
 
     /// One holding's part of a portfolio's capital.

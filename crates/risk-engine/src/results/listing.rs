@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Gap, HorizonBasis, NoteCount, PendingForecast, Period, Reasons};
+use super::{Gap, Horizon, NoteCount, Period, Reasons};
 use crate::{Date, Time};
 
 words! {
@@ -81,7 +81,7 @@ records! {
         /// Set if each capital is for several days. A row is then dated by the first of them, its
         /// `pnl` is the outcome of all of them, and it overlaps the next rows.
         #[serde(default)]
-        pub horizon: Option<HorizonBasis>,
+        pub horizon: Option<Horizon>,
         /// The position of the first forecast day in the series, from 1.
         pub first_index: usize,
         /// The day that each forecast is for.
@@ -109,7 +109,7 @@ records! {
         /// How each forecast came about.
         pub status: Vec<Status>,
         /// With the option `next`: the forecast for the coming period.
-        pub next: Option<PendingForecast>,
+        pub next: Option<NextForecast>,
         /// Only if the figures are not current: the date that the data should reach. It trips a gate.
         #[schemars(with = "Option<String>")]
         pub missed_date: Option<Date>,
@@ -123,23 +123,35 @@ records! {
         pub unavailable: Reasons,
     }
 
-    /// A live forecaster's capital for the next value, at one level.
+    /// The forecast for the coming period, which has no outcome yet.
     pub struct NextForecast {
-        /// The probability of the loss tail.
-        pub alpha: f64,
+        /// From a live forecaster, the probability of the loss tail.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub alpha: Option<f64>,
+        /// The day after the last, by the pattern of the dates. It may be a holiday.
+        #[schemars(with = "Option<String>")]
+        pub date: Option<Date>,
+        /// For intraday values, the time on that day.
+        #[schemars(with = "Option<String>")]
+        pub time: Option<Time>,
         /// Value-at-Risk.
         pub var: Option<f64>,
         /// Expected Shortfall.
         pub es: Option<f64>,
         /// Expectile VaR, if it was asked for.
         pub evar: Option<f64>,
-        /// The capital by each measure of your own.
+        /// The capital by each measure of your own. It is left out of the JSON if there is none.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub own: BTreeMap<String, f64>,
+        /// The filter's volatility, or else the window's standard deviation.
+        pub sigma: Option<f64>,
         /// How the forecast came about.
         pub status: Status,
-        /// Cautions, each a sentence.
+        /// From a live forecaster, its cautions, each a sentence.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub notes: Vec<String>,
-        /// Why a field is missing.
+        /// From a live forecaster, why a field is missing.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub unavailable: Reasons,
     }
 
@@ -153,5 +165,12 @@ records! {
         pub description: String,
         /// Its keys, each with its default or its choices.
         pub keys: Vec<String>,
+    }
+}
+
+impl NextForecast {
+    /// The word for its row in a table of forecasts.
+    pub const fn status_in_table(&self) -> Status {
+        if matches!(self.status, Status::Gap) { Status::Gap } else { Status::Pending }
     }
 }

@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::text::counted;
+
 /// Gives each struct the traits of a result, and room for more fields.
 macro_rules! records {
     ($($item:item)*) => {$(
@@ -60,13 +62,15 @@ mod estimate;
 mod fit;
 mod horizon;
 mod listing;
+mod measure;
 
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
 pub use backtest::{
     Answer, BacktestResult, BacktestVerdict, Breach, CapitalSummary, Daily, DeskLimit,
     EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, TestResult, TrafficLight, Zone,
 };
-pub use book::{BookExposure, ExposureHistory, PendingForecast};
+pub use book::{BookExposure, ExposureHistory};
+pub(crate) use claims::trimmed;
 pub use claims::{AuditedClaims, ClaimYears, Claims, CountTrend, TotalPoint};
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
 pub use desks::{
@@ -74,18 +78,25 @@ pub use desks::{
 };
 pub use doubts::{DoubtResult, Outcome};
 pub use estimate::{
-    Contribution, Diagnostics, EstimateResult, FitReport, Horizon, Interval, Parameters, QqPoint,
+    Contribution, Diagnostics, EstimateResult, FitReport, Interval, Parameters, QqPoint,
     StandardError, ThresholdPoint, Unit,
 };
 pub use fit::{FitResult, FittedParameter};
-pub use horizon::HorizonBasis;
+pub use horizon::Horizon;
 pub use listing::{ForecastResult, InspectResult, Listing, NextForecast, Status};
+pub use measure::MeasureKey;
 
 /// The key of `unavailable` under which a result without any figure gives its reason.
 pub const WHOLE: &str = "result";
 
 /// Why each missing field is missing, by its path.
 pub type Reasons = BTreeMap<String, Unavailable>;
+
+// Notes that several commands give.
+pub(crate) const NEGATIVE_CAPITAL: &str = "the capital is negative, so even the bad case is a gain";
+pub(crate) const CUT_TO_POSITION: &str =
+    "the model's capital is more than the whole position, so it is cut to that";
+pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
 
 words! {
     /// What one step of a series is. A field that is named after days counts such steps.
@@ -251,5 +262,31 @@ pub enum Results {
 impl Default for Results {
     fn default() -> Self {
         Self::Estimate { results: Vec::new() }
+    }
+}
+
+impl Period {
+    /// The word for one step in a sentence.
+    pub const fn noun(self) -> &'static str {
+        match self {
+            Self::Intraday => "step",
+            other => other.as_str(),
+        }
+    }
+
+    /// The word for several.
+    pub fn plural(self) -> String {
+        format!("{}s", self.noun())
+    }
+
+    /// A number of steps: `1 day`, `1,500 claims`.
+    pub fn counted(self, number: usize) -> String {
+        counted(number, self.noun(), &self.plural())
+    }
+
+    /// The period that all of them have, else [`Period::Row`].
+    pub fn common(periods: impl IntoIterator<Item = Self>) -> Self {
+        let shared = periods.into_iter().reduce(|a, b| if a == b { a } else { Self::Row });
+        shared.unwrap_or(Self::Row)
     }
 }

@@ -71,11 +71,7 @@ fn an_infinite_es_is_missing_with_its_reason() {
 fn contributions_add_up_and_a_hedge_is_negative() {
     let (stock, noise) = (returns(500, 1), returns(500, 2));
     let index = stock.iter().zip(&noise).map(|(a, b)| a + 0.2 * b).collect();
-    let book = Series::portfolio(
-        "book",
-        vec![(series("stock", stock), 1.0), (series("index", index), -0.3)],
-    )
-    .unwrap();
+    let book = crate::book(&[("stock", stock, 1.0), ("index", index, -0.3)]);
     for horizon in [1, 5] {
         let options =
             json!({"value": 1e6, "horizon": horizon, "no_intervals": true, "samples": 5000});
@@ -111,7 +107,7 @@ fn a_horizon_is_simulated_under_a_filter_and_labelled_otherwise() {
     let results = estimates(options.clone(), Series::new("x", values.clone(), Kind::Returns));
     let [simulated, scaled] = [0, 1].map(|at| results[at].horizon.clone().unwrap());
     assert_eq!((simulated.rule.as_str(), scaled.rule.as_str()), ("simulation", "square_root"));
-    assert_eq!(results[1].var, scaled.one_day.var.map(|var| 4.0 * var));
+    assert_eq!(results[1].var, scaled.one_day.as_ref().unwrap().var.map(|var| 4.0 * var));
     // The 5% quantile of 100,000 normal draws has a standard error of 0.0067 deviations.
     assert_near(results[0].var, 0.2 * 1.644_854, 4.0 * 0.0067 * 0.2);
     // Compounded, the loss is near the lognormal one, 1 − exp(−0.02 − 0.329).

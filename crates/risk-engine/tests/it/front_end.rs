@@ -5,17 +5,17 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use risk_dist::Stream;
 use risk_engine::results::{Answer, AuditVerdict};
-use risk_engine::{Error, Job, Output, Results, Series};
+use risk_engine::{Error, Failure, Job, Output, Results, Subject};
 use risk_measures::{Estimate, Estimator, Prepared, Target, from_fn};
 use serde_json::json;
 
 use crate::{job, judged, returns, series};
 
-type Command = fn(&Job, &[Series]) -> risk_engine::Result<Output>;
+type Command = fn(&Job, &[Subject]) -> risk_engine::Result<Output>;
 
-fn panel() -> Vec<Series> {
-    let broken = Series::unreadable("b", "line 7 holds a word");
-    vec![series("a", returns(1100, 1)), broken, series("c", returns(300, 2))]
+fn panel() -> Vec<Subject> {
+    let broken = Failure::new("b", "line 7 holds a word");
+    vec![series("a", returns(1100, 1)).into(), broken.into(), series("c", returns(300, 2)).into()]
 }
 
 #[test]
@@ -160,4 +160,14 @@ fn an_estimator_that_gives_too_few_capitals_is_an_error() {
         let reasons = command(&job.unwrap(), &panel()[..1]).unwrap().failure().unwrap();
         assert!(reasons[0].contains("one capital for each target"), "{reasons:?}");
     }
+}
+
+#[test]
+fn a_stale_series_trips_the_gate_with_one_sentence() {
+    let days = std::iter::successors("2020-01-01".parse().ok(), |day: &risk_engine::Date| {
+        day.tomorrow().ok()
+    });
+    let stale = series("a", returns(200, 1)).with_dates(days.take(200).collect()).unwrap();
+    let options = json!({"limit": 1.0, "no_intervals": true, "to": "2021-01-01"});
+    assert_eq!(job(options).estimate(&[stale]).unwrap().stale_at_gate().len(), 1);
 }

@@ -14,7 +14,7 @@ mod pitfalls;
 use jiff::ToSpan;
 use risk_dist::{Garch, GarchProcess, Process, Stream, StudentT};
 use risk_engine::results::{BacktestResult, EstimateResult, ForecastResult};
-use risk_engine::{Date, Job, Kind, Output, Results, Series};
+use risk_engine::{Book, Date, Job, Kind, Output, Position, Positions, Results, Series, Subject};
 use serde_json::Value;
 
 fn job(options: Value) -> Job {
@@ -39,7 +39,7 @@ fn series(name: &str, values: Vec<f64>) -> Series {
     Series::new(name, values, Kind::Returns).with_dates(dates).unwrap()
 }
 
-fn estimates(options: Value, series: Series) -> Vec<EstimateResult> {
+fn estimates(options: Value, series: impl Clone + Into<Subject>) -> Vec<EstimateResult> {
     let Results::Estimate { results } = job(options).estimate(&[series]).unwrap().results else {
         panic!()
     };
@@ -61,4 +61,13 @@ fn judged(output: &Output) -> &[BacktestResult] {
 fn assert_near(got: impl Into<Option<f64>>, want: f64, tolerance: f64) {
     let got = got.into().expect("a figure");
     assert!((got - want).abs() <= tolerance, "{got} is not {want} within {tolerance}");
+}
+
+/// A book of returns, with a fixed weight for each name.
+fn book(holdings: &[(&str, Vec<f64>, f64)]) -> Book {
+    let position = |(name, moves, weight): &(&str, Vec<f64>, f64)| {
+        Position::new(*name, moves.clone(), vec![*weight])
+    };
+    let positions = Positions::new(holdings.iter().map(position).collect(), Kind::Prices).unwrap();
+    Book::new(Series::new("book", positions.pnl(), Kind::Prices), positions).unwrap()
 }

@@ -69,7 +69,8 @@ fn a_bad_value_is_refused_and_changes_nothing() {
 #[test]
 fn a_state_with_any_content_changed_or_missing_is_refused() {
     let mut live = job(json!({"method": "normal", "window": 5, "refit": 2})).online().unwrap();
-    live.extend(&returns(8, 1)).unwrap();
+    live.extend(&returns(7, 1)).unwrap();
+    live.take(&["2024-03-05".parse().unwrap()], &[&[0.01]], &[]).unwrap();
     let state = json!(live);
     let opens = |state: &Value| serde_json::from_value::<Online>(state.clone()).is_ok();
     assert!(opens(&state));

@@ -143,12 +143,15 @@ fn what_needs_simulated_signals_says_so() {
     let data = [data];
     let reasons = [
         reason(with(json!({})).estimate(&data).unwrap(), "interval.var"),
-        reason(with(json!({"horizon": 5})).estimate(&data).unwrap(), WHOLE),
         reason(with(json!({"reruns": 59})).backtest(&data).unwrap(), "reruns"),
         reason(with(json!({"samples": 100})).audit().unwrap(), WHOLE),
     ];
     for reason in reasons {
         assert!(reason.contains("cannot be simulated"), "{reason}");
     }
+    assert_eq!(
+        with(json!({"horizon": 5, "samples": 500})).estimate(&data).unwrap().failure(),
+        None
+    );
     assert!(reason(with(json!({})).estimate(&[bare]).unwrap(), WHOLE).contains("square"));
 }

@@ -9,7 +9,7 @@ mod uncertainty;
 use serde::{Deserialize, Serialize};
 
 pub use model::GarchModel;
-pub use rolling::Residuals;
+pub use rolling::{Residuals, RollingFit};
 
 use crate::checks::check_length;
 use crate::likelihood::{Density, LANES, Problem, Spec, Variance};

@@ -37,8 +37,13 @@ pub enum Residuals {
 /// Takes a window's number, its fit and its residuals, and says whether to go on.
 type Visit<'a> = dyn FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool + 'a;
 
-/// What a rolling fit keeps from one group of windows to the next.
-struct RollingFit {
+/// The fits of the windows of one series, which can stop and go on when the series has grown.
+pub struct RollingFit {
+    fit: GarchFit,
+    window: usize,
+    stride: usize,
+    /// The windows of the whole groups so far.
+    finished: usize,
     /// The current group: a window in each lane.
     group: Problem,
     /// The window that is being searched, in all lanes.
@@ -153,91 +158,115 @@ impl GarchFit {
         residuals: Residuals,
         mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]),
     ) -> Result<()> {
-        self.roll_while(series, window, stride, residuals, |index, fitted, residuals| {
+        self.rolling(window, stride)?.run(series, 0, residuals, &mut |index, fitted, residuals| {
             visit(index, fitted, residuals);
             true
-        })
+        });
+        Ok(())
     }
 
-    /// Like [`Self::roll`], but ends as soon as `visit` returns `false`.
-    #[doc(hidden)]
-    pub fn roll_while(
-        &self,
-        series: &[f64],
-        window: usize,
-        stride: usize,
-        residuals: Residuals,
-        mut visit: impl FnMut(usize, Result<Fitted<GarchModel>>, &[f64]) -> bool,
-    ) -> Result<()> {
-        self.roll_counting(series, window, stride, residuals, &mut visit).map(|_| ())
-    }
-
-    /// The passes that the solver makes in a daily [`Self::roll`].
-    #[doc(hidden)]
-    pub fn count_passes(&self, series: &[f64], window: usize) -> Result<Passes> {
-        self.roll_counting(series, window, 1, Residuals::Skip, &mut |_, _, _| true)
-    }
-
-    fn roll_counting(
-        &self,
-        series: &[f64],
-        window: usize,
-        stride: usize,
-        residuals: Residuals,
-        visit: &mut Visit<'_>,
-    ) -> Result<Passes> {
-        let (group, searched) = (self.problem(window)?, self.problem(window)?);
-        let mut rolling = RollingFit {
-            group,
-            searched,
+    /// The same fits, before the first of them is made.
+    ///
+    /// # Errors
+    /// As [`Self::roll`].
+    pub fn rolling(&self, window: usize, stride: usize) -> Result<RollingFit> {
+        Ok(RollingFit {
+            fit: *self,
+            window,
+            stride: stride.max(1),
+            finished: 0,
+            group: self.problem(window)?,
+            searched: self.problem(window)?,
             warm_starts: Vec::new(),
             tracks: Vec::new(),
             days_since_search: 0,
-        };
-        let stride = stride.max(1);
-        let total = series.len().checked_sub(window).map_or(0, |spare| spare / stride + 1);
-        'groups: for first in (0..total).step_by(LANES) {
-            let count = LANES.min(total - first);
-            let values = |lane: usize| &series[(first + lane) * stride..][..window];
-            rolling.group.load(&series[first * stride..], window, stride, count);
-            let usable = std::array::from_fn(|lane| lane < count && rolling.group.varies(lane));
-            // Windows that lie far apart differ too much to share a Hessian.
-            rolling.follow(usable, stride == 1);
+        })
+    }
+}
 
-            for lane in (0..count).filter(|&lane| usable[lane]) {
-                rolling.days_since_search = rolling.days_since_search.saturating_add(stride);
-                let start = (first + lane) * stride;
-                // The days that left or entered since the last window, and the new first day.
-                let mut changed_values = series[start.saturating_sub(stride)..=start]
-                    .iter()
-                    .chain(&values(lane)[window.saturating_sub(stride)..]);
-                if rolling.days_since_search >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
-                    || !rolling.best(lane).is_some_and(|best| best.converged)
-                    || changed_values.any(|&x| rolling.group.deviations(lane, x) > OUTLIER)
-                {
-                    rolling.search(lane, values(lane), usable);
-                }
+impl RollingFit {
+    /// Hands `visit` the windows of `series` from number `first_wanted` on, as [`GarchFit::roll`] does,
+    /// until it returns `false`. `series` must start with that of any earlier call, whose work is reused.
+    pub fn run(
+        &mut self,
+        series: &[f64],
+        first_wanted: usize,
+        residuals: Residuals,
+        visit: &mut Visit<'_>,
+    ) {
+        if first_wanted < self.finished {
+            (self.finished, self.days_since_search, self.warm_starts) = (0, 0, Vec::new());
+        }
+        let (window, stride) = (self.window, self.stride);
+        let total = series.len().checked_sub(window).map_or(0, |spare| spare / stride + 1);
+        for first in (self.finished..total).step_by(LANES) {
+            let (count, days_since_search) = (LANES.min(total - first), self.days_since_search);
+            let values = |lane: usize| &series[(first + lane) * stride..][..window];
+            let usable = self.solve_group(series, first, count);
+            let best = (first + count > first_wanted).then(|| self.finish());
+            if count == LANES {
+                self.choose_warm_starts();
+                self.finished += LANES;
+            } else {
+                // A later call solves this group again, with more windows in it.
+                self.days_since_search = days_since_search;
             }
-            let best = rolling.finish();
-            rolling.choose_warm_starts();
+            let Some(best) = best else { continue };
 
             // A lane without an optimum is filtered too, with harmless parameters, and never read.
             let thetas = best.map(|optimum| optimum.map_or([0.5; _], |optimum| optimum.theta));
-            let filtered = rolling.group.filter(&thetas, residuals == Residuals::Keep);
-            for (lane, optimum) in best.iter().enumerate().take(count) {
-                let fitted = match optimum {
+            let filtered = self.group.filter(&thetas, residuals == Residuals::Keep);
+            for lane in first_wanted.saturating_sub(first)..count {
+                let fitted = match &best[lane] {
                     Some(optimum) => {
-                        self.report(&rolling.group, lane, optimum, &filtered, values(lane))
+                        self.fit.report(&self.group, lane, optimum, &filtered, values(lane))
                     }
                     None if usable[lane] => Err(Error::Degenerate),
                     None => Err(no_spread(values(lane))),
                 };
-                let residuals = if fitted.is_ok() { rolling.group.residuals(lane) } else { &[] };
+                let residuals = if fitted.is_ok() { self.group.residuals(lane) } else { &[] };
                 if !visit(first + lane, fitted, residuals) {
-                    break 'groups;
+                    return;
                 }
             }
         }
-        Ok(Passes { searching: rolling.searched.passes.searching, ..rolling.group.passes })
+    }
+
+    /// Finds the optima of `count` windows from number `first` on. Returns which of them vary.
+    fn solve_group(&mut self, series: &[f64], first: usize, count: usize) -> [bool; LANES] {
+        let (window, stride) = (self.window, self.stride);
+        self.group.load(&series[first * stride..], window, stride, count);
+        let usable = std::array::from_fn(|lane| lane < count && self.group.varies(lane));
+        // Windows that lie far apart differ too much to share a Hessian.
+        self.follow(usable, stride == 1);
+
+        for lane in (0..count).filter(|&lane| usable[lane]) {
+            self.days_since_search = self.days_since_search.saturating_add(stride);
+            let start = (first + lane) * stride;
+            let values = &series[start..][..window];
+            // The days that left or entered since the last window, and the new first day.
+            let mut changed_values = series[start.saturating_sub(stride)..=start]
+                .iter()
+                .chain(&values[window.saturating_sub(stride)..]);
+            if self.days_since_search >= (window / SEARCHES_PER_WINDOW).max(2 * LANES)
+                || !self.best(lane).is_some_and(|best| best.converged)
+                || changed_values.any(|&x| self.group.deviations(lane, x) > OUTLIER)
+            {
+                self.search(lane, values, usable);
+            }
+        }
+        usable
+    }
+
+    /// The passes that the solver has made so far.
+    #[doc(hidden)]
+    pub fn passes(&self) -> Passes {
+        Passes { searching: self.searched.passes.searching, ..self.group.passes }
+    }
+}
+
+impl std::fmt::Debug for RollingFit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("RollingFit").field("finished", &self.finished).finish_non_exhaustive()
     }
 }

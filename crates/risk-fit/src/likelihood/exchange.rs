@@ -130,7 +130,7 @@ impl<'a, F: Real> PassInput<'a, F> {
         }
         let steps = self.rows.len() - 1;
         let logarithm = |sum: &[F::Row; 2]| F::logarithm(sum, lane, steps.div_ceil(F::BATCH));
-        let days = (F::PARTS * steps) as f64;
+        let days = (F::SEGMENTS * steps) as f64;
         evaluation.cost = 0.5
             * match density {
                 Density::Squares => total(&out.squares),

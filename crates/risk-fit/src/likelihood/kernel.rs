@@ -22,7 +22,7 @@ use super::variants::{
 use super::vector::{DayDerivatives, LogSum, Real, Vector};
 use super::{BETA, GAIN, INVERSE_DF, LANES, LOSS, MU, OMEGA, PHI, SLOTS};
 
-/// The day on which each place of a register starts. That of a second half is found by running the
+/// The day on which each element of a register starts. That of a second half is found by running the
 /// recursion alone through the first.
 #[inline(always)]
 fn first_day<S: Simd, F: Real, const MEAN: u8, const VAR: u8>(
@@ -31,18 +31,18 @@ fn first_day<S: Simd, F: Real, const MEAN: u8, const VAR: u8>(
     offset: usize,
 ) -> Recursion<F::Native<S>, MEAN, VAR> {
     let (width, mut start) = (F::Native::<S>::LEN, Recursion::first(simd, input, offset));
-    if F::PARTS > 1 && offset + width > LANES {
+    if F::SEGMENTS > 1 && offset + width > LANES {
         let mut middle = start;
         for row in &input.rows[1..] {
-            // The first halves, in the places of the second.
+            // The first halves, in the elements of the second.
             let tomorrow = match width > LANES {
                 true => F::Native::<S>::of_row(simd, row, 0).rotate_elements_left::<LANES>(),
                 false => Vector::of_row(simd, row, offset - LANES),
             };
             middle.advance(simd, tomorrow);
         }
-        let places = F::Native::<S>::from_fn(simd, |k| F::nearest((offset + k) as f64));
-        start.take_lanes(places.simd_ge(F::nearest(LANES as f64)), &middle);
+        let elements = F::Native::<S>::from_fn(simd, |k| F::nearest((offset + k) as f64));
+        start.take_lanes(elements.simd_ge(F::nearest(LANES as f64)), &middle);
     }
     start
 }
@@ -83,7 +83,7 @@ fn squares_day<S: Simd, V: Vector<S>>(
     DayDerivatives { e: zero, h: error, ee: zero, eh: zero, hh, e_shape, h_shape }
 }
 
-/// Evaluates the places of one register, from `offset` on. It is one function so that its running
+/// Evaluates the elements of one register, from `offset` on. It is one function so that its running
 /// sums stay in registers.
 #[inline(always)]
 pub(super) fn pass<

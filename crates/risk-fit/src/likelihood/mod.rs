@@ -1,11 +1,11 @@
 //! The one likelihood behind the GARCH and Student fits, maximised eight times at once.
 //!
-//! A *lane* is one of the eight places of a vector register. It holds one window and one set of
+//! A *lane* is one of the eight elements of a vector register. It holds one window and one set of
 //! parameters: eight neighbouring windows in a rolling fit, or one window with eight starts in a
 //! search. Lanes never mix, so a window's result does not depend on its neighbours. The *cost* is
 //! minus the log-likelihood, and a *cold* start is one that owes nothing to an earlier fit.
 //!
-//! A GARCH fit finds its optima by *rough* passes, in single precision, and then *finishes* the best
+//! A GARCH fit finds its optima by passes in single precision (`f32`), and then *finishes* the best
 //! one of each window in double precision.
 //!
 //! | File | Job |

@@ -84,19 +84,19 @@ impl Problem {
 
     /// The optimum from each start; `None` where there is none with a finite cost.
     ///
-    /// With a `rough_tolerance` it makes rough passes if it can. A lane in which they neither
+    /// With a `f32_tolerance` it makes `f32` passes if it can. A lane in which they neither
     /// converge nor give up is solved again in double precision.
     pub(super) fn solve(
         &mut self,
         mut starts: [Option<Start>; LANES],
         goal: Goal<'_>,
-        rough_tolerance: Option<f64>,
+        f32_tolerance: Option<f64>,
     ) -> [Option<Optimum>; LANES] {
         let Self { spec, windows, evaluations, passes, .. } = self;
         let mut optima = [None; LANES];
-        if let Some(tolerance) = rough_tolerance.filter(|_| windows.is_rough_too()) {
-            let rough = Goal { tolerance, precision: Precision::Rough, ..goal };
-            optima = solve(spec, windows, starts, rough, evaluations, passes);
+        if let Some(tolerance) = f32_tolerance.filter(|_| windows.has_f32_rows()) {
+            let single = Goal { tolerance, precision: Precision::Single, ..goal };
+            optima = solve(spec, windows, starts, single, evaluations, passes);
             for (start, optimum) in starts.iter_mut().zip(&optima) {
                 start.take_if(|_| optimum.is_some_and(|end| end.converged || end.is_given_up));
                 start.iter_mut().for_each(|start| start.given = Given::Nothing);
@@ -106,12 +106,12 @@ impl Problem {
         std::array::from_fn(|lane| exact[lane].or(optima[lane]).filter(|end| end.cost.is_finite()))
     }
 
-    /// A search from fixed starts of the window that fills all lanes. It gives, roughly, the best
+    /// A search from fixed starts of the window that fills all lanes. It gives, to `f32` precision, the best
     /// point in each cell of `beta`.
     ///
     /// `best` is the lowest optimum found by other means, and `known` are all of those. A cell is
     /// given up once it cannot come near the best, or arrives at a known one. The mean differs little
-    /// between optima, so rough passes hold it at that of the best, which halves their work.
+    /// between optima, so `f32` passes hold it at that of the best, which halves their work.
     pub(crate) fn search(
         &mut self,
         best: Option<Optimum>,
@@ -120,7 +120,7 @@ impl Problem {
         let mut goal = Goal { cells: true, known, ..self.goal(SEARCH_TOLERANCE) };
         let cold = |theta| self.start(0, theta, false, f64::INFINITY);
         let mut starts = self.spec.cold_starts().map(|theta| theta.map(cold));
-        let holds_mean = best.is_some() && self.windows.is_rough_too();
+        let holds_mean = best.is_some() && self.windows.has_f32_rows();
         goal.region.free[MU] &= !holds_mean;
         for (start, best) in starts.iter_mut().flatten().zip(best.iter().cycle()) {
             start.to_beat = best.cost + SEARCH_MARGIN;

@@ -4,7 +4,7 @@
 //! as it always is in a quasi-likelihood. So a lane that is close asks for the exact Hessian.
 //!
 //! Two thirds of a pass are spent on that Hessian. So a rolling fit reuses one where it has hardly
-//! changed: that of an earlier window for the first step, and that of the last rough step for the finish.
+//! changed: that of an earlier window for the first step, and that of the last `f32` step for the finish.
 
 use argmin::core::{
     Error, Executor, IterState, KV, Problem, Solver, TerminationReason, TerminationStatus,
@@ -34,8 +34,8 @@ pub(super) const SEARCH_MARGIN: f64 = 2.0;
 pub struct Passes {
     /// Those that search for new optima.
     pub searching: usize,
-    /// The rough ones that follow an optimum: with a reused Hessian, and with a new one.
-    pub rough: [usize; 2],
+    /// The `f32` ones that follow an optimum: with a reused Hessian, and with a new one.
+    pub single: [usize; 2],
     /// The same in double precision.
     pub double: [usize; 2],
 }
@@ -135,7 +135,7 @@ impl LaneState {
             let fall = -self.share * self.step.slope;
             let vertex = 0.5 * fall / (rise + fall);
             self.share *= if vertex > 0.1 { vertex.min(0.5) } else { 0.1 };
-            let rounding = if goal.precision == Precision::Rough { 1e-4 } else { 1e-9 };
+            let rounding = if goal.precision == Precision::Single { 1e-4 } else { 1e-9 };
             if fall < rounding && self.step.gain >= NEGLIGIBLE_GAIN && !self.cautious {
                 // Go back to `best`, and take another step from there.
                 (self.step, self.cautious) = (Step::default(), true);
@@ -182,7 +182,7 @@ impl Solver<(&Spec, &Windows), State> for &mut FisherScoring<'_> {
         let with_hessian = self.requests.iter().any(|lane| lane.wanted && !lane.reuses_curvature);
         *match precision {
             _ if *cells => &mut self.passes.searching,
-            Precision::Rough => &mut self.passes.rough[usize::from(with_hessian)],
+            Precision::Single => &mut self.passes.single[usize::from(with_hessian)],
             Precision::Double => &mut self.passes.double[usize::from(with_hessian)],
         } += 1;
         for ((lane, request), evaluation) in

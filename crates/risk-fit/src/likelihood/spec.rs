@@ -56,7 +56,7 @@ impl Spec {
         matches!(self.variance, Variance::Garch | Variance::Gjr)
     }
 
-    /// Whether the kernel has rough passes for this model, and passes without the curvature.
+    /// Whether the kernel has `f32` passes for this model, and passes without the curvature.
     pub(super) fn has_quick_passes(&self) -> bool {
         self.is_dynamic() && self.mean != Mean::Ar1 && self.density != Density::Squares
     }

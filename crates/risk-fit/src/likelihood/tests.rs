@@ -65,7 +65,7 @@ fn derivatives_match_differences() {
 fn check_variants(spec: Spec, sample: &[f64], exact: bool) {
     let mut problem = Problem::new(spec);
     problem.load(sample, sample.len() + 1 - LANES, 1, LANES);
-    assert!(problem.windows.is_rough_too());
+    assert!(problem.windows.has_f32_rows());
     let run = |precision: Precision, fits_mean: bool, reuses_curvature: bool| {
         let mut region = spec.region();
         let mut requests = [Request { theta: POINT, exact, reuses_curvature, wanted: true }; LANES];
@@ -82,9 +82,9 @@ fn check_variants(spec: Spec, sample: &[f64], exact: bool) {
     let (full, _) = run(Precision::Double, true, false);
     for (precision, fits_mean, reuses, tolerance) in [
         (Precision::Double, true, true, 0.0),
-        (Precision::Rough, true, false, 1e-4),
-        (Precision::Rough, true, true, 1e-4),
-        (Precision::Rough, false, false, 1e-4),
+        (Precision::Single, true, false, 1e-4),
+        (Precision::Single, true, true, 1e-4),
+        (Precision::Single, false, false, 1e-4),
     ] {
         let (quick, free) = run(precision, fits_mean, reuses);
         let check = |quick: f64, full: f64| {

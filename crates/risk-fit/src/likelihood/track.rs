@@ -5,9 +5,9 @@ use super::{Curvature, LANES, MU, OMEGA, Optimum, Problem, SLOTS, Theta};
 
 /// A window of a rolling fit has converged when a step would gain less log-likelihood than this.
 const TOLERANCE: f64 = 1e-4;
-/// The same for rough passes. Their last step leaves far less than that to the finish.
-const ROUGH_TOLERANCE: f64 = 2e-3;
-/// The same for the finish. Its Hessian is one rough step old, so its own last step must be shorter.
+/// The same for `f32` passes. Their last step leaves far less than that to the finish.
+const F32_TOLERANCE: f64 = 2e-3;
+/// The same for the finish. Its Hessian is one `f32` step old, so its own last step must be shorter.
 const FINISH_TOLERANCE: f64 = 1e-5;
 
 /// One local optimum, followed through the windows of a group.
@@ -42,7 +42,7 @@ impl Problem {
         Some(WarmStart { theta: self.in_data_units(lane, &optimum.theta), curvature })
     }
 
-    /// Solves each lane from an optimum of a nearby window, roughly if it can. A lane is skipped if its
+    /// Solves each lane from an optimum of a nearby window, in `f32` if it can. A lane is skipped if its
     /// entry in `to_beat` is `None`, and given up once it cannot get below that cost. With
     /// `reuses_hessian`, the first step takes that of the start.
     pub(crate) fn follow(
@@ -69,7 +69,7 @@ impl Problem {
                 start.given = Given::Nearby;
             }
         }
-        let optima = self.solve(starts, self.goal(TOLERANCE), Some(ROUGH_TOLERANCE));
+        let optima = self.solve(starts, self.goal(TOLERANCE), Some(F32_TOLERANCE));
         Track { optima, curvatures: self.evaluations.iter().map(|last| last.curvature).collect() }
     }
 
@@ -78,14 +78,14 @@ impl Problem {
     pub(crate) fn finish(&mut self, tracks: [Option<&Track>; LANES]) -> [Option<Optimum>; LANES] {
         let optima: [Option<Optimum>; LANES] =
             std::array::from_fn(|lane| tracks[lane]?.optima[lane]);
-        if !self.windows.is_rough_too() {
+        if !self.windows.has_f32_rows() {
             return optima;
         }
         let starts = std::array::from_fn(|lane| {
-            let rough = optima[lane]?;
+            let single = optima[lane]?;
             self.evaluations[lane].curvature = tracks[lane]?.curvatures[lane];
-            let given = if rough.converged { Given::Own } else { Given::Nothing };
-            Some(Start { theta: rough.theta, warm: true, given, to_beat: f64::INFINITY })
+            let given = if single.converged { Given::Own } else { Given::Nothing };
+            Some(Start { theta: single.theta, warm: true, given, to_beat: f64::INFINITY })
         });
         self.solve(starts, self.goal(FINISH_TOLERANCE), None)
     }

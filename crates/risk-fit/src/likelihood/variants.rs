@@ -79,9 +79,9 @@ pub(super) const fn shape_parameter_count(law: u8) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Precision {
     Double,
-    /// Single precision, for windows that [have rough rows](Windows::is_rough_too). The cost is good to
+    /// Single precision, for windows that [have `f32` rows](Windows::has_f32_rows). The cost is good to
     /// about 1e-4.
-    Rough,
+    Single,
 }
 
 /// Fills `evaluations` for the lanes that are wanted, with the derivatives in the free slots of `region`.
@@ -93,7 +93,7 @@ pub(super) fn evaluate(
 ) {
     let wants_curvature = requests.iter().any(|lane| lane.wanted && !lane.reuses_curvature);
     // Every variant takes time to compile, so only the usual models have the quick ones.
-    if precision == Precision::Rough {
+    if precision == Precision::Single {
         let variant = match (wants_curvature, region.free[MU]) {
             (true, false) => by_model::<f32, HELD, true>(spec),
             (true, true) => by_model::<f32, LEVEL, true>(spec),
@@ -164,7 +164,7 @@ fn by_processor<F: Real, const MEAN: u8, const VAR: u8, const LAW: u8, const CUR
     fearless_simd::dispatch!(level, simd => by_register::<_, F, MEAN, VAR, LAW, CURVATURE>(simd, input, out));
 }
 
-/// Makes one pass for each group of places that fits a register. A pass over all of them on a narrower
+/// Makes one pass for each group of elements that fits a register. A pass over all of them on a narrower
 /// processor would push its running sums out to memory.
 #[inline(always)]
 fn by_register<
@@ -183,8 +183,8 @@ fn by_register<
     simd.vectorize(
         #[inline(always)]
         || {
-            for offset in (0..F::PARTS * LANES).step_by(width) {
-                if (offset..offset + width).any(|place| input.wanted[place % LANES]) {
+            for offset in (0..F::SEGMENTS * LANES).step_by(width) {
+                if (offset..offset + width).any(|element| input.wanted[element % LANES]) {
                     pass::<S, F, MEAN, VAR, LAW, CURVATURE>(simd, input, offset, out);
                 }
             }

@@ -17,14 +17,14 @@ pub(super) struct Row(pub(super) Lanes);
 /// The same in single precision, for two days: one of each half of the windows.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(super) struct RoughRow(pub(super) [f32; 2 * LANES]);
+pub(super) struct SingleRow(pub(super) [f32; 2 * LANES]);
 
-/// The number in which a pass computes. Twice as many `f32` fit a register, so a rough pass cuts
-/// each window into two *parts*, and runs them side by side: the first halves in the places 0 to 7 of
+/// The number in which a pass computes. Twice as many `f32` fit a register, so an `f32` pass cuts
+/// each window into two *segments*, its halves, and runs them side by side: the first halves in the elements 0 to 7 of
 /// a row, and the second in 8 to 15.
 pub(super) trait Real: SimdFloatElement + Into<f64> {
     type Row: Copy + Default;
-    const PARTS: usize;
+    const SEGMENTS: usize;
     /// The days between two renormalisations of a [`LogSum`]. The bounds keep each of its factors
     /// between 1e-8 and 1e18, so sixteen cannot overflow an `f64`. Four can overflow an `f32` only
     /// at a cost that is far too high to be accepted.
@@ -35,31 +35,31 @@ pub(super) trait Real: SimdFloatElement + Into<f64> {
     /// The rows from the first day that counts, and one beyond the last.
     fn rows(windows: &Windows, lag_only_days: usize) -> &[Self::Row];
 
-    fn places(row: &Self::Row) -> &[Self];
+    fn elements(row: &Self::Row) -> &[Self];
 
-    fn places_mut(row: &mut Self::Row) -> &mut [Self];
+    fn elements_mut(row: &mut Self::Row) -> &mut [Self];
 
-    /// The row with each lane's value, in all its parts.
+    /// The row with each lane's value, in all its segments.
     #[inline(always)]
     fn row(value: impl Fn(usize) -> f64) -> Self::Row {
         let (values, mut row): ([Self; LANES], _) =
             (std::array::from_fn(|lane| Self::nearest(value(lane))), Self::Row::default());
-        Self::places_mut(&mut row).as_chunks_mut().0.fill(values);
+        Self::elements_mut(&mut row).as_chunks_mut().0.fill(values);
         row
     }
 
-    /// The sum of a lane's parts.
+    /// The sum of a lane's segments.
     #[inline(always)]
     fn total(row: &Self::Row, lane: usize) -> f64 {
-        (0..Self::PARTS).map(|part| Self::places(row)[part * LANES + lane].into()).sum()
+        (0..Self::SEGMENTS).map(|segment| Self::elements(row)[segment * LANES + lane].into()).sum()
     }
 
     /// The value of a [`LogSum`] in a lane, after `batches` calls of `renormalise`.
     fn logarithm([products, exponents]: &[Self::Row; 2], lane: usize, batches: usize) -> f64 {
         let (mut product, mut exponent) = (1.0, 0.0);
-        for place in (0..Self::PARTS).map(|part| part * LANES + lane) {
-            product *= Self::places(products)[place].into();
-            exponent += Self::unbiased(Self::places(exponents)[place], batches);
+        for element in (0..Self::SEGMENTS).map(|segment| segment * LANES + lane) {
+            product *= Self::elements(products)[element].into();
+            exponent += Self::unbiased(Self::elements(exponents)[element], batches);
         }
         f64::ln(product) + LN_2 * exponent
     }
@@ -73,7 +73,7 @@ pub(super) trait Real: SimdFloatElement + Into<f64> {
 
 impl Real for f64 {
     type Row = Row;
-    const PARTS: usize = 1;
+    const SEGMENTS: usize = 1;
     const BATCH: usize = 16;
 
     #[inline(always)]
@@ -86,12 +86,12 @@ impl Real for f64 {
     }
 
     #[inline(always)]
-    fn places(row: &Row) -> &[Self] {
+    fn elements(row: &Row) -> &[Self] {
         &row.0
     }
 
     #[inline(always)]
-    fn places_mut(row: &mut Row) -> &mut [Self] {
+    fn elements_mut(row: &mut Row) -> &mut [Self] {
         &mut row.0
     }
 
@@ -108,8 +108,8 @@ impl Real for f64 {
 }
 
 impl Real for f32 {
-    type Row = RoughRow;
-    const PARTS: usize = 2;
+    type Row = SingleRow;
+    const SEGMENTS: usize = 2;
     const BATCH: usize = 4;
 
     #[inline(always)]
@@ -117,17 +117,17 @@ impl Real for f32 {
         value as f32
     }
 
-    fn rows(windows: &Windows, _: usize) -> &[RoughRow] {
-        &windows.rough_rows
+    fn rows(windows: &Windows, _: usize) -> &[SingleRow] {
+        &windows.f32_rows
     }
 
     #[inline(always)]
-    fn places(row: &RoughRow) -> &[Self] {
+    fn elements(row: &SingleRow) -> &[Self] {
         &row.0
     }
 
     #[inline(always)]
-    fn places_mut(row: &mut RoughRow) -> &mut [Self] {
+    fn elements_mut(row: &mut SingleRow) -> &mut [Self] {
         &mut row.0
     }
 
@@ -145,16 +145,16 @@ impl Real for f32 {
 
 /// A register of either precision.
 pub(super) trait Vector<S: Simd>: SimdFloat<S, Element: Real> + Neg<Output = Self> {
-    /// The same value in every place.
+    /// The same value in every element.
     #[inline(always)]
     fn all(simd: S, value: f64) -> Self {
         Self::splat(simd, Real::nearest(value))
     }
 
-    /// As many places of a row as a register holds, from `offset` on.
+    /// As many elements of a row as a register holds, from `offset` on.
     #[inline(always)]
     fn of_row(simd: S, row: &<Self::Element as Real>::Row, offset: usize) -> Self {
-        Self::from_slice(simd, &<Self::Element>::places(row)[offset..offset + Self::LEN])
+        Self::from_slice(simd, &<Self::Element>::elements(row)[offset..offset + Self::LEN])
     }
 
     /// The same for several rows.
@@ -174,7 +174,7 @@ pub(super) trait Vector<S: Simd>: SimdFloat<S, Element: Real> + Neg<Output = Sel
     /// The inverse of [`Self::of_row`].
     #[inline(always)]
     fn store(self, row: &mut <Self::Element as Real>::Row, offset: usize) {
-        self.store_slice(&mut <Self::Element>::places_mut(row)[offset..offset + Self::LEN]);
+        self.store_slice(&mut <Self::Element>::elements_mut(row)[offset..offset + Self::LEN]);
     }
 }
 

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-use super::vector::{RoughRow, Row};
+use super::vector::{Row, SingleRow};
 use super::{LANES, Lanes, Spec};
 use crate::checks::has_spread;
 use crate::moments::sum_by;
@@ -17,7 +17,7 @@ pub(crate) struct Windows {
     pub(super) rows: Vec<Row>,
     /// Day `t` and day `t + n/2` in single precision, for `t` up to `n/2`. It is empty unless the model
     /// and the length allow it.
-    pub(super) rough_rows: Vec<RoughRow>,
+    pub(super) f32_rows: Vec<SingleRow>,
     /// Each window's mean, or zero if the model has no mean.
     pub(crate) centre: Lanes,
     pub(crate) scale: Lanes,
@@ -92,26 +92,26 @@ impl Windows {
         if spec.start == VarianceStart::Backcast {
             self.backcast = std::array::from_fn(|lane| self.backcast_of(spec, lane));
         }
-        self.add_rough_rows(spec);
+        self.add_f32_rows(spec);
     }
 
-    /// Adds the rough rows, if the kernel has a rough pass for this model and the days can be halved.
-    fn add_rough_rows(&mut self, spec: &Spec) {
+    /// Adds the `f32` rows, if the kernel has an `f32` pass for this model and the days can be halved.
+    fn add_f32_rows(&mut self, spec: &Spec) {
         let half = self.len() / 2;
         if !spec.has_quick_passes() || !self.len().is_multiple_of(2) {
             return;
         }
-        self.rough_rows.resize(half + 1, RoughRow::default());
-        let days = self.rough_rows.iter_mut().zip(&self.rows).zip(&self.rows[half..]);
-        dispatch!(Level::new(), simd => for ((rough, early), late) in days {
+        self.f32_rows.resize(half + 1, SingleRow::default());
+        let days = self.f32_rows.iter_mut().zip(&self.rows).zip(&self.rows[half..]);
+        dispatch!(Level::new(), simd => for ((single, early), late) in days {
             let (early, late) = (f64x8::load_array(simd, early.0), f64x8::load_array(simd, late.0));
-            rough.0 = early.narrow(late).to_array();
+            single.0 = early.narrow(late).to_array();
         });
     }
 
-    /// Whether there are rough rows.
-    pub(super) fn is_rough_too(&self) -> bool {
-        !self.rough_rows.is_empty()
+    /// Whether there are `f32` rows.
+    pub(super) fn has_f32_rows(&self) -> bool {
+        !self.f32_rows.is_empty()
     }
 
     #[inline(always)]

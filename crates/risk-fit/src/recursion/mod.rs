@@ -85,6 +85,11 @@ pub trait Recursion: Send + Sync + 'static {
     /// value. A missing one is NaN.
     fn advance(&self, state: &mut Self::State, shock: f64, signals: &[f64]);
 
+    /// The same on a simulated path, which has no signals. By default each counts as missing.
+    fn advance_without_signals(&self, state: &mut Self::State, shock: f64) {
+        self.advance(state, shock, &vec![f64::NAN; self.signals().len()]);
+    }
+
     /// The names of the other columns that the recursion reads, such as a realised variance.
     fn signals(&self) -> &[&str] {
         &[]

@@ -116,7 +116,7 @@ impl<R: Recursion> RecursionModel<R> {
     /// Takes in the next value, with the signals of its row. The parameters stay as they are.
     ///
     /// A value that is not finite is skipped. Signals that are left out count as missing, and
-    /// surplus ones are ignored.
+    /// surplus ones are ignored. Without any, see [`Recursion::advance_without_signals`].
     pub fn observe(&mut self, x: f64, signals: &[f64]) {
         if !x.is_finite() {
             return;
@@ -126,6 +126,8 @@ impl<R: Recursion> RecursionModel<R> {
             let needed = recursion.signals().len();
             if let Some(signals) = signals.get(..needed) {
                 recursion.advance(&mut self.state, shock, signals);
+            } else if signals.is_empty() {
+                recursion.advance_without_signals(&mut self.state, shock);
             } else {
                 let mut padded = signals.to_vec();
                 padded.resize(needed, f64::NAN);

@@ -97,7 +97,7 @@ pub(super) fn bad_prints(subject: &mut Subject<'_, '_>) {
             dropped.extend(rows);
         }
     }
-    if !subject.kind.is_stepwise() {
+    if !subject.kind.holds_levels() {
         let addition = subject.found.addition(subject.kind);
         let values = &mut subject.found.values;
         dropped.iter().for_each(|&at| values[at + 1] = addition(values[at], values[at + 1]));

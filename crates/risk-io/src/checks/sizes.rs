@@ -23,7 +23,7 @@ const MOST_CHANGES: usize = 20;
 /// Returns whether there is one.
 pub(super) fn changes_of_unit(subject: &mut Subject<'_, '_>) -> bool {
     let changes =
-        if subject.kind.is_stepwise() { vec![] } else { changes_of_size(subject.values()) };
+        if subject.kind.holds_levels() { vec![] } else { changes_of_size(subject.values()) };
     for &(at, factor) in &changes {
         let remark = format!(
             "from {} on, the size of the values differs by a factor of about {factor:.0}, which may \

@@ -77,7 +77,7 @@ pub(super) fn adjust(subject: &mut Subject<'_, '_>) -> Result<bool> {
     for &split in &splits {
         let dates = subject.dates.as_ref().ok_or_else(|| split.refused("it on dated rows"))?;
         let at = dates.partition_point(|&date| date < split.date);
-        if at == dates.len() || at == 0 && subject.kind.is_stepwise() {
+        if at == dates.len() || at == 0 && subject.kind.holds_levels() {
             return Err(split.refused("a date between the first and the last of the series"));
         }
         let (values, are_fractions) = (&mut subject.found.values, subject.found.are_fractions);

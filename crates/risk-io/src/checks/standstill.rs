@@ -20,7 +20,7 @@ const PEGGED: f64 = 1e-3;
 fn unchanged(subject: &Subject<'_, '_>) -> Vec<bool> {
     let values = subject.values();
     let is_unchanged = |at: usize| {
-        at > 0 && values[at] == values[at - 1] || !subject.kind.is_stepwise() && values[at] == 0.0
+        at > 0 && values[at] == values[at - 1] || !subject.kind.holds_levels() && values[at] == 0.0
     };
     (0..values.len()).map(is_unchanged).collect()
 }
@@ -85,7 +85,7 @@ pub(super) fn stale_feed(subject: &mut Subject<'_, '_>) {
         let is_backfill = run.start <= 1 && run.end < subject.values().len();
         if run.len() <= LONGEST_OUTAGE || is_backfill {
             if subject.settles("stale", Some(run.clone()), &finding, "they count as missing") {
-                let earlier = usize::from(is_backfill && subject.kind.is_stepwise());
+                let earlier = usize::from(is_backfill && subject.kind.holds_levels());
                 dropped.extend(run.start - earlier..run.end - earlier);
             }
         } else if usual_move(&log_steps(subject), run.clone()).is_none_or(|usual| usual > PEGGED) {
@@ -98,7 +98,7 @@ pub(super) fn stale_feed(subject: &mut Subject<'_, '_>) {
 
 /// Raises a doubt if the latest prices all but stand still, as when only their rounding varies.
 pub(super) fn flickering_feed(subject: &mut Subject<'_, '_>) {
-    if !subject.kind.is_stepwise() {
+    if !subject.kind.holds_levels() {
         return;
     }
     let count = subject.values().len();

@@ -16,8 +16,7 @@ impl QuantileMean {
     /// The members' laws, in the units of a blend with this placement. `None` if one has no law.
     pub(super) fn of(members: &[Estimate], blend: NextDay) -> Option<Self> {
         let standardised = |member: &Estimate| {
-            let (law, own) =
-                (member.law.as_ref().or(member.residuals.as_ref())?, member.placement());
+            let (law, own) = (member.innovations()?, member.placement());
             let location = (own.location - blend.location) / blend.scale;
             Affine::new(law.clone(), location, own.scale / blend.scale).ok()
         };

@@ -13,8 +13,10 @@ use risk_dist::NextDay;
 
 pub(crate) use self::pit::BlendPit;
 use crate::estimate::Pit;
+use crate::horizon::Extension;
 use crate::{
-    Block, Capital, CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target, Window,
+    Block, Capital, CorrectionKind, Error, Estimate, Estimator, Needs, Prepared, Result, Target,
+    Window,
 };
 
 /// The mean of the capitals of several estimators.
@@ -25,6 +27,7 @@ use crate::{
 ///
 /// The forecast law averages the members' quantiles, so its VaR and ES are the means of theirs. If any
 /// member is filtered, so is the blend: its mean and volatility are the averages of those filters'.
+/// Members may be for several steps, if all are for the same number.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -79,16 +82,12 @@ impl PreparedBlend<'_> {
 }
 
 impl Prepared for PreparedBlend<'_> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self.estimate_in(Window::new(window))
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        self.join(self.members.iter().map(|member| member.estimate(window)))
     }
 
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
-        self.join(self.members.iter().map(|member| member.estimate_in(window)))
-    }
-
-    fn reads_history(&self) -> bool {
-        self.members.iter().any(|member| member.reads_history())
+    fn needs(&self) -> Needs {
+        self.members.iter().map(|member| member.needs()).reduce(Needs::and).unwrap_or_default()
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
@@ -102,10 +101,6 @@ impl Prepared for PreparedBlend<'_> {
         {
             visit(self.join(members.into_iter()));
         }
-    }
-
-    fn block_length(&self) -> usize {
-        self.members.iter().map(|member| member.block_length()).min().unwrap_or(1)
     }
 }
 
@@ -127,6 +122,7 @@ pub(crate) fn mean_of(members: Arc<[Estimate]>) -> Result<Estimate> {
             mean.correction = match (mean.correction, capital.correction) {
                 (CorrectionKind::None, _) | (_, CorrectionKind::None) => CorrectionKind::None,
                 (CorrectionKind::Bootstrap, CorrectionKind::Bootstrap) => CorrectionKind::Bootstrap,
+                (CorrectionKind::Scaled, _) | (_, CorrectionKind::Scaled) => CorrectionKind::Scaled,
                 // Not even a mean of exact corrections is exact.
                 _ => CorrectionKind::Calibrated,
             };
@@ -137,6 +133,19 @@ pub(crate) fn mean_of(members: Arc<[Estimate]>) -> Result<Estimate> {
         blend.pit = Pit::Blend(Arc::new(pit));
     }
     blend.anchor = blend.is_filtered().then_some(0.0);
+    blend.extension = extension_of(&members)?;
+    blend.saw_all_history = members.iter().all(|member| member.saw_all_history);
     blend.members = Some(members);
     Ok(blend)
+}
+
+/// The horizon of a blend whose members have one, with the blend of their estimates for one step.
+fn extension_of(members: &[Estimate]) -> Result<Option<Arc<Extension>>> {
+    let steps = |member: &Estimate| member.horizon().map(|horizon| horizon.steps());
+    if members.iter().any(|member| steps(member) != steps(&members[0])) {
+        return Err(Error::Other("the members of a blend must have the same horizon".into()));
+    }
+    let Some(horizon) = members[0].horizon() else { return Ok(None) };
+    let one_step = mean_of(members.iter().map(|member| member.one_step().clone()).collect())?;
+    Ok(Some(Arc::new(Extension { horizon, one_step, rule: None })))
 }

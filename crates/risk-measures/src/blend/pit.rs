@@ -38,9 +38,9 @@ impl BlendPit {
         self.members[member].pit(pnl).unwrap_or(f64::NAN)
     }
 
-    /// Gives each member an outcome of its own, such that their mean is the blend's `z`. The answer lies
-    /// between the least and the greatest of their probabilities. So an amount is moved from the
-    /// outcome with the greatest to that with the least, until all agree.
+    /// Finds the level at which the members' mean quantile equals the outcome `z`. Each member starts
+    /// at the outcome itself. An amount is then moved from the member with the greatest probability to
+    /// that with the least, which keeps their mean, until all probabilities agree.
     pub(crate) fn of(&self, z: f64) -> f64 {
         let (count, pnl) = (self.members.len(), self.placement.location + self.placement.scale * z);
         // Each member's probability and outcome, lowest probability first.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use risk_dist::{Garch, GarchState, NextDay};
+use risk_dist::NextDay;
 
 use crate::filter::FilterState;
 use crate::{Estimate, Result, Tracker};
@@ -25,7 +25,7 @@ pub(super) fn filter_of(members: &[Estimate]) -> Result<Option<FilterState>> {
     }
     let is_filtered = !trackers.is_empty();
     is_filtered
-        .then(|| FilterState::own(Box::new(MeanTracker(trackers)), Arc::from(names)))
+        .then(|| FilterState::boxed(Box::new(MeanTracker(trackers)), Arc::from(names)))
         .transpose()
 }
 
@@ -59,22 +59,5 @@ impl Tracker for MeanTracker {
 
     fn restarted(&self, variance: f64) -> Box<dyn Tracker> {
         self.map(|tracker| tracker.restarted(variance))
-    }
-
-    /// The means of the members' parameters, and of their next volatilities.
-    fn as_garch(&self, steps: usize) -> Option<(Garch, GarchState)> {
-        let members = self.0.iter().map(|(tracker, _)| tracker.as_garch(steps));
-        let members = members.collect::<Option<Vec<_>>>()?;
-        let mean = |figure: fn(&Garch, &GarchState) -> f64| {
-            members.iter().map(|(model, state)| figure(model, state)).sum::<f64>()
-                / members.len() as f64
-        };
-        let (alpha, beta) = (mean(|model, _| model.alpha()), mean(|model, _| model.beta()));
-        let model = Garch::new(mean(|model, _| model.omega()), alpha, beta).ok()?;
-        let model = model.with_gamma(mean(|model, _| model.gamma()).max(-alpha)).ok()?;
-        let model = model.with_mean(mean(|model, _| model.mu()), mean(|model, _| model.phi()));
-        let volatility = mean(|_, state| state.variance.sqrt());
-        let state = GarchState { mean: mean(|_, state| state.mean), variance: volatility.powi(2) };
-        Some((model.ok()?, state))
     }
 }

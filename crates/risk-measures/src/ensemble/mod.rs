@@ -11,10 +11,10 @@ mod tracker;
 use std::sync::Arc;
 
 use grid::Grid;
-pub(crate) use prepared::PreparedEnsemble;
+use prepared::PreparedEnsemble;
 use run::Run;
 
-use crate::{FilterModel, Proxy, Result, Tracker, Window};
+use crate::{Estimator, FilterModel, Prepared, Proxy, Result, Target, Tracker, Window};
 
 /// 72 fixed volatility filters, averaged with weights that follow how well each has forecast.
 ///
@@ -72,15 +72,12 @@ impl Ensemble {
     }
 
     /// The volatility that was forecast for each value of a window.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// If the window is too short, constant or not finite.
     pub fn volatilities(&self, window: Window<'_>) -> Result<Vec<f64>> {
         let mut all = Run::new(self, window)?.volatilities;
         Ok(all.split_off(all.len() - window.values().len()))
-    }
-
-    /// The residuals that an estimator behind the ensemble sees after a window.
-    pub(crate) fn sample(&self, window: Window<'_>) -> Result<Vec<f64>> {
-        Ok(Run::new(self, window)?.residuals[prepared::sample_rows(window)].to_vec())
     }
 }
 
@@ -113,7 +110,16 @@ impl FilterModel for Ensemble {
         true
     }
 
-    fn as_ensemble(&self) -> Option<&Self> {
-        Some(self)
+    fn prepare_before<'a>(
+        &'a self,
+        estimator: &'a dyn Estimator,
+        window: usize,
+        targets: &[Target],
+    ) -> Result<Box<dyn Prepared + 'a>> {
+        Ok(Box::new(PreparedEnsemble::new(self, estimator, window, targets)?))
+    }
+
+    fn residuals(&self, window: Window<'_>) -> Result<Vec<f64>> {
+        Ok(Run::new(self, window)?.residuals[prepared::sample_rows(window)].to_vec())
     }
 }

@@ -9,7 +9,7 @@ use super::tracker::START_LEN;
 use crate::error::{check_length, check_window};
 use crate::filter::{FilterState, OnResiduals};
 use crate::repeats::{may_have_repeats, note_repeats, note_stale_end};
-use crate::{Block, Estimate, Estimator, Prepared, Result, Target, Window};
+use crate::{Block, Estimate, Estimator, History, Needs, Prepared, Result, Target, Window};
 
 /// The estimator's sample grows with the history, in steps of this many residuals.
 const GROWTH: usize = 100;
@@ -74,18 +74,14 @@ impl<'a> PreparedEnsemble<'a> {
     /// A fit to residuals, behind the ensemble as it stands after `window`.
     fn placed(&self, mut fit: Estimate, run: &Run, window: Window<'_>) -> Result<Estimate> {
         let tracker = Box::new(run.tracker.clone());
-        fit.filter = Some(FilterState::own(tracker, self.signal_names.clone())?);
+        fit.filter = Some(FilterState::boxed(tracker, self.signal_names.clone())?);
         note_stale_end(window.values(), &mut fit);
         Ok(fit)
     }
 }
 
 impl Prepared for PreparedEnsemble<'_> {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
-        self.estimate_in(Window::new(window))
-    }
-
-    fn estimate_in(&self, window: Window<'_>) -> Result<Estimate> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
         check_length(self.window_len, window.values())?;
         let run = self.runs.take(self.ensemble, window)?;
         let fit = self.fit(&run.residuals[sample_rows(window)]);
@@ -96,8 +92,8 @@ impl Prepared for PreparedEnsemble<'_> {
         Ok(estimate)
     }
 
-    fn reads_history(&self) -> bool {
-        true
+    fn needs(&self) -> Needs {
+        Needs { history: History::Fading, ..Needs::default() }
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
@@ -120,7 +116,7 @@ impl Prepared for PreparedEnsemble<'_> {
             }
             Ok(estimate)
         };
-        block.windows_in_series().for_each(|window| visit(estimate(window)));
+        block.windows().for_each(|window| visit(estimate(window)));
         last_run.into_iter().for_each(|run| self.runs.keep(run));
     }
 }

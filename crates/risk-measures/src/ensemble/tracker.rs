@@ -7,7 +7,9 @@ use risk_fit::Fitted;
 
 use super::Ensemble;
 use super::grid::{Grid, GroupState, Step};
-use crate::{Parameters, Proxy, Result, Tracker};
+use crate::filter::tracker_paths;
+use crate::proxy::SIMULATED_RESPONSE;
+use crate::{Parameters, PathSimulator, Proxy, Result, Tracker, garch_paths};
 
 /// The first values of a series, which give the starting mean and variance.
 pub(super) const START_LEN: usize = 60;
@@ -117,6 +119,25 @@ impl EnsembleTracker {
         }
     }
 
+    /// One GJR filter with the weighted constants, which is far quicker to simulate than all of them.
+    /// It damps no shock, and has the aftershock spread over all steps, so that their variances have
+    /// about the same sum. Each signal follows the shock by [`SIMULATED_RESPONSE`].
+    fn one_filter(&self, steps: usize) -> Option<(Garch, GarchState)> {
+        let [response, persistence, asymmetry, signal_weight] =
+            self.grid.weighted_constants(&self.filters);
+        let response = response + SIMULATED_RESPONSE * signal_weight;
+        let lean = asymmetry * response;
+        let omega = self.grid.weighted_intercept(&self.filters);
+        let model =
+            Garch::new(omega, (response - lean).max(0.0), (persistence - response).max(0.0));
+        let model = model.ok()?.with_gamma(2.0 * lean).ok()?.with_mean(self.centre(), 0.0).ok()?;
+
+        let variance = self.volatility.powi(2);
+        let echo = (1.0 - persistence.powf(steps as f64)) / (1.0 - persistence);
+        let variance = variance + AFTERSHOCK * (self.last_square - variance) / echo;
+        Some((model, model.state_at(variance)))
+    }
+
     fn centre(&self) -> f64 {
         if self.repeat_share > STALE_SHARE { self.repeated_value } else { self.mean }
     }
@@ -176,20 +197,11 @@ impl Tracker for EnsembleTracker {
         })
     }
 
-    /// One filter with the weighted constants. It damps no shock, and has the aftershock spread over
-    /// all steps, so that their variances have about the same sum.
-    fn as_garch(&self, steps: usize) -> Option<(Garch, GarchState)> {
-        let [response, persistence, asymmetry, _] = self.grid.weighted_constants(&self.filters);
-        let omega = self.grid.weighted_intercept(&self.filters);
-        let model =
-            Garch::new(omega, response * (1.0 - asymmetry).max(0.0), persistence - response);
-        let model = model.ok()?.with_gamma(2.0 * response * asymmetry).ok()?;
-        let model = model.with_mean(self.centre(), 0.0).ok()?;
-
-        let variance = self.volatility.powi(2);
-        let echo = (1.0 - persistence.powf(steps as f64)) / (1.0 - persistence);
-        let variance = variance + AFTERSHOCK * (self.last_square - variance) / echo;
-        self.signals.is_empty().then(|| (model, model.state_at(variance)))
+    fn paths(&self, steps: usize, signals: usize) -> PathSimulator {
+        match self.one_filter(steps) {
+            Some((model, start)) => garch_paths(model, start),
+            None => tracker_paths(self.boxed_clone(), signals),
+        }
     }
 
     fn parameters(&self) -> Parameters {

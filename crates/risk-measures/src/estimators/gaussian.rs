@@ -1,13 +1,15 @@
 //! The estimator for normal data.
 
 use risk_dist::{Law, Normal, Secured, StudentT, root};
-use risk_fit::{Fit, NormalFit};
+use risk_fit::{Fit, Fitted, NormalFit};
 
-use crate::error::check_window;
+use super::growing::RunningMoments;
+use crate::error::{check_finite, check_window};
 use crate::estimate::check_amount;
 use crate::estimator::with_window_checks;
 use crate::{
-    CorrectionKind, Error, Estimate, Estimator, Parametrised, Prepared, Result, Risk, Target,
+    Block, CorrectionKind, Error, Estimate, Estimator, Needs, Parametrised, Prepared, Result, Risk,
+    Target, Window,
 };
 
 /// Capital `−m + c · s` for independent normal P&L, with mean `m` and standard deviation `s`
@@ -50,7 +52,9 @@ impl Gaussian {
 
     /// The factor `c` of the capital `−H m + c √H s` for the sum of `H` steps. The error of `H m` adds
     /// `H / n` to the variance of the standardised sum, where one step has `1 / n`.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// As [`Self::factor`].
     pub fn factor_of_sum(&self, n: usize, steps: usize, target: Target) -> Result<f64> {
         check_window("the normal model", n, 2)?;
         if !self.unbiased {
@@ -102,31 +106,83 @@ fn sd_quadrature(n: usize, alpha: f64) -> (Vec<f64>, Vec<f64>) {
         .unzip()
 }
 
+/// The capitals of a window with mean 0 and deviation 1, from which those of any other follow.
+struct Standard {
+    estimate: Estimate,
+    /// The law of the standardised outcome, where the capitals allow for the error of the fit.
+    predictive: Option<StudentT>,
+}
+
+impl Standard {
+    fn new(model: Gaussian, window: usize, targets: &[Target]) -> Result<Self> {
+        check_window("the normal model", window, 2)?;
+        let mut estimate = Estimate::new(targets, |target| target.of(&Normal::STANDARD))?;
+        if model.unbiased {
+            let factors =
+                targets.iter().map(|&t| model.factor(window, t)).collect::<Result<Vec<_>>>()?;
+            estimate.correct(CorrectionKind::Exact, |index, _| Some(factors[index]))?;
+        }
+        Ok(Self { estimate, predictive: model.unbiased.then(|| predictive(window)).transpose()? })
+    }
+
+    fn placed(&self, fitted: Fitted<Normal>) -> Estimate {
+        let (law, mut estimate) = (*fitted.model(), self.estimate.clone());
+        let (mean, sd) = (law.location(), law.scale());
+        for capital in &mut estimate.capitals {
+            (capital.value, capital.plug_in) =
+                (sd * capital.value - mean, sd * capital.plug_in - mean);
+        }
+        if let Some(predictive) = self.predictive {
+            estimate.set_pit(move |x| predictive.cdf((x - mean) / sd));
+        }
+        estimate.sd = Some(sd);
+        estimate
+            .with_law(law)
+            .with_anchor(-mean)
+            .with_parameters(fitted.map(Parametrised::parameters))
+    }
+}
+
 impl Estimator for Gaussian {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
-        check_window("the normal model", window, 2)?;
-        let mut standard = Estimate::new(targets, |target| target.of(&Normal::STANDARD))?;
-        if self.unbiased {
-            let factors =
-                targets.iter().map(|&t| self.factor(window, t)).collect::<Result<Vec<_>>>()?;
-            standard.correct(CorrectionKind::Exact, |index, _| Some(factors[index]))?;
-        }
-        let predictive = predictive(window)?;
-        Ok(with_window_checks(window, move |window| {
-            let fitted = NormalFit.fit(window)?;
-            let (law, mut estimate) = (*fitted.model(), standard.clone());
-            let (mean, sd) = (law.location(), law.scale());
-            for capital in &mut estimate.capitals {
-                (capital.value, capital.plug_in) =
-                    (sd * capital.value - mean, sd * capital.plug_in - mean);
-            }
-            if self.unbiased {
-                estimate.set_pit(move |x| predictive.cdf((x - mean) / sd));
-            }
-            Ok(estimate
-                .with_law(law)
-                .with_anchor(-mean)
-                .with_parameters(fitted.map(Parametrised::parameters)))
-        }))
+        let standard = Standard::new(*self, window, targets)?;
+        Ok(with_window_checks(window, move |window| Ok(standard.placed(NormalFit.fit(window)?))))
+    }
+
+    fn prepare_expanding(&self, targets: &[Target]) -> Box<dyn Prepared + '_> {
+        Box::new(ExpandingGaussian { model: *self, targets: targets.to_vec() })
+    }
+}
+
+/// The normal model on all earlier values, from their running moments.
+struct ExpandingGaussian {
+    model: Gaussian,
+    targets: Vec<Target>,
+}
+
+impl ExpandingGaussian {
+    fn estimate_with(&self, moments: &mut RunningMoments, values: &[f64]) -> Result<Estimate> {
+        moments.catch_up(values);
+        let standard = Standard::new(self.model, values.len(), &self.targets)?;
+        let fitted = NormalFit::of_moments(values.len(), moments.mean, moments.sd()?)?;
+        Ok(Estimate { saw_all_history: true, ..standard.placed(fitted) })
+    }
+}
+
+impl Prepared for ExpandingGaussian {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        check_finite(window.history())?;
+        self.estimate_with(&mut RunningMoments::default(), window.history())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::expanding(2048)
+    }
+
+    fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
+        let mut moments = RunningMoments::default();
+        block
+            .windows()
+            .for_each(|window| visit(self.estimate_with(&mut moments, window.history())));
     }
 }

@@ -1,7 +1,8 @@
 //! Historical simulation.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
+use super::growing::{GrowingSample, RunningMoments};
 use super::lowest::SlidingLowest;
 use super::ranks::{
     at_position, check_target, position, rank_kind, rank_pit, snap_to_whole, tail_mean,
@@ -10,7 +11,8 @@ use super::sample::Sample;
 use crate::error::{check_finite, check_length, check_option, check_varies, check_window, varies};
 use crate::estimate::{Pit, check_amount};
 use crate::estimator::roll_one_by_one;
-use crate::{Block, Estimate, Estimator, Prepared, Result, Risk, Target};
+use crate::expanding::Refitted;
+use crate::{Block, Estimate, Estimator, Needs, Prepared, Result, Risk, Target, Window};
 
 /// The risk of the window itself.
 ///
@@ -89,6 +91,16 @@ struct PreparedHistorical {
 
 impl Estimator for Historical {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
+        Ok(Box::new(self.prepared(window, targets)?))
+    }
+
+    fn prepare_expanding(&self, targets: &[Target]) -> Box<dyn Prepared + '_> {
+        Box::new(ExpandingHistorical(Refitted { estimator: self, targets: targets.to_vec() }))
+    }
+}
+
+impl Historical {
+    fn prepared(&self, window: usize, targets: &[Target]) -> Result<PreparedHistorical> {
         check_window("historical simulation", window, 2)?;
         let (n, corrected) = (window as f64, self.corrected);
         let (mut places, mut template) = (Vec::new(), Estimate::new(targets, |_| 0.0)?);
@@ -109,12 +121,7 @@ impl Estimator for Historical {
         template.quantile_sample_len = Some(window);
         let positions = places.iter().flat_map(|at| [at.var, at.plug_in_var, at.tail_count]);
         let lowest_len = positions.fold(1, |most, place| most.max(place.ceil() as usize));
-        Ok(Box::new(PreparedHistorical {
-            window,
-            places,
-            lowest_len: lowest_len.min(window),
-            template,
-        }))
+        Ok(PreparedHistorical { window, places, lowest_len: lowest_len.min(window), template })
     }
 }
 
@@ -135,7 +142,8 @@ impl PreparedHistorical {
 }
 
 impl Prepared for PreparedHistorical {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        let window = window.values();
         check_length(self.window, window)?;
         check_finite(window)?;
         check_varies(window)?;
@@ -173,7 +181,48 @@ impl Prepared for PreparedHistorical {
         visit(Ok(&estimate), unchanged);
     }
 
-    fn block_length(&self) -> usize {
-        4096
+    fn needs(&self) -> Needs {
+        Needs { block_length: 4096, ..Needs::default() }
+    }
+}
+
+/// Historical simulation on all earlier values, which are kept in order as they come.
+struct ExpandingHistorical<'a>(Refitted<'a, Historical>);
+
+impl Prepared for ExpandingHistorical<'_> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        self.0.estimate(window)
+    }
+
+    fn needs(&self) -> Needs {
+        // Each block starts by sorting all earlier values.
+        Needs::expanding(65_536)
+    }
+
+    fn roll_runs(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<&Estimate>, usize)) {
+        let (Refitted { estimator, targets }, all) = (&self.0, block.span.history());
+        let needs_all = targets.iter().copied().any(needs_whole_sample);
+        let longest = estimator.prepared(all.len(), targets).ok();
+        let Some(longest) = longest.filter(|_| !needs_all && check_finite(all).is_ok()) else {
+            return roll_one_by_one(self, block, visit);
+        };
+        // Each day's PIT is read from the one sample, before the next value joins it.
+        let sample = Arc::new(RwLock::new(GrowingSample::new(longest.lowest_len)));
+        let mut moments = RunningMoments::default();
+        for values in block.windows().map(|window| window.history()) {
+            moments.catch_up(values);
+            let estimate = estimator.prepared(values.len(), targets).and_then(|prepared| {
+                let mut grown = sample.write().unwrap_or_else(PoisonError::into_inner);
+                grown.catch_up(values);
+                let mut estimate = prepared.template.clone();
+                prepared.read(grown.lowest(), &mut estimate);
+                (estimate.sd, estimate.saw_all_history) = (Some(moments.sd()?), true);
+                let sample = sample.clone();
+                estimate
+                    .set_pit(move |x| sample.read().unwrap_or_else(PoisonError::into_inner).pit(x));
+                Ok(estimate)
+            });
+            visit(estimate.as_ref().map_err(Clone::clone), 1);
+        }
     }
 }

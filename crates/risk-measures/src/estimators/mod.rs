@@ -2,6 +2,7 @@
 
 mod cornish_fisher;
 mod gaussian;
+mod growing;
 mod historical;
 mod lognormal;
 mod lowest;

@@ -12,7 +12,7 @@ use super::tail::TailFamily;
 use super::{Tail, TailLaw};
 use crate::error::{check_finite, check_length, check_varies};
 use crate::repeats::note_repeats;
-use crate::{Block, Capital, CorrectionKind, Estimate, Prepared, Result, Risk, Target};
+use crate::{Block, Capital, CorrectionKind, Estimate, Prepared, Result, Risk, Target, Window};
 
 /// Returns have a Hill shape of about 1/3. One above this, which leaves no variance, is suspect.
 const INFLATED_SHAPE: f64 = 0.5;
@@ -70,7 +70,8 @@ impl PreparedTail {
 }
 
 impl Prepared for PreparedTail {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        let window = window.values();
         check_length(self.window_len, window)?;
         check_finite(window)?;
         check_varies(window)?;
@@ -87,7 +88,7 @@ impl Prepared for PreparedTail {
         };
         let (mut lowest, mut last_fit) =
             (SlidingLowest::new(&values[..self.window_len], count + 1), None);
-        for (day, window) in block.windows().enumerate() {
+        for (day, window) in values.windows(self.window_len).enumerate() {
             if day > 0 && lowest.slide(values[day - 1], window) {
                 last_fit = None;
             }

@@ -78,5 +78,10 @@ pub(crate) fn rank_pit(window: &[f64], x: f64) -> f64 {
     let halves: usize = dispatch!(Level::new(), _simd => {
         window.iter().map(|&v| usize::from(v < x) + usize::from(v <= x)).sum()
     });
-    (halves + 1) as f64 / (2 * (window.len() + 1)) as f64
+    pit_of_halves(halves, window.len())
+}
+
+/// That probability, where `halves` counts each of `count` values twice if it is lower and once if equal.
+pub(super) fn pit_of_halves(halves: usize, count: usize) -> f64 {
+    (halves + 1) as f64 / (2 * (count + 1)) as f64
 }

@@ -1,12 +1,15 @@
-//! EWMA, GARCH and GJR, and the constant volatility that stands in for any filter.
+//! EWMA, GARCH and GJR.
+
+use std::sync::PoisonError;
 
 use risk_dist::Garch;
-use risk_fit::{Fitted, GarchFit, GarchModel, Innovations, Mean, Moments};
+use risk_fit::{Fitted, GarchFit, GarchModel, Likelihood, Mean, Residuals};
 
+use super::fitted::{FittedFilter, centre_and_mean_square};
 use super::state::FilterState;
-use super::{FilterModel, Tracker, Volatility};
-use crate::error::{check_option, check_window};
-use crate::{Error, Result, Window};
+use super::{FilterModel, Tracker, VisitFit, Volatility};
+use crate::error::check_option;
+use crate::{Block, Error, Result, Window};
 
 /// The built-in filters: a forecast of the next day's mean and volatility from a window.
 ///
@@ -22,15 +25,6 @@ pub struct Filter(Kind);
 enum Kind {
     Ewma(Garch),
     Garch(GarchFit),
-}
-
-/// What a filter made of one window.
-pub(super) struct FilteredWindow {
-    pub(super) state: FilterState,
-    /// The law of the residuals, if the filter's likelihood fitted one.
-    pub(super) innovations: Option<Innovations>,
-    /// Whether a constant volatility stands in for the filter.
-    pub(super) is_fallback: bool,
 }
 
 impl Filter {
@@ -56,25 +50,12 @@ impl Filter {
         }
     }
 
-    /// The standardised residuals of a window.
-    ///
-    /// # Errors
-    /// If the window is too short, constant or not finite.
-    pub fn residuals(&self, window: &[f64]) -> Result<Vec<f64>> {
-        super::residuals(self, Window::new(window))
-    }
-
-    pub(super) fn check_window(&self, window_len: usize) -> Result<()> {
-        let name = if self.fit().is_some() { "a GARCH filter" } else { "an EWMA filter" };
-        check_window(name, window_len, self.min_window())
-    }
-
     /// Filters a window, and replaces the contents of `residuals`. `None` if it defeats the filter.
     pub(super) fn run(
         &self,
         window: &[f64],
         residuals: &mut Vec<f64>,
-    ) -> Result<Option<FilteredWindow>> {
+    ) -> Result<Option<FittedFilter>> {
         match self.0 {
             Kind::Garch(fit) => unless_defeated(fit, fit.fit_with_residuals(window, residuals)),
             Kind::Ewma(dynamics) => {
@@ -87,7 +68,7 @@ impl Filter {
                     && !window.iter().zip(&*residuals).any(had_collapsed);
                 let volatility = Volatility { dynamics: Fitted::new(dynamics), next, fit: None };
                 let state = FilterState::BuiltIn(volatility);
-                Ok(is_sound.then_some(FilteredWindow {
+                Ok(is_sound.then_some(FittedFilter {
                     state,
                     innovations: None,
                     is_fallback: false,
@@ -111,38 +92,74 @@ impl FilterModel for Filter {
         Self::fit(self).is_some_and(|fit| fit.mean() != Mean::Zero)
     }
 
-    fn built_in(&self) -> Option<Filter> {
-        Some(*self)
+    fn likelihood(&self) -> Option<Likelihood> {
+        Self::fit(self).map(|fit| fit.likelihood())
     }
-}
 
-/// A constant volatility around the window's mean, or around zero. It replaces the contents of
-/// `residuals`.
-pub(super) fn fallback(
-    window: &[f64],
-    has_mean: bool,
-    residuals: &mut Vec<f64>,
-) -> Result<FilteredWindow> {
-    let (mean, variance) = centre_and_mean_square(window, has_mean)?;
-    let dynamics = Garch::new(variance, 0.0, 0.0)?.with_mean(mean, 0.0)?;
-    let next = dynamics.filter(dynamics.state_at(variance), window, residuals);
-    let dynamics = Fitted::new(dynamics).with_convergence(false);
-    let state = FilterState::BuiltIn(Volatility { dynamics, next, fit: None });
-    Ok(FilteredWindow { state, innovations: None, is_fallback: true })
-}
+    fn roll(&self, block: Block<'_>, wanted: Residuals, visit: &mut VisitFit<'_>) {
+        let mut windows = block.windows().peekable();
+        let (mut own_residuals, mut first_wanted) = (Vec::new(), block.lead_in);
+        // EWMA shares no work. Nor has the first window of a series any before it to start from.
+        let is_fitted_alone =
+            |window: &Window<'_>| Self::fit(self).is_none() || window.start_row() == 0;
+        while let Some(window) = windows.next_if(is_fitted_alone) {
+            let fitted = self.run(window.values(), &mut own_residuals).transpose();
+            let fitted = fitted.unwrap_or_else(|| {
+                FittedFilter::fallback(window.values(), self.has_mean(), &mut own_residuals)
+            });
+            visit(window, fitted, &own_residuals);
+            first_wanted += 1;
+        }
+        let Some(fit) = Self::fit(self).filter(|_| windows.peek().is_some()) else { return };
 
-/// The centre, which is the mean or zero, and the mean square around it.
-pub(super) fn centre_and_mean_square(window: &[f64], has_mean: bool) -> Result<(f64, f64)> {
-    let (moments, n) = (Moments::of(window)?, window.len() as f64);
-    let (mean, variance) = (moments.mean(), moments.sd().powi(2) * (n - 1.0) / n);
-    Ok(if has_mean { (mean, variance) } else { (0.0, variance + mean * mean) })
+        // GARCH fits several windows at once, each from the optima of those before it.
+        let in_progress =
+            || block.in_progress.map(|all| all.lock().unwrap_or_else(PoisonError::into_inner));
+        let begun = in_progress().and_then(|mut all| {
+            let at = all.iter().position(|(other, _)| *other == fit)?;
+            Some(all.swap_remove(at).1)
+        });
+        let mut rolling = match begun
+            .map_or_else(|| fit.rolling(block.window_len, block.stride), Ok)
+        {
+            Ok(rolling) => rolling,
+            Err(error) => return windows.for_each(|w| visit(w, Err(error.clone().into()), &[])),
+        };
+        rolling.run(
+            block.values_with_lead_in(),
+            first_wanted,
+            wanted,
+            &mut |_, fitted, residuals| {
+                let Some(window) = windows.next() else { return false };
+                match unless_defeated(fit, fitted).transpose() {
+                    Some(fitted) => visit(window, fitted, residuals),
+                    None => {
+                        let constant = FittedFilter::fallback(
+                            window.values(),
+                            self.has_mean(),
+                            &mut own_residuals,
+                        );
+                        visit(window, constant, &own_residuals);
+                    }
+                }
+                true
+            },
+        );
+        if let Some(mut all) = in_progress() {
+            all.push((fit, rolling));
+        }
+    }
+
+    fn starts_warm(&self) -> bool {
+        Self::fit(self).is_some()
+    }
 }
 
 /// A GARCH fit as a filtered window; `None` if it did not converge, or its variance collapsed.
 pub(super) fn unless_defeated(
     fit: GarchFit,
     fitted: risk_fit::Result<Fitted<GarchModel>>,
-) -> Result<Option<FilteredWindow>> {
+) -> Result<Option<FittedFilter>> {
     let fitted = match fitted {
         Ok(fitted) if fitted.converged() => fitted,
         Ok(_) | Err(risk_fit::Error::Degenerate) => return Ok(None),
@@ -151,7 +168,7 @@ pub(super) fn unless_defeated(
     let model = fitted.model();
     let volatility =
         Volatility { dynamics: fitted.map(|m| *m.dynamics()), next: model.next(), fit: Some(fit) };
-    Ok(Some(FilteredWindow {
+    Ok(Some(FittedFilter {
         state: FilterState::BuiltIn(volatility),
         innovations: Some(*model.innovations()),
         is_fallback: false,

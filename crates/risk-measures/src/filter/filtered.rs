@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use risk_fit::Residuals;
 
-use super::built_in::FilteredWindow;
-use super::prepared::{CheckedFilter, PreparedFilter};
-use super::{Filter, FilterModel};
-use crate::ensemble::PreparedEnsemble;
+use super::prepared::{PreparedFilter, check_window_of};
+use super::{FilterModel, FittedFilter};
 use crate::estimators::Sample;
-use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target};
+use crate::{
+    CorrectionKind, Error, Estimate, Estimator, History, Prepared, Result, Target, Window,
+};
 
 /// An estimator of the standardised residuals `z[t] = (x[t] − m[t]) / σ[t]` of a filter:
 ///
@@ -24,7 +24,7 @@ use crate::{CorrectionKind, Error, Estimate, Estimator, Prepared, Result, Target
 /// The estimator sees the residuals of one window. So it cannot be another filter, or read its history.
 /// Behind the [`Ensemble`](crate::Ensemble) it sees more of them.
 #[derive(Clone, Copy, Debug)]
-pub struct Filtered<E, F = Filter> {
+pub struct Filtered<E, F> {
     filter: F,
     estimator: E,
 }
@@ -38,19 +38,21 @@ impl<E: Estimator, F: FilterModel> Filtered<E, F> {
 
 impl<E: Estimator, F: FilterModel> Estimator for Filtered<E, F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
-        if let Some(ensemble) = self.filter.as_ensemble() {
-            return Ok(Box::new(PreparedEnsemble::new(
-                ensemble,
-                &self.estimator,
-                window,
-                targets,
-            )?));
-        }
-        let filter = CheckedFilter::new(&self.filter, window)?;
-        let inner = OnResiduals::new(&self.estimator, window, targets)?;
-        let model = move |_: &FilteredWindow, residuals: &[f64]| inner.estimate(residuals);
-        Ok(Box::new(PreparedFilter { filter, residuals: Residuals::Keep, model }))
+        self.filter.prepare_before(&self.estimator, window, targets)
     }
+}
+
+/// `estimator` on the residuals of each window.
+pub(super) fn on_residuals_of_window<'a>(
+    filter: &'a (impl FilterModel + ?Sized),
+    estimator: &'a dyn Estimator,
+    window: usize,
+    targets: &[Target],
+) -> Result<Box<dyn Prepared + 'a>> {
+    check_window_of(filter, window)?;
+    let inner = OnResiduals::new(estimator, window, targets)?;
+    let model = move |_: &FittedFilter, residuals: &[f64]| inner.estimate(residuals);
+    Ok(Box::new(PreparedFilter::new(filter, window, Residuals::Keep, model)))
 }
 
 /// An estimator that is ready for a number of residuals.
@@ -66,7 +68,7 @@ impl<'a> OnResiduals<'a> {
         targets: &[Target],
     ) -> Result<Self> {
         let inner = estimator.prepare(count, targets)?;
-        if inner.reads_history() {
+        if inner.needs().history != History::None {
             return Err(Error::Other(
                 "an estimator behind a filter sees only the residuals of one window, and cannot \
                  read its history; put Expanding around the filter and the estimator together"
@@ -79,7 +81,7 @@ impl<'a> OnResiduals<'a> {
     /// The estimate in the units of the residuals, which still lacks its filter.
     #[inline]
     pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<Estimate> {
-        let mut estimate = self.inner.estimate(residuals)?;
+        let mut estimate = self.inner.estimate(Window::new(residuals))?;
         estimate.check_targets(&self.targets)?;
         estimate.check_one_step()?;
         if estimate.filter.is_some() {

@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
-use risk_dist::{Garch, GarchState, NextDay};
-use risk_fit::{Fitted, Innovations, StandardError};
+use risk_dist::NextDay;
+use risk_fit::{Fitted, Innovations, Likelihood, Residuals, StandardError};
 
-use super::Filter;
-use crate::{Ensemble, Parameters, Result, Window};
+use super::FittedFilter;
+use super::filtered::on_residuals_of_window;
+use super::paths::{PathSimulator, tracker_paths};
+use crate::{Block, Estimator, Parameters, Prepared, Result, Target, Window};
+
+/// Takes a window, the filter that was fitted to it, and its residuals.
+pub type VisitFit<'a> = dyn FnMut(Window<'_>, Result<FittedFilter>, &[f64]) + 'a;
 
 /// A model of the next value's mean and volatility, which can stand before any estimator.
 ///
@@ -31,7 +36,8 @@ pub trait FilterModel: Send + Sync {
     }
 
     /// The names of the signals that it reads, in the order in which its tracker wants them. Signals
-    /// cannot be simulated, so a filter with any has no intervals, horizons, audit or bootstrap.
+    /// cannot be simulated, so a filter with any has no intervals, audit or bootstrap. On the
+    /// [paths](Tracker::paths) of a horizon it must do without them.
     fn signals(&self) -> &[&str] {
         &[]
     }
@@ -46,16 +52,46 @@ pub trait FilterModel: Send + Sync {
         false
     }
 
-    /// The built-in filter that this is, which has a faster path and calibrated corrections.
-    #[doc(hidden)]
-    fn built_in(&self) -> Option<Filter> {
+    /// The likelihood by which it fits a law of its innovations together with its dynamics, if it does.
+    fn likelihood(&self) -> Option<Likelihood> {
         None
     }
 
-    /// The ensemble that this is, whose estimator sees more residuals than the window has.
-    #[doc(hidden)]
-    fn as_ensemble(&self) -> Option<&Ensemble> {
-        None
+    /// Hands `visit` each window of a block with its fit and its residuals, in order. By default each
+    /// is fitted on its own, by [`FittedFilter::new`]; GARCH fits eight at a time.
+    fn roll(&self, block: Block<'_>, _: Residuals, visit: &mut VisitFit<'_>) {
+        let mut residuals = Vec::new();
+        for window in block.windows() {
+            let fitted = FittedFilter::new(self, window, &mut residuals);
+            visit(window, fitted, &residuals);
+        }
+    }
+
+    /// Whether [`Self::roll`] [starts warm](crate::Needs::starts_warm).
+    fn starts_warm(&self) -> bool {
+        false
+    }
+
+    /// Readies `estimator` to run behind this filter. By default it gets the residuals of each window.
+    ///
+    /// # Errors
+    /// If the window is too short for either.
+    fn prepare_before<'a>(
+        &'a self,
+        estimator: &'a dyn Estimator,
+        window: usize,
+        targets: &[Target],
+    ) -> Result<Box<dyn Prepared + 'a>> {
+        on_residuals_of_window(self, estimator, window, targets)
+    }
+
+    /// The residuals that an estimator behind this filter gets after a window.
+    ///
+    /// # Errors
+    /// If the window is too short, constant or not finite.
+    fn residuals(&self, window: Window<'_>) -> Result<Vec<f64>> {
+        let mut residuals = Vec::new();
+        FittedFilter::new(self, window, &mut residuals).map(|_| residuals)
     }
 }
 
@@ -97,11 +133,11 @@ pub trait Tracker: Send + Sync {
         None
     }
 
-    /// The GJR process, and its state, that stands for this filter over so many steps. Its paths are
-    /// much quicker to simulate.
-    #[doc(hidden)]
-    fn as_garch(&self, _steps: usize) -> Option<(Garch, GarchState)> {
-        None
+    /// Its paths over the next `steps` steps. By default each path follows a copy of the tracker, which
+    /// observes its `signals` signals as missing.
+    fn paths(&self, steps: usize, signals: usize) -> PathSimulator {
+        let _ = steps;
+        tracker_paths(self.boxed_clone(), signals)
     }
 }
 
@@ -123,11 +159,29 @@ macro_rules! behind_pointer {
             fn has_mean(&self) -> bool {
                 (**self).has_mean()
             }
-            fn built_in(&self) -> Option<Filter> {
-                (**self).built_in()
+            fn likelihood(&self) -> Option<Likelihood> {
+                (**self).likelihood()
             }
-            fn as_ensemble(&self) -> Option<&Ensemble> {
-                (**self).as_ensemble()
+
+            fn roll(&self, block: Block<'_>, residuals: Residuals, visit: &mut VisitFit<'_>) {
+                (**self).roll(block, residuals, visit);
+            }
+
+            fn starts_warm(&self) -> bool {
+                (**self).starts_warm()
+            }
+
+            fn prepare_before<'a>(
+                &'a self,
+                estimator: &'a dyn Estimator,
+                window: usize,
+                targets: &[Target],
+            ) -> Result<Box<dyn Prepared + 'a>> {
+                (**self).prepare_before(estimator, window, targets)
+            }
+
+            fn residuals(&self, window: Window<'_>) -> Result<Vec<f64>> {
+                (**self).residuals(window)
             }
         }
     )+};

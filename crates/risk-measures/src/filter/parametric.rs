@@ -3,10 +3,9 @@
 use risk_dist::Normal;
 use risk_fit::{Fit, Fitted, Innovations, Likelihood, Residuals, SkewTFit, StudentTFit};
 
-use super::built_in::FilteredWindow;
-use super::prepared::{CheckedFilter, PreparedFilter};
+use super::prepared::{PreparedFilter, check_window_of};
 use super::state::FilterState;
-use super::{Filter, FilterModel};
+use super::{Filter, FilterModel, FittedFilter};
 use crate::estimators::plug_in;
 use crate::{Estimate, Estimator, Parametrised, Prepared, Result, Target};
 
@@ -64,9 +63,9 @@ impl Parametric {
 
 impl<F: FilterModel> Estimator for Parametric<F> {
     fn prepare(&self, window: usize, targets: &[Target]) -> Result<Box<dyn Prepared + '_>> {
-        let (filter, family) = (CheckedFilter::new(&self.filter, window)?, self.family);
-        let garch = self.filter.built_in().and_then(|filter| filter.fit());
-        let is_fitted_jointly = garch.is_some_and(|fit| fit.likelihood() == family.likelihood());
+        check_window_of(&self.filter, window)?;
+        let family = self.family;
+        let is_fitted_jointly = self.filter.likelihood() == Some(family.likelihood());
         let residuals = if is_fitted_jointly || family == Family::Normal {
             Residuals::Skip
         } else {
@@ -75,11 +74,11 @@ impl<F: FilterModel> Estimator for Parametric<F> {
         let normal = Estimate::of_law(targets, Normal::STANDARD)?;
         let normal = normal.with_parameters(Fitted::new(Normal::STANDARD.parameters()));
         let targets = targets.to_vec();
-        let model = move |filtered: &FilteredWindow, residuals: &[f64]| {
+        let model = move |filtered: &FittedFilter, residuals: &[f64]| {
             // A law that was fitted with the dynamics shares the report of their fit.
             let report = || match &filtered.state {
                 FilterState::BuiltIn(volatility) => volatility.dynamics.map(|_| ()),
-                own => own.tracker().parameters().map(|_| ()),
+                other => other.tracker().parameters().map(|_| ()),
             };
             let estimate = match (family, filtered.innovations) {
                 (Family::Normal, _) => normal.clone(),
@@ -96,6 +95,6 @@ impl<F: FilterModel> Estimator for Parametric<F> {
             };
             Ok(estimate.with_anchor(0.0))
         };
-        Ok(Box::new(PreparedFilter { filter, residuals, model }))
+        Ok(Box::new(PreparedFilter::new(&self.filter, window, residuals, model)))
     }
 }

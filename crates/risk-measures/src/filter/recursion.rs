@@ -5,9 +5,9 @@ use risk_fit::{
     Fitted, GarchFit, Innovations, Mean, Recursion, RecursionFit, RecursionModel, StandardError,
 };
 
-use super::built_in::centre_and_mean_square;
+use super::fitted::centre_and_mean_square;
 use super::volatility::placement;
-use super::{FilterModel, Tracker};
+use super::{FilterModel, PathSimulator, Tracker, tracker_paths};
 use crate::{Error, Parameters, Result, Window};
 
 /// The window's column for each signal that a recursion reads.
@@ -77,6 +77,10 @@ impl<R: Recursion> Tracker for RecursionTracker<R> {
 
     fn observe(&mut self, pnl: f64, signals: &[f64]) {
         self.model.observe(pnl, signals);
+    }
+
+    fn paths(&self, _: usize, _: usize) -> PathSimulator {
+        tracker_paths(self.boxed_clone(), 0)
     }
 
     fn boxed_clone(&self) -> Box<dyn Tracker> {

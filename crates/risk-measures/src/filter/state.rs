@@ -14,12 +14,12 @@ use crate::{Error, Result, Window};
 #[derive(Clone)]
 pub(crate) enum FilterState {
     BuiltIn(Volatility),
-    Own(OwnFilter),
+    Boxed(BoxedFilter),
 }
 
 /// A fitted filter from any other [`FilterModel`](super::FilterModel).
 #[derive(Clone)]
-pub(crate) struct OwnFilter {
+pub(crate) struct BoxedFilter {
     tracker: Arc<dyn Tracker>,
     signal_names: Arc<[String]>,
     /// The tracker's forecast, known to be finite with a positive scale.
@@ -38,15 +38,15 @@ fn check_forecast(next: NextDay) -> Result<NextDay> {
 }
 
 impl FilterState {
-    pub(crate) fn own(tracker: Box<dyn Tracker>, signal_names: Arc<[String]>) -> Result<Self> {
+    pub(crate) fn boxed(tracker: Box<dyn Tracker>, signal_names: Arc<[String]>) -> Result<Self> {
         let next = check_forecast(tracker.next())?;
-        Ok(Self::Own(OwnFilter { tracker: tracker.into(), signal_names, next }))
+        Ok(Self::Boxed(BoxedFilter { tracker: tracker.into(), signal_names, next }))
     }
 
     pub(crate) fn tracker(&self) -> &dyn Tracker {
         match self {
             Self::BuiltIn(volatility) => volatility,
-            Self::Own(own) => &*own.tracker,
+            Self::Boxed(boxed) => &*boxed.tracker,
         }
     }
 
@@ -54,14 +54,14 @@ impl FilterState {
     pub(crate) fn next(&self) -> NextDay {
         match self {
             Self::BuiltIn(volatility) => placement(volatility.next),
-            Self::Own(own) => own.next,
+            Self::Boxed(boxed) => boxed.next,
         }
     }
 
     pub(crate) fn signal_names(&self) -> &[String] {
         match self {
             Self::BuiltIn(_) => &[],
-            Self::Own(own) => &own.signal_names,
+            Self::Boxed(boxed) => &boxed.signal_names,
         }
     }
 
@@ -72,12 +72,12 @@ impl FilterState {
         let (pnl, signals) = (window.values()[last], signals.collect::<Result<Vec<_>>>()?);
         match self {
             Self::BuiltIn(volatility) => volatility.observe(pnl, &signals),
-            Self::Own(own) => {
+            Self::Boxed(boxed) => {
                 // Copies of an estimate share the tracker, so it is replaced and not changed.
-                let mut tracker = own.tracker.boxed_clone();
+                let mut tracker = boxed.tracker.boxed_clone();
                 tracker.observe(pnl, &signals);
-                own.tracker = tracker.into();
-                own.next = check_forecast(own.tracker.next())?;
+                boxed.tracker = tracker.into();
+                boxed.next = check_forecast(boxed.tracker.next())?;
             }
         }
         Ok(())
@@ -105,7 +105,7 @@ impl FilterState {
             Self::BuiltIn(Volatility { fit: Some(fit), dynamics, .. }) => {
                 Ok(Some(placement(fit.forecast(dynamics.model(), window)?)))
             }
-            Self::Own(own) if !own.tracker.parameters().model().is_empty() => {
+            Self::Boxed(boxed) if !boxed.tracker.parameters().model().is_empty() => {
                 // A restart forgets the history before the window. Restarting both filters leaves
                 // only the difference that their parameters make.
                 let restarted =
@@ -126,18 +126,18 @@ impl FilterState {
             Self::BuiltIn(Volatility { dynamics, next, .. }) => {
                 Ok(Box::new(GarchProcess::starting_at(*dynamics.model(), innovations, *next)?))
             }
-            Self::Own(own) if own.signal_names.is_empty() => {
-                Ok(Box::new(TrackerProcess { start: own.tracker.clone(), innovations }))
+            Self::Boxed(boxed) if boxed.signal_names.is_empty() => {
+                Ok(Box::new(TrackerProcess { start: boxed.tracker.clone(), innovations }))
             }
-            Self::Own(own) => Err(Error::Other(format!(
+            Self::Boxed(boxed) => Err(Error::Other(format!(
                 "the filter reads the signal {}, which cannot be simulated; use a filter without it",
-                own.signal_names.join(" and ")
+                boxed.signal_names.join(" and ")
             ))),
         }
     }
 }
 
-/// Simulates an own filter: each value is its mean plus its volatility times a drawn innovation.
+/// Simulates any filter: each value is its mean plus its volatility times a drawn innovation.
 struct TrackerProcess {
     start: Arc<dyn Tracker>,
     innovations: Arc<dyn Law>,

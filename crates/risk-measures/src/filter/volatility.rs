@@ -3,7 +3,7 @@
 use risk_dist::{Garch, GarchState, NextDay};
 use risk_fit::{Fitted, GarchFit, StandardError};
 
-use super::Tracker;
+use super::{PathSimulator, Tracker, garch_paths};
 use crate::{Parameters, Result, Window};
 
 /// A built-in filter, as it stands after a window.
@@ -24,8 +24,8 @@ pub(crate) fn placement(state: GarchState) -> NextDay {
 }
 
 impl Tracker for Volatility {
-    fn as_garch(&self, _: usize) -> Option<(Garch, GarchState)> {
-        Some((*self.dynamics.model(), self.next))
+    fn paths(&self, _: usize, _: usize) -> PathSimulator {
+        garch_paths(*self.dynamics.model(), self.next)
     }
 
     fn next(&self) -> NextDay {

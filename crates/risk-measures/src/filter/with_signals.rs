@@ -2,8 +2,9 @@
 
 use risk_fit::{GarchFit, Innovations, Parameter, Recursion, RecursionFit};
 
-use super::built_in::centre_and_mean_square;
+use super::fitted::centre_and_mean_square;
 use super::{FilterModel, Tracker};
+use crate::proxy::SIMULATED_RESPONSE;
 use crate::{Error, Proxy, Result, Window};
 
 /// The names of the signals' coefficients, of which there can be this many.
@@ -135,6 +136,12 @@ impl Recursion for Dynamics {
             let converted = unit.and_then(|(proxy, unit)| Some(unit * proxy.variance_of(signal)?));
             state.variance += delta * converted.unwrap_or(square);
         }
+    }
+
+    fn advance_without_signals(&self, state: &mut State, shock: f64) {
+        let signal = state.variance + SIMULATED_RESPONSE * (shock * shock - state.variance);
+        self.advance(state, shock, &[]);
+        state.variance += signal * state.deltas.iter().sum::<f64>();
     }
 
     fn signals(&self) -> &[&str] {

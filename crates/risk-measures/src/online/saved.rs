@@ -5,10 +5,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::OnlineState;
+use super::state::date_text;
+use crate::forecaster::Rows;
 use crate::{Error, Result};
 
 /// The version of the saved form. Raise it with any change, and keep reading the earlier ones.
-const VERSION: u32 = 1;
+/// Version 1 has no `last_date`.
+const VERSION: u32 = 2;
 
 /// The fields of an [`OnlineState`], with a version and a checksum.
 ///
@@ -26,6 +29,7 @@ pub(super) struct Saved {
     seen: usize,
     values: Vec<String>,
     signals: Vec<(String, Vec<String>)>,
+    last_date: Option<String>,
     checksum: String,
 }
 
@@ -43,7 +47,8 @@ impl Saved {
             .chain([&self.description])
             .chain(targets)
             .chain(&self.values)
-            .chain(signals);
+            .chain(signals)
+            .chain(&self.last_date);
         let bytes = texts.flat_map(|text| text.bytes().chain([0]));
         let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
         format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, mix))
@@ -65,14 +70,18 @@ impl Saved {
             window: self.window,
             refit: self.refit,
             targets: targets.collect::<Option<_>>()?,
-            seen: self.seen,
-            values: numbers(&self.values)?,
-            signals: signals.collect::<Option<_>>()?,
+            rows: Rows {
+                seen: self.seen,
+                values: numbers(&self.values)?,
+                signals: signals.collect::<Option<_>>()?,
+            },
+            last_date: self.last_date.map(|text| text.parse()).transpose().ok()?,
         };
-        let is_whole = (state.values_needed()..=state.seen).contains(&state.values.len())
-            && state.seen <= isize::MAX as usize
-            && state.values.iter().all(|value| value.is_finite())
-            && state.signals.iter().all(|(_, values)| values.len() == state.values.len());
+        let Rows { seen, values, signals } = &state.rows;
+        let is_whole = (state.values_needed()..=*seen).contains(&values.len())
+            && *seen <= isize::MAX as usize
+            && values.iter().all(|value| value.is_finite())
+            && signals.iter().all(|(_, column)| column.len() == values.len());
         is_whole.then_some(state)
     }
 }
@@ -90,13 +99,15 @@ impl From<OnlineState> for Saved {
                 .into_iter()
                 .map(|(name, alpha)| (name, format!("{alpha:?}")))
                 .collect(),
-            seen: state.seen,
-            values: texts(&state.values),
+            seen: state.rows.seen,
+            values: texts(&state.rows.values),
             signals: state
+                .rows
                 .signals
                 .into_iter()
                 .map(|(name, values)| (name, texts(&values)))
                 .collect(),
+            last_date: state.last_date.map(date_text),
             checksum: String::new(),
         };
         Self { checksum: saved.computed_checksum(), ..saved }

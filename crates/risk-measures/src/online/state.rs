@@ -1,9 +1,11 @@
-//! The settings of a live forecaster, and the values that it still needs.
+//! What a live forecaster saves.
 
+use jiff::civil::{DateTime, Time};
 use serde::{Deserialize, Serialize};
 
 use super::saved::Saved;
-use crate::{Error, Result, Target};
+use crate::forecaster::Rows;
+use crate::{Error, Result};
 
 /// What an [`Online`](crate::Online) forecaster saves: its settings, and the values that its next
 /// forecasts depend on. No fit is saved, since a resumed forecaster repeats the last one.
@@ -18,11 +20,8 @@ pub struct OnlineState {
     pub(super) refit: usize,
     /// The name of each measure, with its tail probability.
     pub(super) targets: Vec<(String, f64)>,
-    /// The number of values taken, of which `values` are the last.
-    pub(super) seen: usize,
-    pub(super) values: Vec<f64>,
-    /// Each signal's name, and its column, which is as long as `values`.
-    pub(super) signals: Vec<(String, Vec<f64>)>,
+    pub(super) rows: Rows,
+    pub(super) last_date: Option<DateTime>,
 }
 
 impl OnlineState {
@@ -31,61 +30,25 @@ impl OnlineState {
         &self.description
     }
 
-    pub(super) fn empty(window: usize, targets: &[Target]) -> Self {
-        let targets = targets.iter().map(|t| (t.saved_name(), t.alpha.get())).collect();
-        Self {
-            description: String::new(),
-            window,
-            refit: 1,
-            targets,
-            seen: 0,
-            values: Vec::new(),
-            signals: Vec::new(),
-        }
-    }
-
-    /// Adds values, with a column for each signal; without columns, the signals are missing.
-    pub(super) fn append(&mut self, pnl: &[f64], signals: &[&[f64]]) {
-        self.seen += pnl.len();
-        self.values.extend_from_slice(pnl);
-        for (column, (_, values)) in self.signals.iter_mut().enumerate() {
-            values.extend_from_slice(signals.get(column).copied().unwrap_or_default());
-            values.resize(self.values.len(), f64::NAN);
-        }
-    }
-
-    /// How many values had been seen when the last fit was due; `None` before the first.
-    pub(super) fn seen_at_last_fit(&self) -> Option<usize> {
-        Some(self.seen - self.seen.checked_sub(self.window)? % self.refit)
-    }
-
     /// The number of values from the start of the last fit's window on.
     pub(super) fn values_needed(&self) -> usize {
-        self.seen_at_last_fit().map_or(self.seen, |at_fit| self.window + (self.seen - at_fit))
-    }
-
-    pub(super) fn forget_before_last_fit(&mut self) {
-        let surplus = self.values.len() - self.values_needed();
-        self.values.drain(..surplus);
-        self.signals.iter_mut().for_each(|(_, values)| drop(values.drain(..surplus)));
-    }
-
-    fn signal_names(&self) -> Vec<&str> {
-        self.signals.iter().map(|(name, _)| name.as_str()).collect()
+        let since_first_fit = self.rows.seen.checked_sub(self.window);
+        since_first_fit.map_or(self.rows.seen, |days| self.window + days % self.refit)
     }
 
     /// Checks that a forecaster with the settings of `fresh` can go on from this state.
-    pub(super) fn check_resumable_by(&self, fresh: &Self, reads_history: bool) -> Result<()> {
+    pub(super) fn check_resumable_by(&self, fresh: &Self, lacks_history: bool) -> Result<()> {
+        let (signals, named) = (self.rows.signal_names(), fresh.rows.signal_names());
         let problem = if self.window != fresh.window {
             format!("has a window of {}, not {}", self.window, fresh.window)
         } else if self.targets != fresh.targets {
             format!("has the targets {:?}, not {:?}", self.targets, fresh.targets)
         } else if self.description != fresh.description {
             format!("is described as `{}`, not `{}`", self.description, fresh.description)
-        } else if !fresh.signals.is_empty() && self.signal_names() != fresh.signal_names() {
+        } else if !named.is_empty() && signals != named {
             // Signals are pushed by position, so another order would swap their values unnoticed.
-            format!("has the signals {:?}, not {:?}", self.signal_names(), fresh.signal_names())
-        } else if reads_history && self.values.len() < self.seen {
+            format!("has the signals {signals:?}, not {named:?}")
+        } else if lacks_history {
             "lacks the history that this estimator reads".to_owned()
         } else {
             return Ok(());
@@ -94,4 +57,9 @@ impl OnlineState {
             "the saved state {problem}; resume it with the forecaster that saved it"
         )))
     }
+}
+
+/// The date in ISO form, with its time unless that is midnight.
+pub(super) fn date_text(date: DateTime) -> String {
+    if date.time() == Time::midnight() { date.date().to_string() } else { date.to_string() }
 }

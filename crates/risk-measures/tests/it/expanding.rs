@@ -12,9 +12,8 @@ const FIRST: usize = 100;
 fn each_forecast_is_the_estimate_from_all_earlier_values() {
     // The 70 days are several blocks of a rolling run.
     let series = path(&market(), 1, FIRST + 70);
-    let estimators: [&dyn Estimator; 4] = [
+    let estimators: [&dyn Estimator; 3] = [
         &Historical::unbiased(),
-        &Gaussian::unbiased(),
         &Filtered::new(Filter::garch(GarchFit::garch()), Tail::gpd(GpdFit::default())),
         &Filtered::new(own_ewma(), Historical::unbiased()),
     ];
@@ -40,7 +39,7 @@ fn between_fits_an_update_sees_all_earlier_values_too() {
     let filtered = Expanding::new(Filtered::new(own_ewma(), UpdatedWorst));
     let rolling = Rolling::new(&filtered, FIRST, &var_and_es()).unwrap();
     let run = rolling.with_refit(1000).with_diagnostics().run(&series).unwrap();
-    let worst = -Filter::ewma(0.94).unwrap().residuals(&series[..FIRST]).unwrap()[0];
+    let worst = -Filter::ewma(0.94).unwrap().residuals(Window::new(&series[..FIRST])).unwrap()[0];
     for (capital, sigma) in run.capitals(0).zip(run.sigmas()) {
         crate::assert_close(capital.unwrap() / sigma.unwrap(), worst, 1e-12, "the worst residual");
     }

@@ -78,7 +78,8 @@ impl Estimator for Fault {
 }
 
 impl Prepared for Faulty {
-    fn estimate(&self, window: &[f64]) -> Result<Estimate> {
+    fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
+        let window = window.values();
         if self.0 != Fault::TakesNan {
             risk_dist::check_finite(window)?;
         }
@@ -86,7 +87,7 @@ impl Prepared for Faulty {
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        let windows: Vec<_> = block.windows().collect();
+        let windows: Vec<_> = block.windows().map(|window| window.values()).collect();
         for (day, window) in windows.iter().enumerate() {
             let crash_follows = windows.get(day + 1).is_some_and(|next| worst(next) > 0.15);
             let factor = match self.0 {

@@ -1,8 +1,8 @@
 //! The crate from outside. Tests that need a simulated correction are in the workspace's `tests`.
 
-mod books;
 mod estimators;
 mod expanding;
+mod forecaster;
 mod invariants;
 mod notes;
 mod online;

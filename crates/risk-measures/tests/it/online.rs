@@ -217,8 +217,8 @@ fn a_change_to_any_field_is_refused() {
 
 #[test]
 fn a_newer_state_is_refused_for_its_version() {
-    let newer = json!({"version": 2, "window": 4, "warm_start": [0.1]});
-    assert_refused(serde_json::from_value::<OnlineState>(newer), "has version 2");
+    let newer = json!({"version": 3, "window": 4, "warm_start": [0.1]});
+    assert_refused(serde_json::from_value::<OnlineState>(newer), "has version 3");
 }
 
 #[test]
@@ -234,9 +234,9 @@ fn a_state_is_refused_by_another_forecaster() {
     assert_refused(other_signals.resume(&state), "the signals");
 }
 
-/// When the format changes, raise its version, and compare with a new file here.
+/// When the format changes, raise its version, and compare with the new form here.
 #[test]
-fn the_present_format_is_version_1() {
+fn the_present_format_is_version_2() {
     let live = forecaster_of_version_1().with_refit(3).unwrap();
     let mut live = live.with_signals(&["realised"]).unwrap();
     live.extend(&[0.01, -0.01, 0.02]).unwrap();
@@ -244,5 +244,8 @@ fn the_present_format_is_version_1() {
     for (pnl, signal) in rows {
         live.push_with_signals(pnl, &[signal]).unwrap();
     }
-    assert_eq!(json!(live.state()), serde_json::from_str::<Value>(VERSION_1).unwrap());
+    let mut expected: Value = serde_json::from_str(VERSION_1).unwrap();
+    (expected["version"], expected["last_date"]) = (json!(2), Value::Null);
+    expected["checksum"] = json!("e022b123729ba64b");
+    assert_eq!(json!(live.state()), expected);
 }

@@ -56,7 +56,8 @@ fn a_copy_of_ewma_simulates_the_same_paths() {
         (path(&market(), 1, WINDOW), own_ewma(), Filter::ewma(LAMBDA).unwrap());
     for ((name, own), (_, built_in)) in models_behind(&own).iter().zip(&models_behind(&built_in)) {
         let [own, built_in] = [own, built_in].map(|estimator| {
-            let process = estimator.estimate(&window, &var_and_es()).unwrap().process().unwrap();
+            let process =
+                estimator.estimate(&window, &var_and_es()).unwrap().process().unwrap().unwrap();
             let mut days = vec![0.0; 10];
             let next = process.simulate(&mut Stream::new(1, "horizon", 0), &mut days);
             days.push(next.scale);
@@ -160,8 +161,8 @@ fn a_signal_that_is_absent_or_short_is_named_and_none_is_simulated() {
     let signal = realised(&series);
     let signals = [Signal::new("realised", &signal)];
     let window = Window::new(&series).with_signals(&signals).unwrap();
-    let estimate = estimator.prepare(WINDOW, &var_and_es()).unwrap().estimate_in(window).unwrap();
-    assert_refused(estimate.try_process(), "cannot be simulated");
+    let estimate = estimator.prepare(WINDOW, &var_and_es()).unwrap().estimate(window).unwrap();
+    assert_refused(estimate.process(), "cannot be simulated");
 }
 
 #[test]

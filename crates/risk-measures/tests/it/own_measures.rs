@@ -44,13 +44,12 @@ fn a_measure_that_gives_nan_is_an_error() {
     let window = path(&market(), 1, 100);
     let estimators: [&dyn Estimator; 3] =
         [&Historical::unbiased(), &Gaussian::unbiased(), &Tail::gpd(GpdFit::default())];
-    for target in [Target::own(broken, level(0.05)), Target::new(Risk::Own, level(0.05))] {
-        for estimator in estimators {
-            assert_refused(estimator.estimate(&window, &[target]), "NaN");
-        }
-        for normal in [Gaussian::plug_in(), Gaussian::unbiased()] {
-            assert_refused(normal.factor(100, target), "NaN");
-        }
+    let target = Target::own(broken, level(0.05));
+    for estimator in estimators {
+        assert_refused(estimator.estimate(&window, &[target]), "NaN");
+    }
+    for normal in [Gaussian::plug_in(), Gaussian::unbiased()] {
+        assert_refused(normal.factor(100, target), "NaN");
     }
 }
 
@@ -67,7 +66,7 @@ fn a_built_in_target_goes_through_serde() {
 
 #[test]
 fn an_own_target_is_never_read_back_as_a_built_in_one() {
-    let namesake = Target::own(OwnMeasure::new("var", Risk::Es), level(0.025));
+    let namesake = Target::own(OwnMeasure::of_static("var", &Risk::Es), level(0.025));
     let written = serde_json::to_value(namesake).unwrap();
     assert_eq!(written, json!({"measure": "own:var", "alpha": 0.025}));
     assert_refused(serde_json::from_value::<Target>(written), "Target::own");

@@ -198,7 +198,7 @@ def forecast(
             "gjr+mine" or "mine:correction=bootstrap".
         window: The values that each forecast sees; by default all before it, up to 500.
         expanding: Let each forecast see all earlier values; `window` is then the least number.
-        refit: Fit on the first day and every so many days after; a filter still updates daily.
+        refit: Fit every so many days from the first full window; a filter still updates daily.
         horizon: The periods that each row covers. It is dated by the first, and its `pnl` is the
             outcome of all of them.
         samples: The paths that simulate each row's horizon under a filter; 10,000 by default.

@@ -56,6 +56,24 @@ class OwnEstimator:
         return [float(capital) for capital in capitals]
 
 
+class LiveEstimator(OwnEstimator):
+    """One for a live forecaster, which must be prepared for an ES before any answer is known.
+
+    Where the estimator gives none, its VaR takes that place, and is not shown.
+    """
+
+    def __init__(self, name: str, function: Estimator) -> None:
+        super().__init__(name, function, wanted=1)
+
+    @property
+    def gives_only_var(self) -> bool:
+        return self.width == 1
+
+    def _checked(self, answer: Capitals) -> list[float]:
+        capitals = super()._checked(answer)
+        return capitals * 2 if len(capitals) == 1 else capitals
+
+
 def name_callables(options: dict[str, Any]) -> dict[str, Estimator]:
     """Puts a name in the place of each callable in `method`, and returns them all by name."""
     estimators = dict(options.pop("estimators", None) or {})

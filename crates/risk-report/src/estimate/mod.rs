@@ -5,8 +5,9 @@ mod fit;
 mod holdings;
 mod thresholds;
 
+use risk_engine::Output;
+use risk_engine::results::MeasureKey;
 use risk_engine::results::{EstimateResult, Interval, Period};
-use risk_engine::{MeasureKey, Output};
 
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
 use crate::format;
@@ -188,7 +189,8 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
             interval.map_or_else(Cell::missing, |i| Cell::number(i.lower, |_| span(i)))
         });
     }
-    let one_day = |r: &EstimateResult| r.horizon.as_ref().and_then(|horizon| horizon.one_day.var);
+    let one_day =
+        |r: &EstimateResult| r.horizon.as_ref().and_then(|horizon| horizon.one_day.as_ref()?.var);
     let period = Period::common(results.iter().filter(|r| r.var.is_some()).map(|r| r.period));
     table
         .column("VaR after the trade", |r| Cell::amount(r.after_trade.as_ref().and_then(|a| a.var)))

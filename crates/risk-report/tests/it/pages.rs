@@ -20,7 +20,7 @@ fn returns(name: &str, days: i32) -> Series {
     Series::new(name, (0..days).map(value).collect(), Kind::Returns)
 }
 
-fn backtest(series: &[Series]) -> Output {
+fn backtest(series: &[impl Clone + Into<risk_engine::Subject>]) -> Output {
     let methods = ["normal", "historical"];
     let options = json!({"method": methods, "level": 0.99, "window": 120, "details": true});
     job(options).backtest(series).unwrap()
@@ -103,7 +103,7 @@ fn a_square_root_rule_is_called_one() {
 
 #[test]
 fn a_series_without_a_result_gives_its_reason() {
-    let broken = [Series::unreadable("desk", "row 7 is not a number")];
+    let broken = [risk_engine::Failure::new("desk", "row 7 is not a number")];
     for output in [backtest(&broken), job(json!({})).estimate(&broken).unwrap()] {
         assert_in_order(&html(&output), &["Summary", "No result: row 7 is not a number"]);
     }

@@ -2,11 +2,12 @@
 
 use risk_engine::text::amount;
 use risk_engine::{Doubt, Options};
-use risk_io::{Kind, Mark, PositionUnit, Positions, Quotes, Table};
+use risk_io::{Kind, Mark, PositionUnit, Positions, Quotes, Table, Written};
 
-use crate::doubts::Sizes;
+use super::Request;
+use crate::doubts::{self, Sizes};
 use crate::error::usage;
-use crate::{Error, Result};
+use crate::{Error, Provenance, Result};
 
 /// Without a heading, fractions are taken for weights if none is larger than this.
 const LARGEST_WEIGHT: f64 = 2.0;
@@ -104,4 +105,30 @@ pub(super) fn doubt_of_marks(
         amount(price)
     );
     Some(Doubt::open("columns", remark))
+}
+
+/// What turns these weights of data of this kind into fractions: 100 or 1. `heading` is what their
+/// heading calls them.
+pub(super) fn divisor_of_weights(
+    positions: &Positions,
+    heading: Option<PositionUnit>,
+    kind: Kind,
+    request: &Request<'_>,
+    provenance: &mut Provenance,
+) -> Result<f64> {
+    let (sizes, written) = (latest_sizes(positions), positions.written);
+    if !matches!(kind, Kind::Prices | Kind::Returns | Kind::LogReturns) {
+        return Ok(1.0);
+    }
+    let are_declared = request.options.percent && kind == Kind::Prices;
+    let may_be_percent = written == Written::Plain && heading != Some(PositionUnit::Value);
+    let percent = sizes.percent(are_declared, request.job).filter(|_| may_be_percent);
+    if percent.is_some() || written == Written::UnderPercentHeading {
+        doubts::check_trades_in_percent(&request.options.trade)?;
+    }
+    let divisor = if percent.is_some() { 100.0 } else { 1.0 };
+    let unclear = sizes.doubt_of_percent().filter(|_| may_be_percent && heading.is_some());
+    let doubt = percent.or_else(|| sizes.doubt_of_size(request.job)).or(unclear);
+    doubt.inspect(|doubt| provenance.doubt(doubt));
+    Ok(divisor)
 }

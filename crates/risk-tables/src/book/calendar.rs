@@ -31,6 +31,8 @@ pub(super) struct Calendar {
     /// Whether the values are prices or levels, of which the first is the first close. Otherwise each is
     /// a step, and the first close comes before them.
     holds_levels: bool,
+    /// Whether the rows are scenarios or claims. Each then counts, and none is added to another.
+    pub(super) has_separate_rows: bool,
 }
 
 /// What a book holds of one asset, while that book stands.
@@ -113,10 +115,14 @@ impl Calendar {
         moments.extend(earlier);
 
         let holds_levels = matches!(kind, Kind::Prices | Kind::Levels);
+        let has_separate_rows = kind == Kind::Losses || !is_dated && !holds_levels;
+        if has_separate_rows {
+            moments.extend(quotes.iter().flat_map(|one| &one.moments));
+        }
         if moments.len() <= usize::from(holds_levels) {
             return Err(Error::Data("the holdings have too few values for a single step".into()));
         }
-        Ok(Self { moments: moments.into_iter().collect(), holds_levels })
+        Ok(Self { moments: moments.into_iter().collect(), holds_levels, has_separate_rows })
     }
 
     /// The moment at which each step ends.
@@ -177,10 +183,12 @@ impl Calendar {
         before_the_first.into_iter().chain(self.moments.iter().enumerate().map(latest))
     }
 
-    /// For each name, the amount that the positions give it at each close.
+    /// For each name, the amount that the positions give it at each close; only the first if it never changes.
     pub(super) fn sizes(&self, positions: &Positions) -> Vec<Vec<f64>> {
-        let mut sizes = vec![vec![0.0; self.closes()]; positions.names.len()];
-        for (close, date) in self.book_dates().enumerate() {
+        let is_fixed = positions.books.keys().all(Option::is_none);
+        let closes = if is_fixed { 1 } else { self.closes() };
+        let mut sizes = vec![vec![0.0; closes]; positions.names.len()];
+        for (close, date) in self.book_dates().take(closes).enumerate() {
             let book = positions.books.range(..=date).next_back();
             for &(name, amount) in book.into_iter().flat_map(|(_, book)| book) {
                 sizes[name][close] = amount;

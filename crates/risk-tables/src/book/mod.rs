@@ -1,34 +1,54 @@
-//! From a table of positions and a table of prices to one book.
+//! From positions or weights, and a table of prices, to one book.
 
 mod amounts;
 mod calendar;
 mod names;
+mod weights;
 
+use calendar::{Calendar, Quote};
 use rayon::prelude::*;
-use risk_engine::text::{count, counted};
-use risk_engine::{Position, Series};
+use risk_engine::text::{amount, count, counted};
+use risk_engine::{Book, Doubt, Options, Position, Series};
 use risk_io::{
     Kind, LongGap, Moment, PositionUnit, Positions, Quotes, Table, doubts_of_spacing, limits,
 };
+use weights::NamedWeights;
+pub(crate) use weights::{GivenWeights, Resolved, trades};
 
 use crate::handover::kind_for_engine;
-use crate::portfolio::Request;
 use crate::provenance::Reading;
-use crate::{Error, Provenance, Result, doubts};
-use calendar::{Calendar, Quote};
+use crate::{Error, InputOptions, Provenance, Result, doubts, signals};
 
-const NAME: &str = "book";
 /// The kind is inferred from so many holdings at most.
 const MOST_INFERRED: usize = 50;
+
+/// The holdings of a book, by the option that gave them.
+pub(crate) enum Holdings {
+    Positions(Positions),
+    Weights(NamedWeights),
+}
+
+/// What is asked of a book, beside its holdings.
+pub(crate) struct Request<'a> {
+    /// That of the data, if it was given.
+    pub(crate) kind: Option<Kind>,
+    pub(crate) options: &'a InputOptions,
+    pub(crate) trades: &'a [(String, f64)],
+    pub(crate) job: &'a Options,
+}
 
 /// The book, and with trades the same book after them.
 pub(crate) fn read(
     table: &Table,
-    mut positions: Positions,
+    holdings: Holdings,
     request: &Request<'_>,
     provenance: &mut Provenance,
-) -> Result<Series> {
-    let job = request.job;
+) -> Result<Book> {
+    let (job, are_weights) = (request.job, matches!(holdings, Holdings::Weights(_)));
+    let (heading, mut positions) = match holdings {
+        Holdings::Positions(positions) => (Some(PositionUnit::Weight), positions),
+        Holdings::Weights(weights) => (weights.unit, weights.into_positions(table)?),
+    };
     let first = positions.books.keys().next().copied().flatten();
     positions.books.retain(|&date, _| job.to.is_none() || date <= job.to.max(first));
     names::keep_held(&mut positions, table)?;
@@ -39,15 +59,18 @@ pub(crate) fn read(
         PositionUnit::Shares => amounts::adjust_for_splits(&mut positions, table)?,
         PositionUnit::Value => {}
         PositionUnit::Weight => {
-            let sizes = amounts::latest_sizes(&positions);
-            let form = (positions.written, Some(unit));
-            let divisor = request.divisor_of_weights(&sizes, form, kind, provenance)?;
+            let divisor =
+                amounts::divisor_of_weights(&positions, heading, kind, request, provenance)?;
             positions.books.values_mut().flatten().for_each(|(_, weight)| *weight /= divisor);
         }
     }
-    describe(&positions, unit, provenance);
-    let terms =
-        Terms { kind, unit, has_value: job.value.is_some(), keeps_gaps: job.accepts("gap") };
+    if are_weights {
+        record_weights(&positions, provenance)
+    } else {
+        describe(&positions, unit, provenance)
+    }
+
+    let terms = Terms { name: if are_weights { "portfolio" } else { "book" }, kind, unit, job };
     let mut book = build(table, &positions, terms, provenance)?;
     if !request.trades.is_empty() {
         names::add_trades(&mut positions, request.trades, table)?;
@@ -60,16 +83,15 @@ pub(crate) fn read(
 
 /// How the data and the amounts of a book are read.
 #[derive(Clone, Copy)]
-struct Terms {
+struct Terms<'a> {
+    /// What results call the book.
+    name: &'a str,
     kind: Kind,
     unit: PositionUnit,
-    /// Whether the option `value` multiplies the amounts.
-    has_value: bool,
-    /// Whether the moves over long gaps stay, because the user accepts them.
-    keeps_gaps: bool,
+    job: &'a Options,
 }
 
-impl Terms {
+impl Terms<'_> {
     /// Whether an amount must be multiplied by its price.
     fn counts_priced_shares(self) -> bool {
         (self.kind, self.unit) == (Kind::Prices, PositionUnit::Shares)
@@ -110,6 +132,14 @@ fn common_kind(
     Ok(all.kind)
 }
 
+fn record_weights(positions: &Positions, provenance: &mut Provenance) {
+    let weights = || positions.books.values().flatten();
+    let recorded = weights().map(|&(name, weight)| (positions.names[name].clone(), weight));
+    provenance.settings.insert("weights".into(), recorded.collect());
+    let sum = amount(weights().map(|(_, weight)| weight).sum());
+    provenance.note(format!("the portfolio has fixed weights, which add up to {sum}"));
+}
+
 fn describe(positions: &Positions, unit: PositionUnit, provenance: &mut Provenance) {
     let names = counted(positions.names.len(), "name", "names");
     let mut dates = positions.books.keys().flatten();
@@ -128,58 +158,101 @@ fn describe(positions: &Positions, unit: PositionUnit, provenance: &mut Provenan
 fn build(
     table: &Table,
     positions: &Positions,
-    terms: Terms,
+    terms: Terms<'_>,
     provenance: &mut Provenance,
-) -> Result<Series> {
+) -> Result<Book> {
     let quotes = positions.names.par_iter().map(|name| table.quotes(name, terms.kind));
     let mut quotes = quotes.collect::<Vec<_>>().into_iter().collect::<Result<Vec<Quotes>, _>>()?;
     quotes.iter().for_each(|one| provenance.warn_of(&one.notes));
-    provenance.take_notes("", Quotes::doubt_of_currencies(&positions.names, &quotes).as_slice());
+    provenance.take_notes("", &Quotes::doubts_of_joining(&positions.names, &quotes));
     if terms.counts_priced_shares() {
         amounts::doubt_of_marks(positions, &quotes, table).inspect(|doubt| provenance.doubt(doubt));
     }
     let are_amounts = terms.unit != PositionUnit::Weight;
     let is_in_money =
-        are_amounts || terms.has_value || amounts::latest_sizes(positions).are_money();
+        are_amounts || terms.job.value.is_some() || amounts::latest_sizes(positions).are_money();
     let notes = quotes.iter_mut().map(|one| &mut one.notes);
     let own_unit = doubts::leave_in_own_unit(notes, terms.kind, is_in_money);
 
     let calendar = calendar(&quotes, positions, terms)?;
+    note_blanks(&positions.names, &quotes, &calendar, terms, provenance);
     let sizes = calendar.sizes(positions);
-    if sizes.iter().flatten().all(|&size| size == 0.0) {
+    let is_closed = positions.books.values().flatten().all(|&(_, amount)| amount == 0.0);
+    if !is_closed && sizes.iter().flatten().all(|&size| size == 0.0) {
         let problem = "nothing is held on any date that has prices; check the dates of both files";
         return Err(Error::Data(problem.into()));
     }
     let closes = calendar.dates_of_closes();
-    let gaps = if terms.keeps_gaps { vec![] } else { LongGap::among(&closes) };
+    let gaps = if terms.job.accepts("gap") { vec![] } else { LongGap::among(&closes) };
     let last_date = quotes[0].table_last_date;
+    // Signals stand beside the holding with the most values.
+    let longest = (0..quotes.len()).rev().max_by_key(|&at| quotes[at].values.len()).unwrap_or(0);
     let assets = positions.names.par_iter().zip(quotes).zip(sizes);
     let assets = assets
         .map(|((name, quotes), sizes)| position(name, &quotes, sizes, terms, &calendar, &gaps));
-    let mut book = Series::book(NAME, assets.collect(), kind_for_engine(terms.kind)?)?;
+    let kind = kind_for_engine(terms.kind)?;
+    let held = risk_engine::Positions::new(assets.collect(), kind)?;
+    let mut made = Series::new(terms.name, held.pnl(), kind);
     let steps: &[Moment] = calendar.steps();
     if let Some(dates) = steps.iter().map(|moment| moment.date).collect::<Option<Vec<_>>>() {
         let are_periods = terms.kind != Kind::Losses && steps[0].time.is_none();
         let spacing = if are_periods { doubts_of_spacing(&dates) } else { Vec::new() };
-        book = doubts::attach(book, NAME, &spacing).with_dates(dates)?;
+        made = doubts::attach(made, terms.name, &spacing).with_dates(dates)?;
     }
     for gap in &gaps {
         let note = LongGap::left_out(closes[gap.step], closes[gap.step + 1]);
         let doubt = doubts::of_file("", &note).map(|doubt| doubt.at(gap.step..gap.step + 1));
-        book = doubt.into_iter().fold(book, Series::with_doubt);
+        made = doubt.into_iter().fold(made, Series::with_doubt);
     }
     if let Some(times) = steps.iter().map(|moment| moment.time).collect() {
-        book = book.with_times(times)?;
+        made = made.with_times(times)?;
     }
-    book = doubts::in_own_unit(if are_amounts { book.in_money() } else { book }, own_unit);
-    if let Some(&latest) = positions.books.keys().flatten().next_back() {
-        book = book.with_positions_of(latest);
+    made = last_date
+        .into_iter()
+        .fold(doubts::in_own_unit(made, own_unit), Series::with_expected_last_date);
+    let source = signals::Source {
+        column: &positions.names[longest],
+        kind: terms.kind,
+        holdings: positions.names.len(),
+        steps: Some(steps),
+    };
+    let book = Book::new(signals::attach(made, terms.name, table, &source, terms.job)?, held)?;
+    let latest = positions.books.keys().flatten().next_back().copied();
+    Ok(latest
+        .into_iter()
+        .fold(if are_amounts { book.in_money() } else { book }, Book::with_positions_of))
+}
+
+/// Where the rows are scenarios or claims, no later row makes up for a blank, which counts as zero.
+fn note_blanks(
+    names: &[String],
+    quotes: &[Quotes],
+    calendar: &Calendar,
+    terms: Terms<'_>,
+    provenance: &mut Provenance,
+) {
+    let rows = calendar.steps().len();
+    let sparsest = names.iter().zip(quotes).min_by_key(|(_, quotes)| quotes.values.len());
+    let Some((name, quotes)) = sparsest.filter(|_| calendar.has_separate_rows) else { return };
+    let blanks = rows - quotes.values.len();
+    let finding = format!(
+        "{name} has no value in {} of {} rows, and counts as zero there",
+        count(blanks),
+        count(rows)
+    );
+    // A claim that leaves a line blank has cost that line nothing.
+    if 10 * blanks > rows && terms.kind != Kind::Losses {
+        provenance.doubt(&Doubt::open(
+            "missing-prices",
+            finding + "; fill them in, or leave those rows out",
+        ));
+    } else if blanks > 0 {
+        provenance.warn(finding);
     }
-    Ok(last_date.into_iter().fold(book, Series::with_expected_last_date))
 }
 
 /// The book's days, with each holding weighed by its size times the mean size of its moves so far.
-fn calendar(quotes: &[Quotes], positions: &Positions, terms: Terms) -> Result<Calendar> {
+fn calendar(quotes: &[Quotes], positions: &Positions, terms: Terms<'_>) -> Result<Calendar> {
     let unit_risks = |quotes: &Quotes| {
         let own = quotes.values.iter().map(|&value| Quote { value, is_fresh: true });
         let moves = moves(&own.collect::<Vec<_>>(), terms.kind);
@@ -219,22 +292,25 @@ fn moves(values: &[Quote], kind: Kind) -> Vec<f64> {
 fn position(
     name: &str,
     quotes: &Quotes,
-    mut sizes: Vec<f64>,
-    terms: Terms,
+    sizes: Vec<f64>,
+    terms: Terms<'_>,
     calendar: &Calendar,
     gaps: &[LongGap],
 ) -> Position {
     let values = calendar.place(quotes);
     let mut moves = moves(&values, terms.kind);
+    if calendar.has_separate_rows {
+        // There a blank is zero, and no missing price; `note_blanks` has said so.
+        moves.iter_mut().filter(|one| one.is_nan()).for_each(|one| *one = 0.0);
+    }
     let explained: Vec<usize> =
         gaps.iter().filter(|gap| gap.explains(&moves)).map(|g| g.step).collect();
     explained.into_iter().for_each(|step| moves[step] = f64::NAN);
-    if terms.counts_priced_shares() {
-        let held = sizes.iter_mut().zip(&values).filter(|(shares, _)| **shares != 0.0);
-        held.for_each(|(shares, price)| *shares *= price.value);
-    }
     let dates = quotes.moments.iter().filter_map(|moment| moment.date).collect();
     let steps = |values| calendar.steps_with(quotes, values);
-    let doubts = quotes.notes.iter().filter_map(|note| doubts::placed(note, NAME, steps));
-    doubts.fold(Position::new(name, moves, sizes).with_price_dates(dates), Position::with_doubt)
+    let doubts = quotes.notes.iter().filter_map(|note| doubts::placed(note, terms.name, steps));
+    let prices =
+        values.iter().map(|quote| quote.value).filter(|_| terms.counts_priced_shares()).collect();
+    let position = Position::new(name, moves, sizes).with_prices(prices).with_price_dates(dates);
+    doubts.fold(position, Position::with_doubt)
 }

@@ -17,10 +17,14 @@ pub(super) fn keep_held(positions: &mut Positions, table: &Table) -> Result<()> 
     positions.books.values_mut().for_each(|book| book.retain(|&(_, amount)| amount != 0.0));
     let mut is_held = vec![false; positions.names.len()];
     positions.books.values().flatten().for_each(|&(name, _)| is_held[name] = true);
+    if !is_held.contains(&true) {
+        // A closed book still has the days of what it names.
+        is_held.fill(true);
+    }
     let held = positions.names.iter().zip(&is_held).filter(|(_, is_held)| **is_held);
     let held: Vec<&String> = held.map(|(name, _)| name).collect();
     if held.is_empty() {
-        return Err(Error::Data("the positions hold nothing: every amount is zero".into()));
+        return Err(Error::Data("the positions name no holding".into()));
     }
     let columns = columns_of(&held, table)?;
     let mut first_names = HashMap::new();

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use risk_engine::results::Status;
 use risk_engine::text::level;
-use risk_engine::{Options, OwnForecasts, Series, Share, grouped, limits};
+use risk_engine::{Options, OwnForecasts, Series, Share, Subject, grouped, limits};
 use risk_io::{Kind, Table, unescape_formula};
 
 use super::rows::ForecastRows;
@@ -55,7 +55,7 @@ pub(crate) fn stored(input: &mut Input, options: &mut Options) -> Result<Vec<Own
 }
 
 /// The outcomes of each series, method and level, for `inspect`.
-pub(crate) fn stored_outcomes(input: &mut Input) -> Result<Vec<Series>> {
+pub(crate) fn stored_outcomes(input: &mut Input) -> Result<Vec<Subject>> {
     input
         .provenance
         .note("read as the output of risk forecast, which risk backtest judges as it is");
@@ -67,9 +67,9 @@ pub(crate) fn stored_outcomes(input: &mut Input) -> Result<Vec<Series>> {
         let name = format!("{}, {} at {}", own.series, own.model, level(own.alpha));
         let series = Series::new(name, rows.iter().map(|&row| own.pnl[row]).collect(), kind);
         if own.dates.is_empty() {
-            return Ok(series);
+            return Ok(series.into());
         }
-        Ok(series.with_dates(rows.iter().map(|&row| own.dates[row]).collect())?)
+        Ok(series.with_dates(rows.iter().map(|&row| own.dates[row]).collect())?.into())
     };
     read(&input.table, |_| true)?.into_iter().map(outcomes).collect()
 }

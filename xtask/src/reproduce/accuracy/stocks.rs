@@ -20,12 +20,14 @@ fn bootstrap(
     resamples: usize,
     mut stream: Stream,
 ) -> Result<Vec<[f64; 3]>> {
-    let estimate = estimator.estimate(sample)?;
+    let estimate = estimator.estimate(risk_measures::Window::new(sample))?;
     let mut ratios = vec![Vec::new(); estimate.capitals().len()];
     let mut indices = Vec::new();
     for _ in 0..resamples {
         Resampler::blocks(BLOCK).indices(sample.len(), &mut stream, &mut indices);
-        let again = estimator.estimate(&indices.iter().map(|&i| sample[i]).collect::<Vec<_>>())?;
+        let again = estimator.estimate(risk_measures::Window::new(
+            &indices.iter().map(|&i| sample[i]).collect::<Vec<_>>(),
+        ))?;
         for ((ratios, new), old) in ratios.iter_mut().zip(again.capitals()).zip(estimate.capitals())
         {
             ratios.push(new.value / old.value);

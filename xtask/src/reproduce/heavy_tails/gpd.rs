@@ -52,7 +52,13 @@ impl World {
     pub(super) fn fits(&self, series: &[f64]) -> Result<Vec<Gpd>> {
         let plug_in = self.plug_in()?;
         let prepared = plug_in.prepare(self.window, &[self.target(Risk::Var)])?;
-        let fit = |window| Ok(*prepared.estimate(window)?.tail().context("no tail")?.losses());
+        let fit = |window| {
+            Ok(*prepared
+                .estimate(risk_measures::Window::new(window))?
+                .tail()
+                .context("no tail")?
+                .losses())
+        };
         series[..series.len() - 1].par_windows(self.window).map(fit).collect()
     }
 

@@ -91,7 +91,7 @@ impl Backtest {
         let pnl = &series[BLOCK..];
         let mut columns = [Vec::with_capacity(pnl.len()), Vec::new()];
         for block in series[..pnl.len()].chunks_exact(BLOCK) {
-            let estimate = self.estimator.estimate(block)?;
+            let estimate = self.estimator.estimate(risk_measures::Window::new(block))?;
             for (column, capital) in columns.iter_mut().zip(self.capitals(&estimate)) {
                 column.extend([capital; BLOCK]);
             }

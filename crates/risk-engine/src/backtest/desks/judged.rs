@@ -4,16 +4,17 @@ use std::ops::Range;
 
 use risk_backtest::{self as backtest, DeskDays, DeskStanding, REGULATORY_DAYS};
 
-use super::{Desk, window_before};
+use super::{Desk, DeskOptions, window_before};
 use crate::backtest::OwnForecasts;
 use crate::backtest::zones::zone;
 use crate::error::{OrExplain, OrReason};
+use crate::options::Scope;
 use crate::results::{
     AfterWaivers, DeskAttribution, DeskBreaches, DeskResult, Period, RegisterEntry, Unavailable,
     Zone, ZoneChange,
 };
 use crate::staleness::too_old;
-use crate::{Date, Job, Options, Output};
+use crate::{Date, Output};
 
 /// The names of the two P&Ls that are backtested.
 const PNL_NAMES: [&str; 2] = ["actual", "hypothetical"];
@@ -31,7 +32,7 @@ pub(super) struct JudgedDesk {
 impl JudgedDesk {
     /// The rows up to `as_of`. What is doubtful about them goes to the warnings of `output`.
     pub(super) fn new(
-        job: &Job,
+        options: &DeskOptions,
         desk: &Desk,
         as_of: Option<Date>,
         output: &mut Output,
@@ -45,9 +46,7 @@ impl JudgedDesk {
             return Err(Unavailable::failed(
                 "the columns differ in length; mark missing values with NaN",
             ));
-        } else if desk.dates.is_empty()
-            && (job.options.as_of.is_some() || job.options.history.is_some())
-        {
+        } else if desk.dates.is_empty() && (options.as_of.is_some() || options.history.is_some()) {
             return Err(Unavailable::not_applicable(
                 "--as-of and --history need dates, and there are none",
             ));
@@ -72,7 +71,7 @@ impl JudgedDesk {
                 let mut own = OwnForecasts::new(&desk.name, model, alpha);
                 (own.dates, own.pnl, own.var) =
                     (pick(&desk.dates, &rows), pick(pnl, &rows), pick(var, &rows));
-                backtests.push(own.tidied(job)?);
+                backtests.push(own.tidied(&options.reading)?);
             }
         }
         let judged = Self {
@@ -81,17 +80,17 @@ impl JudgedDesk {
             waived: pick(&desk.waived, &rows),
             comments: pick(&desk.comments, &rows),
         };
-        judged.check(job, output).map(|()| judged)
+        judged.check(options, output).map(|()| judged)
     }
 
     /// Refuses a VaR of the wrong sign or level, and warns of what the last window lacks.
-    fn check(&self, job: &Job, output: &mut Output) -> OrReason<()> {
+    fn check(&self, options: &DeskOptions, output: &mut Output) -> OrReason<()> {
         let last_window: Vec<usize> = window_before(self.backtests[0].pnl.len()).collect();
         for own in &self.backtests {
             let latest = own.gather(&last_window);
             // A column without any value is all breaches, and has no sign to check.
             if latest.pnl.iter().zip(&latest.var).any(|(pnl, var)| !(pnl + var).is_nan()) {
-                job.check_slips(&latest, output)?;
+                options.reading.check_slips(&latest, output)?;
             }
             latest
                 .cautions(&latest.gaps(), Period::Day)
@@ -149,7 +148,7 @@ impl JudgedDesk {
         &self,
         as_of: Option<Date>,
         new_rows: Range<usize>,
-        options: &Options,
+        scope: &Scope,
     ) -> DeskResult {
         let (rows, dates) = (window_before(new_rows.end), self.dates());
         let mut result = DeskResult {
@@ -161,7 +160,7 @@ impl JudgedDesk {
             changes: self.changes(new_rows),
             ..DeskResult::default()
         };
-        let stopped = as_of.and_then(|as_of| too_old(dates, as_of, 1, options));
+        let stopped = as_of.and_then(|as_of| too_old(dates, as_of, 1, scope));
         let stopped = stopped
             .map(|last| Unavailable::failed(format!("its rows stop on {last}, so they are stale")));
         let cleared =

@@ -7,12 +7,13 @@ use std::ops::Range;
 use judged::JudgedDesk;
 use risk_backtest::REGULATORY_DAYS;
 
-use crate::error::usage;
+use super::supplied::Reading;
+use crate::Date;
+use crate::context::Context;
+use crate::error::{Result, usage};
+use crate::options::{Options, Scope};
 use crate::panel::{collected, in_batches};
-use crate::results::{DeskResult, Statement, Unavailable, WHOLE};
-use crate::{Date, Job, Output, Result, Results};
-
-const OPTIONS: &[&str] = &["as_of", "history", "fail_on", "var_sign", "details"];
+use crate::results::{DeskResult, Output, Results, Statement, Unavailable, WHOLE};
 
 /// One desk's P&L and VaR.
 ///
@@ -52,44 +53,60 @@ impl Desk {
     }
 }
 
-impl Job {
-    /// The standing of each desk, and the register of its breaches.
-    ///
-    /// # Errors
-    /// If an option is wrong, there is no desk, or the run is cancelled.
-    pub fn desks(&self, desks: &[Desk]) -> Result<Output> {
-        let (options, no_results) =
-            (&self.options, Results::Desks { results: vec![], register: vec![] });
-        let mut blank = self.blank("desks", &[OPTIONS], no_results)?;
-        blank.settings.retain(|name, _| !matches!(name.as_str(), "alpha" | "seed"));
-        options.check_var_sign()?;
-        let gate = options.fail_on.as_ref().map(ToString::to_string);
-        if !matches!(gate.as_deref(), None | Some("yellow" | "red")) {
-            return usage("--fail-on must be yellow or red for desks");
-        } else if !matches!(options.history.as_deref(), None | Some("quarterly")) {
-            return usage("--history must be quarterly");
+/// The options of `desks`. Each plain field is the option of that name.
+struct DeskOptions {
+    reading: Reading,
+    as_of: Option<Date>,
+    history: Option<String>,
+    fail_on: Option<String>,
+}
+
+pub(crate) fn run(context: &Context, desks: &[Desk]) -> Result<Output> {
+    let options = context.take("desks", |given: &mut Options| {
+        // A report needs nothing beyond the results.
+        given.details = false;
+        DeskOptions {
+            reading: Reading {
+                scope: Scope::take_doubts(given),
+                var_sign: given.var_sign.take(),
+                horizon: None,
+            },
+            as_of: given.as_of.take(),
+            history: given.history.take(),
+            fail_on: given.fail_on.take().map(|gate| gate.to_string()),
         }
-        let meter = self.meter();
-        meter.plan(desks.len());
-        let one = |desk: &Desk| {
-            let mut output = blank.clone();
-            self.judge_desk(desk, &mut output);
-            output.warn_of_failures();
-            meter.advance(1);
-            output
-        };
-        collected(|sink| in_batches(self, &meter, desks, |desk| desk.actual.len(), one, sink))
+    })?;
+    let mut blank = context.empty_output(Results::Desks { results: vec![], register: vec![] });
+    blank.settings.retain(|name, _| !matches!(name.as_str(), "alpha" | "seed"));
+    options.reading.check()?;
+    if !matches!(options.fail_on.as_deref(), None | Some("yellow" | "red")) {
+        return usage("--fail-on must be yellow or red for desks");
+    } else if !matches!(options.history.as_deref(), None | Some("quarterly")) {
+        return usage("--history must be quarterly");
     }
 
+    let meter = context.meter();
+    meter.plan(desks.len());
+    let one = |desk: &Desk| {
+        let mut output = blank.clone();
+        options.judge_desk(desk, &mut output);
+        output.warn_of_failures();
+        meter.advance(1);
+        output
+    };
+    collected(|sink| in_batches(context, &meter, desks, |desk| desk.actual.len(), one, sink))
+}
+
+impl DeskOptions {
     fn judge_desk(&self, desk: &Desk, output: &mut Output) {
         let last_date = desk.expected_last_date.max(desk.dates.iter().max().copied());
-        let as_of = self.options.as_of.or(last_date);
+        let as_of = self.as_of.or(last_date);
         let (results, register) = match JudgedDesk::new(self, desk, as_of, output) {
             Ok(judged) => {
                 let (mut results, mut seen) = (Vec::new(), 0..0);
                 for date in self.reporting_dates(judged.dates(), as_of) {
                     let end = judged.rows_up_to(date);
-                    results.push(judged.result(date, seen.end..end, &self.options));
+                    results.push(judged.result(date, seen.end..end, &self.reading.scope));
                     seen = if seen.is_empty() { window_before(end) } else { seen.start..end };
                 }
                 (results, judged.register(seen))
@@ -106,7 +123,7 @@ impl Job {
         let end_of_quarter = |date: Date| {
             Some(Date::new(date.year(), (date.month() + 2) / 3 * 3, 1).ok()?.last_of_month())
         };
-        let first = dates.first().filter(|_| self.options.history.is_some());
+        let first = dates.first().filter(|_| self.history.is_some());
         let next = |end: &Date| end_of_quarter(end.tomorrow().ok()?);
         let ends =
             std::iter::successors(first.and_then(|&date| end_of_quarter(date)), next).map(Some);

@@ -1,0 +1,256 @@
+//! A book with its names and dates. `risk-book` does its arithmetic.
+//!
+//! `positions` holds what was read, `coverage` deals with holdings that lack prices, and `staleness`
+//! with prices that are too old.
+
+mod coverage;
+mod positions;
+mod staleness;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use jiff::civil::Date;
+pub use positions::{Position, Positions};
+use risk_book::{BookForecaster, Scenarios};
+use risk_measures::{Exposure, Forecaster, RollingForecasts};
+
+use super::review::Reach;
+use super::series::Series;
+use super::{Fitted, Forecasting};
+use crate::doubt::Doubt;
+use crate::error::{Error, OrReason, Result};
+use crate::options::Scope;
+use crate::results::Unavailable;
+
+/// Holdings that may change at every close. Its forecasts start when it first holds something, and
+/// each revalues the past at the holdings of the close before it.
+///
+/// ```
+/// use risk_engine::{Book, Job, Kind, Position, Positions, Results, Series};
+///
+/// let long = Position::new("A", vec![-3.0, 1.0, 2.0], vec![2.0]);
+/// let short = Position::new("B", vec![-1.0, 0.0, 1.0], vec![-1.0]);
+/// let positions = Positions::new(vec![long, short], Kind::Pnl)?;
+/// let book = Book::new(Series::new("desk", positions.pnl(), Kind::Pnl), positions)?;
+///
+/// let options = serde_json::from_str(r#"{"method": "historical", "level": "75%"}"#)?;
+/// let Results::Estimate { results } = Job::new(options)?.estimate(&[book])?.results else { unreachable!() };
+/// assert_eq!(results[0].var, Some(5.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
+pub struct Book {
+    pub(super) made: Series,
+    positions: Positions,
+    /// The first close at which something is held.
+    first_close: usize,
+    /// The date of the latest positions, if it is known.
+    latest_date: Option<Date>,
+    /// Whether its holdings are amounts of money, however small.
+    pub(super) is_in_money: bool,
+    after_trade: Option<Box<Book>>,
+}
+
+/// One holding at a close, for its contribution.
+pub(crate) struct Part<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) size: f64,
+    pub(crate) pnl: Vec<f64>,
+}
+
+impl Book {
+    /// `made` holds [`Positions::pnl`], and gives the book its name, its dates, any signals, and the
+    /// doubts about all of it.
+    ///
+    /// # Errors
+    /// Unless `made` has a value for each step.
+    pub fn new(made: Series, positions: Positions) -> Result<Self> {
+        if made.values.len() != positions.steps() {
+            return Err(Error::Data(format!(
+                "{} needs a value for each step of its positions",
+                made.name
+            )));
+        }
+        let first_close =
+            (0..=positions.steps()).find(|&close| !positions.is_flat(close)).unwrap_or(0);
+        Ok(Self {
+            made,
+            positions,
+            first_close,
+            latest_date: None,
+            is_in_money: false,
+            after_trade: None,
+        })
+    }
+
+    /// Says that the holdings are amounts of money, and not shares of one position.
+    #[must_use]
+    pub fn in_money(self) -> Self {
+        Self { is_in_money: true, ..self }
+    }
+
+    /// Gives it the date of its latest positions, which stand at its last close. If a trading day
+    /// lies between the two, the book is stale.
+    #[must_use]
+    pub fn with_positions_of(self, date: Date) -> Self {
+        Self { latest_date: Some(date), ..self }
+    }
+
+    /// Gives `estimate` the same book after a trade, whose capital it then states beside this one's.
+    #[must_use]
+    pub fn with_trade(self, after: Self) -> Self {
+        Self { after_trade: Some(Box::new(after)), ..self }
+    }
+
+    pub(crate) fn after_trade(&self) -> Option<&Self> {
+        self.after_trade.as_deref()
+    }
+
+    pub(crate) const fn first_close(&self) -> usize {
+        self.first_close
+    }
+
+    pub(super) fn exposure(&self, close: usize) -> Exposure {
+        self.positions.book.exposure(close)
+    }
+
+    pub(crate) fn is_flat(&self, close: usize) -> bool {
+        self.positions.is_flat(close)
+    }
+
+    /// The gross exposure at its highest.
+    pub(super) fn largest_size(&self) -> f64 {
+        (0..=self.positions.steps()).map(|close| self.exposure(close).gross()).fold(0.0, f64::max)
+    }
+
+    pub(super) fn outcomes(&self, closes: Range<usize>, steps: usize) -> Vec<f64> {
+        self.positions.book.outcomes(closes, steps)
+    }
+
+    pub(super) fn revalued(&self, close: usize) -> OrReason<Series> {
+        let (book, steps) = (&self.positions.book, 0..self.positions.steps());
+        let values = book.revalued(close, &Scenarios::historical(book.market(), steps));
+        Ok(Series { values: values.map_err(Unavailable::failed)?, ..self.made.clone() })
+    }
+
+    /// Each holding of a close, with its P&L in these steps.
+    pub(crate) fn parts(&self, close: usize, steps: Range<usize>) -> OrReason<Vec<Part<'_>>> {
+        let Positions { book, assets, .. } = &self.positions;
+        let matrix = book.pnl_matrix(close, &Scenarios::historical(book.market(), steps));
+        let rows = matrix.map_err(Unavailable::failed)?.into_holdings().into_iter().enumerate();
+        let part = |(asset, pnl): (usize, _)| Part {
+            name: &assets[asset].name,
+            size: self.positions.size(asset, close),
+            pnl,
+        };
+        Ok(rows.filter(|&(asset, _)| self.positions.is_held(asset, close)).map(part).collect())
+    }
+
+    pub(super) fn rows_to_forecast(&self, chosen: Range<usize>) -> OrReason<Range<usize>> {
+        if self.first_close < chosen.end {
+            return Ok(chosen.start.max(self.first_close)..chosen.end);
+        }
+        Err(Unavailable::failed(
+            "nothing is held, with prices, before the last of these dates; check the dates of the \
+             positions, and --to. For the latest book alone, use estimate, which has --limit too",
+        ))
+    }
+
+    pub(super) fn rows_to_estimate_from(
+        &self,
+        chosen: Range<usize>,
+        scope: &Scope,
+    ) -> OrReason<Range<usize>> {
+        let close = chosen.end;
+        if close < self.first_close {
+            let when = self.made.date(close - 1);
+            let when = when.map_or(format!("close {close}"), |date| format!("the close of {date}"));
+            return Err(Unavailable::failed(format!(
+                "nothing is held yet at {when}, since the positions start later; check their dates"
+            )));
+        }
+        match self.positions.first_covered_step(close, scope).map_err(Unavailable::failed)? {
+            first if first < close => Ok(chosen.start.max(first)..close),
+            _ => Err(Unavailable::failed(self.positions.too_short(close, close - 1, scope))),
+        }
+    }
+
+    /// Each doubt about a holding, with the closes of a run from the first that holds it to the last.
+    pub(super) fn doubts_while_held<'a>(
+        &'a self,
+        reach: &Reach,
+    ) -> impl Iterator<Item = (Cow<'a, Doubt>, Range<usize>)> {
+        let doubtful =
+            self.positions.assets.iter().enumerate().filter(|(_, one)| !one.doubts.is_empty());
+        let held = doubtful.filter_map(|(asset, one)| {
+            let is_held = |&close: &usize| self.positions.is_held(asset, close);
+            let closes =
+                reach.closes.clone().find(is_held)?..reach.closes.clone().rfind(is_held)? + 1;
+            Some((asset, &one.doubts, closes))
+        });
+        held.flat_map(move |(asset, doubts, closes)| {
+            doubts.iter().map(move |doubt| {
+                let settled =
+                    doubt.if_dwarfed(|step| self.positions.dwarfs(asset, step, closes.clone()));
+                (settled.map_or(Cow::Borrowed(doubt), Cow::Owned), closes.clone())
+            })
+        })
+    }
+
+    /// The doubts about the holdings, whether they are held or not.
+    pub(crate) fn doubts_of_holdings(&self) -> impl Iterator<Item = &Doubt> {
+        self.positions.assets.iter().flat_map(|asset| &asset.doubts)
+    }
+
+    /// `forecaster` as it runs at a close, with the memory that the book then gives it.
+    pub(crate) fn forecaster_at(
+        &self,
+        forecaster: &Forecaster<'static>,
+        close: usize,
+    ) -> Forecaster<'static> {
+        self.positions.book.forecaster_at(forecaster, close)
+    }
+
+    pub(super) fn forecast(
+        &self,
+        by: Forecasting<'_>,
+        close: usize,
+        end: usize,
+    ) -> risk_measures::Result<Option<Fitted<'_>>> {
+        let signals = self.made.signals_from(0);
+        let first_row =
+            |_, _| Ok(self.positions.first_covered_step(close, by.scope)?.max(by.first_row));
+        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&first_row);
+        Ok(forecaster.forecast_as_if(close, end)?.map(|made| Fitted {
+            forecast: made.forecast,
+            unit: made.unit,
+            first_row: made.first_step,
+            values: made.pnl.into(),
+            signals: self.made.signals_from(made.first_step),
+        }))
+    }
+
+    pub(super) fn roll(
+        &self,
+        by: Forecasting<'_>,
+        closes: Range<usize>,
+        progress: &(dyn Fn(usize) -> bool + Sync),
+    ) -> risk_measures::Result<RollingForecasts> {
+        let signals = self.made.signals_from(0);
+        let first_row = |close, needed| {
+            Ok(self.positions.check_covers(close, needed, by.scope)?.max(by.first_row))
+        };
+        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&first_row);
+        forecaster.forecast_closes(closes, by.method.days(), progress)
+    }
+
+    fn forecaster<'a>(
+        &'a self,
+        by: Forecasting<'a>,
+    ) -> BookForecaster<'a, 'static, risk_book::Linear> {
+        let sizing = by.method.sizing(self.made.kind.is_relative());
+        BookForecaster::new(&self.positions.book, by.forecaster).with_sizing(sizing)
+    }
+}

@@ -1,0 +1,48 @@
+//! Whether a book is current.
+
+use super::Book;
+use crate::options::Scope;
+use crate::results::Period;
+use crate::staleness::{Stale, expected_date, too_old, trading_days};
+use crate::text::count;
+
+impl Book {
+    /// Why it is not current: a holding's price is too old, or all are older than the
+    /// positions.
+    pub(in crate::input) fn staleness(&self, scope: &Scope) -> Option<Stale> {
+        let (made, positions) = (&self.made, &self.positions);
+        let close = match scope.to.filter(|_| !made.dates.is_empty()) {
+            Some(to) => made.dates.partition_point(|&date| date <= to),
+            None => made.values.len(),
+        };
+        let expected = expected_date(made.expected_last_date, scope).max(self.latest_date);
+        let expected = expected.filter(|_| made.period() != Period::Claim)?;
+        let quotes = |asset: usize| {
+            let dates = &positions.assets[asset].price_dates;
+            &dates[..dates.partition_point(|&date| date <= expected)]
+        };
+        let stopped_on = |asset: usize| too_old(quotes(asset), expected, 1, scope);
+        let held = positions.held(close);
+        let stale: Vec<usize> = held.filter(|&asset| stopped_on(asset).is_some()).collect();
+        if let Some(asset) = positions.riskiest(stale.iter().copied(), close) {
+            let subject = match stale.len() - 1 {
+                0 => format!("the prices of {} stop", positions.assets[asset].name),
+                more => format!(
+                    "{} holdings lack recent prices; those of {} stop",
+                    count(more + 1),
+                    positions.assets[asset].name
+                ),
+            };
+            return Some(Stale::since(&subject, stopped_on(asset)?, expected));
+        }
+        let dated = self.latest_date.filter(|_| !scope.accepts("late-positions"))?;
+        let freshest = positions.held(close).map(quotes).max_by_key(|d| d.last())?;
+        let last = *freshest.last()?;
+        trading_days(freshest, last, dated).next()?;
+        let reason = format!(
+            "the positions are of {dated}, but valued at the prices of {last}; add the newer prices, \
+             or give --accept late-positions"
+        );
+        Some(Stale { missed_date: dated, reason })
+    }
+}

@@ -1,0 +1,321 @@
+//! The options of every job, under their names on the command line.
+//!
+//! [`Options`] is the form in which they arrive. Each command moves what it uses into a type of its own,
+//! and refuses the rest.
+
+mod scope;
+mod share;
+
+use std::ops::RangeInclusive;
+
+use jiff::civil::Date;
+use risk_dist::TailProb;
+pub(crate) use scope::Scope;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+pub use share::Share;
+
+use crate::error::{Result, usage};
+use crate::text::count;
+
+/// The ranges of the options that cost time or memory. A value outside is refused at once.
+pub mod limits {
+    use std::ops::RangeInclusive;
+
+    /// Values in a window.
+    pub const WINDOW: RangeInclusive<usize> = 2..=1_000_000;
+    /// Days between fits.
+    pub const REFIT: RangeInclusive<usize> = 1..=1_000_000;
+    /// Samples of a bootstrap.
+    pub const RESAMPLES: RangeInclusive<usize> = 100..=1_000_000;
+    /// Replications of an audit or another simulation.
+    pub const SAMPLES: RangeInclusive<usize> = 100..=10_000_000;
+    /// Reruns of an estimator. With fewer, the timing verdict could never fail at 5%.
+    pub const RERUNS: RangeInclusive<usize> = 59..=10_000;
+    /// Days in a horizon.
+    pub const HORIZON: RangeInclusive<usize> = 1..=1_000;
+    /// Threads.
+    pub const THREADS: RangeInclusive<usize> = 1..=1_024;
+    /// Methods in one job, and levels in one job.
+    pub const PANEL: usize = 100;
+    /// Simulated values in one audit or horizon: replications times days.
+    pub const DRAWS: u64 = 20_000_000_000;
+}
+
+/// The codes that the option `accept` takes.
+pub const DOUBT_CODES: &[&str] = &[
+    "jump",
+    "print",
+    "weekends",
+    "stale",
+    "gap",
+    "kind",
+    "percent",
+    "overlap",
+    "dates",
+    "names",
+    "currencies",
+    "columns",
+    "rows",
+    "size",
+    "missing-prices",
+    "late-positions",
+    "unit",
+];
+
+/// What a [`Job`](crate::Job) is asked to do. Each field is the flag of that name, and in JSON a
+/// list may be a single value. An option that the command has no use for is refused.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// Methods, as `[FILTER+]MODEL[:key=value,...]`. None gives the recommended ones.
+    #[serde(deserialize_with = "one_or_many")]
+    pub method: Vec<String>,
+    /// Confidence levels. Without these and `alpha`: 99% and 97.5%.
+    #[serde(deserialize_with = "one_or_many")]
+    pub level: Vec<Share>,
+    /// Tail probabilities.
+    #[serde(deserialize_with = "one_or_many")]
+    pub alpha: Vec<Share>,
+    /// Adds expectile VaR at each level.
+    pub expectile: bool,
+    /// The values that each estimate sees; 500 by default.
+    pub window: Option<usize>,
+    /// Lets each estimate see all earlier values. `window` is then the length of the first.
+    pub expanding: bool,
+    /// Lets the filters read the [signal](crate::Series::with_signal) `range`: each day's true range.
+    pub range: bool,
+    /// Lets them read the signal `realised`, a variance in any unit. The text names its column.
+    pub realised: Option<String>,
+    /// Lets them read the signal `implied`, a volatility in any unit. The text names its column.
+    pub implied: Option<String>,
+    /// The days between fits; 1 by default.
+    pub refit: Option<usize>,
+    /// The first forecast day; for `estimate`, the first day that may be used.
+    pub from: Option<Date>,
+    /// The last one.
+    pub to: Option<Date>,
+    /// The seed of every simulation.
+    pub seed: Option<u64>,
+    /// The number of threads; by default those of rayon's global pool. No result depends on it.
+    pub threads: Option<usize>,
+    /// The windows of an audit or an accuracy study, or the paths of a horizon.
+    pub samples: Option<usize>,
+    /// The samples of each bootstrap: for an interval, and for `correction=bootstrap`.
+    pub resamples: Option<usize>,
+    /// The value of the position, which turns returns into money.
+    pub value: Option<f64>,
+    /// The days that the capital is for. With your own forecasts: the days that each row covers.
+    pub horizon: Option<usize>,
+    /// Estimates from the worst window, of 250 days by default.
+    pub stressed: bool,
+    /// The coverage of intervals; 90% by default, and 99% in `accuracy`.
+    pub confidence: Option<Share>,
+    /// Leaves out the intervals, which take most of the time of `estimate`.
+    pub no_intervals: bool,
+    /// The tests of a backtest: `all` (the default), `verdict`, or names. Those of the verdict
+    /// always run.
+    #[serde(deserialize_with = "one_or_many")]
+    pub tests: Vec<String>,
+    /// The draws behind each simulated p-value; by default 999, or fewer on long series.
+    pub draws: Option<usize>,
+    /// Takes p-values from this many reruns of the estimator on simulated data.
+    pub reruns: Option<usize>,
+    /// Adds Murphy diagrams.
+    pub murphy: bool,
+    /// Adds what the charts of a report need: each day of a backtest, and tail diagnostics.
+    pub details: bool,
+    /// The sign of a loss in the user's own VaR and ES: `positive` or `negative`.
+    pub var_sign: Option<String>,
+    /// The law of an audit, an accuracy study or the reruns.
+    pub law: Option<String>,
+    /// The relative error that `accuracy` finds a sample size for; 10% by default.
+    pub precision: Option<Share>,
+    /// The length of the backtest that `accuracy` finds the room in; 250 by default.
+    pub days: Option<usize>,
+    /// The breaches that this backtest allows; by default those of the green zone.
+    pub breaches: Option<usize>,
+    /// The probability with which a bank wants to pass it; 90% by default.
+    pub pass: Option<Share>,
+    /// The room that `accuracy` finds the largest tail index for; 5% by default.
+    pub room: Option<Share>,
+    /// Adds to a backtest the register of its breaches.
+    pub register: bool,
+    /// The date at which desks are judged; by default the last.
+    pub as_of: Option<Date>,
+    /// `quarterly` also judges desks at the end of each earlier quarter.
+    pub history: Option<String>,
+    /// The title of a report.
+    pub title: Option<String>,
+    /// Adds to each forecast that for the coming period.
+    pub next: bool,
+    /// The VaR above which an estimate, or the forecast for the coming period, trips the gate.
+    pub limit: Option<f64>,
+    /// The trading days that a price may be old before the gates trip; 3 by default.
+    pub max_stale: Option<usize>,
+    /// The [codes](crate::DOUBT_CODES) of the doubts whose data are taken as they stand.
+    #[serde(deserialize_with = "one_or_many")]
+    pub accept: Vec<String>,
+    /// The gate of [`Output::tripped`](crate::Output::tripped): `yellow` or `red` for a backtest,
+    /// `breach` for a backtest or a forecast, a share of alpha for an audit.
+    pub fail_on: Option<Share>,
+    /// Lets only too little capital trip the gate of an audit, and not too much.
+    pub one_sided: bool,
+    /// `year` makes `estimate` and `audit` about next year's total of claims.
+    pub per: Option<String>,
+    /// The years in which the claims were observed; in an audit, those of each history.
+    pub years: Option<f64>,
+    /// The mean number of claims in a year of an audit.
+    pub claims: Option<f64>,
+    /// The part of each claim that is not paid.
+    pub retention: Option<f64>,
+    /// The most that is paid for one claim.
+    pub cover: Option<f64>,
+}
+
+fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: DeserializeOwned,
+{
+    let items = match Value::deserialize(deserializer)? {
+        Value::Null => Vec::new(),
+        Value::Array(items) => items,
+        item => vec![item],
+    };
+    serde_json::from_value(Value::Array(items)).map_err(serde::de::Error::custom)
+}
+
+fn within(flag: &str, value: Option<usize>, range: RangeInclusive<usize>) -> Result<()> {
+    let Some(value) = value.filter(|value| !range.contains(value)) else { return Ok(()) };
+    let (least, most) = (count(*range.start()), count(*range.end()));
+    usage(format!("{flag} must be from {least} to {most}, got {value}"))
+}
+
+/// Refuses a simulation of more values than [`limits::DRAWS`].
+pub(crate) fn check_draws(samples: usize, days: usize, flag: &str) -> Result<()> {
+    if samples as u64 * days as u64 <= limits::DRAWS {
+        return Ok(());
+    }
+    let (samples, days) = (count(samples), count(days));
+    usage(format!(
+        "{samples} samples of {days} values are more than the limit of {:e} simulated values; \
+         lower --samples or {flag}",
+        limits::DRAWS
+    ))
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        within("--window", self.window, limits::WINDOW)?;
+        within("--refit", self.refit, limits::REFIT)?;
+        within("--samples", self.samples, limits::SAMPLES)?;
+        within("--resamples", self.resamples, limits::RESAMPLES)?;
+        within("--days", self.days, limits::WINDOW)?;
+        within(
+            "--breaches",
+            self.breaches,
+            0..=self.days.unwrap_or(risk_backtest::REGULATORY_DAYS) - 1,
+        )?;
+        within("--draws", self.draws, 99..=*limits::SAMPLES.end())?;
+        within("--reruns", self.reruns, limits::RERUNS)?;
+        within("--horizon", self.horizon, limits::HORIZON)?;
+        within("--threads", self.threads, limits::THREADS)?;
+        within("the number of methods", Some(self.method.len()), 0..=limits::PANEL)?;
+        within(
+            "the number of levels",
+            Some(self.level.len() + self.alpha.len()),
+            0..=limits::PANEL,
+        )?;
+        if let Some(value) = self.value.filter(|value| !(1e-30..=1e30).contains(value)) {
+            return usage(format!(
+                "--value must be a positive amount up to 1e30, got {value}; for a short position \
+                 give a negative weight with --weights"
+            ));
+        }
+        within("--max-stale", self.max_stale, 0..=*limits::HORIZON.end())?;
+        self.check_accepted()?;
+        self.check_per_year()?;
+        if let Some(limit) = self.limit.filter(|limit| !(0.0..=1e100).contains(limit)) {
+            return usage(format!("--limit must be an amount of capital, 0 or more, got {limit}"));
+        }
+        if self.expanding && self.stressed {
+            return usage(
+                "--stressed picks one window, and --expanding takes all values; give one",
+            );
+        }
+        match (self.from, self.to) {
+            (Some(from), Some(to)) if from > to => {
+                usage(format!("--from {from} is after --to {to}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the doubts with this code are taken as they stand.
+    pub fn accepts(&self, code: &str) -> bool {
+        self.accept.iter().any(|accepted| accepted == code)
+    }
+
+    fn check_accepted(&self) -> Result<()> {
+        match self.accept.iter().find(|code| !DOUBT_CODES.contains(&code.as_str())) {
+            Some(code) => usage(format!("--accept takes {}, got {code}", DOUBT_CODES.join(", "))),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks the options that describe a year of claims.
+    fn check_per_year(&self) -> Result<()> {
+        let amounts = [
+            ("--years", self.years, 0.01..=10_000.0, "from 0.01 to 10,000"),
+            ("--claims", self.claims, 0.01..=100_000.0, "from 0.01 to 100,000"),
+            ("--retention", self.retention, 0.0..=1e30, "an amount from 0 to 1e30"),
+            ("--cover", self.cover, 1e-30..=1e30, "a positive amount up to 1e30"),
+        ];
+        for (flag, value, range, allowed) in amounts {
+            match value {
+                Some(_) if self.per.is_none() => {
+                    return usage(format!(
+                        "{flag} is for a year's total of claims; add --per year"
+                    ));
+                }
+                Some(value) if !range.contains(&value) => {
+                    return usage(format!("{flag} must be {allowed}, got {value}"));
+                }
+                _ => {}
+            }
+        }
+        match self.per.as_deref() {
+            None | Some("year") => Ok(()),
+            Some(other) => usage(format!("--per must be year, got {other}")),
+        }
+    }
+
+    /// The tail probabilities that were given, each once.
+    pub(crate) fn alphas(&self) -> Result<Vec<TailProb>> {
+        let mut alphas = Vec::new();
+        let levels = self.level.iter().map(Share::as_level);
+        for alpha in levels.chain(self.alpha.iter().map(Share::as_alpha)) {
+            let alpha = alpha?;
+            if !alphas.contains(&alpha) {
+                alphas.push(alpha);
+            }
+        }
+        Ok(alphas)
+    }
+
+    /// The options that were set, by name.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (String, Value)> {
+        let fields = match serde_json::to_value(self) {
+            Ok(Value::Object(fields)) => fields,
+            _ => serde_json::Map::new(),
+        };
+        fields.into_iter().filter(|(_, value)| {
+            !value.is_null()
+                && *value != false
+                && value.as_array().is_none_or(|list| !list.is_empty())
+        })
+    }
+}
