@@ -143,9 +143,10 @@ def record_live(folder: Path) -> None:
     (folder / "live.pickle").write_bytes(pickle.dumps(forecasters))
 
     states = {name: json.loads(live.to_json()) for name, live in forecasters.items()}
-    # Only the Rust forecaster, which `_native` wraps, takes several levels and expectiles.
-    in_rust = _native.Online(json.dumps({"method": "ewma+normal", "window": 30, "expectile": True}))
-    in_rust.extend(returns[:35].to_numpy("<f8").tobytes(), [], False)
+    # Only the Rust forecaster, which `_native` wraps, takes expectiles.
+    options = {"method": "ewma+normal", "window": 30, "expectile": True}
+    in_rust = _native.Online(json.dumps(options), "{}", [])
+    in_rust.take([], [returns[:35].to_numpy("<f8").tobytes()], [], False)
     states["two levels"] = json.loads(in_rust.to_json())
     feed = {"pnl": list(returns), "implied": [None if pd.isna(x) else x for x in implied]}
     (folder / "live.json").write_text(json.dumps({**feed, "states": states}))

@@ -27,12 +27,14 @@ def test_a_fit_agrees_with_estimate(usd, name, model):
     reported = {"lambda": of_filter["beta"], **of_model, **of_filter}
     shared = fit.params.keys() & reported.keys()
     assert fit.params.keys() - shared <= {"df"}
-    assert {key: fit.params[key] for key in shared} == {key: reported[key] for key in shared}
+    # `estimate` starts from the fits of earlier days, so the solver ends at a slightly other point.
+    for key in shared:
+        assert fit.params[key] == pytest.approx(reported[key], rel=1e-4), key
     for key, errors in of_filter["standard_errors"].items():
-        assert fit.std_errors[key] == errors["robust"]
+        assert fit.std_errors[key] == pytest.approx(errors["robust"], rel=1e-3)
     if name != "ewma":
-        assert fit.log_likelihood == of_filter["log_likelihood"]
-    assert fit.forecast_variance(1) == pytest.approx([estimate["sigma"] ** 2], rel=1e-12)
+        assert fit.log_likelihood == pytest.approx(of_filter["log_likelihood"], abs=1e-6)
+    assert fit.forecast_variance(1) == pytest.approx([estimate["sigma"] ** 2], rel=1e-5)
     rebuilt = fit.params.get("mu", 0) + fit.conditional_volatility * fit.std_resid
     pd.testing.assert_series_equal(rebuilt, usd.tail(600), check_names=False, atol=1e-10, rtol=0)
 

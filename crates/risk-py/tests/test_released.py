@@ -115,7 +115,9 @@ def test_live_forecasters_open_whole_and_go_on_with_their_own_method(path):
             unbroken = risk.Online(method, alpha=alpha, **options)
             unbroken.extend(pnl[:seen], implied=implied[:seen] if has_signal else None)
             for day in range(seen, seen + 10):
-                assert (resumed.var, resumed.es) == (unbroken.var, unbroken.es), name
+                # A state of version 1 lacks the earlier windows from which a GARCH fit starts.
+                figures = np.array([(live.var, live.es) for live in (resumed, unbroken)], float)
+                np.testing.assert_allclose(*figures, rtol=1e-5, err_msg=name)
                 for live in (resumed, unbroken):
                     live.push(pnl[day], implied=implied[day] if has_signal else None)
             assert resumed.var > 0, name

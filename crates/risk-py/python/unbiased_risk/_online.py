@@ -94,7 +94,8 @@ class Online:
 
     def _adopt(self, native: _native.Online) -> None:
         # The saved state describes the forecaster by its options, with their defaults spelled out.
-        self._native, self._settings = native, json.loads(json.loads(native.to_json())["description"])
+        self._settings = json.loads(json.loads(native.to_json())["description"])
+        self._native = native
         self._read_forecast()
 
     def _read_forecast(self) -> None:
@@ -162,7 +163,7 @@ class Online:
         realised: float | None = None,
         implied: float | None = None,
     ) -> None:
-        """Takes the next value, or a book's move for each holding, with that day's date and signals.
+        """Takes the next value, or the move of each holding, with that day's date and signals.
 
         A signal that is left out counts as missing.
 

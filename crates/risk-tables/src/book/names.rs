@@ -24,7 +24,7 @@ pub(super) fn keep_held(positions: &mut Positions, table: &Table) -> Result<()> 
     let held = positions.names.iter().zip(&is_held).filter(|(_, is_held)| **is_held);
     let held: Vec<&String> = held.map(|(name, _)| name).collect();
     if held.is_empty() {
-        return Err(Error::Data("the positions name no holding".into()));
+        return Err(Error::Data("no holding is named; give at least one weight or position".into()));
     }
     let columns = columns_of(&held, table)?;
     let mut first_names = HashMap::new();
