@@ -1,13 +1,13 @@
 //! What is held at each close of a market.
 
 use risk_measures::{Error, Exposure, Result};
-use serde::{Deserialize, Serialize};
 
 use crate::instruments::{Instrument, Linear};
 use crate::market::{Close, Factor, FactorId, Market, Shock};
 
 /// An instrument, and how much of it is held at each close.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Holding<I = Linear> {
     instrument: I,
     amounts: Vec<f64>,
@@ -43,7 +43,8 @@ impl<I: Instrument> Holding<I> {
 }
 
 /// What a book amounts to at one close.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Standing {
     pub(crate) exposure: Exposure,
     /// The number of holdings that are held, and the position of the last of them.
@@ -56,7 +57,8 @@ pub(crate) struct Standing {
 /// A market, and what is held in it at every close.
 ///
 /// A book of several sorts of instrument is a `Book<Box<dyn Instrument>>`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Book<I = Linear> {
     market: Market,
     holdings: Vec<Holding<I>>,

@@ -14,8 +14,10 @@ use crate::scenarios::Scenarios;
 
 /// So many groups of closes are revalued together.
 const GROUPS_TOGETHER: usize = 16;
-/// A single holding that comes back within so many closes is forecast in one run, which is quicker.
-const LONGEST_PAUSE: usize = 16;
+/// A single holding that comes back is forecast in one run across the pause, if that is quicker than
+/// reading its history again: after so many closes, or one for so many rows of history.
+const SHORT_PAUSE: usize = 16;
+const ROWS_PER_FORECAST: usize = 32;
 
 /// The size in which an estimator must be given a book's P&L.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,15 +33,24 @@ pub enum Sizing {
     PerGrossExposure,
 }
 
-/// Takes a close and the steps that its forecast [needs](Forecaster::rows_needed). It gives the first
-/// step whose moves may be used, or the reason that there is no forecast.
-pub type Coverage<'a> = dyn Fn(usize, Range<usize>) -> Result<usize> + Sync + 'a;
+/// Where the history of one close's holdings starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct HistoryStart {
+    /// The first step that they have moves for. It is row 0 of their series, from which windows grow
+    /// and refits are counted.
+    pub origin: usize,
+    /// No step before this one is read, as where its moves are in doubt.
+    pub first_read: usize,
+}
+
+/// Takes a close, and gives the start of its history or the reason that there is no forecast.
+pub type Coverage<'a> = dyn Fn(usize) -> Result<HistoryStart> + Sync + 'a;
 
 /// Forecasts a book at any of its closes.
 ///
 /// The forecast at a close is that of a series: the P&L that the holdings of that close would have made
 /// in each earlier step. So it sees no later trade, it follows a trade at once whatever the refit
-/// interval, and a book of one holding has the forecasts of that holding. While several are held, the
+/// interval, and a book of one holding has the forecasts of that holding. With anything but one linear holding, the
 /// forecaster has a [short memory](Forecaster::with_short_memory), so that time grows with the closes and
 /// not with their square.
 pub struct BookForecaster<'a, 'f, I> {
@@ -71,8 +82,7 @@ struct Group {
     closes: Range<usize>,
     /// The close whose holdings are revalued.
     held_at: usize,
-    /// The first step that may be used.
-    first_step: usize,
+    start: HistoryStart,
 }
 
 /// Where the forecast of one close comes from.
@@ -84,16 +94,18 @@ enum Source {
 }
 
 impl<I: Instrument> Book<I> {
-    fn holds_several(&self, close: usize) -> bool {
-        self.standing(close).held > 1
+    /// Whether one linear holding is all that a close has, so that its P&L is that of one series.
+    fn is_one_series(&self, close: usize) -> bool {
+        let standing = self.standing(close);
+        standing.held == 1 && self.holdings()[standing.last_held].instrument().is_linear()
     }
 
     /// A [fresh](Forecaster::fresh) `forecaster` with the memory that a [`BookForecaster`] gives it at a close.
     pub fn forecaster_at<'f>(&self, forecaster: &Forecaster<'f>, close: usize) -> Forecaster<'f> {
-        if self.holds_several(close) {
-            forecaster.fresh().with_short_memory()
-        } else {
+        if self.is_one_series(close) {
             forecaster.fresh()
+        } else {
+            forecaster.fresh().with_short_memory()
         }
     }
 }
@@ -107,7 +119,7 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
             for_several: forecaster.fresh().with_short_memory(),
             sizing: Sizing::default(),
             signals: &[],
-            coverage: &|_, _| Ok(0),
+            coverage: &|_| Ok(HistoryStart::default()),
             compounds: book.market().factors().iter().all(|one| one.shock() == Shock::Relative),
         }
     }
@@ -131,15 +143,13 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
     }
 
     fn forecaster(&self, close: usize) -> &Forecaster<'f> {
-        if self.book.holds_several(close) { &self.for_several } else { self.for_one }
+        if self.book.is_one_series(close) { self.for_one } else { &self.for_several }
     }
 
     /// The position of the one linear holding at a close, and whether it is long, if its size does not matter.
     fn single_holding(&self, close: usize) -> Option<(usize, bool)> {
         let standing = self.book.standing(close);
-        let is_single = standing.held == 1
-            && self.sizing != Sizing::Actual
-            && self.book.holdings()[standing.last_held].instrument().is_linear();
+        let is_single = self.book.is_one_series(close) && self.sizing != Sizing::Actual;
         is_single.then_some((standing.last_held, standing.exposure.short() == 0.0))
     }
 
@@ -151,11 +161,16 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
             .unwrap_or(1.0)
     }
 
-    fn first_step(&self, close: usize, end: usize) -> Result<usize> {
+    /// That of the holdings of `close`, if it leaves enough steps before `end`.
+    fn history_start(&self, close: usize, end: usize) -> Result<HistoryStart> {
         if close > self.book.market().steps() {
             return Err(Error::Other(format!("the market has no close {close}")));
         }
-        (self.coverage)(close, self.forecaster(close).rows_needed(end))
+        let start = (self.coverage)(close)?;
+        if !self.book.is_flat(close) {
+            self.for_one.check_rows(end.saturating_sub(start.origin))?;
+        }
+        Ok(start)
     }
 
     /// Hands `read` each group with its revalued series, and the step at which that starts.
@@ -165,9 +180,9 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
         read: impl Fn(&Group, Window<'_>, usize) -> Result<T>,
     ) -> Vec<Result<T>> {
         let (market, book) = (self.book.market(), self.book);
-        let steps = |Group { closes, held_at, first_step }: &Group| {
-            let first_read = self.forecaster(*held_at).rows_read(closes.start).start;
-            first_read.max(*first_step).min(closes.start)..closes.end - 1
+        let steps = |Group { closes, held_at, start }: &Group| {
+            let first_row = self.forecaster(*held_at).rows_read(closes.start - start.origin).start;
+            (start.origin + first_row).max(start.first_read).min(closes.start)..closes.end - 1
         };
         let scenarios: Vec<_> =
             groups.iter().map(|group| Scenarios::historical(market, steps(group))).collect();
@@ -181,7 +196,9 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
             let (close, first) = (group.held_at, steps(group).start);
             let signals: Vec<_> = self.signals.iter().map(|signal| signal.skip(first)).collect();
             let exposure = self.compounds.then(|| book.exposure(close).per(self.unit(close)));
-            let series = Window::new(&revalued.pnl).starting_at_row(first).compounding_on(exposure);
+            let series = Window::new(&revalued.pnl)
+                .starting_at_row(first - group.start.origin)
+                .compounding_on(exposure);
             read(group, series.with_signals(&signals)?, first)
         };
         groups.iter().zip(revalued).map(read).collect()
@@ -202,11 +219,8 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
     /// As [`Self::forecast`].
     pub fn forecast_as_if(&self, close: usize, end: usize) -> Result<Option<BookForecast>> {
         let end = end.min(close);
-        let group = Group {
-            closes: end..end + 1,
-            held_at: close,
-            first_step: self.first_step(close, end)?,
-        };
+        let start = self.history_start(close, end)?;
+        let group = Group { closes: end..end + 1, held_at: close, start };
         if self.book.is_flat(close) {
             return Ok(None);
         }
@@ -233,11 +247,12 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
         steps: usize,
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<RollingForecasts> {
-        let (sources, groups) = self.grouped(closes.clone());
+        let (sources, groups) = self.grouped(closes.clone(), steps);
         let mut outcomes = self.book.outcomes(closes.clone(), steps);
         outcomes.iter_mut().zip(closes.clone()).for_each(|(pnl, close)| *pnl /= self.unit(close));
         let run = |group: &Group, series: Window<'_>, _| {
-            let (days, first) = (group.closes.clone(), group.closes.start);
+            let (first, origin) = (group.closes.start, group.start.origin);
+            let days = first - origin..group.closes.end - origin;
             let outcomes = outcomes.get(first - closes.start..).unwrap_or_default();
             self.forecaster(first).forecast_days(series, days, Some(outcomes), progress)
         };
@@ -270,16 +285,16 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
     }
 
     /// The source of each close's forecast, and the groups that these name.
-    fn grouped(&self, closes: Range<usize>) -> (Vec<Source>, Vec<Group>) {
-        let first_steps: Vec<_> =
-            closes.clone().into_par_iter().map(|close| self.first_step(close, close)).collect();
+    fn grouped(&self, closes: Range<usize>, steps: usize) -> (Vec<Source>, Vec<Group>) {
+        let starts: Vec<_> =
+            closes.clone().into_par_iter().map(|close| self.history_start(close, close)).collect();
         let (mut sources, mut groups) = (Vec::new(), Vec::<Group>::new());
         let mut latest_of_single = HashMap::new();
-        for (close, first_step) in closes.zip(first_steps) {
-            let source = match first_step {
+        for (close, start) in closes.zip(starts) {
+            let source = match start {
                 Err(error) => Source::Refused(error),
                 Ok(_) if self.book.is_flat(close) => Source::Flat,
-                Ok(first_step) => {
+                Ok(start) => {
                     let single = self.single_holding(close);
                     let earlier = match (single, sources.last()) {
                         (Some(holding), _) => latest_of_single.get(&holding).copied(),
@@ -292,10 +307,12 @@ impl<'a, 'f, I: Instrument> BookForecaster<'a, 'f, I> {
                     };
                     let is_open = |&number: &usize| {
                         let group = &groups[number];
-                        group.first_step == first_step && close <= group.closes.end + LONGEST_PAUSE
+                        let rows = self.for_one.rows_read(close - start.origin).len();
+                        let pause = SHORT_PAUSE.max(rows / ROWS_PER_FORECAST / steps.max(1));
+                        group.start == start && close <= group.closes.end + pause
                     };
                     let number = earlier.filter(is_open).unwrap_or_else(|| {
-                        groups.push(Group { closes: close..close, held_at: close, first_step });
+                        groups.push(Group { closes: close..close, held_at: close, start });
                         groups.len() - 1
                     });
                     groups[number].closes.end = close + 1;

@@ -10,7 +10,7 @@ mod scenarios;
 
 pub use allocation::Allocation;
 pub use book::{Book, Holding};
-pub use forecaster::{BookForecast, BookForecaster, Coverage, Sizing};
+pub use forecaster::{BookForecast, BookForecaster, Coverage, HistoryStart, Sizing};
 pub use instruments::{Instrument, Linear};
 pub use market::{Close, Factor, FactorId, Market, Shock};
 pub use revaluation::PnlMatrix;

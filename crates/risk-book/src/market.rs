@@ -4,10 +4,10 @@
 
 use risk_dist::check_finite;
 use risk_measures::{Error, Result};
-use serde::{Deserialize, Serialize};
 
 /// How a move changes a factor's level.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Shock {
     /// The move is a simple return, as of a price. Such moves compound.
@@ -27,7 +27,8 @@ impl Shock {
 }
 
 /// A price, a rate or any other quantity that instruments are valued from.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Factor {
     shock: Shock,
     moves: Vec<f64>,
@@ -64,11 +65,13 @@ impl Factor {
 }
 
 /// The position of a factor in its [`Market`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct FactorId(pub usize);
 
 /// The history of some factors, over the same steps.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Market {
     factors: Vec<Factor>,
 }

@@ -203,3 +203,13 @@ fn what_does_not_fit_is_refused() {
     assert!(book.revalued(3, &Scenarios::new(&none).unwrap()).is_err());
     assert_eq!(book.revalued(2, &Scenarios::new(&[[-0.5]]).unwrap()).unwrap(), [-0.5]);
 }
+
+#[test]
+fn closes_before_the_first_window_are_gaps_and_the_others_are_not() {
+    let moves = [vec![-0.02, 0.01, 0.03, -0.01], vec![0.01, -0.04, 0.0, 0.02]];
+    let book = Book::linear(Shock::Relative, &moves, &[vec![100.0], vec![50.0]]).unwrap();
+    let targets = [Target::var(TailProb::new(0.25).unwrap())];
+    let worst = Forecaster::new(Historical::unbiased(), 3, &targets).unwrap();
+    let run = BookForecaster::new(&book, &worst).forecast_closes(0..5, 1, &|_| true).unwrap();
+    assert_eq!(run.capitals(0).collect::<Vec<_>>(), [None, None, None, Some(1.5), Some(1.0)]);
+}

@@ -75,9 +75,9 @@ impl<'a> Task<'a> {
 pub(crate) type Served = ServedTargets<Forecaster<'static>>;
 
 /// What has been prepared for each method, by its name, and for each choice of windows.
-pub(crate) struct Prepared<T>(BTreeMap<(String, Windows), OrReason<ServedTargets<T>>>);
+pub(crate) struct PreparedMethods<T>(BTreeMap<(String, Windows), OrReason<ServedTargets<T>>>);
 
-impl<T: Send> Prepared<T> {
+impl<T: Send> PreparedMethods<T> {
     pub(crate) fn new<'a>(
         tasks: impl IntoIterator<Item = &'a Task<'a>>,
         targets: &[Target],

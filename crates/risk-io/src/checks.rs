@@ -14,7 +14,7 @@ mod standstill;
 
 use std::ops::Range;
 
-pub(crate) use currencies::{doubt_of_currencies, first_two, mixed_currencies, stated_currency};
+pub(crate) use currencies::{doubt_of_currencies, first_two, stated_currency, ticker};
 pub use gaps::{LongGap, doubts_of_spacing};
 pub(crate) use sizes::changes_of_size;
 pub use splits::Split;

@@ -3,9 +3,10 @@
 // Bytes become a `grid` of text cells, by `decode` and `separator`, `workbook` or `parquet_file`.
 // `layout` finds the table in the grid, `header` names its columns, `dating` dates its rows and
 // `roles` says what each column is for. Numbers are parsed only when a column is asked for:
-// `observations` puts them in time order, `checks` settles or doubts what looks wrong, `join` matches
-// those of several columns, and `series` turns them into P&L.
+// `observations` puts them in time order, `checks` settles or doubts what looks wrong, and
+// `series` turns them into P&L. `quotes` gives them as they stand, for a book.
 mod cell;
+mod checked;
 mod checks;
 mod clock;
 mod date;
@@ -20,7 +21,6 @@ mod error;
 mod grid;
 mod gzip;
 mod header;
-mod join;
 mod kind;
 mod layout;
 pub mod limits;
@@ -76,6 +76,6 @@ pub use series::Series;
 pub use signals::SignalColumn;
 pub use source::Source;
 pub use table::{Column, Table};
-pub use weights::{Weights, Written, parse_weights, read_weights};
+pub use weights::{Weights, Written};
 
 type Result<T> = std::result::Result<T, Error>;

@@ -1,10 +1,10 @@
-//! The values of a holding as they stand, for a book that joins many holdings by its own rule.
+//! The values of a holding as they stand, for a book that joins its holdings.
 
 use std::cmp::Ordering;
 
-use crate::join::{ClockKind, doubts_of_clocks};
 use crate::observations::Observations;
-use crate::{Date, Kind, Note, Result, Table, Time, checks};
+use crate::statistics::median;
+use crate::{Date, Error, Kind, Note, Result, Table, Time, checks};
 
 /// Where a value stands in time. Those of one table are ordered, and one instant is equal in any zone.
 #[derive(Clone, Copy, Debug)]
@@ -71,10 +71,15 @@ pub struct Quotes {
     pub values: Vec<f64>,
     /// What is doubtful about them. A doubt is placed by positions in `values`.
     pub notes: Vec<Note>,
+    /// The holding's name, without that of the value in a long table.
+    ticker: String,
     /// The currency that the table gives them.
     currency: Option<String>,
-    /// Whether they are intraday, and whether their times have a zone.
+    /// The number of its rows, if it is a name of a long table without dates.
+    undated_rows: Option<usize>,
     clock: ClockKind,
+    /// The usual days between two values, if each is the return or P&L of a period of days.
+    period_days: Option<f64>,
     /// How the returns or P&L of two steps in a row become those of both.
     pub addition: fn(f64, f64) -> f64,
     /// The date of the table's latest row.
@@ -103,21 +108,105 @@ impl Table {
             }
         }
         let clock = found.clock();
+        let are_periods = !kind.holds_levels() && kind != Kind::Losses && !found.is_intraday;
+        let period_days = found.dates().filter(|_| are_periods).and_then(|dates| {
+            median(dates.windows(2).map(|pair| checks::days_between(pair) as f64).collect())
+        });
         let currency = checks::stated_currency(self, &found);
         let (addition, table_last_date) = (found.addition(kind), self.last_date());
         let Observations { values, notes, .. } = found;
-        Ok(Quotes { moments, values, notes, currency, clock, addition, table_last_date })
+        let ticker = checks::ticker(column).to_owned();
+        let undated_rows =
+            column.subset.as_ref().filter(|_| self.timelines.is_empty()).map(|rows| rows.len());
+        Ok(Quotes {
+            moments,
+            values,
+            notes,
+            ticker,
+            currency,
+            undated_rows,
+            clock,
+            period_days,
+            addition,
+            table_last_date,
+        })
     }
 }
 
 impl Quotes {
     /// The doubts about holding these names together: they may be quoted in several currencies, or
     /// their times may not be comparable.
-    pub fn doubts_of_joining(names: &[String], all: &[Self]) -> Vec<Note> {
+    ///
+    /// # Errors
+    /// [`Error::UnpairedRows`] if they have no dates, and different numbers of rows.
+    pub fn doubts_of_joining(names: &[String], all: &[Self]) -> Result<Vec<Note>> {
         let named = || names.iter().map(String::as_str).zip(all);
+        let unequal = all.windows(2).position(|pair| pair[0].undated_rows != pair[1].undated_rows);
+        if let Some(at) = unequal {
+            return Err(Error::UnpairedRows {
+                first: names[at].clone(),
+                second: names[at + 1].clone(),
+            });
+        }
+        let by_position = (all.len() > 1 && all[0].undated_rows.is_some()).then(|| {
+            let message = "without dates, the rows of the names are paired in file order";
+            Note::warning("paired_by_position", message.into())
+        });
         let stated = named().filter_map(|(name, one)| Some((name, one.currency.clone()?)));
-        let currencies = checks::doubt_of_currencies(names.iter().map(String::as_str), stated);
+        let currencies =
+            checks::doubt_of_currencies(all.iter().map(|one| one.ticker.as_str()), stated);
+        let longest = all.iter().filter_map(|one| one.period_days).fold(0.0, f64::max);
+        // A weekend makes three days of one, so daily values count as that long.
+        let shorter = named()
+            .find(|(_, one)| one.period_days.is_some_and(|days| longest >= 2.0 * days.max(3.0)));
+        let periods = shorter.map(|(name, _)| {
+            let remark = "it has shorter periods than other columns, and their dates may not mark the \
+                          same ends; give all the same period, or give prices";
+            Note::open("dates", remark.into()).in_column(name)
+        });
         let clocks: Vec<_> = named().map(|(name, one)| (name, one.clock)).collect();
-        currencies.into_iter().chain(doubts_of_clocks(&clocks)).collect()
+        Ok(by_position
+            .into_iter()
+            .chain(currencies)
+            .chain(periods)
+            .chain(doubts_of_clocks(&clocks))
+            .collect())
     }
+}
+
+impl Observations<'_> {
+    fn clock(&self) -> ClockKind {
+        let has_zone = self.timeline.is_some_and(|line| line.has_offsets(&self.rows));
+        ClockKind { is_intraday: self.is_intraday, has_zone }
+    }
+}
+
+/// How a column tells the time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct ClockKind {
+    is_intraday: bool,
+    has_zone: bool,
+}
+
+/// The doubts about joining columns by their instants, given each one's name and clock.
+fn doubts_of_clocks(all: &[(&str, ClockKind)]) -> Vec<Note> {
+    let first = |test: fn(&ClockKind) -> bool| all.iter().find(|(_, clock)| test(clock));
+    let doubt = |name, remark: &str| Note::open("dates", remark.into()).in_column(name);
+    let mut doubts = Vec::new();
+    if first(|clock| clock.is_intraday).is_none() {
+        return doubts;
+    }
+    if let Some((name, _)) = first(|clock| !clock.is_intraday) {
+        let remark = "it is not intraday as other columns are, so only equal instants can be \
+                      joined; give all the same period";
+        doubts.push(doubt(name, remark));
+    }
+    if first(|clock| clock.has_zone).is_some()
+        && let Some((name, _)) = first(|clock| !clock.has_zone)
+    {
+        let remark = "its times have no zone, unlike those of other columns; write the zone, \
+                      unless they are in UTC";
+        doubts.push(doubt(name, remark));
+    }
+    doubts
 }

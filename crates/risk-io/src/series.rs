@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::checked::Checked;
 use crate::checks::LongGap;
-use crate::join::Joined;
 use crate::observations::Observations;
 use crate::vocabulary::{self, Field};
 use crate::{Column, Date, Error, Kind, Note, Result, Table, Time, checks};
@@ -81,80 +81,47 @@ impl Table {
     /// unclear, a price is not positive, a value has no date, or a date repeats with another value
     /// (except for losses).
     pub fn series(&self, name: &str, kind: Option<Kind>) -> Result<Series> {
-        Ok(self.aligned(&[name], kind)?.swap_remove(0))
-    }
-
-    /// One series for each name, all on the dates where every one of them has a value; if one is
-    /// intraday, on the instants. Prices are joined before returns are taken, and returns are
-    /// compounded over the holidays of the others, so the returns at one position cover the same
-    /// period. Undated tables, and claims that share dates, pair by row.
-    ///
-    /// If only some of the columns are prices, they are refused unless `kind` says what all are.
-    /// Notes on the columns as a whole, such as that on dropped rows, are on the first series.
-    ///
-    /// # Errors
-    /// As [`Table::series`], for the first column that fails.
-    pub fn aligned<S: AsRef<str>>(&self, names: &[S], kind: Option<Kind>) -> Result<Vec<Series>> {
-        if names.is_empty() {
-            return Ok(Vec::new());
-        }
-        let joined = self.join(names, kind)?;
-        let Steps { pnl, ends } = self.steps(&joined)?;
-        let Joined { columns, kinds, dropped, mut notes } = joined;
-        notes.extend(checks::mixed_currencies(self, &columns));
-        // Intraday columns in different zones may write one instant with different dates.
-        let first = &columns[0];
-        let all_dates = first.dates();
+        let (checked, kind_inferred) = (self.checked(name, kind)?, kind.is_none());
+        let Steps { pnl, ends } = self.steps(&checked)?;
+        let Checked { found, kind, dropped } = checked;
+        let all_dates = found.dates();
         let dates = all_dates.as_ref().map(|dates| ends.iter().map(|&at| dates[at]).collect());
-        let timeline = first.timeline.filter(|_| first.is_intraday);
-        let times = timeline.map(|line| ends.iter().map(|&at| line.time(first.rows[at])).collect());
-        notes.extend(all_dates.iter().flat_map(|dates| gap_notes(dates, &ends, &columns)));
-        let of_periods =
-            all_dates.iter().filter(|_| kinds[0] != Kind::Losses && !first.is_intraday);
-        notes.extend(of_periods.flat_map(|dates| checks::doubts_of_spacing(dates)));
+        let timeline = found.timeline.filter(|_| found.is_intraday);
+        let times = timeline.map(|line| ends.iter().map(|&at| line.time(found.rows[at])).collect());
 
-        let build = |((found, &own_kind), values): ((Observations<'_>, &Kind), Vec<f64>)| {
-            let mut notes = [std::mem::take(&mut notes), found.notes].concat();
-            // From positions among the observations to positions among the steps.
-            let step = |at: usize| ends.partition_point(|&end| end < at).min(ends.len() - 1);
-            for values in notes.iter_mut().filter_map(Note::values_mut) {
-                *values = step(values.start)..step(values.end - 1) + 1;
-            }
-            Series {
-                name: found.column.name.clone(),
-                kind: own_kind,
-                kind_inferred: kind.is_none(),
-                dates: Option::clone(&dates),
-                times: Option::clone(&times),
-                values,
-                dropped,
-                notes,
-                table_last_date: self.last_date(),
-            }
-        };
-        Ok(columns.into_iter().zip(&kinds).zip(pnl).map(build).collect())
+        let mut notes: Vec<Note> =
+            all_dates.iter().flat_map(|dates| gap_notes(dates, &ends, &found)).collect();
+        let of_periods = all_dates.iter().filter(|_| kind != Kind::Losses && !found.is_intraday);
+        notes.extend(of_periods.flat_map(|dates| checks::doubts_of_spacing(dates)));
+        notes.extend(found.notes);
+        // From positions among the observations to positions among the steps.
+        let step = |at: usize| ends.partition_point(|&end| end < at).min(ends.len() - 1);
+        for values in notes.iter_mut().filter_map(Note::values_mut) {
+            *values = step(values.start)..step(values.end - 1) + 1;
+        }
+        Ok(Series {
+            name: found.column.name.clone(),
+            kind,
+            kind_inferred,
+            dates,
+            times,
+            values: pnl,
+            dropped,
+            notes,
+            table_last_date: self.last_date(),
+        })
     }
 
-    /// The P&L of joined columns, without the moves over long gaps.
-    pub(crate) fn steps(&self, joined: &Joined<'_>) -> Result<Steps> {
-        let Joined { columns, kinds, .. } = joined;
-        let form = |kind: Kind| (kind == Kind::Prices, kind.holds_levels());
-        if let Some(at) = kinds.iter().position(|&kind| form(kind) != form(kinds[0])) {
-            let reason = "only some of the columns to be combined look like prices";
-            return Err(Error::UnclearKind { column: columns[at].column.name.clone(), reason });
-        }
-        let pnl = columns.iter().zip(kinds).map(|(found, &kind)| self.profit_and_loss(found, kind));
-        let mut pnl = pnl.collect::<Result<Vec<_>>>()?;
-        let holds_levels = kinds[0].holds_levels();
-        let mut ends: Vec<usize> = (usize::from(holds_levels)..columns[0].values.len()).collect();
-        let dates = columns[0].dates().filter(|_| holds_levels && !self.decisions.accepts("gap"));
+    /// The P&L of a column, without the moves over long gaps.
+    pub(crate) fn steps(&self, Checked { found, kind, .. }: &Checked<'_>) -> Result<Steps> {
+        let (mut pnl, holds_levels) = (self.profit_and_loss(found, *kind)?, kind.holds_levels());
+        let mut ends: Vec<usize> = (usize::from(holds_levels)..found.values.len()).collect();
+        let dates = found.dates().filter(|_| holds_levels && !self.decisions.accepts("gap"));
         let mut gaps = LongGap::among(&dates.unwrap_or_default());
-        gaps.retain(|gap| pnl.iter().all(|moves| gap.explains(moves)));
+        gaps.retain(|gap| gap.explains(&pnl));
         if !gaps.is_empty() {
             ends.retain(|end| gaps.binary_search_by_key(&(end - 1), |gap| gap.step).is_err());
-            for moves in &mut pnl {
-                *moves = ends.iter().map(|end| moves[end - 1]).collect();
-            }
+            pnl = ends.iter().map(|end| pnl[end - 1]).collect();
         }
         Ok(Steps { pnl, ends })
     }
@@ -191,30 +158,28 @@ impl Table {
     }
 }
 
-/// The P&L of joined columns.
+/// The P&L of a column.
 pub(crate) struct Steps {
-    /// That of each column; there is at least one value.
-    pnl: Vec<Vec<f64>>,
+    /// There is at least one value.
+    pnl: Vec<f64>,
     /// For each value, the position of the observation at which its step ends.
     pub(crate) ends: Vec<usize>,
 }
 
 /// A note for each step between these dates that is not among those with the given `ends`.
-fn gap_notes(dates: &[Date], ends: &[usize], columns: &[Observations<'_>]) -> Vec<Note> {
+fn gap_notes(dates: &[Date], ends: &[usize], found: &Observations<'_>) -> Vec<Note> {
     if ends.len() + 1 >= dates.len() {
         return Vec::new();
     }
     // A gap that dropping stale rows has left needs no note of its own.
     let follows_stale_rows = |end: &usize| {
-        let stale =
-            columns.iter().flat_map(|found| &found.notes).filter(|note| note.code() == "stale");
+        let stale = found.notes.iter().filter(|note| note.code() == "stale");
         stale.filter_map(|note| note.doubt()?.values.as_ref()).any(|values| values.contains(end))
     };
     let left_out =
         (1..dates.len()).filter(|end| ends.binary_search(end).is_err() && !follows_stale_rows(end));
     let note = |end: usize| {
-        let note = LongGap::left_out(dates[end - 1], dates[end]).at(end..end + 1);
-        if let [only] = columns { note.in_column(&only.column.name) } else { note }
+        LongGap::left_out(dates[end - 1], dates[end]).at(end..end + 1).in_column(&found.column.name)
     };
     left_out.map(note).collect()
 }

@@ -206,9 +206,9 @@ impl Table {
 
     /// A column, cut to the rows that [`Table::series`] keeps.
     fn kept_rows(&self, name: &str, kind: Kind) -> Result<Rows<'_>> {
-        let mut joined = self.join(&[name], Some(kind))?;
-        let ends = self.steps(&joined)?.ends;
-        Ok(Rows { found: joined.columns.swap_remove(0), ends, kind })
+        let checked = self.checked(name, Some(kind))?;
+        let ends = self.steps(&checked)?.ends;
+        Ok(Rows { found: checked.found, ends, kind })
     }
 
     /// The row and the value of `column` that go with each of `found`: those of the same row, or else

@@ -31,26 +31,6 @@ pub struct Weights {
     pub notes: Vec<Note>,
 }
 
-/// Reads names and weights from a file. See [`parse_weights`].
-///
-/// # Errors
-/// [`Error::Read`], or as [`parse_weights`].
-pub fn read_weights(path: impl AsRef<Path>) -> Result<Vec<(String, f64)>> {
-    parse_weights(read::file_bytes(path.as_ref())?)
-}
-
-/// Reads names and weights from the bytes of a file, in file order.
-///
-/// The forms are those of [`Table::read_weights`]. Without the data's names to go by, a header
-/// must have a usual word such as `name` or `weight`.
-///
-/// # Errors
-/// If a holding has no finite weight, a name occurs twice, or it is unclear which column holds the
-/// weights.
-pub fn parse_weights(bytes: impl Into<Vec<u8>>) -> Result<Vec<(String, f64)>> {
-    Ok(parse(bytes.into(), None)?.entries)
-}
-
 impl Table {
     /// Reads the weights of a portfolio of this table's series. Split a long table first.
     ///
@@ -62,14 +42,15 @@ impl Table {
     /// decimal option applies only to weights that could be read either way.
     ///
     /// # Errors
-    /// As [`read_weights`]; or [`Error::UnknownColumn`] for a holding that the table lacks. If it
+    /// If a holding has no finite weight, a name occurs twice, or it is unclear which column holds
+    /// the weights; or [`Error::UnknownColumn`] for a holding that the table lacks. If it
     /// lacks all of them they are returned, since they may be names to split it by.
     pub fn read_weights(&self, path: impl AsRef<Path>) -> Result<Weights> {
         self.weights_in(read::file_bytes(path.as_ref())?)
     }
 
     fn weights_in(&self, bytes: Vec<u8>) -> Result<Weights> {
-        let weights = parse(bytes, Some(self))?;
+        let weights = parse(bytes, self)?;
         let names = || weights.entries.iter().map(|(name, _)| name);
         if names().any(|name| self.has_series(name)) {
             names().try_for_each(|name| self.positions(name).map(drop))?;
@@ -89,7 +70,7 @@ impl Table {
     ) -> Result<(Self, Weights)> {
         let bytes = read::file_bytes(path.as_ref())?;
         // The names are a hint. If the file is unclear without them, the layout splits the table.
-        let entries = parse(bytes.clone(), Some(&self)).map(|weights| weights.entries);
+        let entries = parse(bytes.clone(), &self).map(|weights| weights.entries);
         let names: Vec<_> = entries.into_iter().flatten().map(|(name, _)| name).collect();
         let table = self.split_by_name(kind, &names)?;
         let weights = table.weights_in(bytes)?;
@@ -106,7 +87,7 @@ impl Table {
     }
 }
 
-fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
+fn parse(bytes: Vec<u8>, data: &Table) -> Result<Weights> {
     let mut file = ReadOptions::new().open(with_tabs(gzip::unpack(bytes)?))?;
     let mut notes = notes_on_form(&file);
     let (entries, heading) =
@@ -122,14 +103,14 @@ fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
     let mut seen = HashSet::new();
     for Entry { name, row, .. } in &entries {
         // Two spellings may select the same column.
-        let known = data.filter(|data| data.has_series(name));
+        let known = Some(data).filter(|data| data.has_series(name));
         let columns = known.and_then(|data| data.positions(name).ok());
         if !seen.insert(columns.ok_or(name)) {
             let problem = format!("{} occurs more than once", quoted(name));
             return Err(Error::Weights { line: file.grid.line(*row), problem });
         }
     }
-    let mut weights = numbers(&mut file, &entries, data.and_then(|data| data.decimal), &mut notes)?;
+    let mut weights = numbers(&mut file, &entries, data.decimal, &mut notes)?;
     let words = vocabulary::words(&heading);
     let unit = match PositionUnit::named_by(&heading) {
         Some(PositionUnit::Shares) if vocabulary::heads_weights(&words) => {
@@ -141,7 +122,7 @@ fn parse(bytes: Vec<u8>, data: Option<&Table>) -> Result<Weights> {
     let has_signs = file.cells(0).any(|cell| cell.contains('%'));
     let mut written = if has_signs { Written::WithSigns } else { Written::Plain };
     if unit != Some(PositionUnit::Shares)
-        && let Some(doubt) = settle_percent(&file, &heading, &mut weights, data.unwrap_or(&file))
+        && let Some(doubt) = settle_percent(&file, &heading, &mut weights, data)
     {
         if doubt.is_settled() {
             written = Written::UnderPercentHeading;

@@ -69,7 +69,7 @@ pub enum Error {
         /// The fitted shape.
         shape: f64,
     },
-    /// A VaR is out of all proportion to its window; see [`RunawayGuard`](crate::RunawayGuard).
+    /// A VaR is out of all proportion to its window; see [`with_guard`](crate::Forecaster::with_guard).
     #[error(
         "the fitted tail gives a VaR out of all proportion to the window, as on a pegged or rarely traded series, or after one extreme value; use historical, or a longer window"
     )]

@@ -75,11 +75,6 @@ impl Horizon {
         self.steps
     }
 
-    /// Whether the steps compound.
-    pub const fn is_compounded(&self) -> bool {
-        self.exposure.is_some()
-    }
-
     /// The P&L of a period, from that of each of its steps.
     pub fn total(&self, steps: &[f64]) -> f64 {
         let mut running = RunningTotals::new(*self);

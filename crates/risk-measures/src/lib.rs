@@ -59,7 +59,6 @@ pub use proxy::Proxy;
 pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;
-pub use runaway::RunawayGuard;
 #[doc(hidden)]
 pub use tail_diagnostics::Exceedances;
 pub use target::Target;

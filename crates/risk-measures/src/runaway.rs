@@ -5,20 +5,14 @@
 //! still give a VaR of many times any move in the window. So can the Cornish-Fisher expansion, once a
 //! single extreme value rules the kurtosis.
 
-use crate::{Adjustment, Correction, Error, Estimate, Estimator, Result, Risk, TailProb, Target};
+use crate::{Estimate, Risk, TailProb};
 
 /// How many ranges of the window a VaR may lie beyond its worst loss. On the floating ECB
 /// currencies, with windows as short as 100 days, it stays below 7.
 const MAX_RANGES: f64 = 10.0;
 
-/// Refuses a window whose VaR exceeds its worst loss by more than ten times its range.
-///
-/// For a level beyond the sample, the allowance grows by `1 / (α (n + 1))²`, as far as a tail of
-/// shape 2 would put it. With [`Corrected`](crate::Corrected) it refuses the whole fit.
-/// [`Forecaster::with_guard`](crate::Forecaster::with_guard) applies it to each day and level.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct RunawayGuard;
-
+/// Whether a VaR exceeds the window's worst loss by more than [`MAX_RANGES`] times its range. For a level
+/// beyond the sample, the allowance grows by `1 / (α (n + 1))²`, as far as a tail of shape 2 would put it.
 fn has_run_away(window: &[f64], alpha: TailProb, var: f64) -> bool {
     let ranges = MAX_RANGES * (alpha.get() * (window.len() + 1) as f64).recip().max(1.0).powi(2);
     // What a part of the window allows, the whole allows too. So most VaRs pass after a few values.
@@ -34,20 +28,6 @@ pub(crate) fn runaway_levels(window: &[f64], estimate: &Estimate) -> Vec<TailPro
     let vars = estimate.capitals().filter(|capital| capital.target.risk == Risk::Var);
     let runaway = vars.filter(|var| has_run_away(window, var.target.alpha, var.value));
     runaway.map(|var| var.target.alpha).collect()
-}
-
-impl Correction for RunawayGuard {
-    fn prepare<'a>(
-        &'a self,
-        _: &'a dyn Estimator,
-        _: usize,
-        _: &[Target],
-    ) -> Result<Adjustment<'a>> {
-        Ok(Box::new(|window, estimate| match runaway_levels(window, estimate).is_empty() {
-            true => Ok(()),
-            false => Err(Error::Runaway),
-        }))
-    }
 }
 
 #[cfg(test)]

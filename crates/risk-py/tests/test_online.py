@@ -157,3 +157,46 @@ def test_a_callable_is_given_again_to_resume():
         risk.Online.from_json(live.to_json())
     resumed = risk.Online.from_json(live.to_json(), {"mine": worst})
     assert (resumed.var, resumed.es) == (2.0, None)
+
+
+@pytest.mark.parametrize("zone", ["US/Eastern", "Europe/London", "Asia/Tokyo"])
+def test_hours_in_a_zone_keep_their_order_when_the_clocks_go_back(returns, zone):
+    hours = pd.date_range("2022-10-29", periods=250, freq="h", tz=zone)
+    live = risk.Online("normal", window=50)
+    live.extend(pd.Series(np.asarray(returns[:250]), hours))
+    assert live.last_date == hours[-1].tz_localize(None)
+
+
+@pytest.mark.parametrize(
+    "dated",
+    [
+        lambda frame: frame.set_axis(frame.index.strftime("%Y-%m-%d")),
+        lambda frame: frame.set_axis(frame.index.date),
+        lambda frame: frame.rename_axis("Date").reset_index(),
+    ],
+)
+def test_dates_are_found_wherever_a_frame_has_them(rates, dated):
+    moves = rates[["USD", "GBP"]].pct_change().iloc[-60:]
+    live = risk.Online("normal", window=50, weights={"USD": 1, "GBP": 1})
+    live.extend(dated(moves))
+    for replay in (lambda: live.extend(dated(moves[-5:])), lambda: live.push(moves.iloc[-1])):
+        with pytest.raises(ValueError, match="count twice"):
+            replay()
+
+
+def test_a_signal_must_have_the_dates_of_the_values(rates):
+    moves = rates["USD"].pct_change().iloc[-60:]
+    with pytest.raises(ValueError, match="implied has other dates"):
+        risk.Online(implied=True).extend(moves[1:], implied=moves.abs()[:-1])
+
+
+def test_a_callable_that_raises_does_not_use_up_the_day():
+    def fragile(window, alpha):
+        return 1 / float(window[-1])
+
+    live = risk.Online(fragile, window=2)
+    live.extend([1.0, 2.0])
+    with pytest.raises(ZeroDivisionError):
+        live.push(0.0, date="2024-03-04")
+    live.push(4.0, date="2024-03-04")
+    assert (live.observations, live.var) == (3, 0.25)

@@ -1,13 +1,12 @@
 //! Shares, and any other holding whose P&L is in proportion to one factor's move.
 
-use serde::{Deserialize, Serialize};
-
 use super::Instrument;
 use crate::market::{Close, FactorId};
 use crate::scenarios::Scenarios;
 
 /// An instrument whose P&L is in proportion to the move of one factor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Linear {
     factor: FactorId,
     is_priced: bool,

@@ -196,7 +196,9 @@ fn a_short_history_leaves_gaps_unless_it_is_accepted() {
 
     let mostly_new = long(&[(220, [10.0, 0.0, 100.0])]);
     let output = run_on(&late, &mostly_new, "forecast", &accepted).json();
-    assert_eq!(output["results"][0]["gaps"][0]["days"], 79);
+    // Its rows start with the first window that has prices.
+    assert_eq!(output["results"][0]["dates"][0], day(300));
+    assert!(!var(&output["results"][0]).contains(&Value::Null));
     let too_early =
         run_on(&late, &long(&[(150, [1.0; 3])]), "estimate", &format!("--to {}", day(160)));
     too_early.assert_fails(1, "XOM is held before its first price");

@@ -13,6 +13,7 @@ mod made_up;
 mod manual;
 mod outputs;
 mod per_year;
+mod portfolios;
 mod positions;
 mod released;
 mod signals;

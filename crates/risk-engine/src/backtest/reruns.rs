@@ -38,15 +38,17 @@ impl Reruns<'_> {
             .clone()
             .rfind(is_held)
             .ok_or_else(|| Unavailable::failed("nothing is held"))?;
-        let forecaster = data
-            .book()
-            .map_or(served.prepared.fresh(), |book| book.forecaster_at(&served.prepared, close));
+        let forecaster = data.forecaster_at(&served.prepared, close);
         let is_per_gross =
             method.sizing(data.series().kind.is_relative()) == Sizing::PerGrossExposure;
         let size = if is_per_gross { data.exposure(close).gross() } else { 1.0 };
+        // The days and rows are counted from the first that the holdings have prices for.
+        let origin =
+            data.book().map_or(0, |book| book.first_origin(span.days.start, &roll.options.scope));
+        let days = span.days.start - origin..span.days.end - origin;
         let first_row =
-            if method.is_expanding { 0 } else { forecaster.rows_needed(span.days.start).start };
-        let rows = first_row..span.days.end + method.days() - 1;
+            if method.is_expanding { 0 } else { forecaster.rows_needed(days.start).start };
+        let rows = origin + first_row..span.days.end + method.days() - 1;
 
         let fitted;
         let (process, law) = match &self.law {
@@ -83,10 +85,7 @@ impl Reruns<'_> {
             let mut path = vec![0.0; rows.len()];
             process
                 .simulate(&mut Stream::new(roll.context.seed, "rerun", number as u64), &mut path);
-            let (series, days) = (
-                Window::new(&path).starting_at_row(first_row).compounding_on(exposure),
-                &span.days,
-            );
+            let series = Window::new(&path).starting_at_row(first_row).compounding_on(exposure);
             let forecasts = roll.meter.counting(days.len(), |progress| {
                 forecaster.forecast_days(series, days.clone(), None, progress)
             });

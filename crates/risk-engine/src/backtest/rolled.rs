@@ -10,7 +10,7 @@ use super::reruns::Reruns;
 use crate::forecast::{Roll, Run, Started};
 use crate::results::{
     BacktestResult, BookExposure, ExposureHistory, ForecastResult, MeasureKey, PlugInRecord,
-    Status, WHOLE,
+    Status, Unavailable, WHOLE,
 };
 
 /// Makes a record of each level of each run.
@@ -35,7 +35,15 @@ impl Recorder<'_> {
         let is_rival = self.roll.options.methods.names.is_empty() && !is_first;
         let weighs_equally = method.weighs_equally() && !method.is_expanding;
         let record = |(number, mut result): (usize, ForecastResult)| {
-            let problem = result.unavailable.remove(WHOLE);
+            let is_idle = started.is_some_and(|Started { data, span, .. }| {
+                data.book().is_some_and(|book| span.days.clone().all(|close| book.is_flat(close)))
+            });
+            let idle = is_idle.then(|| {
+                Unavailable::failed(
+                    "nothing is held on any of these days; choose others with --from and --to",
+                )
+            });
+            let problem = result.unavailable.remove(WHOLE).or(idle);
             let mut known = BacktestResult {
                 period: result.period,
                 is_baseline: method.is_baseline(),

@@ -44,8 +44,9 @@ impl MethodFit<'_> {
             self.run.meter.check().ok()?;
             let unit = if sizing == Sizing::Actual { 1.0 } else { part.size.abs() };
             let values: Vec<f64> = part.pnl.iter().map(|pnl| pnl / unit).collect();
-            let series =
-                Window::new(&values).starting_at_row(first_row).with_signals(&self.fitted.signals);
+            let series = Window::new(&values)
+                .starting_at_row(first_row - self.fitted.origin)
+                .with_signals(&self.fitted.signals);
             let forecast = forecaster.as_ref()?.forecast_after(series.ok()?).ok()?;
             let capital = |at| {
                 forecast.capital(at).map_or(f64::NAN, |one| one.value * unit / self.fitted.unit)

@@ -25,7 +25,7 @@ use crate::error::{OrReason, Result};
 use crate::input::{Data, Fitted, Forecasting, Subject};
 use crate::meter::Meter;
 use crate::method::{DEFAULT_WINDOW, DefaultMethods, HorizonRequest, Method, MethodChoice};
-use crate::panel::{Prepared, Served, Span, Task, collected, in_batches};
+use crate::panel::{PreparedMethods, Served, Span, Task, collected, in_batches};
 use crate::results::{EstimateResult, MeasureKey, Output, Results, WHOLE};
 use crate::staleness::Stale;
 use crate::targets::Measures;
@@ -41,7 +41,7 @@ struct Estimation<'a> {
     confidence: f64,
     horizon: Option<HorizonRequest>,
     meter: &'a Meter,
-    prepared: Prepared<Forecaster<'static>>,
+    prepared: PreparedMethods<Forecaster<'static>>,
 }
 
 /// One method, fitted to one window.
@@ -91,7 +91,7 @@ pub(crate) fn run(context: &Context, subjects: &[Subject]) -> Result<Output> {
     let all_tasks = || tasks.iter().flat_map(|(task, after)| [task].into_iter().chain(after));
     let measures = context.measures(options.expectile);
     let prepared =
-        Prepared::new(all_tasks(), &measures.targets(), context, meter, Method::forecaster)?;
+        PreparedMethods::new(all_tasks(), &measures.targets(), context, meter, Method::forecaster)?;
     let run = Estimation { context, options, measures, confidence, horizon, meter, prepared };
     for (task, after) in &tasks {
         meter.plan(run.work(task, Depth::Full));
@@ -159,6 +159,8 @@ impl Estimation<'_> {
             match rows.clone().and_then(|rows| self.fit(task, method, rows)) {
                 Ok(Some(fit)) => fit.fill(&mut results, depth),
                 Ok(None) => results.iter_mut().for_each(|result| {
+                    let extended = method.over_horizon(self.horizon.as_ref()).ok();
+                    result.horizon = extended.and_then(|method| method.horizon);
                     self.measures.keys().for_each(|measure| result.set_capital(measure, Some(0.0)));
                 }),
                 Err(reason) => results.iter_mut().for_each(|result| {
@@ -176,7 +178,11 @@ impl Estimation<'_> {
             (task.data.and_then(Data::book), &task.span, &rows)
         {
             let close = span.days.end;
-            output.warnings.extend(book.coverage_warnings(close..close + 1, |_| rows.clone()));
+            output.warnings.extend(book.coverage_warnings(
+                close..close + 1,
+                |_| rows.clone(),
+                scope,
+            ));
         }
         let measures: Vec<MeasureKey<'_>> = self.measures.keys().collect();
         results.iter().for_each(|result| warn(result, &measures, output));

@@ -131,9 +131,7 @@ impl Fitting<'_> {
         let (series, plug_in) = (data.as_held_at(days.end)?, method.uncorrected());
         let targets = self.context.measures(false).targets();
         let served = ServedTargets::new(&targets, |some| plug_in.forecaster(windows, some))?;
-        let forecaster = data
-            .book()
-            .map_or(served.prepared.fresh(), |book| book.forecaster_at(&served.prepared, days.end));
+        let forecaster = data.forecaster_at(&served.prepared, days.end);
         let remembered =
             forecaster.rows_read(days.end).start.max(days.start).max(review.history_start);
         let first_row = if method.reads_history() { remembered } else { rows.start };

@@ -20,7 +20,7 @@ use crate::input::Subject;
 use crate::meter::Meter;
 use crate::method::{DefaultMethods, HorizonRequest, Method, MethodChoice};
 use crate::options::Options;
-use crate::panel::{Prepared, Task, in_batches};
+use crate::panel::{PreparedMethods, Task, in_batches};
 use crate::results::{Output, Results};
 use crate::staleness::Stale;
 use crate::targets::Measures;
@@ -101,8 +101,13 @@ impl<'a> Roll<'a> {
                 meter.plan(self.work_per_result * levels);
             }
         }
-        let prepared =
-            Prepared::new(&tasks, &self.measures.targets(), context, meter, Method::forecaster)?;
+        let prepared = PreparedMethods::new(
+            &tasks,
+            &self.measures.targets(),
+            context,
+            meter,
+            Method::forecaster,
+        )?;
 
         let roll = |task: &Task<'_>| {
             let stale = task.data.and_then(|data| data.staleness(&options.scope));
@@ -128,11 +133,9 @@ impl<'a> Roll<'a> {
                 output.warnings.extend(options.span_warning(data, span));
                 let closes = span.days.start..span.days.end + usize::from(options.next);
                 let window = |close: usize| close.saturating_sub(span.windows.full)..close;
-                output.warnings.extend(
-                    data.book()
-                        .into_iter()
-                        .flat_map(|book| book.coverage_warnings(closes.clone(), window)),
-                );
+                output.warnings.extend(data.book().into_iter().flat_map(|book| {
+                    book.coverage_warnings(closes.clone(), window, &options.scope)
+                }));
             }
             runs.iter()
                 .flat_map(|run| &run.results)

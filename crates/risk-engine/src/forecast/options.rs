@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use crate::error::OrReason;
-use crate::input::{Data, Reach};
+use crate::input::{Data, LEAST_CUT_WINDOW, LEAST_OUTAGE, Reach};
 use crate::method::{DEFAULT_WINDOW, MethodOptions, SHORTEST_FILTERED_WINDOW, Windows};
 use crate::options::{Options, Scope};
 use crate::panel::{Span, Task};
@@ -63,14 +63,25 @@ impl RollOptions {
     /// The windows, and the days that can be forecast with them.
     pub(super) fn span(&self, data: Data<'_>) -> OrReason<Span> {
         let (chosen, series) = (data.rows_to_forecast(&self.scope)?, data.series());
-        let first = self.window.unwrap_or(first_window(chosen.end));
+        let young = data.book().filter(|book| book.has_young_holdings());
+        let origin = young.map_or(0, |book| book.first_origin(chosen.end, &self.scope));
+        let mut first = self.window.unwrap_or(first_window(chosen.end - origin));
+        let (full, refit) = (self.window.unwrap_or(DEFAULT_WINDOW), self.refit.unwrap_or(1));
         if first >= chosen.end {
             let error = risk_measures::Error::ShortSeries { values: chosen.end, window: first };
             return Err(Unavailable::failed(error));
         }
         // The last period must end within the series, though it may run past `--to`.
         let end = chosen.end.min(series.values.len().saturating_sub(self.days_ahead()));
-        let days = chosen.start.max(first)..end;
+        let mut days = chosen.start.max(first)..end;
+        if let Some(book) = young {
+            // Days before the first that can be forecast are no rows, since gaps count as breaches.
+            let start =
+                book.first_close_with_history(end.saturating_sub(1), (first, full), &self.scope);
+            days.start = days.start.max(start.map_err(Unavailable::failed)?);
+            // A young holding that is bought later shortens the window, as it does for an estimate.
+            first = self.window.unwrap_or(first.min(LEAST_CUT_WINDOW));
+        }
         if days.is_empty() {
             return Err(Unavailable::failed(format!(
                 "no period of {} lies whole in the series after the window and --from; use a \
@@ -78,7 +89,6 @@ impl RollOptions {
                 series.period().counted(self.days_ahead() + 1)
             )));
         }
-        let (full, refit) = (self.window.unwrap_or(DEFAULT_WINDOW), self.refit.unwrap_or(1));
         Ok(Span { windows: Windows { first, full, refit }, days, first_row: 0 })
     }
 
@@ -93,7 +103,9 @@ impl RollOptions {
             within: 0..end,
         };
         let review = data.review(&reach, &self.scope);
-        let span = review.stop().map(|()| Span { first_row: review.history_start, ..span.clone() });
+        // The history of a book starts where the doubts about each close's own holdings end.
+        let first_row = if data.book().is_some() { 0 } else { review.history_start };
+        let span = review.stop().map(|()| Span { first_row, ..span.clone() });
         Task { span, doubts: review.doubts, ..task }
     }
 
@@ -101,6 +113,16 @@ impl RollOptions {
     pub(super) fn span_warning(&self, data: Data<'_>, span: &Span) -> Option<String> {
         let (series, window) = (data.series(), span.windows.first);
         let name = &series.name;
+        let origin = data.book().map_or(0, |book| book.first_origin(span.days.end, &self.scope));
+        if origin >= LEAST_OUTAGE
+            && data.rows_to_forecast(&self.scope).ok()?.start < span.days.start
+        {
+            let [priced, first] = [origin, span.days.start].map(|row| series.date(row));
+            return Some(format!(
+                "{name}: its holdings have prices from {}, so forecasts start on {}",
+                priced?, first?
+            ));
+        }
         if data.book().is_some_and(|book| (1..window).contains(&book.first_close())) {
             return Some(format!(
                 "{name}: forecasts start on {}, after the first window of {window} values, although \

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use book::Part;
 pub use book::{Book, Position, Positions};
+pub(crate) use book::{LEAST_CUT_WINDOW, LEAST_OUTAGE};
 pub(crate) use review::{Reach, Review};
 use risk_measures::{Exposure, Forecast, Forecaster, Horizon, RollingForecasts, Signal, Window};
 pub use series::{Kind, Series};
@@ -114,6 +115,8 @@ pub(crate) struct Fitted<'a> {
     pub(crate) unit: f64,
     /// The row at which `values` and `signals` start.
     pub(crate) first_row: usize,
+    /// The row from which refits are counted: for a book, the first that its holdings have prices for.
+    pub(crate) origin: usize,
     pub(crate) values: Cow<'a, [f64]>,
     pub(crate) signals: Vec<Signal<'a>>,
 }
@@ -121,7 +124,8 @@ pub(crate) struct Fitted<'a> {
 impl Fitted<'_> {
     /// The last `length` of the values, with their history and signals.
     pub(crate) fn window(&self, length: usize) -> OrReason<Window<'_>> {
-        let window = Window::last(&self.values, length).map(|w| w.starting_at_row(self.first_row));
+        let window = Window::last(&self.values, length)
+            .map(|w| w.starting_at_row(self.first_row - self.origin));
         window.and_then(|window| window.with_signals(&self.signals)).map_err(Unavailable::failed)
     }
 }
@@ -158,6 +162,15 @@ impl<'a> Data<'a> {
     pub(crate) fn rows_to_estimate_from(self, scope: &Scope) -> OrReason<Range<usize>> {
         let rows = self.series().chosen(scope)?;
         self.book().map_or(Ok(rows.clone()), |book| book.rows_to_estimate_from(rows, scope))
+    }
+
+    /// A fresh copy of `forecaster`, with the memory that it has at a close.
+    pub(crate) fn forecaster_at(
+        self,
+        forecaster: &Forecaster<'static>,
+        close: usize,
+    ) -> Forecaster<'static> {
+        self.book().map_or(forecaster.fresh(), |book| book.forecaster_at(forecaster, close))
     }
 
     /// What is held at a close. A series is one long unit.
@@ -249,7 +262,14 @@ impl<'a> Data<'a> {
         let forecast =
             self.window(values, first_row, &signals).and_then(|w| forecaster.forecast_after(w));
         let forecast = forecast.map_err(Unavailable::failed)?;
-        Ok(Some(Fitted { forecast, unit: 1.0, first_row, values: values.into(), signals }))
+        Ok(Some(Fitted {
+            forecast,
+            unit: 1.0,
+            first_row,
+            origin: 0,
+            values: values.into(),
+            signals,
+        }))
     }
 
     /// The forecast after each of these closes.

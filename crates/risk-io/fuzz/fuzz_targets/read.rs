@@ -2,12 +2,9 @@
 
 #![no_main]
 
-use risk_io::{Kind, ReadOptions, Series, parse_weights};
+use risk_io::{Kind, ReadOptions, Series};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Ok(weights) = parse_weights(bytes) {
-        assert!(weights.iter().all(|(_, weight)| weight.is_finite()));
-    }
     let options = match bytes.len() % 8 {
         line @ 0..2 => ReadOptions::new().with_header_line(line),
         _ => ReadOptions::new(),
@@ -21,16 +18,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let kinds = [Kind::Prices, Kind::Losses, Kind::Levels, Kind::LogReturns].map(Some);
     for kind in kinds.into_iter().chain([None]) {
-        for names in names.windows(1).chain(names.windows(2)) {
-            let all = table.aligned(names, kind).unwrap_or_default();
-            all.iter().for_each(|series| check(series, &all[0], table.rows()));
+        for series in names.iter().flat_map(|name| table.series(name, kind)) {
+            check(&series, table.rows());
         }
     }
 });
 
-fn check(series: &Series, first: &Series, rows: usize) {
+fn check(series: &Series, rows: usize) {
     let count = series.values.len();
-    assert!((1..=rows).contains(&count) && count == first.values.len());
+    assert!((1..=rows).contains(&count));
     assert!(series.values.iter().all(|value| value.is_finite()));
     assert!(series.dates.iter().all(|dates| dates.len() == count && dates.is_sorted()));
     assert!(series.times.iter().all(|times| times.len() == count));

@@ -55,17 +55,6 @@ const EXCHANGES: [(&str, &str, &str); 17] = [
     ("TWD", "TW", "TT"),
 ];
 
-/// A note if two of the columns cannot be in the same currency.
-pub(crate) fn mixed_currencies(table: &Table, columns: &[Observations<'_>]) -> Option<Note> {
-    if columns.len() < 2 {
-        return None;
-    }
-    let stated = columns
-        .iter()
-        .filter_map(|found| Some((found.column.name.as_str(), stated_currency(table, found)?)));
-    doubt_of_currencies(columns.iter().map(|found| ticker(found.column)), stated)
-}
-
 /// The currency of a column by the sign in its cells, a column of currencies or a tag in its name.
 pub(crate) fn stated_currency(table: &Table, found: &Observations<'_>) -> Option<String> {
     let (column, &row) = (found.column, found.rows.last()?);
@@ -137,7 +126,7 @@ fn differ(a: &str, b: &str) -> bool {
 }
 
 /// The name of the holding, without that of the value in a long table.
-fn ticker(column: &Column) -> &str {
+pub(crate) fn ticker(column: &Column) -> &str {
     column.parts.first().filter(|_| column.subset.is_some()).unwrap_or(&column.name)
 }
 

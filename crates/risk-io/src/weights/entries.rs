@@ -25,7 +25,7 @@ pub(super) struct Entry {
 struct WeightsFile<'a> {
     grid: &'a Grid,
     /// The table that the holdings are series of, if it is known.
-    data: Option<&'a Table>,
+    data: &'a Table,
     /// The rows that are neither blank nor comments.
     rows: Vec<usize>,
     width: usize,
@@ -35,7 +35,7 @@ struct WeightsFile<'a> {
 type Found = (Vec<Entry>, String);
 
 /// There is at least one holding.
-pub(super) fn find(grid: &Grid, data: Option<&Table>, notes: &mut Vec<Note>) -> Result<Found> {
+pub(super) fn find(grid: &Grid, data: &Table, notes: &mut Vec<Note>) -> Result<Found> {
     let is_content = |&row: &usize| {
         let is_markup = |cell: &str| ["#", "sep=", "```"].iter().any(|mark| cell.starts_with(mark));
         // Dashes alone are a rule, or a row of units for columns that have none.
@@ -59,7 +59,7 @@ impl WeightsFile<'_> {
     }
 
     fn is_known(&self, name: &str) -> bool {
-        !name.is_empty() && self.data.is_some_and(|data| data.has_series(name))
+        !name.is_empty() && self.data.has_series(name)
     }
 
     fn has_number(&self, row: usize) -> bool {
@@ -202,7 +202,7 @@ impl WeightsFile<'_> {
         // mistyped number. No row with a number may come before it.
         let by_exclusion = || {
             let first_number = self.rows.iter().position(|&row| self.has_number(row))?;
-            let at = above.rfind(|&at| at < first_number).filter(|_| self.data.is_some())?;
+            let at = above.rfind(|&at| at < first_number)?;
             let is_plain_word = |cell: Cow<'_, str>| {
                 !cell.contains(|c: char| c.is_ascii_digit())
                     && !cell::is_missing(&cell)
@@ -252,14 +252,12 @@ impl WeightsFile<'_> {
         let name = self.cell(row, name_column);
         let is_set_apart = row > 0 && self.grid.is_blank(row - 1) && self.rows.last() == Some(&row)
             || row + 1 < self.grid.len() && self.grid.is_blank(row + 1) && self.rows[0] == row;
-        // Without the data's names, `Fund A,` could be a holding as well as a title.
-        let is_alone = self.grid.width(row) == 1 || self.data.is_some();
         !self.has_number(row)
             && !self.is_known(&name)
             && self.grid.filled(row).skip(1).all(is_prose)
             && (name.is_empty()
                 || name.contains(':')
-                || name.contains(' ') && is_alone
+                || name.contains(' ')
                 || is_set_apart
                 || self.has_heading_word(row))
     }
@@ -322,9 +320,7 @@ impl WeightsFile<'_> {
                 .is_some_and(|(sum, total)| (sum - total).abs() <= 0.005 * total.abs() + 1e-12)
         });
         let is_labelled = self.grid.filled(last).any(|cell| vocabulary::is_total(&cell));
-        // Without the data's names, `SUM` beside one other holding may be a ticker.
-        let is_surely_total = self.data.is_some() || is_sum && others.len() > 1;
-        let is_total = if is_labelled { is_surely_total } else { is_sum && name.is_empty() };
+        let is_total = is_labelled || is_sum && name.is_empty();
         if !is_total || self.is_known(&name) {
             return body;
         }

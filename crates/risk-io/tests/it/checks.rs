@@ -158,8 +158,11 @@ fn overlapping_rows_are_doubted() {
 fn holdings_in_different_currencies_are_flagged() {
     let is_flagged = |text: String| {
         let table = read(&text).split_by_name(None, &[] as &[&str]).unwrap();
-        let all = table.aligned(&crate::defaults(&table), Some(Kind::Pnl)).unwrap();
-        all[0].notes.iter().any(|note| note.to_string().contains("currencies"))
+        crate::holdings(&table, Kind::Pnl)
+            .unwrap()
+            .1
+            .iter()
+            .any(|note| note.to_string().contains("currencies"))
     };
     for (names, cells, expected) in [
         ("A,B", "$1.5,2.5 €", true),

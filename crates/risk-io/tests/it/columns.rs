@@ -1,6 +1,6 @@
 //! Names, default columns, raw access and weights.
 
-use risk_io::{Kind, Role, parse_weights, unescape_formula};
+use risk_io::{Kind, Role, unescape_formula};
 
 use crate::{assert_fails, defaults, read};
 
@@ -100,15 +100,15 @@ fn weights_are_read_in_their_usual_forms() {
         "7203 0.6\nEURUSD=X -0.4\n",
     ] {
         assert_eq!(
-            parse_weights(text).unwrap(),
+            crate::parse_weights(text).unwrap(),
             [("7203".into(), 0.6), ("EURUSD=X".into(), -0.4)],
             "{text}"
         );
     }
-    assert_fails(parse_weights("A,o.6\nB,0.4\n"), &["line 1", "not a name and a number"]);
-    assert_fails(parse_weights("A,0.6\nB,\n"), &["line 2"]);
-    assert_fails(parse_weights("A,0.6\nA,0.4\n"), &["line 2", "more than once"]);
-    assert_fails(parse_weights("A,0.6\nB,inf\n"), &["line 2", "finite"]);
-    assert_fails(parse_weights("A;1,234\n"), &["line 1", "decimal mark"]);
-    assert_fails(parse_weights("name,weight\n"), &["empty"]);
+    assert_fails(crate::parse_weights("A,o.6\nB,0.4\n"), &["line 1", "not a name and a number"]);
+    assert_fails(crate::parse_weights("A,0.6\nB,\n"), &["line 2"]);
+    assert_fails(crate::parse_weights("A,0.6\nA,0.4\n"), &["line 2", "more than once"]);
+    assert_fails(crate::parse_weights("A,0.6\nB,inf\n"), &["line 2", "finite"]);
+    assert_fails(crate::parse_weights("A;1,234\n"), &["line 1", "decimal mark"]);
+    assert_fails(crate::parse_weights("name,weight\n"), &["empty"]);
 }

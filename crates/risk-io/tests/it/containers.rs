@@ -5,7 +5,7 @@ use std::io::Write;
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use flate2::{Compression, write::GzEncoder};
 use jiff::civil::{date, time};
-use risk_io::{Kind, ReadOptions, Table, parse_weights};
+use risk_io::{Kind, ReadOptions, Table};
 
 use crate::{assert_fails, data_path, defaults, first_series, note};
 
@@ -50,7 +50,7 @@ fn gzip_may_have_several_members_and_hold_any_form() {
     let workbook = ReadOptions::new().read_bytes(gzip(&bytes("hours.xls"))).unwrap();
     assert!(workbook.source().to_string().starts_with("gzip-compressed xls workbook"));
     assert_three_hours(&workbook);
-    assert_eq!(parse_weights(gzip(b"A=0.6\n")).unwrap(), [("A".into(), 0.6)]);
+    assert_eq!(crate::parse_weights(gzip(b"A=0.6\n")).unwrap(), [("A".into(), 0.6)]);
 }
 
 #[test]
@@ -275,7 +275,7 @@ mod parquet {
     #[test]
     fn pandas_levels_and_weights_are_read() {
         assert_eq!(defaults(&open("pandas_levels.parquet")), ["A", "B"]);
-        let weights = parse_weights(bytes("weights.parquet")).unwrap();
+        let weights = crate::parse_weights(bytes("weights.parquet")).unwrap();
         assert_eq!(weights, [("A".into(), 0.6), ("B".into(), 0.4)]);
     }
 }

@@ -38,8 +38,8 @@ fn one_default_column_goes_by_the_name_alone() {
         assert_eq!(table.select(&[header.split(',').nth(2).unwrap()]).unwrap(), names);
         assert_eq!(table.numbers(names[0]).unwrap(), [Some(2.5), None, Some(1.5), None]);
         assert!(note(table.notes(), "long_table").contains("2 names"));
-        let joined = table.aligned(&names, Some(Kind::Levels)).unwrap();
-        assert_eq!((joined[0].values[0], joined[1].values[0], joined[0].dropped), (1.0, 10.0, 0));
+        let (quotes, _) = crate::holdings(&table, Kind::Levels).unwrap();
+        assert_eq!(quotes[0].moments, quotes[1].moments);
     }
 }
 
@@ -59,9 +59,11 @@ fn names_are_not_chained_without_dates() {
     assert_eq!(pnl(&table.split_by_name(None, &["x"]).unwrap(), "B"), [20.5, 10.5]);
 
     let undated = split("asset,x\nA,1.5\nA,2.5\nB,3.5\nB,0.5\nC,1\nC,2\nC,3\n", &[]);
-    let joined = undated.aligned(&["A", "B"], Some(Kind::Pnl)).unwrap();
-    assert_eq!(joined[1].values, [3.5, 0.5]);
-    assert_fails(undated.aligned(&["A", "C"], Some(Kind::Pnl)), &["`A` and `C` belong together"]);
+    assert_fails(crate::holdings(&undated, Kind::Pnl), &["`B` and `C` belong together"]);
+    let equal = split("asset,x\nA,1.5\nA,2.5\nB,3.5\nB,0.5\n", &[]);
+    let (quotes, notes) = crate::holdings(&equal, Kind::Pnl).unwrap();
+    assert_eq!((&quotes[0].moments, &quotes[1].values[..]), (&quotes[1].moments, &[3.5, 0.5][..]));
+    note(&notes, "paired_by_position");
 }
 
 #[test]
@@ -116,7 +118,7 @@ fn thousands_of_names_share_one_decimal_mark() {
     let row = |at: usize| format!("2024-01-0{};N{};1.{:03}\n", 1 + at / 5000, at % 5000, at / 5000);
     let rows: String = (0..15_000).map(row).collect();
     let table = split(&format!("date;ticker;x\n{rows}2024-01-04;N0;0,5\n"), &[]);
-    let all = table.aligned(&defaults(&table), Some(Kind::Pnl)).unwrap();
+    let (all, _) = crate::holdings(&table, Kind::Pnl).unwrap();
     assert_eq!((all.len(), &all[4999].values[..]), (5000, &[1000.0, 1001.0, 1002.0][..]));
 }
 

@@ -22,7 +22,7 @@ mod workbooks;
 use std::fmt::Debug;
 use std::path::PathBuf;
 
-use risk_io::{Error, Kind, Note, ReadOptions, Series, Table};
+use risk_io::{Error, Kind, Note, Quotes, ReadOptions, Series, Table};
 
 #[track_caller]
 fn read(text: &str) -> Table {
@@ -52,17 +52,39 @@ fn assert_sound(table: Result<Table, Error>) {
     }
     let kinds = [Kind::Prices, Kind::Losses, Kind::Levels, Kind::LogReturns].map(Some);
     for kind in kinds.into_iter().chain([None]) {
-        for names in names.windows(1).chain(names.windows(2)) {
-            let all = table.aligned(names, kind).map_err(assert_printable).unwrap_or_default();
-            for series in &all {
+        for name in &names {
+            if let Some(Ok(quotes)) =
+                kind.map(|kind| table.quotes(name, kind).map_err(assert_printable))
+            {
+                assert!(
+                    quotes.moments.len() == quotes.values.len()
+                        && quotes.values.iter().all(|value| value.is_finite())
+                );
+            }
+            if let Ok(series) = table.series(name, kind).map_err(assert_printable) {
                 let count = series.values.len();
-                assert!(count == all[0].values.len() && series.dates == all[0].dates);
                 assert!(count > 0 && series.values.iter().all(|value| value.is_finite()));
                 assert!(series.dates.iter().all(|dates| dates.len() == count && dates.is_sorted()));
                 assert!(series.times.iter().all(|times| times.len() == count));
             }
         }
     }
+}
+
+/// The entries of a weights file, for data with the names that these tests use.
+fn parse_weights(bytes: impl AsRef<[u8]>) -> Result<Vec<(String, f64)>, Error> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    Ok(read("date,A,B,7203,EURUSD=X\n2024-01-01,1.5,2.5,3.5,4.5\n").read_weights(&file)?.entries)
+}
+
+/// The quotes of each default column, and the notes on joining them.
+fn holdings(table: &Table, kind: Kind) -> Result<(Vec<Quotes>, Vec<Note>), Error> {
+    let names = defaults(table);
+    let quotes =
+        names.iter().map(|name| table.quotes(name, kind)).collect::<Result<Vec<_>, _>>()?;
+    let notes = Quotes::doubts_of_joining(&names, &quotes)?;
+    Ok((quotes, notes))
 }
 
 fn defaults(table: &Table) -> Vec<String> {

@@ -5,7 +5,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
-use risk_io::{Kind, ReadOptions, escape_formula, parse_weights, printable, unescape_formula};
+use risk_io::{Kind, ReadOptions, escape_formula, printable, unescape_formula};
 
 /// One way to save a dated column of money.
 #[derive(Clone, Debug)]
@@ -205,7 +205,7 @@ proptest! {
     #[test]
     fn any_text_gives_finite_series_or_a_printable_error(pieces in vec(select(PIECES), 0..60)) {
         let text = pieces.concat();
-        if let Err(error) = parse_weights(&*text) {
+        if let Err(error) = crate::parse_weights(&*text) {
             prop_assert!(!error.to_string().contains(char::is_control));
         }
         crate::assert_sound(ReadOptions::new().read_bytes(text));
@@ -222,14 +222,14 @@ proptest! {
             lines.push(cells.collect::<Vec<_>>().join(";"));
         }
         let text = lines.join("\n");
-        prop_assert!(parse_weights(&*text).iter().flatten().all(|(_, weight)| weight.is_finite()));
+        prop_assert!(crate::parse_weights(&*text).iter().flatten().all(|(_, weight)| weight.is_finite()));
         for options in [ReadOptions::new(), ReadOptions::new().with_date_column("none")] {
             crate::assert_sound(options.read_bytes(&*text));
         }
     }
 
     #[test]
-    fn wide_long_and_block_tables_give_the_same_portfolio(
+    fn wide_long_and_block_tables_give_the_same_holdings(
         prices in vec(any::<[Option<std::num::NonZeroU8>; 2]>(), 0..20),
         newest_first: bool,
         is_intraday: bool,
@@ -251,8 +251,8 @@ proptest! {
         let blocks = padded(0).zip(padded(1)).take(rows.len()).map(|(a, b)| format!("{a};{b}\n"));
         let portfolio = |header: &str, body: String| {
             let table = crate::read(&format!("{header}\n{body}")).split_by_name(None, &["A", "B"]);
-            let all = table.unwrap().aligned(&["A", "B"], Some(Kind::Prices)).unwrap();
-            all.into_iter().map(|series| (series.dates, series.times, series.values)).collect::<Vec<_>>()
+            let table = table.unwrap();
+            ["A", "B"].map(|name| table.quotes(name, Kind::Prices).map(|one| (one.moments, one.values)).unwrap())
         };
         let expected = portfolio("date;A;B", wide.collect());
         prop_assert_eq!(&portfolio("ticker;date;price", long.collect()), &expected);

@@ -1,12 +1,15 @@
 //! One simulated series as vendors, spreadsheets, R and pandas write it.
 
-use risk_io::{DateOrder, Error, Kind, ReadOptions, Series, parse_weights};
+use risk_io::{DateOrder, Error, Kind, ReadOptions, Series};
 use serde_json::Value;
 
 use crate::{data_path, note};
 
-fn cases(file: &str) -> Vec<Value> {
-    serde_json::from_slice(&std::fs::read(data_path(file)).unwrap()).unwrap()
+/// Those of one series. The tests of the command run the portfolios too.
+fn cases(file: &str, count: usize) -> Vec<Value> {
+    let all: Vec<Value> = serde_json::from_slice(&std::fs::read(data_path(file)).unwrap()).unwrap();
+    assert_eq!(all.len(), count);
+    all.into_iter().filter(|case| flag(case, "--weights").is_none()).collect()
 }
 
 fn flag<'a>(case: &'a Value, name: &str) -> Option<&'a str> {
@@ -14,24 +17,13 @@ fn flag<'a>(case: &'a Value, name: &str) -> Option<&'a str> {
     arguments.chunks(2).find(|pair| pair[0] == name).and_then(|pair| pair[1].as_str())
 }
 
-/// The one series of a case, or the weighted sum of its holdings.
+/// The one series of a case.
 fn run(case: &Value, folder: &str, kind: Option<Kind>) -> Result<Series, Error> {
     let file = data_path(folder).join(case["file"].as_str().unwrap());
-    let mut holdings = match flag(case, "--weights") {
-        Some(weights) => parse_weights(weights.replace(',', "\n"))?,
-        None => Vec::from_iter(flag(case, "--column").map(|name| (name.into(), 1.0))),
-    };
-    holdings.retain(|&(_, weight)| weight != 0.0);
-    let (wanted, mut weights): (Vec<_>, Vec<_>) = holdings.into_iter().unzip();
-    weights.resize(weights.len().max(1), 1.0);
+    let wanted = Vec::from_iter(flag(case, "--column"));
     let table = ReadOptions::new().read_path(file)?.split_by_name(kind, &wanted)?;
-    let all = table.aligned(&table.select(&wanted)?, kind)?;
-    assert_eq!(all.len(), weights.len(), "{case}");
-    let mut sum = all[0].clone();
-    for (at, value) in sum.values.iter_mut().enumerate() {
-        *value = all.iter().zip(&weights).map(|(series, weight)| weight * series.values[at]).sum();
-    }
-    Ok(sum)
+    let [name] = &table.select(&wanted)?[..] else { panic!("{case} has several series") };
+    table.series(name, kind)
 }
 
 #[track_caller]
@@ -67,8 +59,7 @@ fn assert_expected(case: &Value, result: &Result<Series, Error>) {
 
 #[test]
 fn every_sample_gives_its_expected_result_with_the_kind_given_or_inferred() {
-    let cases = cases("expected.json");
-    assert_eq!(cases.len(), 27);
+    let cases = cases("expected.json", 27);
     for (case, infer_kind) in cases.iter().flat_map(|case| [(case, false), (case, true)]) {
         let kind: Kind = flag(case, "--kind").unwrap().parse().unwrap();
         let result = run(case, "", (!infer_kind).then_some(kind));
@@ -86,8 +77,7 @@ fn every_sample_gives_its_expected_result_with_the_kind_given_or_inferred() {
 
 #[test]
 fn every_further_sample_gives_its_expected_result() {
-    let cases = cases("more/expected.json");
-    assert_eq!(cases.len(), 24);
+    let cases = cases("more/expected.json", 24);
     for case in
         cases.iter().filter(|case| cfg!(feature = "parquet") || case["file"] != "prices.parquet")
     {

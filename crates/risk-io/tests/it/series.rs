@@ -117,27 +117,6 @@ fn a_faulty_column_leaves_the_others_as_they_are_alone() {
 }
 
 #[test]
-fn prices_are_aligned_before_returns_are_taken() {
-    let table =
-        read("d,a,b\n2024-01-04,99,30\n2024-01-03,110,20\n2024-01-02,500,\n2024-01-01,100,10\n");
-    let [a, b] = &table.aligned(&["a", "B"], Some(Kind::Prices)).unwrap()[..] else {
-        panic!("two series")
-    };
-    assert_close(&a.values, &[0.1, -0.1]);
-    assert_close(&b.values, &[1.0, 0.5]);
-    assert_eq!((&a.dates, a.dropped), (&Some(vec![date(2024, 1, 3), date(2024, 1, 4)]), 1));
-    assert_eq!(a.dates, b.dates);
-    assert_fails(
-        read("a;b\n1;\n;2\n").aligned(&["a", "b"], Some(Kind::Pnl)),
-        &["no values in `a`, `b`"],
-    );
-    assert_fails(
-        read("price;ret\n5;-1\n6;2\n").aligned(&["price", "ret"], None),
-        &["only some", "--kind"],
-    );
-}
-
-#[test]
 fn levels_become_changes_and_log_returns_simple_returns() {
     let changes = daily("x", &[1.0, -0.5, 0.0], Some(Kind::Levels)).unwrap();
     assert_eq!(changes.values, [-1.5, 0.5]);

@@ -1,6 +1,6 @@
 //! Weights files, read with the help of the data's names.
 
-use risk_io::{Decimal, Error, ReadOptions, Weights, parse_weights};
+use risk_io::{Decimal, Error, ReadOptions, Weights};
 
 use crate::{assert_fails, note};
 
@@ -36,8 +36,7 @@ fn the_usual_forms_give_the_same_weights() {
         assert_eq!(found.entries, [("A".into(), 0.6), ("7203".into(), 0.4)], "{text}");
     }
     assert_eq!(weights("A,0.5\nSUM,0.5\n").unwrap().entries.len(), 2);
-    assert_eq!(parse_weights("A,0.5\nSUM,0.5\n").unwrap().len(), 2);
-    assert_eq!(parse_weights("sep=;\nweight;name\n0,6;A\n0,4;B\n1;Total").unwrap().len(), 2);
+    assert_eq!(crate::parse_weights("sep=;\nweight;name\n0,6;A\n0,4;B\n1;Total").unwrap().len(), 2);
 }
 
 #[test]

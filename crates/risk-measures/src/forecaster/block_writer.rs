@@ -31,7 +31,7 @@ impl Forecaster<'_> {
         outcomes: Option<&[f64]>,
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<RollingForecasts> {
-        self.check_first_day(days.start)?;
+        self.check_rows(days.start)?;
         if days.is_empty() || days.end > series.next_row() + 1 {
             return Err(Error::ShortSeries { values: series.next_row(), window: days.start });
         }

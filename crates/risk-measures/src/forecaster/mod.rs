@@ -187,8 +187,8 @@ impl<'a> Forecaster<'a> {
         self.rescheduled(|schedule| schedule.has_short_memory = true)
     }
 
-    /// Refuses each level at which the VaR for one step breaks the rule of
-    /// [`RunawayGuard`](crate::RunawayGuard). The other levels keep their capitals.
+    /// Refuses each level at which the VaR for one step exceeds the window's worst loss by more than ten
+    /// times its range, or by `1 / (α (n + 1))²` times that for a level beyond the sample. The other levels keep their capitals.
     #[must_use]
     pub fn with_guard(self) -> Self {
         Self { is_guarded: true, ..self }
@@ -217,6 +217,11 @@ impl<'a> Forecaster<'a> {
     /// The length of a full window.
     pub const fn window(&self) -> usize {
         self.schedule.window
+    }
+
+    /// The length of the first one.
+    pub const fn first_window(&self) -> usize {
+        self.schedule.first_day
     }
 
     /// How much the estimator reads of the rows before its window.
@@ -280,7 +285,7 @@ impl<'a> Forecaster<'a> {
 
     fn forecast_with(&self, series: Window<'_>, carried: &mut Carried) -> Result<Forecast> {
         let day = series.next_row();
-        self.check_first_day(day)?;
+        self.check_rows(day)?;
         let series = series.forgetting_before(self.schedule.first_read(day));
         let (fit_day, block_start) = (self.schedule.fit_day(day), self.schedule.block(day).start);
         if carried.block_start != block_start {
@@ -313,7 +318,11 @@ impl<'a> Forecaster<'a> {
         Ok(self.judged(estimate?.checked(&self.targets)?, self.window_before(series, made_on)?))
     }
 
-    fn check_first_day(&self, day: usize) -> Result<()> {
+    /// Whether it forecasts row `day`, which has that many rows before it.
+    ///
+    /// # Errors
+    /// If they are fewer than its first window.
+    pub fn check_rows(&self, day: usize) -> Result<()> {
         match self.schedule.first_day {
             needed if day < needed => {
                 Err(Error::ShortWindow { estimator: "this forecaster", needed, window: day })

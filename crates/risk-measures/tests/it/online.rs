@@ -34,7 +34,7 @@ fn methods() -> Vec<Method> {
         exact("age-weighted", AgeWeighted::new(0.99).unwrap()),
         exact("normal", Gaussian::unbiased()),
         exact("student-t", PlugIn::new(StudentTFit::new())),
-        exact("guarded gpd", Corrected::new(gpd, RunawayGuard)),
+        exact("gpd", gpd),
         exact("updated", UpdatedWorst),
         exact("expanding", Expanding::new(historical)),
         exact("expanding own+updated", Expanding::new(Filtered::new(own_ewma(), UpdatedWorst))),

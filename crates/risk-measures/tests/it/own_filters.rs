@@ -165,10 +165,24 @@ fn a_signal_that_is_absent_or_short_is_named_and_none_is_simulated() {
     assert_refused(estimate.process(), "cannot be simulated");
 }
 
+/// A correction that only stands between the run and the filter.
+struct Unchanged;
+
+impl Correction for Unchanged {
+    fn prepare<'a>(
+        &'a self,
+        _: &'a dyn Estimator,
+        _: usize,
+        _: &[Target],
+    ) -> Result<Adjustment<'a>> {
+        Ok(Box::new(|_, _| Ok(())))
+    }
+}
+
 #[test]
 fn a_filter_can_remember_more_than_its_window_across_blocks() {
     let series = path(&market(), 1, 1700);
-    let estimator = Corrected::new(Parametric::new(LongMemory, Family::Normal), RunawayGuard);
+    let estimator = Corrected::new(Parametric::new(LongMemory, Family::Normal), Unchanged);
     for refit in [1, 3] {
         for (day, capitals) in rolled(&estimator, (20, refit), &series, &[]).iter().enumerate() {
             let past = &series[..20 + day];

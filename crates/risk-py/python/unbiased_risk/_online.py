@@ -15,7 +15,7 @@ from ._cells import is_number
 from ._estimators import LiveEstimator, name_callables
 from ._job import command, warn
 from ._options import encode
-from ._rows import doubles, index_dates, iso_dates, of_holdings
+from ._rows import check_same_rows, doubles, iso_dates, of_holdings, own_dates, row_date
 from ._types import Data, Estimator, Share
 
 # In the order in which the engine takes them.
@@ -181,6 +181,7 @@ class Online:
                 raise TypeError(f"push takes one number, and extend several; got {kind}")
         signals = [None if one is None else doubles([one]) for one in (range, realised, implied)]
         columns = [np.array([value], "<f8").tobytes() for value in values]
+        date = row_date(pnl) if date is None else date
         self._take([] if date is None else [date], columns, signals)
 
     def extend(
@@ -195,7 +196,8 @@ class Online:
         """Takes several values, oldest first, and makes only the forecast that follows the last.
 
         A book takes a frame or a dict, with a column for each holding. `dates` are by default those
-        of a pandas index. They and the signals are matched to the values by position.
+        of a pandas index, or of a column called date.
+        They and the signals are matched to the values by position.
 
         Raises:
             ValueError: If a value is missing or not finite, or a date is not after the one before
@@ -203,7 +205,10 @@ class Online:
         """
         columns = of_holdings(pnl, list(self._weights)) if self._weights else [pnl]
         signals = [None if one is None else doubles(one) for one in (range, realised, implied)]
-        dates = index_dates(pnl) if dates is None else dates
+        for name, signal in zip(SIGNALS, (range, realised, implied), strict=True):
+            if signal is not None:
+                check_same_rows(name, signal, pnl)
+        dates = own_dates(pnl) if dates is None else dates
         self._take(dates, [doubles(column) for column in columns], signals)
 
     def hold(self, weights: Mapping[str, float]) -> None:
@@ -228,8 +233,15 @@ class Online:
     def _change(self, change: Callable[[bool], None]) -> None:
         """`change` is told whether the forecast is a simulation, which needs threads."""
         [method], known_notes = self._settings["method"], self._forecast.get("notes", [])
-        change("correction=bootstrap" in method or "samples" in self._settings)
-        self._read_forecast()
+        before = self.to_json() if self._estimators else None
+        try:
+            change("correction=bootstrap" in method or "samples" in self._settings)
+            self._read_forecast()
+        except BaseException:
+            # A callable that raises must not use up the day.
+            if before is not None and before != self.to_json():
+                self._adopt(_native.Online.from_json(before, self._callables()))
+            raise
         warn(self._after_value([said for said in self.warnings if said not in known_notes]))
 
     def _after_value(self, cautions: list[str]) -> list[str]:
@@ -251,7 +263,13 @@ class Online:
         """
         live = cls.__new__(cls)
         live._estimators = _live(estimators or {})
-        live._adopt(_native.Online.from_json(text, live._callables()))
+        try:
+            native = _native.Online.from_json(text, live._callables())
+        except ValueError as error:
+            if "no model is called" in str(error):
+                error.add_note('If it is a callable, give it again: estimators={"name": function}')
+            raise
+        live._adopt(native)
         warn(live._after_value(live._missing()))
         return live
 

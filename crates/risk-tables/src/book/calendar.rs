@@ -28,6 +28,10 @@ pub(super) struct Quote {
 /// a little bitcoin adds no weekends to a book of stocks.
 pub(super) struct Calendar {
     moments: Vec<Moment>,
+    /// The moment at which each step ends, but for those that are left out.
+    steps: Vec<Moment>,
+    /// The steps that are left out, each with the close before it. They rise.
+    left_out: Vec<usize>,
     /// Whether the values are prices or levels, of which the first is the first close. Otherwise each is
     /// a step, and the first close comes before them.
     holds_levels: bool,
@@ -122,16 +126,38 @@ impl Calendar {
         if moments.len() <= usize::from(holds_levels) {
             return Err(Error::Data("the holdings have too few values for a single step".into()));
         }
-        Ok(Self { moments: moments.into_iter().collect(), holds_levels, has_separate_rows })
+        let moments: Vec<_> = moments.into_iter().collect();
+        let steps = moments[usize::from(holds_levels)..].to_vec();
+        Ok(Self { moments, steps, left_out: Vec::new(), holds_levels, has_separate_rows })
     }
 
     /// The moment at which each step ends.
     pub(super) fn steps(&self) -> &[Moment] {
-        &self.moments[usize::from(self.holds_levels)..]
+        &self.steps
+    }
+
+    /// Leaves out steps that say nothing about any holding. [`Self::kept`] drops their values.
+    pub(super) fn leave_out(&mut self, steps: Vec<usize>) {
+        self.left_out = steps;
+        self.steps = self.kept(self.steps.clone());
+    }
+
+    /// Values for each step or close, without those that are left out.
+    pub(super) fn kept<T>(&self, mut values: Vec<T>) -> Vec<T> {
+        let mut positions = 0..;
+        values.retain(|_| {
+            positions.next().is_some_and(|at| self.left_out.binary_search(&at).is_err())
+        });
+        values
+    }
+
+    /// The number of a step among those that are kept; of the next one, if it is left out.
+    pub(super) fn kept_step(&self, step: usize) -> usize {
+        (step - self.left_out.partition_point(|&other| other < step)).min(self.steps.len() - 1)
     }
 
     pub(super) fn closes(&self) -> usize {
-        self.steps().len() + 1
+        self.moments.len() + usize::from(!self.holds_levels)
     }
 
     /// The date of each close, for prices or levels that are dated.

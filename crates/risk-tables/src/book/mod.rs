@@ -164,7 +164,7 @@ fn build(
     let quotes = positions.names.par_iter().map(|name| table.quotes(name, terms.kind));
     let mut quotes = quotes.collect::<Vec<_>>().into_iter().collect::<Result<Vec<Quotes>, _>>()?;
     quotes.iter().for_each(|one| provenance.warn_of(&one.notes));
-    provenance.take_notes("", &Quotes::doubts_of_joining(&positions.names, &quotes));
+    provenance.take_notes("", &Quotes::doubts_of_joining(&positions.names, &quotes)?);
     if terms.counts_priced_shares() {
         amounts::doubt_of_marks(positions, &quotes, table).inspect(|doubt| provenance.doubt(doubt));
     }
@@ -174,7 +174,7 @@ fn build(
     let notes = quotes.iter_mut().map(|one| &mut one.notes);
     let own_unit = doubts::leave_in_own_unit(notes, terms.kind, is_in_money);
 
-    let calendar = calendar(&quotes, positions, terms)?;
+    let mut calendar = calendar(&quotes, positions, terms)?;
     note_blanks(&positions.names, &quotes, &calendar, terms, provenance);
     let sizes = calendar.sizes(positions);
     let is_closed = positions.books.values().flatten().all(|&(_, amount)| amount == 0.0);
@@ -184,6 +184,15 @@ fn build(
     }
     let closes = calendar.dates_of_closes();
     let gaps = if terms.job.accepts("gap") { vec![] } else { LongGap::among(&closes) };
+    // As in a series, a gap is no step at all unless some holding made news over it.
+    let is_idle = |gap: &&LongGap| {
+        let has_news = |quotes: &Quotes| {
+            let moves = moves(&calendar.place(quotes), terms.kind);
+            !moves[gap.step].is_nan() && !gap.explains(&moves)
+        };
+        terms.job.to.is_none_or(|to| closes[gap.step + 1] <= to) && !quotes.par_iter().any(has_news)
+    };
+    calendar.leave_out(gaps.iter().filter(is_idle).map(|gap| gap.step).collect());
     let last_date = quotes[0].table_last_date;
     // Signals stand beside the holding with the most values.
     let longest = (0..quotes.len()).rev().max_by_key(|&at| quotes[at].values.len()).unwrap_or(0);
@@ -201,7 +210,8 @@ fn build(
     }
     for gap in &gaps {
         let note = LongGap::left_out(closes[gap.step], closes[gap.step + 1]);
-        let doubt = doubts::of_file("", &note).map(|doubt| doubt.at(gap.step..gap.step + 1));
+        let step = calendar.kept_step(gap.step);
+        let doubt = doubts::of_file("", &note).map(|doubt| doubt.at(step..step + 1));
         made = doubt.into_iter().fold(made, Series::with_doubt);
     }
     if let Some(times) = steps.iter().map(|moment| moment.time).collect() {
@@ -311,6 +321,9 @@ fn position(
     let doubts = quotes.notes.iter().filter_map(|note| doubts::placed(note, terms.name, steps));
     let prices =
         values.iter().map(|quote| quote.value).filter(|_| terms.counts_priced_shares()).collect();
-    let position = Position::new(name, moves, sizes).with_prices(prices).with_price_dates(dates);
+    let sizes = if sizes.len() > 1 { calendar.kept(sizes) } else { sizes };
+    let position = Position::new(name, calendar.kept(moves), sizes)
+        .with_prices(calendar.kept(prices))
+        .with_price_dates(dates);
     doubts.fold(position, Position::with_doubt)
 }

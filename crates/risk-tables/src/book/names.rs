@@ -24,7 +24,9 @@ pub(super) fn keep_held(positions: &mut Positions, table: &Table) -> Result<()> 
     let held = positions.names.iter().zip(&is_held).filter(|(_, is_held)| **is_held);
     let held: Vec<&String> = held.map(|(name, _)| name).collect();
     if held.is_empty() {
-        return Err(Error::Data("no holding is named; give at least one weight or position".into()));
+        return Err(Error::Data(
+            "no holding is named; give at least one weight or position".into(),
+        ));
     }
     let columns = columns_of(&held, table)?;
     let mut first_names = HashMap::new();
@@ -72,8 +74,13 @@ fn columns_of(names: &[&String], table: &Table) -> Result<Vec<String>> {
     let (mut columns, mut unknown) = (Vec::new(), Vec::new());
     for name in names {
         match table.column(name) {
-            Ok(column) if column.role() != Role::Empty => columns.push(column.name().to_owned()),
-            Ok(_) | Err(risk_io::Error::UnknownColumn { .. }) => unknown.push(name.as_str()),
+            Ok(column) if column.role() == Role::Empty => {
+                return Err(Error::Data(format!(
+                    "the column of {name} has no values; fill it in, or leave that holding out"
+                )));
+            }
+            Ok(column) => columns.push(column.name().to_owned()),
+            Err(risk_io::Error::UnknownColumn { .. }) => unknown.push(name.as_str()),
             Err(other) => return Err(other.into()),
         }
         if unknown.len() > MOST_UNKNOWN {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use risk_measures::{Error, Result};
+use risk_measures::{Error, Forecaster, Result};
 
 use super::Book;
 use super::positions::{LEAST_OUTAGE, Positions};
@@ -21,7 +21,7 @@ const MOST_ACCEPTED: f64 = 0.5;
 /// The latest steps, on which a filter's volatility rests.
 const LATEST: usize = 20;
 /// A window that a young holding cuts to fewer values than this is no basis for the others.
-const LEAST_CUT_WINDOW: usize = 250;
+pub(crate) const LEAST_CUT_WINDOW: usize = 250;
 /// A sentence names at most this many holdings, the largest first.
 const MOST_NAMED: usize = 5;
 
@@ -60,20 +60,41 @@ impl Positions {
         Ok(self.first_step_without(lacking, close))
     }
 
-    /// The same, if the `needed` steps of a rolling forecast have prices enough.
-    pub(super) fn check_covers(
+    /// The same, if the steps from there on are enough for a window of `least` to `full` values.
+    fn check_history(
         &self,
         close: usize,
-        needed: Range<usize>,
+        (least, full): (usize, usize),
         scope: &Scope,
     ) -> Result<usize> {
         let first = self.first_covered_step(close, scope)?;
-        if first > needed.start {
-            return Err(self.too_short(close, needed.start, scope));
-        } else if let Some(doubt) = self.doubt_of_outages(needed) {
+        let is_too_young = first + full > close && self.cuts_others_short(first, close);
+        if first > 0 && (first + least > close || is_too_young && !scope.accepts(CODE)) {
+            return Err(self.too_short(close, first - 1, scope));
+        }
+        Ok(first)
+    }
+
+    /// The same for a forecaster, if the steps that it needs also have prices enough.
+    pub(super) fn check_covers(
+        &self,
+        close: usize,
+        forecaster: &Forecaster<'_>,
+        scope: &Scope,
+    ) -> Result<usize> {
+        let first =
+            self.check_history(close, (forecaster.first_window(), forecaster.window()), scope)?;
+        let needed = first + forecaster.rows_needed(close - first).start..close;
+        if let Some(doubt) = self.doubt_of_outages(needed) {
             doubt.check(&scope.accept).map_err(|reason| Error::Other(reason.message))?;
         }
         Ok(first)
+    }
+
+    /// Whether a window that starts at `first` is very short, although some holding has more history.
+    fn cuts_others_short(&self, first: usize, close: usize) -> bool {
+        let has_more = |asset: usize| self.assets[asset].first_move + LEAST_OUTAGE <= first;
+        close < first + LEAST_CUT_WINDOW && self.held(close).any(has_more)
     }
 
     /// The name of the riskiest holding at `close` that has no move before `step`.
@@ -154,6 +175,31 @@ impl Positions {
 }
 
 impl Book {
+    /// The step at which the history of its first holdings starts, if that is before `end`; else 0.
+    pub(crate) fn first_origin(&self, end: usize, scope: &Scope) -> usize {
+        let origin = |close| {
+            self.positions.first_covered_step(close, scope).ok().filter(|&first| first < close)
+        };
+        (self.first_close()..end).find_map(origin).unwrap_or(0)
+    }
+
+    /// Whether any holding's moves start after the first step.
+    pub(crate) fn has_young_holdings(&self) -> bool {
+        self.positions.assets.iter().any(|asset| asset.first_move > 0)
+    }
+
+    /// The first close up to `last` whose holdings have a history for a window of `least` to `full` values.
+    pub(crate) fn first_close_with_history(
+        &self,
+        last: usize,
+        lengths: (usize, usize),
+        scope: &Scope,
+    ) -> Result<usize> {
+        let check = |close| self.positions.check_history(close, lengths, scope).map(|_| close);
+        let found = (self.first_close().max(lengths.0)..last).find_map(|close| check(close).ok());
+        found.map_or_else(|| check(last), Ok)
+    }
+
     /// The doubts about an estimate from these rows.
     pub(crate) fn coverage_doubts(&self, window: Range<usize>, scope: &Scope) -> Vec<Doubt> {
         let positions = &self.positions;
@@ -166,8 +212,7 @@ impl Book {
                 "{young} has prices for only {}",
                 self.made.period().counted(close - start)
             );
-            let others_have_more = positions.first_step_without(MOST_ACCEPTED, close) < start;
-            doubts.push(match others_have_more && close - start < LEAST_CUT_WINDOW {
+            doubts.push(match positions.cuts_others_short(start, close) {
                 true => Doubt::open(
                     CODE,
                     format!(
@@ -181,13 +226,20 @@ impl Book {
     }
 
     /// What its forecasts at these closes had to assume. `window_of` gives the steps that
-    /// each was made from.
+    /// each was made from, as far as its holdings have a history.
     pub(crate) fn coverage_warnings(
         &self,
         closes: Range<usize>,
         window_of: impl Fn(usize) -> Range<usize>,
+        scope: &Scope,
     ) -> Vec<String> {
         let positions = &self.positions;
+        let covered = |close| {
+            let (window, first) = (window_of(close), positions.first_covered_step(close, scope));
+            window.start.max(first.unwrap_or(0))..window.end
+        };
+        let windows: Vec<_> = closes.clone().map(covered).collect();
+        let window_of = |close: usize| windows[close - closes.start].clone();
         let lack = |asset| positions.lack(asset, closes.clone(), &window_of);
         let lacks: Vec<_> = (0..positions.assets.len()).filter_map(lack).collect();
         let lacks = (!lacks.is_empty()).then(|| {

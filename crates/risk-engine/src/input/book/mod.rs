@@ -10,9 +10,11 @@ mod staleness;
 use std::borrow::Cow;
 use std::ops::Range;
 
+pub(crate) use coverage::LEAST_CUT_WINDOW;
 use jiff::civil::Date;
+pub(crate) use positions::LEAST_OUTAGE;
 pub use positions::{Position, Positions};
-use risk_book::{BookForecaster, Scenarios};
+use risk_book::{BookForecaster, HistoryStart, Scenarios};
 use risk_measures::{Exposure, Forecaster, RollingForecasts};
 
 use super::review::Reach;
@@ -199,6 +201,27 @@ impl Book {
         })
     }
 
+    /// For each close, the first step after every open doubt about what it holds. A run has stopped
+    /// unless those lie before its windows, so this only keeps them out of a filter's history.
+    fn first_row_after_doubts(&self, scope: &Scope) -> impl Fn(usize) -> usize + Sync + use<'_> {
+        let assets = self.positions.assets.iter().enumerate();
+        let of_holdings =
+            assets.flat_map(|(at, one)| one.doubts.iter().map(move |doubt| (Some(at), doubt)));
+        let all = self.made.doubts.iter().map(|doubt| (None, doubt)).chain(of_holdings);
+        let open: Vec<_> = all.filter(|(_, doubt)| doubt.check(&scope.accept).is_err()).collect();
+        move |close| {
+            let matters = |asset: usize, doubt: &Doubt| {
+                let dwarfs = |step| self.positions.dwarfs(asset, step, close..close + 1);
+                self.positions.is_held(asset, close) && doubt.if_dwarfed(dwarfs).is_none()
+            };
+            let held = open
+                .iter()
+                .filter(|(asset, doubt)| asset.is_none_or(|asset| matters(asset, doubt)));
+            let ends = held.filter_map(|(_, doubt)| Some(doubt.rows()?.end));
+            ends.filter(|&end| end <= close).max().unwrap_or(0)
+        }
+    }
+
     /// The doubts about the holdings, whether they are held or not.
     pub(crate) fn doubts_of_holdings(&self) -> impl Iterator<Item = &Doubt> {
         self.positions.assets.iter().flat_map(|asset| &asset.doubts)
@@ -220,13 +243,14 @@ impl Book {
         end: usize,
     ) -> risk_measures::Result<Option<Fitted<'_>>> {
         let signals = self.made.signals_from(0);
-        let first_row =
-            |_, _| Ok(self.positions.first_covered_step(close, by.scope)?.max(by.first_row));
-        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&first_row);
+        let origin = self.positions.first_covered_step(close, by.scope)?;
+        let start = |_| Ok(HistoryStart { origin, first_read: by.first_row });
+        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&start);
         Ok(forecaster.forecast_as_if(close, end)?.map(|made| Fitted {
             forecast: made.forecast,
             unit: made.unit,
             first_row: made.first_step,
+            origin,
             values: made.pnl.into(),
             signals: self.made.signals_from(made.first_step),
         }))
@@ -239,10 +263,12 @@ impl Book {
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> risk_measures::Result<RollingForecasts> {
         let signals = self.made.signals_from(0);
-        let first_row = |close, needed| {
-            Ok(self.positions.check_covers(close, needed, by.scope)?.max(by.first_row))
+        let after_doubts = self.first_row_after_doubts(by.scope);
+        let start = |close| {
+            let origin = self.positions.check_covers(close, by.forecaster, by.scope)?;
+            Ok(HistoryStart { origin, first_read: after_doubts(close) })
         };
-        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&first_row);
+        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&start);
         forecaster.forecast_closes(closes, by.method.days(), progress)
     }
 

@@ -12,7 +12,7 @@ use crate::input::series::Kind;
 /// A holding's typical move is brought up to date once in so many steps.
 const BLOCK: usize = 10;
 /// So many missing steps in a row are no holiday.
-pub(super) const LEAST_OUTAGE: usize = 10;
+pub(crate) const LEAST_OUTAGE: usize = 10;
 
 /// One asset of a book.
 #[derive(Clone, Debug, PartialEq)]
