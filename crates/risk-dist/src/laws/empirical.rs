@@ -18,7 +18,7 @@ fn check_sample(values: &[f64]) -> Result<()> {
     if values.is_empty() { Err(Error::Empty) } else { check_finite(values) }
 }
 
-/// The positions of finite values, from that of the lowest to that of the highest.
+/// The positions of fewer than 2³² finite values, from that of the lowest to that of the highest.
 ///
 /// A horizon sorts 10,000 totals for each day. So they are first put in the order of their `f32`
 /// roundings by a radix sort, and only those that round alike are compared.
@@ -28,24 +28,27 @@ fn rising_order(values: &[f64]) -> impl Iterator<Item = usize> {
         bits if bits >> 31 == 0 => bits | 1 << 31,
         bits => !bits,
     };
-    let mut ranked: Vec<(u32, usize)> = values.iter().map(|&value| rank(value)).zip(0..).collect();
-    let mut spare = ranked.clone();
-    for shift in [0, DIGIT_BITS, 2 * DIGIT_BITS] {
-        let digit = |rank: u32| (rank >> shift) as usize % (1 << DIGIT_BITS);
-        let mut next_place = [0; 1 << DIGIT_BITS];
-        ranked.iter().for_each(|&(rank, _)| next_place[digit(rank)] += 1);
+    let digit =
+        |rank: u32, pass: usize| (rank >> (pass as u32 * DIGIT_BITS)) as usize % (1 << DIGIT_BITS);
+    let mut ranked: Vec<(u32, u32)> = values.iter().map(|&value| rank(value)).zip(0..).collect();
+    let mut counts = [[0_u32; 1 << DIGIT_BITS]; 3];
+    for &(rank, _) in &ranked {
+        (0..3).for_each(|pass| counts[pass][digit(rank, pass)] += 1);
+    }
+    let mut spare = vec![(0, 0); ranked.len()];
+    for (pass, next_place) in counts.iter_mut().enumerate() {
         next_place.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
         for &entry in &ranked {
-            let place = &mut next_place[digit(entry.0)];
-            spare[*place] = entry;
+            let place = &mut next_place[digit(entry.0, pass)];
+            spare[*place as usize] = entry;
             *place += 1;
         }
         std::mem::swap(&mut ranked, &mut spare);
     }
     for alike in ranked.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
-        alike.sort_unstable_by(|a, b| values[a.1].total_cmp(&values[b.1]));
+        alike.sort_unstable_by(|a, b| values[a.1 as usize].total_cmp(&values[b.1 as usize]));
     }
-    ranked.into_iter().map(|(_, at)| at)
+    ranked.into_iter().map(|(_, at)| at as usize)
 }
 
 impl Empirical {
@@ -64,6 +67,10 @@ impl Empirical {
     /// As [`Empirical::new`], and unless there is a weight of zero or more for each value.
     pub fn weighted(values: &[f64], weights: &[f64]) -> Result<Self> {
         check_sample(values)?;
+        if u32::try_from(values.len()).is_err() {
+            let (name, value) = ("the number of weighted values", values.len() as f64);
+            return Err(Error::Parameter { name, value, allowed: "below 2³²" });
+        }
         let weights = normalised(weights, values.len())?;
         let mut total = 0.0;
         let running = |at: usize| {
