@@ -92,6 +92,9 @@ impl Outside {
         )?;
         self.main_job("packages")?;
 
+        // Cargo would take a crate that it built from an earlier commit for that of this one.
+        let clean = format!("clean --package {}", CRATES.join(" --package "));
+        step(&mut self.patched(&clean, &self.package("risk-cli")))?;
         let url = format!("file://{}", crate::root().canonicalize()?.display());
         step(self.cargo("install --debug --root git risk-cli --git", &self.0).arg(url))?;
         self.main_job("git")?;
