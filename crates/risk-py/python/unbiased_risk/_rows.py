@@ -56,7 +56,7 @@ def is_date(label: Any) -> bool:
 
 
 def check_same_rows(name: str, signal: Data, values: Data) -> None:
-    """Refuses a signal whose dates are not those of the values, since they are paired by position."""
+    """Refuses a signal with other dates than the values, since they are paired by position."""
     own, expected = own_dates(signal), own_dates(values)
     if own and expected and own != expected:
         raise ValueError(f"{name} has other dates than the values; reindex it to theirs")
