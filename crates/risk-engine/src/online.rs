@@ -190,8 +190,8 @@ impl Online {
             return Ok(Vec::new());
         }
         let moves: Vec<_> = moves.iter().map(|moves| moves.to_vec()).collect();
-        let amounts: Vec<_> =
-            position.holdings.iter().map(|(_, size)| vec![size / self.unit(position)]).collect();
+        let unit = self.unit(position);
+        let amounts: Vec<_> = position.holdings.iter().map(|(_, size)| vec![size / unit]).collect();
         let book = Book::linear(Shock::Absolute, &moves, &amounts).map_err(bad_data)?;
         book.revalued(0, &Scenarios::historical(book.market(), 0..usize::MAX)).map_err(bad_data)
     }
@@ -327,12 +327,12 @@ impl Online {
     fn fill(&self, next: &mut NextForecast, forecast: &Forecast, alpha: TailProb) -> OrReason<()> {
         forecast.check_level(alpha).map_err(Unavailable::failed)?;
         let (estimate, exposure) = (forecast.estimate(), self.position.exposure());
-        let is_bounded = self.position.compounded && exposure.short() == 0.0;
-        let most = if is_bounded { exposure.long() * self.value } else { f64::INFINITY };
+        let is_bounded = self.position.compounded;
+        let most = if is_bounded { exposure.greatest_loss() * self.value } else { f64::INFINITY };
+        let unit = self.unit(&self.position);
         for capital in estimate.capitals().filter(|capital| capital.target.alpha == alpha) {
             let measure = MeasureKey::of(capital.target);
-            let amount = Some(capital.value * self.unit(&self.position) * self.value)
-                .filter(|a| a.is_finite());
+            let amount = Some(capital.value * unit * self.value).filter(|a| a.is_finite());
             let amount = amount
                 .map(|amount| amount.min(most))
                 .ok_or_else(|| Unavailable::infinite(INFINITE_ES));

@@ -160,7 +160,7 @@ impl Table {
             // A bad print that was carried over a weekend shows only once the weekend is gone.
             standstill::filled_weekends(&mut subject);
             subject.check_moves_without_hindsight();
-            if has_splits || !subject.found.removed_rows.is_empty() {
+            if has_splits || subject.found.has_lost_values {
                 behaviour = Behaviour::of(subject.values(), subject.dates.is_some());
             }
         }

@@ -15,8 +15,8 @@ pub(crate) struct Observations<'a> {
     pub(crate) is_intraday: bool,
     /// Whether the values are known to be returns as true fractions.
     pub(crate) are_fractions: bool,
-    /// The rows whose values a check has taken out.
-    pub(crate) removed_rows: Vec<usize>,
+    /// Whether a check has taken out any value.
+    pub(crate) has_lost_values: bool,
     /// A doubt among them is placed by positions in `values`.
     pub(crate) notes: Vec<Note>,
 }
@@ -37,17 +37,17 @@ impl Observations<'_> {
 
     /// Takes out the values at these rising positions.
     pub(crate) fn remove(&mut self, positions: &[usize]) {
-        self.removed_rows.extend(positions.iter().map(|&at| self.rows[at]));
+        self.has_lost_values |= !positions.is_empty();
         let kept = (0..self.rows.len()).filter(|at| positions.binary_search(at).is_err());
         self.keep(&kept.collect::<Vec<_>>());
     }
 
     /// Adds the values of `other` from the position `first` on, with the doubts that reach them.
-    pub(crate) fn append(&mut self, mut other: Self, first: usize) {
+    pub(crate) fn append(&mut self, other: Self, first: usize) {
         let offset = self.rows.len();
         self.rows.extend(&other.rows[first..]);
         self.values.extend(&other.values[first..]);
-        self.removed_rows.append(&mut other.removed_rows);
+        self.has_lost_values |= other.has_lost_values;
         for mut note in other.notes {
             let Some(values) = note.values_mut().filter(|values| values.end > first) else {
                 continue;
@@ -128,7 +128,7 @@ impl Table {
             values,
             is_intraday: false,
             are_fractions: false,
-            removed_rows: Vec::new(),
+            has_lost_values: false,
             notes,
         })
     }

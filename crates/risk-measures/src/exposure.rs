@@ -41,4 +41,9 @@ impl Exposure {
     pub fn gross(self) -> f64 {
         self.long + self.short
     }
+
+    /// The most that it can lose if no price falls below zero. That is infinite with a short side.
+    pub fn greatest_loss(self) -> f64 {
+        if self.short() == 0.0 { self.long() } else { f64::INFINITY }
+    }
 }

@@ -34,16 +34,16 @@ impl Recorder<'_> {
             .unwrap_or_default();
         let is_rival = self.roll.options.methods.names.is_empty() && !is_first;
         let weighs_equally = method.weighs_equally() && !method.is_expanding;
+        let is_idle = started.is_some_and(|Started { data, span, .. }| {
+            data.book().is_some_and(|book| span.days.clone().all(|close| book.is_flat(close)))
+        });
+        let idle = is_idle.then(|| {
+            Unavailable::failed(
+                "nothing is held on any of these days; choose others with --from and --to",
+            )
+        });
         let record = |(number, mut result): (usize, ForecastResult)| {
-            let is_idle = started.is_some_and(|Started { data, span, .. }| {
-                data.book().is_some_and(|book| span.days.clone().all(|close| book.is_flat(close)))
-            });
-            let idle = is_idle.then(|| {
-                Unavailable::failed(
-                    "nothing is held on any of these days; choose others with --from and --to",
-                )
-            });
-            let problem = result.unavailable.remove(WHOLE).or(idle);
+            let problem = result.unavailable.remove(WHOLE).or_else(|| idle.clone());
             let mut known = BacktestResult {
                 period: result.period,
                 is_baseline: method.is_baseline(),

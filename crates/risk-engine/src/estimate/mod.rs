@@ -158,11 +158,14 @@ impl Estimation<'_> {
             }
             match rows.clone().and_then(|rows| self.fit(task, method, rows)) {
                 Ok(Some(fit)) => fit.fill(&mut results, depth),
-                Ok(None) => results.iter_mut().for_each(|result| {
+                Ok(None) => {
                     let extended = method.over_horizon(self.horizon.as_ref()).ok();
-                    result.horizon = extended.and_then(|method| method.horizon);
-                    self.measures.keys().for_each(|measure| result.set_capital(measure, Some(0.0)));
-                }),
+                    let horizon = extended.and_then(|method| method.horizon);
+                    for result in &mut results {
+                        result.horizon.clone_from(&horizon);
+                        self.measures.keys().for_each(|key| result.set_capital(key, Some(0.0)));
+                    }
+                }
                 Err(reason) => results.iter_mut().for_each(|result| {
                     result.unavailable.insert(WHOLE.into(), reason.clone());
                 }),

@@ -210,9 +210,8 @@ impl<'a> Data<'a> {
     /// short holding, or if the returns may be in another unit.
     pub(crate) fn greatest_loss(self, scope: &Scope) -> impl Fn(usize) -> f64 + use<'a> {
         let (is_bounded, unit) = (self.holds_fractions(), scope.unit());
-        move |close| match self.exposure(close) {
-            exposure if is_bounded && exposure.short() == 0.0 => exposure.long() * unit,
-            _ => f64::INFINITY,
+        move |close| {
+            if is_bounded { self.exposure(close).greatest_loss() * unit } else { f64::INFINITY }
         }
     }
 

@@ -65,7 +65,7 @@ pub struct Forecaster<'a> {
     pub(crate) has_diagnostics: bool,
     pub(crate) rows: Rows,
     /// The position on which the observed rows compound.
-    exposure: Option<Exposure>,
+    pub(crate) exposure: Option<Exposure>,
     /// Work that the last forecast of the observed rows leaves for the next.
     carried: Carried,
 }

@@ -32,7 +32,6 @@ pub struct Online {
     forecaster: Forecaster<'static>,
     description: String,
     last_date: Option<DateTime>,
-    exposure: Option<Exposure>,
     /// For the next value; `None` until the first window is full.
     forecast: Option<Result<Forecast>>,
 }
@@ -40,8 +39,7 @@ pub struct Online {
 impl From<Forecaster<'static>> for Online {
     fn from(forecaster: Forecaster<'static>) -> Self {
         let description = String::new();
-        let mut live =
-            Self { forecaster, description, last_date: None, exposure: None, forecast: None };
+        let mut live = Self { forecaster, description, last_date: None, forecast: None };
         live.update();
         live
     }
@@ -161,9 +159,9 @@ impl Online {
     pub fn revalue(&mut self, pnl: Vec<f64>, exposure: Option<Exposure>) -> Result<()> {
         check_finite(&pnl)?;
         crate::error::check_length(self.values().len(), &pnl)?;
-        if (&pnl[..], exposure) != (self.values(), self.exposure) {
+        if (&pnl[..], exposure) != (self.values(), self.forecaster.exposure) {
             let mut rows = std::mem::take(&mut self.forecaster.rows);
-            (rows.values, self.exposure) = (pnl, exposure);
+            rows.values = pnl;
             self.forecaster.restore(rows, exposure);
             self.update();
         }
@@ -232,14 +230,14 @@ impl Online {
         let lacks_history = self.forecaster.history() != History::None
             && self.forecaster.rows_read(saved.rows.seen).start < saved.rows.first_row();
         saved.check_resumable_by(&self.state(), lacks_history)?;
-        self.forecaster.restore(saved.rows.clone(), self.exposure);
+        self.forecaster.restore(saved.rows.clone(), self.forecaster.exposure);
         self.last_date = saved.last_date;
         self.update();
         Ok(self)
     }
 
     fn update(&mut self) {
-        let is_ready = self.observations() >= self.forecaster.schedule.first_day;
+        let is_ready = self.observations() >= self.forecaster.first_window();
         self.forecast = is_ready.then(|| self.forecaster.forecast());
     }
 }
