@@ -5,14 +5,14 @@ use risk_bootstrap::calibrated::tables;
 /// The name of the table for several days.
 const HORIZON: &str = "horizon";
 
-/// `cargo xtask tables [NAME…]`. The filter tables use the GPD's as it was compiled, and the blend's
-/// uses both, so write those in later runs.
+/// `cargo xtask tables [NAME…]`. The filter tables use the GPD's as it was compiled, so write those
+/// in a later run. `horizon:MODEL` writes only the rows of that model.
 pub(crate) fn run(names: &[String]) -> anyhow::Result<()> {
     let all: Vec<String> =
         tables::committed().map(|(name, _)| name).chain([HORIZON]).map(Into::into).collect();
     for name in if names.is_empty() { &all } else { names } {
-        let (file, text) = match name.as_str() {
-            HORIZON => ("horizon/levels.txt".into(), tables::compute_horizons(None)?),
+        let (file, text) = match name.split_once(':').unwrap_or((name, "")) {
+            (HORIZON, model) => ("horizon/levels.txt".into(), tables::compute_horizons(model)?),
             _ => (format!("calibrated/tables/{name}.txt"), tables::compute(name, None)?),
         };
         std::fs::write(crate::root().join("crates/risk-bootstrap/src").join(file), text)?;

@@ -21,6 +21,7 @@ mod sample;
 mod shared_draws;
 mod simulation;
 mod slips;
+mod states;
 mod stored;
 mod tail;
 mod testing;
@@ -57,6 +58,7 @@ pub use reruns::Statistics;
 pub use risk_dist::{self as dist, TailProb};
 pub use simulation::Simulation;
 pub use slips::Slip;
+pub use states::{LevelsByState, StateCount, levels_by_state};
 pub use tail::ReferenceTail;
 pub use testing::acerbi_szekely::{
     Scaling, acerbi_szekely_z1, acerbi_szekely_z2, minimally_biased,

@@ -69,3 +69,5 @@ impl Bound {
 /// of [`Bound`], mark the second kind.
 pub(crate) const OMEGA_AT_UPPER_LIMIT: u16 = 1 << 14;
 pub(crate) const DF_AT_LOWER_LIMIT: u16 = 1 << 15;
+/// Beside them is the bit of [`Fitted::has_rival`](crate::Fitted::has_rival).
+pub(crate) const HAS_RIVAL: u16 = 1 << 13;

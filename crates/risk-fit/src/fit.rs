@@ -2,6 +2,7 @@
 
 use risk_dist::Law;
 
+use crate::bound::HAS_RIVAL;
 use crate::{Bound, Result};
 
 /// A rule that turns an independent sample into a law.
@@ -77,6 +78,12 @@ impl<M> Fitted<M> {
     /// Whether the solver met its tolerance.
     pub const fn converged(&self) -> bool {
         self.converged
+    }
+
+    /// Whether a GARCH likelihood has another maximum within 1 of this one, whose volatility for the
+    /// next step differs by over a tenth.
+    pub const fn has_rival(&self) -> bool {
+        self.bounds & HAS_RIVAL != 0
     }
 
     /// The limits that the parameters sit on.

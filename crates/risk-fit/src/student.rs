@@ -57,7 +57,8 @@ fn fit(sample: &[f64], density: Density, standardised: bool) -> Result<Fitted<Th
     let mut problem =
         Problem::new(Spec { mean, variance, density, start: VarianceStart::default() });
     problem.load_one(sample)?;
-    let best: Optimum = problem.best()?;
+    let found = problem.search(None, &[]);
+    let best: Optimum = problem.refine_best(found)?;
     let fitted = problem.report(0, &best);
     // On the lower bound of `omega` the scale has collapsed. The upper bound is above 1.
     if fitted.bounds & Bound::Omega.bit() != 0 && best.theta[OMEGA] < 1.0 {

@@ -323,29 +323,6 @@ impl Estimate {
         self.filter.as_ref().map_or(NextDay { location: 0.0, scale: 1.0 }, FilterState::next)
     }
 
-    /// The plug-in capitals of this fit to other values, placed at the mean and the volatility that its
-    /// filter forecasts after `window`. `own_fit` is the same estimator's estimate from that window.
-    #[doc(hidden)]
-    pub fn plug_ins_after(&self, window: &[f64], own_fit: &Self) -> Result<Vec<f64>> {
-        if let Some((members, own_fits)) = self.members.as_ref().zip(own_fit.members.as_ref()) {
-            let mut means = vec![0.0; self.capitals.len()];
-            for (member, own_fit) in members.iter().zip(&**own_fits) {
-                for (mean, amount) in means.iter_mut().zip(member.plug_ins_after(window, own_fit)?)
-                {
-                    *mean += amount / members.len() as f64;
-                }
-            }
-            return Ok(means);
-        }
-        let moved = match self.filter.as_ref().zip(own_fit.filter.as_ref()) {
-            Some((filter, own_filter)) => filter.forecast_for(window, own_filter)?,
-            None => None,
-        };
-        // A filter that fitted nothing has nothing to move the forecast with.
-        let NextDay { location, scale } = moved.unwrap_or(own_fit.placement());
-        Ok(self.capitals.iter().map(|capital| scale * capital.plug_in - location).collect())
-    }
-
     /// The estimates that this one is the mean of; none unless it comes from a [`Blend`](crate::Blend).
     pub fn members(&self) -> &[Self] {
         self.members.as_deref().unwrap_or_default()

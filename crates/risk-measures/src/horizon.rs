@@ -123,9 +123,10 @@ impl<const N: usize> RunningTotals<N> {
     }
 }
 
-/// Turns the values that were fitted, and their estimate for one step, into an estimate for several.
+/// Turns the window that was fitted, and its estimate for one step, into an estimate for several.
 #[doc(hidden)]
-pub type HorizonRule = Arc<dyn Fn(Horizon, &[f64], &Estimate) -> Result<Estimate> + Send + Sync>;
+pub type HorizonRule =
+    Arc<dyn Fn(Horizon, Window<'_>, &Estimate) -> Result<Estimate> + Send + Sync>;
 
 /// Where an estimate for several steps came from. Between two fits, the estimate for one step moves
 /// on and the rule is applied again.
@@ -157,7 +158,8 @@ impl Estimate {
         self.check_one_step()?;
         let horizon = horizon.on(window.exposure());
         let mut extended = match self.members() {
-            [] => rule(horizon, self.values_seen(window), &self)?,
+            [] if self.saw_all_history => rule(horizon, window.with_all_history(), &self)?,
+            [] => rule(horizon, window, &self)?,
             _ => self.mean_of_extended_members(window, horizon, &rule)?,
         };
         extended.notes |= self.notes;
@@ -208,7 +210,7 @@ impl Estimate {
     /// Refuses an estimate for several steps, where the part that wraps it assumes one.
     pub(crate) fn check_one_step(&self) -> Result<()> {
         let message = "this needs an estimate for one step; put the horizon around the filter and \
-                       the correction, and give intervals or a bootstrap the estimator within it";
+                       the correction, and give a bootstrap the estimator within it";
         if self.extension.is_none() { Ok(()) } else { Err(Error::Other(message.into())) }
     }
 }

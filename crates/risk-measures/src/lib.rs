@@ -21,6 +21,7 @@ mod online;
 mod parameters;
 mod proxy;
 mod repeats;
+mod resampled;
 mod rolling;
 mod runaway;
 mod tail_diagnostics;
@@ -56,6 +57,10 @@ pub use note::Note;
 pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
 pub use proxy::Proxy;
+#[doc(hidden)]
+pub use repeats::is_repeat;
+#[doc(hidden)]
+pub use resampled::Original;
 pub use risk_dist::{self as dist, TailProb};
 pub use risk_fit as fit;
 pub use rolling::Rolling;

@@ -5,11 +5,16 @@
 
 use risk_fit::Moments;
 
+use crate::filter::FilterState;
 use crate::{Block, Estimate, Note};
 
-/// A window that ends with this many equal values has stopped moving. Shorter runs are common in
+/// A series has stopped moving once it has this many equal values in a row. Shorter runs are common in
 /// thinly traded prices.
 const STALE_RUN: usize = 10;
+/// The last values of a window, among which such a run still lowers a filter's forecast.
+const RECENT: usize = 60;
+/// The share of its volatility below which a filter has collapsed on it.
+const COLLAPSED_SHARE: f64 = 2.0 / 3.0;
 
 /// The most copies of one value that a window of this length may hold without a note.
 fn allowed_copies(window_len: usize) -> usize {
@@ -26,15 +31,26 @@ pub(crate) fn note_repeats(window: &[f64], estimate: &mut Estimate) {
     }
 }
 
-/// Adds [`Note::RepeatedValues`] if the window ends in a run of equal values, and the estimate's filter
-/// has let its volatility fall below half the window's. Such a run need not be a large share.
-pub(crate) fn note_stale_end(window: &[f64], estimate: &mut Estimate) {
-    let Some([first, rest @ ..]) = window.last_chunk::<STALE_RUN>() else { return };
-    if rest.iter().all(|value| value == first)
-        && Moments::of(window).is_ok_and(|moments| estimate.placement().scale < 0.5 * moments.sd())
-    {
-        estimate.add_note(Note::RepeatedValues);
-    }
+/// Whether a value repeats the one before, up to the rounding of a constant accrual.
+#[doc(hidden)]
+pub fn is_repeat(value: f64, before: f64, volatility: f64) -> bool {
+    (value - before).abs() <= 1e-3 * volatility
+}
+
+/// Whether a filter's volatility has collapsed on a recent run of repeats: it is below that of the window,
+/// and far below what the same filter gives if it passes over them.
+#[inline]
+pub(crate) fn has_collapsed(window: &[f64], filter: &FilterState) -> bool {
+    let (recent, scale) = (&window[window.len().saturating_sub(RECENT)..], filter.next().scale);
+    let are_alike = |a: &f64, b: &f64| is_repeat(*a, *b, scale);
+    // Any such run holds a pair that starts at a multiple of half its length.
+    let may_have_run = recent.array_windows().step_by(STALE_RUN / 2).any(|[a, b]| are_alike(a, b));
+    let has_run = may_have_run && recent.chunk_by(are_alike).any(|run| run.len() >= STALE_RUN);
+    let Some(moments) = has_run.then(|| Moments::of(window).ok()).flatten() else { return false };
+    let mut tracker = filter.tracker().restarted(moments.sd().powi(2));
+    let missing = vec![f64::NAN; filter.signal_names().len()];
+    window.chunk_by(are_alike).for_each(|run| tracker.observe(run[0], &missing));
+    scale < moments.sd().min(COLLAPSED_SHARE * tracker.next().scale)
 }
 
 /// Two values that include any which makes up more than a third of the window, by the vote of Misra

@@ -135,7 +135,8 @@ impl<'a> Window<'a> {
         Ok(Self { given: &self.given[..end], start: end - length, ..self })
     }
 
-    pub(crate) const fn exposure(&self) -> Option<Exposure> {
+    /// The position of [`Self::compounding_on`].
+    pub const fn exposure(&self) -> Option<Exposure> {
         self.exposure
     }
 

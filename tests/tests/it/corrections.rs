@@ -137,8 +137,19 @@ fn committed_tables_hold_what_the_code_computes_for_other_models() {
     }
     assert_eq!(check_table("gjr-normal", Some(250)), ["var", "es", "evar"]);
     assert_eq!(check_table("gjr-filter", Some(250)), ["var"]);
-    assert_eq!(check_table("blend", Some(100)), ["var", "es"]);
     assert!(calibrated::tables::committed().all(|(_, text)| table_rows(text, None).len() >= 5));
+}
+
+#[test]
+fn committed_tables_hold_what_the_code_computes_for_horizons() {
+    let numbers = |text: &str| -> Vec<f64> {
+        text.split_whitespace().filter_map(|word| word.parse().ok()).collect()
+    };
+    let computed = numbers(&calibrated::tables::compute_horizons("ensemble+gpd 100 ").unwrap());
+    let committed = numbers(calibrated::tables::committed_horizons());
+    assert_eq!(computed.len(), committed.len());
+    // The search for a shift stops within 0.001.
+    assert!(computed.iter().zip(committed).all(|(a, b)| (a - b).abs() < 0.01));
 }
 
 #[test]

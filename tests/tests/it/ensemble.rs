@@ -17,7 +17,7 @@ fn tail() -> impl Estimator {
 }
 
 fn ensemble() -> impl Estimator {
-    Filtered::new(Ensemble::new(), tail())
+    Filtered::new(Ensemble::new(), calibrated::gpd(Ensemble::TAIL))
 }
 
 fn gjr() -> impl Estimator {
@@ -54,19 +54,12 @@ fn the_blend_scores_better_than_gjr_on_real_currencies() {
 
 #[test]
 fn the_blend_keeps_its_level_where_its_plug_in_does_not() {
-    let plain = Tail::gpd(GpdFit::default());
-    let plug_in = Blend::new(vec![
-        Arc::new(Filtered::new(Ensemble::new(), plain)),
-        Arc::new(Filtered::new(Filter::garch(GarchFit::gjr()), plain)),
-    ]);
-    let (audit, targets) = (Audit::new(250).with_samples(3000), &all_measures(0.01)[..2]);
-    let (blend, plug_in) = (calibrated::blend().unwrap(), plug_in.unwrap());
-    audit.check(&WindowOnly(&blend), &market(), targets, 0.04).unwrap();
-    assert!(audit.check(&WindowOnly(&plug_in), &market(), targets, 0.04).is_err());
-
-    // A history makes the filters surer than the correction supposes, so the capital errs upward.
-    audit.check_never_short(&blend, &market(), targets, 0.0).unwrap();
-    audit.check(&blend, &market(), targets, 0.15).unwrap();
+    let (blend, targets) = (calibrated::blend().unwrap(), &all_measures(0.01)[..2]);
+    let audit = Audit::new(250).with_samples(4000);
+    audit.check(&blend, &market(), targets, 0.08).unwrap();
+    audit.check(&WindowOnly(&blend), &market(), targets, 0.08).unwrap();
+    let plug_in = Filtered::new(Ensemble::new(), Ensemble::TAIL);
+    assert!(audit.check(&WindowOnly(&plug_in), &market(), targets, 0.08).is_err());
 }
 
 /// An estimator that is shown no history, as at the start of a series.
@@ -127,13 +120,27 @@ fn the_ensemble_needs_no_fallback_on_floating_currencies() {
 #[test]
 fn a_stale_price_does_not_pass_for_calm() {
     let mut series = path(&market(), 4, 700);
-    series[600..660].fill(0.0);
-    let before_and_after = |estimator: &dyn Estimator| {
+    let (noise, ewma) =
+        (path(&Normal::STANDARD, 4, 60), Filtered::new(Filter::ewma(0.94).unwrap(), tail()));
+    // The VaR after 60 days of a constant accrual with this much noise, over that before them.
+    let mut change = |estimator: &dyn Estimator, size: f64| {
+        series[600..660].iter_mut().zip(&noise).for_each(|(x, noise)| *x = 1e-4 + size * noise);
         let [var, _] = rolled(estimator, &series);
         var[160] / var[100]
     };
-    assert!(before_and_after(&ensemble()) > 0.8);
-    assert!(before_and_after(&Filtered::new(Filter::ewma(0.94).unwrap(), tail())) < 0.4);
+    for rounding in [0.0, 1e-8] {
+        assert!(change(&ensemble(), rounding) > 0.8 && change(&ewma, rounding) > 0.6);
+    }
+    assert!(change(&ensemble(), 2e-4) < 0.6 && change(&ewma, 2e-4) < 0.4, "true calm is believed");
+}
+
+#[test]
+fn a_halt_after_a_crash_does_not_fall_back_to_the_calm_before_it() {
+    let mut series = path(&Normal::new(0.0, 0.01).unwrap(), 4, 600);
+    series[580] = -0.3;
+    series[581..597].fill(0.0);
+    let [var, _] = rolled(&Filtered::new(Filter::ewma(0.94).unwrap(), tail()), &series);
+    assert!(var[81..].iter().all(|&var| var > 0.08), "{:?}", &var[81..]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The real coverage of the intervals.
 
 use rayon::prelude::*;
-use risk_bootstrap::{IntervalMethod, Intervals};
+use risk_bootstrap::{IntervalMethod, Intervals, OverHorizon, calibrated};
 use risk_dist::{DEFAULT_SEED, Process, Stream, StudentT};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::*;
@@ -37,18 +37,54 @@ fn noise(trials: u32) -> f64 {
 }
 
 #[test]
-fn order_statistics_cover_at_least_as_promised() {
+fn order_statistics_cover_as_promised() {
     let law = StudentT::new(0.0, 1.0, 3.0).unwrap();
     let [full, half] =
         coverage(&Historical::unbiased(), &law, 1000, IntervalMethod::OrderStatistics);
-    assert!(full > 0.9 - noise(1000) && half < 0.9 - noise(1000), "{full}, {half}");
+    assert!((full - 0.9).abs() < noise(1000) && half < 0.9 - noise(1000), "{full}, {half}");
+}
+
+fn assert_covers(estimator: &dyn Estimator, process: &dyn Process, method: IntervalMethod) {
+    let [full, half] = coverage(estimator, process, 400, method);
+    assert!((full - 0.9).abs() < noise(400) && half < 0.9 - noise(400), "{full}, {half}");
 }
 
 #[test]
-fn the_recommended_method_covers_about_as_promised() {
+fn a_fitted_filter_covers_about_as_promised() {
     let estimator = Filtered::new(Filter::garch(GarchFit::gjr()), Tail::gpd(GpdFit::default()));
-    let [full, half] = coverage(&estimator, &market(), 400, IntervalMethod::ResidualBootstrap);
-    assert!((full - 0.9).abs() < noise(400) && half < 0.9 - noise(400), "{full}, {half}");
+    assert_covers(&estimator, &market(), IntervalMethod::ResidualBootstrap);
+}
+
+#[test]
+fn the_default_covers_about_as_promised() {
+    assert_covers(&calibrated::blend().unwrap(), &market(), IntervalMethod::SimulatedErrors);
+}
+
+#[test]
+fn a_heavy_tail_is_covered_about_as_promised() {
+    let law = StudentT::new(0.0, 1.0, 3.0).unwrap();
+    assert_covers(&Tail::gpd(GpdFit::default()), &law, IntervalMethod::BlockBootstrap);
+}
+
+#[test]
+fn an_interval_at_a_horizon_lies_around_that_horizon_s_capital() {
+    let (window, targets) = (path(&market(), 1, 500), [Target::var(level(0.01))]);
+    let gjr = Filtered::new(Filter::garch(GarchFit::gjr()), Tail::gpd(GpdFit::default()));
+    let (ten_days, blend) = (Horizon::new(10).unwrap(), calibrated::blend().unwrap());
+    let all: [&dyn Estimator; 4] = [
+        &OverHorizon::simulated(&blend, ten_days).with_samples(1000),
+        &OverHorizon::simulated(&gjr, ten_days).with_samples(1000),
+        &OverHorizon::square_root(Historical::unbiased(), ten_days),
+        &OverHorizon::normal(Gaussian::unbiased(), ten_days),
+    ];
+    for estimator in all {
+        let estimate = estimator.estimate(&window, &targets).unwrap();
+        let [long, short] =
+            [&estimate, estimate.one_step()].map(|e| e.capitals().next().unwrap().plug_in);
+        let interval = Intervals::new().with_samples(99).run(estimator, &window, &targets);
+        let interval = interval.unwrap()[0].unwrap();
+        assert!(short < interval.lower && interval.lower < long && long < interval.upper);
+    }
 }
 
 #[test]

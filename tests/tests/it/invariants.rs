@@ -184,7 +184,7 @@ fn a_window_that_cannot_be_fitted_is_counted_and_the_run_goes_on() {
             .unwrap();
         let missing = run.capitals(0).filter(Option::is_none).count();
         // The ensemble remembers the moves before the window, and notes the repeats.
-        let is_noted = name == "ensemble+gpd"
+        let is_noted = ["ensemble+gpd", "blend"].contains(&name)
             && run
                 .notes()
                 .into_iter()

@@ -1,7 +1,9 @@
 //! Cross-crate and statistical properties.
 
 mod corrections;
+mod default;
 mod ensemble;
+mod heavy_es;
 mod intervals;
 mod invariants;
 mod own_estimators;

@@ -69,10 +69,24 @@ fn floating_currencies_get_no_note_of_repeats_or_limits() {
     let of_the_correction = [Note::LargeMultiplier, Note::BeyondCalibration];
     for currency in ["USD", "JPY", "GBP", "CHF"] {
         for (note, count) in rolling.run(&returns(currency)).unwrap().notes() {
-            let expected = note == Note::Fallback || of_the_correction.contains(&note);
+            let expected = [Note::Fallback, Note::RivalMaxima].contains(&note)
+                || of_the_correction.contains(&note);
             assert!(expected, "{currency}: {note:?} in {count} windows");
         }
     }
+}
+
+#[test]
+fn rival_maxima_are_noted_where_a_fit_is_unsure_and_not_on_clear_data() {
+    let estimator = recommended();
+    let noted_share = |series: &[f64], window| {
+        let rolling = Rolling::new(&estimator, window, &[Target::var(level(0.01))]).unwrap();
+        let notes = rolling.run(series).unwrap().notes();
+        let noted = notes.iter().find(|(note, _)| *note == Note::RivalMaxima);
+        noted.map_or(0.0, |&(_, days)| days as f64 / (series.len() - window) as f64)
+    };
+    assert!((0.01..0.1).contains(&noted_share(&returns("USD"), 500)));
+    assert_eq!(noted_share(&crate::path(&crate::market(), 1, 4000), 3000), 0.0);
 }
 
 #[test]

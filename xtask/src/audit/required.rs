@@ -6,7 +6,7 @@ use risk_engine::results::{AuditResult, ByMeasure};
 use super::{audit, plug_in};
 use crate::docs::{self, row};
 
-/// The largest Monte Carlo error of a level, as a share of alpha.
+/// The largest Monte Carlo error of a level, as a share of alpha. A wide band allows a tenth of its lower side.
 const MAX_ERROR: f64 = 0.005;
 const PILOT: usize = 10_000;
 
@@ -17,8 +17,9 @@ struct Claim {
     laws: Vec<String>,
     windows: &'static [usize],
     alphas: &'static [f64],
-    /// Zero for an exact correction, which may miss by 3.5 standard errors.
-    band: f64,
+    /// How far the level may lie below 1, and above. Zero for an exact correction, which may miss by
+    /// 3.5 standard errors.
+    band: [f64; 2],
 }
 
 fn claims() -> Vec<Claim> {
@@ -32,7 +33,15 @@ fn claims() -> Vec<Claim> {
         laws,
         windows,
         alphas,
-        band,
+        band: [band; 2],
+    };
+    let heavy_es = |method, about, laws, windows, alphas| Claim {
+        band: [0.1, 0.15],
+        ..claim(method, "ES", about, laws, windows, alphas, 0.0)
+    };
+    let up_to_t3 = |method| {
+        let laws = [row!["normal"], each("student-t:df", &[8.0, 5.0, 4.0, 3.0])].concat();
+        heavy_es(method, "normal to t₃", laws, &[250, 500, 1000][..], &[0.01, 0.025][..])
     };
     let normal = |measure| {
         claim(
@@ -50,7 +59,7 @@ fn claims() -> Vec<Claim> {
     };
     let blend = |measure, alphas| {
         let laws = super::survey::LAWS.map(|(_, law)| law.to_owned()).to_vec();
-        claim("blend", measure, "normal, t₃, GPD, GARCH-t", laws, &[500], alphas, 0.08)
+        claim("blend", measure, "normal, t₃, GPD, GARCH-t", laws, &[250, 500], alphas, 0.08)
     };
     let paper = "garch:omega=1e-4,alpha=0.1,beta=0.8";
     vec![
@@ -70,11 +79,20 @@ fn claims() -> Vec<Claim> {
             "gpd:threshold=0",
             "ES",
             "GPD, ξ −0.3 to 0.39",
-            each("gpd:shape", &[-0.3, -0.15, 0.05, 0.212, 0.39]),
+            each("gpd:shape", &[-0.3, -0.1, 0.05, 0.212, 0.39]),
             &[50],
             &[0.05, 0.075],
             0.06,
         ),
+        heavy_es(
+            "gpd:threshold=0",
+            "GPD, ξ −0.3 to 0.7",
+            each("gpd:shape", &[-0.3, 0.05, 0.212, 0.39, 0.55, 0.7]),
+            &[50, 100],
+            &[0.1, 0.25],
+        ),
+        up_to_t3("gpd"),
+        up_to_t3("historical"),
         claim(
             "student-t",
             "VaR",
@@ -165,10 +183,13 @@ pub(super) fn run() -> anyhow::Result<()> {
     ]];
     let mut all_met = true;
     for claim in claims() {
-        let corrected = claim.measure(claim.method, MAX_ERROR)?;
+        let [below, above] = claim.band;
+        let corrected = claim.measure(claim.method, MAX_ERROR.max(0.1 * below))?;
         let plain = claim.measure(&plug_in(claim.method), 4.0 * MAX_ERROR)?;
-        let allowed = |error: f64| if claim.band > 0.0 { claim.band } else { 3.5 * error };
-        let met = corrected.iter().all(|&(ratio, error)| (ratio - 1.0).abs() <= allowed(error));
+        let met = corrected.iter().all(|&(ratio, error)| match below > 0.0 {
+            true => (1.0 - below..=1.0 + above).contains(&ratio),
+            false => (ratio - 1.0).abs() <= 3.5 * error,
+        });
         all_met &= met;
         let list = |items: Vec<String>| items.join(", ");
         rows.push(row![
@@ -179,7 +200,11 @@ pub(super) fn run() -> anyhow::Result<()> {
             list(claim.alphas.iter().map(|alpha| format!("{}%", 100.0 * alpha)).collect()),
             range(&plain, 2),
             range(&corrected, 3),
-            if claim.band > 0.0 { format!("1 ± {}", claim.band) } else { "exact".into() },
+            if below > 0.0 {
+                format!("{:.2} to {:.2}", 1.0 - below, 1.0 + above)
+            } else {
+                "exact".into()
+            },
             if met { "yes" } else { "**no**" },
         ]);
         eprintln!("{}", rows[rows.len() - 1].join(" | "));

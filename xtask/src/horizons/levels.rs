@@ -14,18 +14,31 @@ const LAWS: [(&str, &str); 4] = [
     ("(0.10, 0.80), normal", "garch:alpha=0.1,beta=0.8"),
     ("(0.10, 0.80), t₅", "garch:alpha=0.1,beta=0.8,df=5"),
 ];
-/// The methods that must deliver [`REQUIRED`] under each of them, with their numbers of windows.
-const METHODS: [(&str, usize); 3] = [("gjr+gpd", 6000), ("garch+student-t", 6000), ("blend", 6000)];
-const REQUIRED: std::ops::RangeInclusive<f64> = 0.94..=1.06;
+/// The methods that must keep a band under each of them: the days, and how far from 1 the VaR's level may be.
+const REQUIRED: [(&str, usize, f64); 5] = [
+    ("blend", 10, 0.06),
+    ("blend", 60, 0.1),
+    ("gjr+gpd", 10, 0.06),
+    ("gjr+gpd", 60, 0.1),
+    ("garch+student-t", 10, 0.06),
+];
+const REQUIRED_WINDOWS: usize = 6000;
 /// Further cases: the method, the law, the window and the horizon.
-const FURTHER: [(&str, &str, usize, usize); 10] = [
+const FURTHER: [(&str, &str, usize, usize); 17] = [
     ("normal", "normal", 50, 10),
     ("gjr+gpd", LAWS[1].1, 500, 3),
     ("gjr+gpd", LAWS[1].1, 500, 20),
     ("gjr+gpd", LAWS[1].1, 250, 10),
     ("gjr+gpd", LAWS[1].1, 750, 15),
     ("gjr+gpd", "gjr:alpha=0.02,gamma=0.12,beta=0.9,df=6", 500, 10),
-    ("gjr+gpd", LAWS[1].1, 500, 60),
+    ("blend", "gjr:alpha=0.02,gamma=0.12,beta=0.9,df=6", 500, 10),
+    ("blend", "student-t:df=4", 500, 10),
+    ("blend", LAWS[1].1, 500, 30),
+    ("blend", LAWS[1].1, 500, 120),
+    ("gjr+gpd", LAWS[1].1, 500, 120),
+    ("blend", "garch:alpha=0.08,beta=0.9,df=6,phi=0.4", 500, 10),
+    ("normal", "garch:alpha=0,beta=0,phi=0.4", 500, 10),
+    ("normal", "garch:alpha=0,beta=0,phi=-0.3", 500, 10),
     ("gjr+historical", LAWS[1].1, 500, 10),
     ("ewma+gpd", LAWS[1].1, 500, 10),
     ("gpd", LAWS[1].1, 500, 10),
@@ -57,14 +70,17 @@ fn cell((level, error): (f64, f64)) -> String {
 
 pub(super) fn run() -> anyhow::Result<()> {
     let mut rows =
-        vec![row!["Method", "GARCH (α, β), shocks", "VaR 1%", "ES 2.5%", "Plug-in VaR 1%"]];
+        vec![row!["Method", "Days", "GARCH (α, β), shocks", "VaR 1%", "ES 2.5%", "Plug-in VaR 1%"]];
     let mut missed = Vec::new();
-    for (method, samples) in METHODS {
+    for (method, days, band) in REQUIRED {
         for (name, law) in LAWS {
-            let [var, es] = delivered((method, law, 500, 10), samples)?;
-            let plain = cell(delivered((&plug_in(method), law, 500, 10), PLUG_IN_WINDOWS)?[0]);
-            rows.push(row![format!("`{method}`"), name, cell(var), cell(es), plain]);
-            missed.extend((!REQUIRED.contains(&var.0)).then(|| format!("{method} under {law}")));
+            let [var, es] = delivered((method, law, 500, days), REQUIRED_WINDOWS)?;
+            let plain = cell(delivered((&plug_in(method), law, 500, days), PLUG_IN_WINDOWS)?[0]);
+            rows.push(row![format!("`{method}`"), days, name, cell(var), cell(es), plain]);
+            missed.extend(
+                ((var.0 - 1.0).abs() > band)
+                    .then(|| format!("{days} days of {method} under {law}")),
+            );
         }
     }
     docs::replace("horizons.md", "required", &docs::table(&rows))?;
@@ -75,6 +91,6 @@ pub(super) fn run() -> anyhow::Result<()> {
         rows.push(row![format!("`{method}`"), format!("`{law}`"), window, days, var, es]);
     }
     docs::replace("horizons.md", "further", &docs::table(&rows))?;
-    ensure!(missed.is_empty(), "the ten-day VaR must deliver {REQUIRED:?}: {}", missed.join("; "));
+    ensure!(missed.is_empty(), "a VaR left its band: {}", missed.join("; "));
     Ok(())
 }

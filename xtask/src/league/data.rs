@@ -105,11 +105,23 @@ pub(super) fn other_markets(folder: &Path) -> anyhow::Result<Vec<Market>> {
     ];
     let indices = assets(&folder.join(PANEL_FILES[2]), &indices, Some(Kind::LogReturns))?;
     Ok(vec![
-        Market::new("Other currencies", currencies(&OTHER_CURRENCIES)?, false),
-        Market::new("US stock portfolios", portfolios, false),
-        Market::new("Nasdaq, Nikkei, Brent, bitcoin", closes, false),
+        Market::new("Other currencies", currencies(&OTHER_CURRENCIES)?, true),
+        Market::new("US stock portfolios", portfolios, true),
+        Market::new("Nasdaq, Nikkei, Brent, bitcoin", closes, true),
+        Market::new("US Treasury yields", yields(folder)?, true),
         Market::new("The panel's stock indices", indices, false),
     ])
+}
+
+/// The daily fall of each yield, which is the P&L of a bond up to its duration.
+fn yields(folder: &Path) -> anyhow::Result<Vec<Asset>> {
+    let table = read(&folder.join("usd-zero-curve.csv"))?;
+    let asset = |name: &String| {
+        let rates: Vec<f64> = table.numbers(name)?.into_iter().flatten().collect();
+        let returns = rates.windows(2).map(|pair| (pair[0] - pair[1]) / 100.0).collect();
+        Ok(Asset { name: name.clone(), returns, signal: None })
+    };
+    table.select::<&str>(&[])?.iter().map(asset).collect()
 }
 
 /// A market for each signal.

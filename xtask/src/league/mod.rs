@@ -77,14 +77,19 @@ fn all_entrants(market: &Market) -> anyhow::Result<Vec<Entrant>> {
 fn panel(folder: &Path) -> anyhow::Result<String> {
     let market = data::panel(folder)?;
     let entrants = all_entrants(&market)?;
-    Ok(page::in_full(&market, &entrants)? + "\n" + &page::by_half(&market, &entrants[..3])?)
+    docs::replace("league.md", "states", &page::by_state(&market, &entrants)?)?;
+    Ok(page::in_full(&market, &entrants)? + "\n" + &page::by_half(&market, &entrants[..2])?)
 }
 
 fn other_markets(folder: &Path) -> anyhow::Result<String> {
     let mut rows = vec![page::short_header()];
     for market in data::other_markets(folder)? {
-        let entrants = METHODS[..3].iter().map(|&(name, _)| Entrant::of(name, 1, None, &market));
-        rows.extend(page::short_rows(&market, &entrants.collect::<anyhow::Result<Vec<_>>>()?)?);
+        let entrants = METHODS[..2].iter().map(|&(name, _)| Entrant::of(name, 1, None, &market));
+        let entrants = entrants.collect::<anyhow::Result<Vec<_>>>()?;
+        rows.extend(page::short_rows(&market, &entrants)?);
+        if market.has_halves {
+            rows.push(page::untuned_row(&market, &entrants[0], &entrants[1])?);
+        }
     }
     Ok(docs::table(&rows))
 }
@@ -92,12 +97,7 @@ fn other_markets(folder: &Path) -> anyhow::Result<String> {
 fn signals(folder: &Path) -> anyhow::Result<String> {
     let mut rows = vec![page::short_header()];
     for (signal, market) in data::with_signals(folder)? {
-        let runs = [
-            (BASELINE, None),
-            ("blend", None),
-            ("blend", Some(signal)),
-            ("ensemble+gpd", Some(signal)),
-        ];
+        let runs = [(BASELINE, None), ("blend", None), ("blend", Some(signal))];
         let entrants = runs.iter().map(|&(name, signal)| Entrant::of(name, 1, signal, &market));
         let entrants = entrants.collect::<anyhow::Result<Vec<_>>>()?;
         rows.extend(page::short_rows(&market, &entrants)?.into_iter().skip(1));
@@ -111,7 +111,10 @@ fn signals(folder: &Path) -> anyhow::Result<String> {
 /// The league on a user's files. Its page goes to the build folder, and leaves the docs as they are.
 fn own_files(folder: &Path) -> anyhow::Result<()> {
     let market = data::own_files(folder)?;
-    let text = format!("# League\n\n{}", page::in_full(&market, &all_entrants(&market)?)?);
+    let entrants = all_entrants(&market)?;
+    let (scores, states) =
+        (page::in_full(&market, &entrants)?, page::by_state(&market, &entrants)?);
+    let text = format!("# League\n\n{scores}\n{states}");
     let path = crate::shell::target().join("league.md");
     std::fs::write(&path, &text)?;
     println!("{text}\nWritten to {}; docs/league.md explains the columns.", path.display());

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::data::Market;
-use super::record::{Entrant, Figures, Record, mean};
+use super::record::{ALPHAS, Entrant, Figures, Record, mean};
 use crate::docs::{self, row};
 
 const SCORE_COLUMNS: [&str; 5] = ["Pinball", "FZ0", "Better FZ0", "VaR level", "ES level"];
@@ -101,4 +101,22 @@ pub(super) fn by_half(market: &Market, entrants: &[Entrant]) -> anyhow::Result<S
         rows.push(untuned_row(market, baseline, entrant)?);
     }
     Ok(docs::table(&rows))
+}
+
+/// The level of the 1% VaR in each state, over the days of all series together.
+pub(super) fn by_state(market: &Market, entrants: &[Entrant]) -> anyhow::Result<String> {
+    let (mut rows, mut header) = (Vec::new(), row!["Method"]);
+    for entrant in entrants {
+        let all = entrant.records.iter().zip(&market.assets);
+        let all = all.map(|(record, asset)| record.states(&asset.returns));
+        let (all, mut row) = (all.collect::<anyhow::Result<Vec<_>>>()?, row![entrant.label]);
+        for (state, name) in ["Calm", "Stormy", "After a jump"].into_iter().enumerate() {
+            let days: usize = all.iter().map(|counts| counts[state].days).sum();
+            let breaches: usize = all.iter().map(|counts| counts[state].breaches).sum();
+            row.push(format!("{:.2}", breaches as f64 / (ALPHAS[0] * days.max(1) as f64)));
+            header.extend(rows.is_empty().then(|| format!("{name} ({days} days)")));
+        }
+        rows.push(row);
+    }
+    Ok(docs::table(&[vec![header], rows].concat()))
 }

@@ -23,7 +23,7 @@ pub(super) fn table(folder: &Path) -> anyhow::Result<String> {
         [row!["Their best of ten"], INDICES.map(|index| format!("{:.3}", index.2)).to_vec()]
             .concat(),
     ];
-    for method in [BASELINE, "ensemble+gpd", "blend"] {
+    for method in [BASELINE, "blend"] {
         let from = Date::constant(2000, 1, 1);
         let options = json!({"method": method, "window": WINDOW, "alpha": ALPHAS, "from": from});
         let (job, mut row) =

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use anyhow::{Context, bail};
 use rayon::prelude::*;
-use risk_backtest::{Forecasts, Fz0, Pinball, Score, TailProb, daily_scores};
+use risk_backtest::{
+    Forecasts, Fz0, Pinball, Score, StateCount, TailProb, daily_scores, levels_by_state,
+};
 use risk_engine::results::Answer;
 use risk_engine::{Job, OwnForecasts, Results};
 use serde_json::json;
@@ -89,6 +91,12 @@ impl Record {
     /// The FZ0 score of each step.
     pub(super) fn fz0(&self) -> anyhow::Result<Vec<Option<f64>>> {
         self.scores(1, &Fz0)
+    }
+
+    /// The days and breaches of the 1% VaR in each state. `returns` is the whole series.
+    pub(super) fn states(&self, returns: &[f64]) -> anyhow::Result<[StateCount; 3]> {
+        let all = self.view(0, |forecasts| Ok(levels_by_state(forecasts, &returns[..WINDOW])?))?;
+        Ok([all.calm, all.stormy, all.after_jump])
     }
 
     /// The figures of this series. Scores are compared on the steps that both methods forecast.

@@ -86,9 +86,9 @@ pub(super) fn measure(peers: &mut Rival, real: &[Vec<f64>]) -> anyhow::Result<Se
     let request = json!({"job": "rolling_quantile", "days": 1_000_000, "window": 1000});
     let race = per_day(&[draws(&Normal::STANDARD, 0, 1_000_000)], 1000, 5, |series| {
         let theirs = peers.ask(&request)?.1.as_f64().context("no time")?;
-        Ok([rolls::time(&Historical::unbiased(), 1000, series)?, theirs])
+        Ok([rolls::time(&Historical::with_quantile(6)?, 1000, series)?, theirs])
     })?;
-    let work = "Rolling historical VaR and ES, 10⁶ days, window 1000, a day";
+    let work = "Rolling historical VaR and uncorrected ES, 10⁶ days, window 1000, a day";
     push(&mut section, [work, "the faster quantile of pandas and Polars"], race, &[3, 10]);
 
     let corrected = rolls::estimator("gjr+gpd")?;
@@ -100,5 +100,11 @@ pub(super) fn measure(peers: &mut Rival, real: &[Vec<f64>]) -> anyhow::Result<Se
         ("`gjr+gpd`, window 500, a day", format!("{:.2} of its time", ours / plain));
     let cells = row![work, shown(ours), "its own plug-in", shown(plain), ratio, "1.3", "1.05"];
     section.push(cells, ours <= 1.3 * plain);
+
+    let blend = risk_bootstrap::calibrated::blend()?;
+    let race = per_day(real, 500, 3, |series| {
+        Ok([rolls::time(&blend, 500, series)?, rolls::time(&*corrected, 500, series)?])
+    })?;
+    push(&mut section, ["`blend`, window 500, a day", "`gjr+gpd`"], race, &[4, 8]);
     Ok(section)
 }

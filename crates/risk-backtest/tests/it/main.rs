@@ -10,6 +10,7 @@ mod own_tests;
 mod progress;
 mod reference;
 mod simulated;
+mod states;
 mod stored;
 mod support;
 mod twins;

@@ -23,11 +23,11 @@
 // - The *anchor* is the part of a capital that is not multiplied: the threshold, or minus the location.
 // - A *design* is the set of true laws or processes on which the coefficients are fitted.
 //
-// `tail`, `scale` and `overshoot` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
+// `tail`, `scale` and `margin` apply the corrections, `tail_design` and `scale_design` simulate them, `solve`
 // fits the coefficients, and `table` stores them.
 
 mod basis;
-mod overshoot;
+mod margin;
 mod scale;
 mod scale_curve;
 mod scale_design;
@@ -37,11 +37,9 @@ mod table;
 mod tail;
 mod tail_design;
 
-use std::sync::Arc;
-
-use risk_fit::{GarchFit, GpdFit, SkewTFit, StudentTFit};
+use risk_fit::{SkewTFit, StudentTFit};
 use risk_measures::{
-    Blend, Corrected, Ensemble, Estimator, Filter, Filtered, Parametric, PlugIn, Result, Tail,
+    Corrected, Ensemble, Estimator, Filter, Filtered, Parametric, PlugIn, Result, Tail,
 };
 
 use scale::FilterShare;
@@ -51,8 +49,9 @@ use scale_model::ScaleModel;
 ///
 /// With `p = α (n + 1) / (k + 1)`, the VaR beyond the threshold is the fitted excess at `p`, times
 /// `exp(s(ξ̂))`, `s` a cubic spline. ES starts from the fitted excess at `p / e`, which is finite for
-/// any shape, and never falls below the plug-in. It is calibrated for shapes up to
-/// `(√k − 3) / (√k + 3)`, the largest that `k` excesses can tell from an infinite mean.
+/// any shape, and never falls below the plug-in. It is calibrated for shapes up to 0.7 from 50
+/// excesses on, and for lighter tails with fewer. Where it would need a multiplier above 20, no finite
+/// correction can be trusted, and the ES is infinite.
 pub fn gpd(tail: Tail) -> impl Estimator {
     Corrected::new(tail, tail::TailCorrection)
 }
@@ -87,11 +86,9 @@ pub fn with_filter_correction(filter: Filter, filtered: impl Estimator) -> impl 
     Corrected::new(filtered, FilterShare(filter))
 }
 
-/// The mean of the calibrated GPD behind the [`Ensemble`] and behind a GJR filter.
+/// The default forecaster: the calibrated GPD behind the [`Ensemble`], with up to 2.5% more ES.
 ///
-/// A mean is less noisy than its members, so their corrections are too large for it. Its capital is
-/// multiplied by the factor that makes it unbiased on average over typical processes: one for the ES,
-/// and one for the other measures, each a function of the members' mean fitted shape.
+/// That margin grows with the fitted shape. It is for the jumps of real series, which no window foretells.
 ///
 /// ```
 /// use risk_bootstrap::calibrated;
@@ -102,23 +99,14 @@ pub fn with_filter_correction(filter: Filter, filtered: impl Estimator) -> impl 
 /// ```
 ///
 /// # Errors
-/// As [`Blend::new`].
+/// None at present: the members of the default may change.
 pub fn blend() -> Result<impl Estimator> {
-    Ok(with_blend_correction(mean_of_members()?))
+    Ok(with_blend_correction(Filtered::new(Ensemble::new(), gpd(Ensemble::TAIL))))
 }
 
-/// The same factors, for a blend of those two members that may also read signals.
-pub fn with_blend_correction(blend: Blend) -> impl Estimator {
-    Corrected::new(blend, overshoot::Overshoot)
-}
-
-/// [`blend`] before its own factors.
-fn mean_of_members() -> Result<Blend> {
-    let tail = Tail::gpd(GpdFit::default());
-    Blend::new(vec![
-        Arc::new(Filtered::new(Ensemble::new(), gpd(tail.for_ensemble()))),
-        Arc::new(filtered(Filter::garch(GarchFit::gjr()), gpd(tail))),
-    ])
+/// The same margin, for that tail behind an ensemble that may also read signals.
+pub fn with_blend_correction(filtered: impl Estimator) -> impl Estimator {
+    Corrected::new(filtered, margin::JumpMargin)
 }
 
 /// The tables of this module, for the task that writes them and the test that checks them.

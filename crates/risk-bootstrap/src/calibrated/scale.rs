@@ -15,13 +15,13 @@ fn depth(target: &Target) -> f64 {
     -target.alpha.get().ln()
 }
 
-pub(super) fn no_adjustment<'a>() -> Adjustment<'a> {
+fn no_adjustment<'a>() -> Adjustment<'a> {
     Box::new(|_, _| Ok(()))
 }
 
 /// Whether no table covers any of the targets, so that nothing need be looked up or simulated.
 /// Without any target, there is still the PIT to correct.
-pub(super) fn has_only_own_measures(targets: &[Target]) -> bool {
+fn has_only_own_measures(targets: &[Target]) -> bool {
     !targets.is_empty() && !targets.iter().any(|target| is_tabulated(target.risk))
 }
 
@@ -124,7 +124,7 @@ impl Correction for FilterShare {
 }
 
 /// Widens the estimate, and then gives each own measure its capital back.
-pub(super) fn widen_tabulated(estimate: &mut Estimate, factor: f64) -> Result<()> {
+fn widen_tabulated(estimate: &mut Estimate, factor: f64) -> Result<()> {
     let capitals = estimate.capitals().enumerate();
     let own: Vec<_> = capitals.filter(|(_, capital)| !is_tabulated(capital.target.risk)).collect();
     estimate.widen(factor)?;

@@ -69,13 +69,7 @@ fn design(model: ScaleModel) -> Result<Vec<Box<dyn Process>>> {
         } else {
             Family::StudentT
         };
-        let mut designs = PROCESSES.map(|design| (family, design)).to_vec();
-        // The blend's factors follow the fitted tail, so they must also meet thin ones.
-        if model == ScaleModel::Blend {
-            designs.extend(PROCESSES.into_iter().step_by(3).map(|design| (Family::Normal, design)));
-        }
-        let process = |(family, design)| garch_process(fit, family, design);
-        return designs.into_iter().map(process).collect();
+        return PROCESSES.into_iter().map(|design| garch_process(fit, family, design)).collect();
     }
     let law = |(df, skew): (f64, f64)| -> Result<Box<dyn Process>> {
         Ok(if model == ScaleModel::StudentT {
@@ -97,10 +91,10 @@ struct Refit {
     fitted: NextDay,
     /// The true ones.
     truth: NextDay,
-    /// In money, like `own_capitals`.
+    /// In money, like `own_var`.
     anchor: f64,
-    /// The estimator's VaR and ES at the first node, with any correction that it makes itself.
-    own_capitals: [f64; 2],
+    /// The estimator's VaR at the first node, with any correction that it makes itself.
+    own_var: f64,
 }
 
 /// How many windows are simulated.
@@ -129,12 +123,9 @@ impl DesignSimulation {
                 Filter::garch(fit),
                 super::gpd(Tail::gpd(GpdFit::default())),
             )),
-            ScaleModel::Blend => Box::new(super::mean_of_members()?),
         };
         let level = TailProb::new((-model.depths().first).exp())?;
-        let targets = [Target::var(level), Target::es(level)];
-        let needed = if model == ScaleModel::Blend { &targets[..] } else { &targets[..1] };
-        let prepared = estimator.prepare(size, needed)?;
+        let prepared = estimator.prepare(size, &[Target::var(level)])?;
         let samples = (350_000 / size).min(1200)
             * match effort {
                 Effort::OnDemand => 1,
@@ -147,11 +138,8 @@ impl DesignSimulation {
                 size,
                 |window, truth| {
                     let estimate = prepared.estimate(Window::new(window))?;
-                    let (fitted, mut own_capitals) = (estimate.placement(), [0.0; 2]);
-                    own_capitals
-                        .iter_mut()
-                        .zip(estimate.capitals())
-                        .for_each(|(own, c)| *own = c.value);
+                    let fitted = estimate.placement();
+                    let own_var = estimate.capitals().next().map_or(f64::NAN, |var| var.value);
                     let anchor = if model.garch().is_some() {
                         -fitted.location
                     } else {
@@ -163,7 +151,7 @@ impl DesignSimulation {
                         fitted,
                         truth,
                         anchor,
-                        own_capitals,
+                        own_var,
                     }))
                 },
             )?;
@@ -187,9 +175,7 @@ impl DesignSimulation {
         let target = Target::new(risk, TailProb::new(level)?);
         let in_true_units = |refit: &Refit| {
             let capital = match self.model {
-                ScaleModel::Filter(_) | ScaleModel::Blend => {
-                    refit.own_capitals[usize::from(risk == Risk::Es)]
-                }
+                ScaleModel::Filter(_) => refit.own_var,
                 _ => refit.fitted.scale * target.of(&refit.law) - refit.fitted.location,
             };
             let base = (capital - refit.anchor) / refit.truth.scale;
@@ -205,7 +191,7 @@ impl DesignSimulation {
             let mut capitals: Vec<_> = refits.iter().filter_map(in_true_units).collect();
             let weight = (capitals.len() as f64).recip();
             capitals.iter_mut().for_each(|capital| capital.weight = weight);
-            Scenario { law: process.innovations(), capitals }
+            Scenario { law: process.innovations(), capitals, emphasis: 1.0 }
         });
         let calibration = Calibration {
             measure,
@@ -227,8 +213,7 @@ pub(super) fn table(name: &str, only: Option<usize>) -> Option<Result<Table>> {
     Some(sizes.map(|&size| Ok((size, rows(model, size)?))).collect::<Result<_>>().map(Table))
 }
 
-/// The coefficients of VaR, ES and expectile VaR at every node. A filter's share has only the first,
-/// and the blend the first two.
+/// The coefficients of VaR, ES and expectile VaR at every node. A filter's share has only the first.
 fn rows(model: ScaleModel, size: usize) -> Result<[Vec<Terms>; 3]> {
     let simulation = DesignSimulation::new(model, size, Effort::Table)?;
     let nodes = |risk| -> Result<Vec<Terms>> {
@@ -236,7 +221,6 @@ fn rows(model: ScaleModel, size: usize) -> Result<[Vec<Terms>; 3]> {
     };
     Ok(match model {
         ScaleModel::Filter(_) => [nodes(Risk::Var)?, Vec::new(), Vec::new()],
-        ScaleModel::Blend => [nodes(Risk::Var)?, nodes(Risk::Es)?, Vec::new()],
         _ => [nodes(Risk::Var)?, nodes(Risk::Es)?, nodes(Risk::Expectile)?],
     })
 }

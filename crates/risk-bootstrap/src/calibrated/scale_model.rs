@@ -26,8 +26,6 @@ pub(super) enum ScaleModel {
     /// The filter's own share of the bias: the one factor that makes the calibrated GPD's 1% VaR
     /// unbiased behind it.
     Filter(GarchFit),
-    /// The factors that make the 1% VaR and ES of [`super::blend`] unbiased.
-    Blend,
 }
 
 impl ScaleModel {
@@ -51,7 +49,6 @@ impl ScaleModel {
             ("gjr-skew-t", parametric(gjr, Family::SkewT)),
             ("garch-filter", Self::Filter(garch)),
             ("gjr-filter", Self::Filter(gjr)),
-            ("blend", Self::Blend),
         ]
         .into_iter()
     }
@@ -62,15 +59,14 @@ impl ScaleModel {
             Self::StudentT | Self::SkewT => None,
             Self::Parametric(estimator) => estimator.filter().fit(),
             Self::Filter(fit) => Some(*fit),
-            Self::Blend => Some(GarchFit::gjr()),
         }
     }
 
     /// The levels at which coefficients are solved: from 25% down to 0.006%, or 1% alone for a
-    /// filter's share and the blend.
+    /// filter's share.
     pub(super) fn depths(&self) -> DepthGrid {
         match self {
-            Self::Filter(_) | Self::Blend => DepthGrid { first: 100_f64.ln(), step: 1.0, count: 1 },
+            Self::Filter(_) => DepthGrid { first: 100_f64.ln(), step: 1.0, count: 1 },
             _ => DepthGrid { first: 1.4, step: 1.2, count: 8 },
         }
     }
@@ -83,12 +79,6 @@ impl ScaleModel {
         let mut terms = [0.0; MAX_TERMS];
         match (self, estimate.volatility()) {
             (Self::Filter(_), _) => terms[0] = 1.0,
-            (Self::Blend, _) => {
-                let members = estimate.members();
-                let shapes = members.iter().filter_map(|member| parameter(member, "shape"));
-                let mean_shape = shapes.sum::<f64>() / members.len().max(1) as f64;
-                (terms[0], terms[1]) = (1.0, mean_shape.clamp(-0.3, 0.3));
-            }
             (_, None) => {
                 terms = DF_SPLINE.at(inverse_df);
                 (terms[SKEW_TERM], terms[SKEW_TERM + 1]) = (log_skew, log_skew * log_skew);

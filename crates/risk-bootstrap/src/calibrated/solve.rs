@@ -33,6 +33,8 @@ pub(super) struct SimulatedCapital {
 pub(super) struct Scenario<'a> {
     pub(super) law: &'a dyn Law,
     pub(super) capitals: Vec<SimulatedCapital>,
+    /// The factor on its residual.
+    pub(super) emphasis: f64,
 }
 
 /// The least-squares problem of one measure at one level.
@@ -57,7 +59,7 @@ struct Residual {
 }
 
 impl Scenario<'_> {
-    /// `ln(level / α)`; zero for a scenario in which the measure is infinite.
+    /// `ln(level / α)` with its emphasis; zero for a scenario in which the measure is infinite.
     fn residual(
         &self,
         measure: BuiltIn,
@@ -81,10 +83,16 @@ impl Scenario<'_> {
                 *capital > simulated.floor && capital.is_finite()
             });
         for (simulated, &(capital, weight)) in moving {
-            let slope = weight * level.slope(capital) * (capital - simulated.anchor) / value;
+            let slope =
+                self.emphasis * weight * level.slope(capital) * (capital - simulated.anchor)
+                    / value;
             gradient.iter_mut().zip(simulated.terms).for_each(|(sum, term)| *sum += slope * term);
         }
-        Residual { value: (value / promised).ln(), gradient, hint: Some(level.denominator) }
+        Residual {
+            value: self.emphasis * (value / promised).ln(),
+            gradient,
+            hint: Some(level.denominator),
+        }
     }
 }
 

@@ -13,7 +13,7 @@ macro_rules! committed {
 }
 
 /// The name and the text of each table that ships with the crate.
-pub(super) const COMMITTED: [(&str, &str); 15] = committed!(
+pub(super) const COMMITTED: [(&str, &str); 14] = committed!(
     "gpd-zs",
     "gpd-mle",
     "gpd-pwm",
@@ -27,8 +27,7 @@ pub(super) const COMMITTED: [(&str, &str); 15] = committed!(
     "garch-skew-t",
     "gjr-skew-t",
     "garch-filter",
-    "gjr-filter",
-    "blend"
+    "gjr-filter"
 );
 
 /// The measures that a table can hold, with their names in its text.

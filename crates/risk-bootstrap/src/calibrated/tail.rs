@@ -42,8 +42,10 @@ pub(super) const FITS: [(GpdFit, &str); 4] = [
 pub(super) fn largest_calibrated_shape(fit: GpdFit, risk: Risk, exceedances: usize) -> f64 {
     // Weighted moments have no variance from a shape of 1/2 on, and never give a shape of 1.
     let top: f64 = if matches!(fit, GpdFit::Pwm | GpdFit::PwmHoskingWallis) { 0.5 } else { 1.5 };
-    let root = (exceedances as f64).sqrt();
-    if risk == Risk::Var { top } else { top.min((root - 3.0) / (root + 3.0)) }
+    // Few excesses cannot tell a heavy tail from one without a mean, and would ask for boundless
+    // capital. So the ES reaches a shape of 0.7 from 50 of them on, and of 0 with five.
+    let for_es = 0.7 * ((exceedances as f64 - 5.0) / 45.0).min(1.0);
+    if risk == Risk::Var { top } else { top.min(for_es) }
 }
 
 /// One measure of one fitted tail, as a function of the depth `−ln p` within the tail.
@@ -66,6 +68,12 @@ impl CorrectedTail {
 
     fn multiplier(&self, depth: f64) -> f64 {
         dot(&self.terms, &self.row.at(&DEPTHS, depth)).exp()
+    }
+
+    /// Whether the multiplier is extreme at this depth or at a milder one, so that capital never falls with the level.
+    fn is_extreme(&self, depth: f64) -> bool {
+        let milder = (0..DEPTHS.count).map(|node| DEPTHS.at(node)).take_while(|&node| node < depth);
+        milder.chain([depth]).any(|depth| self.multiplier(depth) > EXTREME_MULTIPLIER)
     }
 
     fn capital(&self, depth: f64) -> f64 {
@@ -134,6 +142,7 @@ fn correct(
         let amount = match risk {
             Risk::Var => corrected_var,
             Risk::Es if capital.plug_in.is_infinite() => capital.plug_in,
+            Risk::Es if es.is_extreme(depth) => f64::INFINITY,
             Risk::Es if depth > 0.0 => es.capital(depth).max(capital.plug_in).max(corrected_var),
             Risk::Es => {
                 // The level lies in the body. The ES then averages the whole tail with milder
@@ -147,7 +156,12 @@ fn correct(
             // The tables hold no other measure.
             _ => return None,
         };
-        is_large |= multiplier > LARGE_MULTIPLIER;
+        let threshold = losses.location();
+        is_large |= multiplier > LARGE_MULTIPLIER
+            || risk == Risk::Es
+                && depth > 0.0
+                && amount.is_finite()
+                && amount - threshold > LARGE_MULTIPLIER * (capital.plug_in - threshold);
         is_beyond |= multiplier > EXTREME_MULTIPLIER;
         let too_heavy = losses.shape() > largest_calibrated_shape(fit, risk, tail.exceedances());
         is_beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;

@@ -83,8 +83,16 @@ fn compress(fits: &[(f64, f64)]) -> Result<Vec<(Gpd, f64)>> {
     cells.into_values().map(centroid).collect()
 }
 
+/// The ES cannot be right for all shapes, and the common ones must not pay for the heaviest. So a shape
+/// that `size` excesses cannot tell from a tail without a mean counts less where few of them lie beyond the level.
+fn es_emphasis(shape: f64, size: usize, level: f64) -> f64 {
+    let root = (size as f64).sqrt();
+    let has_clear_mean = shape < (root - 3.0) / (root + 3.0);
+    3.0 * if has_clear_mean { 1.0 } else { (size as f64 * level / 7.0).min(1.0) }
+}
+
 /// The coefficients of VaR or ES at every node.
-fn calibrate(fit: GpdFit, simulations: &[&SimulatedFits], risk: Risk) -> Vec<Terms> {
+fn calibrate(fit: GpdFit, size: usize, simulations: &[&SimulatedFits], risk: Risk) -> Vec<Terms> {
     let (spline, depth_offset) = spline_and_depth_offset(risk);
     let measure = if risk == Risk::Var { BuiltIn::Var } else { BuiltIn::Es };
     let penalty = if risk == Risk::Var && fit == GpdFit::ZhangStephens { 0.03 } else { 0.1 };
@@ -106,6 +114,11 @@ fn calibrate(fit: GpdFit, simulations: &[&SimulatedFits], risk: Risk) -> Vec<Ter
         let scenarios = simulations.iter().map(|simulation| Scenario {
             law: &simulation.pnl,
             capitals: simulation.fits.iter().map(capital).collect(),
+            emphasis: if risk == Risk::Es {
+                es_emphasis(simulation.shape, size, level)
+            } else {
+                1.0
+            },
         });
         let bounds = std::array::from_fn(|j| if j < spline.count { bounds(j) } else { [0.0; 2] });
         Calibration {
@@ -162,11 +175,14 @@ fn rows(fit: GpdFit, size: usize) -> Result<[Vec<Terms>; 3]> {
         .map(|shape| SimulatedFits::simulate(fit, size, shape))
         .collect::<Result<Vec<_>>>()?;
     let edge = SimulatedFits::simulate(fit, size, largest_for_es)?;
-    let for_es: Vec<_> =
-        grid.iter().filter(|simulation| simulation.shape < largest_for_es).chain([&edge]).collect();
+    let for_es: Vec<_> = grid
+        .iter()
+        .filter(|simulation| simulation.shape < largest_for_es - 1e-9)
+        .chain([&edge])
+        .collect();
     Ok([
-        calibrate(fit, &grid.iter().collect::<Vec<_>>(), Risk::Var),
-        calibrate(fit, &for_es, Risk::Es),
+        calibrate(fit, size, &grid.iter().collect::<Vec<_>>(), Risk::Var),
+        calibrate(fit, size, &for_es, Risk::Es),
         Vec::new(),
     ])
 }

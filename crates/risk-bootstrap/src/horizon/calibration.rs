@@ -1,210 +1,221 @@
-//! The levels at which a simulated VaR and ES must be read to be unbiased at a horizon.
+//! The models whose simulated horizons can be calibrated, and where their shifts come from.
 
-use std::sync::LazyLock;
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::{
-    CorrectionKind, Ensemble, Family, Filter, FilterModel, Parametric, Risk, Tail, TailProb, Target,
+    Ensemble, Estimator, Family, Filter, FilterModel, Filtered, Historical, History, Parametric,
+    Result, Tail,
 };
 
-/// The nodes of the table.
-pub(super) const WINDOWS: [usize; 3] = [250, 500, 1000];
-pub(super) const STEPS: [usize; 4] = [2, 5, 10, 20];
-pub(super) const ALPHAS: [f64; 5] = [0.1, 0.05, 0.025, 0.01, 0.005];
-pub(super) const RISKS: [Risk; 2] = [Risk::Var, Risk::Es];
+use super::Observer;
+use super::design::{self, Effort};
+use super::shifts::{RISKS, Shifts, ShiftsBySize, add_weighted, weights};
 
-/// A shorter window gets the shifts of this one.
-const SHORTEST_EXTRAPOLATED: usize = 100;
-/// The rounds in which a shift is undone. Each gains about a digit.
-const INVERSE_ROUNDS: usize = 6;
+/// The horizons of the table.
+pub(super) const STEPS: [usize; 6] = [2, 5, 10, 20, 40, 60];
 
 pub(super) const COMMITTED: &str = include_str!("levels.txt");
 
-/// The rows of the table, as [`design::table`](super::design::table) writes them: a label, and the
-/// *shift* `ln(α / α')` at each `α` of [`ALPHAS`], where `α'` is the level to read.
-static ROWS: LazyLock<Vec<(&str, Vec<f64>)>> = LazyLock::new(|| {
+/// The rows of the table by their labels, as [`design::table`] writes them.
+static ROWS: LazyLock<HashMap<&str, Vec<f64>>> = LazyLock::new(|| {
     let rows = COMMITTED.lines().filter_map(|line| line.split_once(": "));
     rows.map(|(label, logs)| (label, logs.split(' ').filter_map(|log| log.parse().ok()).collect()))
         .collect()
 });
 
-/// A model for which the VaR and ES of [`OverHorizon::simulated`](crate::OverHorizon::simulated)
-/// have been calibrated.
+/// A model, a sample size and a number of steps.
+type Case = (Model, usize, usize);
+/// The shifts that this process has simulated.
+static SIMULATED: Mutex<Vec<(Case, Shifts)>> = Mutex::new(Vec::new());
+
+/// The correction of the VaR and ES of [`OverHorizon::simulated`](crate::OverHorizon::simulated), for one
+/// model.
 ///
 /// Over several steps the errors of the fitted mean and persistence count for more, and that of the
-/// tail's shape for less, so the correction for one step does not fit. This one reads the simulated
-/// law at a stricter level: the one that delivers `α` on average over a range of GARCH processes.
-/// Unlike a fixed multiplier, that adds more capital where the tail is heavier. The ensemble's paths
-/// are slightly too wild, so for it that level is a little milder than `α`.
+/// tail's shape for less, so the correction for one step does not fit. This one widens the simulated law
+/// by `√(1 + H/n)`, which is exact for the mean of `n` normal values and `H` steps. It then reads that law at the
+/// level that delivers `α` on average over a range of GARCH processes.
 ///
-/// The levels were solved for windows of 250, 500 and 1,000, for 2, 5, 10 and 20 steps, and for tail
-/// probabilities from 10% to 0.5%. They are interpolated between those, and towards `α` for longer
-/// windows. Outside that range the nearest is carried over, and labelled [`CorrectionKind::Scaled`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A table has those levels for the usual models, up to 60 steps. Any other case is simulated once in a
+/// process when the estimator is prepared, which takes a few seconds. Outside samples of 100 values or more
+/// and tail probabilities from 10% to 0.1%, the nearest level is carried over, and labelled
+/// [`Scaled`](risk_measures::CorrectionKind::Scaled).
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HorizonCalibration {
-    pub(super) volatility: Volatility,
-    /// `None` for the GPD tail.
-    pub(super) family: Option<Family>,
+    model: Model,
+    is_carried_over: bool,
 }
 
-/// The filters of the table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Volatility {
-    Garch,
-    Gjr,
-    Ensemble,
+/// A filter, and what stands behind it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Model {
+    /// `None` for the ensemble.
+    pub(super) filter: Option<Filter>,
+    pub(super) shocks: Shocks,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Shocks {
+    Family(Family),
+    Tail(Tail),
+    Historical,
 }
 
 impl HorizonCalibration {
-    /// That of GARCH or GJR with a constant mean, fitted by the likelihood of its family.
+    /// That of a family of laws behind GARCH or GJR; `None` for EWMA, which fits no dynamics.
     pub fn parametric(estimator: Parametric) -> Option<Self> {
-        Self::find(estimator.filter(), Some(estimator.family()))
+        let filter = Some(estimator.filter()).filter(|filter| filter.fit().is_some())?;
+        Some(Self::of(Some(filter), Shocks::Family(estimator.family())))
     }
 
-    /// That of the default GPD tail, behind GARCH or GJR with a constant mean and the normal likelihood.
+    /// That of a tail behind a built-in filter; `None` if its threshold is fixed.
     pub fn gpd(filter: Filter, tail: Tail) -> Option<Self> {
-        Self::find(filter, None).filter(|_| tail == Tail::gpd(GpdFit::default()))
+        (!tail.has_fixed_threshold()).then_some(Self::of(Some(filter), Shocks::Tail(tail)))
     }
 
-    /// That of the default GPD tail [for the ensemble](Tail::for_ensemble), without signals and with a history.
+    /// That of a tail behind the ensemble; `None` if its threshold is fixed.
     pub fn ensemble(ensemble: &Ensemble, tail: Tail) -> Option<Self> {
-        let is_default =
-            ensemble.signals().is_empty() && tail == Tail::gpd(GpdFit::default()).for_ensemble();
-        is_default.then_some(Self::ENSEMBLE)
+        (!tail.has_fixed_threshold()).then_some(Self::behind(ensemble, Shocks::Tail(tail)))
     }
 
-    const ENSEMBLE: Self = Self { volatility: Volatility::Ensemble, family: None };
-
-    fn find(filter: Filter, family: Option<Family>) -> Option<Self> {
-        Self::all().find(|model| model.family == family && model.filter() == Some(filter))
+    /// That of historical simulation behind a built-in filter.
+    pub const fn historical(filter: Filter) -> Self {
+        Self::of(Some(filter), Shocks::Historical)
     }
 
-    pub(super) fn all() -> impl Iterator<Item = Self> {
-        let families = [Some(Family::Normal), Some(Family::StudentT), Some(Family::SkewT), None];
-        let both = |family| {
-            [Volatility::Garch, Volatility::Gjr].map(|volatility| Self { volatility, family })
+    /// That of historical simulation behind the ensemble.
+    pub fn ensemble_historical(ensemble: &Ensemble) -> Self {
+        Self::behind(ensemble, Shocks::Historical)
+    }
+
+    fn behind(ensemble: &Ensemble, shocks: Shocks) -> Self {
+        Self { is_carried_over: !ensemble.signals().is_empty(), ..Self::of(None, shocks) }
+    }
+
+    /// The same correction for a model that is only similar, such as one that also reads a signal. It is
+    /// labelled [`Scaled`](risk_measures::CorrectionKind::Scaled).
+    #[must_use]
+    pub const fn carried_over(self) -> Self {
+        Self { is_carried_over: true, ..self }
+    }
+
+    const fn of(filter: Option<Filter>, shocks: Shocks) -> Self {
+        Self { model: Model { filter, shocks }, is_carried_over: false }
+    }
+
+    /// The shifts for every sample that a window of this length can lead to.
+    pub(super) fn shifts(
+        self,
+        (window_len, history): (usize, History),
+        steps: usize,
+        observer: Option<&Observer>,
+    ) -> Result<ShiftsBySize> {
+        let (sizes, reads_history) = (self.model.sizes(), self.model.filter.is_none());
+        let longest = if history == History::None { window_len } else { usize::MAX };
+        let first = sizes.iter().rposition(|&size| size <= window_len).unwrap_or(0);
+        let last = sizes.iter().position(|&size| size >= longest).unwrap_or(sizes.len() - 1);
+        let node = |&size: &usize| {
+            // A narrow tail can need more values than the size below the window has.
+            let is_too_short =
+                size < window_len && self.model.plug_in().prepare(size, &[]).is_err();
+            let size = if is_too_short { window_len } else { size };
+            Ok((size, self.model.shifts(size, steps, observer)?))
         };
-        families.into_iter().flat_map(both).chain([Self::ENSEMBLE])
+        Ok(ShiftsBySize {
+            nodes: sizes[first..=last].iter().map(node).collect::<Result<_>>()?,
+            steps,
+            reads_history,
+            is_carried_over: self.is_carried_over,
+        })
+    }
+}
+
+impl Model {
+    /// The models of the table, with their names.
+    pub(super) fn tabulated() -> impl Iterator<Item = (String, Self)> {
+        let all_shocks = [
+            ("normal", Shocks::Family(Family::Normal)),
+            ("student-t", Shocks::Family(Family::StudentT)),
+            ("skew-t", Shocks::Family(Family::SkewT)),
+            ("gpd", Shocks::Tail(Tail::gpd(GpdFit::default()))),
+        ];
+        let both = |(law, shocks): (&'static str, Shocks)| {
+            let family = if let Shocks::Family(family) = shocks { family } else { Family::Normal };
+            [("garch", GarchFit::garch()), ("gjr", GarchFit::gjr())].map(|(name, fit)| {
+                let filter = Some(Filter::garch(fit.with_likelihood(family.likelihood())));
+                (format!("{name}+{law}"), Self { filter, shocks })
+            })
+        };
+        let ensemble = Self { filter: None, shocks: Shocks::Tail(Ensemble::TAIL) };
+        all_shocks.into_iter().flat_map(both).chain([("ensemble+gpd".into(), ensemble)])
     }
 
-    /// `None` for the ensemble.
-    pub(super) fn filter(self) -> Option<Filter> {
-        let fit = match self.volatility {
-            Volatility::Garch => GarchFit::garch(),
-            Volatility::Gjr => GarchFit::gjr(),
-            Volatility::Ensemble => return None,
-        };
-        Some(Filter::garch(fit.with_likelihood(self.family.unwrap_or(Family::Normal).likelihood())))
+    /// The sample sizes at which shifts are solved. The ensemble's sample is its history.
+    pub(super) const fn sizes(self) -> [usize; 4] {
+        [100, 250, 500, if self.filter.is_some() { 1000 } else { Ensemble::RESIDUALS }]
     }
 
-    pub(super) fn name(self) -> String {
-        let law = match self.family {
-            None => "gpd",
-            Some(Family::Normal) => "normal",
-            Some(Family::StudentT) => "student-t",
-            Some(_) => "skew-t",
+    pub(super) fn plug_in(self) -> Box<dyn Estimator> {
+        let model: Box<dyn Estimator> = match (self.filter, self.shocks) {
+            (Some(filter), Shocks::Family(family)) => {
+                return Box::new(Parametric::new(filter, family));
+            }
+            (_, Shocks::Tail(tail)) => Box::new(tail),
+            _ => Box::new(Historical::plug_in()),
         };
-        let filter = match self.volatility {
-            Volatility::Garch => "garch",
-            Volatility::Gjr => "gjr",
-            Volatility::Ensemble => "ensemble",
-        };
-        format!("{filter}+{law}")
+        match self.filter {
+            Some(filter) => Box::new(Filtered::new(filter, model)),
+            None => Box::new(Filtered::new(Ensemble::new(), model)),
+        }
     }
 
-    /// The shifts for one window length and one number of steps.
-    pub(super) fn shifts(self, window_len: usize, steps: usize) -> LevelShifts {
-        let log = |count: usize| (count as f64).ln();
-        let position = Self::all().position(|model| model == self).unwrap_or_default();
-        let mut shifts = [[0.0; ALPHAS.len()]; RISKS.len()];
-        for (window, window_weight) in weights(WINDOWS.map(log), log(window_len)) {
-            // A bias falls like one over the window, so the product of the two is interpolated.
-            // The ensemble's does not, since it fits more than its window.
-            let growth = match self.volatility {
-                Volatility::Ensemble => 1.0,
-                _ => WINDOWS[window] as f64 / window_len.max(SHORTEST_EXTRAPOLATED) as f64,
-            };
-            for (horizon, weight) in weights(STEPS.map(|steps| steps as f64), steps as f64) {
-                let node = (position * WINDOWS.len() + window) * STEPS.len() + horizon;
-                let rows = ROWS.iter().skip(node * RISKS.len()).take(RISKS.len());
-                let cells = rows.flat_map(|(_, row)| row);
-                for (sum, shift) in shifts.as_flattened_mut().iter_mut().zip(cells) {
-                    *sum += window_weight * growth * weight * shift;
-                }
+    /// The shifts at one of the [sizes](Self::sizes).
+    fn shifts(self, size: usize, steps: usize, observer: Option<&Observer>) -> Result<Shifts> {
+        if let Some(shifts) = self.tabulated_shifts(size, steps) {
+            return Ok(shifts);
+        }
+        // No lock is held while simulating, since that runs on rayon's threads.
+        let (case, all) =
+            ((self, size, steps), || SIMULATED.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(known) = all().iter().find(|known| known.0 == case) {
+            return Ok(known.1);
+        }
+        let goes_on = |_| observer.is_none_or(|observer| observer(0));
+        let shifts = design::solve(self, size, &[steps], Effort::on_demand(steps), &goes_on)?[0];
+        all().push((case, shifts));
+        Ok(shifts)
+    }
+
+    fn tabulated_shifts(self, size: usize, steps: usize) -> Option<Shifts> {
+        let name = Self::tabulated().find(|entry| entry.1 == self)?.0;
+        let mut shifts = Shifts::default();
+        for (node, weight) in weights(&STEPS.map(|steps| steps as f64), steps as f64) {
+            for (sum, risk) in shifts.iter_mut().zip(RISKS) {
+                let row = ROWS.get(&*design::label(&name, size, STEPS[node], risk))?;
+                add_weighted(sum, row, weight);
             }
         }
-        let is_in_range = window_len >= WINDOWS[0] && steps <= STEPS[STEPS.len() - 1];
-        LevelShifts { shifts, is_in_range }
+        (steps <= STEPS[STEPS.len() - 1]).then_some(shifts)
     }
-}
-
-/// The shifts of VaR and ES at all levels.
-#[derive(Clone, Copy)]
-pub(super) struct LevelShifts {
-    shifts: [[f64; ALPHAS.len()]; RISKS.len()],
-    /// Whether the window and the steps lie within the table.
-    is_in_range: bool,
-}
-
-impl LevelShifts {
-    /// The shift of the measure at this position of [`RISKS`]. It fades to zero at the median.
-    fn at(&self, measure: usize, alpha: f64) -> f64 {
-        let terms = weights(ALPHAS.map(|alpha| -alpha.ln()), -alpha.ln());
-        let shift: f64 = terms.iter().map(|&(at, weight)| weight * self.shifts[measure][at]).sum();
-        shift * ((0.5 / alpha).ln() / (0.5 / ALPHAS[0]).ln()).clamp(0.0, 1.0)
-    }
-
-    /// The target to read in place of this one, and the label; `None` for a measure that the table
-    /// lacks.
-    pub(super) fn stricter(&self, target: Target) -> Option<(Target, CorrectionKind)> {
-        let (measure, alpha) = (RISKS.iter().position(|&r| r == target.risk)?, target.alpha.get());
-        let stricter = TailProb::new(alpha * (-self.at(measure, alpha)).exp()).ok()?;
-        let is_in_range =
-            self.is_in_range && (ALPHAS[ALPHAS.len() - 1]..=ALPHAS[0]).contains(&alpha);
-        let kind = if is_in_range { CorrectionKind::Calibrated } else { CorrectionKind::Scaled };
-        Some((target.with_alpha(stricter), kind))
-    }
-
-    /// The level whose VaR is read at the probability `read`.
-    pub(super) fn level_read_at(&self, read: f64) -> f64 {
-        (0..INVERSE_ROUNDS).fold(read, |level, _| read * self.at(0, level).exp())
-    }
-}
-
-/// The two nodes that interpolate linearly at `x`, with their weights. Outside the rising `nodes`,
-/// the nearest has all the weight.
-fn weights<const N: usize>(nodes: [f64; N], x: f64) -> [(usize, f64); 2] {
-    let upper = nodes.partition_point(|&node| node < x).clamp(1, N - 1);
-    let share = ((x - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1])).clamp(0.0, 1.0);
-    [(upper - 1, 1.0 - share), (upper, share)]
 }
 
 #[cfg(test)]
 mod tests {
-    use risk_measures::{TailProb, Target};
-
-    use super::{ALPHAS, HorizonCalibration, RISKS, ROWS, STEPS, WINDOWS};
-    use crate::horizon::design::label;
+    use super::{Model, ROWS, STEPS};
+    use crate::horizon::shifts::{ALPHAS, RISKS};
 
     #[test]
-    fn each_node_reads_the_row_that_bears_its_label() {
-        let nodes = WINDOWS.into_iter().flat_map(|window| STEPS.map(|steps| (window, steps)));
-        for (model, (window, steps)) in
-            HorizonCalibration::all().flat_map(|model| nodes.clone().map(move |node| (model, node)))
-        {
-            for risk in RISKS {
-                let target = |alpha| Target::new(risk, TailProb::new(alpha).unwrap());
-                let label = label(model, window, steps, target(0.01));
-                let (_, row) = ROWS.iter().find(|row| row.0 == label).unwrap();
-                assert_eq!(row.len(), ALPHAS.len());
-                let shifts = model.shifts(window, steps);
-                for (alpha, shift) in ALPHAS.into_iter().zip(row) {
-                    let read = shifts.stricter(target(alpha)).unwrap().0.alpha.get();
-                    assert!(((alpha / read).ln() - shift).abs() < 1e-12, "{label}");
-                    let undone = shifts.level_read_at(read) / alpha;
-                    assert!(risk != RISKS[0] || (undone - 1.0).abs() < 0.005, "{label}: {undone}");
-                }
+    fn the_table_has_every_node_and_nothing_else() {
+        let mut nodes = 0;
+        for (name, model) in Model::tabulated() {
+            for (size, steps) in model.sizes().into_iter().flat_map(|n| STEPS.map(|h| (n, h))) {
+                assert!(model.tabulated_shifts(size, steps).is_some(), "{name} {size} {steps}");
+                nodes += 1;
             }
         }
+        assert_eq!(ROWS.len(), nodes * RISKS.len());
+        assert!(ROWS.values().all(|row| row.len() == ALPHAS.len()));
     }
 }

@@ -1,29 +1,40 @@
-//! Solves the table of [`HorizonCalibration`] by simulation.
+//! Solves the shifts of a [`HorizonCalibration`](super::HorizonCalibration) by simulation.
 
 use risk_dist::progress::Progress;
 use risk_dist::{Garch, GarchProcess, Law, Normal, Process, SkewT, Stream, StudentT, root};
-use risk_fit::GpdFit;
-use risk_measures::{
-    Ensemble, Error, Estimator, Family, Filtered, Forecaster, Horizon, Parametric, Result, Tail,
-    TailProb, Target, Window,
-};
+use risk_measures::{Error, Family, Forecaster, Horizon, Result, Risk, TailProb, Target, Window};
 
-use super::HorizonCalibration;
-use super::calibration::{ALPHAS, COMMITTED, RISKS, STEPS, Volatility, WINDOWS};
+use super::calibration::{COMMITTED, Model, STEPS, Shocks};
 use super::paths::Path;
 use super::pool::Pool;
 use super::proposal::LANES;
+use super::shifts::{ALPHAS, RISKS, Shifts, mean_error_factor};
 use super::simulated::SimulatedRule;
-use crate::audit::{Audit, TrueTotals};
+use crate::audit::TrueTotals;
 use crate::draws::SimulationPlan;
 
-/// The simulated windows behind each row, over all its processes.
-const WINDOWS_PER_ROW: usize = 12_000;
-/// The paths of each window's fitted model, and of its true process.
-const FITTED_PATHS: usize = 50 * LANES;
+/// How much is simulated.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// The windows, over all processes.
+    windows: usize,
+    /// The paths of each window's fitted model.
+    paths: usize,
+}
+
+impl Effort {
+    const TABLE: Self = Self { windows: 12_000, paths: 30 * LANES };
+
+    /// Little enough for a user to wait for.
+    pub(super) fn on_demand(steps: usize) -> Self {
+        Self { windows: (600_000 / steps).clamp(1200, 3600), paths: 15 * LANES }
+    }
+}
+
+/// The paths of each window's true process.
 const TRUE_PATHS: usize = 2 * LANES;
 /// Each fitted law is kept as its capitals at these depths `−ln α`: the first, the step and their number.
-const DEPTHS: (f64, f64, usize) = (2.0, 0.25, 26);
+const DEPTHS: (f64, f64, usize) = (1.0, 0.4, 27);
 /// The seed belongs to the definition of the table.
 const SEED: u64 = 20;
 
@@ -35,49 +46,57 @@ pub fn committed() -> &'static str {
     COMMITTED
 }
 
-/// The text of the table, or only the rows of one model, such as `gjr+gpd`, at one window.
+/// The text of the table. Only the rows whose labels start with `prefix`, such as `gjr+gpd 250 `, are
+/// solved anew.
 ///
 /// # Errors
 /// If a shift has no solution.
-pub fn table(only: Option<(&str, usize)>) -> Result<String> {
+pub fn table(prefix: &str) -> Result<String> {
     let mut text = format!(
-        "# Written by `cargo xtask tables horizon`. Model, window, steps and measure, then the shift\n\
+        "# Written by `cargo xtask tables horizon`. Model, sample size, steps and measure, then the shift\n\
          # ln(alpha / the level to read) at the tail probabilities {ALPHAS:?}.\n"
     );
-    for model in HorizonCalibration::all() {
-        for window in WINDOWS {
-            if only.is_none_or(|only| only == (&model.name(), window)) {
-                text += &rows(model, window)?;
+    for (name, model) in Model::tabulated() {
+        for size in model.sizes() {
+            let start = format!("{name} {size} ");
+            if !start.starts_with(prefix) {
+                let kept = COMMITTED.split_inclusive('\n').filter(|row| row.starts_with(&start));
+                text.extend(kept);
+                continue;
+            }
+            let solved = solve(model, size, &STEPS, Effort::TABLE, &|_| true)?;
+            for (steps, shifts) in STEPS.into_iter().zip(solved) {
+                for (risk, row) in RISKS.into_iter().zip(shifts) {
+                    let row = row.map(|shift| format!("{shift:.3}")).join(" ");
+                    text += &format!("{}: {row}\n", label(&name, size, steps, risk));
+                }
             }
         }
     }
     Ok(text)
 }
 
-pub(super) fn label(
-    model: HorizonCalibration,
-    window: usize,
-    steps: usize,
-    target: Target,
-) -> String {
-    format!("{} {window} {steps} {}", model.name(), target.name())
+pub(super) fn label(model: &str, size: usize, steps: usize, risk: Risk) -> String {
+    format!("{model} {size} {steps} {}", if risk == Risk::Var { "var" } else { "es" })
 }
 
 /// The processes that the model describes rightly. Those of GJR and the ensemble are symmetric as well as not.
-fn processes(model: HorizonCalibration) -> Result<Vec<GarchProcess>> {
+fn processes(model: Model) -> Result<Vec<GarchProcess>> {
     let student = |df| -> Result<Box<dyn Law>> { Ok(Box::new(StudentT::standardised(df)?)) };
     let innovations = |number: usize| -> Result<Box<dyn Law>> {
-        match (model.family, number) {
-            (Some(Family::Normal), _) | (_, 0) => Ok(Box::new(Normal::STANDARD)),
-            (Some(Family::SkewT), 1) => Ok(Box::new(SkewT::new(0.0, 1.0, 8.0, 0.9)?)),
+        match (model.shocks, number) {
+            (Shocks::Family(Family::Normal), _) | (_, 0) => Ok(Box::new(Normal::STANDARD)),
+            (Shocks::Family(Family::SkewT), 1) => Ok(Box::new(SkewT::new(0.0, 1.0, 8.0, 0.9)?)),
             (_, 1) => student(8.0),
             _ => student(5.0),
         }
     };
+    let is_asymmetric =
+        model.filter.is_none_or(|filter| filter.fit().is_some_and(|fit| fit.is_asymmetric()));
     let mut processes = Vec::new();
     for (response, persistence) in DYNAMICS {
         for number in 0..3 {
-            let is_leveraged = model.volatility != Volatility::Garch && processes.len() % 2 == 1;
+            let is_leveraged = is_asymmetric && processes.len() % 2 == 1;
             let gamma = if is_leveraged { response } else { 0.0 };
             let dynamics =
                 Garch::new(1.0 - persistence, response - 0.5 * gamma, persistence - response)?;
@@ -89,7 +108,7 @@ fn processes(model: HorizonCalibration) -> Result<Vec<GarchProcess>> {
 
 /// One simulated window at one horizon.
 struct Trial {
-    /// The plug-in of each measure of [`RISKS`] at each of the [`DEPTHS`].
+    /// The plug-in of each measure of [`RISKS`] at each of the [`DEPTHS`], widened for the error of the mean.
     plug_ins: Vec<f32>,
     /// What may truly follow the window, and a typical move.
     paths: Vec<Path>,
@@ -108,54 +127,55 @@ impl Trial {
     }
 }
 
-fn rows(model: HorizonCalibration, window: usize) -> Result<String> {
-    let (trials, mut text) = (trials(model, window)?, String::new());
-    for (at, steps) in STEPS.into_iter().enumerate() {
-        for (measure, risk) in RISKS.into_iter().enumerate() {
-            let target = |alpha| TailProb::new(alpha).map(|alpha| Target::new(risk, alpha));
-            let label = label(model, window, steps, target(ALPHAS[0])?);
-            let solve = |alpha: f64| {
-                let target = target(alpha)?;
+/// The shifts for samples of this size, at each of these horizons.
+pub(super) fn solve(
+    model: Model,
+    size: usize,
+    all_steps: &[usize],
+    effort: Effort,
+    progress: &(dyn Fn(usize) -> bool + Sync),
+) -> Result<Vec<Shifts>> {
+    let trials = trials(model, size, all_steps, effort, &Progress::new(progress))?;
+    let mut solved = vec![Shifts::default(); all_steps.len()];
+    for (at, shifts) in solved.iter_mut().enumerate() {
+        for (measure, (risk, row)) in RISKS.into_iter().zip(shifts).enumerate() {
+            for (alpha, solution) in ALPHAS.into_iter().zip(row) {
+                let target = Target::new(risk, TailProb::new(alpha)?);
                 let mismatch = |shift: f64| {
                     let mut pool = Pool::new();
                     for trial in trials.iter().map(|trials| &trials[at]) {
-                        pool.add(
-                            &trial.paths,
-                            trial.plug_in(measure, shift - alpha.ln()),
-                            trial.unit,
-                        );
+                        let capital = trial.plug_in(measure, shift - alpha.ln());
+                        pool.add(&trial.paths, capital, trial.unit);
                     }
                     pool.dual_level(target).map_or(f64::NAN, |level| (alpha / level).ln())
                 };
-                let shift = root::secant(mismatch, 0.2, 0.2, 1e-3);
-                let unsolved = || Error::Other(format!("no shift solves {label} at {alpha}"));
-                shift.map(|shift| format!("{shift:.3}")).ok_or_else(unsolved)
-            };
-            let shifts = ALPHAS.into_iter().map(solve).collect::<Result<Vec<_>>>()?;
-            text += &format!("{label}: {}\n", shifts.join(" "));
+                let unsolved = "no level of the simulated law is unbiased at this horizon; use a \
+                                shorter one, a longer window, or correction=none";
+                *solution = root::secant(mismatch, 0.2, 0.2, 1e-3)
+                    .ok_or_else(|| Error::Other(unsolved.into()))?;
+            }
         }
     }
-    Ok(text)
+    Ok(solved)
 }
 
-/// For each simulated window, a trial at each of [`STEPS`].
-fn trials(model: HorizonCalibration, window: usize) -> Result<Vec<Vec<Trial>>> {
-    let tail = Tail::gpd(GpdFit::default());
-    let plug_in: Box<dyn Estimator> = match (model.filter(), model.family) {
-        (Some(filter), Some(family)) => Box::new(Parametric::new(filter, family)),
-        (Some(filter), None) => Box::new(Filtered::new(filter, tail)),
-        (None, _) => Box::new(Filtered::new(Ensemble::new(), tail.for_ensemble())),
-    };
-    let forecaster = Forecaster::new(plug_in, window, &[])?;
-    let length = Audit::values_simulated(&forecaster);
+/// For each simulated sample, a trial at each horizon.
+fn trials(
+    model: Model,
+    size: usize,
+    all_steps: &[usize],
+    effort: Effort,
+    progress: &Progress<'_>,
+) -> Result<Vec<Vec<Trial>>> {
+    let forecaster = Forecaster::new(model.plug_in(), size, &[])?;
     let (first, step, count) = DEPTHS;
     let alphas = (0..count).map(|node| TailProb::new((-first - step * node as f64).exp()));
     let alphas = alphas.collect::<Result<Vec<_>, _>>()?;
     let targets = RISKS.iter().flat_map(|&risk| alphas.iter().map(move |&a| Target::new(risk, a)));
-    let horizons = STEPS.into_iter().map(Horizon::new).collect::<Result<Vec<_>>>()?;
-    let paths = SimulationPlan { samples: FITTED_PATHS, seed: SEED };
+    let horizons = all_steps.iter().copied().map(Horizon::new).collect::<Result<Vec<_>>>()?;
+    let paths = SimulationPlan { samples: effort.paths, seed: SEED };
     let rules =
-        horizons.iter().map(|&horizon| SimulatedRule::new(horizon.steps(), paths, None, None, &[]));
+        horizons.iter().map(|&horizon| SimulatedRule::new(horizon.steps(), paths, None, &[]));
     let rules = rules.collect::<Result<Vec<_>>>()?;
 
     let (processes, mut trials) = (processes(model)?, Vec::new());
@@ -167,22 +187,20 @@ fn trials(model: HorizonCalibration, window: usize) -> Result<Vec<Vec<Trial>>> {
             let next = process.simulate(stream, values);
             let one_step = forecaster.forecast_after(Window::new(values))?;
             let at_horizon = |(rule, truth): (&SimulatedRule, &TrueTotals)| {
-                let law = rule.law_of_totals(
-                    truth.horizon,
-                    &values[length - window..],
-                    one_step.estimate(),
-                )?;
+                let totals = rule.totals(truth.horizon, values, one_step.estimate())?;
+                let widening = mean_error_factor(truth.horizon.steps(), size);
+                let widened = |target: Target| totals.widened(target.of(&*totals.law), widening);
                 Ok(Trial {
-                    plug_ins: targets.clone().map(|target| target.of(&law) as f32).collect(),
+                    plug_ins: targets.clone().map(|target| widened(target) as f32).collect(),
                     paths: truth.paths((&start, values, next), TRUE_PATHS, stream)?,
                     unit: truth.unit(next),
                 })
             };
             rules.iter().zip(&truths).map(at_horizon).collect()
         };
-        let samples = WINDOWS_PER_ROW / processes.len();
+        let samples = effort.windows / processes.len();
         let plan = SimulationPlan { samples, seed: SEED + number as u64 };
-        trials.extend(plan.run("horizon design", length, &Progress::new(&|_| true), trial)?.kept);
+        trials.extend(plan.run("horizon design", size, progress, trial)?.kept);
     }
     Ok(trials)
 }

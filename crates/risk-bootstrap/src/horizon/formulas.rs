@@ -2,23 +2,28 @@
 
 use risk_dist::{Law, Normal, StudentT};
 use risk_fit::Moments;
-use risk_measures::{CorrectionKind, Estimate, Gaussian, Result, Target};
+use risk_measures::{CorrectionKind, Estimate, Gaussian, Note, Result, Target};
 
+use super::autocorrelation::spread_factor;
 use super::{Figures, carried_over, estimate_of};
 
-/// The standard errors by which a mean loss must lie above zero to count. That of returns is noise.
-const CLEAR_MEAN: f64 = 3.0;
+/// The standard errors from which a mean loss counts, and in full from one more. That of most returns is noise.
+const CLEAR_MEAN: f64 = 2.0;
 
 /// Every figure of `one_step`, times the square root of the steps. A clear mean loss, as of claims,
 /// grows with the steps instead.
 pub(super) fn square_root(steps: usize, values: &[f64], one_step: &Estimate) -> Result<Estimate> {
-    let root = (steps as f64).sqrt();
-    let clear_loss = Moments::of(values).ok().and_then(|moments| {
-        let error = moments.sd() / (values.len() as f64).sqrt();
-        Some(-moments.mean())
-            .filter(|&loss| loss > CLEAR_MEAN * error || values.iter().all(|&v| v <= 0.0))
+    let spread = spread_factor(values, steps);
+    let root = (steps as f64).sqrt() * spread.unwrap_or(1.0);
+    let clear_loss = Moments::of(values).map_or(0.0, |moments| {
+        let error = spread.unwrap_or(1.0) * moments.sd() / (values.len() as f64).sqrt();
+        let loss = -moments.mean();
+        match values.iter().all(|&value| value <= 0.0) {
+            true => loss,
+            false => loss * (loss / error - CLEAR_MEAN).clamp(0.0, 1.0),
+        }
     });
-    let drift = clear_loss.unwrap_or(0.0) * (steps as f64 - root);
+    let drift = clear_loss * (steps as f64 - root);
     let grown = one_step.capitals().map(|capital| Figures {
         target: capital.target,
         value: root * capital.value + drift,
@@ -26,6 +31,9 @@ pub(super) fn square_root(steps: usize, values: &[f64], one_step: &Estimate) -> 
         correction: carried_over(capital.correction),
     });
     let mut estimate = estimate_of(&grown.collect::<Vec<_>>())?;
+    if spread.is_some() {
+        estimate.add_note(Note::Autocorrelated);
+    }
     if let Some(pit) = one_step.pit_function(values) {
         estimate.set_pit(move |total| pit((total + drift) / root));
     }
@@ -62,13 +70,19 @@ impl NormalSum {
 
     pub(super) fn estimate(&self, values: &[f64]) -> Result<Estimate> {
         let (moments, steps, n) = (Moments::of(values)?, self.steps as f64, values.len() as f64);
-        let (mean, sd) = (steps * moments.mean(), steps.sqrt() * moments.sd());
+        let spread = spread_factor(values, self.steps);
+        let mean = steps * moments.mean();
+        let sd = steps.sqrt() * spread.unwrap_or(1.0) * moments.sd();
         let placed = self.standard.iter().map(|&figures| Figures {
             value: sd * figures.value - mean,
             plug_in: sd * figures.plug_in - mean,
+            correction: spread.map_or(figures.correction, |_| carried_over(figures.correction)),
             ..figures
         });
         let mut estimate = estimate_of(&placed.collect::<Vec<_>>())?;
+        if spread.is_some() {
+            estimate.add_note(Note::Autocorrelated);
+        }
         if self.model == Gaussian::unbiased() {
             let predictive = StudentT::new(mean, sd * (1.0 + steps / n).sqrt(), n - 1.0)?;
             estimate.set_pit(move |total| predictive.cdf(total));

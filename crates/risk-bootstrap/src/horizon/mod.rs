@@ -1,11 +1,13 @@
 //! Capital for several steps, from an estimator for one.
 
+mod autocorrelation;
 mod calibration;
 pub(crate) mod design;
 mod formulas;
 pub(crate) mod paths;
 pub(crate) mod pool;
 pub(crate) mod proposal;
+mod shifts;
 mod simulated;
 
 use std::fmt;
@@ -32,6 +34,10 @@ type Observer = Arc<dyn Fn(usize) -> bool + Send + Sync>;
 /// filter moves on, and the horizon is worked out anew. Put it outermost, around any filter and
 /// correction. [`Estimate::one_step`] has the fitted model. A window may name the position on which the
 /// steps [compound](Window::compounding_on).
+///
+/// Every rule allows for significant autocorrelation in the window, and then adds
+/// [`Note::Autocorrelated`](risk_measures::Note::Autocorrelated). It widens or narrows the total by the
+/// variance ratio of an autoregression, unless the filter has a lag in its own mean.
 ///
 /// ```
 /// use risk_bootstrap::dist::{Law, Normal, Stream};
@@ -105,7 +111,7 @@ impl<E: Estimator> OverHorizon<E> {
         Self { plan: SimulationPlan { seed, ..self.plan }, ..self }
     }
 
-    /// Corrects a simulated VaR and ES by a table, which must be that of the estimator's model.
+    /// Corrects a simulated VaR and ES by a calibration, which must be that of the estimator's model.
     #[must_use]
     pub fn with_calibration(self, calibration: Option<HorizonCalibration>) -> Self {
         Self { calibration, ..self }
@@ -150,18 +156,20 @@ impl<E: Estimator> Estimator for OverHorizon<E> {
             return Ok(one_step);
         }
         let rule: HorizonRule = match self.rule {
-            Rule::SquareRoot => {
-                Arc::new(move |_, values, estimate| formulas::square_root(steps, values, estimate))
-            }
+            Rule::SquareRoot => Arc::new(move |_, window, estimate| {
+                formulas::square_root(steps, window.values(), estimate)
+            }),
             Rule::Normal(model) => {
                 let sum = NormalSum::new(model, steps, window, targets)?;
-                Arc::new(move |_, values, _| sum.estimate(values))
+                Arc::new(move |_, window, _| sum.estimate(window.values()))
             }
             Rule::Simulation => {
-                let observer = self.observer.clone();
-                let rule =
-                    SimulatedRule::new(steps, self.plan, self.calibration, observer, targets)?;
-                Arc::new(move |horizon, values, estimate| rule.estimate(horizon, values, estimate))
+                let observer = self.observer.as_ref();
+                let mut rule = SimulatedRule::new(steps, self.plan, observer.cloned(), targets)?;
+                let sample = (window, one_step.needs().history);
+                let shifts = self.calibration.map(|own| own.shifts(sample, steps, observer));
+                rule.shifts = shifts.transpose()?;
+                Arc::new(move |horizon, window, estimate| rule.estimate(horizon, window, estimate))
             }
         };
         Ok(Box::new(PreparedHorizon { one_step, horizon, rule }))

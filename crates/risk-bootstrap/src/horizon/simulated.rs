@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use risk_dist::{Empirical, Law, Stream, TailProb};
-use risk_measures::{Capital, Error, Estimate, Horizon, Result, Risk, Target};
+use risk_measures::{Capital, Error, Estimate, Horizon, Note, Result, Risk, Target, Window};
 
+use super::autocorrelation::spread_factor;
 use super::paths::{Simulator, law_of_totals};
 use super::proposal::{LANES, Proposal};
-use super::{Figures, HorizonCalibration, Observer, carried_over, estimate_of};
+use super::shifts::ShiftsBySize;
+use super::{Figures, Observer, carried_over, estimate_of};
 use crate::draws::SimulationPlan;
 
 /// The simulated steps that share a stream, a thread and a report of progress.
@@ -24,7 +26,7 @@ const PIT_ROUNDS: usize = 4;
 pub(super) struct SimulatedRule {
     proposal: Proposal,
     plan: SimulationPlan,
-    calibration: Option<HorizonCalibration>,
+    pub(super) shifts: Option<ShiftsBySize>,
     observer: Option<Observer>,
 }
 
@@ -32,7 +34,6 @@ impl SimulatedRule {
     pub(super) fn new(
         steps: usize,
         plan: SimulationPlan,
-        calibration: Option<HorizonCalibration>,
         observer: Option<Observer>,
         targets: &[Target],
     ) -> Result<Self> {
@@ -51,31 +52,30 @@ impl SimulatedRule {
                 "{paths} paths are too few for a tail probability of {least}; use --samples {needed}"
             )));
         }
-        Ok(Self { proposal: Proposal::new(steps), plan, calibration, observer })
+        Ok(Self { proposal: Proposal::new(steps), plan, shifts: None, observer })
     }
 
     pub(super) fn estimate(
         &self,
         horizon: Horizon,
-        values: &[f64],
+        window: Window<'_>,
         one_step: &Estimate,
     ) -> Result<Estimate> {
-        let totals = Totals {
-            law: Arc::new(self.law_of_totals(horizon, values, one_step)?),
-            steps: horizon.steps(),
-            step_mean: one_step.placement().location,
-        };
-        let shifts = self.calibration.map(|table| table.shifts(values.len(), totals.steps));
+        let values = window.values();
+        let totals = self.totals(horizon, values, one_step)?;
+        let shifts = self.shifts.as_ref().map(|shifts| shifts.after(window));
         let figures = |capital: Capital| {
             let Capital { target, value, plug_in, correction, .. } = capital;
             let correction = carried_over(correction);
             // A tail without a mean has none over several steps either, whatever the paths show.
-            if plug_in.is_infinite() {
-                return Figures { target, value, plug_in, correction };
-            }
-            let long = target.of(&*totals.law);
-            let (value, correction) = match shifts.and_then(|shifts| shifts.stricter(target)) {
-                Some((stricter, kind)) => (stricter.of(&*totals.law), kind),
+            let long = if plug_in.is_infinite() { plug_in } else { target.of(&*totals.law) };
+            let stricter =
+                shifts.and_then(|shifts| shifts.stricter(target).zip(Some(shifts.widening)));
+            let (value, correction) = match stricter {
+                _ if value.is_infinite() => (value, correction),
+                Some(((stricter, kind), widening)) => {
+                    (totals.widened(stricter.of(&*totals.law), widening), kind)
+                }
                 None => (long + totals.growth(long, plug_in) * (value - plug_in), correction),
             };
             Figures { target, value, plug_in: long, correction }
@@ -90,11 +90,17 @@ impl SimulatedRule {
             }
         });
         let mut estimate = estimate_of(&ordered.collect::<Vec<_>>())?.with_law(totals.law.clone());
+        if totals.is_autocorrelated {
+            estimate.add_note(Note::Autocorrelated);
+        }
 
         let is_corrected =
             one_step.capitals().any(|c| c.target.risk == Risk::Var && c.value != c.plug_in);
         if let Some(shifts) = shifts {
-            estimate.set_pit(move |total| shifts.level_read_at(totals.law.cdf(total)));
+            estimate.set_pit(move |total| {
+                shifts
+                    .level_read_at(totals.law.cdf(-totals.widened(-total, shifts.widening.recip())))
+            });
         } else if is_corrected
             && let Some((law, pit)) = one_step.forecast_law().zip(one_step.pit_function(values))
         {
@@ -103,20 +109,32 @@ impl SimulatedRule {
         Ok(estimate)
     }
 
-    pub(super) fn law_of_totals(
+    pub(super) fn totals(
         &self,
         horizon: Horizon,
         values: &[f64],
         one_step: &Estimate,
-    ) -> Result<Empirical> {
+    ) -> Result<Totals> {
         let innovations = one_step.innovations().ok_or_else(|| {
             Error::Other("the model has no law to simulate a horizon from; use gjr+gpd".into())
         })?;
+        let (steps, step_mean) = (horizon.steps(), one_step.placement().location);
+        let spread = spread_factor(values, steps).filter(|_| !has_lagged_mean(one_step));
+        let mut dynamics = one_step.paths(steps);
+        if let Some(factor) = spread {
+            let centre = step_mean + one_step.placement().scale * innovations.mean().unwrap_or(0.0);
+            dynamics = Box::new(move |rows| {
+                dynamics(rows);
+                rows.as_flattened_mut()
+                    .iter_mut()
+                    .for_each(|x| *x = centre + factor * (*x - centre));
+            });
+        }
         let simulator = Simulator {
             horizon,
             proposal: &self.proposal,
             shocks: &self.proposal.shocks(&**innovations),
-            dynamics: one_step.paths(horizon.steps()),
+            dynamics,
         };
         let seed = self.plan.seed.wrapping_add(window_key(values));
         let chunk_len = LANES * STEPS_PER_CHUNK.div_ceil(LANES * horizon.steps());
@@ -127,8 +145,15 @@ impl SimulatedRule {
             goes_on.then_some(paths).ok_or(Error::Cancelled)
         };
         let chunks = (0..self.plan.samples.div_ceil(chunk_len)).into_par_iter().map(chunk);
-        law_of_totals(&chunks.collect::<Result<Vec<_>>>()?.concat())
+        let law = Arc::new(law_of_totals(&chunks.collect::<Result<Vec<_>>>()?.concat())?);
+        Ok(Totals { law, steps, step_mean, is_autocorrelated: spread.is_some() })
     }
+}
+
+/// Whether the filter's own paths are autocorrelated.
+fn has_lagged_mean(estimate: &Estimate) -> bool {
+    let is_lag = |&(name, value): &(&str, f64)| name == "phi" && value != 0.0;
+    estimate.tracker().is_some_and(|tracker| tracker.parameters().model().iter().any(is_lag))
 }
 
 /// A number that differs from window to window, so that the errors of their simulations are
@@ -140,17 +165,23 @@ fn window_key(values: &[f64]) -> u64 {
 }
 
 /// The simulated law of the total.
-struct Totals {
-    law: Arc<Empirical>,
+pub(super) struct Totals {
+    pub(super) law: Arc<Empirical>,
     steps: usize,
     /// The filter's mean for the first step.
     step_mean: f64,
+    is_autocorrelated: bool,
 }
 
 impl Totals {
     /// The part of a capital for the horizon that does not come from the filter's mean.
     fn at_risk(&self, capital: f64) -> f64 {
         capital + self.steps as f64 * self.step_mean
+    }
+
+    /// A capital with that part multiplied by `factor`.
+    pub(super) fn widened(&self, capital: f64, factor: f64) -> f64 {
+        capital + (factor - 1.0) * self.at_risk(capital)
     }
 
     /// How much a plug-in grows from one step to the horizon, net of the filter's mean.

@@ -4,7 +4,8 @@ use risk_bootstrap::{Audit, HorizonCalibration, OverHorizon, calibrated};
 use risk_dist::{Empirical, Garch, GarchProcess, Law, Normal, Stream, StudentT};
 use risk_fit::{GarchFit, GpdFit};
 use risk_measures::{
-    CorrectionKind, Ensemble, Estimator, Filter, Filtered, Gaussian, Horizon, Rolling, Tail, Target,
+    CorrectionKind, Ensemble, Estimator, Filter, Filtered, Gaussian, Horizon, Note, Rolling, Tail,
+    Target,
 };
 
 use crate::{assert_within_share, capitals, level, path};
@@ -97,7 +98,7 @@ fn only_the_calibrated_var_delivers_its_level() {
 }
 
 #[test]
-fn nothing_is_labelled_calibrated_outside_the_table() {
+fn only_what_was_simulated_is_labelled_calibrated() {
     let window = path(&market(), 500);
     let label = |steps, alpha, calibration| {
         let estimator = OverHorizon::simulated(gjr_gpd(), Horizon::new(steps).unwrap());
@@ -106,8 +107,10 @@ fn nothing_is_labelled_calibrated_outside_the_table() {
     };
     assert_eq!(label(10, 0.01, calibration()), CorrectionKind::Calibrated);
     assert_eq!(label(10, 0.01, None), CorrectionKind::Scaled);
-    assert_eq!(label(30, 0.01, calibration()), CorrectionKind::Scaled);
-    assert_eq!(label(10, 0.001, calibration()), CorrectionKind::Scaled);
+    assert_eq!(label(60, 0.001, calibration()), CorrectionKind::Calibrated);
+    assert_eq!(label(10, 0.2, calibration()), CorrectionKind::Scaled);
+    let borrowed = calibration().map(HorizonCalibration::carried_over);
+    assert_eq!(label(10, 0.01, borrowed), CorrectionKind::Scaled);
 }
 
 #[test]
@@ -125,4 +128,71 @@ fn a_breach_of_the_total_is_a_pit_below_alpha_also_between_fits() {
         breaches += usize::from(is_breach);
     }
     assert!(breaches > 0);
+}
+
+#[test]
+fn long_horizons_deliver_their_level_by_the_table_and_beyond_it() {
+    let (audit, targets) = (Audit::new(500).with_samples(2500), [Target::var(level(0.01))]);
+    for steps in [60, 120] {
+        let simulated =
+            || OverHorizon::simulated(gjr_gpd(), Horizon::new(steps).unwrap()).with_samples(1000);
+        audit
+            .check(&simulated().with_calibration(calibration()), &market(), &targets, 0.1)
+            .unwrap();
+        assert!(audit.check(&simulated(), &market(), &targets, 0.1).is_err());
+    }
+}
+
+#[test]
+fn every_rule_allows_for_autocorrelation() {
+    let (audit, targets) = (Audit::new(500).with_samples(1000), [Target::var(level(0.01))]);
+    let blend = OverHorizon::simulated(calibrated::blend().unwrap(), ten_days()).with_samples(1000);
+    let blend =
+        blend.with_calibration(HorizonCalibration::ensemble(&Ensemble::new(), Ensemble::TAIL));
+    let all: [&dyn Estimator; 3] = [
+        &OverHorizon::normal(Gaussian::unbiased(), ten_days()),
+        &OverHorizon::square_root(Gaussian::unbiased(), ten_days()),
+        &blend,
+    ];
+    // Uncorrected, a lag of 0.4 is breached six times too often, and one of −0.4 hardly ever.
+    for lag in [0.4, -0.4] {
+        let dynamics = Garch::new(1e-4, 0.0, 0.0).unwrap().with_mean(0.0, lag).unwrap();
+        let process = GarchProcess::new(dynamics, Normal::STANDARD).unwrap();
+        for estimator in all {
+            audit.check(estimator, &process, &targets, if lag > 0.0 { 0.25 } else { 0.4 }).unwrap();
+            let estimate = estimator.estimate(&path(&process, 500), &targets).unwrap();
+            assert!(estimate.notes().any(|note| note == Note::Autocorrelated));
+            let [long, short] =
+                [&estimate, estimate.one_step()].map(|e| e.capitals().next().unwrap().value);
+            assert!((long / short / 10_f64.sqrt()).ln() / lag > 0.5);
+        }
+    }
+    let independent = all[0].estimate(&path(&market(), 500), &targets).unwrap();
+    assert_eq!(independent.notes().count(), 0);
+}
+
+#[test]
+fn a_quiet_or_stale_stretch_is_no_autocorrelation() {
+    let estimator = OverHorizon::normal(Gaussian::unbiased(), ten_days());
+    for (size, days) in [(0.01, 250), (0.01, 80), (0.0, 60), (0.0, 250)] {
+        let mut window = path(&Normal::new(0.05, 1.0).unwrap(), 500);
+        window[500 - days..].iter_mut().for_each(|x| *x *= size);
+        let estimate = estimator.estimate(&window, &[Target::var(level(0.01))]).unwrap();
+        assert_eq!(estimate.notes().count(), 0, "{size} for {days} days");
+    }
+}
+
+#[test]
+fn a_mean_loss_grows_with_the_horizon() {
+    let (audit, targets) = (Audit::new(500).with_samples(1000), [Target::var(level(0.01))]);
+    let (losing, blend) = (Normal::new(-0.3, 1.0).unwrap(), calibrated::blend().unwrap());
+    let simulated = OverHorizon::simulated(&blend, ten_days()).with_samples(1000);
+    let simulated =
+        simulated.with_calibration(HorizonCalibration::ensemble(&Ensemble::new(), Ensemble::TAIL));
+    audit.check_never_short(&simulated, &losing, &targets, 0.1).unwrap();
+    audit
+        .check(&OverHorizon::square_root(Gaussian::unbiased(), ten_days()), &losing, &targets, 0.1)
+        .unwrap();
+    let one_day = Gaussian::unbiased().var(&path(&losing, 500), level(0.01)).unwrap();
+    assert!(Normal::new(-3.0, 10_f64.sqrt()).unwrap().cdf(-10_f64.sqrt() * one_day) > 0.03);
 }

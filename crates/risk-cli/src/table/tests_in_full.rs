@@ -41,6 +41,18 @@ pub(super) fn result(page: &mut Page, result: &BacktestResult) {
         let [relative, in_money] = [relative, in_money].map(|level| rate(level, result.alpha));
         page.item(format!("ES rate: {relative} in units of each ES, {in_money} in money"));
     }
+    if let Some(states) = &result.by_state {
+        let counts = states.named().map(|(name, state)| match state.dual_level {
+            Some(level) => format!(
+                "{name} {} ({} of {})",
+                rate(level, result.alpha),
+                state.breaches,
+                state.days
+            ),
+            None => format!("{name} never"),
+        });
+        page.item(format!("Breach rate by state: {}", counts.join(", ")));
+    }
     let scores: Vec<_> =
         result.scores.iter().map(|(name, &score)| format!("{name} {}", money(score))).collect();
     page.item(format!("Scores: {}", scores.join(", ")));

@@ -41,7 +41,9 @@ fn slips_of_sign_and_column_name_their_own_cure() {
 
 #[test]
 fn under_the_square_root_rule_a_clear_mean_loss_grows_with_the_horizon() {
-    let claims: String = (1..=199).map(|claim| format!("{claim}\n")).collect();
+    let mut claims: Vec<usize> = (1..=199).collect();
+    claims.sort_by(|&a, &b| crate::made_up::share(a).total_cmp(&crate::made_up::share(b)));
+    let claims: String = claims.iter().map(|claim| format!("{claim}\n")).collect();
     let var = |file: &str, flags: &str| {
         let output =
             piped(&format!("estimate - -m historical -l 99% -f json {flags}"), file).json();

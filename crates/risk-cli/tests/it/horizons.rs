@@ -21,7 +21,7 @@ fn a_row_is_dated_by_its_first_day_and_holds_the_outcome_of_all() {
 #[test]
 fn an_estimate_is_the_forecast_of_the_next_period() {
     for (method, correction) in
-        [("gjr+gpd", "calibrated"), ("blend", "calibrated"), ("ewma+gpd", "scaled")]
+        [("gjr+gpd", "calibrated"), ("blend", "calibrated"), ("ewma+normal", "none")]
     {
         let common = format!(
             "ecb-eurofxref-hist.csv --column USD --method {method} --horizon 10 --samples 4000"

@@ -13,7 +13,8 @@ use super::{ACROSS_LEVELS, BacktestRun, daily};
 use crate::error::{OrExplain, OrReason};
 use crate::results::MeasureKey;
 use crate::results::{
-    Answer, BacktestResult, Band, CapitalSummary, Finding, Status, TestResult, Unavailable, WHOLE,
+    Answer, BacktestResult, Band, ByState, CapitalSummary, Finding, StateLevel, Status, TestResult,
+    Unavailable, WHOLE,
 };
 use crate::verdict;
 
@@ -36,6 +37,8 @@ impl BacktestRun<'_> {
             result.expected_breaches = own.alpha * result.observations as f64;
             if own.has_var() {
                 levels(&forecasts, &mut result);
+                result.by_state =
+                    by_state(&forecasts).or_explain(&mut result.unavailable, "by_state");
                 lights(record, &forecasts, &mut result);
                 let rolling = rolling_zones(&forecasts, &mut result);
                 result.daily = self.options.details.then(|| daily::of(own, &forecasts, &rolling));
@@ -206,6 +209,15 @@ fn levels(forecasts: &Forecasts, result: &mut BacktestResult) {
     result.capital = capital(Column::Var).or_explain(reasons, "capital");
     result.es_capital = capital(Column::Es).or_explain(reasons, "es_capital");
     result.realised_es = Some(backtest::realised_es(forecasts));
+}
+
+/// From the scored days alone, so that stored forecasts get the same counts as a rolling run.
+fn by_state(forecasts: &Forecasts) -> backtest::Available<ByState> {
+    let all = backtest::levels_by_state(forecasts, &[])?;
+    let [calm, stormy, after_jump] = [all.calm, all.stormy, all.after_jump].map(|count| {
+        StateLevel { days: count.days, breaches: count.breaches, dual_level: count.dual_level() }
+    });
+    Ok(ByState { calm, stormy, after_jump })
 }
 
 fn scores(scores: &[&dyn Score], forecasts: &Forecasts, result: &mut BacktestResult) {

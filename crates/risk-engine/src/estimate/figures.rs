@@ -1,14 +1,13 @@
 //! The results that are read from one method's fit.
 
-use risk_bootstrap::Intervals;
 use risk_measures::{Capital, Estimate, Note, TailProb};
 
 use super::{Depth, MethodFit};
 use crate::error::{OrExplain, OrReason};
 use crate::input::{Fitted, Kind};
 use crate::results::{
-    ByMeasure, CUT_TO_POSITION, EstimateResult, Horizon, INFINITE_ES, Interval, MeasureKey,
-    NEGATIVE_CAPITAL, Period, Unavailable, WHOLE,
+    ByMeasure, CUT_TO_POSITION, EstimateResult, Horizon, INFINITE_ES, MeasureKey, NEGATIVE_CAPITAL,
+    Period, Unavailable, WHOLE,
 };
 
 /// The share of the position from which a loss that was added up, and not compounded, is worth a note.
@@ -22,7 +21,7 @@ impl MethodFit<'_> {
     }
 
     /// The same for a capital, which cannot be more than the position can lose.
-    fn capital(&self, amount: f64) -> OrReason<f64> {
+    pub(super) fn capital(&self, amount: f64) -> OrReason<f64> {
         Ok(self.money(amount)?.min(self.greatest_loss))
     }
 
@@ -73,7 +72,8 @@ impl MethodFit<'_> {
             result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
             result.parameters = parameters.clone();
             result.unavailable.extend(missing_parameters.clone());
-            result.notes = self.notes(result.period, result.es.is_some());
+            result.notes =
+                self.notes(several.unwrap_or(self.estimate()), result.period, result.es.is_some());
             result.notes.extend(self.capital_note(result));
             result.notes.extend(self.adding_note(result));
             let has_details = self.run.options.details && depth == Depth::Full;
@@ -140,9 +140,9 @@ impl MethodFit<'_> {
         })
     }
 
-    fn notes(&self, period: Period, has_es: bool) -> Vec<String> {
+    fn notes(&self, estimate: &Estimate, period: Period, has_es: bool) -> Vec<String> {
         // An infinite ES gives that cause as its own reason.
-        let of_fit = self.estimate().notes().filter(|&note| has_es || note != Note::HeavyTail);
+        let of_fit = estimate.notes().filter(|&note| has_es || note != Note::HeavyTail);
         let mut notes: Vec<String> = of_fit.map(|note| note.to_string()).collect();
         notes.extend(self.data.series().mismatch_with(self.method).map(str::to_owned));
         notes.extend(self.data.series().missing_signal_notes(self.method, self.rows.clone()));
@@ -168,39 +168,5 @@ impl MethodFit<'_> {
             return Some(NEGATIVE_CAPITAL.into());
         }
         capitals.any(|capital| capital == self.greatest_loss).then(|| CUT_TO_POSITION.into())
-    }
-
-    /// The interval of each served target.
-    fn intervals(&self, depth: Depth) -> Vec<OrReason<Interval>> {
-        let (options, targets) = (&self.run.options, &self.served.targets);
-        let confidence = self.run.confidence;
-        let all = if options.no_intervals || depth == Depth::CapitalsOnly {
-            Err(Unavailable::not_applicable("intervals were turned off"))
-        } else if options.horizon.is_some_and(|days| days > 1) {
-            Err(Unavailable::not_applicable("there are no intervals for a horizon"))
-        } else if let Err(reason) = self.method.check_simulable() {
-            Err(reason)
-        } else {
-            let intervals =
-                Intervals::new().with_confidence(confidence).with_seed(self.run.context.seed);
-            let intervals = intervals.with_samples(options.resamples());
-            let progress = |done| self.run.meter.advance(done);
-            self.window().and_then(|window| {
-                let all = intervals.run_with(&*self.method.plug_in, window, targets, &progress);
-                all.map_err(Unavailable::failed)
-            })
-        };
-        let one = |at: usize| {
-            let interval = all.as_ref().map_err(Clone::clone)?[at].as_ref();
-            let interval = interval
-                .ok_or_else(|| Unavailable::failed("too few resamples gave a finite figure"))?;
-            Ok(Interval {
-                lower: self.capital(interval.lower)?,
-                upper: self.capital(interval.upper).ok(),
-                confidence,
-                method: interval.method.as_str().to_owned(),
-            })
-        };
-        (0..targets.len()).map(one).collect()
     }
 }

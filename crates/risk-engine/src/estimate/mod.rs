@@ -4,6 +4,7 @@ mod blank;
 mod contributions;
 mod diagnostics;
 mod figures;
+mod intervals;
 mod lead;
 mod options;
 mod parameters;
@@ -122,13 +123,15 @@ pub(crate) fn run(context: &Context, subjects: &[Subject]) -> Result<Output> {
 impl Estimation<'_> {
     /// The fits, resamples and paths that a task takes.
     fn work(&self, task: &Task<'_>, depth: Depth) -> usize {
-        let of_method = |method: &Method| match &self.horizon {
+        let has_intervals = !self.options.no_intervals && depth == Depth::Full;
+        let of_intervals = if has_intervals { self.options.resamples() } else { 0 };
+        let of_method = |method: &Method| {
             // The estimate for a horizon is made beside that for one day.
-            Some(horizon) => 1 + 2 * method.resamples + method.simulations() * horizon.paths,
-            None if self.options.no_intervals || depth == Depth::CapitalsOnly => {
-                1 + method.resamples
-            }
-            None => 1 + method.resamples + self.options.resamples(),
+            let of_horizon = self
+                .horizon
+                .as_ref()
+                .map_or(0, |horizon| method.resamples + method.simulations() * horizon.paths);
+            1 + method.resamples + of_horizon + of_intervals
         };
         task.methods.iter().map(of_method).sum()
     }

@@ -30,8 +30,7 @@ impl Reach {
         if methods.iter().any(|method| method.is_expanding) {
             usize::MAX
         } else if methods.iter().any(Method::reads_history) {
-            // The ensemble refits its tail only now and then, so its sample can start a little earlier.
-            window.max(Ensemble::RESIDUALS + Ensemble::RESIDUALS / 100)
+            window.max(Ensemble::RESIDUALS)
         } else {
             window
         }

@@ -6,21 +6,20 @@ use risk_bootstrap::calibrated;
 use risk_measures::{Blend, Estimator};
 
 use super::models::{Model, ModelTraits};
-use super::{Method, MethodParts};
+use super::{Correction, FilteredModel, Method, MethodParts, filtered_model};
 use crate::Result;
+use crate::custom::CustomParts;
 use crate::error::usage;
 use crate::registry::Row;
 use crate::spec::Spec;
 
 pub(crate) const BLEND: Row<()> = Row {
     name: "blend",
-    description: "the mean of ensemble+gpd and gjr+gpd; blend(M1;M2) is that of any methods",
+    description: "our best forecaster: ensemble+gpd with a margin for jumps; blend(M1;M2) is the mean of any methods",
     keys: &[],
     build: (),
 };
 
-/// The members of the plain `blend`.
-const MEMBERS: [&str; 2] = ["ensemble+gpd", "gjr+gpd"];
 const MOST_MEMBERS: usize = 20;
 
 /// A blend as it was written.
@@ -58,27 +57,23 @@ impl<'a> Written<'a> {
         Ok(Some(Self { members: Some(members), name_and_keys: format!("{name}{keys}") }))
     }
 
-    /// The model, its members, and its name with theirs resolved.
+    /// The model, its filter if it is the plain `blend` or else its members, and its resolved name.
     pub(super) fn build(
         &self,
         spec: &mut Spec,
         parts: &MethodParts<'_>,
-    ) -> Result<(Model, Vec<Method>, String)> {
+    ) -> Result<(FilteredModel, Vec<Method>)> {
         let parts = MethodParts { signals: parts.signals_for(spec)?, ..*parts };
-        let names = self.members.as_deref().unwrap_or(&MEMBERS);
+        let Some(names) = &self.members else { return Ok((default_model(&parts)?, Vec::new())) };
         let members = names.iter().map(|name| Method::parse(name, &parts));
         let members = members.collect::<Result<Vec<_>>>()?;
         let mean = |of: fn(&Method) -> &Arc<dyn Estimator>| {
             spec.check(Blend::new(members.iter().map(|member| of(member).clone()).collect()))
         };
         let (plug_in, corrected) = (mean(|m| &m.plug_in)?, mean(|m| &m.estimator)?);
-        let (corrected, name): (Arc<dyn Estimator>, _) = match self.members {
-            None => (Arc::new(calibrated::with_blend_correction(corrected)), BLEND.name.to_owned()),
-            Some(_) => {
-                let resolved: Vec<_> = members.iter().map(|member| &*member.resolved).collect();
-                (Arc::new(corrected), format!("{}({})", BLEND.name, resolved.join(";")))
-            }
-        };
+        let corrected: Arc<dyn Estimator> = Arc::new(corrected);
+        let resolved: Vec<_> = members.iter().map(|member| &*member.resolved).collect();
+        let name = format!("{}({})", BLEND.name, resolved.join(";"));
         let any = |has: fn(&ModelTraits) -> bool| members.iter().any(|member| has(&member.model));
         let traits = ModelTraits {
             can_run_away: any(|traits| traits.can_run_away),
@@ -90,6 +85,17 @@ impl<'a> Written<'a> {
             ..ModelTraits::default()
         };
         let corrected = members.iter().any(|member| member.is_corrected).then_some(corrected);
-        Ok((Model { plug_in: Arc::new(plug_in), corrected, traits }, members, name))
+        Ok(((Model { plug_in: Arc::new(plug_in), corrected, traits }, None, name), members))
     }
+}
+
+/// The plain `blend`.
+fn default_model(parts: &MethodParts<'_>) -> Result<FilteredModel> {
+    // The user's own parts may bear the same names.
+    let parts = MethodParts { custom: &CustomParts::default(), ..*parts };
+    let mut spec = Spec::parse("--method", "ensemble+gpd")?;
+    let (mut model, filter, _) = filtered_model(&mut spec, Correction::Auto, &parts)?;
+    model.corrected =
+        model.corrected.map(|inner| Arc::new(calibrated::with_blend_correction(inner)) as _);
+    Ok((model, filter, BLEND.name.to_owned()))
 }

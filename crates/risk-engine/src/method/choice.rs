@@ -15,7 +15,7 @@ use crate::signals;
 pub(crate) const RECOMMENDED: &str = "blend";
 /// Plain historical simulation.
 const BASELINE: &str = "historical:quantile=7";
-/// A shorter window cannot support a GARCH fit, so by default it gets no filter.
+/// A shorter window cannot support a filter and a tail, so by default it gets no filter.
 pub(crate) const SHORTEST_FILTERED_WINDOW: usize = 100;
 
 /// The methods that a command runs if none is named.

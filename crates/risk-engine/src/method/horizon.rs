@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use risk_bootstrap::{HorizonCalibration, OverHorizon};
-use risk_measures::{Blend, Estimator, Expanding, Family, Gaussian, Parametric, TailProb};
+use risk_measures::{Blend, Estimator, Expanding, Family, Filter, Gaussian, Parametric, TailProb};
 
 use super::filters::FilterKind;
 use super::models::ModelTraits;
@@ -16,6 +16,8 @@ use crate::results::Horizon;
 
 /// The paths of each window, where there are many windows.
 const ROLLING_PATHS: usize = 10_000;
+/// The paths of each resample of an interval.
+const RESAMPLE_PATHS: usize = 1_200;
 /// By default a far level gets the paths that put this many in its tail, up to [`MOST_DEFAULT_PATHS`].
 const PATHS_IN_TAIL: f64 = 10.0;
 const MOST_DEFAULT_PATHS: f64 = 1e6;
@@ -46,15 +48,21 @@ impl HorizonRule {
         model: &ModelTraits,
         correction: Correction,
     ) -> Self {
-        let calibration = match (filter, model.family, model.tail) {
-            (&FilterKind::BuiltIn(filter), Some(family), _) => {
-                HorizonCalibration::parametric(Parametric::new(filter, family))
+        let behind = |filter: Filter| match (model.family, model.tail) {
+            (Some(family), _) => HorizonCalibration::parametric(Parametric::new(filter, family)),
+            (_, Some(tail)) => HorizonCalibration::gpd(filter, tail),
+            _ => model.is_historical.then_some(HorizonCalibration::historical(filter)),
+        };
+        let calibration = match (filter, model.tail) {
+            (&FilterKind::BuiltIn(filter), _) => behind(filter),
+            (&FilterKind::WithSignals(plain), _) => {
+                behind(plain).map(HorizonCalibration::carried_over)
             }
-            (&FilterKind::BuiltIn(filter), None, Some(tail)) => {
-                HorizonCalibration::gpd(filter, tail)
-            }
-            (FilterKind::Ensemble(ensemble), None, Some(tail)) => {
+            (FilterKind::Ensemble(ensemble), Some(tail)) => {
                 HorizonCalibration::ensemble(ensemble, tail)
+            }
+            (FilterKind::Ensemble(ensemble), None) => {
+                model.is_historical.then_some(HorizonCalibration::ensemble_historical(ensemble))
             }
             _ => None,
         };
@@ -95,6 +103,18 @@ impl HorizonRequest {
         let paths = paths.unwrap_or(needed.fold(usual as f64, f64::max) as usize);
         check_draws(paths, days, "--horizon")?;
         Ok(Some(Self { days, paths, seed: context.seed, observer }))
+    }
+
+    /// The same for the resamples of an interval. Their spread is far wider than the error of a few
+    /// paths, and they do not count as work.
+    pub(crate) fn for_resamples(&self, context: &Context, meter: &Meter) -> Result<Option<Self>> {
+        let (meter, paths) = (meter.clone(), (None, RESAMPLE_PATHS));
+        Self::new(Some(self.days), paths, context, Arc::new(move |_| meter.advance(0)))
+    }
+
+    /// The simulated days of one window.
+    pub(crate) const fn draws(&self) -> usize {
+        self.paths * self.days
     }
 
     /// The same for a run over many windows. That counts windows and not paths, so a simulation only

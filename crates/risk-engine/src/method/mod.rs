@@ -127,15 +127,9 @@ impl Method {
             ("bootstrap", Correction::Bootstrap),
         ];
         let (correction_word, correction) = spec.pick("correction", "auto", &corrections)?;
-        let (model, filter, members, name) = match blend {
-            Some(blend) => {
-                let (model, members, name) = blend.build(&mut spec, parts)?;
-                (model, None, members, name)
-            }
-            None => {
-                let (model, filter, name) = filtered_model(&mut spec, correction, parts)?;
-                (model, filter, Vec::new(), name)
-            }
+        let ((model, filter, name), members) = match blend {
+            Some(blend) => blend.build(&mut spec, parts)?,
+            None => (filtered_model(&mut spec, correction, parts)?, Vec::new()),
         };
         spec.record("correction", correction_word);
 

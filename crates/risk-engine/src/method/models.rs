@@ -33,6 +33,8 @@ pub(crate) struct ModelTraits {
     pub(crate) family: Option<Family>,
     /// The uncorrected model, if it is a tail over a threshold.
     pub(crate) tail: Option<Tail>,
+    /// Whether its law is the sample itself.
+    pub(crate) is_historical: bool,
     /// Its estimator of a year's total of claims, if it has one.
     pub(crate) annual: Option<AnnualEstimator>,
     /// Whether it extrapolates so freely that its VaR must be held against the window.
@@ -188,7 +190,8 @@ pub(crate) const MODELS: &[Row<Build>] = &[
                 ("pwm-hw", GpdFit::PwmHoskingWallis),
                 ("mle", GpdFit::Mle),
             ];
-            let fit = spec.choice("fit", "zs", &fits)?;
+            let fit =
+                spec.choice("fit", if context.is_behind_ensemble { "pwm" } else { "zs" }, &fits)?;
             let [tail] = with_start_of_tail(spec, context, [Tail::gpd(fit)])?;
             let model = Model::of_tail(spec, tail, calibrated::gpd(tail));
             Ok(model.with(|traits| traits.annual = Some(AnnualEstimator::gpd(tail))))
@@ -230,7 +233,8 @@ fn historical(spec: &mut Spec, correction: Correction) -> Result<Model> {
     if quantile.fract() != 0.0 || !(1.0..=9.0).contains(&quantile) {
         return spec.refuse(format!("quantile must be a type from 1 to 9, got {quantile}"));
     } else if quantile == 6.0 && correction == Correction::Auto {
-        return Ok(Model::new(Historical::plug_in(), Historical::unbiased()));
+        let model = Model::new(Historical::plug_in(), Historical::unbiased());
+        return Ok(model.with(|traits| traits.is_historical = true));
     }
     let model = Model::uncorrected(spec.check(Historical::with_quantile(quantile as u8))?);
     Ok(model

@@ -93,6 +93,9 @@ records! {
         /// `dual_level.es`, it is near `alpha` for a true ES also when volatility changes.
         #[serde(default)]
         pub relative_es_level: Option<f64>,
+        /// The level that the VaR bought on calm days, on stormy days, and on the day after a jump.
+        #[serde(default)]
+        pub by_state: Option<ByState>,
         /// The 95% interval for the probability of a breach; exact unless rows overlap.
         pub breach_rate_interval: Option<Band>,
         /// The regulatory count over the last 250 days.
@@ -135,6 +138,26 @@ records! {
         pub plugin: Option<PlugInRecord>,
         /// Why a field is missing.
         pub unavailable: Reasons,
+    }
+
+    /// The breaches in each state of the market, which is read from the P&L before each day.
+    pub struct ByState {
+        /// The last 20 days' standard deviation is below 0.6 of the last 250 days'.
+        pub calm: StateLevel,
+        /// It is above 1.5 of that.
+        pub stormy: StateLevel,
+        /// The day before moved by over five standard deviations of the 250 days before it.
+        pub after_jump: StateLevel,
+    }
+
+    /// The days of one state.
+    pub struct StateLevel {
+        /// Their number.
+        pub days: usize,
+        /// The breaches among them.
+        pub breaches: usize,
+        /// Their share; right if it is near `alpha`. Missing without a day.
+        pub dual_level: Option<f64>,
     }
 
     /// The count of breaches against the supervisory limits.
@@ -338,5 +361,12 @@ impl BacktestResult {
     /// money.
     pub fn es_level(&self) -> Option<f64> {
         self.relative_es_level.or(self.dual_level.es)
+    }
+}
+
+impl ByState {
+    /// Each state with its name, for a reader.
+    pub const fn named(&self) -> [(&'static str, &StateLevel); 3] {
+        [("calm", &self.calm), ("stormy", &self.stormy), ("after a jump", &self.after_jump)]
     }
 }

@@ -66,8 +66,9 @@ mod measure;
 
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
 pub use backtest::{
-    Answer, BacktestResult, BacktestVerdict, Breach, CapitalSummary, Daily, DeskLimit,
-    EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, TestResult, TrafficLight, Zone,
+    Answer, BacktestResult, BacktestVerdict, Breach, ByState, CapitalSummary, Daily, DeskLimit,
+    EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, StateLevel, TestResult, TrafficLight,
+    Zone,
 };
 pub use book::{BookExposure, ExposureHistory};
 pub(crate) use claims::trimmed;
@@ -96,7 +97,8 @@ pub type Reasons = BTreeMap<String, Unavailable>;
 pub(crate) const NEGATIVE_CAPITAL: &str = "the capital is negative, so even the bad case is a gain";
 pub(crate) const CUT_TO_POSITION: &str =
     "the model's capital is more than the whole position, so it is cut to that";
-pub(crate) const INFINITE_ES: &str = "the fitted tail has no mean, so the ES is infinite";
+pub(crate) const INFINITE_ES: &str =
+    "the fitted tail has no mean, or may have none, so no finite ES can be given";
 
 words! {
     /// What one step of a series is. A field that is named after days counts such steps.

@@ -103,7 +103,7 @@ fn a_horizon_is_simulated_under_a_filter_and_labelled_otherwise() {
     // With so slow a filter the days are independent and normal.
     let methods = ["ewma+normal:lambda=0.999999", "historical"];
     let options = json!({"method": methods, "level": 0.95, "horizon": 16});
-    let values = [-0.05, 0.05].repeat(250);
+    let values: Vec<f64> = returns(500, 1).iter().map(|x| 0.05_f64.copysign(*x)).collect();
     let results = estimates(options.clone(), Series::new("x", values.clone(), Kind::Returns));
     let [simulated, scaled] = [0, 1].map(|at| results[at].horizon.clone().unwrap());
     assert_eq!((simulated.rule.as_str(), scaled.rule.as_str()), ("simulation", "square_root"));

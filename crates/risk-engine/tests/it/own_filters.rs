@@ -79,7 +79,8 @@ fn an_outside_copy_of_ewma_gives_the_figures_of_the_built_in_in_every_command() 
     ];
     let models = ["historical", "gpd", "normal:correction=none", "student-t:correction=none"];
     for (command, options) in commands {
-        for model in models {
+        // Only built-in filters have a calibration at a horizon.
+        for model in &models[if options["horizon"].is_null() { 0 } else { 2 }..] {
             let run = |filter: &str| {
                 let mut options = options.clone();
                 options["method"] = json!(format!("{filter}+{model}"));

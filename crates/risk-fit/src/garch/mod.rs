@@ -3,6 +3,7 @@
 mod convert;
 mod model;
 mod path;
+mod rivals;
 mod rolling;
 mod uncertainty;
 
@@ -99,11 +100,16 @@ impl GarchFit {
     ) -> Result<Fitted<GarchModel>> {
         let mut problem = self.problem(sample.len())?;
         problem.load_one(sample)?;
-        let best = problem.best()?;
+        let found = problem.search(None, &[]);
+        let best = problem.refine_best(found)?;
+        let seconds =
+            found.map(|other| other.filter(|other| rivals::is_close_second(other, &best)));
+        let seconds = rivals::next_variances(&mut problem, seconds);
         let filtered = problem.filter(&[best.theta; LANES], true);
         residuals.clear();
         residuals.extend_from_slice(problem.residuals(0));
-        self.report(&problem, 0, &best, &filtered, sample)
+        let fitted = self.report(&problem, 0, &best, &filtered, sample)?;
+        Ok(rivals::marked(fitted, filtered.next_variance[0], seconds))
     }
 
     fn problem(&self, window: usize) -> Result<Problem> {

@@ -10,7 +10,7 @@
 //!
 //! A window's fit draws only on that window and earlier ones, so appending data changes no fit.
 
-use super::{GarchFit, GarchModel};
+use super::{GarchFit, GarchModel, rivals};
 use crate::checks::no_spread;
 use crate::likelihood::{LANES, Optimum, Passes, Problem, Region, Track, WarmStart, same_optimum};
 use crate::{Error, Fitted, Result};
@@ -64,6 +64,15 @@ impl RollingFit {
     /// The best optimum of each window, to the full tolerance.
     fn finish(&mut self) -> [Option<Optimum>; LANES] {
         self.group.finish(std::array::from_fn(|lane| best_track(&self.tracks, lane)))
+    }
+
+    /// The second best optimum of each window, if it is nearly as good as the best.
+    fn close_seconds(&self) -> [Option<Optimum>; LANES] {
+        std::array::from_fn(|lane| {
+            let (best, all) = (self.best(lane)?, self.tracks.iter().filter_map(|t| t.optima[lane]));
+            let seconds = all.filter(|other| rivals::is_close_second(other, &best));
+            seconds.min_by(|a, b| a.cost.total_cmp(&b.cost))
+        })
     }
 
     /// The best cost so far in each wanted lane.
@@ -203,7 +212,8 @@ impl RollingFit {
             let (count, days_since_search) = (LANES.min(total - first), self.days_since_search);
             let values = |lane: usize| &series[(first + lane) * stride..][..window];
             let usable = self.solve_group(series, first, count);
-            let best = (first + count > first_wanted).then(|| self.finish());
+            let best =
+                (first + count > first_wanted).then(|| (self.close_seconds(), self.finish()));
             if count == LANES {
                 self.choose_warm_starts();
                 self.finished += LANES;
@@ -211,16 +221,20 @@ impl RollingFit {
                 // A later call solves this group again, with more windows in it.
                 self.days_since_search = days_since_search;
             }
-            let Some(best) = best else { continue };
+            let Some((seconds, best)) = best else { continue };
+            let seconds = rivals::next_variances(&mut self.group, seconds);
 
             // A lane without an optimum is filtered too, with harmless parameters, and never read.
             let thetas = best.map(|optimum| optimum.map_or([0.5; _], |optimum| optimum.theta));
             let filtered = self.group.filter(&thetas, residuals == Residuals::Keep);
             for lane in first_wanted.saturating_sub(first)..count {
                 let fitted = match &best[lane] {
-                    Some(optimum) => {
-                        self.fit.report(&self.group, lane, optimum, &filtered, values(lane))
-                    }
+                    Some(optimum) => self
+                        .fit
+                        .report(&self.group, lane, optimum, &filtered, values(lane))
+                        .map(|fitted| {
+                            rivals::marked(fitted, filtered.next_variance[lane], [seconds[lane]])
+                        }),
                     None if usable[lane] => Err(Error::Degenerate),
                     None => Err(no_spread(values(lane))),
                 };

@@ -132,8 +132,8 @@ impl Problem {
     }
 
     /// The best point of a search, refined to the full tolerance.
-    pub(crate) fn best(&mut self) -> Result<Optimum> {
-        let found = self.search(None, &[]).into_iter().flatten();
+    pub(crate) fn refine_best(&mut self, found: [Option<Optimum>; LANES]) -> Result<Optimum> {
+        let found = found.into_iter().flatten();
         let mut starts = [None; LANES];
         starts[0] = found.min_by(|a, b| a.cost.total_cmp(&b.cost)).map(|best| Start {
             theta: best.theta,

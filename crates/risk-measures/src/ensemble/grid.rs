@@ -3,6 +3,8 @@
 //! A step needs only arithmetic and square roots, and sums are taken in one order. So it gives the
 //! same bits whatever vector width the processor has.
 
+use std::array;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
@@ -10,45 +12,80 @@ use fearless_simd::{Level, dispatch, f64x8};
 const WIDTH: usize = 8;
 type Lanes = [f64; WIDTH];
 
-/// The filters that read only the P&L: every combination of these. The fields of [`Group`] explain them.
-const RESPONSES: [f64; 3] = [0.04, 0.07, 0.11];
-const PERSISTENCES: [f64; 3] = [0.67, 0.97, 0.985];
-const ASYMMETRIES: [f64; 4] = [-0.5, 0.0, 0.5, 1.0];
-const DAMPINGS: [f64; 2] = [6.0, 1000.0];
+/// A group has a filter for each of two speeds and each of these.
+const ASYMMETRIES: [f64; 4] = [-0.7, 0.0, 0.5, 1.0];
 
-/// The filters that are added for each signal.
-const SIGNAL_WEIGHTS: [f64; 4] = [0.07, 0.15, 0.35, 0.8];
-const SIGNAL_RESPONSES: [f64; 2] = [0.0, 0.1];
-const SIGNAL_PERSISTENCES: [f64; 3] = [0.94, 0.975, 0.995];
-const SIGNAL_ASYMMETRIES: [f64; 3] = [0.0, 0.5, 1.0];
-const SIGNAL_DAMPING: f64 = 30.0;
+/// The constants of a group. The fields of [`Group`] explain them.
+struct Design {
+    persistence: f64,
+    responses: [f64; 2],
+    signal_weights: [f64; 2],
+    damping: f64,
+    /// The log of its prior weight, up to a constant.
+    log_odds: f64,
+}
 
-/// A filter's prior weight is proportional to `exp(LEVERAGE_ODDS · asymmetry)`, and to
-/// `exp(SIGNAL_ODDS)` if it reads a signal.
-const LEVERAGE_ODDS: f64 = 1.5;
-const SIGNAL_ODDS: f64 = 2.5;
+/// The groups that read only the P&L: a quick one, and a slower one that damps outliers.
+const PLAIN: [Design; 2] = [
+    Design {
+        persistence: 0.87,
+        responses: [0.065, 0.2],
+        signal_weights: [0.0; 2],
+        damping: 0.0,
+        log_odds: -0.7,
+    },
+    Design {
+        persistence: 0.95,
+        responses: [0.06, 0.09],
+        signal_weights: [0.0; 2],
+        damping: 1.0 / 15.0,
+        log_odds: 0.0,
+    },
+];
+
+/// The groups that are added for each signal: one that reads it alone, and one beside the shock.
+const WITH_SIGNAL: [Design; 2] = [
+    Design {
+        persistence: 0.95,
+        responses: [0.0; 2],
+        signal_weights: [0.16, 0.6],
+        damping: 0.0,
+        log_odds: 4.0,
+    },
+    Design {
+        persistence: 0.99,
+        responses: [0.16; 2],
+        signal_weights: [0.2, 0.35],
+        damping: 1.0 / 25.0,
+        log_odds: 4.0,
+    },
+];
+
+/// The log of a filter's prior weight rises by this much with its asymmetry.
+const LEVERAGE_ODDS: f64 = 2.0;
+/// The asymmetry of a signal's term, as a share of the shock's.
+const SIGNAL_ASYMMETRY: f64 = 0.3;
 /// The share of all weight that goes back to the prior on each step, so that no filter is written
 /// off for good (Herbster and Warmuth, 1998).
-const FORGETTING: f64 = 0.004;
-/// For the next step only, a shock of `z` volatilities scales a filter's volatility by
-/// `1 − TILT · asymmetry · z`, with `z` held within `±TILT_LIMIT`.
-const TILT: f64 = 0.04;
-const TILT_LIMIT: f64 = 4.0;
+const FORGETTING: f64 = 0.001;
+/// A falling market is more volatile than the sizes of its moves tell, and a rising one less. So each
+/// volatility is scaled by `1 − TILT · asymmetry · trend`.
+const TILT: f64 = 0.15;
 /// In the filters' scores, no squared shock counts for more variances than this. The fourth power
 /// of a larger one could leave every filter without weight.
 const SCORE_LIMIT: f64 = 1e12;
 
 /// The constants of eight filters.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Group {
     /// The weight of the last squared shock in the variance.
     response: Lanes,
-    /// The weight of all but the long-run variance.
-    persistence: Lanes,
+    /// The weight of all but the target variance.
+    persistence: f64,
     /// The share by which the response is larger after a loss, and smaller after a gain.
     asymmetry: Lanes,
-    /// The degrees of freedom of the Student score that damps a large shock.
-    damping: Lanes,
+    /// One over the degrees of freedom of the Student score that damps a large shock.
+    damping: f64,
     /// The weight of the signal in the variance.
     signal_weight: Lanes,
     prior: Lanes,
@@ -60,7 +97,6 @@ struct Group {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct GroupState {
     variance: Lanes,
-    long_run: Lanes,
     /// The forecast for the next value: the root of `variance`, tilted.
     volatility: Lanes,
     weight: Lanes,
@@ -71,62 +107,49 @@ pub(super) struct Step<'a> {
     pub(super) shock: f64,
     /// The weighted volatility that was forecast for it.
     pub(super) volatility: f64,
+    /// The mean of the last few shocks, in volatilities. It lies within ±4.
+    pub(super) trend: f64,
     /// Each signal, in the unit of the squared shock.
     pub(super) signals: &'a [f64],
-    /// The weight of this step in the long-run variance.
-    pub(super) long_run_rate: f64,
+    /// The variance to which every filter reverts.
+    pub(super) target: f64,
     /// Whether the weights follow the filters' scores.
     pub(super) learns: bool,
+}
+
+/// The filters' constants, averaged with their weights.
+pub(super) struct MeanConstants {
+    pub(super) response: f64,
+    pub(super) persistence: f64,
+    pub(super) asymmetry: f64,
+    pub(super) signal_weight: f64,
 }
 
 /// All the filters of an ensemble.
 #[derive(Clone, Debug)]
 pub(super) struct Grid(Vec<Group>);
 
-/// Every combination of one value from each of four lists.
-fn combinations(lists: [&[f64]; 4]) -> Vec<[f64; 4]> {
-    let combination = |mut index: usize| {
-        lists.map(|list| {
-            let value = list[index % list.len()];
-            index /= list.len();
-            value
-        })
-    };
-    (0..lists.iter().map(|list| list.len()).product()).map(combination).collect()
-}
-
 impl Group {
-    /// Each filter is its response, persistence, asymmetry, and its damping or else its signal weight.
-    fn new(filters: &[[f64; 4]], signal: Option<usize>) -> Self {
-        let mut group = Self { signal, ..Self::default() };
-        for (lane, &[response, persistence, asymmetry, last]) in filters.iter().enumerate() {
-            let (damping, signal_weight, odds) = match signal {
-                None => (last, 0.0, 0.0),
-                Some(_) => (SIGNAL_DAMPING, last.min(persistence - response), SIGNAL_ODDS),
-            };
-            group.response[lane] = response;
-            group.persistence[lane] = persistence;
-            group.asymmetry[lane] = asymmetry;
-            group.damping[lane] = damping;
-            group.signal_weight[lane] = signal_weight;
-            group.prior[lane] = (LEVERAGE_ODDS * asymmetry + odds).exp();
+    fn new(design: &Design, signal: Option<usize>) -> Self {
+        let by_speed = |values: [f64; 2]| array::from_fn(|lane| values[lane / ASYMMETRIES.len()]);
+        let asymmetry: Lanes = array::from_fn(|lane| ASYMMETRIES[lane % ASYMMETRIES.len()]);
+        Self {
+            response: by_speed(design.responses),
+            persistence: design.persistence,
+            asymmetry,
+            damping: design.damping,
+            signal_weight: by_speed(design.signal_weights),
+            prior: asymmetry.map(|asymmetry| (LEVERAGE_ODDS * asymmetry + design.log_odds).exp()),
+            signal,
         }
-        group
     }
 }
 
 impl Grid {
     pub(super) fn new(signals: usize) -> Self {
-        let plain = combinations([&RESPONSES, &PERSISTENCES, &ASYMMETRIES, &DAMPINGS]);
-        let with_signal = combinations([
-            &SIGNAL_RESPONSES,
-            &SIGNAL_PERSISTENCES,
-            &SIGNAL_ASYMMETRIES,
-            &SIGNAL_WEIGHTS,
-        ]);
-        let mut groups: Vec<_> = plain.chunks(WIDTH).map(|eight| Group::new(eight, None)).collect();
+        let mut groups: Vec<_> = PLAIN.iter().map(|design| Group::new(design, None)).collect();
         for signal in 0..signals {
-            groups.extend(with_signal.chunks(WIDTH).map(|eight| Group::new(eight, Some(signal))));
+            groups.extend(WITH_SIGNAL.iter().map(|design| Group::new(design, Some(signal))));
         }
         let total: f64 = groups.iter().flat_map(|group| group.prior).sum();
         groups.iter_mut().flat_map(|group| &mut group.prior).for_each(|prior| *prior /= total);
@@ -138,28 +161,17 @@ impl Grid {
         self.0.iter().map(|group| GroupState::at(variance, group.prior)).collect()
     }
 
-    /// The weighted means of the response, the persistence, the asymmetry and the signal weight.
-    pub(super) fn weighted_constants(&self, states: &[GroupState]) -> [f64; 4] {
+    pub(super) fn mean_constants(&self, states: &[GroupState]) -> MeanConstants {
         let mean = |constant: fn(&Group) -> Lanes| {
             let values = self.0.iter().flat_map(constant);
             values.zip(states.iter().flat_map(|state| state.weight)).map(|(v, w)| v * w).sum()
         };
-        [
-            |g: &Group| g.response,
-            |g: &Group| g.persistence,
-            |g: &Group| g.asymmetry,
-            |g: &Group| g.signal_weight,
-        ]
-        .map(mean)
-    }
-
-    /// The weighted mean of what the long run adds to each variance.
-    pub(super) fn weighted_intercept(&self, states: &[GroupState]) -> f64 {
-        let of_group = |(group, state): (&Group, &GroupState)| -> f64 {
-            let intercept = |lane: usize| (1.0 - group.persistence[lane]) * state.long_run[lane];
-            (0..WIDTH).map(|lane| state.weight[lane] * intercept(lane)).sum()
-        };
-        self.0.iter().zip(states).map(of_group).sum()
+        MeanConstants {
+            response: mean(|group| group.response),
+            persistence: mean(|group| [group.persistence; WIDTH]),
+            asymmetry: mean(|group| group.asymmetry),
+            signal_weight: mean(|group| group.signal_weight),
+        }
     }
 
     /// Moves every filter on by one value, and returns the weighted volatility of the next.
@@ -179,30 +191,22 @@ impl Grid {
         }
         let square = step.shock * step.shock;
         let side = if step.shock < 0.0 { 1.0 } else { -1.0 };
-        let tilt = TILT * (step.shock / step.volatility).clamp(-TILT_LIMIT, TILT_LIMIT);
         let (one, mut weighted) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
         for (group, state) in self.0.iter().zip(states) {
+            let Group { persistence, damping, .. } = *group;
             let signal = group.signal.map_or(0.0, |position| step.signals[position]);
-            // The long run follows the signal in the filters that read one.
-            let follows_shock = if group.signal.is_some() { 0.0 } else { 1.0 };
-            let (variance, damping) = (load(simd, &state.variance), load(simd, &group.damping));
-            let damped = (damping + 1.0) * square / (damping - 2.0 + one * square / variance);
-            let long_run = load(simd, &state.long_run);
-            let long_run =
-                long_run + (damped * follows_shock + signal - long_run) * step.long_run_rate;
+            let variance = load(simd, &state.variance);
+            let damped = one * (square * (1.0 + damping))
+                / (one * (damping * square) / variance + (1.0 - 2.0 * damping));
 
-            let (response, persistence) =
-                (load(simd, &group.response), load(simd, &group.persistence));
-            let (asymmetry, signal_weight) =
-                (load(simd, &group.asymmetry), load(simd, &group.signal_weight));
-            let skew = asymmetry * side;
-            let variance = (one - persistence) * long_run
-                + response * (one + skew) * damped
-                + signal_weight * (one + skew * 0.5) * signal
-                + (persistence - response - signal_weight) * variance;
-            let volatility = variance.sqrt() * (one - asymmetry * tilt);
+            let (response, asymmetry) = (load(simd, &group.response), load(simd, &group.asymmetry));
+            let (signal_weight, skew) = (load(simd, &group.signal_weight), asymmetry * side);
+            let variance = response * (one + skew) * damped
+                + signal_weight * (one + skew * SIGNAL_ASYMMETRY) * signal
+                + (one * persistence - response - signal_weight) * variance
+                + (1.0 - persistence) * step.target;
+            let volatility = variance.sqrt() * (one - asymmetry * (TILT * step.trend));
 
-            state.long_run = long_run.to_array();
             state.variance = variance.to_array();
             state.volatility = volatility.to_array();
             weighted += load(simd, &state.weight) * volatility;
@@ -231,6 +235,12 @@ impl Grid {
     }
 }
 
+/// The score of [`Grid::reweigh`] for the first of two volatilities, over that for the second.
+pub(super) fn score_ratio(shock: f64, first: f64, second: f64) -> f64 {
+    let spread = |volatility: f64| 1.0 + (shock / volatility).powi(2).min(SCORE_LIMIT) / 5.0;
+    (second / first).sqrt() * (spread(second) / spread(first)).powi(2)
+}
+
 #[inline(always)]
 fn load<S: Simd>(simd: S, values: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, values)
@@ -238,8 +248,7 @@ fn load<S: Simd>(simd: S, values: &Lanes) -> f64x8<S> {
 
 impl GroupState {
     fn at(variance: f64, weight: Lanes) -> Self {
-        let (variance, volatility) = ([variance; WIDTH], [variance.sqrt(); WIDTH]);
-        Self { variance, long_run: variance, volatility, weight }
+        Self { variance: [variance; WIDTH], volatility: [variance.sqrt(); WIDTH], weight }
     }
 
     /// The same weights at another variance.

@@ -1,42 +1,53 @@
 //! A volatility filter with nothing to optimise.
 //!
-//! `grid` holds the fixed filters, `tracker` what they share, `run` the pass over a series, and
-//! `prepared` the estimator behind it.
+//! `grid` holds the fixed filters, and `levels` and `signal_unit` what they share. `tracker` makes one
+//! forecast of them, `run` is its pass over a series, and `prepared` the estimator behind it.
 
 mod grid;
+mod levels;
 mod prepared;
 mod run;
+mod signal_unit;
 mod tracker;
 
 use std::sync::Arc;
 
 use grid::Grid;
 use prepared::PreparedEnsemble;
+use risk_fit::GpdFit;
 use run::Run;
 
-use crate::{Estimator, FilterModel, Prepared, Proxy, Result, Target, Tracker, Window};
+use crate::{Estimator, FilterModel, Prepared, Proxy, Result, Tail, Target, Tracker, Window};
 
-/// 72 fixed volatility filters, averaged with weights that follow how well each has forecast.
+/// 16 fixed volatility filters and a constant volatility, averaged with weights that follow how well
+/// each has forecast.
 ///
 /// With the shock `e`, which is the value less the mean of those before it, one filter is
 ///
 /// ```text
-/// u = e² (ν + 1) / (ν − 2 + e² / h)                  the square, damped if it is an outlier
-/// m ← the mean of all u so far                       the long run; it forgets after 3,600 values
-/// h ← (1 − p) m + a (1 ± s) u + (p − a) h            plus after a loss, minus after a gain
+/// u = e² (ν + 1) / (ν − 2 + e² / h)        the square; half of the filters damp an outlier so
+/// h ← (1 − p) m² + a (1 ± s) u + (p − a) h   plus after a loss, minus after a gain
 /// ```
 ///
-/// on a grid of `a`, `p`, `s` and `ν`. The variance of the next value is 92% the square of the
-/// weighted volatility, and 8% the last `e²`: a large move is often followed by another at once.
+/// on a grid of `a`, `p` and `s`. They all revert to `m`, which is midway between the volatility of about
+/// the last 70 values and that of the long run, both measured by `|e|`. Each `√h` is multiplied by
+/// `1 − 0.15 s t`, where the trend `t` is the mean of about the last 8 values of `z = e / b`, and `b` is
+/// the weighted mean of the results. That becomes the forecast `σ` in three steps:
 ///
-/// It reads the whole history of a window, and takes as many values as the window has to start.
-/// Later residuals are out of sample, so they hold the filter's own error. Behind it, [`Filtered`](crate::Filtered) refits
-/// its estimator after every tenth value, to the last [`RESIDUALS`](Self::RESIDUALS) of them or as many
-/// hundreds as there are, but never to fewer than the window. Their variance is near 1, but is not
-/// held there, so prefer that to [`Parametric`](crate::Parametric).
+/// ```text
+/// d = b (1 + the mean of 0.2 (|z| − 0.75) + 2.1 ((−z − 1.6)₊ − 0.04))   over about 175 values
+/// c = (1 − w) d + w · the long run                                      w follows their records too
+/// σ² = c² + 0.18 e⁴ / (e² + 40 b²)                                      a jump is often followed by another
+/// ```
 ///
-/// A value equal to the one before leaves the filters as they are, so a stale price does not pass
-/// for calm. Nothing has to converge, and a live forecaster gives the bits of a rolling run.
+/// It reads the whole history of a window, and starts from the first 60 values. Later residuals are out
+/// of sample, so they hold the filter's own error. Behind it, [`Filtered`](crate::Filtered) fits its
+/// estimator to the last [`RESIDUALS`](Self::RESIDUALS) of them, or to a window's worth if that is more.
+/// A residual beyond ±8 counts only for as much as an earlier one on its side has shown. Their variance
+/// is near 1, but is not held there, so prefer that to [`Parametric`](crate::Parametric).
+///
+/// A value within a thousandth of a volatility of the one before leaves the filters as they are, so a
+/// stale price does not pass for calm. Nothing has to converge, and a live forecaster gives the bits of a rolling run.
 ///
 /// ```
 /// use risk_measures::{Ensemble, Filtered, Historical, Invariants};
@@ -56,12 +67,21 @@ impl Ensemble {
     /// The residuals that an estimator behind the ensemble sees, once the series is long enough.
     pub const RESIDUALS: usize = 2000;
 
+    /// How many residuals an estimator behind the ensemble sees after a window.
+    pub fn sample_len(window: Window<'_>) -> usize {
+        window.history().len().min(Self::RESIDUALS).max(window.values().len())
+    }
+
+    /// The tail that suits them. Weighted moments need no search, always give a finite ES, and move
+    /// little when one residual does.
+    pub const TAIL: Tail = Tail::gpd(GpdFit::Pwm).for_ensemble();
+
     /// The filters that read only the P&L.
     pub fn new() -> Self {
         Self::with_signals(&[])
     }
 
-    /// Adds 72 filters for each proxy, with a term for it. Where it is missing, the squared shock
+    /// Adds 16 filters for each proxy, with a term for it. Where it is missing, the squared shock
     /// stands in.
     pub fn with_signals(proxies: &[Proxy]) -> Self {
         Self {
@@ -95,7 +115,7 @@ impl FilterModel for Ensemble {
     }
 
     fn min_window(&self) -> usize {
-        tracker::START_LEN
+        levels::START_LEN
     }
 
     fn signals(&self) -> &[&str] {

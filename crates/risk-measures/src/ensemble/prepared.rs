@@ -4,23 +4,18 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::Ensemble;
+use super::levels::START_LEN;
 use super::run::{KeptRuns, Run};
-use super::tracker::START_LEN;
+use super::tracker::EnsembleTracker;
 use crate::error::{check_length, check_window};
 use crate::filter::{FilterState, OnResiduals};
-use crate::repeats::{may_have_repeats, note_repeats, note_stale_end};
-use crate::{Block, Estimate, Estimator, History, Needs, Prepared, Result, Target, Window};
-
-/// The estimator's sample grows with the history, in steps of this many residuals.
-const GROWTH: usize = 100;
-/// The values between two fits of the estimator. Refitting at each changes no score of the league.
-const REFIT: usize = 10;
+use crate::repeats::{may_have_repeats, note_repeats};
+use crate::{Block, Error, Estimate, Estimator, History, Needs, Prepared, Result, Target, Window};
 
 /// The positions of the residuals that the estimator sees after a window.
 pub(super) fn sample_rows(window: Window<'_>) -> Range<usize> {
-    let (seen, window_len) = (window.history().len(), window.values().len());
-    let end = seen - (seen - window_len) % REFIT;
-    end - window_len.max((end - end % GROWTH).min(Ensemble::RESIDUALS))..end
+    let seen = window.history().len();
+    seen - Ensemble::sample_len(window)..seen
 }
 
 pub(crate) struct PreparedEnsemble<'a> {
@@ -29,9 +24,9 @@ pub(crate) struct PreparedEnsemble<'a> {
     estimator: &'a dyn Estimator,
     targets: Vec<Target>,
     window_len: usize,
-    /// The estimator for a sample of one window, and for each multiple of [`GROWTH`] once it is needed.
+    /// The estimator for a sample of one window, and for the longest sample once that is needed.
     for_window: OnResiduals<'a>,
-    for_more: Vec<OnceLock<OnResiduals<'a>>>,
+    for_longest: OnceLock<OnResiduals<'a>>,
     runs: KeptRuns,
 }
 
@@ -50,33 +45,56 @@ impl<'a> PreparedEnsemble<'a> {
             targets: targets.to_vec(),
             window_len,
             for_window: OnResiduals::new(estimator, window_len, targets)?,
-            for_more: (0..=Ensemble::RESIDUALS / GROWTH).map(|_| OnceLock::new()).collect(),
+            for_longest: OnceLock::new(),
             runs: KeptRuns::default(),
         })
     }
 
-    fn fit(&self, sample: &[f64]) -> Result<Estimate> {
-        if sample.len() == self.window_len {
-            return self.for_window.estimate(sample);
-        }
-        let slot = &self.for_more[sample.len() / GROWTH];
-        let prepared = match slot.get() {
-            Some(prepared) => prepared,
-            None => {
-                // Outside the cell's lock: preparing may simulate on rayon's threads.
-                let prepared = OnResiduals::new(self.estimator, sample.len(), &self.targets)?;
-                slot.get_or_init(|| prepared)
-            }
-        };
-        prepared.estimate(sample)
+    fn prepared_for(&self, sample_len: usize) -> Result<OnResiduals<'a>> {
+        OnResiduals::new(self.estimator, sample_len, &self.targets)
     }
 
-    /// A fit to residuals, behind the ensemble as it stands after `window`.
-    fn placed(&self, mut fit: Estimate, run: &Run, window: Window<'_>) -> Result<Estimate> {
-        let tracker = Box::new(run.tracker.clone());
-        fit.filter = Some(FilterState::boxed(tracker, self.signal_names.clone())?);
-        note_stale_end(window.values(), &mut fit);
+    /// The estimator for a sample of a length that recurs; `None` for one that is still growing.
+    fn kept_for(&self, sample_len: usize) -> Result<Option<&OnResiduals<'a>>> {
+        if sample_len == self.window_len {
+            return Ok(Some(&self.for_window));
+        } else if sample_len == Ensemble::RESIDUALS && self.for_longest.get().is_none() {
+            // Outside the cell's lock: preparing may simulate on rayon's threads.
+            let _ = self.for_longest.set(self.prepared_for(sample_len)?);
+        }
+        Ok(self.for_longest.get().filter(|_| sample_len == Ensemble::RESIDUALS))
+    }
+
+    fn fit(&self, sample: &[f64]) -> Result<Estimate> {
+        match self.kept_for(sample.len())? {
+            Some(prepared) => prepared.estimate(sample),
+            None => self.prepared_for(sample.len())?.estimate(sample),
+        }
+    }
+
+    /// A fit to residuals, behind the ensemble as it stands after them.
+    fn placed(&self, mut fit: Estimate, tracker: EnsembleTracker) -> Result<Estimate> {
+        fit.filter = Some(FilterState::boxed(Box::new(tracker), self.signal_names.clone())?);
         Ok(fit)
+    }
+
+    /// Hands `visit` the fit to each of these evenly spaced samples.
+    fn fit_each(
+        &self,
+        residuals: &[f64],
+        samples: &[Range<usize>],
+        visit: &mut dyn FnMut(Result<Estimate>),
+    ) {
+        for alike in samples.chunk_by(|a, b| a.len() == b.len()) {
+            match (alike, self.kept_for(alike[0].len())) {
+                // Samples of one length slide, and most days leave a tail as it is.
+                ([first, second, ..], Ok(Some(prepared))) => {
+                    let span = &residuals[first.start..alike[alike.len() - 1].end];
+                    prepared.roll(span, first.len(), second.start - first.start, visit);
+                }
+                _ => alike.iter().for_each(|rows| visit(self.fit(&residuals[rows.clone()]))),
+            }
+        }
     }
 }
 
@@ -84,10 +102,9 @@ impl Prepared for PreparedEnsemble<'_> {
     fn estimate(&self, window: Window<'_>) -> Result<Estimate> {
         check_length(self.window_len, window.values())?;
         let run = self.runs.take(self.ensemble, window)?;
-        let fit = self.fit(&run.residuals[sample_rows(window)]);
-        let estimate = fit.and_then(|fit| self.placed(fit, &run, window));
+        let (fit, tracker) = (self.fit(&run.residuals[sample_rows(window)]), run.tracker.clone());
         self.runs.keep(run);
-        let mut estimate = estimate?;
+        let mut estimate = self.placed(fit?, tracker)?;
         note_repeats(window.values(), &mut estimate);
         Ok(estimate)
     }
@@ -97,26 +114,30 @@ impl Prepared for PreparedEnsemble<'_> {
     }
 
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
-        let look_for_repeats = may_have_repeats(block);
-        let mut last_run: Option<Run> = None;
-        let mut last_fit: Option<(Range<usize>, Result<Estimate>)> = None;
-        let mut estimate = |window: Window<'_>| {
-            let run = match last_run.take() {
-                Some(mut run) => run.extend(self.ensemble, window).map(|()| run),
-                None => self.runs.take(self.ensemble, window),
+        // First the filter goes through the block, and then the estimator through its residuals.
+        let (mut windows, mut trackers, mut run) = (Vec::new(), Vec::new(), None::<Run>);
+        let filtered = block.windows().try_for_each(|window| {
+            let run = match &mut run {
+                Some(run) => run.extend(self.ensemble, window).map(|()| run)?,
+                None => run.insert(self.runs.take(self.ensemble, window)?),
             };
-            let run = last_run.insert(run?);
-            let rows = sample_rows(window);
-            last_fit.take_if(|(fitted_rows, _)| *fitted_rows != rows);
-            let (_, fit) =
-                last_fit.get_or_insert_with(|| (rows.clone(), self.fit(&run.residuals[rows])));
-            let mut estimate = self.placed(fit.clone()?, run, window)?;
-            if look_for_repeats {
-                note_repeats(window.values(), &mut estimate);
-            }
-            Ok(estimate)
+            windows.push(window);
+            trackers.push(run.tracker.clone());
+            Ok::<_, Error>(())
+        });
+        let Some(run) = run.filter(|_| filtered.is_ok()) else {
+            return block.windows().for_each(|window| visit(self.estimate(window)));
         };
-        block.windows().for_each(|window| visit(estimate(window)));
-        last_run.into_iter().for_each(|run| self.runs.keep(run));
+        let samples: Vec<_> = windows.iter().copied().map(sample_rows).collect();
+        let (mut days, look_for_repeats) = (windows.iter().zip(trackers), may_have_repeats(block));
+        self.fit_each(&run.residuals, &samples, &mut |fit| {
+            let Some((window, tracker)) = days.next() else { return };
+            let mut estimate = fit.and_then(|fit| self.placed(fit, tracker));
+            if let Some(estimate) = estimate.as_mut().ok().filter(|_| look_for_repeats) {
+                note_repeats(window.values(), estimate);
+            }
+            visit(estimate);
+        });
+        self.runs.keep(run);
     }
 }

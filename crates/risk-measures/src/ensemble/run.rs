@@ -3,9 +3,27 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::Ensemble;
-use super::tracker::{EnsembleTracker, START_LEN};
+use super::levels::START_LEN;
+use super::tracker::{EnsembleTracker, starting_limit};
 use crate::error::{check_finite, check_window};
 use crate::{Error, Result, Tracker, Window};
+
+/// A residual up to this size always counts in full.
+const WILD: f64 = 8.0;
+
+/// The largest residual on one side of zero so far, which fades as the residuals are replaced.
+#[derive(Clone, Copy, Default)]
+struct Record(f64);
+
+impl Record {
+    /// The size for which a residual counts. One alone may be a bad print, and would rule a tail for
+    /// years. So it counts as [`WILD`], and a later one for as much as an earlier one has shown.
+    fn tame(&mut self, size: f64) -> f64 {
+        let limit = self.0.max(WILD);
+        self.0 = size.max(self.0 * (1.0 - (Ensemble::RESIDUALS as f64).recip()));
+        size.min(limit)
+    }
+}
 
 /// The ensemble after the first values of a series.
 pub(super) struct Run {
@@ -13,6 +31,8 @@ pub(super) struct Run {
     /// One for each value so far.
     pub(super) residuals: Vec<f64>,
     pub(super) volatilities: Vec<f64>,
+    worst_loss: Record,
+    best_gain: Record,
     /// Those values, and then the column of each signal, by which the series is recognised.
     columns: Vec<Vec<f64>>,
 }
@@ -27,22 +47,17 @@ fn columns<'a>(ensemble: &Ensemble, window: Window<'a>) -> Result<Vec<&'a [f64]>
 impl Run {
     /// The run to the end of a window.
     pub(super) fn new(ensemble: &Ensemble, window: Window<'_>) -> Result<Self> {
-        let (history, first_len) = (window.history(), window.values().len());
-        check_window("the ensemble", first_len, START_LEN)?;
-        check_finite(history)?;
-        let start = EnsembleTracker::before(history, ensemble)?;
-        // A trial over the first window finds the weights to start with. Without it the first residuals
-        // would come from worse forecasts than the next one is, and so ask for too much capital.
-        let mut trial = Self::starting_with(start.clone(), ensemble);
-        trial.extend(ensemble, window.with_all_history().part(0, first_len))?;
-        let mut run = Self::starting_with(start.with_weights_of(&trial.tracker), ensemble);
-        run.extend(ensemble, window)?;
-        Ok(run)
-    }
-
-    fn starting_with(tracker: EnsembleTracker, ensemble: &Ensemble) -> Self {
-        let columns = vec![Vec::new(); 1 + ensemble.signals.len()];
-        Self { tracker, residuals: Vec::new(), volatilities: Vec::new(), columns }
+        check_window("the ensemble", window.values().len(), START_LEN)?;
+        check_finite(window.history())?;
+        let mut run = Self {
+            tracker: EnsembleTracker::before(window.history(), ensemble)?,
+            residuals: Vec::new(),
+            volatilities: Vec::new(),
+            worst_loss: Record::default(),
+            best_gain: Record::default(),
+            columns: vec![Vec::new(); 1 + ensemble.signals.len()],
+        };
+        run.extend(ensemble, window).map(|()| run)
     }
 
     /// Goes on to the end of a later window of the same series.
@@ -59,7 +74,9 @@ impl Run {
                 let message = "the values are too large or too small to be squared; rescale them";
                 return Err(Error::Other(message.into()));
             }
-            self.residuals.push(residual);
+            let residual = residual.clamp(-starting_limit(row), starting_limit(row));
+            let gain = self.best_gain.tame(residual.max(0.0));
+            self.residuals.push(gain - self.worst_loss.tame((-residual).max(0.0)));
             self.volatilities.push(next.scale);
             signals.clear();
             signals.extend(columns[1..].iter().map(|column| column[row]));

@@ -1,4 +1,4 @@
-//! The ensemble as it follows a series: its centre, the units of its signals, and its forecast.
+//! The ensemble as it follows a series, and how its parts make one forecast.
 
 use std::sync::Arc;
 
@@ -6,52 +6,40 @@ use risk_dist::{Garch, GarchState, NextDay};
 use risk_fit::Fitted;
 
 use super::Ensemble;
-use super::grid::{Grid, GroupState, Step};
+use super::grid::{Grid, GroupState, MeanConstants, Step, score_ratio};
+use super::levels::{self, Centre, LONG_RUN_LEN, START_LEN, Sizes};
+use super::signal_unit::SignalUnit;
 use crate::filter::tracker_paths;
 use crate::proxy::SIMULATED_RESPONSE;
+use crate::repeats::is_repeat;
 use crate::{Parameters, PathSimulator, Proxy, Result, Tracker, garch_paths};
 
-/// The first values of a series, which give the starting mean and variance.
-pub(super) const START_LEN: usize = 60;
-/// A long-run mean is the plain one until it has this many values, and then forgets at that rate,
-/// which halves a weight in about ten years of days.
-const LONG_RUN_LEN: f64 = 3600.0;
-/// The weight of the last squared shock, undamped, in the variance of the next value alone.
-const AFTERSHOCK: f64 = 0.08;
-/// No signal counts for more variances than this, so that one bad print does little harm.
-const SIGNAL_LIMIT: f64 = 30.0;
-/// The share of repeats is that of about this many values.
-const REPEATS_LEN: f64 = 500.0;
-/// From this share of values that repeat the one before, the repeated value is the centre. Its
-/// residuals are then exact ties at zero, which a tail model leaves out.
-const STALE_SHARE: f64 = 0.25;
+/// In the mean, the trend and the surprise, no shock counts for more volatilities than this.
+const BOUND: f64 = 4.0;
+/// The trend and the surprise are those of about this many values.
+const TREND_LEN: f64 = 8.0;
+const SURPRISE_LEN: f64 = 175.0;
+/// The prior weight of the constant volatility, and the share of all weight that returns to the prior
+/// on each step.
+const CONSTANT_PRIOR: f64 = 0.05;
+const CONSTANT_FORGETTING: f64 = 0.0005;
+/// The weight of a very large squared shock in the next variance, and the squared shock, in variances,
+/// that has half of that weight.
+const AFTERSHOCK: f64 = 0.18;
+const HALF_AFTERSHOCK: f64 = 40.0;
+/// The weight of the signals, if there are any, in the squared shock of the aftershock.
+const SIGNAL_AFTERSHOCK: f64 = 0.85;
 
-/// The factor that turns a signal into a variance: the ratio of the means of the squared shock and
-/// of the signal, each divided by the variance that was forecast.
-#[derive(Clone, Copy, Debug, Default)]
-struct SignalUnit {
-    count: f64,
-    mean_square: f64,
-    mean_signal: f64,
+/// The most volatilities that the value in this row of a series counts for, or infinity. The limit rises
+/// slowly over the first rows, so that little depends on which row a file starts with.
+pub(super) fn starting_limit(row: usize) -> f64 {
+    if row < 70 { 3.0 + row as f64 / 10.0 } else { f64::INFINITY }
 }
 
-impl SignalUnit {
-    /// The signal in the unit of `square`, or `square` itself if the signal is missing.
-    fn convert(&mut self, signal: Option<f64>, square: f64, variance: f64) -> f64 {
-        let Some(relative) = signal.map(|signal| signal / variance).filter(|r| r.is_normal())
-        else {
-            return square;
-        };
-        let relative = match self.count > 0.0 {
-            true => relative.min(SIGNAL_LIMIT * self.mean_signal),
-            false => relative,
-        };
-        self.count += 1.0;
-        let rate = self.count.min(LONG_RUN_LEN).recip();
-        self.mean_square += rate * ((square / variance).min(SIGNAL_LIMIT) - self.mean_square);
-        self.mean_signal += rate * (relative - self.mean_signal);
-        variance * self.mean_square * relative / self.mean_signal
-    }
+/// How much more volatility a shock of `z` volatilities asks for, as a share. Its mean is near zero
+/// while the filters are right. Large losses count most, since they decide the capital.
+fn surprise_of(z: f64) -> f64 {
+    0.2 * (z.abs() - 0.75) + 2.1 * ((-z - 1.6).max(0.0) - 0.04)
 }
 
 /// The ensemble after some values.
@@ -62,16 +50,19 @@ pub(super) struct EnsembleTracker {
     filters: Vec<GroupState>,
     /// The weighted volatility of the filters.
     volatility: f64,
-    /// What the aftershock rests on: the last squared shock, averaged with the last signals.
-    last_square: f64,
-    mean: f64,
+    centre: Centre,
+    sizes: Sizes,
+    /// The moving averages of the shock in volatilities, and of [`surprise_of`] it.
+    trend: f64,
+    surprise: f64,
+    /// The weight of the long-run volatility against that of the filters.
+    constant_weight: f64,
+    /// What the last shock adds to the variance of the next value alone.
+    aftershock: f64,
     /// The values taken, and those of them that differed from the one before.
     seen: usize,
     moves: f64,
     last_value: f64,
-    /// The last value that was a repeat, and the share of repeats.
-    repeated_value: f64,
-    repeat_share: f64,
     signal_units: Vec<SignalUnit>,
     /// The signals of the last value, in the unit of its square.
     signals: Vec<f64>,
@@ -80,103 +71,112 @@ pub(super) struct EnsembleTracker {
 }
 
 impl EnsembleTracker {
-    /// Before the first value of a series. If its first values are all equal, the size of its first
-    /// move is the starting volatility.
+    /// Before the first value of a series.
     pub(super) fn before(series: &[f64], ensemble: &Ensemble) -> Result<Self> {
-        let (first, signals) = (&series[..START_LEN], ensemble.proxies.len());
-        let first_move = series.iter().position(|&value| value != series[0]);
-        let (mean, variance) = match first_move.ok_or(risk_fit::Error::Constant)? {
-            row if row >= START_LEN => (series[0], (series[row] - series[0]).powi(2)),
-            _ => {
-                let mean = first.iter().sum::<f64>() / START_LEN as f64;
-                (mean, first.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / START_LEN as f64)
-            }
-        };
+        let ((centre, volatility), signals) = (levels::start(series)?, ensemble.proxies.len());
         Ok(Self {
-            filters: ensemble.grid.start(variance),
+            filters: ensemble.grid.start(volatility * volatility),
             grid: ensemble.grid.clone(),
             proxies: ensemble.proxies.clone(),
-            volatility: variance.sqrt(),
-            last_square: variance,
-            mean,
+            volatility,
+            centre,
+            sizes: Sizes::at(volatility),
+            trend: 0.0,
+            surprise: 0.0,
+            constant_weight: CONSTANT_PRIOR,
+            aftershock: 0.0,
             seen: 0,
             moves: 0.0,
             last_value: f64::NAN,
-            repeated_value: mean,
-            repeat_share: 0.0,
             signal_units: vec![SignalUnit::default(); signals],
             signals: vec![0.0; signals],
             learns: true,
         })
     }
 
-    /// The same start, with the weights that another run has learnt.
-    pub(super) fn with_weights_of(self, other: &Self) -> Self {
-        let variance = self.last_square;
-        Self {
-            filters: other.filters.iter().map(|group| group.restarted(variance)).collect(),
-            ..self
+    /// A volatility of the filters, raised by the surprise and averaged with the constant one.
+    fn combined(&self, volatility: f64) -> f64 {
+        self.constant_weight * self.sizes.long_run_volatility()
+            + (1.0 - self.constant_weight) * (1.0 + self.surprise) * volatility
+    }
+
+    fn reweigh_constant(&mut self, shock: f64, changing: f64) {
+        let weight = self.constant_weight;
+        let scored = weight * score_ratio(shock, self.sizes.long_run_volatility(), changing);
+        self.constant_weight = (1.0 - CONSTANT_FORGETTING) * scored / (scored + 1.0 - weight)
+            + CONSTANT_FORGETTING * CONSTANT_PRIOR;
+    }
+
+    /// Converts the signals of a shock, and sets the aftershock.
+    fn read_signals(&mut self, shock: f64, signals: &[f64]) {
+        let (mut square, variance) = (shock * shock, self.volatility.powi(2));
+        for (position, unit) in self.signal_units.iter_mut().enumerate() {
+            let signal =
+                signals.get(position).and_then(|&value| self.proxies[position].variance_of(value));
+            self.signals[position] = unit.convert(signal, square, variance);
         }
+        if !self.signals.is_empty() {
+            let mean = self.signals.iter().sum::<f64>() / self.signals.len() as f64;
+            square += SIGNAL_AFTERSHOCK * (mean - square);
+        }
+        self.aftershock = AFTERSHOCK * square * (square / (square + HALF_AFTERSHOCK * variance));
     }
 
     /// One GJR filter with the weighted constants, which is far quicker to simulate than all of them.
     /// It damps no shock, and has the aftershock spread over all steps, so that their variances have
     /// about the same sum. Each signal follows the shock by [`SIMULATED_RESPONSE`].
     fn one_filter(&self, steps: usize) -> Option<(Garch, GarchState)> {
-        let [response, persistence, asymmetry, signal_weight] =
-            self.grid.weighted_constants(&self.filters);
-        let response = response + SIMULATED_RESPONSE * signal_weight;
+        let MeanConstants { response, persistence, asymmetry, signal_weight } =
+            self.grid.mean_constants(&self.filters);
+        let response =
+            (1.0 - self.constant_weight) * (response + SIMULATED_RESPONSE * signal_weight);
         let lean = asymmetry * response;
-        let omega = self.grid.weighted_intercept(&self.filters);
-        let model =
-            Garch::new(omega, (response - lean).max(0.0), (persistence - response).max(0.0));
-        let model = model.ok()?.with_gamma(2.0 * lean).ok()?.with_mean(self.centre(), 0.0).ok()?;
+        let omega = (1.0 - persistence) * self.combined(self.sizes.target_volatility()).powi(2);
+        let model = Garch::new(omega, (response - lean).max(0.0), persistence - response).ok()?;
+        let model = model.with_gamma(2.0 * lean).ok()?.with_mean(self.centre.get(), 0.0).ok()?;
 
-        let variance = self.volatility.powi(2);
         let echo = (1.0 - persistence.powf(steps as f64)) / (1.0 - persistence);
-        let variance = variance + AFTERSHOCK * (self.last_square - variance) / echo;
+        let variance = self.combined(self.volatility).powi(2) + self.aftershock / echo;
         Some((model, model.state_at(variance)))
-    }
-
-    fn centre(&self) -> f64 {
-        if self.repeat_share > STALE_SHARE { self.repeated_value } else { self.mean }
     }
 }
 
 impl Tracker for EnsembleTracker {
     fn next(&self) -> NextDay {
-        let variance = (1.0 - AFTERSHOCK) * self.volatility.powi(2) + AFTERSHOCK * self.last_square;
-        NextDay { location: self.centre(), scale: variance.sqrt() }
+        let variance = self.combined(self.volatility).powi(2) + self.aftershock;
+        NextDay { location: self.centre.get(), scale: variance.sqrt() }
     }
 
     fn observe(&mut self, pnl: f64, signals: &[f64]) {
-        let (shock, is_repeat) = (pnl - self.centre(), pnl == self.last_value);
+        let limit = starting_limit(self.seen) * self.volatility;
+        let shock = (pnl - self.centre.get()).min(limit).max(-limit);
+        let is_repeat = is_repeat(pnl, self.last_value, self.volatility);
         (self.last_value, self.seen) = (pnl, self.seen + 1);
-        self.repeat_share += (f64::from(u8::from(is_repeat)) - self.repeat_share)
-            / (self.seen as f64).clamp(START_LEN as f64, REPEATS_LEN);
+        self.centre.count(pnl, is_repeat, self.seen);
         // A price that stands still is no evidence of calm, so the filters wait for the next move.
         if is_repeat {
-            self.repeated_value = pnl;
             return;
         }
         self.moves += 1.0;
-        if self.learns && self.seen > START_LEN {
-            self.mean += (pnl - self.mean) / self.seen as f64;
+        let rate = (START_LEN as f64 + self.moves).min(LONG_RUN_LEN).recip();
+        let changing = (1.0 + self.surprise) * self.volatility;
+        if self.learns {
+            self.reweigh_constant(shock, changing);
+            if self.seen > START_LEN {
+                self.centre.learn(pnl, self.volatility, BOUND, rate);
+            }
         }
-
-        let (square, variance) = (shock * shock, self.volatility.powi(2));
-        for (position, unit) in self.signal_units.iter_mut().enumerate() {
-            let signal =
-                signals.get(position).and_then(|&value| self.proxies[position].variance_of(value));
-            self.signals[position] = unit.convert(signal, square, variance);
-        }
-        self.last_square =
-            (square + self.signals.iter().sum::<f64>()) / (1 + self.signals.len()) as f64;
+        let bounded_shock = (shock / self.volatility).clamp(-BOUND, BOUND);
+        self.trend += (bounded_shock - self.trend) / TREND_LEN;
+        self.surprise += (surprise_of(bounded_shock) - self.surprise) / SURPRISE_LEN;
+        self.sizes.observe(shock, changing, rate);
+        self.read_signals(shock, signals);
         let step = Step {
             shock,
             volatility: self.volatility,
+            trend: self.trend,
             signals: &self.signals,
-            long_run_rate: (START_LEN as f64 + self.moves).min(LONG_RUN_LEN).recip(),
+            target: self.sizes.target_volatility().powi(2),
             learns: self.learns,
         };
         self.volatility = self.grid.advance(&mut self.filters, &step);
@@ -190,7 +190,10 @@ impl Tracker for EnsembleTracker {
         Box::new(Self {
             filters: self.filters.iter().map(|group| group.restarted(variance)).collect(),
             volatility: variance.sqrt(),
-            last_square: variance,
+            sizes: Sizes::at(variance.sqrt()),
+            trend: 0.0,
+            surprise: 0.0,
+            aftershock: 0.0,
             last_value: f64::NAN,
             learns: false,
             ..self.clone()
@@ -205,15 +208,15 @@ impl Tracker for EnsembleTracker {
     }
 
     fn parameters(&self) -> Parameters {
-        let [response, persistence, asymmetry, signal_weight] =
-            self.grid.weighted_constants(&self.filters);
+        let mean = self.grid.mean_constants(&self.filters);
         let mut values = vec![
-            ("mu", self.centre()),
-            ("response", response),
-            ("persistence", persistence),
-            ("asymmetry", asymmetry),
+            ("mu", self.centre.get()),
+            ("response", mean.response),
+            ("persistence", mean.persistence),
+            ("asymmetry", mean.asymmetry),
+            ("constant_weight", self.constant_weight),
         ];
-        values.extend((!self.signals.is_empty()).then_some(("signal_weight", signal_weight)));
+        values.extend((!self.signals.is_empty()).then_some(("signal_weight", mean.signal_weight)));
         Fitted::new(values)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use super::growing::{GrowingSample, RunningMoments};
+use super::historical_es::{LARGEST_CALIBRATED_SHAPE, WorstTail, exceedances};
 use super::lowest::SlidingLowest;
 use super::ranks::{
     at_position, check_target, position, rank_kind, rank_pit, snap_to_whole, tail_mean,
@@ -12,7 +13,9 @@ use crate::error::{check_finite, check_length, check_option, check_varies, check
 use crate::estimate::{Pit, check_amount};
 use crate::estimator::roll_one_by_one;
 use crate::expanding::Refitted;
-use crate::{Block, Estimate, Estimator, Needs, Prepared, Result, Risk, Target, Window};
+use crate::{
+    Block, CorrectionKind, Estimate, Estimator, Needs, Note, Prepared, Result, Risk, Target, Window,
+};
 
 /// The risk of the window itself.
 ///
@@ -22,8 +25,10 @@ use crate::{Block, Estimate, Estimator, Needs, Prepared, Result, Risk, Target, W
 /// between. Type 7, the default of R, NumPy and Excel, is breached 1.37% of the time at 1% and 250
 /// normal days.
 ///
-/// ES is minus the mean of exactly the worst `α n` values, and at least the VaR. It is too low, and
-/// has no correction that holds for every law.
+/// ES is minus the mean of exactly the worst `α n` values, and at least the VaR. That is too low, the more so
+/// the heavier the tail. [`Historical::unbiased`] adds `1.75 e^(2.35 ξ) σ / (α n)`, where `ξ` is the
+/// shape of a generalised Pareto law of the worst 20 to 100 values, and `σ` its scale at the VaR. From
+/// `ξ = 1` on no finite amount will do, and the ES is infinite.
 ///
 /// ```
 /// use risk_measures::{Estimator, Historical, TailProb};
@@ -41,7 +46,7 @@ pub struct Historical {
 }
 
 impl Historical {
-    /// Quantile type 6.
+    /// Quantile type 6, and the corrected ES.
     pub const fn unbiased() -> Self {
         Self { quantile: 6, corrected: true }
     }
@@ -85,6 +90,8 @@ struct PreparedHistorical {
     places: Vec<SortedPositions>,
     /// How many of the lowest values they read.
     lowest_len: usize,
+    /// How many of them the correction of ES fits, with its threshold; zero if there is none.
+    tail_len: usize,
     /// An estimate with all that does not depend on the values.
     template: Estimate,
 }
@@ -121,13 +128,21 @@ impl Historical {
         template.quantile_sample_len = Some(window);
         let positions = places.iter().flat_map(|at| [at.var, at.plug_in_var, at.tail_count]);
         let lowest_len = positions.fold(1, |most, place| most.max(place.ceil() as usize));
-        Ok(PreparedHistorical { window, places, lowest_len: lowest_len.min(window), template })
+        let corrects_es = corrected && targets.iter().any(|target| target.risk == Risk::Es);
+        let tail_len = if corrects_es { exceedances(window) + 1 } else { 0 };
+        let lowest_len = lowest_len.max(tail_len).min(window);
+        Ok(PreparedHistorical { window, places, lowest_len, tail_len, template })
     }
 }
 
 impl PreparedHistorical {
     /// Sets VaR and ES from the lowest values.
     fn read(&self, lowest: &[f64], estimate: &mut Estimate) {
+        let tail = WorstTail::of(&lowest[..self.tail_len]);
+        estimate.notes = 0;
+        if tail.is_some_and(|tail| tail.shape > LARGEST_CALIBRATED_SHAPE) {
+            estimate.add_note(Note::HeavyTail);
+        }
         for (capital, places) in estimate.capitals.iter_mut().zip(&self.places) {
             // An ES is the mean of the tail, but at least the VaR.
             let floor = if capital.target.risk == Risk::Es {
@@ -137,6 +152,11 @@ impl PreparedHistorical {
             };
             [capital.value, capital.plug_in] = [places.var, places.plug_in_var]
                 .map(|place| floor.max(-at_position(lowest, place)));
+            if capital.target.risk == Risk::Es {
+                capital.value += tail.map_or(0.0, |tail| tail.add_on(places.tail_count));
+                capital.correction =
+                    tail.map_or(CorrectionKind::None, |_| CorrectionKind::Calibrated);
+            }
         }
     }
 }

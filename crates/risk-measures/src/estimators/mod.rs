@@ -4,6 +4,7 @@ mod cornish_fisher;
 mod gaussian;
 mod growing;
 mod historical;
+mod historical_es;
 mod lognormal;
 mod lowest;
 mod plug_in;

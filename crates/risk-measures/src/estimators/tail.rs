@@ -9,9 +9,6 @@ use super::sample::Sample;
 use crate::error::{check_option, check_window};
 use crate::{Error, Estimator, Prepared, Result, Target};
 
-/// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
-const LARGEST_SHAPE: f64 = 2.5;
-
 /// A law fitted to the `k` losses strictly above a threshold `u`; see [`TailLaw`].
 ///
 /// With shape `ξ`, scale `β` and `p = α n / k` below 1, the plug-in is
@@ -53,6 +50,9 @@ enum Cut {
 impl Tail {
     /// The fewest exceedances that are fitted.
     pub const MIN_EXCEEDANCES: usize = 5;
+
+    /// About twice the 1.19 of operational losses (Moscadelli, 2004), the heaviest tail in the papers.
+    pub(super) const LARGEST_SHAPE: f64 = 2.5;
 
     const fn of(family: TailFamily, exact: bool) -> Self {
         Self { family, cut: Cut::Usual { least: 20, most: usize::MAX }, exact }
@@ -117,6 +117,11 @@ impl Tail {
             "positive for a Pareto tail",
         )?;
         Ok(Self { cut: Cut::Threshold(loss), ..self })
+    }
+
+    /// Whether it starts at a [fixed loss](Self::with_threshold).
+    pub const fn has_fixed_threshold(&self) -> bool {
+        matches!(self.cut, Cut::Threshold(_))
     }
 
     /// Unless a share or a threshold was chosen, fits at least `count` values in place of 20.
@@ -197,7 +202,7 @@ impl Tail {
                 fitted.with_log_likelihood(-(got as f64) * (scale.ln() + 1.0))
             }
         };
-        if !is_fixed && fitted.model().shape() > LARGEST_SHAPE {
+        if !is_fixed && fitted.model().shape() > Self::LARGEST_SHAPE {
             return Err(Error::ClusteredThreshold { shape: fitted.model().shape() });
         }
         let losses = Gpd::new(threshold, fitted.model().scale(), fitted.model().shape())?;

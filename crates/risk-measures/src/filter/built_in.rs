@@ -15,8 +15,7 @@ use crate::{Block, Error, Result, Window};
 ///
 /// A window that defeats the filter, because the fit does not converge or the variance collapses on
 /// a run of equal values, gets a constant volatility instead, and
-/// [`Note::Fallback`](crate::Note::Fallback). One that is more than a third one value, or whose
-/// volatility has halved over a final run of equal values, gets
+/// [`Note::Fallback`](crate::Note::Fallback). One that is more than a third one value gets
 /// [`Note::RepeatedValues`](crate::Note::RepeatedValues). The same holds for any [`FilterModel`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Filter(Kind);

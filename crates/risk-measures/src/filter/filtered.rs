@@ -8,7 +8,7 @@ use super::prepared::{PreparedFilter, check_window_of};
 use super::{FilterModel, FittedFilter};
 use crate::estimators::Sample;
 use crate::{
-    CorrectionKind, Error, Estimate, Estimator, History, Prepared, Result, Target, Window,
+    Block, CorrectionKind, Error, Estimate, Estimator, History, Prepared, Result, Target, Window,
 };
 
 /// An estimator of the standardised residuals `z[t] = (x[t] − m[t]) / σ[t]` of a filter:
@@ -81,7 +81,27 @@ impl<'a> OnResiduals<'a> {
     /// The estimate in the units of the residuals, which still lacks its filter.
     #[inline]
     pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<Estimate> {
-        let mut estimate = self.inner.estimate(Window::new(residuals))?;
+        self.finished(self.inner.estimate(Window::new(residuals))?, residuals)
+    }
+
+    /// The same for each `count` residuals of `span`, `stride` apart.
+    pub(crate) fn roll(
+        &self,
+        span: &[f64],
+        count: usize,
+        stride: usize,
+        visit: &mut dyn FnMut(Result<Estimate>),
+    ) {
+        let block = Block { window_len: count, stride, ..Block::of_one(Window::new(span)) };
+        // A fit that starts from the one before it would depend on the days that are asked for.
+        if self.inner.needs().starts_warm {
+            return block.windows().for_each(|window| visit(self.estimate(window.values())));
+        }
+        block.roll_then(&*self.inner, visit, |window, fit| self.finished(fit, window.values()));
+    }
+
+    #[inline]
+    fn finished(&self, mut estimate: Estimate, residuals: &[f64]) -> Result<Estimate> {
         estimate.check_targets(&self.targets)?;
         estimate.check_one_step()?;
         if estimate.filter.is_some() {

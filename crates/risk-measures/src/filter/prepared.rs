@@ -5,7 +5,7 @@ use risk_fit::Residuals;
 use super::state::FilterState;
 use super::{FilterModel, FittedFilter};
 use crate::error::{check_finite, check_length, check_window};
-use crate::repeats::{may_have_repeats, note_repeats, note_stale_end};
+use crate::repeats::{has_collapsed, may_have_repeats, note_repeats};
 use crate::{Block, Error, Estimate, History, Needs, Note, Prepared, Result, Window};
 
 /// A filter, and the model that turns its fit and its residuals into capitals in the units of the
@@ -73,12 +73,17 @@ where
     fn roll(&self, block: Block<'_>, visit: &mut dyn FnMut(Result<Estimate>)) {
         let look_for_repeats = may_have_repeats(block);
         self.filter.roll(block, self.residuals, &mut |window, fitted, residuals| {
-            let mut estimate = fitted.and_then(|fitted| self.apply_model(fitted, residuals));
-            if let Ok(estimate) = &mut estimate {
-                note_stale_end(window.values(), estimate);
-                if look_for_repeats {
-                    note_repeats(window.values(), estimate);
+            let mut estimate = fitted.and_then(|fitted| {
+                if !has_collapsed(window.values(), &fitted.state) {
+                    return self.apply_model(fitted, residuals);
                 }
+                let mut residuals = Vec::new();
+                let constant =
+                    FittedFilter::fallback(window.values(), self.filter.has_mean(), &mut residuals);
+                self.apply_model(constant?, &residuals)
+            });
+            if let Some(estimate) = estimate.as_mut().ok().filter(|_| look_for_repeats) {
+                note_repeats(window.values(), estimate);
             }
             visit(estimate);
         });

@@ -86,6 +86,11 @@ impl FilterState {
     /// The forecast for each value of a window, and then for the one after it, by these parameters
     /// from the window's sample variance.
     pub(crate) fn path(&self, window: Window<'_>) -> Result<Vec<NextDay>> {
+        self.run_over(window).map(|(path, _)| path)
+    }
+
+    /// That path, and the filter at its end.
+    fn run_over(&self, window: Window<'_>) -> Result<(Vec<NextDay>, Box<dyn Tracker>)> {
         let columns = self.signal_names().iter().map(|name| window.signal(name));
         let columns = columns.collect::<Result<Vec<_>>>()?;
         let sd = Moments::of(window.values())?.sd();
@@ -95,26 +100,18 @@ impl FilterState {
             tracker.observe(pnl, &columns.iter().map(|column| column[row]).collect::<Vec<_>>());
             path.push(check_forecast(tracker.next())?);
         }
-        Ok(path)
+        Ok((path, tracker))
     }
 
-    /// The forecast after `window` by these parameters, which were fitted to other values; `None` if
-    /// none were fitted. `own_fit` is the same filter as fitted to that window.
-    pub(crate) fn forecast_for(&self, window: &[f64], own_fit: &Self) -> Result<Option<NextDay>> {
+    /// These parameters, which were fitted to other values, after `window`; `None` if none were fitted.
+    pub(crate) fn after(&self, window: Window<'_>) -> Result<Option<Self>> {
         match self {
-            Self::BuiltIn(Volatility { fit: Some(fit), dynamics, .. }) => {
-                Ok(Some(placement(fit.forecast(dynamics.model(), window)?)))
+            Self::BuiltIn(volatility @ Volatility { fit: Some(fit), dynamics, .. }) => {
+                let next = fit.forecast(dynamics.model(), window.values())?;
+                Ok(Some(Self::BuiltIn(Volatility { next, ..*volatility })))
             }
             Self::Boxed(boxed) if !boxed.tracker.parameters().model().is_empty() => {
-                // A restart forgets the history before the window. Restarting both filters leaves
-                // only the difference that their parameters make.
-                let restarted =
-                    |filter: &Self| Ok::<_, Error>(filter.path(Window::new(window))?.pop());
-                let (next, pair) = (own_fit.next(), restarted(self)?.zip(restarted(own_fit)?));
-                Ok(pair.map(|(other, own)| NextDay {
-                    location: next.location + other.location - own.location,
-                    scale: next.scale * other.scale / own.scale,
-                }))
+                Self::boxed(self.run_over(window)?.1, boxed.signal_names.clone()).map(Some)
             }
             _ => Ok(None),
         }

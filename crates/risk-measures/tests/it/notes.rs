@@ -55,17 +55,22 @@ fn many_zeros_give_a_note_or_an_error_and_few_give_neither() {
 }
 
 #[test]
-fn a_volatility_that_decayed_over_a_stale_end_has_a_note() {
+fn a_volatility_that_collapsed_on_stale_days_falls_back() {
     let ewma = Parametric::new(Filter::ewma(0.94).unwrap(), Family::Normal);
     let mut series = path(&Normal::STANDARD, 1, 501);
     series[495..].fill(0.0);
     assert_eq!(notes(&ewma, &series[..500]), []);
 
-    // Only an eighth of the window, but the volatility is down to a sixth.
-    series[440..].fill(0.0);
-    assert_eq!(notes(&ewma, &series[..500]), [Note::RepeatedValues]);
+    // The volatility is down to a sixth, and two small moves do not bring it back.
+    series[438..].fill(0.0);
+    series[498..500].copy_from_slice(&[-0.1, 0.1]);
+    let gjr = Parametric::new(Filter::garch(GarchFit::gjr()), Family::Normal);
+    for estimator in [ewma, gjr] {
+        assert_eq!(notes(&estimator, &series[..500]), [Note::Fallback]);
+        assert!(estimator.var(&series[..500], level(0.01)).unwrap() > 2.0);
+    }
     let rolling = Rolling::new(&ewma, 500, &[Target::var(level(0.01))]).unwrap();
-    assert_eq!(rolling.run(&series).unwrap().notes(), [(Note::RepeatedValues, 1)]);
+    assert!(rolling.run(&series).unwrap().statuses().eq([Status::Fallback]));
 }
 
 #[test]
@@ -135,7 +140,7 @@ fn limits_that_are_ordinary_models_have_no_note() {
     for seed in 0..20 {
         let window = path(&Normal::STANDARD, seed, 300);
         let estimate = estimator.estimate(&window, &[Target::var(level(0.01))]).unwrap();
-        assert_eq!(estimate.notes().next(), None);
+        assert_eq!(estimate.notes().find(|&note| note != Note::RivalMaxima), None);
         reached.extend(estimate.volatility().unwrap().dynamics.bounds());
     }
     for bound in [Bound::Df, Bound::Alpha, Bound::Omega] {

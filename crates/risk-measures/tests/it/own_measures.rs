@@ -17,7 +17,7 @@ fn a_copy_of_es_is_rolled_to_the_figures_of_es() {
     let (series, alpha) = (path(&market(), 1, 240), level(0.05));
     let targets = [Target::own(copy_of_es(), alpha), Target::es(alpha)];
     let estimators: [(&str, &dyn Estimator); 9] = [
-        ("historical", &Historical::unbiased()),
+        ("historical", &Historical::plug_in()),
         ("age-weighted", &AgeWeighted::new(0.99).unwrap()),
         ("normal", &Gaussian::unbiased()),
         ("cornish-fisher", &CornishFisher),

@@ -1,7 +1,7 @@
 //! One method at one level: its answers, its history and its tests.
 
 use risk_engine::results::{
-    BacktestResult, EsTrafficLight, Finding, Period, TestResult, TrafficLight, Zone,
+    BacktestResult, ByState, EsTrafficLight, Finding, Period, TestResult, TrafficLight, Zone,
 };
 
 use super::{answer, failures, findings, history};
@@ -51,6 +51,13 @@ pub(super) fn reason(finding: &Finding) -> String {
     format::sentence(&(reason + &p.unwrap_or_default()))
 }
 
+/// The title and the meaning of each state, in the order of [`ByState::named`].
+const STATES: [(&str, &str); 3] = [
+    ("Delivered when calm", "The last 20 values varied by under 0.6 of the last 250."),
+    ("Delivered when stormy", "The last 20 values varied by over 1.5 of the last 250."),
+    ("Delivered after a jump", "A jump is a move of over five standard deviations."),
+];
+
 fn tiles(result: &BacktestResult) -> Html {
     let tile = |name: &str, cell| Tile(name.to_owned(), cell);
     let question = |name, finding: &Finding| tile(name, answer("", finding).note(&reason(finding)));
@@ -77,6 +84,18 @@ fn tiles(result: &BacktestResult) -> Html {
             "Delivered by ES",
             Cell::delivered(Some(relative), result.alpha).note(&note),
         ));
+    }
+    let states = result.by_state.iter().flat_map(ByState::named).zip(STATES);
+    for ((_, state), (title, meaning)) in states.filter(|((_, state), _)| state.days > 0) {
+        let note = format!(
+            "{} in {}, where {:.1} would be expected. {meaning}",
+            format::counted(state.breaches, "breach", "breaches"),
+            state.days,
+            result.alpha * state.days as f64,
+        );
+        // A rate from a handful of days would only mislead.
+        let level = state.dual_level.filter(|_| result.alpha * state.days as f64 >= 1.0);
+        tiles.push(tile(title, Cell::delivered(level, result.alpha).note(&note)));
     }
     if let Some((plain, own)) = result.plugin.as_ref().zip(result.capital.as_ref()) {
         let note = format!(

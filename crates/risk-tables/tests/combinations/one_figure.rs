@@ -249,12 +249,12 @@ proptest! {
         assert_eq!((with.var, with.es, &with.contributions), (without.var, without.es, &without.contributions));
         match &with.interval.var {
             Some(interval) => {
-                assert!(case.horizon == 1 && !case.has_signal);
+                assert!(!case.has_signal);
                 let upper = interval.upper.unwrap();
                 assert!(0.3 * with.var.unwrap() < interval.lower && interval.lower < upper && upper < 3.0 * with.var.unwrap());
             }
             None => assert!(
-                case.horizon > 1 || case.has_signal || with.method == "ewma+normal",
+                case.has_signal || with.method == "ewma+normal",
                 "{:?}", with.unavailable
             ),
         }

@@ -1,27 +1,31 @@
 //! Confidence intervals for the true risk.
 
-use risk_dist::progress::Progress;
-use risk_dist::{Binomial, Empirical, Resampler};
-use risk_measures::{Ensemble, Error, Estimate, Estimator, History, Result, Risk, Target, Window};
+mod errors;
+mod order;
+mod resamples;
 
+use risk_dist::progress::Progress;
+use risk_measures::{Error, Estimator, History, Original, Result, Risk, Target, Window};
+
+use self::resamples::Refits;
 use crate::draws::SimulationPlan;
 use crate::watched::report_alive;
-
-/// Gives the estimate after a sample.
-type Fit<'a> = dyn Fn(&[f64]) -> Result<Estimate> + Sync + 'a;
 
 /// How an interval was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IntervalMethod {
-    /// Two order statistics. For independent values it covers at least as often as it says,
-    /// whatever their law.
+    /// Interpolated between order statistics, which suits independent values of any law.
     OrderStatistics,
-    /// Percentiles of the estimates from circular blocks of `n^(1/3)` days.
+    /// Percentiles of the estimates from circular blocks of `n^(1/3)` days. The losses in a
+    /// fitted tail are drawn anew from it.
     BlockBootstrap,
     /// Percentiles of refits to paths of the fitted model, each applied to the real window (Pascual,
     /// Romo and Ruiz, 2006; Christoffersen and Gonçalves, 2005).
     ResidualBootstrap,
+    /// The estimate, moved by the percentiles of its relative error on paths of a GJR process that is
+    /// fitted to the history. It serves filters that read their history.
+    SimulatedErrors,
 }
 
 impl IntervalMethod {
@@ -31,11 +35,12 @@ impl IntervalMethod {
             Self::OrderStatistics => "order_statistics",
             Self::BlockBootstrap => "block_bootstrap",
             Self::ResidualBootstrap => "residual_bootstrap",
+            Self::SimulatedErrors => "simulated_errors",
         }
     }
 }
 
-/// A range for the true risk of the next day.
+/// A range for the true risk of the next day, or of a horizon.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Interval {
@@ -50,7 +55,8 @@ pub struct Interval {
 /// Equal-tailed confidence intervals for the true risk, by any measure, under an estimator's model.
 ///
 /// They are about the true risk, so corrections play no part. A corrected capital allows for this
-/// very uncertainty, and lies above the middle.
+/// very uncertainty, and lies above the middle. An estimator [over a horizon](crate::OverHorizon) gets
+/// intervals at that horizon.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Intervals {
     confidence: f64,
@@ -125,25 +131,26 @@ impl Intervals {
         let values = window.values();
         let prepared = estimator.prepare(values.len(), targets)?;
         let estimate = prepared.estimate(window)?.checked(targets)?;
-        // A sample that is longer than the window gives it a history.
-        let fit = |sample: &[f64]| {
-            prepared.estimate(Window::last(sample, values.len())?)?.checked(targets)
+        let original = Original { window, estimate: &estimate };
+        let refits = Refits {
+            prepared: &*prepared,
+            targets,
+            original,
+            plan: self.plan,
+            progress: &progress,
         };
-        let (method, samples) = if estimate.is_filtered() {
-            let remembered =
-                if prepared.needs().history == History::None { 0 } else { window.history().len() };
-            let path_len = remembered.min(Ensemble::RESIDUALS).max(values.len());
-            let samples =
-                self.residual_bootstrap(&fit, (values, path_len), &estimate, &progress)?;
-            (IntervalMethod::ResidualBootstrap, samples)
-        } else {
-            (IntervalMethod::BlockBootstrap, self.block_bootstrap(&fit, values, &progress)?)
+        let (method, samples) = match (estimate.one_step().is_filtered(), prepared.needs().history)
+        {
+            (false, _) => (IntervalMethod::BlockBootstrap, refits.of_blocks()?),
+            (true, History::None) => (IntervalMethod::ResidualBootstrap, refits.of_paths()?),
+            (true, _) => (IntervalMethod::SimulatedErrors, refits.of_simulated_errors()?),
         };
         let is_window_quantile = estimate.is_sample_quantile() && !estimate.is_filtered();
         let interval = |(index, target): (usize, &Target)| {
             if is_window_quantile
                 && target.risk == Risk::Var
-                && let Some(exact) = order_statistics(values, target, tail)
+                && let Some(exact) =
+                    order::between_order_statistics(values, target.alpha.get(), tail)
             {
                 return Some(exact);
             }
@@ -152,7 +159,13 @@ impl Intervals {
             let rank = ((tail * (capitals.len() + 1) as f64).round() as usize).max(1);
             let [lower, upper] = [rank - 1, capitals.len().checked_sub(rank)?]
                 .map(|place| *capitals.select_nth_unstable_by(place, f64::total_cmp).1);
-            lower.is_finite().then_some(Interval { lower, upper, method })
+            // Resamples from a fitted tail can all lack an outlier on which the estimate itself rests.
+            let own = estimate.capitals().nth(index)?.plug_in;
+            lower.is_finite().then_some(Interval {
+                lower: lower.min(own),
+                upper: upper.max(own),
+                method,
+            })
         };
         let mut intervals = Vec::with_capacity(targets.len());
         for numbered_target in targets.iter().enumerate() {
@@ -161,45 +174,6 @@ impl Intervals {
         }
         check_width(&intervals)?;
         Ok(intervals)
-    }
-
-    /// The plug-in capitals of each block resample of the window.
-    fn block_bootstrap(
-        &self,
-        fit: &Fit<'_>,
-        window: &[f64],
-        progress: &Progress<'_>,
-    ) -> Result<Vec<Vec<f64>>> {
-        let resampler = Resampler::blocks((window.len() as f64).cbrt().round() as usize);
-        let draws = self.plan.run("interval", window.len(), progress, |stream, sample| {
-            let mut indices = Vec::with_capacity(window.len());
-            resampler.indices(window.len(), stream, &mut indices);
-            sample.iter_mut().zip(indices).for_each(|(value, index)| *value = window[index]);
-            Ok(fit(sample)?.capitals().map(|capital| capital.plug_in).collect())
-        });
-        Ok(draws?.kept)
-    }
-
-    /// The plug-in capitals of each refit to a path of the filtered `estimate`. Each is placed at
-    /// the mean and volatility that the refitted filter forecasts after the real window.
-    fn residual_bootstrap(
-        &self,
-        fit: &Fit<'_>,
-        (window, path_len): (&[f64], usize),
-        estimate: &Estimate,
-        progress: &Progress<'_>,
-    ) -> Result<Vec<Vec<f64>>> {
-        let no_law = || {
-            Error::Other(
-                "an interval behind a filter needs an estimator that records its law".into(),
-            )
-        };
-        let process = estimate.process()?.ok_or_else(no_law)?;
-        let draws =
-            self.plan.simulate_observed("interval", &*process, path_len, progress, |path, _| {
-                fit(path)?.plug_ins_after(window, estimate)
-            });
-        Ok(draws?.kept)
     }
 }
 
@@ -219,15 +193,4 @@ fn check_width(intervals: &[Option<Interval>]) -> Result<()> {
          model such as garch+normal or gpd for an interval"
             .into(),
     ))
-}
-
-/// The `j`-th lowest value lies below the true quantile with probability `P(Binomial(n, α) ≥ j)`.
-/// `None` if even the lowest does not do so often enough.
-fn order_statistics(window: &[f64], target: &Target, tail: f64) -> Option<Interval> {
-    let count = Binomial::new(window.len(), target.alpha.get()).ok()?;
-    let (sample, ranks) = (Empirical::new(window).ok()?, (1..=window.len()).collect::<Vec<_>>());
-    let worst = ranks.partition_point(|&j| count.at_least(j) >= 1.0 - tail).checked_sub(1)?;
-    let mildest = ranks.partition_point(|&j| count.at_least(j) > tail);
-    let (lower, upper) = (-sample.values().get(mildest)?, -sample.values()[worst]);
-    Some(Interval { lower, upper, method: IntervalMethod::OrderStatistics })
 }
