@@ -391,10 +391,10 @@ impl Estimate {
         self.law.as_ref().or(self.residuals.as_ref())
     }
 
-    /// What turns draws from [`Self::innovations`] into the P&L of the next `steps` steps.
-    pub fn paths(&self, steps: usize) -> PathSimulator {
+    /// What turns draws from [`Self::innovations`] into the P&L of the next steps.
+    pub fn paths(&self) -> PathSimulator {
         match &self.filter {
-            Some(filter) => filter.tracker().paths(steps, filter.signal_names().len()),
+            Some(filter) => filter.tracker().paths(filter.signal_names().len()),
             None => Box::new(|_| {}),
         }
     }

@@ -75,6 +75,12 @@ impl Horizon {
         self.steps
     }
 
+    /// The most that a period can lose. That is finite only where a position that is all long compounds.
+    pub fn greatest_loss(&self) -> f64 {
+        self.exposure
+            .map_or(f64::INFINITY, |(long, short)| Exposure::of([long, -short]).greatest_loss())
+    }
+
     /// The P&L of a period, from that of each of its steps.
     pub fn total(&self, steps: &[f64]) -> f64 {
         let mut running = RunningTotals::new(*self);

@@ -85,7 +85,7 @@ impl fmt::Display for Note {
             Self::Fallback => "the volatility filter could not be fitted or collapsed on a run of equal values, so a constant volatility was used",
             Self::NotMonotone => "the Cornish-Fisher expansion is not monotone at this skewness and kurtosis, so its values were rearranged; prefer gpd or skew-t",
             Self::HeavyWeight => "the newest value alone weighs more than the tail probability; use a decay closer to 1",
-            Self::LargeMultiplier => "the correction is large, because the level lies far beyond the data; a longer window would need less capital",
+            Self::LargeMultiplier => "the correction is large, because the level lies far beyond the data; a fit to more values would need less capital",
             Self::HeavyTail => "the fitted tail is too heavy to rule out an infinite mean, so the ES may still be too low",
             Self::BeyondCalibration => "the fitted tail or the level lies beyond the range that the correction was calibrated for, so the capital may still be too low",
             Self::RepeatedValues => "one value is repeated in more than a third of the window, as when a price rarely moves, so this method's capital may be far off; compare it with the historical method",
@@ -94,7 +94,7 @@ impl fmt::Display for Note {
             Self::SkewAtLimit => "the fitted skew ended on its limit, so the skewed t does not suit these values and the capital may be far off; use gpd or historical",
             Self::MeanOrVarianceAtLimit => "the fitted mean or variance ended on a limit of its range, so the model does not suit these values and the capital may be far off; check that they are returns or P&L and not levels, or use historical",
             Self::RivalMaxima => "another GARCH fit is nearly as likely and differs by over a tenth in volatility, so small changes to the data can move this capital; compare it with blend",
-            Self::Autocorrelated => "the values are autocorrelated, as with smoothed prices or markets that close at different hours; the capital for the horizon allows for that",
+            Self::Autocorrelated => "the values are autocorrelated, as with smoothed prices or markets that close at different hours; the capital for the horizon allows for that, but can still be too low if prices are smoothed over weeks",
         })
     }
 }

@@ -21,6 +21,8 @@ pub(super) const DEPTHS: DepthGrid = DepthGrid { first: 0.25, step: 0.25, count:
 const VAR_SPLINE: Spline = Spline { count: 10, low: -0.8, high: 2.0 };
 const ES_SPLINE: Spline = Spline { count: 8, low: -0.8, high: 1.2 };
 
+/// An ES carries a note if its correction multiplies its part beyond the threshold by more than this.
+const LARGE_ES_MULTIPLIER: f64 = 2.0;
 /// A multiplier above this is close to its cap, and no longer removes the bias.
 const EXTREME_MULTIPLIER: f64 = 20.0;
 
@@ -161,7 +163,7 @@ fn correct(
             || risk == Risk::Es
                 && depth > 0.0
                 && amount.is_finite()
-                && amount - threshold > LARGE_MULTIPLIER * (capital.plug_in - threshold);
+                && amount - threshold > LARGE_ES_MULTIPLIER * (capital.plug_in - threshold);
         is_beyond |= multiplier > EXTREME_MULTIPLIER;
         let too_heavy = losses.shape() > largest_calibrated_shape(fit, risk, tail.exceedances());
         is_beyond |= depth > DEPTHS.last() || risk == Risk::Var && too_heavy;

@@ -2,6 +2,7 @@
 
 mod autocorrelation;
 mod calibration;
+mod ceiling;
 pub(crate) mod design;
 mod formulas;
 pub(crate) mod paths;
@@ -79,6 +80,7 @@ impl<E: Estimator> OverHorizon<E> {
     /// by its law or its residuals. Signals shape the start of the paths. A blend is
     /// the mean of its members, each simulated alone.
     ///
+    /// Their volatility cannot rise beyond about five times the usual one, or 2.5 times the first.
     /// The paths are importance-sampled, and are worth about 18 times as many plain ones at 1%. Each
     /// window has its own random numbers, so their error averages out over a rolling run.
     ///

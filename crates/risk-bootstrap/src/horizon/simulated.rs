@@ -10,7 +10,7 @@ use super::autocorrelation::spread_factor;
 use super::paths::{Simulator, law_of_totals};
 use super::proposal::{LANES, Proposal};
 use super::shifts::ShiftsBySize;
-use super::{Figures, Observer, carried_over, estimate_of};
+use super::{Figures, Observer, carried_over, ceiling, estimate_of};
 use crate::draws::SimulationPlan;
 
 /// The simulated steps that share a stream, a thread and a report of progress.
@@ -120,7 +120,10 @@ impl SimulatedRule {
         })?;
         let (steps, step_mean) = (horizon.steps(), one_step.placement().location);
         let spread = spread_factor(values, steps).filter(|_| !has_lagged_mean(one_step));
-        let mut dynamics = one_step.paths(steps);
+        let mut dynamics = one_step.paths();
+        if one_step.is_filtered() {
+            dynamics = ceiling::limited(dynamics, values, one_step.placement(), &**innovations);
+        }
         if let Some(factor) = spread {
             let centre = step_mean + one_step.placement().scale * innovations.mean().unwrap_or(0.0);
             dynamics = Box::new(move |rows| {
@@ -146,7 +149,8 @@ impl SimulatedRule {
         };
         let chunks = (0..self.plan.samples.div_ceil(chunk_len)).into_par_iter().map(chunk);
         let law = Arc::new(law_of_totals(&chunks.collect::<Result<Vec<_>>>()?.concat())?);
-        Ok(Totals { law, steps, step_mean, is_autocorrelated: spread.is_some() })
+        let greatest_loss = horizon.greatest_loss();
+        Ok(Totals { law, steps, step_mean, greatest_loss, is_autocorrelated: spread.is_some() })
     }
 }
 
@@ -170,6 +174,7 @@ pub(super) struct Totals {
     steps: usize,
     /// The filter's mean for the first step.
     step_mean: f64,
+    greatest_loss: f64,
     is_autocorrelated: bool,
 }
 
@@ -179,9 +184,15 @@ impl Totals {
         capital + self.steps as f64 * self.step_mean
     }
 
-    /// A capital with that part multiplied by `factor`.
+    /// A capital with that part multiplied by `factor`. A long position is widened in log returns, which add up.
     pub(super) fn widened(&self, capital: f64, factor: f64) -> f64 {
-        capital + (factor - 1.0) * self.at_risk(capital)
+        let (widen, size) =
+            (|loss: f64| loss + (factor - 1.0) * self.at_risk(loss), self.greatest_loss);
+        match size.is_finite() {
+            true if capital >= size => size,
+            true => -size * (-widen(-size * (-capital / size).ln_1p()) / size).exp_m1(),
+            false => widen(capital),
+        }
     }
 
     /// How much a plug-in grows from one step to the horizon, net of the filter's mean.

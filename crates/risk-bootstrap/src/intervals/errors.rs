@@ -4,7 +4,7 @@
 //! process, which paths of the filter itself would hide. So the paths are those of a rival model.
 
 use risk_dist::{Affine, GarchProcess, Law, NextDay, Process, Stream};
-use risk_fit::{GarchFit, Innovations, Likelihood};
+use risk_fit::{GarchFit, Innovations, Likelihood, Mean};
 use risk_measures::{Ensemble, Error, Estimate, Result, Target};
 
 use super::resamples::Refits;
@@ -16,8 +16,13 @@ use crate::horizon::proposal::LANES;
 const TRUE_PATHS: usize = 25 * LANES;
 
 /// GJR with skewed t innovations, fitted to these values; `None` if they defeat it.
-fn rival_process(values: &[f64]) -> Option<Box<dyn Process>> {
-    let fitted = GarchFit::gjr().with_likelihood(Likelihood::SkewT).fit(values).ok()?.into_model();
+fn rival_process(values: &[f64], mean: Mean) -> Option<Box<dyn Process>> {
+    let fitted = GarchFit::gjr()
+        .with_mean(mean)
+        .with_likelihood(Likelihood::SkewT)
+        .fit(values)
+        .ok()?
+        .into_model();
     let Innovations::SkewT(law) = *fitted.innovations() else { return None };
     Some(Box::new(GarchProcess::starting_at(*fitted.dynamics(), law, fitted.next()).ok()?))
 }
@@ -38,7 +43,8 @@ impl Refits<'_> {
         // This refuses a filter that reads a signal.
         own.one_step().process()?;
         let (history, length) = (window.history(), Ensemble::sample_len(window));
-        let process = match rival_process(&history[history.len() - length..]) {
+        let mean = if self.is_autocorrelated() { Mean::Ar1 } else { Mean::Constant };
+        let process = match rival_process(&history[history.len() - length..], mean) {
             Some(process) => process,
             None => independent_values(own.one_step())?,
         };

@@ -5,6 +5,7 @@ mod order;
 mod resamples;
 
 use risk_dist::progress::Progress;
+use risk_dist::{Law, Normal, Prob};
 use risk_measures::{Error, Estimator, History, Original, Result, Risk, Target, Window};
 
 use self::resamples::Refits;
@@ -52,7 +53,7 @@ pub struct Interval {
     pub method: IntervalMethod,
 }
 
-/// Equal-tailed confidence intervals for the true risk, by any measure, under an estimator's model.
+/// Two-sided confidence intervals for the true risk, by any measure, under an estimator's model.
 ///
 /// They are about the true risk, so corrections play no part. A corrected capital allows for this
 /// very uncertainty, and lies above the middle. An estimator [over a horizon](crate::OverHorizon) gets
@@ -145,6 +146,7 @@ impl Intervals {
             (true, History::None) => (IntervalMethod::ResidualBootstrap, refits.of_paths()?),
             (true, _) => (IntervalMethod::SimulatedErrors, refits.of_simulated_errors()?),
         };
+        let shares = percentiles(method, tail, values.len());
         let is_window_quantile = estimate.is_sample_quantile() && !estimate.is_filtered();
         let interval = |(index, target): (usize, &Target)| {
             if is_window_quantile
@@ -156,9 +158,11 @@ impl Intervals {
             }
             let mut capitals: Vec<f64> =
                 samples.iter().filter_map(|sample| sample.get(index).copied()).collect();
-            let rank = ((tail * (capitals.len() + 1) as f64).round() as usize).max(1);
-            let [lower, upper] = [rank - 1, capitals.len().checked_sub(rank)?]
-                .map(|place| *capitals.select_nth_unstable_by(place, f64::total_cmp).1);
+            let last = capitals.len().checked_sub(1)?;
+            let [lower, upper] = shares.map(|share| {
+                let rank = (share * (last + 2) as f64).round() as usize;
+                *capitals.select_nth_unstable_by(rank.saturating_sub(1).min(last), f64::total_cmp).1
+            });
             // Resamples from a fitted tail can all lack an outlier on which the estimate itself rests.
             let own = estimate.capitals().nth(index)?.plug_in;
             lower.is_finite().then_some(Interval {
@@ -175,6 +179,20 @@ impl Intervals {
         check_width(&intervals)?;
         Ok(intervals)
     }
+}
+
+/// The shares of the draws that lie below each end.
+///
+/// A window that understates the risk understates its spread too, so plain percentiles of refits lie too
+/// low. Both are moved up by `5.5 / √n` normal deviations, which evens out the misses on either side
+/// for tail models in simulations. Simulated errors are relative, and need no such move.
+fn percentiles(method: IntervalMethod, tail: f64, window_len: usize) -> [f64; 2] {
+    let shift = match method {
+        IntervalMethod::SimulatedErrors => 0.0,
+        _ => (5.5 / (window_len as f64).sqrt()).min(0.4),
+    };
+    let lower = Normal::STANDARD.quantile(Prob::nearest(tail));
+    [lower, -lower].map(|z| Normal::STANDARD.cdf(z + shift))
 }
 
 /// Refuses resampled intervals of which none is wider than rounding: they would claim certainty.

@@ -2,7 +2,7 @@
 
 use risk_dist::progress::Progress;
 use risk_dist::{Law, Resampler};
-use risk_measures::{Error, Estimate, Original, Prepared, Result, Target, Window};
+use risk_measures::{Error, Estimate, Note, Original, Prepared, Result, Target, Window};
 
 use crate::draws::SimulationPlan;
 
@@ -32,6 +32,11 @@ impl Refits<'_> {
         Ok(drawn.capitals().map(|capital| capital.plug_in).collect())
     }
 
+    /// Whether the estimate allows for autocorrelation, which the resamples must then keep.
+    pub(super) fn is_autocorrelated(&self) -> bool {
+        self.original.estimate.notes().any(|note| note == Note::Autocorrelated)
+    }
+
     /// The model of one step, with a tail if it is historical simulation.
     fn model(&self) -> Estimate {
         let one_step = self.original.estimate.one_step();
@@ -42,7 +47,9 @@ impl Refits<'_> {
     pub(super) fn of_blocks(&self) -> Result<Vec<Vec<f64>>> {
         let (values, model) = (self.original.window.values(), self.model());
         let losses = model.tail().map(|tail| tail.losses());
-        let resampler = Resampler::blocks((values.len() as f64).cbrt().round() as usize);
+        let size = values.len() as f64;
+        let block = if self.is_autocorrelated() { 2.0 * size.sqrt() } else { size.cbrt() };
+        let resampler = Resampler::blocks(block.round() as usize);
         let draws = self.plan.run("interval", values.len(), self.progress, |stream, resample| {
             let mut indices = Vec::with_capacity(values.len());
             resampler.indices(values.len(), stream, &mut indices);

@@ -182,6 +182,41 @@ fn a_quiet_or_stale_stretch_is_no_autocorrelation() {
     }
 }
 
+/// The default over a horizon.
+fn blend_over(horizon: Horizon) -> impl Estimator {
+    OverHorizon::simulated(calibrated::blend().unwrap(), horizon)
+        .with_calibration(HorizonCalibration::ensemble(&Ensemble::new(), Ensemble::TAIL))
+}
+
+#[test]
+fn rare_large_losses_do_not_make_the_paths_explode() {
+    let (mut window, mut stream) = (path(&Normal::STANDARD, 1500), Stream::new(1, "jumps", 0));
+    window.iter_mut().step_by(67).for_each(|x| *x = -600.0 * stream.exponential());
+    let es = |estimator: &dyn Estimator| {
+        capitals(estimator, &window, &[Target::es(level(0.01))])[0].value
+    };
+    let growth = es(&blend_over(Horizon::new(20).unwrap())) / es(&calibrated::blend().unwrap());
+    // Twenty days cannot need more than the sum of twenty capitals.
+    assert!((1.0..20.0).contains(&growth), "{growth}");
+}
+
+#[test]
+fn a_hedged_book_in_a_storm_keeps_an_es_near_its_var() {
+    let mut window = path(&StudentT::new(0.0, 0.012, 3.0).unwrap(), 1000);
+    window[960..].iter_mut().for_each(|x| *x *= 4.0);
+    let targets = [Target::var(level(0.01)), Target::es(level(0.01))];
+    let found = capitals(&blend_over(ten_days().compounded(1.0, 1.0).unwrap()), &window, &targets);
+    assert!(found[1].value < 2.0 * found[0].value, "{found:?}");
+}
+
+#[test]
+fn a_decaying_long_position_gets_more_than_its_plug_in_and_less_than_it_is_worth() {
+    let window = path(&Normal::new(-0.02, 0.05).unwrap(), 250);
+    let estimator = blend_over(Horizon::new(60).unwrap().compounded(1.0, 0.0).unwrap());
+    let var = capitals(&estimator, &window, &[Target::var(level(0.01))])[0];
+    assert!(var.plug_in < var.value && var.value < 1.0, "{var:?}");
+}
+
 #[test]
 fn a_mean_loss_grows_with_the_horizon() {
     let (audit, targets) = (Audit::new(500).with_samples(1000), [Target::var(level(0.01))]);

@@ -84,13 +84,19 @@ fn each_window_is_revalued_at_the_holdings_of_the_close_before() {
     for horizon in [1, 10] {
         let result = first(&long(&BOOKS), "forecast", &format!("{HISTORICAL} --horizon {horizon}"));
         assert_eq!(result["dates"][0], day(151));
+        let mut above_root = 0;
         for close in [150, 219, 220, 295, 300, 389] {
             let (shares, root) = (shares_at(close), (horizon as f64).sqrt());
             let gain =
                 |name: usize| shares[name] * (price(name, close + horizon) - price(name, close));
             assert_close(&result["pnl"][close - 150], (0..3).map(gain).sum(), 1e-9);
-            assert_close(&result["var"][close - 150], root * plain_var(shares, close), 1e-9);
+            // A window with a clear mean loss, as one of these has, gets more than the square root.
+            let (var, plain) =
+                (result["var"][close - 150].as_f64().unwrap(), plain_var(shares, close));
+            assert!(var > (1.0 - 1e-9) * root * plain);
+            above_root += usize::from(var > (1.0 + 1e-9) * root * plain);
         }
+        assert_eq!(above_root, usize::from(horizon > 1));
     }
 }
 
@@ -211,6 +217,19 @@ fn a_book_that_holds_nothing_needs_no_capital_and_is_not_judged() {
     let judged = first(&books, "backtest", HISTORICAL);
     assert_eq!((&judged["observations"], &judged["missing"]), (&229.into(), &0.into()));
     assert_eq!(first(&books, "estimate", &format!("{HISTORICAL} --to {}", day(210)))["var"], 0.0);
+}
+
+#[test]
+fn at_a_horizon_a_holding_alone_has_its_own_capital() {
+    let flags =
+        "--window 250 --level 99% --horizon 60 --samples 20000 --method blend --no-intervals";
+    let book = first("name,shares\nAAPL,100\nMSFT,-40\n", "estimate", flags);
+    for (name, shares) in [("AAPL", 100), ("MSFT", -40)] {
+        let part =
+            book["contributions"].as_array().unwrap().iter().find(|part| part["name"] == name);
+        let alone = first(&format!("name,shares\n{name},{shares}\n"), "estimate", flags);
+        assert_close(&part.unwrap()["standalone"]["es"], alone["es"].as_f64().unwrap(), 1e-6);
+    }
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 use risk_book::{Allocation, Sizing};
-use risk_measures::{Capital, Family, TailProb, Window};
+use risk_measures::{Capital, Exposure, Family, TailProb, Window};
 
-use super::MethodFit;
+use super::{Estimation, MethodFit};
 use crate::error::{OrExplain, OrReason};
 use crate::input::Part;
 use crate::results::{ByMeasure, Contribution, EstimateResult, MeasureKey, Unavailable};
@@ -17,7 +17,7 @@ const TAIL_AROUND_VAR: f64 = 2.5;
 pub(super) struct Holdings<'a> {
     /// Each with its P&L in the rows that the book's own forecast read.
     parts: Vec<Part<'a>>,
-    /// For each, its one-day capital standing alone for each served target, if it could be fitted.
+    /// For each, its capital standing alone for each served target, if it could be fitted.
     standalone: Vec<Option<Vec<f64>>>,
 }
 
@@ -27,16 +27,21 @@ impl MethodFit<'_> {
         self.method.resamples > 0
     }
 
-    /// Fits the method to each holding of a book, with capitals in the units of the book's window.
+    /// Fits the method to each holding of a book, with capitals in the units of the results.
     pub(super) fn holdings(&self) -> Option<Holdings<'_>> {
         let (book, close, first_row) =
             (self.data.book()?, self.span.days.end, self.fitted.first_row);
         let parts = book.parts(close, first_row..self.rows.end).ok()?;
-        let forecaster = match self.stands_alone_uncorrected() {
-            true => {
-                self.method.uncorrected().forecaster(self.span.windows, &self.served.targets).ok()
+        let Estimation { horizon, context, meter, .. } = self.run;
+        let horizon = horizon.as_ref().map(|all| all.shared_by(parts.len(), context, meter));
+        let horizon = horizon.transpose().ok()?.flatten();
+        let forecaster = match (self.stands_alone_uncorrected(), &horizon) {
+            (false, None) => Some(self.served.prepared.fresh()),
+            (is_uncorrected, horizon) => {
+                let method = if is_uncorrected { &self.method.uncorrected() } else { self.method };
+                let method = method.over_horizon(horizon.as_ref()).ok()?;
+                method.forecaster(self.span.windows, &self.served.targets).ok()
             }
-            false => Some(self.served.prepared.fresh()),
         };
         let forecaster = forecaster.map(|forecaster| book.forecaster_at(&forecaster, close));
         let sizing = self.method.sizing(self.data.series().kind.is_relative());
@@ -44,13 +49,18 @@ impl MethodFit<'_> {
             self.run.meter.check().ok()?;
             let unit = if sizing == Sizing::Actual { 1.0 } else { part.size.abs() };
             let values: Vec<f64> = part.pnl.iter().map(|pnl| pnl / unit).collect();
+            let position = self.data.compounding(close).map(|_| Exposure::of([part.size / unit]));
             let series = Window::new(&values)
+                .compounding_on(position)
                 .starting_at_row(first_row - self.fitted.origin)
                 .with_signals(&self.fitted.signals);
             let forecast = forecaster.as_ref()?.forecast_after(series.ok()?).ok()?;
-            let capital = |at| {
-                forecast.capital(at).map_or(f64::NAN, |one| one.value * unit / self.fitted.unit)
+            let most = position.map_or(f64::INFINITY, Exposure::greatest_loss);
+            let in_money = |one: Capital| match one.value.is_finite() {
+                true => one.value.min(most) * unit * self.run.options.scope.unit(),
+                false => f64::NAN,
             };
+            let capital = |at| forecast.capital(at).map_or(f64::NAN, in_money);
             Some((0..self.served.targets.len()).map(capital).collect())
         };
         let standalone = parts.par_iter().map(alone).collect();
@@ -95,8 +105,8 @@ impl MethodFit<'_> {
                     }
                 }
             }
-            let Capital { value, plug_in, .. } = one_day[at];
-            let growth = reported / if self.stands_alone_uncorrected() { plug_in } else { value };
+            let plug_in = result.plugin.get(measure).filter(|_| self.stands_alone_uncorrected());
+            let growth = plug_in.map_or(1.0, |plug_in| reported / plug_in);
             for (part, alone) in parts.iter_mut().zip(&holdings.standalone) {
                 let capital = alone.as_ref().map(|capitals| growth * capitals[at]);
                 part.standalone.set(measure, capital.filter(|capital| capital.is_finite()));

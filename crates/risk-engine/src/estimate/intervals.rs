@@ -33,7 +33,8 @@ impl MethodFit<'_> {
     fn resampled(&self) -> OrReason<Vec<Option<risk_bootstrap::Interval>>> {
         self.method.check_simulable()?;
         let (run, resamples) = (self.run, self.run.options.resamples());
-        let horizon = run.horizon.as_ref().map(|all| all.for_resamples(run.context, run.meter));
+        let horizon =
+            run.horizon.as_ref().map(|all| all.shared_by(usize::MAX, run.context, run.meter));
         let horizon = horizon.transpose()?.flatten();
         let draws = horizon.as_ref().map_or(0, |own| own.draws() * self.method.simulations());
         if draws.saturating_mul(resamples) > MOST_DRAWS {

@@ -16,8 +16,9 @@ use crate::results::Horizon;
 
 /// The paths of each window, where there are many windows.
 const ROLLING_PATHS: usize = 10_000;
-/// The paths of each resample of an interval.
-const RESAMPLE_PATHS: usize = 1_200;
+const SHARED_ESTIMATES: usize = 10;
+/// These give a 1% VaR to about 1.5%, which is little beside the spread of resamples.
+const FEWEST_SHARED_PATHS: usize = 1_200;
 /// By default a far level gets the paths that put this many in its tail, up to [`MOST_DEFAULT_PATHS`].
 const PATHS_IN_TAIL: f64 = 10.0;
 const MOST_DEFAULT_PATHS: f64 = 1e6;
@@ -105,10 +106,17 @@ impl HorizonRequest {
         Ok(Some(Self { days, paths, seed: context.seed, observer }))
     }
 
-    /// The same for the resamples of an interval. Their spread is far wider than the error of a few
-    /// paths, and they do not count as work.
-    pub(crate) fn for_resamples(&self, context: &Context, meter: &Meter) -> Result<Option<Self>> {
-        let (meter, paths) = (meter.clone(), (None, RESAMPLE_PATHS));
+    /// The same for each of `count` resamples or holdings. They share the paths of [`SHARED_ESTIMATES`]
+    /// estimates, and do not count as work.
+    pub(crate) fn shared_by(
+        &self,
+        count: usize,
+        context: &Context,
+        meter: &Meter,
+    ) -> Result<Option<Self>> {
+        let usual =
+            (self.paths * SHARED_ESTIMATES / count.max(SHARED_ESTIMATES)).max(FEWEST_SHARED_PATHS);
+        let (meter, paths) = (meter.clone(), (None, usual));
         Self::new(Some(self.days), paths, context, Arc::new(move |_| meter.advance(0)))
     }
 

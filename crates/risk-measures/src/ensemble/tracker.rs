@@ -123,9 +123,8 @@ impl EnsembleTracker {
     }
 
     /// One GJR filter with the weighted constants, which is far quicker to simulate than all of them.
-    /// It damps no shock, and has the aftershock spread over all steps, so that their variances have
-    /// about the same sum. Each signal follows the shock by [`SIMULATED_RESPONSE`].
-    fn one_filter(&self, steps: usize) -> Option<(Garch, GarchState)> {
+    /// It damps no shock, and has no aftershock. Each signal follows the shock by [`SIMULATED_RESPONSE`].
+    fn one_filter(&self) -> Option<(Garch, GarchState)> {
         let MeanConstants { response, persistence, asymmetry, signal_weight } =
             self.grid.mean_constants(&self.filters);
         let response =
@@ -134,10 +133,7 @@ impl EnsembleTracker {
         let omega = (1.0 - persistence) * self.combined(self.sizes.target_volatility()).powi(2);
         let model = Garch::new(omega, (response - lean).max(0.0), persistence - response).ok()?;
         let model = model.with_gamma(2.0 * lean).ok()?.with_mean(self.centre.get(), 0.0).ok()?;
-
-        let echo = (1.0 - persistence.powf(steps as f64)) / (1.0 - persistence);
-        let variance = self.combined(self.volatility).powi(2) + self.aftershock / echo;
-        Some((model, model.state_at(variance)))
+        Some((model, model.state_at(self.combined(self.volatility).powi(2))))
     }
 }
 
@@ -200,11 +196,16 @@ impl Tracker for EnsembleTracker {
         })
     }
 
-    fn paths(&self, steps: usize, signals: usize) -> PathSimulator {
-        match self.one_filter(steps) {
-            Some((model, start)) => garch_paths(model, start),
-            None => tracker_paths(self.boxed_clone(), signals),
-        }
+    fn paths(&self, signals: usize) -> PathSimulator {
+        let Some((model, start)) = self.one_filter() else {
+            return tracker_paths(self.boxed_clone(), signals);
+        };
+        // The aftershock belongs to the first step alone.
+        let (paths, raise) = (garch_paths(model, start), self.next().scale / start.variance.sqrt());
+        Box::new(move |steps| {
+            steps.iter_mut().take(1).flatten().for_each(|innovation| *innovation *= raise);
+            paths(steps);
+        })
     }
 
     fn parameters(&self) -> Parameters {

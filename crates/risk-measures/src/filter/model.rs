@@ -133,10 +133,9 @@ pub trait Tracker: Send + Sync {
         None
     }
 
-    /// Its paths over the next `steps` steps. By default each path follows a copy of the tracker, which
+    /// Its paths over the next steps. By default each path follows a copy of the tracker, which
     /// observes its `signals` signals as missing.
-    fn paths(&self, steps: usize, signals: usize) -> PathSimulator {
-        let _ = steps;
+    fn paths(&self, signals: usize) -> PathSimulator {
         tracker_paths(self.boxed_clone(), signals)
     }
 }

@@ -79,7 +79,7 @@ impl<R: Recursion> Tracker for RecursionTracker<R> {
         self.model.observe(pnl, signals);
     }
 
-    fn paths(&self, _: usize, _: usize) -> PathSimulator {
+    fn paths(&self, _: usize) -> PathSimulator {
         tracker_paths(self.boxed_clone(), 0)
     }
 

@@ -24,7 +24,7 @@ pub(crate) fn placement(state: GarchState) -> NextDay {
 }
 
 impl Tracker for Volatility {
-    fn paths(&self, _: usize, _: usize) -> PathSimulator {
+    fn paths(&self, _: usize) -> PathSimulator {
         garch_paths(*self.dynamics.model(), self.next)
     }
 
