@@ -58,7 +58,7 @@ pub use online::{Online, OnlineState};
 pub use parameters::{Parameters, Parametrised};
 pub use proxy::Proxy;
 #[doc(hidden)]
-pub use repeats::is_repeat;
+pub use repeats::{STALE_RUN, is_repeat};
 #[doc(hidden)]
 pub use resampled::Original;
 pub use risk_dist::{self as dist, TailProb};

@@ -10,7 +10,8 @@ use crate::{Block, Estimate, Note};
 
 /// A series has stopped moving once it has this many equal values in a row. Shorter runs are common in
 /// thinly traded prices.
-const STALE_RUN: usize = 10;
+#[doc(hidden)]
+pub const STALE_RUN: usize = 10;
 /// The last values of a window, among which such a run still lowers a filter's forecast.
 const RECENT: usize = 60;
 /// The share of its volatility below which a filter has collapsed on it.

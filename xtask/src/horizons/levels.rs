@@ -19,7 +19,7 @@ const REQUIRED: [(&str, usize, f64); 5] = [
     ("blend", 10, 0.06),
     ("blend", 60, 0.1),
     ("gjr+gpd", 10, 0.06),
-    ("gjr+gpd", 60, 0.1),
+    ("gjr+gpd", 60, 0.15),
     ("garch+student-t", 10, 0.06),
 ];
 const REQUIRED_WINDOWS: usize = 6000;

@@ -4,7 +4,7 @@
 //! suggest. A long and a short position in markets that close at different hours partly undo each day on
 //! the next, so theirs spreads less.
 
-use risk_measures::is_repeat;
+use risk_measures::{STALE_RUN, is_repeat};
 
 /// The test is of the first autocorrelations with these weights.
 const TESTED_LAGS: [f64; 3] = [1.0, 0.5, 0.25];
@@ -45,7 +45,7 @@ pub(super) fn spread_factor(values: &[f64], steps: usize) -> Option<f64> {
 }
 
 /// The values in units of their recent size, with mean zero. A quiet stretch that lies off the centre
-/// would pass for a long run of one sign. So the centre is the median, and repeats count once.
+/// would pass for a long run of one sign. So the centre is the median, and a stale run counts once.
 fn standardised(values: &[f64]) -> Vec<f64> {
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let centre = *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
@@ -56,7 +56,8 @@ fn standardised(values: &[f64]) -> Vec<f64> {
         size += (z.abs() - 1.0) * size / SIZE_LEN;
         z
     };
-    let moves = values.chunk_by(|&a, &b| is_repeat(a, b, overall)).map(|run| &run[0]);
+    let runs = values.chunk_by(|&a, &b| is_repeat(a, b, overall));
+    let moves = runs.flat_map(|run| if run.len() < STALE_RUN { run } else { &run[..1] });
     let mut all: Vec<f64> = moves.map(in_sizes).collect();
     let centre = mean(&all);
     all.iter_mut().for_each(|z| *z -= centre);

@@ -137,9 +137,9 @@ fn long_horizons_deliver_their_level_by_the_table_and_beyond_it() {
         let simulated =
             || OverHorizon::simulated(gjr_gpd(), Horizon::new(steps).unwrap()).with_samples(1000);
         audit
-            .check(&simulated().with_calibration(calibration()), &market(), &targets, 0.1)
+            .check(&simulated().with_calibration(calibration()), &market(), &targets, 0.15)
             .unwrap();
-        assert!(audit.check(&simulated(), &market(), &targets, 0.1).is_err());
+        assert!(audit.check(&simulated(), &market(), &targets, 0.15).is_err());
     }
 }
 

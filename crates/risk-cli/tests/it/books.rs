@@ -90,13 +90,13 @@ fn each_window_is_revalued_at_the_holdings_of_the_close_before() {
             let gain =
                 |name: usize| shares[name] * (price(name, close + horizon) - price(name, close));
             assert_close(&result["pnl"][close - 150], (0..3).map(gain).sum(), 1e-9);
-            // A window with a clear mean loss, as one of these has, gets more than the square root.
+            // A window with a clear mean loss, as two of these have, gets more than the square root.
             let (var, plain) =
                 (result["var"][close - 150].as_f64().unwrap(), plain_var(shares, close));
             assert!(var > (1.0 - 1e-9) * root * plain);
             above_root += usize::from(var > (1.0 + 1e-9) * root * plain);
         }
-        assert_eq!(above_root, usize::from(horizon > 1));
+        assert_eq!(above_root, if horizon > 1 { 2 } else { 0 });
     }
 }
 
@@ -264,10 +264,14 @@ fn contributions_add_up_and_are_the_finite_differences_of_trades() {
             for measure in ["/var", "/es"] {
                 let slope =
                     1e6 * (figure(&traded["after_trade"], measure) - figure(&result, measure));
-                // The correction of historical ES is shared out in proportion.
-                let tolerance =
-                    if (method, measure) == ("historical", "/es") { 0.05 } else { 1e-4 };
-                assert_close(part.pointer(measure).unwrap(), slope, tolerance);
+                if (method, measure) == ("historical", "/es") {
+                    // Its correction is shared out in proportion.
+                    assert!(
+                        (figure(part, measure) - slope).abs() < 0.05 * figure(&result, measure)
+                    );
+                } else {
+                    assert_close(part.pointer(measure).unwrap(), slope, 1e-4);
+                }
             }
         }
     }

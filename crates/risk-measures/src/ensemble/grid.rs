@@ -18,6 +18,7 @@ const ASYMMETRIES: [f64; 4] = [-0.7, 0.0, 0.5, 1.0];
 /// The constants of a group. The fields of [`Group`] explain them.
 struct Design {
     persistence: f64,
+    simulated_persistence: f64,
     responses: [f64; 2],
     signal_weights: [f64; 2],
     damping: f64,
@@ -29,6 +30,7 @@ struct Design {
 const PLAIN: [Design; 2] = [
     Design {
         persistence: 0.87,
+        simulated_persistence: 0.8,
         responses: [0.065, 0.2],
         signal_weights: [0.0; 2],
         damping: 0.0,
@@ -36,6 +38,7 @@ const PLAIN: [Design; 2] = [
     },
     Design {
         persistence: 0.95,
+        simulated_persistence: 0.98,
         responses: [0.06, 0.09],
         signal_weights: [0.0; 2],
         damping: 1.0 / 15.0,
@@ -47,6 +50,7 @@ const PLAIN: [Design; 2] = [
 const WITH_SIGNAL: [Design; 2] = [
     Design {
         persistence: 0.95,
+        simulated_persistence: 0.95,
         responses: [0.0; 2],
         signal_weights: [0.16, 0.6],
         damping: 0.0,
@@ -54,6 +58,7 @@ const WITH_SIGNAL: [Design; 2] = [
     },
     Design {
         persistence: 0.99,
+        simulated_persistence: 0.99,
         responses: [0.16; 2],
         signal_weights: [0.2, 0.35],
         damping: 1.0 / 25.0,
@@ -82,6 +87,9 @@ struct Group {
     response: Lanes,
     /// The weight of all but the target variance.
     persistence: f64,
+    /// What stands for it on the paths of a horizon. The weights never leave a group wholly, so their
+    /// mean would tell a long memory from a short one too faintly.
+    simulated_persistence: f64,
     /// The share by which the response is larger after a loss, and smaller after a gain.
     asymmetry: Lanes,
     /// One over the degrees of freedom of the Student score that damps a large shock.
@@ -121,6 +129,7 @@ pub(super) struct Step<'a> {
 pub(super) struct MeanConstants {
     pub(super) response: f64,
     pub(super) persistence: f64,
+    pub(super) simulated_persistence: f64,
     pub(super) asymmetry: f64,
     pub(super) signal_weight: f64,
 }
@@ -136,6 +145,7 @@ impl Group {
         Self {
             response: by_speed(design.responses),
             persistence: design.persistence,
+            simulated_persistence: design.simulated_persistence,
             asymmetry,
             damping: design.damping,
             signal_weight: by_speed(design.signal_weights),
@@ -169,6 +179,7 @@ impl Grid {
         MeanConstants {
             response: mean(|group| group.response),
             persistence: mean(|group| [group.persistence; WIDTH]),
+            simulated_persistence: mean(|group| [group.simulated_persistence; WIDTH]),
             asymmetry: mean(|group| group.asymmetry),
             signal_weight: mean(|group| group.signal_weight),
         }

@@ -125,8 +125,13 @@ impl EnsembleTracker {
     /// One GJR filter with the weighted constants, which is far quicker to simulate than all of them.
     /// It damps no shock, and has no aftershock. Each signal follows the shock by [`SIMULATED_RESPONSE`].
     fn one_filter(&self) -> Option<(Garch, GarchState)> {
-        let MeanConstants { response, persistence, asymmetry, signal_weight } =
-            self.grid.mean_constants(&self.filters);
+        let MeanConstants {
+            response,
+            simulated_persistence: persistence,
+            asymmetry,
+            signal_weight,
+            ..
+        } = self.grid.mean_constants(&self.filters);
         let response =
             (1.0 - self.constant_weight) * (response + SIMULATED_RESPONSE * signal_weight);
         let lean = asymmetry * response;
