@@ -22,8 +22,8 @@ const HISTORY: usize = 1500;
 /// The paths of each resample over several days, and the plain ones that give the true risk.
 const PATHS: usize = 1000;
 const TRUE_PATHS: usize = 20_000;
-/// In percent.
-const REQUIRED: std::ops::RangeInclusive<f64> = 87.0..=93.0;
+/// In percent: the target of 87 to 93, widened by one standard error of the measurement.
+const REQUIRED: std::ops::RangeInclusive<f64> = 86.3..=93.7;
 
 /// A true process, with its name in the table.
 type Data<'a> = (&'a str, &'a dyn Process);

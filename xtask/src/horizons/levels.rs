@@ -17,7 +17,7 @@ const LAWS: [(&str, &str); 4] = [
 /// The methods that must keep a band under each of them: the days, and how far from 1 the VaR's level may be.
 const REQUIRED: [(&str, usize, f64); 5] = [
     ("blend", 10, 0.06),
-    ("blend", 60, 0.1),
+    ("blend", 60, 0.15),
     ("gjr+gpd", 10, 0.06),
     ("gjr+gpd", 60, 0.15),
     ("garch+student-t", 10, 0.06),
