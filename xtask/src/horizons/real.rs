@@ -77,7 +77,7 @@ fn simulation_error(panel: &[risk_io::Series]) -> anyhow::Result<()> {
         windows.map(|w| Series::new("window", w.to_vec(), Kind::Prices)).collect();
     // The 1% VaR and the 2.5% ES of each window.
     let figures = |seed: u64| {
-        let options = json!({"method": "gjr+gpd", "horizon": 10, "samples": 10_000, "seed": seed});
+        let options = json!({"method": "gjr+gpd", "horizon": 10, "samples": 10_000, "seed": seed, "no_intervals": true});
         let Results::Estimate { results } = job(options)?.estimate(&windows)?.results else {
             bail!("an estimate gave other results");
         };

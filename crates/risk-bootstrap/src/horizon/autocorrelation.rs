@@ -50,11 +50,15 @@ fn standardised(values: &[f64]) -> Vec<f64> {
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let centre = *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
     let overall = values.iter().map(|x| (x - centre).abs()).sum::<f64>() / values.len() as f64;
-    let mut size = overall;
+    // A size leaves out the tested lags. Otherwise a large value would shrink the next ones, which
+    // in a skewed series looks like a negative autocorrelation. The oldest size is first.
+    let mut sizes = [overall; TESTED_LAGS.len() + 1];
     let in_sizes = |x: &f64| {
-        let z = ((x - centre) / size).clamp(-SIZE_LIMIT, SIZE_LIMIT);
-        size += (z.abs() - 1.0) * size / SIZE_LEN;
-        z
+        let [oldest, .., latest] = sizes;
+        let bounded = (x - centre).abs().min(SIZE_LIMIT * latest);
+        sizes[0] = latest + (bounded - latest) / SIZE_LEN;
+        sizes.rotate_left(1);
+        ((x - centre) / oldest).clamp(-SIZE_LIMIT, SIZE_LIMIT)
     };
     let runs = values.chunk_by(|&a, &b| is_repeat(a, b, overall));
     let moves = runs.flat_map(|run| if run.len() < STALE_RUN { run } else { &run[..1] });
