@@ -2,8 +2,10 @@
 
 use risk_measures::{Error, Exposure, Result};
 
+use crate::cache::Cached;
 use crate::instruments::{Instrument, Linear};
 use crate::market::{Close, Factor, FactorId, Market, Shock};
+use crate::portfolio::{Held, Portfolio};
 
 /// An instrument, and how much of it is held at each close.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,10 +48,13 @@ impl<I: Instrument> Holding<I> {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Standing {
+    /// That of its linear holdings.
     pub(crate) exposure: Exposure,
-    /// The number of holdings that are held, and the position of the last of them.
+    /// The number of holdings with a risk that are held, and the position of the last of them.
     pub(crate) held: usize,
     pub(crate) last_held: usize,
+    /// Whether any of those is not linear.
+    pub(crate) is_curved: bool,
     /// Whether a scenario may give it another P&L than at the close before.
     pub(crate) has_changed: bool,
 }
@@ -64,6 +69,9 @@ pub struct Book<I = Linear> {
     holdings: Vec<Holding<I>>,
     /// One for each close.
     standings: Vec<Standing>,
+    /// The exposure at each close with a holding that has to be priced for it.
+    #[cfg_attr(feature = "transport", serde(skip))]
+    exposures: Cached<Vec<Cached<Exposure>>>,
 }
 
 impl Book {
@@ -92,39 +100,20 @@ impl Book {
 impl<I: Instrument> Book<I> {
     /// # Errors
     /// If a holding needs a factor that the market lacks, has more amounts than there are closes, or
-    /// has no finite size at a close.
+    /// has no finite size at a close. One that is not linear is priced only at the last close that holds it.
     pub fn new(market: Market, holdings: Vec<Holding<I>>) -> Result<Self> {
         let mut standings = vec![Standing::default(); market.steps() + 1];
         for (number, holding) in holdings.iter().enumerate() {
-            let refuse = |problem: &str| Err(Error::Other(format!("holding {number} {problem}")));
-            let (factors, is_linear) =
-                (holding.instrument.factors(), holding.instrument.is_linear());
-            if factors.iter().any(|factor| factor.0 >= market.factors().len()) {
-                return refuse("needs a factor that the market lacks; add it");
-            } else if is_linear && factors.len() != 1 {
-                return refuse("is said to be linear, and so must have one factor");
-            } else if holding.amounts.len() > standings.len() {
-                return refuse("has more amounts than the market has closes; give one for each");
-            }
-            let mut before = (0.0, 0.0);
-            for (close, standing) in standings.iter_mut().enumerate() {
-                let (amount, size) = (holding.amount(close), holding.size(market.at(close)));
-                if !(amount.is_finite() && size.is_finite()) {
-                    return refuse(&format!(
-                        "has no finite size at close {close}; give it an amount, and its factors a level"
-                    ));
-                }
-                let (amount_before, size_before) = std::mem::replace(&mut before, (amount, size));
-                let is_or_was_held = amount != 0.0 || amount_before != 0.0;
-                standing.has_changed |=
-                    if is_linear { size != size_before } else { is_or_was_held };
-                if amount != 0.0 {
-                    standing.exposure = standing.exposure.plus(size);
-                    (standing.held, standing.last_held) = (standing.held + 1, number);
-                }
-            }
+            let last = holding.amounts.last().copied().unwrap_or(0.0);
+            add_to_standings(
+                &market,
+                (number, &holding.instrument),
+                (&holding.amounts, last),
+                &mut standings,
+            )
+            .map_err(|problem| Error::Other(format!("holding {number} {problem}")))?;
         }
-        Ok(Self { market, holdings, standings })
+        Ok(Self { market, holdings, standings, exposures: Cached::new() })
     }
 
     /// The market.
@@ -139,10 +128,33 @@ impl<I: Instrument> Book<I> {
 
     /// What is held long and short at a close. After the last close nothing is.
     pub fn exposure(&self, close: usize) -> Exposure {
-        self.standing(close).exposure
+        let standing = self.standing(close);
+        if !standing.is_curved {
+            return standing.exposure;
+        }
+        let all = self.exposures.get(|| vec![Cached::new(); self.standings.len()]);
+        *all[close].get(|| self.portfolio(close).exposure())
     }
 
-    /// Whether nothing is held at a close.
+    /// What the holdings of a close are worth.
+    pub fn value(&self, close: usize) -> f64 {
+        let at = self.market.at(close);
+        self.held(close).map(|held| held.amount * held.instrument.value(at)).sum()
+    }
+
+    /// The sum of the [most](Instrument::greatest_loss) that each holding of a close can lose.
+    pub fn greatest_loss(&self, close: usize) -> f64 {
+        let at = self.market.at(close);
+        self.held(close).map(|held| held.instrument.greatest_loss(at, held.amount)).sum()
+    }
+
+    /// Each factor that the holdings of a close depend on, with their P&L, to first order, from a move
+    /// by one in it.
+    pub fn sensitivities(&self, close: usize) -> Vec<(FactorId, f64)> {
+        self.portfolio(close).sensitivities()
+    }
+
+    /// Whether nothing that has a risk is held at a close.
     pub fn is_flat(&self, close: usize) -> bool {
         self.standing(close).held == 0
     }
@@ -150,4 +162,61 @@ impl<I: Instrument> Book<I> {
     pub(crate) fn standing(&self, close: usize) -> Standing {
         self.standings.get(close).copied().unwrap_or_default()
     }
+
+    fn held(&self, close: usize) -> impl Iterator<Item = Held<'_>> {
+        (0..self.holdings.len()).filter_map(move |number| self.if_held(number, close))
+    }
+
+    pub(crate) fn if_held(&self, number: usize, close: usize) -> Option<Held<'_>> {
+        let holding = self.holdings.get(number)?;
+        let amount = holding.amount(close);
+        (amount != 0.0).then_some(Held { number, instrument: &holding.instrument, amount })
+    }
+
+    pub(crate) fn portfolio(&self, close: usize) -> Portfolio<'_> {
+        Portfolio::new(self.market.at(close), self.held(close).collect())
+    }
+}
+
+/// Counts one holding in at each close, or says what is wrong with it. After its `amounts`, the `last` stands.
+fn add_to_standings(
+    market: &Market,
+    (number, instrument): (usize, &dyn Instrument),
+    (amounts, last): (&[f64], f64),
+    standings: &mut [Standing],
+) -> std::result::Result<(), String> {
+    let (factors, is_linear) = (instrument.factors(), instrument.is_linear());
+    if factors.iter().any(|factor| factor.0 >= market.factors().len()) {
+        return Err("needs a factor that the market lacks; add it".into());
+    } else if is_linear && factors.len() != 1 {
+        return Err("is said to be linear, and so must have one factor".into());
+    } else if amounts.len() > standings.len() {
+        return Err("has more amounts than the market has closes; give one for each".into());
+    }
+    let check = |size: f64, close: usize| match size.is_finite() {
+        true => Ok(size),
+        false => Err(format!(
+            "has no finite size at close {close}; give it an amount, and its factors a level"
+        )),
+    };
+    let is_young = factors.iter().any(|factor| market.factors()[factor.0].first_move() > 0);
+    let (mut before, mut last_held) = (0.0, None);
+    for (close, standing) in standings.iter_mut().enumerate() {
+        let amount = amounts.get(close).copied().unwrap_or(last);
+        let is_held = check(amount, close)? != 0.0 && !factors.is_empty();
+        let size = match (is_held, is_linear) {
+            (false, _) => 0.0,
+            (true, true) => check(amount * instrument.exposure(market.at(close)), close)?,
+            (true, false) => amount,
+        };
+        standing.has_changed |= size != std::mem::replace(&mut before, size)
+            || is_held && (!is_linear || is_young && market.revises_past(factors, close));
+        if is_held {
+            (standing.held, standing.last_held, last_held) =
+                (standing.held + 1, number, Some(close));
+            standing.is_curved |= !is_linear;
+            standing.exposure = standing.exposure.plus(if is_linear { size } else { 0.0 });
+        }
+    }
+    last_held.map_or(Ok(()), |close| check(instrument.exposure(market.at(close)), close).map(drop))
 }

@@ -28,8 +28,8 @@ impl Source {
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
         let weights = self.weights.clone().map(Weights::Text);
         let others =
-            [weights.as_ref().and_then(Weights::file), self.positions.as_deref().map(Path::new)];
-        others.into_iter().flatten().map(Path::to_owned).chain([self.file.path.clone()]).collect()
+            self.book.files().map(Path::new).chain(weights.as_ref().and_then(Weights::file));
+        others.map(Path::to_owned).chain([self.file.path.clone()]).collect()
     }
 }
 
@@ -139,7 +139,7 @@ impl<'a> Delivery<'a> {
         self.write(|out| {
             match self.format {
                 Format::Table => out.write_all(table::render(&output, self.in_full).as_bytes())?,
-                Format::Csv => FlatTable::of(&output, "results")?.write_csv(out)?,
+                Format::Csv => FlatTable::alone(&output)?.write_csv(out)?,
                 Format::Workbook => out.write_all(&risk_tables::workbook(&output)?)?,
                 Format::Json => {
                     serde_json::to_writer_pretty(&mut *out, &output).map_err(io::Error::from)?;

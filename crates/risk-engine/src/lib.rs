@@ -44,11 +44,16 @@ pub use doubt::Doubt;
 pub use error::{Error, Result};
 #[doc(hidden)]
 pub use group::grouped;
-pub use input::{Book, Failure, Kind, Position, Positions, Series, Subject};
+pub use input::{
+    Book, Failure, Holding, Kind, MarketSeries, Position, Positions, Series, Subject, day_number,
+};
 pub use jiff::civil::{Date, DateTime, Time};
 pub use job::Job;
 pub use online::{LivePosition, Online};
 pub use options::{DOUBT_CODES, Options, Share, limits};
 pub use output::schema;
 pub use results::{Output, Results};
-pub use {risk_backtest as backtests, risk_bootstrap as bootstrap, risk_measures as measures};
+pub use {
+    risk_backtest as backtests, risk_book as books, risk_bootstrap as bootstrap,
+    risk_measures as measures,
+};

@@ -3,8 +3,8 @@
 use std::mem::take;
 
 use jiff::civil::DateTime;
-use risk_book::{Book, Scenarios, Shock, Sizing};
-use risk_measures::{Exposure, Forecast, Note, OnlineState, TailProb};
+use risk_book::{Book, Scenarios, Shock};
+use risk_measures::{Exposure, Forecast, Forecaster, Note, OnlineState, TailProb};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
 
@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::custom::CustomParts;
 use crate::error::{Error, OrExplain, OrReason, Result, usage};
 use crate::meter::Meter;
-use crate::method::{DEFAULT_WINDOW, HorizonRequest, MethodOptions, RECOMMENDED, Windows};
+use crate::method::{DEFAULT_WINDOW, HorizonRequest, Method, MethodOptions, RECOMMENDED, Windows};
 use crate::options::{Options, Share};
 use crate::results::{INFINITE_ES, MeasureKey, NextForecast, Status, Unavailable, WHOLE};
 use crate::signals;
@@ -63,7 +63,6 @@ impl LivePosition {
 /// assert_eq!(live.next()[0].var, Some(2.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
 pub struct Online {
     /// For a book its values are in multiples of [`Self::unit`], and the moves follow the signals.
     live: risk_measures::Online,
@@ -73,7 +72,9 @@ pub struct Online {
     measures: Measures,
     /// The option `value`, or 1.
     value: f64,
-    sizing: Sizing,
+    method: Method,
+    /// One that has observed nothing, for a method that forecasts a book from the moves of its holdings.
+    forecaster: Forecaster<'static>,
     signals: usize,
     has_built_in_signals: bool,
 }
@@ -140,14 +141,16 @@ impl Online {
         if holdings.len() > 1 {
             forecaster = forecaster.with_short_memory();
         }
+        let signals = columns.len() - holdings.len();
         let mut online = Self {
+            forecaster: forecaster.fresh(),
             live: forecaster.with_signals(&columns).map_err(bad_data)?.into(),
             settings: spelled_out.given().collect(),
             position: LivePosition::default(),
             measures,
             value: options.value.unwrap_or(1.0),
-            sizing: method.sizing(true),
-            signals: columns.len() - holdings.len(),
+            method: method.clone(),
+            signals,
             has_built_in_signals: !options.methods.signals.is_empty(),
         };
         online.move_to(position).map(|()| online)
@@ -169,11 +172,7 @@ impl Online {
 
     /// The factor from the values that are kept to the P&L of a position.
     fn unit(&self, position: &LivePosition) -> f64 {
-        let is_scaled = match self.sizing {
-            Sizing::Proportional => position.holdings.len() == 1,
-            sizing => sizing == Sizing::PerGrossExposure,
-        };
-        Some(position.exposure().gross()).filter(|&gross| is_scaled && gross > 0.0).unwrap_or(1.0)
+        self.method.sizing(true).unit(position.holdings.len() == 1, || position.exposure().gross())
     }
 
     /// The values to keep for these moves of each holding.
@@ -310,18 +309,41 @@ impl Online {
     /// The forecast for the next period at each level; none until the first window is full.
     pub fn next(&self) -> Vec<NextForecast> {
         let Some(forecast) = self.live.forecast() else { return Vec::new() };
+        let of_book = self.forecast_of_book();
+        let forecast = of_book.as_ref().map_or(forecast.clone().map(Some), |own| {
+            own.as_ref().map(Option::as_ref).map_err(Clone::clone)
+        });
         let at_level = |&alpha: &TailProb| {
             let mut next = NextForecast { alpha: Some(alpha.get()), ..NextForecast::default() };
-            if self.position.exposure().gross() == 0.0 {
+            if self.position.exposure().gross() == 0.0 || matches!(forecast, Ok(None)) {
                 self.measures.keys().for_each(|measure| next.set_capital(measure, Some(0.0)));
                 return NextForecast { status: Status::Ok, ..next };
             }
             let filled = forecast.clone().map_err(Unavailable::failed);
-            let filled = filled.and_then(|forecast| self.fill(&mut next, forecast, alpha));
+            let filled = filled.and_then(|forecast| {
+                forecast.map_or(Ok(()), |own| self.fill(&mut next, own, alpha))
+            });
             filled.or_explain(&mut next.unavailable, WHOLE);
             next
         };
         self.measures.alphas.iter().map(at_level).collect()
+    }
+
+    /// The forecast of a method that filters each of several holdings, which is `Ok(None)` for a perfect hedge.
+    fn forecast_of_book(&self) -> Option<risk_measures::Result<Option<Forecast>>> {
+        let amounts: Vec<_> = self.position.holdings.iter().map(|&(_, size)| vec![size]).collect();
+        let held = amounts.iter().filter(|amount| amount[0] != 0.0).count();
+        (held > 1 && self.method.filters_factors()).then(|| {
+            let moves: Vec<_> =
+                self.live.signals().skip(self.signals).map(|(_, moves)| moves.to_vec()).collect();
+            let shock = if self.position.compounded { Shock::Relative } else { Shock::Absolute };
+            let book = Book::linear(shock, &moves, &amounts)?;
+            let made = self
+                .method
+                .on_book(&book, &self.forecaster, true)?
+                .forecast(book.market().steps())?;
+            Ok(made.map(|made| made.forecast))
+        })
     }
 
     fn fill(&self, next: &mut NextForecast, forecast: &Forecast, alpha: TailProb) -> OrReason<()> {
@@ -357,6 +379,15 @@ impl Online {
                 .push("the capital is negative; push P&L or returns, not prices or losses".into());
         }
         Ok(())
+    }
+}
+
+impl std::fmt::Debug for Online {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Online")
+            .field("live", &self.live)
+            .field("position", &self.position)
+            .finish_non_exhaustive()
     }
 }
 

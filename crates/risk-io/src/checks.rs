@@ -14,7 +14,9 @@ mod standstill;
 
 use std::ops::Range;
 
-pub(crate) use currencies::{doubt_of_currencies, first_two, stated_currency, ticker};
+pub(crate) use currencies::{
+    CURE_OF_CURRENCIES, doubt_of_currencies, first_two, stated_currency, ticker,
+};
 pub use gaps::{LongGap, doubts_of_spacing};
 pub(crate) use sizes::changes_of_size;
 pub use splits::Split;
@@ -33,6 +35,8 @@ pub(crate) struct Decisions {
     pub(crate) percent: bool,
     /// The date that a run is for. The values up to it are checked as if there were no later ones.
     pub(crate) as_of: Option<Date>,
+    /// The first date that it is about.
+    pub(crate) from: Option<Date>,
 }
 
 impl Decisions {
@@ -102,6 +106,29 @@ impl Subject<'_, '_> {
         }
     }
 
+    /// A price of zero or less has no return. Before the first date of the run it may never be needed, so there it is
+    /// taken out, and becomes a doubt.
+    fn doubt_early_non_prices(&mut self) {
+        let Some((dates, from)) = self.dates.as_ref().zip(self.table.decisions.from) else {
+            return;
+        };
+        let is_amiss = |&at: &usize| self.kind == Kind::Prices && self.values()[at] <= 0.0;
+        let amiss: Vec<usize> =
+            (0..dates.partition_point(|&date| date < from)).filter(is_amiss).collect();
+        let Some((&first, &last)) =
+            amiss.first().zip(amiss.last()).filter(|_| amiss.len() + 2 < dates.len())
+        else {
+            return;
+        };
+        let remark = format!(
+            "the price of {} is {}, which gives no return, and is left out; start later, or give --kind levels",
+            self.when(first),
+            self.values()[first]
+        );
+        self.raise(Note::open("print", remark).at(first..last + 1));
+        self.remove(&amiss);
+    }
+
     fn check_moves(&mut self) {
         standstill::stale_feed(self);
         jumps::bad_prints(self);
@@ -153,6 +180,7 @@ impl Table {
             None => labels::kind(&mut subject, &behaviour)
                 .map_err(|reason| Error::UnclearKind { column: column.name.clone(), reason })?,
         };
+        subject.doubt_early_non_prices();
         self.check_prices(subject.found, subject.kind)?;
         labels::percent(&mut subject);
         if subject.kind != Kind::Losses {

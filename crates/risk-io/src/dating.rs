@@ -7,7 +7,7 @@ use crate::cell::is_missing;
 use crate::date_numbers::NumberFormat;
 use crate::output::quoted;
 use crate::timeline::Timeline;
-use crate::{Column, Note, ReadOptions, Result, Role, Table, clock, date, vocabulary};
+use crate::{Column, Listing, Note, ReadOptions, Result, Role, Table, clock, date, vocabulary};
 
 /// The rows in which a column is seen to count down, and the fewest steps that show it.
 const COUNTDOWN_SAMPLE: usize = 200;
@@ -16,6 +16,21 @@ const LEAST_COUNTDOWN: usize = 8;
 impl Table {
     /// Finds the date columns, if there are any, and reads them.
     pub(crate) fn read_dates(&mut self, options: &ReadOptions) -> Result<()> {
+        let is_aside = |column: &Column| match (options.listing, options.date_column.as_deref()) {
+            (None, _) => false,
+            (Some(Listing::Instruments), _) => true,
+            (_, Some(name)) => name.eq_ignore_ascii_case("none"),
+            (_, None) => self.dates_each_holding(column),
+        };
+        let (aside, others): (Vec<_>, Vec<_>) = self.columns.iter().cloned().partition(is_aside);
+        self.columns = others;
+        let read = self.date_rows(options);
+        self.columns.extend(aside);
+        self.columns.sort_by_key(|column| column.index);
+        read
+    }
+
+    fn date_rows(&mut self, options: &ReadOptions) -> Result<()> {
         match options.date_column.as_deref() {
             Some(name) if name.eq_ignore_ascii_case("none") => {
                 self.doubt_falling_dates(options);

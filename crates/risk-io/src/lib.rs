@@ -64,10 +64,14 @@ pub use memory::Cells;
 #[doc(hidden)]
 pub use name::name_key;
 pub use note::{Doubt, Note};
+#[doc(hidden)]
+pub use number::is_currency;
 pub use options::{DateOrder, Decimal, ReadOptions, Separator};
 pub use output::{escape_formula, printable, replace_file, unescape_formula};
 #[doc(hidden)]
-pub use positions::{Mark, PositionUnit, Positions};
+pub use positions::{
+    Asked, ColumnUses, Given, Listing, Mark, PositionUnit, Positions, Sort, Term, Terms,
+};
 #[doc(hidden)]
 pub use quotes::{Moment, Quotes};
 pub use roles::Role;

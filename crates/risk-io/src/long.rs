@@ -13,6 +13,9 @@ use crate::{Column, Error, Kind, Note, Result, Role, Table, header, name_key, vo
 /// The most columns that a split may make: names times columns of values.
 const MOST_SPLIT_COLUMNS: usize = 1_000_000;
 
+/// The most columns that together name a series.
+const MOST_KEY_COLUMNS: usize = 4;
+
 /// The rows of a table, grouped by the name in one column.
 struct Groups {
     /// The position of the column.
@@ -37,7 +40,7 @@ impl Table {
     /// Reads a long table as one series for each name. Any other table comes back unchanged.
     ///
     /// The column of names is the one that holds the `wanted` names, where those are no columns.
-    /// Otherwise it is a column that makes repeated dates unique or, without dates, one headed
+    /// Otherwise it is a column, or several together, that makes repeated dates unique or, without dates, one headed
     /// like `ticker` or `desk`. Claims, by `kind` or by their name, are split only for `wanted`.
     /// Names that differ only in letter case, spacing or Unicode form are one name.
     ///
@@ -119,10 +122,32 @@ impl Table {
     }
 
     fn group_by(&self, at: usize) -> Groups {
+        self.group_by_cells(at, self.cells(self.columns[at].index))
+    }
+
+    /// The groups of the fewest columns of text, from the left, that together tell the rows of each date apart.
+    fn groups_by_several(&self, keys: &RowKeys) -> Option<Groups> {
+        let texts = self.name_candidates().filter(|&at| self.columns[at].role == Role::Text);
+        let texts: Vec<usize> = texts.take(MOST_KEY_COLUMNS).collect();
+        let by_first = |count: usize| {
+            let cells =
+                |row| texts[..count].iter().map(move |&at| self.cell(row, self.columns[at].index));
+            let name = |row| Cow::from(cells(row).collect::<Vec<_>>().join(" ").trim().to_owned());
+            self.group_by_cells(texts[0], (0..self.rows()).map(name))
+        };
+        let tells_apart = |groups: &Groups| {
+            2 * groups.names.len() <= self.rows()
+                && count_repeats(&keys.instants, &groups.of_row) == 0
+        };
+        (2..=texts.len()).map(by_first).find(tells_apart)
+    }
+
+    /// The groups of these names, which stand in the column at `at` or start there.
+    fn group_by_cells<'a>(&self, at: usize, cells: impl Iterator<Item = Cow<'a, str>>) -> Groups {
         let (mut names, mut variants) = (Vec::new(), Vec::new());
         let (mut by_key, mut by_spelling) = (HashMap::new(), HashMap::new());
         let mut of_row = Vec::with_capacity(self.rows());
-        for cell in self.cells(self.columns[at].index) {
+        for cell in cells {
             if cell.is_empty() {
                 of_row.push(None);
                 continue;
@@ -214,7 +239,12 @@ impl Table {
             is_long.then_some((!is_unique, !is_headed))
         };
         let ranked = candidates.map(|at| self.group_by(at)).filter_map(|g| Some((rank(&g)?, g)));
-        ranked.min_by_key(|(rank, groups)| (*rank, groups.names.len())).map(|(_, groups)| groups)
+        let best = ranked.min_by_key(|(rank, groups)| (*rank, groups.names.len()));
+        let has_repeats = best.as_ref().is_none_or(|((has_repeats, _), _)| *has_repeats);
+        let keys = keys.as_ref().filter(|_| {
+            has_repeats && repeats.is_some_and(|(_, by_instant)| 10 * by_instant >= self.rows())
+        });
+        keys.and_then(|keys| self.groups_by_several(keys)).or(best.map(|(_, groups)| groups))
     }
 
     /// The keys of the rows. If the user has set the date column aside, its text still gives them.

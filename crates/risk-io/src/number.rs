@@ -12,7 +12,8 @@ const CURRENCY_WORDS: &[&str] = &[
     "NZ$", "HK$", "R$", "A$", "C$", "S$", "kr.", "kr", "zł", "Kč", "Fr.", "Ft",
 ];
 
-pub(crate) fn is_currency(text: &str) -> bool {
+/// Whether the text is the code or the sign of a well-known currency.
+pub fn is_currency(text: &str) -> bool {
     text.strip_prefix(CURRENCY_SIGNS) == Some("") || CURRENCY_WORDS.contains(&text)
 }
 

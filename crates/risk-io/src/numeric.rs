@@ -23,10 +23,7 @@ impl Table {
     /// The value in each row of a column, and a note if its decimal mark deserves one.
     pub(crate) fn parse(&self, column: &Column) -> Result<(Vec<Option<f64>>, Option<Note>)> {
         self.check_calculated(column)?;
-        let (decimal, note) = match self.decimal {
-            Some(decimal) => (decimal, None),
-            None => self.decimal_of(column)?,
-        };
+        let (decimal, note) = self.decimal_for(column)?;
         let is_missing_code = |value: &f64| self.is_missing_code(*value, column);
         let rows = self.rows_of(column);
         let mut values = Vec::with_capacity(rows.len());
@@ -51,6 +48,11 @@ impl Table {
             return Err(fault(self.place(row, column), cell.into_owned(), decimal));
         }
         Ok((values, note))
+    }
+
+    /// The decimal mark of a column, and a note if it deserves one.
+    pub(crate) fn decimal_for(&self, column: &Column) -> Result<(Decimal, Option<Note>)> {
+        self.decimal.map_or_else(|| self.decimal_of(column), |decimal| Ok((decimal, None)))
     }
 
     fn is_missing_code(&self, value: f64, column: &Column) -> bool {

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use crate::checks::Decisions;
-use crate::{Error, Split};
+use crate::{Error, Listing, Split};
 
 /// Gives an enum its `as_str`, `Display` and `FromStr`. The first spelling is the one displayed.
 macro_rules! spellings {
@@ -110,6 +110,7 @@ pub struct ReadOptions {
     pub(crate) missing: Vec<String>,
     pub(crate) header_line: Option<usize>,
     pub(crate) are_claims: bool,
+    pub(crate) listing: Option<Listing>,
     pub(crate) decisions: Decisions,
 }
 
@@ -185,6 +186,19 @@ impl ReadOptions {
     pub fn with_as_of(mut self, date: crate::Date) -> Self {
         self.decisions.as_of = Some(date);
         self
+    }
+
+    /// Says that no figure is wanted before this date. An earlier price of zero or less is then a doubt, and no error.
+    pub fn with_from(mut self, date: crate::Date) -> Self {
+        self.decisions.from = Some(date);
+        self
+    }
+
+    /// Takes each row for a holding or an instrument. Several sections under one header are then one table, and the date
+    /// of a holding, such as its expiry, dates no row.
+    #[doc(hidden)]
+    pub fn with_rows_of(self, listing: Listing) -> Self {
+        Self { listing: Some(listing), ..self }
     }
 
     /// Takes each row for one claim. Columns of years and months may then repeat a date, and a

@@ -1,18 +1,24 @@
 //! A table of positions: what was held at the close of each date.
+//!
+//! `sections` finds the holdings in a statement, and `long` reads their rows. `terms` is what those say beside an
+//! amount, and `doubts` what may change its meaning.
 
 mod doubts;
+mod long;
+pub(crate) mod sections;
+mod terms;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use doubts::LongTable;
+pub use sections::Listing;
+pub use terms::{Given, Mark, Sort, Term, Terms};
 
-use crate::note::counted;
 use crate::number::{currency_in, is_currency};
 use crate::output::{listed, quoted};
 use crate::weights::{PercentHeading, Written};
-use crate::{Column, Date, Error, Note, Place, Result, Role, Table, name_key, vocabulary};
+use crate::{Column, Date, DateOrder, Error, Note, Result, Role, Table, vocabulary};
 
 /// What the numbers of a positions table count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,34 +67,55 @@ impl PositionUnit {
 }
 
 /// The books of a positions table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Positions {
     /// What the amounts count, if the table or the user says so.
     pub unit: Option<PositionUnit>,
-    /// Each name once, as it is first spelled.
+    /// The currency that the heading of the amounts names.
+    pub currency: Option<String>,
+    /// The name of each holding, as it is first spelled. Holdings of one name differ in their terms or labels.
     pub names: Vec<String>,
+    /// One for each of `names`.
+    pub terms: Vec<Terms>,
     /// The whole book of each date: the position in `names` and the finite amount of each holding. An
     /// undated table has one book.
     pub books: BTreeMap<Option<Date>, Vec<(usize, f64)>>,
     /// How the amounts stood in the table, if they are weights.
     pub written: Written,
-    /// The table's own prices, to check the amounts by if they are shares.
-    pub marks: Vec<Mark>,
+    /// What became of each column of a long table.
+    pub columns: ColumnUses,
+    /// The doubts that stand unless each holding is given a currency.
+    pub unless_converted: Vec<Note>,
     /// What was skipped, assumed or is doubtful.
     pub notes: Vec<Note>,
 }
 
-/// What a positions table says that one share is worth, by a price or a market value.
-#[derive(Clone, Debug)]
-pub struct Mark {
-    /// The holding, as it is spelled there.
-    pub name: String,
-    /// That of its book.
-    pub date: Option<Date>,
-    /// Positive and finite.
-    pub worth: f64,
-    /// The cell that says so.
-    pub place: Place,
+/// The names of a table's columns, by what became of them.
+#[derive(Clone, Debug, Default)]
+pub struct ColumnUses {
+    /// Names, amounts, dates and terms.
+    pub used: Vec<String>,
+    /// Prices and values that are compared with ours.
+    pub checked: Vec<String>,
+    /// Text, by which holdings can be grouped.
+    pub labels: Vec<String>,
+    /// All others.
+    pub unused: Vec<String>,
+}
+
+/// What the user has said about a table of positions or instruments.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Asked<'a> {
+    /// Chooses among several columns of amounts, or says what unnamed ones count.
+    pub unit: Option<PositionUnit>,
+    /// The column of the amounts.
+    pub column: Option<&'a str>,
+    /// The labels by which the holdings are to be grouped.
+    pub groups: &'a [String],
+    /// The order of expiries that do not show their own.
+    pub date_order: Option<DateOrder>,
+    /// Whether the column that dates the books was named, or said to be none.
+    pub has_date_column: bool,
 }
 
 /// A row of a long table.
@@ -102,6 +129,13 @@ struct Holding {
     is_one_of_several: bool,
 }
 
+/// The columns of numbers that are searched for a price and a value.
+const MOST_COMPARED: usize = 20;
+
+fn currency_in_heading(column: &Column) -> Option<&str> {
+    column.heading.split([' ', '(', ')', '[', ']', '_']).find(|word| is_currency(word))
+}
+
 fn fault<T>(problem: String) -> Result<T> {
     Err(Error::Positions { problem })
 }
@@ -112,27 +146,30 @@ fn lacks_name_or_amount(line: usize) -> Result<()> {
 
 impl Table {
     /// Reads this table as positions: long, with a column of names and one of amounts, or wide, with
-    /// a column for each name. `unit` chooses among several columns, or says what unnamed ones count.
+    /// a column for each name.
     ///
     /// # Errors
     /// If the columns are unclear, or a row lacks its name, date or amount.
     #[doc(hidden)]
-    pub fn positions_held(&self, unit: Option<PositionUnit>) -> Result<Positions> {
-        let mut found = Positions {
-            unit: None,
-            names: Vec::new(),
-            books: BTreeMap::new(),
-            written: Written::Plain,
-            marks: Vec::new(),
-            notes: Vec::new(),
+    pub fn positions_held(&self, asked: &Asked<'_>) -> Result<Positions> {
+        let (unit, mut found) = (asked.unit, Positions::default());
+        let amounts = match asked.column {
+            Some(name) => Some(self.column(name)?),
+            None => self.amount_column(unit, &mut found.notes)?,
         };
-        let named_unit = match self.amount_column(unit, &mut found.notes)? {
+        let named_unit = match amounts {
             Some(amounts) => {
-                self.read_long(amounts, &mut found)?;
-                PositionUnit::named_by(&amounts.heading).or_else(|| self.unit_by_currency(amounts))
+                self.read_long(amounts, asked, &mut found)?;
+                found.currency = currency_in_heading(amounts).map(str::to_owned);
+                let named = PositionUnit::named_by(&amounts.heading)
+                    .or_else(|| self.unit_by_currency(amounts));
+                named.or_else(|| {
+                    (unit.is_none() && self.counts_shares(amounts)).then_some(PositionUnit::Shares)
+                })
             }
             None => self.read_wide(&mut found)?,
         };
+        found.terms.resize_with(found.names.len(), Terms::default);
         found.unit = match (unit, named_unit) {
             (Some(given), Some(named)) if given != named => {
                 return fault(format!(
@@ -148,9 +185,32 @@ impl Table {
 
     /// Amounts are money if their heading or their cells name a currency.
     fn unit_by_currency(&self, amounts: &Column) -> Option<PositionUnit> {
-        let mut words = amounts.heading.split([' ', '(', ')', '[', ']', '_']);
         let has_signs = || self.cells(amounts.index).any(|cell| currency_in(&cell).is_some());
-        (words.any(is_currency) || has_signs()).then_some(PositionUnit::Value)
+        (currency_in_heading(amounts).is_some() || has_signs()).then_some(PositionUnit::Value)
+    }
+
+    /// Whether the amounts are whole numbers that, times a column of prices, give one of values.
+    fn counts_shares(&self, amounts: &Column) -> bool {
+        let numeric =
+            self.columns.iter().filter(|c| c.role == Role::Numbers && c.index != amounts.index);
+        let others: Vec<_> = numeric
+            .take(MOST_COMPARED)
+            .filter_map(|column| Some(self.parse(column).ok()?.0))
+            .collect();
+        let Ok((counts, _)) = self.parse(amounts) else { return false };
+        let multiplies = |prices: &[Option<f64>], values: &[Option<f64>]| {
+            let rows = counts.iter().zip(prices).zip(values);
+            let mut rows = rows
+                .filter_map(|((count, price), value)| Some(((*count)?, (*price)?, (*value)?)))
+                .peekable();
+            rows.peek().is_some()
+                && rows.all(|(count, price, value)| {
+                    price != 1.0
+                        && count.fract() == 0.0
+                        && (count * price / value - 1.0).abs() < 1e-3
+                })
+        };
+        others.iter().any(|prices| others.iter().any(|values| multiplies(prices, values)))
     }
 
     fn look_for_percent_signs(&self, amounts: &Column, found: &mut Positions) {
@@ -201,7 +261,9 @@ impl Table {
         notes: &mut Vec<Note>,
     ) -> Result<Option<&Column>> {
         let numbers = self.columns.iter().filter(|c| !matches!(c.role, Role::Dates | Role::Empty));
-        let unit_of = |column: &Column| PositionUnit::named_by(&column.heading);
+        let is_term = |column: &Column| vocabulary::term(&column.heading).is_some();
+        let unit_of =
+            |column: &Column| PositionUnit::named_by(&column.heading).filter(|_| !is_term(column));
         let mut headed: Vec<_> = numbers.clone().filter(|c| unit_of(c).is_some()).collect();
         if self.name_column_beside(&headed).is_none() {
             return Ok(None);
@@ -209,7 +271,11 @@ impl Table {
         if headed.iter().any(|column| unit.is_some() && unit_of(column) == unit) {
             headed.retain(|column| unit_of(column) == unit);
         } else if headed.is_empty() {
-            headed = numbers.filter(|column| column.role == Role::Numbers).collect();
+            headed =
+                numbers.filter(|column| column.role == Role::Numbers && !is_term(column)).collect();
+            if headed.iter().any(|column| vocabulary::heads_amounts(&column.words())) {
+                headed.retain(|column| vocabulary::heads_amounts(&column.words()));
+            }
         }
         headed.sort_by_key(|column| unit_of(column).map(|unit| unit as u8));
         let names: Vec<_> = headed.iter().map(|column| column.name()).collect();
@@ -224,7 +290,7 @@ impl Table {
                 Ok(Some(first))
             }
             _ => fault(format!(
-                "{} could each hold the amounts; head only one as shares, value or weight",
+                "{} could each hold the amounts; name one with --position-column",
                 listed(&names)
             )),
         }
@@ -238,6 +304,7 @@ impl Table {
                 || !amounts.is_empty() && vocabulary::heads_holdings(&column.words());
             (column.role == Role::Text || holds_codes && column.role != Role::Dates)
                 && !self.holds_sides(column)
+                && vocabulary::term(&column.heading).is_none_or(|(term, _)| term == Term::Currency)
                 && amounts.iter().all(|other| other.index != column.index)
         };
         let rank = |column: &&Column| {
@@ -259,65 +326,6 @@ impl Table {
             Some(None) => fault(format!("line {} has no date; add it", self.line(row))),
             date => Ok(date.flatten()),
         }
-    }
-
-    fn read_long(&self, amounts: &Column, found: &mut Positions) -> Result<()> {
-        let Some(names) = self.name_column_beside(&[amounts]) else { return Err(Error::Empty) };
-        let sides = self.columns.iter().find(|column| self.holds_sides(column));
-        let (numbers, note) = self.parse(amounts)?;
-        found.notes.extend(note.filter(Note::is_warning));
-        self.look_for_percent_signs(amounts, found);
-        let (mut by_spelling, mut by_key) = (HashMap::new(), HashMap::new());
-        let mut holdings = Vec::new();
-        for (row, (name, amount)) in self.cells(names.index).zip(numbers).enumerate() {
-            let amount = match amount {
-                None if name.is_empty() => continue,
-                Some(amount) if !name.is_empty() => amount,
-                _ => return lacks_name_or_amount(self.line(row)),
-            };
-            let number = *by_spelling.entry(name).or_insert_with_key(|name| {
-                // A ticker is written in capitals, and so `SUM` is no total.
-                if vocabulary::is_total(name) && (name.len() > 4 || name.to_uppercase() != *name) {
-                    let message = format!("skipped the rows of {}", quoted(name));
-                    found.notes.push(Note::warning("positions_total", message));
-                    return None;
-                }
-                Some(*by_key.entry(name_key(name)).or_insert_with(|| {
-                    found.names.push(name.to_string());
-                    found.names.len() - 1
-                }))
-            });
-            let Some(number) = number else { continue };
-            let side = sides.map(|sides| vocabulary::words(&self.cell(row, sides.index)));
-            let is_short = side.is_some_and(|side| vocabulary::is_short(&side));
-            let amount = if is_short { -amount.abs() } else { amount };
-            let date = self.date_of_book(row)?;
-            holdings.push(Holding { row, date, name: number, amount, is_one_of_several: false });
-        }
-        self.check_no_holding_below(names)?;
-        found.add_up_lots(&mut holdings);
-        holdings.retain(|holding| holding.amount != 0.0);
-        let long = LongTable { table: self, names, amounts, sides, holdings: &holdings };
-        let doubts = long.doubts(found);
-        found.notes.extend(doubts);
-        found.marks = long.marks();
-        self.settle_percent(amounts, found);
-        Ok(())
-    }
-
-    /// A last row without its amount looks like a footer, but must not be skipped as one.
-    fn check_no_holding_below(&self, names: &Column) -> Result<()> {
-        let below = self.body.last().map_or(0, |&last| last as usize + 1);
-        if below >= self.grid.len() || self.grid.width(below) < self.columns.len() {
-            return Ok(());
-        }
-        let name = self.grid.cell(below, names.index);
-        let is_code =
-            !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || ".-".contains(c));
-        if is_code && !vocabulary::is_summary(&name) {
-            return lacks_name_or_amount(self.grid.line(below));
-        }
-        Ok(())
     }
 
     /// Returns the unit that the header names, if it does.
@@ -363,28 +371,6 @@ impl Table {
 }
 
 impl Positions {
-    /// Fills the books from the rows of a long table.
-    fn add_up_lots(&mut self, holdings: &mut [Holding]) {
-        holdings.sort_by_key(|holding| (holding.date, holding.name));
-        let mut with_lots = Vec::new();
-        for lots in holdings.chunk_by_mut(|a, b| (a.date, a.name) == (b.date, b.name)) {
-            let amount = lots.iter().map(|lot| lot.amount).sum();
-            self.books.entry(lots[0].date).or_default().push((lots[0].name, amount));
-            if lots.len() > 1 {
-                lots.iter_mut().for_each(|lot| lot.is_one_of_several = true);
-                with_lots.push(lots[0].name);
-            }
-        }
-        holdings.sort_by_key(|holding| holding.row);
-        with_lots.sort_unstable();
-        with_lots.dedup();
-        if let Some(&first) = with_lots.first() {
-            let (names, first) = (counted(with_lots.len(), "name"), quoted(&self.names[first]));
-            let remark = format!("the lots of {names}, first {first}, are added up");
-            self.notes.push(Note::settled("rows", remark));
-        }
-    }
-
     /// Checks the books of a wide table.
     fn check_dates_occur_once(&mut self) -> Result<()> {
         for (date, book) in &mut self.books {

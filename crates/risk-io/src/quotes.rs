@@ -1,10 +1,12 @@
 //! The values of a holding as they stand, for a book that joins its holdings.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 
 use crate::observations::Observations;
 use crate::statistics::median;
-use crate::{Date, Error, Kind, Note, Result, Table, Time, checks};
+use crate::vocabulary::{self, Field};
+use crate::{Column, Date, Error, Kind, Note, Result, Table, Time, checks, name_key};
 
 /// Where a value stands in time. Those of one table are ordered, and one instant is equal in any zone.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +71,10 @@ pub struct Quotes {
     pub moments: Vec<Moment>,
     /// All finite, and positive if they are prices. There may be none.
     pub values: Vec<f64>,
+    /// If the values are adjusted closes and the table also has the closes as they were traded: one for each value.
+    pub traded: Option<Vec<f64>>,
+    /// Whether they were written with percent signs, and so are fractions.
+    pub has_percent_signs: bool,
     /// What is doubtful about them. A doubt is placed by positions in `values`.
     pub notes: Vec<Note>,
     /// The holding's name, without that of the value in a long table.
@@ -114,6 +120,9 @@ impl Table {
         });
         let currency = checks::stated_currency(self, &found);
         let (addition, table_last_date) = (found.addition(kind), self.last_date());
+        let traded = self.traded_closes(&found).filter(|_| kind == Kind::Prices);
+        let has_percent_signs =
+            found.rows.last().is_some_and(|&row| self.cell(row, column.index).contains('%'));
         let Observations { values, notes, .. } = found;
         let ticker = checks::ticker(column).to_owned();
         let undated_rows =
@@ -121,6 +130,8 @@ impl Table {
         Ok(Quotes {
             moments,
             values,
+            traded,
+            has_percent_signs,
             notes,
             ticker,
             currency,
@@ -131,6 +142,34 @@ impl Table {
             table_last_date,
         })
     }
+
+    /// The plain close beside each adjusted one. Where it is missing, the adjusted one stands in.
+    fn traded_closes(&self, found: &Observations<'_>) -> Option<Vec<f64>> {
+        fn holding(column: &Column) -> impl Iterator<Item = &String> {
+            column
+                .parts
+                .iter()
+                .filter(|part| vocabulary::field(&vocabulary::words(part)) != column.field)
+        }
+        let adjusted = Some(found.column).filter(|own| {
+            own.field == Some(Field::AdjustedClose)
+                && self.splits_of(own).into_iter().next().is_none()
+        })?;
+        let near = holding(adjusted).next().and_then(|name| self.lookup.get(&name_key(name)));
+        let mut others: Box<dyn Iterator<Item = &Column>> = match near {
+            Some(positions) => Box::new(positions.iter().map(|&at| &self.columns[at])),
+            None => Box::new(self.columns.iter()),
+        };
+        let plain = others.find(|other| {
+            other.field == Some(Field::Close) && holding(other).eq(holding(adjusted))
+        })?;
+        let by_row: HashMap<usize, Option<f64>> =
+            self.rows_of(plain).zip(self.parse(plain).ok()?.0).collect();
+        let close = |(row, &adjusted): (&usize, &f64)| {
+            by_row.get(row).copied().flatten().filter(|&close| close > 0.0).unwrap_or(adjusted)
+        };
+        Some(found.rows.iter().zip(&found.values).map(close).collect())
+    }
 }
 
 impl Quotes {
@@ -139,13 +178,13 @@ impl Quotes {
     ///
     /// # Errors
     /// [`Error::UnpairedRows`] if they have no dates, and different numbers of rows.
-    pub fn doubts_of_joining(names: &[String], all: &[Self]) -> Result<Vec<Note>> {
-        let named = || names.iter().map(String::as_str).zip(all);
+    pub fn doubts_of_joining(names: &[&str], all: &[&Self]) -> Result<Vec<Note>> {
+        let named = || names.iter().copied().zip(all);
         let unequal = all.windows(2).position(|pair| pair[0].undated_rows != pair[1].undated_rows);
         if let Some(at) = unequal {
             return Err(Error::UnpairedRows {
-                first: names[at].clone(),
-                second: names[at + 1].clone(),
+                first: names[at].into(),
+                second: names[at + 1].into(),
             });
         }
         let by_position = (all.len() > 1 && all[0].undated_rows.is_some()).then(|| {

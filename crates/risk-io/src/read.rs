@@ -13,6 +13,7 @@ use crate::layout::Layout;
 use crate::limits::{self, check};
 #[cfg(feature = "parquet")]
 use crate::parquet_file::read as read_parquet;
+use crate::positions::sections;
 use crate::source::Form;
 use crate::{Decimal, Error, Note, Place, ReadOptions, Result, Role, Source, Table};
 use crate::{decode, gzip, header, layout, number, separator, vocabulary, workbook};
@@ -35,7 +36,7 @@ impl ReadOptions {
     }
 
     /// Reads the table in the bytes of a text file, workbook or Parquet file, which may be
-    /// compressed with gzip. A `Vec<u8>` or `String` of UTF-8 text is kept without a copy.
+    /// compressed with gzip, or be the only file of a zip archive. A `Vec<u8>` or `String` of UTF-8 text is kept without a copy.
     ///
     /// # Errors
     /// If there is no table, a row has too many fields, a date is faulty or ambiguous, an option
@@ -71,7 +72,8 @@ impl ReadOptions {
         let sha256 = hex_digest([&bytes[..]]);
         let mut notes = Vec::new();
         let is_gzipped = gzip::is_gzip(&bytes);
-        let (grid, source) = self.grid(gzip::unpack(bytes)?, &mut notes)?;
+        let (grid, source) =
+            self.grid(workbook::unpack_only_file(gzip::unpack(bytes)?)?, &mut notes)?;
         Ok(self.table(grid, Source { is_gzipped, ..source }, notes, sha256))
     }
 
@@ -124,6 +126,13 @@ impl ReadOptions {
         }
         let (text, encoding) = decode::decode(bytes, self.encoding.as_deref(), notes)?;
         refuse_sheet("it only with a workbook: this input is text")?;
+        let opening: String = text.chars().filter(|c| !c.is_whitespace()).take(2).collect();
+        if ["{\"", "[{", "[[", "[\""].contains(&&*opening) && text.trim_end().ends_with(['}', ']'])
+        {
+            let cure =
+                "save its table as CSV, or load it into a data frame and use the Python package";
+            return Err(Error::Unsupported { what: "a JSON file", cure });
+        }
         let grid = separator::split(text, self)?;
         let (encoding, separator) = (Some(encoding), grid.separator);
         Ok((grid, Source { encoding, separator, form: Form::Text, ..Source::default() }))
@@ -142,7 +151,11 @@ impl Table {
         if self.source.form == Form::Parquet {
             return Ok(Layout::of_stored_table(&self.grid));
         }
-        let found = layout::find(&self.grid, options, &mut self.notes);
+        let of_holdings = options
+            .listing
+            .and_then(|listing| sections::layout(&self.grid, listing, options.header_line));
+        let found =
+            of_holdings.map_or_else(|| layout::find(&self.grid, options, &mut self.notes), Ok);
         if let (Err(Error::Empty | Error::NoData { .. }), Some(&(index, line))) =
             (&found, self.grid.uncalculated.first())
         {

@@ -176,6 +176,11 @@ impl Table {
         Ok(&self.columns[self.position(name)?])
     }
 
+    /// Whether a name stands for any column.
+    pub fn has_column(&self, name: &str) -> bool {
+        self.lookup.contains_key(&name_key(name))
+    }
+
     /// A column's number in each row, `None` where it is missing. Nothing is sorted, dropped or
     /// turned into returns. Each is finite, and the float nearest to what is written. In a
     /// table that was split by name, the rows of the other names are `None`.

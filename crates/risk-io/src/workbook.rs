@@ -8,6 +8,7 @@ use std::fmt::Display;
 use std::io::Cursor;
 use std::panic::catch_unwind;
 
+pub(crate) use archive::unpack_only_file;
 use calamine::{
     Data, Ods, Reader, Sheet, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsb, Xlsx,
 };

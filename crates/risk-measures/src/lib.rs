@@ -33,6 +33,8 @@ pub use blend::Blend;
 pub use block::Block;
 pub use correction::{Adjustment, Corrected, Correction, CorrectionKind};
 pub use ensemble::Ensemble;
+#[doc(hidden)]
+pub use ensemble::Scales;
 pub use error::{Error, Result};
 pub use estimate::{Capital, Estimate};
 pub use estimator::{Estimator, Prepared, from_fn};

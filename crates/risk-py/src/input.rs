@@ -57,7 +57,8 @@ impl Provenance {
 }
 
 /// The work in these columns, what results must say about them, and the methods that are left for
-/// the job. `reading`, `own`, `options` and `desks` are JSON; only a backtest has `own`.
+/// the job. `reading`, `own`, `options` and `desks` are JSON; only a backtest has `own`. `beside` has the other
+/// tables of a book, each under the name of its option.
 #[pyfunction]
 pub(crate) fn read(
     py: Python<'_>,
@@ -65,7 +66,7 @@ pub(crate) fn read(
     reading: &str,
     own: Option<&str>,
     options: &str,
-    positions: Option<Columns>,
+    beside: Vec<(String, Columns)>,
     desks: Option<&str>,
 ) -> PyResult<(Work, Provenance, Vec<String>)> {
     let reading: InputOptions = parse(reading)?;
@@ -75,8 +76,8 @@ pub(crate) fn read(
     let threads = options.threads.filter(|threads| risk_engine::limits::THREADS.contains(threads));
     let read = || {
         let mut input = Input::open(columns.named("data from Python"), reading.for_job(&options))?;
-        if let Some(positions) = positions {
-            input = input.with_positions(&positions.named("positions from Python"))?;
+        for (option, columns) in beside {
+            input = input.with(&option, &columns.named(&format!("{option} from Python")))?;
         }
         if let Some(desks) = &desks {
             return input

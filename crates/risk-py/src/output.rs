@@ -104,13 +104,20 @@ impl Output {
             let tidy = match name {
                 "tests" => Some(TidyTable::tests(&self.0)),
                 "contributions" => Some(TidyTable::contributions(&self.0)),
+                "groups" => Some(TidyTable::groups(&self.0)),
+                "factors" => Some(TidyTable::factors(&self.0)),
                 _ => None,
             };
             if let Some(TidyTable { header, rows }) = tidy.transpose().map_err(value_error)? {
                 return serde_json::to_string(&(header, rows)).map_err(value_error);
             }
             let plain = self.plain();
-            let table = FlatTable::of(&plain, name).map_err(value_error)?;
+            let table = if name == "results" {
+                FlatTable::alone(&plain)
+            } else {
+                FlatTable::of(&plain, name)
+            };
+            let table = table.map_err(value_error)?;
             let rows: Vec<_> = table.rows().map(|row| serde_json::json!(row).to_string()).collect();
             Ok(format!("[{},[{}]]", serde_json::json!(table.header()), rows.join(",")))
         })

@@ -36,7 +36,7 @@ pub(crate) fn of_file(file: &str, note: &Note) -> Option<Doubt> {
     worded(note, format!("{file}{note}"))
 }
 
-fn worded(note: &Note, message: String) -> Option<Doubt> {
+pub(crate) fn worded(note: &Note, message: String) -> Option<Doubt> {
     let make = if note.doubt()?.is_settled { Doubt::settled } else { Doubt::open };
     Some(make(note.code(), message))
 }

@@ -14,6 +14,16 @@ pub enum Error {
     Data(String),
 }
 
+impl Error {
+    /// The same with another text.
+    pub(crate) fn reworded(self, reword: impl Fn(&str) -> String) -> Self {
+        match self {
+            Self::Usage(text) => Self::Usage(reword(&text)),
+            Self::Data(text) => Self::Data(reword(&text)),
+        }
+    }
+}
+
 pub(crate) fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::Usage(message.into()))
 }

@@ -4,9 +4,10 @@ use std::io;
 use std::path::Path;
 
 use risk_engine::{Desk, Options, OwnForecasts, Subject, grouped};
-use risk_io::{Cells, Kind, Note, Positions, ReadOptions, Table};
+use risk_io::{Cells, Kind, Note, ReadOptions, Table};
 
-use crate::{Error, InputOptions, OwnColumns, Provenance, Result, doubts, own};
+use crate::side_tables::SideTables;
+use crate::{InputOptions, OwnColumns, Provenance, Result, doubts, own};
 
 /// Where a table comes from.
 #[derive(Debug)]
@@ -71,12 +72,12 @@ pub struct Input {
     pub(crate) kind: Option<Kind>,
     /// The names of the columns that came from a frame's index.
     pub(crate) index_names: Vec<String>,
-    pub(crate) positions: Option<Positions>,
+    pub(crate) beside: SideTables,
     pub(crate) provenance: Provenance,
 }
 
 impl Origin<'_> {
-    fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         match self {
             Self::File(path) => path.display().to_string(),
             Self::Frame { name, .. } => (*name).to_owned(),
@@ -84,7 +85,11 @@ impl Origin<'_> {
     }
 
     /// Reads the table. A frame's index dates it, unless the reader `has_date_column`.
-    fn read(&self, reader: ReadOptions, has_date_column: bool) -> Result<Table, risk_io::Error> {
+    pub(crate) fn read(
+        &self,
+        reader: ReadOptions,
+        has_date_column: bool,
+    ) -> Result<Table, risk_io::Error> {
         match self {
             Self::File(path) if *path == "-" => reader.read_from(io::stdin().lock()),
             Self::File(path) => reader.read_path(path),
@@ -93,36 +98,6 @@ impl Origin<'_> {
                 dates.fold(reader, ReadOptions::with_date_column).read_columns(columns)
             }
         }
-    }
-
-    /// Reads the table as the positions of a book.
-    pub(crate) fn read_positions(
-        &self,
-        options: &InputOptions,
-        provenance: &mut Provenance,
-    ) -> Result<Positions> {
-        let unit = options.position_unit.as_deref().map(str::parse).transpose()?;
-        let InputOptions { accept, percent, date_order, decimal, .. } = options.clone();
-        let of_doubts = InputOptions { accept, percent, ..InputOptions::default() };
-        let read = |reader| {
-            let table = self.read(reader, false)?;
-            Ok((table.positions_held(unit)?, table))
-        };
-        // The flags describe the prices. They serve the positions only where those are ambiguous.
-        let found = match read(of_doubts.read_options()?) {
-            Err(risk_io::Error::AmbiguousDate { .. } | risk_io::Error::AmbiguousDecimal { .. }) => {
-                read(InputOptions { date_order, decimal, ..of_doubts }.read_options()?)
-            }
-            found => found,
-        };
-        let (positions, table) =
-            found.map_err(|error| Error::Data(format!("{}: {error}", self.name())))?;
-        provenance.take_notes("positions: ", &[table.notes(), &positions.notes].concat());
-        let remarks = positions.notes.iter().filter(|note| doubts::only_describes(note));
-        remarks.for_each(|remark| provenance.note(format!("positions: {remark}")));
-        provenance.settings.insert("positions".into(), self.name().into());
-        provenance.settings.insert("positions_sha256".into(), table.sha256().into());
-        Ok(positions)
     }
 }
 
@@ -144,21 +119,41 @@ impl Input {
         drop(origin);
         provenance.record(&options);
         provenance.take_notes("", table.notes());
-        let file = options.positions.clone();
-        let input = Self { table, options, kind, index_names, positions: None, provenance };
-        match file {
-            Some(file) => input.with_positions(&Origin::File(file.as_ref())),
-            None => Ok(input),
-        }
+        let InputOptions { positions, instruments, market, fx, .. } = options.clone();
+        let input =
+            Self { table, options, kind, index_names, beside: SideTables::default(), provenance };
+        let files = [
+            ("positions", Vec::from_iter(positions)),
+            ("instruments", Vec::from_iter(instruments)),
+            ("market", market),
+            ("fx", Vec::from_iter(fx)),
+        ];
+        let mut files =
+            files.iter().flat_map(|(option, files)| files.iter().map(move |file| (option, file)));
+        files.try_fold(input, |input, (option, file)| {
+            input.with(option, &Origin::File(file.as_ref()))
+        })
     }
 
-    /// Reads the positions of a book whose prices are this table.
+    /// Reads a table of a book whose prices are this one. `option` is `positions`, `instruments`, `market` or `fx`.
     ///
     /// # Errors
-    /// If they cannot be read.
-    pub fn with_positions(mut self, origin: &Origin<'_>) -> Result<Self> {
-        let positions = origin.read_positions(&self.options, &mut self.provenance)?;
-        Ok(Self { positions: Some(positions), ..self })
+    /// If it cannot be read.
+    pub fn with(mut self, option: &str, origin: &Origin<'_>) -> Result<Self> {
+        let Self { options, beside, provenance, .. } = &mut self;
+        match option {
+            "positions" => beside.positions = Some(origin.read_positions(options, provenance)?),
+            "instruments" => {
+                beside.instruments = Some(origin.read_instruments(options, provenance)?)
+            }
+            "market" => {
+                let key = format!("market_{}", beside.market.len() + 1);
+                beside.market.push(origin.read_market(&key, options, provenance)?);
+            }
+            "fx" => beside.fx = Some(origin.read_market(option, options, provenance)?),
+            _ => return crate::error::usage(format!("a book has no table {option}")),
+        }
+        Ok(self)
     }
 
     /// The series for `inspect`, with notes on the form of the table and its columns.
@@ -174,6 +169,7 @@ impl Input {
         }
         let remarks = table.notes().iter().filter(|note| doubts::only_describes(note));
         provenance.input.notes.extend(remarks.map(Note::to_string));
+        provenance.input.notes.extend(self.beside.column_notes());
         if own::is_forecast_output(table) && self.options.column.is_empty() {
             let outcomes = own::stored_outcomes(&mut self)?;
             return Ok((outcomes, self.provenance));
@@ -193,7 +189,9 @@ impl Input {
         own: &OwnColumns,
         options: &mut Options,
     ) -> Result<(Work, Provenance)> {
-        if self.positions.is_some() && (own.pnl.is_some() || own::is_forecast_output(&self.table)) {
+        if self.beside.positions.is_some()
+            && (own.pnl.is_some() || own::is_forecast_output(&self.table))
+        {
             return crate::error::usage(
                 "--positions need prices, and these are forecasts; leave it out",
             );

@@ -10,6 +10,7 @@ mod options;
 mod own;
 mod provenance;
 mod series;
+mod side_tables;
 mod signals;
 
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! The options that say how to read a table, under their names on the command line.
 
-use risk_io::ReadOptions;
+use risk_io::{Asked, ReadOptions};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -20,6 +20,30 @@ pub struct InputOptions {
     pub positions: Option<String>,
     /// What the positions count, where no heading says so.
     pub position_unit: Option<String>,
+    /// The column of their amounts.
+    pub position_column: Option<String>,
+    /// As `sheet`, for the positions alone; and so are the next six.
+    pub position_sheet: Option<String>,
+    /// See `separator`.
+    pub position_separator: Option<String>,
+    /// See `decimal`.
+    pub position_decimal: Option<String>,
+    /// See `date_order`.
+    pub position_date_order: Option<String>,
+    /// See `date_column`.
+    pub position_date_column: Option<String>,
+    /// See `encoding`.
+    pub position_encoding: Option<String>,
+    /// See `header_line`.
+    pub position_header_line: Option<usize>,
+    /// The file of the holdings' terms and labels, by name.
+    pub instruments: Option<String>,
+    /// The files of more market data.
+    pub market: Vec<String>,
+    /// The file of exchange rates.
+    pub fx: Option<String>,
+    /// The currency of the book.
+    pub base: Option<String>,
     /// Trades to try, each as `NAME=AMOUNT` in the unit of the positions or weights.
     pub trade: Vec<String>,
     /// The sheet of a workbook.
@@ -49,6 +73,12 @@ pub struct InputOptions {
     /// The date that the run is for. It is the job's option `to`: see [`Self::for_job`].
     #[serde(skip)]
     pub as_of: Option<risk_engine::Date>,
+    /// The job's option `from`.
+    #[serde(skip)]
+    pub from: Option<risk_engine::Date>,
+    /// The job's option `group`.
+    #[serde(skip)]
+    pub group: Vec<String>,
     /// Whether the rows are single claims. It is no flag: see [`Self::for_job`].
     #[serde(skip)]
     pub are_claims: bool,
@@ -99,12 +129,13 @@ pub enum Model {
 }
 
 impl InputOptions {
-    /// Adds what the job implies: its date, the doubts that it accepts, and that a total per year is
+    /// Adds what the job implies: its dates, its groups, the doubts that it accepts, and that a total per year is
     /// one of claims.
     #[must_use]
     pub fn for_job(mut self, job: &risk_engine::Options) -> Self {
         self.accept.clone_from(&job.accept);
-        self.as_of = job.to;
+        self.group.clone_from(&job.group);
+        (self.from, self.as_of) = (job.from, job.to);
         if job.per.is_some() {
             self.are_claims = true;
             self.kind.get_or_insert_with(|| "losses".into());
@@ -112,10 +143,46 @@ impl InputOptions {
         self
     }
 
+    /// The options by which the positions are read.
+    pub(crate) fn of_positions(&self) -> Self {
+        Self {
+            accept: self.accept.clone(),
+            percent: self.percent,
+            sheet: self.position_sheet.clone(),
+            separator: self.position_separator.clone(),
+            decimal: self.position_decimal.clone(),
+            date_order: self.position_date_order.clone(),
+            date_column: self.position_date_column.clone(),
+            encoding: self.position_encoding.clone(),
+            header_line: self.position_header_line,
+            ..Self::default()
+        }
+    }
+
+    /// The first option that was given and is about the positions alone, as a flag.
+    pub(crate) fn flag_of_positions(&self) -> Option<String> {
+        let serde_json::Value::Object(all) = serde_json::to_value(self).ok()? else { return None };
+        let (name, _) = all
+            .into_iter()
+            .find(|(name, value)| name.starts_with("position_") && !value.is_null())?;
+        Some(format!("--{}", name.replace('_', "-")))
+    }
+
+    /// What is asked of both the positions and the instruments.
+    pub(crate) fn asked(&self) -> Result<Asked<'_>> {
+        let order = self.position_date_order.as_ref().or(self.date_order.as_ref());
+        Ok(Asked {
+            groups: &self.group,
+            date_order: order.map(|order| order.parse()).transpose()?,
+            ..Asked::default()
+        })
+    }
+
     pub(crate) fn read_options(&self) -> Result<ReadOptions> {
         let mut options = self.missing.iter().fold(ReadOptions::new(), ReadOptions::with_missing);
         options = self.accept.iter().fold(options, ReadOptions::with_accept);
         options = self.as_of.into_iter().fold(options, ReadOptions::with_as_of);
+        options = self.from.into_iter().fold(options, ReadOptions::with_from);
         for split in &self.split {
             options = options.with_split(split.parse()?);
         }

@@ -133,10 +133,16 @@ impl Provenance {
 
     /// Takes over the warnings and the doubts among the notes on a whole file. `file` starts each.
     pub(crate) fn take_notes(&mut self, file: &str, notes: &[Note]) {
+        self.take_notes_as(notes, |text| format!("{file}{text}"));
+    }
+
+    /// The same, each in other words.
+    pub(crate) fn take_notes_as(&mut self, notes: &[Note], reword: impl Fn(&str) -> String) {
         for note in notes {
-            match doubts::of_file(file, note) {
+            let text = reword(&note.to_string());
+            match doubts::worded(note, text.clone()) {
                 Some(doubt) => self.doubt(&doubt),
-                None if self.is_worth_a_warning(note) => self.warn(format!("{file}{note}")),
+                None if self.is_worth_a_warning(note) => self.warn(text),
                 None => {}
             }
         }

@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 use risk_engine::{Failure, Options, Subject};
-use risk_io::{Note, Table};
+use risk_io::{Note, Positions, Table, Terms};
 
-use crate::book::{GivenWeights, Holdings, Request, Resolved};
+use crate::book::{GivenWeights, Holdings, Request, Resolved, Sources};
 use crate::error::usage;
 use crate::handover::for_engine;
 use crate::provenance::Reading;
+use crate::side_tables::SideTables;
 use crate::{Error, Input, Origin, Provenance, Result, book, doubts, own, signals};
 
 impl Input {
@@ -18,7 +19,7 @@ impl Input {
     /// If a name is unknown, no column is a series, a holding or its weight cannot be read, or a doubt
     /// about the input as a whole stops.
     pub fn into_series(self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
-        if self.positions.is_some() {
+        if self.beside.positions.is_some() {
             // What is doubtful about them may be the reason that no book can be made of them.
             self.provenance.check_doubts()?;
         }
@@ -27,18 +28,32 @@ impl Input {
     }
 
     pub(crate) fn read_series(self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
-        let Self { table, options, kind, index_names, mut positions, mut provenance } = self;
+        let Self { table, options, kind, index_names, beside, mut provenance } = self;
+        let SideTables { mut positions, instruments, market, fx } = beside;
+        let of_books = [
+            ("--instruments", instruments.is_some()),
+            ("--market", !market.is_empty()),
+            ("--fx", fx.is_some()),
+            ("--base", options.base.is_some()),
+            ("--group", !job.group.is_empty()),
+        ];
+        let of_books = of_books.into_iter().find(|&(_, is_given)| is_given).map(|(flag, _)| flag);
+        let instruments = &instruments.map(|(all, _)| all).unwrap_or_default();
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
         }
         let trades = book::trades(&options.trade)?;
-        let request = Request { kind, options: &options, trades: &trades, job };
+        let request = Request { kind, options: &options, instruments, trades: &trades, job };
         if positions.is_some() && (options.weights.is_some() || !options.column.is_empty()) {
             return usage("--positions choose the columns, so give neither --weights nor --column");
         } else if positions.is_none() && options.weights.is_none() && !trades.is_empty() {
             return usage("--trade changes a portfolio; give one with --positions or --weights");
-        } else if positions.is_none() && options.position_unit.is_some() {
-            return usage("--position-unit says what --positions count; give them too");
+        } else if let Some(flag) = options.flag_of_positions().filter(|_| positions.is_none()) {
+            return usage(format!("{flag} is about --positions; give them too"));
+        } else if let Some(flag) =
+            of_books.filter(|_| positions.is_none() && options.weights.is_none())
+        {
+            return usage(format!("{flag} is for a book; give one with --positions or --weights"));
         }
         let weights = options.weights.as_ref().map(GivenWeights::parse).transpose()?;
         let forecast_columns = own::ForecastColumns::find(&table);
@@ -46,10 +61,11 @@ impl Input {
         let notes_before = table.notes().to_vec();
         let (table, weights) = match weights {
             Some(weights) => {
-                let (table, resolved) = weights.resolve(table, kind, &mut provenance)?;
+                let (table, resolved) =
+                    weights.resolve(table, kind, of_books.is_some(), &mut provenance)?;
                 match resolved {
                     Resolved::Weights(weights) => (table, Some(weights)),
-                    Resolved::Shares(path) => {
+                    Resolved::Positions(path) => {
                         let file = Origin::File(path);
                         positions = Some(file.read_positions(&options, &mut provenance)?);
                         (table, None)
@@ -57,8 +73,10 @@ impl Input {
                 }
             }
             None => {
-                let names = positions.as_ref().map_or(&options.column, |held| &held.names);
-                (table.split_by_name(kind, names)?, None)
+                let names = positions
+                    .as_ref()
+                    .map_or(options.column.clone(), |held| names_wanted(held, instruments));
+                (table.split_by_name(kind, &names)?, None)
             }
         };
         let mut notes_of_split = table.notes().to_vec();
@@ -68,10 +86,24 @@ impl Input {
         let remarks = notes_of_split.iter().filter(|note| doubts::only_describes(note));
         provenance.input.notes.extend(remarks.map(Note::to_string));
 
+        let names = positions
+            .as_ref()
+            .filter(|_| !market.is_empty())
+            .map_or(Vec::new(), |held| names_wanted(held, instruments));
         if let Some(holdings) =
             weights.map(Holdings::Weights).or(positions.map(Holdings::Positions))
         {
-            let book = book::read(&table, holdings, &request, &mut provenance)?;
+            let market = &market
+                .into_iter()
+                .map(|one| one.split_by_name(None, &names))
+                .collect::<Result<Vec<_>, _>>()?;
+            let fx = fx.map(|one| one.split_by_name(None, &names[..0])).transpose()?;
+            let book = book::read(
+                Sources { prices: &table, market, fx: fx.as_ref() },
+                holdings,
+                &request,
+                &mut provenance,
+            )?;
             return Ok((vec![book.into()], provenance));
         }
         let mut names = table.select(&options.column).map_err(|error| garbled(error, &table))?;
@@ -89,6 +121,12 @@ impl Input {
         let series = read_each(&table, names, kind, job, &mut provenance)?;
         Ok((series, provenance))
     }
+}
+
+/// The names that a book may need columns for, by which a long table is split.
+fn names_wanted(positions: &Positions, instruments: &[(String, Terms)]) -> Vec<String> {
+    let terms = positions.terms.iter().chain(instruments.iter().map(|(_, terms)| terms));
+    positions.names.iter().cloned().chain(book::columns_named(terms)).collect()
 }
 
 /// The error, with the note on the table's encoding if that was a guess and may be the cause.

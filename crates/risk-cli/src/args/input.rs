@@ -15,12 +15,6 @@ pub(crate) struct Source {
     /// One portfolio from several columns: A=0.6,B=0.4, or a file of names and weights
     #[arg(long, conflicts_with = "column")]
     pub(crate) weights: Option<String>,
-    /// A book that changes: a file of names, shares, value or weight, and optionally dates
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["column", "weights"])]
-    pub(crate) positions: Option<String>,
-    /// What the positions count, where no heading says so
-    #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
-    pub(crate) position_unit: Option<String>,
     /// Plain numbers are percent: the returns, or beside prices the weights
     #[arg(long)]
     pub(crate) percent: bool,
@@ -30,13 +24,70 @@ pub(crate) struct Source {
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) file: File,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) book: Book,
+}
+
+/// The files of a book, and how its positions are read.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Books")]
+pub(crate) struct Book {
+    /// What is held: a file of names with shares, value or weight, and optionally dates and terms
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["column", "weights"])]
+    positions: Option<String>,
+    /// The type, currency, terms and labels of holdings, by name
+    #[arg(long, value_name = "FILE")]
+    instruments: Option<String>,
+    /// More prices, volatilities, rates and curves. Repeats
+    #[arg(long, value_name = "FILE")]
+    market: Vec<String>,
+    /// The currency of the book, such as EUR
+    #[arg(long, value_name = "CODE")]
+    base: Option<String>,
+    /// Exchange rates: the ECB's file, or columns such as EURUSD
+    #[arg(long, value_name = "FILE")]
+    fx: Option<String>,
+    /// What the positions count, where no heading says so
+    #[arg(long, value_name = "UNIT", value_parser = ["shares", "value", "weight"])]
+    position_unit: Option<String>,
+    /// The column of their amounts
+    #[arg(long, value_name = "NAME")]
+    position_column: Option<String>,
+    /// As --sheet, for the positions alone
+    #[arg(long, value_name = "NAME")]
+    position_sheet: Option<String>,
+    /// As --separator, likewise
+    #[arg(long, value_name = "NAME")]
+    position_separator: Option<String>,
+    /// As --decimal
+    #[arg(long, value_name = "MARK")]
+    position_decimal: Option<String>,
+    /// As --date-order
+    #[arg(long, value_name = "ORDER")]
+    position_date_order: Option<String>,
+    /// As --date-column; with none, all rows add up to one book
+    #[arg(long, value_name = "NAME")]
+    position_date_column: Option<String>,
+    /// As --encoding
+    #[arg(long, value_name = "LABEL")]
+    position_encoding: Option<String>,
+    /// As --header-line
+    #[arg(long, value_name = "N")]
+    position_header_line: Option<usize>,
+}
+
+impl Book {
+    pub(crate) fn files(&self) -> impl Iterator<Item = &String> {
+        self.positions.iter().chain(&self.instruments).chain(&self.market).chain(&self.fx)
+    }
 }
 
 /// The file, and how to read it.
 #[derive(Args, Serialize)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct File {
-    /// A CSV, TSV, xlsx, xls, ods or Parquet file, gzipped or not; - is standard input
+    /// A CSV, TSV, xlsx, xls, ods or Parquet file, zipped or not; - is standard input
     #[arg(value_name = "FILE", help_heading = None::<&str>)]
     #[serde(skip)]
     pub(crate) path: PathBuf,

@@ -127,6 +127,9 @@ pub(crate) struct Estimate {
     #[arg(long, value_name = "NAME=AMOUNT")]
     #[serde(skip)]
     pub(crate) trade: Vec<String>,
+    /// Also add up a book's contributions by this label, such as sector, currency or type. Repeats
+    #[arg(long, value_name = "LABEL")]
+    group: Vec<String>,
     /// Exit with 3 if the leading VaR, after any trade, is above this, missing or stale
     #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
     limit: Option<f64>,

@@ -1,12 +1,9 @@
 //! The table of `estimate`.
 
-use risk_engine::results::{Contribution, EstimateResult, FitReport, Interval, Period, WHOLE};
+use risk_engine::results::{EstimateResult, FitReport, Interval, Period, WHOLE};
 use risk_engine::text::{amount, count, level, rate};
 
-use super::{Page, grouped, level_heading, money, or_dash, shown, span};
-
-/// Without `--parameters`, the contributions of further holdings are added up in one row.
-const MOST_HOLDINGS: usize = 20;
+use super::{Page, book, grouped, level_heading, money, or_dash, shown, span};
 
 pub(super) fn render(page: &mut Page, results: &[EstimateResult], in_full: bool) {
     for results in results.chunk_by(|a, b| a.series == b.series) {
@@ -32,7 +29,7 @@ pub(super) fn render(page: &mut Page, results: &[EstimateResult], in_full: bool)
             let split = group.iter().filter(|result| !result.contributions.is_empty());
             split
                 .take(if in_full { usize::MAX } else { 1 })
-                .for_each(|result| contributions(page, result, in_full));
+                .for_each(|result| book::render(page, result, in_full));
         }
         if in_full {
             let answered = results.iter().filter(|result| !result.unavailable.contains_key(WHOLE));
@@ -114,38 +111,6 @@ fn trade(page: &mut Page, results: &[&EstimateResult]) {
     if !rows.is_empty() {
         page.heading("Before and after the trade");
         page.grid(&["<method", "VaR", "after", "change", "ES", "after", "change"], rows);
-    }
-}
-
-fn contributions(page: &mut Page, result: &EstimateResult, in_full: bool) {
-    page.heading(format!("Contributions at {} by {}", level(result.alpha), result.method));
-    let (all, most) = (&result.contributions, if in_full { usize::MAX } else { MOST_HOLDINGS });
-    let row = |name: String, parts: &[Contribution]| {
-        let sum = |figure: fn(&Contribution) -> Option<f64>| {
-            parts.iter().map(figure).sum::<Option<f64>>()
-        };
-        vec![
-            name,
-            money(sum(|part| Some(part.weight))),
-            money(sum(|part| part.var)),
-            money(sum(|part| Some(part.es))),
-            or_dash(sum(|part| Some(part.share)), |share| format!("{:.1}%", 100.0 * share)),
-            money(sum(|part| part.standalone.var)),
-            money(sum(|part| part.standalone.es)),
-        ]
-    };
-    let (shown, rest) = all.split_at(all.len().min(most));
-    let mut rows: Vec<_> = shown.chunks(1).map(|part| row(part[0].name.clone(), part)).collect();
-    rows.extend((!rest.is_empty()).then(|| row(format!("{} others", count(rest.len())), rest)));
-    rows.push(row("total".into(), all));
-    page.grid(&["<holding", "size", "VaR", "ES", "share", "VaR alone", "ES alone"], rows);
-    if let Some(benefit) = &result.diversification {
-        let (var, es) = (money(benefit.var), money(benefit.es));
-        page.item(format!("Diversification saves {var} of VaR and {es} of ES."));
-    }
-    if let Some(exposure) = result.exposure {
-        let (gross, net) = (amount(exposure.gross), amount(exposure.net));
-        page.item(format!("The gross exposure is {gross}, and the net {net}."));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod annual;
 mod backtest;
+mod book;
 mod desks;
 mod estimate;
 mod listing;

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 use risk_backtest::{Battery, Statistics};
-use risk_book::Sizing;
 use risk_dist::Stream;
 use risk_measures::{TailProb, Window};
 
@@ -39,12 +38,11 @@ impl Reruns<'_> {
             .rfind(is_held)
             .ok_or_else(|| Unavailable::failed("nothing is held"))?;
         let forecaster = data.forecaster_at(&served.prepared, close);
-        let is_per_gross =
-            method.sizing(data.series().kind.is_relative()) == Sizing::PerGrossExposure;
-        let size = if is_per_gross { data.exposure(close).gross() } else { 1.0 };
+        let size = method
+            .sizing(data.series().kind.is_relative())
+            .unit(false, || data.exposure(close).gross());
         // The days and rows are counted from the first that the holdings have prices for.
-        let origin =
-            data.book().map_or(0, |book| book.first_origin(span.days.start, &roll.options.scope));
+        let origin = data.book().map_or(0, |book| book.first_origin(span.days.start));
         let days = span.days.start - origin..span.days.end - origin;
         let first_row =
             if method.is_expanding { 0 } else { forecaster.rows_needed(days.start).start };
@@ -54,7 +52,8 @@ impl Reruns<'_> {
         let (process, law) = match &self.law {
             Some(truth) => (&*truth.process, truth.name.clone()),
             None => {
-                let values: Vec<f64> = data.as_held_at(close)?.values[rows.clone()]
+                let values: Vec<f64> = data
+                    .rows_as_held_at(close, rows.clone())?
                     .iter()
                     .map(|pnl| pnl / size)
                     .collect();

@@ -111,10 +111,9 @@ impl Recorder<'_> {
         results: &[ForecastResult],
     ) -> Option<Vec<Option<PlugInRecord>>> {
         let (Started { data, span, method, served }, scope) = (started, &self.roll.options.scope);
-        let plain = method
-            .is_corrected
-            .then(|| method.uncorrected().forecaster(span.windows, &served.targets))?
-            .ok()?;
+        let method = &method.is_corrected.then(|| method.uncorrected())?;
+        let (plain, started) =
+            (method.forecaster(span.windows, &served.targets).ok()?, Started { method, ..started });
         // The progress does not count this run, but can cancel it.
         let plain = data
             .roll(started.by(&plain, scope), span.days.clone(), &|_| self.roll.meter.advance(0))

@@ -7,7 +7,7 @@ use risk_measures::TailProb;
 use crate::input::Data;
 use crate::method::Method;
 use crate::options::Scope;
-use crate::results::{BookExposure, EstimateResult, MeasureKey, Output};
+use crate::results::{BookExposure, EstimateResult, MeasureKey, Output, Unit};
 use crate::text::level;
 
 /// A method's result at each level. `rows` are its window.
@@ -36,6 +36,10 @@ pub(crate) fn blank_results(
         let has_size = data.book().is_some() && series.kind.is_relative();
         let exposure = close.filter(|_| has_size).map(|close| data.exposure(close));
         blank.exposure = exposure.map(|exposure| BookExposure::of(exposure, scope.unit()));
+        if let Some((book, close)) = data.book().zip(close) {
+            blank.currency = book.currency.clone().filter(|_| blank.unit == Unit::Money);
+            blank.value = book.value(close).map(|value| value * scope.unit());
+        }
         blank.first_date = rows.and_then(|rows| series.date(rows.start));
         blank.last_date = rows.and_then(|rows| series.date(rows.end - 1));
     }

@@ -1,70 +1,114 @@
-//! What each holding adds to the capital of a portfolio, and what it would need alone.
+//! What each holding, group and factor adds to the capital of a book, and what the first two would need alone.
 
 use rayon::prelude::*;
-use risk_book::{Allocation, Sizing};
-use risk_measures::{Capital, Exposure, Family, TailProb, Window};
+use risk_book::{ClosingBook, Contributions};
+use risk_measures::{Capital, TailProb};
 
 use super::{Estimation, MethodFit};
 use crate::error::{OrExplain, OrReason};
-use crate::input::Part;
-use crate::results::{ByMeasure, Contribution, EstimateResult, MeasureKey, Unavailable};
+use crate::input::Book;
+use crate::method::Method;
+use crate::results::{
+    ByMeasure, Contribution, EstimateResult, FactorContribution, GroupContribution, MeasureKey,
+    Unavailable,
+};
 
-/// A smooth VaR rests on the days around it, and so is split as the ES at this multiple of its level
-/// is. For a normal law the two are equal.
-const TAIL_AROUND_VAR: f64 = 2.5;
+/// A capital for each served target, in the units of the results, as far as there is one.
+type Capitals = Vec<Option<f64>>;
 
-/// The holdings of a book at the close of its estimate.
-pub(super) struct Holdings<'a> {
-    /// Each with its P&L in the rows that the book's own forecast read.
-    parts: Vec<Part<'a>>,
-    /// For each, its capital standing alone for each served target, if it could be fitted.
-    standalone: Vec<Option<Vec<f64>>>,
+/// The parts of a book at the close of its estimate.
+pub(super) struct Parts {
+    shares: Contributions,
+    /// In the order of the shares, and the holdings with their capitals alone.
+    holdings: Vec<(Contribution, Capitals)>,
+    factors: Vec<FactorContribution>,
+    /// Each with the positions of its members in `holdings`, and its capitals alone.
+    groups: Vec<(GroupContribution, Vec<usize>, Capitals)>,
 }
 
 impl MethodFit<'_> {
-    /// Whether the holdings get the method's plug-in, since a bootstrap for each would take too long.
-    fn stands_alone_uncorrected(&self) -> bool {
+    /// Whether the parts get the method's plug-in, since a bootstrap for each would take too long.
+    fn splits_uncorrected(&self) -> bool {
         self.method.resamples > 0
     }
 
-    /// Fits the method to each holding of a book, with capitals in the units of the results.
-    pub(super) fn holdings(&self) -> Option<Holdings<'_>> {
-        let (book, close, first_row) =
-            (self.data.book()?, self.span.days.end, self.fitted.first_row);
-        let parts = book.parts(close, first_row..self.rows.end).ok()?;
-        let Estimation { horizon, context, meter, .. } = self.run;
-        let horizon = horizon.as_ref().map(|all| all.shared_by(parts.len(), context, meter));
-        let horizon = horizon.transpose().ok()?.flatten();
-        let forecaster = match (self.stands_alone_uncorrected(), &horizon) {
-            (false, None) => Some(self.served.prepared.fresh()),
-            (is_uncorrected, horizon) => {
-                let method = if is_uncorrected { &self.method.uncorrected() } else { self.method };
-                let method = method.over_horizon(horizon.as_ref()).ok()?;
-                method.forecaster(self.span.windows, &self.served.targets).ok()
-            }
+    /// Hands `read` the book at the close of the estimate, under a method.
+    fn closing<T>(
+        &self,
+        book: &Book,
+        method: &Method,
+        read: impl FnOnce(&ClosingBook<'_, '_>) -> risk_measures::Result<T>,
+    ) -> OrReason<T> {
+        let forecaster = match method.horizon.is_some() || self.splits_uncorrected() {
+            true => method
+                .forecaster(self.span.windows, &self.served.targets)
+                .map_err(Unavailable::failed)?,
+            false => self.served.prepared.fresh(),
         };
-        let forecaster = forecaster.map(|forecaster| book.forecaster_at(&forecaster, close));
-        let sizing = self.method.sizing(self.data.series().kind.is_relative());
-        let alone = |part: &Part<'_>| {
-            self.run.meter.check().ok()?;
-            let unit = if sizing == Sizing::Actual { 1.0 } else { part.size.abs() };
-            let values: Vec<f64> = part.pnl.iter().map(|pnl| pnl / unit).collect();
-            let position = self.data.compounding(close).map(|_| Exposure::of([part.size / unit]));
-            let series = Window::new(&values)
-                .compounding_on(position)
-                .starting_at_row(first_row - self.fitted.origin)
-                .with_signals(&self.fitted.signals);
-            let forecast = forecaster.as_ref()?.forecast_after(series.ok()?).ok()?;
-            let most = position.map_or(f64::INFINITY, Exposure::greatest_loss);
-            let in_money = |one: Capital| match one.value.is_finite() {
-                true => one.value.min(most) * unit * self.run.options.scope.unit(),
-                false => f64::NAN,
+        let by = self.run.forecasting(method, &forecaster, self.span);
+        book.closing(by, self.span.days.end, self.rows.end, read).map_err(Unavailable::failed)
+    }
+
+    /// `None` unless the data are a book.
+    pub(super) fn parts(&self) -> Option<OrReason<Parts>> {
+        Some(self.parts_of(self.data.book()?))
+    }
+
+    fn parts_of(&self, book: &Book) -> OrReason<Parts> {
+        let Estimation { horizon, context, meter, options, .. } = self.run;
+        let (close, unit) = (self.span.days.end, options.scope.unit());
+        let method =
+            if self.splits_uncorrected() { &self.method.uncorrected() } else { self.method };
+        let shares = self.closing(book, method, |closing| closing.contributions())?;
+        let numbers: Vec<usize> = shares.holdings.iter().map(|part| part.of).collect();
+        let groups: Vec<_> =
+            options.group.iter().flat_map(|label| book.groups_by(label, &numbers)).collect();
+
+        let members =
+            groups.iter().map(|(_, members)| members.iter().map(|&at| numbers[at]).collect());
+        let subsets: Vec<Vec<usize>> =
+            numbers.iter().map(|&number| vec![number]).chain(members).collect();
+        let horizon = horizon.as_ref().map(|all| all.shared_by(subsets.len(), context, meter));
+        let method = method.over_horizon(horizon.transpose()?.flatten().as_ref())?;
+        let mut alone = self.closing(book, &method, |closing| {
+            Ok(subsets
+                .par_iter()
+                .map(|subset| self.capitals_alone(book, closing, subset))
+                .collect::<Vec<_>>())
+        })?;
+
+        let of_groups = groups.into_iter().zip(alone.split_off(numbers.len()));
+        let holdings =
+            numbers.par_iter().map(|&number| book.holding_at(number, close, unit)).zip(alone);
+        Ok(Parts {
+            holdings: holdings.collect(),
+            factors: book.factors_at(close, unit),
+            groups: of_groups.map(|((group, members), alone)| (group, members, alone)).collect(),
+            shares,
+        })
+    }
+
+    fn capitals_alone(
+        &self,
+        book: &Book,
+        closing: &ClosingBook<'_, '_>,
+        holdings: &[usize],
+    ) -> Capitals {
+        let (close, targets) = (self.span.days.end, 0..self.served.targets.len());
+        let made =
+            match self.run.meter.check().ok().and_then(|()| closing.forecast_of(holdings).ok()) {
+                Some(Some(made)) => made,
+                Some(None) => return vec![Some(0.0); targets.len()],
+                None => return vec![None; targets.len()],
             };
-            let capital = |at| forecast.capital(at).map_or(f64::NAN, in_money);
-            Some((0..self.served.targets.len()).map(capital).collect())
+        let is_bounded = self.data.compounding(close).is_some();
+        let most = if is_bounded { book.greatest_loss_of(holdings, close) } else { f64::INFINITY };
+        let in_money = |one: Capital| {
+            one.value
+                .is_finite()
+                .then(|| (one.value * made.unit).min(most) * self.run.options.scope.unit())
         };
-        let standalone = parts.par_iter().map(alone).collect();
-        Some(Holdings { parts, standalone })
+        targets.map(|at| made.forecast.capital(at).ok().and_then(in_money)).collect()
     }
 
     /// Sets the contributions of a result that has its capitals.
@@ -72,84 +116,78 @@ impl MethodFit<'_> {
         &self,
         result: &mut EstimateResult,
         alpha: TailProb,
-        holdings: &Holdings<'_>,
+        parts: &OrReason<Parts>,
     ) {
-        let one_day: Vec<Capital> = self.estimate().capitals().collect();
-        let blank = |part: &Part<'_>| Contribution {
-            name: part.name.to_owned(),
-            weight: part.size,
-            ..Contribution::default()
+        let Some(parts) = parts
+            .as_ref()
+            .map_err(Clone::clone)
+            .or_explain(&mut result.unavailable, "contributions")
+        else {
+            return;
         };
-        let mut parts: Vec<_> = holdings.parts.iter().map(blank).collect();
+        let mut holdings: Vec<_> =
+            parts.holdings.iter().map(|(holding, _)| holding.clone()).collect();
+        let mut groups: Vec<_> = parts.groups.iter().map(|(group, ..)| group.clone()).collect();
+        let mut factors = parts.factors.clone();
 
         for (measure, reported) in [(MeasureKey::Es, result.es), (MeasureKey::Var, result.var)] {
+            let is_es = measure == MeasureKey::Es;
             let Some((reported, at)) = reported.zip(self.served.position(measure, alpha).ok())
             else {
-                match measure {
-                    MeasureKey::Es => return,
-                    _ => continue,
-                }
+                if is_es { return } else { continue }
             };
-            let field =
-                if measure == MeasureKey::Es { "contributions" } else { "contributions.var" };
-            let shares =
-                self.shares(holdings, measure, alpha, one_day[at].value * self.fitted.unit);
-            match (shares.or_explain(&mut result.unavailable, field), measure) {
-                (None, MeasureKey::Es) => return,
-                (shares, _) => {
-                    for (part, share) in parts.iter_mut().zip(shares.unwrap_or_default()) {
-                        match measure {
-                            MeasureKey::Es => (part.share, part.es) = (share, share * reported),
-                            _ => part.var = Some(share * reported),
-                        }
-                    }
-                }
-            }
-            let plug_in = result.plugin.get(measure).filter(|_| self.stands_alone_uncorrected());
+            let of_holdings = parts
+                .shares
+                .holdings
+                .iter()
+                .map(|part| part.shares[at])
+                .collect::<Option<Vec<_>>>();
+            let of_holdings = of_holdings
+                .ok_or_else(|| Unavailable::not_applicable("a capital of zero has no shares"));
+            let field = if is_es { "contributions" } else { "contributions.var" };
+            let Some(of_holdings) = of_holdings.or_explain(&mut result.unavailable, field) else {
+                if is_es { return } else { continue }
+            };
+            let set = |share: f64, (var, es): (&mut Option<f64>, &mut f64)| match is_es {
+                true => *es = share * reported,
+                false => *var = Some(share * reported),
+            };
+            let plug_in = result.plugin.get(measure).filter(|_| self.splits_uncorrected());
             let growth = plug_in.map_or(1.0, |plug_in| reported / plug_in);
-            for (part, alone) in parts.iter_mut().zip(&holdings.standalone) {
-                let capital = alone.as_ref().map(|capitals| growth * capitals[at]);
-                part.standalone.set(measure, capital.filter(|capital| capital.is_finite()));
+            let alone = |capitals: &Capitals| {
+                capitals[at].map(|one| growth * one).filter(|one| one.is_finite())
+            };
+
+            for ((holding, &share), (_, capitals)) in
+                holdings.iter_mut().zip(&of_holdings).zip(&parts.holdings)
+            {
+                set(share, (&mut holding.var, &mut holding.es));
+                holding.share = if is_es { share } else { holding.share };
+                holding.standalone.set(measure, alone(capitals));
             }
-            let benefit = sum_alone(&parts, measure).map(|sum| sum - reported);
-            let field = format!("diversification.{}", measure.field());
-            let benefit = benefit.or_explain(&mut result.unavailable, &field);
+            for (group, (_, members, capitals)) in groups.iter_mut().zip(&parts.groups) {
+                set(
+                    members.iter().map(|&member| of_holdings[member]).sum(),
+                    (&mut group.var, &mut group.es),
+                );
+                group.standalone.set(measure, alone(capitals));
+            }
+            for (factor, part) in factors.iter_mut().zip(&parts.shares.factors) {
+                set(part.shares[at].unwrap_or(0.0), (&mut factor.var, &mut factor.es));
+            }
+            let benefit = sum_alone(&holdings, measure).map(|sum| sum - reported);
+            let benefit = benefit.or_explain(
+                &mut result.unavailable,
+                &format!("diversification.{}", measure.field()),
+            );
             result.diversification.get_or_insert_with(ByMeasure::default).set(measure, benefit);
         }
-        parts.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
-        result.contributions = parts;
-    }
-
-    /// Each holding's share of a one-day `capital`.
-    fn shares(
-        &self,
-        holdings: &Holdings<'_>,
-        measure: MeasureKey<'_>,
-        alpha: TailProb,
-        capital: f64,
-    ) -> OrReason<Vec<f64>> {
-        if capital == 0.0 {
-            return Err(Unavailable::not_applicable("a capital of zero has no shares"));
+        holdings.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
+        factors.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
+        for of_label in groups.chunk_by_mut(|a, b| a.by == b.by) {
+            of_label.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
         }
-        let first = self.rows.start - self.fitted.first_row;
-        let parts: Vec<&[f64]> = holdings.parts.iter().map(|part| &part.pnl[first..]).collect();
-        let volatilities = self.estimate().volatilities(self.window()?);
-        let volatilities = volatilities.map_err(Unavailable::failed)?;
-        let is_normal = self.method.model.family == Some(Family::Normal);
-        let allocation = match (measure, volatilities.as_deref()) {
-            (_, None) if is_normal => Allocation::by_covariance(&parts),
-            (MeasureKey::Var, None) if self.estimate().is_sample_quantile() => {
-                Allocation::at_loss(&parts, capital)
-            }
-            (MeasureKey::Var, volatilities) => {
-                let around =
-                    TailProb::new((TAIL_AROUND_VAR * alpha.get()).min(0.5)).unwrap_or(alpha);
-                Allocation::by_tail(&parts, around, volatilities)
-            }
-            (_, volatilities) => Allocation::by_tail(&parts, alpha, volatilities),
-        };
-        let split = allocation.map_err(Unavailable::failed)?.split(capital);
-        Ok(split.into_iter().map(|part| part / capital).collect())
+        (result.contributions, result.groups, result.factors) = (holdings, groups, factors);
     }
 }
 

@@ -16,12 +16,13 @@ const BAND: f64 = 1.644_853_626_951_472;
 impl MethodFit<'_> {
     pub(super) fn diagnostics(&self, alpha: TailProb) -> Option<Diagnostics> {
         let (model, tail) = (self.method.model.tail?, self.estimate().tail()?);
-        let sample = match &self.method.filter {
-            Some(filter) => filter.model.residuals(self.window().ok()?).ok()?,
-            None => self.window().ok()?.values().to_vec(),
+        let sample = match (&self.fitted.rescaled, &self.method.filter) {
+            (Some(pnl), _) => pnl.clone(),
+            (None, Some(filter)) => filter.model.residuals(self.window().ok()?).ok()?,
+            (None, None) => self.window().ok()?.values().to_vec(),
         };
         // Residuals have no unit; other losses are shown in that of the results.
-        let residual_units = self.method.filter.is_some();
+        let residual_units = self.estimate().is_filtered();
         let unit = if residual_units { 1.0 } else { self.unit() };
         let placement = self.estimate().placement();
         let capitals = |_, estimate: &Estimate| {

@@ -43,9 +43,15 @@ impl MethodFit<'_> {
 
     /// Fills the result of each level.
     pub(super) fn fill(&self, results: &mut [EstimateResult], depth: Depth) {
-        let (over_horizon, intervals) = (self.over_horizon(), self.intervals(depth));
+        let over_horizon = self.over_horizon();
+        let shown = over_horizon
+            .as_ref()
+            .ok()
+            .and_then(Option::as_ref)
+            .map_or(&self.fitted, |(fitted, _)| fitted);
+        let intervals = self.intervals(shown, depth);
         let (parameters, missing_parameters) = self.parameters();
-        let holdings = if depth == Depth::Full { self.holdings() } else { None };
+        let parts = if depth == Depth::Full { self.parts() } else { None };
 
         for (result, &alpha) in results.iter_mut().zip(&self.run.measures.alphas) {
             let sound = self.fitted.forecast.check_level(alpha).map_err(Unavailable::failed);
@@ -67,7 +73,7 @@ impl MethodFit<'_> {
                     result.interval.set(measure, interval);
                 }
             }
-            holdings.iter().for_each(|holdings| self.split(result, alpha, holdings));
+            parts.iter().for_each(|parts| self.split(result, alpha, parts));
 
             result.sigma = self.sigma().or_explain(&mut result.unavailable, "sigma");
             result.parameters = parameters.clone();
@@ -132,9 +138,10 @@ impl MethodFit<'_> {
     }
 
     fn sigma(&self) -> OrReason<f64> {
-        self.money(match self.estimate().is_filtered() {
-            true => self.estimate().placement().scale,
-            false => {
+        self.money(match self.fitted.sigma {
+            Some(sigma) => sigma,
+            None if self.estimate().is_filtered() => self.estimate().placement().scale,
+            None => {
                 risk_fit::Moments::of(self.window()?.values()).map_err(Unavailable::failed)?.sd()
             }
         })

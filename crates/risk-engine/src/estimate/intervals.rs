@@ -4,17 +4,18 @@ use risk_bootstrap::Intervals;
 
 use super::{Depth, MethodFit};
 use crate::error::OrReason;
+use crate::input::Fitted;
 use crate::results::{Interval, Unavailable};
 
 /// The most days that the resamples of one interval may simulate, which takes about half a minute.
 const MOST_DRAWS: usize = 2_000_000_000;
 
 impl MethodFit<'_> {
-    /// The interval of each served target.
-    pub(super) fn intervals(&self, depth: Depth) -> Vec<OrReason<Interval>> {
+    /// The interval of each served target. `shown` is the forecast that they are for.
+    pub(super) fn intervals(&self, shown: &Fitted<'_>, depth: Depth) -> Vec<OrReason<Interval>> {
         let all = match self.run.options.no_intervals || depth == Depth::CapitalsOnly {
             true => Err(Unavailable::not_applicable("intervals were turned off")),
-            false => self.resampled(),
+            false => self.resampled(shown),
         };
         let one = |at: usize| {
             let interval = all.as_ref().map_err(Clone::clone)?[at].as_ref();
@@ -30,7 +31,7 @@ impl MethodFit<'_> {
         (0..self.served.targets.len()).map(one).collect()
     }
 
-    fn resampled(&self) -> OrReason<Vec<Option<risk_bootstrap::Interval>>> {
+    fn resampled(&self, shown: &Fitted<'_>) -> OrReason<Vec<Option<risk_bootstrap::Interval>>> {
         self.method.check_simulable()?;
         let (run, resamples) = (self.run, self.run.options.resamples());
         let horizon =
@@ -49,9 +50,30 @@ impl MethodFit<'_> {
         let window = self.window()?.compounding_on(exposure.map(|own| own.per(self.fitted.unit)));
         let intervals = Intervals::new().with_confidence(run.confidence).with_samples(resamples);
         let progress = |done| run.meter.advance(done);
-        intervals
+        let mut all = intervals
             .with_seed(run.context.seed)
             .run_with(&*method.plug_in, window, &self.served.targets, &progress)
-            .map_err(Unavailable::failed)
+            .map_err(Unavailable::failed)?;
+        if shown.rescaled.is_some() {
+            // No model here simulates a whole market. So the capital gets the relative error that the
+            // method has on the book's P&L.
+            let prepared = method.plug_in.prepare(window.values().len(), &self.served.targets);
+            let on_pnl = prepared
+                .and_then(|prepared| prepared.estimate(window))
+                .map_err(Unavailable::failed)?;
+            let ratios = shown
+                .forecast
+                .estimate()
+                .capitals()
+                .zip(on_pnl.capitals())
+                .map(|(own, other)| own.plug_in / other.plug_in);
+            for (interval, ratio) in all.iter_mut().zip(ratios) {
+                interval.take_if(|_| !(ratio.is_normal() && ratio > 0.0));
+                interval.iter_mut().for_each(|one| {
+                    (one.lower, one.upper) = (ratio * one.lower, ratio * one.upper)
+                });
+            }
+        }
+        Ok(all)
     }
 }

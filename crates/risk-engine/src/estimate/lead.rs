@@ -70,7 +70,7 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
 pub(crate) fn capital_sentence(result: &EstimateResult) -> Option<String> {
     let figure = |value: f64| match result.unit {
         Unit::Fraction => format!("{}%", amount(100.0 * value)),
-        _ => amount(value),
+        _ => result.currency.iter().fold(amount(value), |amount, code| format!("{amount} {code}")),
     };
     let unit = match result.unit {
         Unit::Fraction => " of the position",

@@ -176,7 +176,7 @@ impl Estimation<'_> {
             self.meter.advance(1);
             results
         };
-        let results: Vec<_> = task.methods.par_iter().flat_map_iter(by_method).collect();
+        let mut results: Vec<_> = task.methods.par_iter().flat_map_iter(by_method).collect();
 
         output.doubts.clone_from(&task.doubts);
         output.warnings.extend(stale.map(|stale| stale.warning(task.name)));
@@ -184,18 +184,16 @@ impl Estimation<'_> {
             (task.data.and_then(Data::book), &task.span, &rows)
         {
             let close = span.days.end;
-            output.warnings.extend(book.coverage_warnings(
-                close..close + 1,
-                |_| rows.clone(),
-                scope,
-            ));
+            output.warnings.extend(book.coverage_warnings(close..close + 1, |_| rows.clone()));
+            let filled = Some(book.share_filled(rows.clone(), close));
+            results.iter_mut().for_each(|result| result.filled = filled);
         }
         let measures: Vec<MeasureKey<'_>> = self.measures.keys().collect();
         results.iter().for_each(|result| warn(result, &measures, output));
         (results, rows.ok())
     }
 
-    /// `None` if nothing is held.
+    /// `None` if nothing is held, or the holdings have no risk together.
     fn fit<'a>(
         &'a self,
         task: &'a Task<'a>,
@@ -239,7 +237,7 @@ impl Estimation<'_> {
     fn worst_loss(&self, task: &Task<'_>, rows: Range<usize>) -> Option<f64> {
         let (data, span) = task.ready().ok()?;
         let worst =
-            data.as_held_at(span.days.end).ok()?.values[rows].iter().copied().reduce(f64::min)?;
+            data.rows_as_held_at(span.days.end, rows).ok()?.iter().copied().reduce(f64::min)?;
         Some(-worst * self.options.scope.unit())
     }
 }

@@ -20,6 +20,7 @@ pub(super) struct EstimateOptions {
     pub(super) samples: Option<usize>,
     pub(super) no_intervals: bool,
     pub(super) details: bool,
+    pub(super) group: Vec<String>,
     confidence: Option<Share>,
 }
 
@@ -37,6 +38,7 @@ impl EstimateOptions {
             samples: given.samples.take(),
             no_intervals: take(&mut given.no_intervals),
             details: take(&mut given.details),
+            group: take(&mut given.group),
             confidence: given.confidence.take(),
         }
     }

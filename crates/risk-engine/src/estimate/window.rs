@@ -33,9 +33,7 @@ pub(super) fn reviewed<'a>(task: Task<'a>, options: &EstimateOptions) -> Task<'a
     let (window, scope) = (windows.full, &options.scope);
     let memory = if options.stressed { usize::MAX } else { Reach::memory_of(task.methods, window) };
     let mut review = data.review(&Reach { memory, ..Reach::all(days.clone()) }, scope);
-    let first_read = if options.stressed { days.start } else { days.end - window };
-    let of_coverage =
-        data.book().into_iter().flat_map(|book| book.coverage_doubts(first_read..days.end, scope));
+    let of_coverage = data.book().and_then(|book| book.coverage_doubt(days.end));
     review.doubts.extend(of_coverage.map(|doubt| doubt.outcome(Some(task.name), &scope.accept)));
     let days = days.start.max(review.history_start)..days.end;
     Task {

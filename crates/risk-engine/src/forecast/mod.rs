@@ -133,9 +133,11 @@ impl<'a> Roll<'a> {
                 output.warnings.extend(options.span_warning(data, span));
                 let closes = span.days.start..span.days.end + usize::from(options.next);
                 let window = |close: usize| close.saturating_sub(span.windows.full)..close;
-                output.warnings.extend(data.book().into_iter().flat_map(|book| {
-                    book.coverage_warnings(closes.clone(), window, &options.scope)
-                }));
+                output.warnings.extend(
+                    data.book()
+                        .into_iter()
+                        .flat_map(|book| book.coverage_warnings(closes.clone(), window)),
+                );
             }
             runs.iter()
                 .flat_map(|run| &run.results)

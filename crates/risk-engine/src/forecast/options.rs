@@ -64,7 +64,7 @@ impl RollOptions {
     pub(super) fn span(&self, data: Data<'_>) -> OrReason<Span> {
         let (chosen, series) = (data.rows_to_forecast(&self.scope)?, data.series());
         let young = data.book().filter(|book| book.has_young_holdings());
-        let origin = young.map_or(0, |book| book.first_origin(chosen.end, &self.scope));
+        let origin = young.map_or(0, |book| book.first_origin(chosen.end));
         let mut first = self.window.unwrap_or(first_window(chosen.end - origin));
         let (full, refit) = (self.window.unwrap_or(DEFAULT_WINDOW), self.refit.unwrap_or(1));
         if first >= chosen.end {
@@ -76,10 +76,9 @@ impl RollOptions {
         let mut days = chosen.start.max(first)..end;
         if let Some(book) = young {
             // Days before the first that can be forecast are no rows, since gaps count as breaches.
-            let start =
-                book.first_close_with_history(end.saturating_sub(1), (first, full), &self.scope);
+            let start = book.first_close_with_history(end.saturating_sub(1), first, &self.scope);
             days.start = days.start.max(start.map_err(Unavailable::failed)?);
-            // A young holding that is bought later shortens the window, as it does for an estimate.
+            // A book that turns to young holdings has a shorter window, as it does for an estimate.
             first = self.window.unwrap_or(first.min(LEAST_CUT_WINDOW));
         }
         if days.is_empty() {
@@ -113,7 +112,7 @@ impl RollOptions {
     pub(super) fn span_warning(&self, data: Data<'_>, span: &Span) -> Option<String> {
         let (series, window) = (data.series(), span.windows.first);
         let name = &series.name;
-        let origin = data.book().map_or(0, |book| book.first_origin(span.days.end, &self.scope));
+        let origin = data.book().map_or(0, |book| book.first_origin(span.days.end));
         if origin >= LEAST_OUTAGE
             && data.rows_to_forecast(&self.scope).ok()?.start < span.days.start
         {

@@ -10,8 +10,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use book::Part;
-pub use book::{Book, Position, Positions};
+pub use book::{Book, Holding, MarketSeries, Position, Positions, day_number};
 pub(crate) use book::{LEAST_CUT_WINDOW, LEAST_OUTAGE};
 pub(crate) use review::{Reach, Review};
 use risk_measures::{Exposure, Forecast, Forecaster, Horizon, RollingForecasts, Signal, Window};
@@ -119,6 +118,9 @@ pub(crate) struct Fitted<'a> {
     pub(crate) origin: usize,
     pub(crate) values: Cow<'a, [f64]>,
     pub(crate) signals: Vec<Signal<'a>>,
+    /// For a book whose past moves were rescaled: its P&L under them, and the volatility of one step.
+    pub(crate) rescaled: Option<Vec<f64>>,
+    pub(crate) sigma: Option<f64>,
 }
 
 impl Fitted<'_> {
@@ -148,8 +150,23 @@ impl<'a> Data<'a> {
 
     /// The series, or the P&L that the holdings of a close would have made in every step.
     pub(crate) fn as_held_at(self, close: usize) -> OrReason<Cow<'a, Series>> {
-        self.book()
-            .map_or(Ok(Cow::Borrowed(self.series())), |book| book.revalued(close).map(Cow::Owned))
+        let Self::Book(book) = self else { return Ok(Cow::Borrowed(self.series())) };
+        Ok(Cow::Owned(Series {
+            values: book.revalued(close, 0..book.made.values.len())?,
+            ..book.made.clone()
+        }))
+    }
+
+    /// Some rows of the same.
+    pub(crate) fn rows_as_held_at(
+        self,
+        close: usize,
+        rows: Range<usize>,
+    ) -> OrReason<Cow<'a, [f64]>> {
+        match self {
+            Self::Series(series) => Ok(series.values[rows].into()),
+            Self::Book(book) => book.revalued(close, rows).map(Cow::Owned),
+        }
     }
 
     /// The chosen rows that can be forecast.
@@ -161,7 +178,7 @@ impl<'a> Data<'a> {
     /// The chosen rows that an estimate at their end may use.
     pub(crate) fn rows_to_estimate_from(self, scope: &Scope) -> OrReason<Range<usize>> {
         let rows = self.series().chosen(scope)?;
-        self.book().map_or(Ok(rows.clone()), |book| book.rows_to_estimate_from(rows, scope))
+        self.book().map_or(Ok(rows.clone()), |book| book.rows_to_estimate_from(rows))
     }
 
     /// A fresh copy of `forecaster`, with the memory that it has at a close.
@@ -210,8 +227,9 @@ impl<'a> Data<'a> {
     /// short holding, or if the returns may be in another unit.
     pub(crate) fn greatest_loss(self, scope: &Scope) -> impl Fn(usize) -> f64 + use<'a> {
         let (is_bounded, unit) = (self.holds_fractions(), scope.unit());
-        move |close| {
-            if is_bounded { self.exposure(close).greatest_loss() * unit } else { f64::INFINITY }
+        move |close| match is_bounded {
+            true => unit * self.book().map_or(1.0, |book| book.greatest_loss(close)),
+            false => f64::INFINITY,
         }
     }
 
@@ -268,6 +286,8 @@ impl<'a> Data<'a> {
             origin: 0,
             values: values.into(),
             signals,
+            rescaled: None,
+            sigma: None,
         }))
     }
 

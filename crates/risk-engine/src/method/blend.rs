@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use risk_bootstrap::calibrated;
-use risk_measures::{Blend, Estimator};
+use risk_measures::{Blend, Ensemble, Estimator};
 
 use super::models::{Model, ModelTraits};
 use super::{Correction, FilteredModel, Method, MethodParts, filtered_model};
@@ -57,6 +57,11 @@ impl<'a> Written<'a> {
         Ok(Some(Self { members: Some(members), name_and_keys: format!("{name}{keys}") }))
     }
 
+    /// Whether it is `blend` without members.
+    pub(super) const fn is_plain(&self) -> bool {
+        self.members.is_none()
+    }
+
     /// The model, its filter if it is the plain `blend` or else its members, and its resolved name.
     pub(super) fn build(
         &self,
@@ -86,6 +91,20 @@ impl<'a> Written<'a> {
         };
         let corrected = members.iter().any(|member| member.is_corrected).then_some(corrected);
         Ok(((Model { plug_in: Arc::new(plug_in), corrected, traits }, None, name), members))
+    }
+}
+
+/// The tail of the plain `blend` and its plug-in, for the P&L of a book whose factors are filtered. A bootstrap
+/// simulates one series, and so has none.
+pub(super) fn behind_filtered_factors(correction: Correction) -> Option<[Arc<dyn Estimator>; 2]> {
+    let plug_in: Arc<dyn Estimator> = Arc::new(Ensemble::TAIL);
+    match correction {
+        Correction::Auto => Some([
+            Arc::new(calibrated::with_blend_correction(calibrated::gpd(Ensemble::TAIL))),
+            plug_in,
+        ]),
+        Correction::None => Some([plug_in.clone(), plug_in]),
+        Correction::Bootstrap => None,
     }
 }
 

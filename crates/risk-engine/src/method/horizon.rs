@@ -187,7 +187,13 @@ impl Method {
         let paths = (rule == Horizon::SIMULATION).then_some(request.paths);
         let horizon =
             Horizon { days: request.days, rule: rule.into(), paths, ..Horizon::default() };
-        Ok(Self { estimator, plug_in, horizon: Some(horizon), ..self.clone() })
+        Ok(Self {
+            estimator,
+            plug_in,
+            horizon: Some(horizon),
+            one_day: Some(Arc::new(self.clone())),
+            ..self.clone()
+        })
     }
 
     /// The days that each of its capitals is for.

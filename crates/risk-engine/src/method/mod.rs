@@ -8,7 +8,7 @@ mod models;
 
 use std::sync::Arc;
 
-use risk_book::Sizing;
+use risk_book::{Book, BookForecaster, Instrument, Sizing};
 use risk_bootstrap::{Bootstrap, calibrated};
 use risk_measures::{
     Corrected, Estimator, Expanding, Filtered, Forecaster, Parametric, Proxy, Target,
@@ -90,6 +90,10 @@ pub(crate) struct Method {
     pub(crate) horizon: Option<Horizon>,
     /// The methods that it is the mean of, if it is a blend.
     pub(crate) members: Vec<Method>,
+    /// The same method for one day, once it is for several.
+    one_day: Option<Arc<Method>>,
+    /// If it filters each factor of a book: the estimator for the P&L under them, and its plug-in.
+    on_filtered_factors: Option<[Arc<dyn Estimator>; 2]>,
 }
 
 /// What a method is built with, besides its name.
@@ -127,6 +131,7 @@ impl Method {
             ("bootstrap", Correction::Bootstrap),
         ];
         let (correction_word, correction) = spec.pick("correction", "auto", &corrections)?;
+        let is_default = blend.as_ref().is_some_and(blend::Written::is_plain);
         let ((model, filter, name), members) = match blend {
             Some(blend) => blend.build(&mut spec, parts)?,
             None => (filtered_model(&mut spec, correction, parts)?, Vec::new()),
@@ -147,7 +152,13 @@ impl Method {
                 (Some(Arc::new(corrected) as _), parts.bootstrap.samples())
             }
         };
+        // A signal is one for the whole book, so only a filter on the book's P&L can read it.
+        let reads_signals =
+            filter.as_ref().is_some_and(|filter| !filter.model.signals().is_empty());
         let method = Self {
+            one_day: None,
+            on_filtered_factors: blend::behind_filtered_factors(correction)
+                .filter(|_| is_default && !reads_signals),
             name: text.trim().to_owned(),
             resolved: spec.finish(&name)?,
             is_corrected: corrected.is_some(),
@@ -176,13 +187,24 @@ impl Method {
             plug_in: Arc::new(Expanding::new(self.plug_in)),
             members: self.members.into_iter().map(Self::expanding).collect(),
             is_expanding: true,
+            on_filtered_factors: None,
             ..self
         }
     }
 
     /// The same without any correction.
     pub(crate) fn uncorrected(&self) -> Self {
-        Self { estimator: self.plug_in.clone(), is_corrected: false, resamples: 0, ..self.clone() }
+        Self {
+            estimator: self.plug_in.clone(),
+            is_corrected: false,
+            resamples: 0,
+            one_day: self.one_day.as_ref().map(|method| Arc::new(method.uncorrected())),
+            on_filtered_factors: self
+                .on_filtered_factors
+                .clone()
+                .map(|[_, plug_in]| [plug_in.clone(), plug_in]),
+            ..self.clone()
+        }
     }
 
     /// Every command runs a method through this forecaster.
@@ -201,6 +223,29 @@ impl Method {
             forecaster = forecaster.with_first_window(first.min(SHORTEST_FILTERED_WINDOW));
         }
         Ok(if self.model.can_run_away { forecaster.with_guard() } else { forecaster })
+    }
+
+    /// Every command runs a method on a book through this. `forecaster` is the method's own.
+    pub(crate) fn on_book<'a, I: Instrument>(
+        &'a self,
+        book: &'a Book<I>,
+        forecaster: &'a Forecaster<'static>,
+        are_returns: bool,
+    ) -> risk_measures::Result<BookForecaster<'a, 'static, I>> {
+        let mut on_book =
+            BookForecaster::new(book, forecaster).with_sizing(self.sizing(are_returns));
+        if let Some([estimator, _]) = &self.on_filtered_factors {
+            on_book = on_book.with_filtered_factors(estimator);
+        }
+        let Some(one_day) = &self.one_day else { return Ok(on_book) };
+        let windows =
+            Windows { first: forecaster.first_window(), ..Windows::of(forecaster.window()) };
+        Ok(on_book.with_horizon(self.days(), &one_day.forecaster(windows, forecaster.targets())?))
+    }
+
+    /// Whether it filters each factor of a book, and not the book's P&L.
+    pub(crate) const fn filters_factors(&self) -> bool {
+        self.on_filtered_factors.is_some()
     }
 
     /// The size in which it must be given the P&L of a book, whose moves may be returns.

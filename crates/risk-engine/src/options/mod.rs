@@ -151,6 +151,9 @@ pub struct Options {
     pub title: Option<String>,
     /// Adds to each forecast that for the coming period.
     pub next: bool,
+    /// The labels by which `estimate` adds up the contributions of a book's holdings.
+    #[serde(deserialize_with = "one_or_many")]
+    pub group: Vec<String>,
     /// The VaR above which an estimate, or the forecast for the coming period, trips the gate.
     pub limit: Option<f64>,
     /// The trading days that a price may be old before the gates trip; 3 by default.
@@ -229,6 +232,7 @@ impl Options {
             Some(self.level.len() + self.alpha.len()),
             0..=limits::PANEL,
         )?;
+        within("the number of labels of --group", Some(self.group.len()), 0..=limits::PANEL)?;
         if let Some(value) = self.value.filter(|value| !(1e-30..=1e30).contains(value)) {
             return usage(format!(
                 "--value must be a positive amount up to 1e30, got {value}; for a short position \

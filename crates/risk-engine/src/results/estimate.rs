@@ -1,8 +1,11 @@
 //! The results of `estimate`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
-use super::{Band, BookExposure, ByMeasure, Claims, Horizon, Period, Reasons};
+use super::{
+    Band, BookExposure, ByMeasure, Claims, FactorContribution, GroupContribution, Horizon, Period,
+    Reasons,
+};
 use crate::Date;
 
 words! {
@@ -46,6 +49,12 @@ records! {
         /// What its amounts are in.
         #[serde(default)]
         pub unit: Unit,
+        /// For a book in money, its currency, if that is known.
+        pub currency: Option<String>,
+        /// For a portfolio of returns or prices, what it is worth.
+        pub value: Option<f64>,
+        /// For a portfolio: the share of the window's moves that were filled in, each factor weighed by its risk.
+        pub filled: Option<f64>,
         /// The position of its first value in the series, from 1.
         pub first_index: usize,
         /// Whether the window is the worst of the series, and not the last.
@@ -79,6 +88,12 @@ records! {
         pub horizon: Option<Horizon>,
         /// For a portfolio, the parts of `var` and `es`, the largest part of the ES first. They add up.
         pub contributions: Vec<Contribution>,
+        /// With the option `group`, the same for the groups of each label.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub groups: Vec<GroupContribution>,
+        /// The same for each factor of its market.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub factors: Vec<FactorContribution>,
         /// For a portfolio: the sum of its holdings' capitals, each standing alone, less its own.
         pub diversification: Option<ByMeasure<f64>>,
         /// For a portfolio of returns or prices, its size.
@@ -150,15 +165,23 @@ records! {
     pub struct Contribution {
         /// The name of the holding.
         pub name: String,
-        /// Its weight; for positions in shares or money, its value.
+        /// Its exposure: its weight, or for positions in shares or money, the money that moves with its price.
         pub weight: f64,
+        /// What it is worth, in the units of the result. A future is worth nothing.
+        pub value: Option<f64>,
+        /// The value of its underlying that would gain as much.
+        pub delta: Option<f64>,
+        /// Its gain if its volatility rises by one point.
+        pub vega: Option<f64>,
+        /// Its gain if its interest rates fall by one basis point.
+        pub dv01: Option<f64>,
         /// Its part of the ES; negative for a hedge.
         pub es: f64,
-        /// That part over the whole.
+        /// That part over the whole ES.
         pub share: f64,
         /// Its part of the VaR.
         pub var: Option<f64>,
-        /// Its capital standing alone. Over a horizon it grows as that of the portfolio does.
+        /// Its capital standing alone.
         #[serde(default)]
         pub standalone: ByMeasure<f64>,
     }
@@ -203,6 +226,15 @@ records! {
         pub var: Option<f64>,
         /// The plug-in ES, likewise.
         pub es: Option<f64>,
+    }
+}
+
+impl EstimateResult {
+    /// Whether its factors are more than its holdings over again, as with currencies, options and bonds.
+    pub fn has_own_factors(&self) -> bool {
+        let holdings: HashSet<_> = self.contributions.iter().map(|part| &part.name).collect();
+        self.factors.iter().any(|factor| !holdings.contains(&factor.name))
+            || self.contributions.iter().any(|part| part.dv01.is_some())
     }
 }
 

@@ -70,7 +70,7 @@ pub use backtest::{
     EsTrafficLight, Finding, Gap, NoteCount, PlugInRecord, StateLevel, TestResult, TrafficLight,
     Zone,
 };
-pub use book::{BookExposure, ExposureHistory};
+pub use book::{BookExposure, ExposureHistory, FactorContribution, FactorKind, GroupContribution};
 pub(crate) use claims::trimmed;
 pub use claims::{AuditedClaims, ClaimYears, Claims, CountTrend, TotalPoint};
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};

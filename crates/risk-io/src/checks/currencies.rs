@@ -6,6 +6,9 @@ use crate::observations::Observations;
 use crate::output::quoted;
 use crate::{Column, Note, Table, vocabulary};
 
+/// What a doubt about several currencies advises.
+pub(crate) const CURE_OF_CURRENCIES: &str = "give each holding its currency, in the positions or with --instruments, and add --base and --fx";
+
 /// Each sign, and the currencies that it may stand for.
 const SIGNS: [(&str, &str); 24] = [
     ("$", "USD CAD AUD NZD HKD SGD MXN"),
@@ -80,9 +83,8 @@ pub(crate) fn doubt_of_currencies<'a>(
     stated: impl Iterator<Item = (&'a str, String)>,
 ) -> Option<Note> {
     if let Some(pair) = first_two(stated) {
-        let remark = format!(
-            "the holdings are in several currencies, {pair}; convert all prices and amounts to one"
-        );
+        let remark =
+            format!("the holdings are in several currencies, {pair}; {CURE_OF_CURRENCIES}");
         return Some(Note::open("currencies", remark));
     }
     // Beside `BP.L`, a ticker without a suffix is listed in the United States.

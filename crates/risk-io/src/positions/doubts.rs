@@ -1,9 +1,11 @@
 //! The other columns and rows of a positions table, where they change what an amount means.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::{Holding, Mark, PositionUnit, Positions};
+use super::terms::TermColumns;
+use super::{Holding, Mark, PositionUnit, Positions, Term};
 use crate::cell::is_missing;
+use crate::checks::CURE_OF_CURRENCIES;
 use crate::number::{self, is_number};
 use crate::output::quoted;
 use crate::{Column, Note, Role, Table, checks, vocabulary, weights};
@@ -14,17 +16,17 @@ pub(super) struct LongTable<'a> {
     pub(super) names: &'a Column,
     pub(super) amounts: &'a Column,
     pub(super) sides: Option<&'a Column>,
+    pub(super) described: &'a TermColumns<'a>,
     /// The rows that hold something.
     pub(super) holdings: &'a [Holding],
 }
 
 impl LongTable<'_> {
-    pub(super) fn doubts(&self, positions: &Positions) -> Vec<Note> {
+    pub(super) fn doubts(&self, positions: &Positions, has_date_column: bool) -> Vec<Note> {
         let of_columns = self.others().filter_map(|column| self.doubt_of_column(column));
         let others = [
             weights::doubt_of_scale(&self.amounts.parts.join(" ")),
-            self.currencies(),
-            self.dates(positions),
+            self.dates(positions).or_else(|| self.dates_set_aside()).filter(|_| !has_date_column),
             self.copies().or_else(|| self.subtotals()),
             self.skipped_rows(),
         ];
@@ -58,15 +60,6 @@ impl LongTable<'_> {
         self.holdings.windows(2).any(|pair| cell(&pair[0]) != cell(&pair[1]))
     }
 
-    fn first_derivative(&self, column: &Column, heading: &str) -> Option<String> {
-        let is_type = vocabulary::heads_types(heading);
-        let is_derivative = |cell: &str| {
-            let words = vocabulary::words(cell);
-            is_type && vocabulary::is_derivative(&words) || vocabulary::describes_option(&words)
-        };
-        (column.role == Role::Text).then(|| self.first_with(column, is_derivative))?
-    }
-
     /// A doubt if a row is the sum of the other rows of its name, as in a statement that lists lots.
     fn subtotals(&self) -> Option<Note> {
         let lots = self.holdings.chunk_by(|a, b| (a.date, a.name) == (b.date, b.name));
@@ -92,31 +85,14 @@ impl LongTable<'_> {
             |plain: f64| move |cell: &str| number::parse_roughly(cell) != Some(plain);
         let has_words = |test: fn(&str) -> bool| move |cell: &str| test(&vocabulary::words(cell));
         let sizes_contracts = words == "size" && self.amounts.words().contains("contract");
-        let multiplies =
-            (vocabulary::heads_multipliers(&words) || sizes_contracts) && counts_shares;
+        let multiplies = (vocabulary::may_head_multipliers(&words) || sizes_contracts)
+            && counts_shares
+            && !self.described.has(Term::Multiplier);
         let unread_side = "a side that is not read, as in a list of trades; give what is held, with \
                            short amounts negative";
         let (found, problem) = if multiplies || words == "leverage" {
-            let problem = "a multiplier, which a book cannot use yet; multiply the amounts by it, and \
-                           remove the column";
+            let problem = "which may multiply the amount; if it does, head it as multiplier";
             (self.first_with(column, is_other_than(1.0)), problem)
-        } else if vocabulary::heads_exchange_rates(&words) {
-            let problem = "an exchange rate, which a book cannot use yet; convert all prices and \
-                           amounts to one currency, and remove the column";
-            (self.first_with(column, is_other_than(1.0)), problem)
-        } else if vocabulary::heads_terms(&words) {
-            let problem = "a term of an option or a bond, which a book cannot price yet; give the \
-                           value held, and that instrument's own prices";
-            (self.first_with(column, is_other_than(0.0)), problem)
-        } else if let found @ Some(_) = self.first_derivative(column, &words) {
-            let problem = "a derivative, whose amount is not that of its underlying; give the value \
-                           that moves with its prices";
-            (found, problem)
-        } else if vocabulary::heads_types(&words)
-            && counts_shares
-            && let found @ Some(_) = self.first_with(column, has_words(vocabulary::is_bond))
-        {
-            (found, "whose price may be in percent of its face value; give the value held")
         } else if vocabulary::heads_shorts(&words) {
             let is_set = |cell: &str| !vocabulary::is_no(&vocabulary::words(cell));
             (self.first_with(column, is_set).filter(|_| !self.has_shorts()), unread_side)
@@ -138,6 +114,21 @@ impl LongTable<'_> {
         Some(Note::open("columns", format!("{}, {problem}", found?)))
     }
 
+    /// The doubts that the holdings are in several currencies.
+    pub(super) fn doubts_of_currencies(&self, has_own_column: bool) -> Vec<Note> {
+        let of_rates = |column: &Column| {
+            let is_of_rates =
+                vocabulary::heads_exchange_rates(&vocabulary::camel_words(&column.heading));
+            let found = self.first_with(column, |cell| {
+                is_of_rates && number::parse_roughly(cell) != Some(1.0)
+            })?;
+            Some(Note::open("columns", format!("{found}, an exchange rate; {CURE_OF_CURRENCIES}")))
+        };
+        let of_rates =
+            self.others().filter(|column| column.role == Role::Numbers).find_map(of_rates);
+        self.currencies().filter(|_| !has_own_column).into_iter().chain(of_rates).collect()
+    }
+
     fn currencies(&self) -> Option<Note> {
         let name = |holding: &Holding| self.table.cell(holding.row, self.names.index);
         let cell = |holding: &Holding, column: &Column| self.table.cell(holding.row, column.index);
@@ -153,7 +144,7 @@ impl LongTable<'_> {
             };
             let pair = checks::first_two(self.holdings.iter().filter_map(currency))?;
             Some(format!(
-                "column {} has several currencies, {pair}; convert all prices and amounts to one",
+                "column {} has several currencies, {pair}; {CURE_OF_CURRENCIES}",
                 quoted(&column.name)
             ))
         };
@@ -172,9 +163,7 @@ impl LongTable<'_> {
         let sells = self.sides.and_then(|sides| {
             self.first_with(sides, |cell| vocabulary::is_sale(&vocabulary::words(cell)))
         });
-        let problem = if vocabulary::heads_dates_of_holdings(&column.words()) {
-            "is named like a date of each holding"
-        } else if sells.is_some() && positions.books.len() > 1 {
+        let problem = if sells.is_some() && positions.books.len() > 1 {
             "stands beside buys and sells, as in a list of trades"
         } else if is_each_name_once {
             "gives no name on two dates, as if it dated each holding"
@@ -185,8 +174,36 @@ impl LongTable<'_> {
         };
         let remark = format!(
             "column {} {problem}, but the rows of one date are read as the whole book of that day; \
-             give the holdings of one day, or remove that column",
+             if the rows add up to one book, give --position-date-column none",
             quoted(&column.name)
+        );
+        Some(Note::open("dates", remark))
+    }
+
+    /// A doubt if a date that is named like that of a lot has most holdings on each day, as a history of books has.
+    fn dates_set_aside(&self) -> Option<Note> {
+        let is_set_aside = |column: &&Column| {
+            self.table.dates().is_none()
+                && column.role == Role::Dates
+                && vocabulary::term(&column.heading).is_none()
+        };
+        let has_whole_books = |column: &&Column| {
+            let mut dates = HashMap::<_, HashSet<_>>::new();
+            for holding in self.holdings {
+                dates
+                    .entry(holding.name)
+                    .or_default()
+                    .insert(self.table.cell(holding.row, column.index));
+            }
+            let (all, held): (HashSet<_>, usize) =
+                (dates.values().flatten().collect(), dates.values().map(HashSet::len).sum());
+            self.sides.is_none() && all.len() > 1 && 3 * held > 2 * all.len() * dates.len()
+        };
+        let name = &self.others().filter(is_set_aside).find(has_whole_books)?.name;
+        let remark = format!(
+            "column {} is named like the date of a lot, so the rows are added up, but most names stand on most of its \
+             dates; if each date has a whole book, name it with --position-date-column",
+            quoted(name)
         );
         Some(Note::open("dates", remark))
     }
@@ -217,7 +234,9 @@ impl LongTable<'_> {
                 && !name.starts_with('#')
                 && !grid.filled(row).any(|cell| vocabulary::mentions_total(&cell))
         };
-        let row = (0..grid.len()).find(is_holding)?;
+        let outside: Vec<usize> = (0..grid.len()).filter(is_holding).collect();
+        let mut runs = outside.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]);
+        let row = runs.find(|&row| !self.table.is_transaction(row))?;
         let remark = format!(
             "line {} lies outside the table, but looks like a holding: {}; put all holdings in one table",
             grid.line(row),
@@ -226,15 +245,18 @@ impl LongTable<'_> {
         Some(Note::open("rows", remark))
     }
 
-    /// What the file itself says one share is worth, for the holdings of its latest book.
-    pub(super) fn marks(&self) -> Vec<Mark> {
+    /// What the file itself says one unit is worth, for the holdings of its latest book, by their positions among the names.
+    pub(super) fn marks(&self) -> Vec<(usize, Mark)> {
         let latest = self.holdings.iter().map(|holding| holding.date).max();
         let mut marks = Vec::new();
         for column in self.others().filter(|column| column.role == Role::Numbers) {
             let words = column.words();
             let is_value = PositionUnit::named_by(&column.heading) == Some(PositionUnit::Value);
             let is_price = vocabulary::kind(&column.heading) == Some(crate::Kind::Prices);
-            let is_current = (is_value || is_price) && !vocabulary::mentions_cost(&words);
+            let is_of_another =
+                vocabulary::term(&column.heading).is_some() || words.contains("underlying");
+            let is_current =
+                (is_value || is_price) && !vocabulary::mentions_cost(&words) && !is_of_another;
             let Some((cells, _)) = is_current.then(|| self.table.parse(column).ok()).flatten()
             else {
                 continue;
@@ -243,8 +265,9 @@ impl LongTable<'_> {
                 let shares = if is_value { holding.amount } else { 1.0 };
                 let worth = (cells[holding.row]? / shares).abs();
                 let place = self.table.place(holding.row, column);
-                let name = self.table.cell(holding.row, self.names.index).into_owned();
-                worth.is_normal().then_some(Mark { name, date: holding.date, worth, place })
+                worth
+                    .is_normal()
+                    .then_some((holding.name, Mark { date: holding.date, worth, is_value, place }))
             };
             marks.extend(
                 self.holdings.iter().filter(|one| Some(one.date) == latest).filter_map(mark),

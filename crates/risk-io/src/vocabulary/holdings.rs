@@ -1,6 +1,7 @@
 //! Names for holdings and their weights.
 
-use super::{has, is, words};
+use super::{camel_words, has, is, words};
+use crate::{Sort, Term};
 
 /// A name for the column of a long table that says which holding or desk a row belongs to.
 pub(crate) fn heads_names(words: &str) -> bool {
@@ -152,14 +153,76 @@ pub(crate) fn mentions_selling(words: &str) -> bool {
 
 /// A name for the column that says what a trade did.
 pub(crate) fn heads_trades(words: &str) -> bool {
-    has(words, "action|transaction|activity|trade")
+    has(words, "action|transaction|transactions|activity|trade|trades")
 }
 
-/// A name for the units of a price in one share or contract.
-pub(crate) fn heads_multipliers(words: &str) -> bool {
-    const NAMES: &str = "multiplier|mult|multiplikator|contract size|lot size|point value|point val|leverage|\
-                         price factor|price scale|pricing factor|bezugsverhältnis";
-    has(words, NAMES) || is(words, "factor|ratio|contractsize|lotsize")
+/// A name for something that may multiply an amount, and may not.
+pub(crate) fn may_head_multipliers(words: &str) -> bool {
+    has(words, "lot size|leverage|price factor|price scale|pricing factor|bezugsverhältnis")
+        || is(words, "factor|ratio|lotsize")
+}
+
+/// The term that a heading names, and its rank among the headings of that term; 0 is the best.
+pub(crate) fn term(heading: &str) -> Option<(Term, u8)> {
+    const NAMES: [(Term, &str); 13] = [
+        (Term::Proxy, "proxy"),
+        (Term::Underlying, "underlying|underlying symbol|underlying ticker|underlier"),
+        (Term::Right, "right|put call|call put|putcall|option type"),
+        (Term::Strike, "strike|strike price"),
+        (Term::Expiry, "expiry|expiry date|expiration|expiration date|maturity|maturity date"),
+        (Term::Style, "style|exercise|exercise style"),
+        (Term::Vol, "vol|volatility|implied vol|implied volatility|iv"),
+        (Term::Rate, "rate|interest rate"),
+        (Term::Dividend, "dividend|dividend yield"),
+        (Term::Coupon, "coupon|coupon rate"),
+        (Term::Frequency, "frequency|coupon frequency"),
+        (Term::Curve, "curve"),
+        (Term::Spread, "spread"),
+    ];
+    let words = camel_words(heading);
+    if heads_currencies(&words) {
+        // Beside the currency of the price, a statement may give that of the account.
+        let rank = u8::from(!has(&words, "market|local|trading|quote"));
+        return (!has(&words, "base|reporting|account|fund|portfolio|rate"))
+            .then_some((Term::Currency, rank));
+    } else if has(
+        &words,
+        "multiplier|mult|multiplikator|contract size|contractsize|point value|point val",
+    ) {
+        return Some((Term::Multiplier, 0));
+    }
+    let bare = [" bp", " bps", " percent", " pct"].iter().find_map(|unit| words.strip_suffix(unit));
+    NAMES.iter().find(|(_, names)| is(bare.unwrap_or(&words), names)).map(|&(term, _)| (term, 0))
+}
+
+/// The sort of instrument that a cell of types names. Its last word decides, so that a `bond fund` is no bond.
+pub(crate) fn sort(words: &str) -> Option<Sort> {
+    const NAMES: [(Sort, &str); 7] = [
+        (Sort::Stock, "stock|stocks|stk|share|shares|etf|fund"),
+        (Sort::Cash, "cash|currency"),
+        (Sort::Future, "future|futures|fut"),
+        (Sort::Forward, "forward|forwards|fwd"),
+        (Sort::Option, "option|options|opt|fop|call|put"),
+        (Sort::Bond, "bond|bonds|bill|note|gilt|anleihe"),
+        (Sort::Pnl, "pnl"),
+    ];
+    let last = if words == "p l" { "pnl" } else { words.rsplit(' ').next()? };
+    NAMES.iter().find(|(_, names)| is(last, names)).map(|&(sort, _)| sort)
+}
+
+/// A description of cash.
+pub(crate) fn mentions_cash(words: &str) -> bool {
+    has(words, "cash|sweep|money market|money fund|liquidität|liquidités|efectivo")
+}
+
+/// A name for amounts that does not say what they count.
+pub(crate) fn heads_amounts(words: &str) -> bool {
+    is(words, "amount|position|face|nominal")
+}
+
+/// A name for numbers in basis points.
+pub(crate) fn says_basis_points(words: &str) -> bool {
+    has(words, "bp|bps")
 }
 
 /// A name for the rate that turns a holding's currency into that of the book.
@@ -182,11 +245,6 @@ pub(crate) fn is_derivative(words: &str) -> bool {
     const NAMES: &str =
         "option|options|opt|fop|cfd|call|put|future|futures|fut|forward|swap|warrant";
     is(words.rsplit(' ').next().unwrap_or(words), NAMES)
-}
-
-/// The name of a sort of bond.
-pub(crate) fn is_bond(words: &str) -> bool {
-    is(words.rsplit(' ').next().unwrap_or(words), "bond|bill|note|gilt|anleihe")
 }
 
 /// A name for a date of one holding, and not of the book.

@@ -1,4 +1,4 @@
-//! The zip archive around an xlsx, xlsb or ods workbook.
+//! The zip archive around an xlsx, xlsb or ods workbook, or around one file.
 
 use std::io::{self, Cursor, Read};
 
@@ -6,6 +6,27 @@ use super::damaged;
 use crate::limits::{self, check};
 use crate::source::Form;
 use crate::{Error, Result};
+
+/// The content of the only file in a zip archive. A workbook has several, and like any other input is returned as it is.
+pub(crate) fn unpack_only_file(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    let Some(Ok(mut archive)) =
+        bytes.starts_with(b"PK\x03\x04").then(|| zip::ZipArchive::new(Cursor::new(&bytes[..])))
+    else {
+        return Ok(bytes);
+    };
+    // macOS adds files of its own.
+    let is_file = |name: &[u8]| {
+        !name.ends_with(b"/") && !name.starts_with(b"__MACOSX/") && !name.ends_with(b".DS_Store")
+    };
+    let files = (0..archive.len())
+        .filter(|&at| archive.by_index_raw(at).is_ok_and(|entry| is_file(entry.name_raw())));
+    let [only] = files.take(2).collect::<Vec<_>>()[..] else { return Ok(bytes) };
+    let (mut unpacked, entry) =
+        (Vec::new(), archive.by_index(only).map_err(|cause| Error::damaged("zip", cause))?);
+    let read = entry.take(limits::UNPACKED_BYTES as u64 + 1).read_to_end(&mut unpacked);
+    read.map_err(|cause| Error::damaged("zip", cause))?;
+    check(unpacked.len(), limits::UNPACKED_BYTES, "bytes in an unpacked file").map(|()| unpacked)
+}
 
 /// The form of the workbook in an archive. Refuses one that is no workbook or unpacks past the
 /// limit, whatever sizes it declares.
@@ -25,8 +46,8 @@ pub(super) fn check_zip(bytes: &[u8]) -> Result<Form> {
         }
     }
     let form = form.ok_or(Error::Unsupported {
-        what: "a zip archive but no workbook",
-        cure: "unpack it, or save the table as CSV or xlsx",
+        what: "a zip archive of several files but no workbook",
+        cure: "unpack it, and give the one that holds the table",
     })?;
     let declared = usize::try_from(declared).unwrap_or(usize::MAX);
     check(declared, limits::UNPACKED_BYTES, "bytes in an unpacked workbook")?;

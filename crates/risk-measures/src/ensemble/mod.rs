@@ -1,12 +1,14 @@
 //! A volatility filter with nothing to optimise.
 //!
 //! `grid` holds the fixed filters, and `levels` and `signal_unit` what they share. `tracker` makes one
-//! forecast of them, `run` is its pass over a series, and `prepared` the estimator behind it.
+//! forecast of them, `run` is its pass over a series, and `prepared` the estimator behind it. `scales` serves
+//! those who rescale past values themselves.
 
 mod grid;
 mod levels;
 mod prepared;
 mod run;
+mod scales;
 mod signal_unit;
 mod tracker;
 
@@ -16,6 +18,7 @@ use grid::Grid;
 use prepared::PreparedEnsemble;
 use risk_fit::GpdFit;
 use run::Run;
+pub use scales::Scales;
 
 use crate::{Estimator, FilterModel, Prepared, Proxy, Result, Tail, Target, Tracker, Window};
 

@@ -25,14 +25,27 @@ impl Record {
     }
 }
 
+/// Turns the residuals of a series, one by one, into what they count for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Taming {
+    worst_loss: Record,
+    best_gain: Record,
+}
+
+impl Taming {
+    pub(super) fn of(&mut self, residual: f64, row: usize) -> f64 {
+        let residual = residual.clamp(-starting_limit(row), starting_limit(row));
+        self.best_gain.tame(residual.max(0.0)) - self.worst_loss.tame((-residual).max(0.0))
+    }
+}
+
 /// The ensemble after the first values of a series.
 pub(super) struct Run {
     pub(super) tracker: EnsembleTracker,
     /// One for each value so far.
     pub(super) residuals: Vec<f64>,
     pub(super) volatilities: Vec<f64>,
-    worst_loss: Record,
-    best_gain: Record,
+    taming: Taming,
     /// Those values, and then the column of each signal, by which the series is recognised.
     columns: Vec<Vec<f64>>,
 }
@@ -53,8 +66,7 @@ impl Run {
             tracker: EnsembleTracker::before(window.history(), ensemble)?,
             residuals: Vec::new(),
             volatilities: Vec::new(),
-            worst_loss: Record::default(),
-            best_gain: Record::default(),
+            taming: Taming::default(),
             columns: vec![Vec::new(); 1 + ensemble.signals.len()],
         };
         run.extend(ensemble, window).map(|()| run)
@@ -74,9 +86,7 @@ impl Run {
                 let message = "the values are too large or too small to be squared; rescale them";
                 return Err(Error::Other(message.into()));
             }
-            let residual = residual.clamp(-starting_limit(row), starting_limit(row));
-            let gain = self.best_gain.tame(residual.max(0.0));
-            self.residuals.push(gain - self.worst_loss.tame((-residual).max(0.0)));
+            self.residuals.push(self.taming.of(residual, row));
             self.volatilities.push(next.scale);
             signals.clear();
             signals.extend(columns[1..].iter().map(|column| column[row]));

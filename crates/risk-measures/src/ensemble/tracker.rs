@@ -100,6 +100,16 @@ impl EnsembleTracker {
             + (1.0 - self.constant_weight) * (1.0 + self.surprise) * volatility
     }
 
+    /// The forecast volatility without the aftershock, which is gone after one step.
+    pub(super) fn lasting_volatility(&self) -> f64 {
+        self.combined(self.volatility)
+    }
+
+    /// The values so far that repeated the one before, and so were passed over.
+    pub(super) fn repeats(&self) -> usize {
+        self.seen - self.moves as usize
+    }
+
     fn reweigh_constant(&mut self, shock: f64, changing: f64) {
         let weight = self.constant_weight;
         let scored = weight * score_ratio(shock, self.sizes.long_run_volatility(), changing);

@@ -94,7 +94,19 @@ pub struct Forecast {
     runaway_levels: Vec<TailProb>,
 }
 
+impl From<Estimate> for Forecast {
+    fn from(estimate: Estimate) -> Self {
+        Self { estimate, runaway_levels: Vec::new() }
+    }
+}
+
 impl Forecast {
+    /// The same with an estimate that was derived from its own. Refused levels stay refused.
+    #[must_use]
+    pub fn with_estimate(self, estimate: Estimate) -> Self {
+        Self { estimate, ..self }
+    }
+
     /// The capital for the target at `index`.
     ///
     /// # Errors

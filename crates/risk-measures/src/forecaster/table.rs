@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::note::NoteBits;
-use crate::{Error, Note, Result};
+use crate::{Error, Forecast, Note, Result};
 
 /// Marks a day without a forecast, beside the bits of the notes.
 pub(super) const GAP: NoteBits = 1 << (NoteBits::BITS - 1);
@@ -56,6 +56,16 @@ impl RollingForecasts {
         let mut table = Self::blank(days, targets, true);
         table.rows.chunks_exact_mut(table.width).for_each(|row| row[targets..].fill(f64::NAN));
         table
+    }
+
+    /// One day, with its volatility and the PIT of its outcome, if that is known.
+    pub fn of_day(forecast: &Forecast, sigma: f64, outcome: Option<f64>) -> Self {
+        let (estimate, targets) = (forecast.estimate(), forecast.estimate().capitals().len());
+        let capitals =
+            (0..targets).map(|at| forecast.capital(at).map_or(f64::NAN, |one| one.value));
+        let pit = outcome.and_then(|outcome| estimate.pit(outcome)).unwrap_or(f64::NAN);
+        let (rows, flags) = (capitals.chain([sigma, pit]).collect(), vec![estimate.notes]);
+        Self { rows, width: targets + 2, targets, flags, gaps: Vec::new() }
     }
 
     /// Days without a forecast.

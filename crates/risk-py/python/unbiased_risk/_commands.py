@@ -47,10 +47,17 @@ def estimate(
     weights: Weights | None = None,
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
+    position_column: str | None = None,
+    position_date_column: str | None = None,
+    instruments: Data | None = None,
+    market: Data | None = None,
+    base: str | None = None,
+    fx: Data | None = None,
     value: float | None = None,
     horizon: int | None = None,
     samples: int | None = None,
     stressed: bool = False,
+    group: Texts | None = None,
     trade: Trades | None = None,
     limit: float | None = None,
     per: Literal["year"] | None = None,
@@ -103,6 +110,14 @@ def estimate(
             shares, value or weight, and optionally a date; or with a column for each name; or a
             dict of amounts, whose `position_unit` must be given unless they are weights.
         position_unit: What the positions count, where no heading says so.
+        position_column: The column of their amounts.
+        position_date_column: The column that dates each book, or "none" to add all rows up.
+        instruments: The type, currency, terms and labels of holdings: a path, a table with a
+            column of names, or a dict of terms for each name.
+        market: More prices, volatilities, rates and curves: a path or a table, or a list of them.
+        base: The currency of the book, such as "EUR".
+        fx: Exchange rates: a path or a table, as the ECB's or with columns such as "EURUSD".
+        group: Labels by which to add up the contributions, such as "sector" or "currency".
         trade: Also give the capital after these trades, as `{"AAPL": -100}` in the unit of the
             positions or weights.
         limit: List in `Result.tripped` each leading VaR, after any trade, that is above this,
@@ -165,6 +180,12 @@ def forecast(
     weights: Weights | None = None,
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
+    position_column: str | None = None,
+    position_date_column: str | None = None,
+    instruments: Data | None = None,
+    market: Data | None = None,
+    base: str | None = None,
+    fx: Data | None = None,
     value: float | None = None,
     next: bool = False,
     limit: float | None = None,
@@ -246,6 +267,12 @@ def backtest(
     weights: Weights | None = None,
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
+    position_column: str | None = None,
+    position_date_column: str | None = None,
+    instruments: Data | None = None,
+    market: Data | None = None,
+    base: str | None = None,
+    fx: Data | None = None,
     value: float | None = None,
     pnl: Data | None = None,
     var: Data | None = None,

@@ -26,8 +26,8 @@ class Input:
     reading: dict[str, Any]
     # The columns of the user's own forecasts; None unless the command takes any.
     own: dict[str, Any] | None
-    # Those of a book, unless they are in a file.
-    positions: Columns | None = None
+    # The other tables of a book that are in no file, each under the name of its keyword.
+    beside: tuple[tuple[str, Columns], ...] = ()
     # The columns of `desks`.
     desks: dict[str, Any] | None = None
 
@@ -37,7 +37,7 @@ class Input:
         """The work, what results must say about it, and the methods that are left to run."""
         own, desks = (None if part is None else encode(part) for part in (self.own, self.desks))
         return _native.read(
-            self.columns, encode(self.reading), own, encode(options), self.positions, desks
+            self.columns, encode(self.reading), own, encode(options), self.beside, desks
         )
 
 
@@ -53,12 +53,42 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     for signal in ("realised", "implied"):
         if signal in keywords:
             keywords[signal] = attach(columns, data, _on_days_of(data, keywords[signal]), signal)
-    positions = keywords.pop("positions", None)
-    reading["position_unit"] = keywords.pop("position_unit", None)
+    for name in ("base", "position_unit", "position_column", "position_date_column"):
+        reading[name] = keywords.pop(name, None)
     reading["trade"] = _trades(keywords.pop("trade", None))
-    if isinstance(positions, str | os.PathLike):
-        reading["positions"], positions = os.fsdecode(positions), None
-    return Input(columns, reading, own, None if positions is None else _positions(positions))
+    return Input(columns, reading, own, _take_book(keywords, reading))
+
+
+def _take_book(keywords: dict[str, Any], reading: dict[str, Any]) -> tuple[tuple[str, Columns], ...]:
+    """The tables of a book that are in memory. The paths of the others go to `reading`."""
+    market = keywords.pop("market", None)
+    tables = [(name, keywords.pop(name, None)) for name in ("positions", "instruments", "fx")]
+    tables += [("market", one) for one in (market if isinstance(market, list | tuple) else [market])]
+    beside, reading["market"] = [], []
+    readers = {"positions": _positions, "instruments": _instruments}
+    for name, table in tables:
+        if isinstance(table, str | os.PathLike):
+            path = os.fsdecode(table)
+            reading[name] = [*reading[name], path] if name == "market" else path
+        elif table is not None:
+            beside.append((name, readers.get(name, columns_of)(table)))
+    return tuple(beside)
+
+
+def _instruments(instruments: Data) -> Columns:
+    """A table as it is; a dict of terms for each name becomes one."""
+    if isinstance(instruments, Mapping) and all(isinstance(t, Mapping) for t in instruments.values()):
+        return _rows([{"name": name, **terms} for name, terms in instruments.items()])
+    return _rows(instruments) if _is_rows(instruments) else columns_of(instruments)
+
+
+def _is_rows(table: Data) -> bool:
+    return isinstance(table, list) and bool(table) and all(isinstance(r, Mapping) for r in table)
+
+
+def _rows(rows: list[Mapping[str, Any]]) -> Columns:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return columns_of({name: [row.get(name) for row in rows] for name in names})
 
 
 def _positions(positions: Data) -> Columns:
@@ -68,7 +98,7 @@ def _positions(positions: Data) -> Columns:
         names, amounts = zip(*positions.items(), strict=True) if len(positions) else ((), ())
         heading = getattr(positions, "name", None) or "position"
         return columns_of({"name": [text(name) for name in names], heading: list(amounts)})
-    return columns_of(positions)
+    return _rows(positions) if _is_rows(positions) else columns_of(positions)
 
 
 def _trades(trades: Any) -> list[str]:
@@ -89,6 +119,10 @@ def _weights(weights: Any) -> str | list[tuple[str, str]] | None:
         return None
     if isinstance(weights, str | os.PathLike):
         return os.fsdecode(weights)
+    if is_a(weights, "pandas", "DataFrame"):
+        if 1 not in weights.shape:
+            raise ValueError("weights have one column or one row; give any other frame as positions")
+        weights = weights.iloc[:, 0] if weights.shape[1] == 1 else weights.iloc[0]
     if not hasattr(weights, "items"):
         raise TypeError("weights must map columns to numbers, like {'USD': 0.6, 'GBP': 0.4}")
     return [(text(n), w if isinstance(w, str) else repr(float(w))) for n, w in weights.items()]

@@ -72,7 +72,7 @@ def read(
     reading: str,
     own: str | None,
     options: str,
-    positions: Columns | None,
+    beside: Sequence[tuple[str, Columns]],
     desks: str | None,
 ) -> tuple[Work, Provenance, list[str]]: ...
 def run(

@@ -15,7 +15,7 @@ from ._types import Library
 MOST_ROWS = 24
 # The tables that a command has beside its results.
 OTHER_TABLES = {
-    "estimate": ["contributions"],
+    "estimate": ["contributions", "groups", "factors"],
     "backtest": ["tests", "comparisons", "confidence_sets", "register"],
     "desks": ["register", "changes"],
 }
@@ -125,6 +125,8 @@ class Result:
             "comparisons",
             "confidence_sets",
             "contributions",
+            "groups",
+            "factors",
             "register",
             "changes",
         ] = "results",
@@ -137,8 +139,9 @@ class Result:
             table: A backtest also has "tests", with a row for each series, method, level and test;
                 "comparisons", with a row for each ordered pair of methods; and "confidence_sets",
                 with a row for each member. The estimate of a portfolio has "contributions", with a
-                row for each method, level and holding. Desks have "changes" of zone, and like a
-                backtest with `register=True`, a "register" with a row for each breach.
+                row for each method, level and holding, and likewise "groups" and "factors". Desks
+                have "changes" of zone, and like a backtest with `register=True`, a "register" with
+                a row for each breach.
             library: "pandas" or "polars". By default that of the data, else the one installed.
         """
         return _frames.frame(self._columns(table), library or self._library)

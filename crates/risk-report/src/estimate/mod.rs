@@ -25,6 +25,7 @@ pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
     let mut parts = Vec::new();
     if let [(_, results)] = series.as_slice() {
         page.facts.push(window(results[0]));
+        page.facts.extend(results[0].currency.as_ref().map(|code| format!("Amounts in {code}")));
         match results
             .iter()
             .any(|result| result.exposure.is_some() || !result.contributions.is_empty())
@@ -168,7 +169,9 @@ fn headline(results: &[&EstimateResult]) -> Html {
         if rests_on_prior && measure.key == MeasureKey::Es {
             note += " It rests on the prior.";
         }
-        Tile(format!("{level} {name}{steps}"), measure.cell().note(&note))
+        let cell =
+            measure.value.map_or_else(|| measure.cell(), |value| holdings::money(value, lead));
+        Tile(format!("{level} {name}{steps}"), cell.note(&note))
     });
     Html::tiles(&tiles.collect::<Vec<_>>())
 }

@@ -1,6 +1,6 @@
 //! The moments at which a book is valued, and which of its dated books stands at each.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use jiff::civil::Weekday;
@@ -12,6 +12,8 @@ use crate::{Error, Result};
 /// The share of a book's risk that must have a new price for a moment to count. Above a half, so that
 /// one leg of a hedge never moves alone.
 const QUORUM: f64 = 2.0 / 3.0;
+/// On a weekend it must be nearly all of it. Otherwise the days of stocks would be cut short by those of a coin.
+const WEEKEND_QUORUM: f64 = 0.9;
 /// A holiday takes no more calendar days than this, and fewer moments than that.
 const LONGEST_CLOSURE: i32 = 12;
 const LEAST_SUSPENSION: usize = 10;
@@ -39,6 +41,21 @@ pub(super) struct Calendar {
     pub(super) has_separate_rows: bool,
 }
 
+/// A series that gives a book its days.
+pub(super) struct Lead<'a> {
+    pub(super) moments: &'a [Moment],
+    /// The risk of one unit before each of its values, and after the last.
+    pub(super) unit_risks: &'a [f64],
+}
+
+const fn holds_levels(kind: Kind) -> bool {
+    matches!(kind, Kind::Prices | Kind::Levels)
+}
+
+fn is_weekend(day: &Date) -> bool {
+    matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)
+}
+
 /// What a book holds of one asset, while that book stands.
 struct Held<'a> {
     /// The moments of the asset's values in that time.
@@ -60,11 +77,15 @@ fn moments_with_quorum(held: &[Held<'_>]) -> Vec<Moment> {
     let all: BTreeSet<Moment> = calendars.iter().copied().flatten().copied().collect();
     // Each moment, with the risk that has a new value less the risk that a quorum needs.
     let mut all: Vec<(Moment, f64)> = all.into_iter().map(|moment| (moment, 0.0)).collect();
+    let quorum = |(moment, _): &(Moment, f64)| {
+        if moment.date.as_ref().is_some_and(is_weekend) { WEEKEND_QUORUM } else { QUORUM }
+    };
+    let quorums: Vec<f64> = all.iter().map(quorum).collect();
     for one in held {
         let mut seen = 0;
-        for (moment, surplus) in &mut all {
+        for ((moment, surplus), quorum) in all.iter_mut().zip(&quorums) {
             let is_fresh = one.moments.get(seen) == Some(moment);
-            *surplus += one.size * one.unit_risks[seen] * (f64::from(u8::from(is_fresh)) - QUORUM);
+            *surplus += one.size * one.unit_risks[seen] * (f64::from(u8::from(is_fresh)) - quorum);
             seen += usize::from(is_fresh);
         }
     }
@@ -82,46 +103,45 @@ fn moments_with_quorum(held: &[Held<'_>]) -> Vec<Moment> {
 }
 
 impl Calendar {
-    /// `unit_risks` has, for each asset, the risk of one unit before each of its values and after the last.
+    /// Each of the `books` has the position among the `leads` of what it holds, with the size.
     pub(super) fn new(
-        quotes: &[Quotes],
-        positions: &Positions,
+        leads: &[Lead<'_>],
+        books: &BTreeMap<Option<Date>, Vec<(usize, f64)>>,
         kind: Kind,
-        unit_risks: &[Vec<f64>],
     ) -> Result<Self> {
         let is_dated =
-            quotes.iter().any(|one| one.moments.first().is_some_and(|m| m.date.is_some()));
-        if !is_dated && positions.books.keys().any(Option::is_some) {
+            leads.iter().any(|one| one.moments.first().is_some_and(|m| m.date.is_some()));
+        if !is_dated && books.keys().any(Option::is_some) {
             let problem = "the positions have dates, but the data have none; date both or neither";
             return Err(Error::Data(problem.into()));
         }
-        let books: Vec<_> = positions.books.iter().filter(|(_, book)| !book.is_empty()).collect();
+        let books: Vec<_> = books.iter().filter(|(_, book)| !book.is_empty()).collect();
         let mut moments = BTreeSet::new();
         for (number, &(&date, book)) in books.iter().enumerate() {
             // A book counts from its own date to that of the next, and the first for all before it.
             let from = date.filter(|_| number > 0);
             let until = books.get(number + 1).and_then(|(date, _)| **date);
             let held = |&(name, amount): &(usize, f64)| {
-                let all = &quotes[name].moments;
+                let all = leads[name].moments;
                 let up_to =
                     |day: Option<Date>| all.partition_point(|m| day.is_none() || m.date <= day);
                 let start = all[..up_to(until)].partition_point(|moment| moment.date < from);
-                let unit_risks = &unit_risks[name][start..];
+                let unit_risks = &leads[name].unit_risks[start..];
                 Held { moments: &all[start..up_to(until)], unit_risks, size: amount.abs() }
             };
             moments.extend(moments_with_quorum(&book.iter().map(held).collect::<Vec<_>>()));
         }
         // Later holdings may have a longer history than the first ones.
         let start = moments.first().copied();
-        let earlier = quotes.iter().flat_map(|one| {
+        let earlier = leads.iter().flat_map(|one| {
             one.moments.iter().take_while(move |&&moment| start.is_none_or(|start| moment < start))
         });
         moments.extend(earlier);
 
-        let holds_levels = matches!(kind, Kind::Prices | Kind::Levels);
+        let holds_levels = holds_levels(kind);
         let has_separate_rows = kind == Kind::Losses || !is_dated && !holds_levels;
         if has_separate_rows {
-            moments.extend(quotes.iter().flat_map(|one| &one.moments));
+            moments.extend(leads.iter().flat_map(|one| one.moments));
         }
         if moments.len() <= usize::from(holds_levels) {
             return Err(Error::Data("the holdings have too few values for a single step".into()));
@@ -161,8 +181,19 @@ impl Calendar {
     }
 
     /// The date of each close, for prices or levels that are dated.
-    pub(super) fn dates_of_closes(&self) -> Vec<Date> {
+    pub(super) fn dates_of_quoted_closes(&self) -> Vec<Date> {
         self.moments.iter().filter_map(|moment| moment.date).filter(|_| self.holds_levels).collect()
+    }
+
+    /// The date of each close that is kept; none if the data are undated. Before returns, the first is the day before them.
+    pub(super) fn dates_of_closes(&self) -> Vec<Date> {
+        let dates: Vec<Date> = self.moments.iter().filter_map(|moment| moment.date).collect();
+        let before = dates
+            .first()
+            .filter(|_| !self.holds_levels)
+            .map(|first| first.yesterday().unwrap_or(*first));
+        let all = self.kept(before.into_iter().chain(dates).collect());
+        if all.len() == self.steps.len() + 1 && all.is_sorted() { all } else { Vec::new() }
     }
 
     /// The steps that take in these values of an asset.
@@ -171,25 +202,41 @@ impl Calendar {
         step(values.start)..step(values.end - 1) + 1
     }
 
-    /// An asset's quote at each moment.
-    pub(super) fn place(&self, quotes: &Quotes) -> Vec<Quote> {
-        let (mut seen, mut value) = (0, f64::NAN);
+    /// The quotes of a series of this kind that has no value at all.
+    pub(super) fn blank(&self, kind: Kind) -> Vec<Quote> {
+        vec![
+            Quote { value: f64::NAN, is_fresh: false };
+            self.closes() - usize::from(!holds_levels(kind))
+        ]
+    }
+
+    /// The quote at each close, if the `values` are prices or levels, and else that of each step.
+    pub(super) fn place(&self, quotes: &Quotes, values: &[f64], kind: Kind) -> Vec<Quote> {
+        let are_levels = holds_levels(kind);
+        // A calendar of returns has a close before its first moment.
+        let has_earlier_close = are_levels && !self.holds_levels;
+        let mut seen = if has_earlier_close {
+            quotes.moments.partition_point(|own| *own < self.moments[0])
+        } else {
+            0
+        };
+        let mut value = values[..seen].last().copied().unwrap_or(f64::NAN);
+        let earlier = has_earlier_close.then_some(Quote { value, is_fresh: true });
         let at = |moment: &Moment| {
             let count = quotes.moments[seen..].iter().take_while(|own| *own <= moment).count();
-            let new = quotes.values[seen..seen + count].iter().copied();
+            let new = values[seen..seen + count].iter().copied();
             seen += count;
             // A price stands until the next, and the returns since the last moment add up.
-            let latest =
-                new.reduce(if self.holds_levels { |_, later| later } else { quotes.addition });
+            let latest = new.reduce(if are_levels { |_, later| later } else { quotes.addition });
             value = latest.unwrap_or(value);
             Quote { value, is_fresh: count > 0 }
         };
-        self.moments.iter().map(at).collect()
+        let all = earlier.into_iter().chain(self.moments.iter().map(at));
+        all.skip(usize::from(self.holds_levels && !are_levels)).collect()
     }
 
     /// For each close, the latest date whose book stands from it on.
     fn book_dates(&self) -> impl Iterator<Item = Option<Date>> {
-        let is_weekend = |day: &Date| matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday);
         let latest = move |(at, moment): (usize, &Moment)| {
             let date = moment.date?;
             match self.moments.get(at + 1).and_then(|next| next.date) {

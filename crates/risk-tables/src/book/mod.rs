@@ -1,23 +1,37 @@
-//! From positions or weights, and a table of prices, to one book.
+//! From positions or weights, and tables of prices, to one book.
+//!
+//! `holdings` finds what each name is, from its `terms` and the `sources` of prices, and `securities` prices it in its
+//! `currencies`. `market` reads the series that they need, in their `units`, and places them on the `calendar` that
+//! `days` chooses. `amounts` and `weights` are what is held, `marks` checks them, and `labels` names them.
 
 mod amounts;
 mod calendar;
-mod names;
+mod currencies;
+mod days;
+mod holdings;
+mod labels;
+mod market;
+mod marks;
+mod securities;
+mod sources;
+mod terms;
+mod units;
 mod weights;
 
-use calendar::{Calendar, Quote};
+use currencies::Rates;
+use holdings::{Identified, Valuation};
+use market::{Reading, Series, Wanted};
 use rayon::prelude::*;
 use risk_engine::text::{amount, count, counted};
-use risk_engine::{Book, Doubt, Options, Position, Series};
-use risk_io::{
-    Kind, LongGap, Moment, PositionUnit, Positions, Quotes, Table, doubts_of_spacing, limits,
-};
+use risk_engine::{Book, Date, Holding, Options};
+use risk_io::{Kind, PositionUnit, Positions, Quotes, Sort, Term, Terms};
+use securities::{Priced, Pricer};
+use sources::Found;
+pub(crate) use sources::Sources;
 use weights::NamedWeights;
 pub(crate) use weights::{GivenWeights, Resolved, trades};
 
-use crate::handover::kind_for_engine;
-use crate::provenance::Reading;
-use crate::{Error, InputOptions, Provenance, Result, doubts, signals};
+use crate::{Error, InputOptions, Provenance, Result, doubts, provenance, signals};
 
 /// The kind is inferred from so many holdings at most.
 const MOST_INFERRED: usize = 50;
@@ -33,13 +47,36 @@ pub(crate) struct Request<'a> {
     /// That of the data, if it was given.
     pub(crate) kind: Option<Kind>,
     pub(crate) options: &'a InputOptions,
+    pub(crate) instruments: &'a [(String, Terms)],
     pub(crate) trades: &'a [(String, f64)],
     pub(crate) job: &'a Options,
 }
 
+/// The names of the columns that these terms may need, by which a long table is split.
+pub(crate) fn columns_named<'a>(
+    terms: impl Iterator<Item = &'a Terms>,
+) -> impl Iterator<Item = String> {
+    let naming =
+        [Term::Underlying, Term::Proxy, Term::Vol, Term::Rate, Term::Dividend, Term::Spread];
+    let given = terms.flat_map(move |terms| naming.into_iter().filter_map(|term| terms.get(term)));
+    given.filter(|given| given.number.is_err()).map(|given| given.text.clone())
+}
+
+/// How the data and the amounts of a book are read.
+#[derive(Clone, Copy)]
+struct Setting<'a> {
+    /// What results call the book.
+    name: &'a str,
+    kind: Kind,
+    unit: PositionUnit,
+    sources: Sources<'a>,
+    rates: &'a Rates,
+    request: &'a Request<'a>,
+}
+
 /// The book, and with trades the same book after them.
 pub(crate) fn read(
-    table: &Table,
+    sources: Sources<'_>,
     holdings: Holdings,
     request: &Request<'_>,
     provenance: &mut Provenance,
@@ -47,16 +84,21 @@ pub(crate) fn read(
     let (job, are_weights) = (request.job, matches!(holdings, Holdings::Weights(_)));
     let (heading, mut positions) = match holdings {
         Holdings::Positions(positions) => (Some(PositionUnit::Weight), positions),
-        Holdings::Weights(weights) => (weights.unit, weights.into_positions(table)?),
+        Holdings::Weights(weights) => (weights.unit, weights.into_positions(sources)?),
     };
     let first = positions.books.keys().next().copied().flatten();
     positions.books.retain(|&date, _| job.to.is_none() || date <= job.to.max(first));
-    names::keep_held(&mut positions, table)?;
-    let kind = common_kind(table, &positions.names, request.kind, provenance)?;
-    let (unit, inferred) = amounts::unit(&positions, kind, job)?;
+    positions.books.values_mut().for_each(|book| book.retain(|&(_, amount)| amount != 0.0));
+    holdings::describe(&mut positions, request.instruments);
+
+    let rates = &Rates::of(sources)?;
+    let identified = holdings::identify(&positions, sources, rates)?;
+    let (kind, names) =
+        (common_kind(&identified, sources, request.kind, provenance)?, identified.len());
+    let (unit, inferred) = amounts::unit(&positions, &identified, kind, job)?;
     inferred.inspect(|doubt| provenance.doubt(doubt));
     match unit {
-        PositionUnit::Shares => amounts::adjust_for_splits(&mut positions, table)?,
+        PositionUnit::Shares => amounts::adjust_for_splits(&mut positions, sources.prices),
         PositionUnit::Value => {}
         PositionUnit::Weight => {
             let divisor =
@@ -67,45 +109,52 @@ pub(crate) fn read(
     if are_weights {
         record_weights(&positions, provenance)
     } else {
-        describe(&positions, unit, provenance)
+        describe(&positions, names, unit, provenance)
     }
 
-    let terms = Terms { name: if are_weights { "portfolio" } else { "book" }, kind, unit, job };
-    let mut book = build(table, &positions, terms, provenance)?;
+    let setting = Setting {
+        name: if are_weights { "portfolio" } else { "book" },
+        kind,
+        unit,
+        sources,
+        rates,
+        request,
+    };
+    let (mut book, base) = build(&positions, setting, request.options.base.as_deref(), provenance)?;
     if !request.trades.is_empty() {
-        names::add_trades(&mut positions, request.trades, table)?;
+        holdings::add_trades(&mut positions, request.trades, request.instruments, sources)?;
         let mut repeated = provenance.afresh();
-        book = book.with_trade(build(table, &positions, terms, &mut repeated)?);
+        book = book.with_trade(build(&positions, setting, base.as_deref(), &mut repeated)?.0);
         provenance.warn_as_well(repeated);
     }
     Ok(book)
 }
 
-/// How the data and the amounts of a book are read.
-#[derive(Clone, Copy)]
-struct Terms<'a> {
-    /// What results call the book.
-    name: &'a str,
-    kind: Kind,
-    unit: PositionUnit,
-    job: &'a Options,
-}
-
-impl Terms<'_> {
-    /// Whether an amount must be multiplied by its price.
-    fn counts_priced_shares(self) -> bool {
-        (self.kind, self.unit) == (Kind::Prices, PositionUnit::Shares)
-    }
-}
-
-/// The kind that was given, or else that of the holdings with enough values to tell.
+/// The kind that was given, or else that of the plain holdings with enough values to tell. Without any, it follows from
+/// what the other holdings are.
 fn common_kind(
-    table: &Table,
-    names: &[String],
+    holdings: &[Identified<'_>],
+    sources: Sources<'_>,
     given: Option<Kind>,
     provenance: &mut Provenance,
 ) -> Result<Kind> {
-    let read = names.par_iter().take(MOST_INFERRED).map(|name| table.series(name, given));
+    provenance.readings.push(provenance::Reading::of_book(given.is_none()));
+    let column = |one: &Identified<'_>| match &one.valuation {
+        Valuation::Linear(Sort::Pnl, _) => None,
+        Valuation::Linear(_, None) => {
+            sources.find(&one.described.terms.get(Term::Proxy)?.text).ok()?
+        }
+        Valuation::Linear(_, column) => column.clone(),
+        _ => None,
+    };
+    let columns: Vec<Found> = holdings.iter().filter_map(column).take(MOST_INFERRED).collect();
+    if columns.is_empty() {
+        let is_pnl =
+            |one: &Identified<'_>| matches!(one.valuation, Valuation::Linear(Sort::Pnl, _));
+        return Ok(if holdings.iter().all(is_pnl) { Kind::Pnl } else { Kind::Prices });
+    }
+    let read =
+        columns.par_iter().map(|column| sources.table_of(column).series(&column.name, given));
     let (known, unknown): (Vec<_>, Vec<_>) =
         read.collect::<Vec<_>>().into_iter().partition(Result::is_ok);
     let known: Vec<_> = known.into_iter().flatten().collect();
@@ -121,14 +170,13 @@ fn common_kind(
     };
     if let Some(other) = known.iter().find(disagrees) {
         return Err(Error::Data(format!(
-            "{} looks like {}, but {} like {}; say with --kind what all holdings are",
+            "{} looks like {}, but {} like {}; say with --kind what all holdings are, or give a column of P&L the type pnl",
             longest.name, longest.kind, other.name, other.kind
         )));
     }
     let mut all = longest.clone();
     all.name = "the holdings".into();
     provenance.state_kinds(&[&all]);
-    provenance.readings.push(Reading::of_book(given.is_none()));
     Ok(all.kind)
 }
 
@@ -140,190 +188,182 @@ fn record_weights(positions: &Positions, provenance: &mut Provenance) {
     provenance.note(format!("the portfolio has fixed weights, which add up to {sum}"));
 }
 
-fn describe(positions: &Positions, unit: PositionUnit, provenance: &mut Provenance) {
-    let names = counted(positions.names.len(), "name", "names");
+fn describe(positions: &Positions, names: usize, unit: PositionUnit, provenance: &mut Provenance) {
+    let names = counted(names, "name", "names");
     let mut dates = positions.books.keys().flatten();
     provenance.note(match (dates.next(), dates.next_back()) {
         (Some(first), Some(last)) => format!(
             "the positions hold {names}, by {unit}, on {} dates from {first} to {last}",
             count(positions.books.len())
         ),
-        (Some(only), None) => {
-            format!("the positions hold {names}, by {unit}, from {only} on")
-        }
+        (Some(only), None) => format!("the positions hold {names}, by {unit}, from {only} on"),
         _ => format!("the positions hold {names}, by {unit}, at all times"),
     });
 }
 
+/// The book, and its currency. `base` is that currency, if it has been settled.
 fn build(
-    table: &Table,
     positions: &Positions,
-    terms: Terms<'_>,
+    setting: Setting<'_>,
+    base: Option<&str>,
     provenance: &mut Provenance,
-) -> Result<Book> {
-    let quotes = positions.names.par_iter().map(|name| table.quotes(name, terms.kind));
-    let mut quotes = quotes.collect::<Vec<_>>().into_iter().collect::<Result<Vec<Quotes>, _>>()?;
-    quotes.iter().for_each(|one| provenance.warn_of(&one.notes));
-    provenance.take_notes("", &Quotes::doubts_of_joining(&positions.names, &quotes)?);
-    if terms.counts_priced_shares() {
-        amounts::doubt_of_marks(positions, &quotes, table).inspect(|doubt| provenance.doubt(doubt));
+) -> Result<(Book, Option<String>)> {
+    let Setting { name, kind, unit, sources, rates, request: Request { job, options, .. } } =
+        setting;
+    let mut identified = holdings::identify(positions, sources, rates)?;
+    holdings::report(&identified, unit, provenance);
+    let (base, is_converted) =
+        currencies::settle(&mut identified, positions, (base, unit), sources, provenance)?;
+    let mut pricer = Pricer {
+        sources,
+        rates,
+        base: base.as_deref(),
+        kind,
+        unit,
+        is_converted,
+        wanted: Wanted::default(),
+        provenance,
+    };
+    let priced = identified.iter().map(|one| pricer.price(one)).collect::<Result<Vec<_>>>()?;
+    let holdings: Vec<(&Identified<'_>, &Priced)> = identified.iter().zip(&priced).collect();
+    let mut wanted = pricer.wanted;
+    if let Some((column, _)) = sources.columns().next().filter(|_| wanted.is_empty()) {
+        // A book of cash alone still has the days of the prices.
+        wanted.column(&column, Reading::Data(Kind::Levels), None);
     }
-    let are_amounts = terms.unit != PositionUnit::Weight;
+    let mut market = wanted.read(sources, options.percent)?;
+    let has_currencies =
+        identified.iter().all(|one| one.money.is_some() || one.valuation == Valuation::Cash);
+    doubts_of_joining(&market, positions, has_currencies, provenance)?;
+    let are_amounts = unit != PositionUnit::Weight;
     let is_in_money =
-        are_amounts || terms.job.value.is_some() || amounts::latest_sizes(positions).are_money();
-    let notes = quotes.iter_mut().map(|one| &mut one.notes);
-    let own_unit = doubts::leave_in_own_unit(notes, terms.kind, is_in_money);
+        are_amounts || job.value.is_some() || amounts::latest_sizes(positions).are_money();
+    let notes =
+        market.iter_mut().flat_map(|series| &mut series.quotes).map(|quotes| &mut quotes.notes);
+    let own_unit = doubts::leave_in_own_unit(notes, kind, is_in_money);
 
-    let mut calendar = calendar(&quotes, positions, terms)?;
-    note_blanks(&positions.names, &quotes, &calendar, terms, provenance);
-    let sizes = calendar.sizes(positions);
-    let is_closed = positions.books.values().flatten().all(|&(_, amount)| amount == 0.0);
-    if !is_closed && sizes.iter().flatten().all(|&size| size == 0.0) {
-        let problem = "nothing is held on any date that has prices; check the dates of both files";
-        return Err(Error::Data(problem.into()));
-    }
-    let closes = calendar.dates_of_closes();
-    let gaps = if terms.job.accepts("gap") { vec![] } else { LongGap::among(&closes) };
-    // As in a series, a gap is no step at all unless some holding made news over it.
-    let is_idle = |gap: &&LongGap| {
-        let has_news = |quotes: &Quotes| {
-            let moves = moves(&calendar.place(quotes), terms.kind);
-            !moves[gap.step].is_nan() && !gap.explains(&moves)
-        };
-        terms.job.to.is_none_or(|to| closes[gap.step + 1] <= to) && !quotes.par_iter().any(has_news)
-    };
-    calendar.leave_out(gaps.iter().filter(is_idle).map(|gap| gap.step).collect());
-    let last_date = quotes[0].table_last_date;
-    // Signals stand beside the holding with the most values.
-    let longest = (0..quotes.len()).rev().max_by_key(|&at| quotes[at].values.len()).unwrap_or(0);
-    let assets = positions.names.par_iter().zip(quotes).zip(sizes);
-    let assets = assets
-        .map(|((name, quotes), sizes)| position(name, &quotes, sizes, terms, &calendar, &gaps));
-    let kind = kind_for_engine(terms.kind)?;
-    let held = risk_engine::Positions::new(assets.collect(), kind)?;
-    let mut made = Series::new(terms.name, held.pnl(), kind);
-    let steps: &[Moment] = calendar.steps();
-    if let Some(dates) = steps.iter().map(|moment| moment.date).collect::<Option<Vec<_>>>() {
-        let are_periods = terms.kind != Kind::Losses && steps[0].time.is_none();
-        let spacing = if are_periods { doubts_of_spacing(&dates) } else { Vec::new() };
-        made = doubts::attach(made, terms.name, &spacing).with_dates(dates)?;
-    }
-    for gap in &gaps {
-        let note = LongGap::left_out(closes[gap.step], closes[gap.step + 1]);
-        let step = calendar.kept_step(gap.step);
-        let doubt = doubts::of_file("", &note).map(|doubt| doubt.at(step..step + 1));
-        made = doubt.into_iter().fold(made, Series::with_doubt);
-    }
-    if let Some(times) = steps.iter().map(|moment| moment.time).collect() {
-        made = made.with_times(times)?;
-    }
-    made = last_date
-        .into_iter()
-        .fold(doubts::in_own_unit(made, own_unit), Series::with_expected_last_date);
-    let source = signals::Source {
-        column: &positions.names[longest],
-        kind: terms.kind,
-        holdings: positions.names.len(),
-        steps: Some(steps),
-    };
-    let book = Book::new(signals::attach(made, terms.name, table, &source, terms.job)?, held)?;
-    let latest = positions.books.keys().flatten().next_back().copied();
-    Ok(latest
-        .into_iter()
-        .fold(if are_amounts { book.in_money() } else { book }, Book::with_positions_of))
-}
-
-/// Where the rows are scenarios or claims, no later row makes up for a blank, which counts as zero.
-fn note_blanks(
-    names: &[String],
-    quotes: &[Quotes],
-    calendar: &Calendar,
-    terms: Terms<'_>,
-    provenance: &mut Provenance,
-) {
-    let rows = calendar.steps().len();
-    let sparsest = names.iter().zip(quotes).min_by_key(|(_, quotes)| quotes.values.len());
-    let Some((name, quotes)) = sparsest.filter(|_| calendar.has_separate_rows) else { return };
-    let blanks = rows - quotes.values.len();
-    let finding = format!(
-        "{name} has no value in {} of {} rows, and counts as zero there",
-        count(blanks),
-        count(rows)
-    );
-    // A claim that leaves a line blank has cost that line nothing.
-    if 10 * blanks > rows && terms.kind != Kind::Losses {
-        provenance.doubt(&Doubt::open(
-            "missing-prices",
-            finding + "; fill them in, or leave those rows out",
+    let mut calendar =
+        days::calendar(positions, &holdings, &market, (kind, unit == PositionUnit::Shares))?;
+    days::note_blanks(&market, &calendar, kind, provenance);
+    let mut sizes = calendar.sizes(positions);
+    if positions.books.values().flatten().any(|&(_, amount)| amount != 0.0)
+        && sizes.iter().flatten().all(|&size| size == 0.0)
+    {
+        return Err(Error::Data(
+            "nothing is held on any date that has prices; check the dates of both files".into(),
         ));
-    } else if blanks > 0 {
-        provenance.warn(finding);
     }
+    let (gaps, gap_dates) = days::leave_out_gaps(&mut calendar, &market, job);
+    let closes = calendar.dates_of_closes();
+    check_expiries(
+        &holdings,
+        positions,
+        job.to.min(closes.last().copied()).or(closes.last().copied()),
+        provenance,
+    )?;
+
+    let mut held = Vec::new();
+    for (&(one, priced), (name, groups)) in
+        holdings.iter().zip(labels::names_and_groups(&identified, &job.group, base.as_deref())?)
+    {
+        let sizes = std::mem::take(&mut sizes[one.number]);
+        let amounts = if sizes.len() > 1 { calendar.kept(sizes) } else { sizes }
+            .into_iter()
+            .map(|size| size * priced.units);
+        let holding = Holding::new(name, priced.security.clone(), amounts.collect());
+        held.push(
+            groups
+                .into_iter()
+                .fold(holding, |holding, (label, group)| holding.with_label(label, group)),
+        );
+    }
+    let factors = market.par_iter().map(|series| series.on(&calendar, &gaps, name)).collect();
+    let held = risk_engine::Positions::in_market(factors, held, &closes)?;
+    if (kind, unit) == (Kind::Prices, PositionUnit::Shares) {
+        marks::doubt(&holdings, held.book(), &closes).inspect(|doubt| provenance.doubt(doubt));
+    }
+
+    let made = doubts::in_own_unit(
+        days::series((name, kind), held.pnl(), &calendar, (&gaps, &gap_dates))?,
+        own_unit,
+    );
+    let of_prices =
+        || market.iter().filter_map(|series| Some((series.column_of_prices()?, &series.quotes[0])));
+    let made = of_prices()
+        .next()
+        .and_then(|(_, quotes)| quotes.table_last_date)
+        .into_iter()
+        .fold(made, risk_engine::Series::with_expected_last_date);
+    // Signals stand beside the holding with the most values.
+    let column = of_prices()
+        .rev()
+        .max_by_key(|(_, quotes)| quotes.values.len())
+        .map_or("", |(column, _)| column);
+    let source =
+        signals::Source { column, kind, holdings: holdings.len(), steps: Some(calendar.steps()) };
+    let book = Book::new(signals::attach(made, name, sources.prices, &source, job)?, held)?;
+    let book = base.iter().fold(if are_amounts { book.in_money() } else { book }, |book, code| {
+        book.in_currency(code)
+    });
+    Ok((
+        positions
+            .books
+            .keys()
+            .flatten()
+            .next_back()
+            .copied()
+            .into_iter()
+            .fold(book, Book::with_positions_of),
+        base,
+    ))
 }
 
-/// The book's days, with each holding weighed by its size times the mean size of its moves so far.
-fn calendar(quotes: &[Quotes], positions: &Positions, terms: Terms<'_>) -> Result<Calendar> {
-    let unit_risks = |quotes: &Quotes| {
-        let own = quotes.values.iter().map(|&value| Quote { value, is_fresh: true });
-        let moves = moves(&own.collect::<Vec<_>>(), terms.kind);
-        let without_move = quotes.values.len() - moves.len();
-        let (mut risks, mut sum) = (vec![0.0; 1 + without_move], 0.0);
-        for (count, (one, &value)) in (1..).zip(moves.iter().zip(&quotes.values[without_move..])) {
-            sum += one.abs();
-            let price = if terms.counts_priced_shares() { value } else { 1.0 };
-            risks.push(price * sum / f64::from(count));
-        }
-        risks
-    };
-    let unit_risks: Vec<Vec<f64>> = quotes.par_iter().map(unit_risks).collect();
-    let calendar = Calendar::new(quotes, positions, terms.kind, &unit_risks)?;
-    if calendar.closes() * quotes.len() > limits::CELLS {
-        let limit = limits::CELLS;
-        return Err(risk_io::Error::TooLarge { what: "holdings times dates", limit }.into());
-    }
-    Ok(calendar)
+/// Raises the doubts about holding these series together. Those about currencies are settled if each holding has its own.
+fn doubts_of_joining(
+    market: &[Series],
+    positions: &Positions,
+    has_currencies: bool,
+    provenance: &mut Provenance,
+) -> Result<()> {
+    market
+        .iter()
+        .flat_map(|series| &series.quotes)
+        .for_each(|quotes| provenance.warn_of(&quotes.notes));
+    let data = market.iter().filter(|series| series.is_data());
+    let (names, quotes): (Vec<_>, Vec<_>) =
+        data.map(|series| (series.name(), &series.quotes[0])).unzip();
+    let mut notes = Quotes::doubts_of_joining(&names, &quotes)?;
+    notes.retain(|note| !has_currencies || note.code() != "currencies");
+    provenance.take_notes("", &notes);
+    provenance
+        .take_notes("positions: ", if has_currencies { &[] } else { &positions.unless_converted });
+    Ok(())
 }
 
-/// An asset's move in each step, from its quote at each moment; NaN where it has none.
-fn moves(values: &[Quote], kind: Kind) -> Vec<f64> {
-    let fresh = |quote: &Quote| if quote.is_fresh { quote.value } else { f64::NAN };
-    match kind {
-        Kind::Prices => {
-            values.windows(2).map(|pair| fresh(&pair[1]) / pair[0].value - 1.0).collect()
-        }
-        Kind::Levels => values.windows(2).map(|pair| fresh(&pair[1]) - pair[0].value).collect(),
-        Kind::LogReturns => values.iter().map(|quote| fresh(quote).exp_m1()).collect(),
-        Kind::Losses => values.iter().map(|quote| 0.0 - fresh(quote)).collect(),
-        _ => values.iter().map(fresh).collect(),
+/// Refuses contracts without dates to age by, and warns of those in the latest book that have run out by the `last` close.
+fn check_expiries(
+    holdings: &[(&Identified<'_>, &Priced)],
+    positions: &Positions,
+    last: Option<Date>,
+    provenance: &mut Provenance,
+) -> Result<()> {
+    let latest: std::collections::HashSet<usize> =
+        positions.books.values().next_back().into_iter().flatten().map(|&(name, _)| name).collect();
+    let mut expired = Vec::new();
+    for (one, expiry) in holdings.iter().filter_map(|(one, priced)| Some((one, priced.expiry?))) {
+        let name = one.described.name;
+        let last = last.ok_or_else(|| {
+            Error::Data(format!("{name} has an expiry, so the prices need dates; add them"))
+        })?;
+        expired.extend((expiry <= last && latest.contains(&one.number)).then_some((name, expiry)));
     }
-}
-
-/// One asset, from its quotes and its amount at each close.
-fn position(
-    name: &str,
-    quotes: &Quotes,
-    sizes: Vec<f64>,
-    terms: Terms<'_>,
-    calendar: &Calendar,
-    gaps: &[LongGap],
-) -> Position {
-    let values = calendar.place(quotes);
-    let mut moves = moves(&values, terms.kind);
-    if calendar.has_separate_rows {
-        // There a blank is zero, and no missing price; `note_blanks` has said so.
-        moves.iter_mut().filter(|one| one.is_nan()).for_each(|one| *one = 0.0);
+    if let Some((name, expiry)) = expired.first() {
+        let more = if expired.len() > 1 {
+            format!(", as have {} more", count(expired.len() - 1))
+        } else {
+            String::new()
+        };
+        provenance.warn(format!("{name} ran out on {expiry}{more}; from then on it counts as settled in cash, and has no risk"));
     }
-    let explained: Vec<usize> =
-        gaps.iter().filter(|gap| gap.explains(&moves)).map(|g| g.step).collect();
-    explained.into_iter().for_each(|step| moves[step] = f64::NAN);
-    let dates = quotes.moments.iter().filter_map(|moment| moment.date).collect();
-    let steps = |values| calendar.steps_with(quotes, values);
-    let doubts = quotes.notes.iter().filter_map(|note| doubts::placed(note, terms.name, steps));
-    let prices =
-        values.iter().map(|quote| quote.value).filter(|_| terms.counts_priced_shares()).collect();
-    let sizes = if sizes.len() > 1 { calendar.kept(sizes) } else { sizes };
-    let position = Position::new(name, calendar.kept(moves), sizes)
-        .with_prices(calendar.kept(prices))
-        .with_price_dates(dates);
-    doubts.fold(position, Position::with_doubt)
+    Ok(())
 }

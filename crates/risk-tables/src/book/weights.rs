@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use risk_io::{Kind, PositionUnit, Positions, Table, Written};
+use risk_io::{Kind, PositionUnit, Positions, Table, Terms, Written};
 
+use super::Sources;
 use crate::error::usage;
 use crate::{Error, Provenance, Result, Weights};
 
@@ -19,8 +20,8 @@ pub(crate) struct NamedWeights {
 /// What the option `weights` holds.
 pub(crate) enum Resolved<'a> {
     Weights(NamedWeights),
-    /// A file whose heading says that it counts shares, so that it is one of positions.
-    Shares(&'a Path),
+    /// A file that is read as positions, since it counts shares or its other columns matter.
+    Positions(&'a Path),
 }
 
 /// Weights that have been checked as far as they can be without the table.
@@ -63,11 +64,13 @@ impl<'a> GivenWeights<'a> {
         Ok(Self::List(NamedWeights { pairs: pairs?, written, unit: None }))
     }
 
-    /// Splits a long table by the names of the holdings. Returns it with the holdings.
+    /// Splits a long table by the names of the holdings. Returns it with the holdings. `has_terms` says that a
+    /// file's other columns may give currencies or labels.
     pub(crate) fn resolve(
         self,
         table: Table,
         kind: Option<Kind>,
+        has_terms: bool,
         provenance: &mut Provenance,
     ) -> Result<(Table, Resolved<'a>)> {
         match self {
@@ -77,8 +80,8 @@ impl<'a> GivenWeights<'a> {
             }
             Self::File(path) => {
                 let (table, file) = table.split_for_weights(kind, path)?;
-                if file.unit == Some(PositionUnit::Shares) {
-                    return Ok((table, Resolved::Shares(path)));
+                if file.unit == Some(PositionUnit::Shares) || has_terms && file.unit.is_some() {
+                    return Ok((table, Resolved::Positions(path)));
                 }
                 provenance.take_notes("", &file.notes);
                 let risk_io::Weights { entries: pairs, written, unit, .. } = file;
@@ -109,24 +112,18 @@ fn pair(name: &str, weight: &str) -> Result<(String, f64)> {
 
 impl NamedWeights {
     /// The same as the positions of a book that holds them at all times.
-    pub(super) fn into_positions(self, table: &Table) -> Result<Positions> {
+    pub(super) fn into_positions(self, sources: Sources<'_>) -> Result<Positions> {
         let (mut names, mut seen) = (Vec::new(), HashSet::new());
         for (name, _) in &self.pairs {
-            let name = table.column(name)?.name();
-            if !seen.insert(name) {
+            let name = sources.find(name)?.map_or(name.clone(), |column| column.name);
+            if !seen.insert(name.clone()) {
                 return usage(format!("--weights names {name} twice"));
             }
-            names.push(name.to_owned());
+            names.push(name);
         }
         let book = self.pairs.iter().map(|&(_, weight)| weight).enumerate().collect();
         let (unit, books) = (Some(PositionUnit::Weight), [(None, book)].into());
-        Ok(Positions {
-            unit,
-            names,
-            books,
-            written: self.written,
-            marks: Vec::new(),
-            notes: Vec::new(),
-        })
+        let terms = vec![Terms::default(); names.len()];
+        Ok(Positions { unit, names, terms, books, written: self.written, ..Positions::default() })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use risk_engine::results::{ConfidenceSet, DeskResult, RegisterEntry, ZoneChange};
+use risk_engine::results::{ConfidenceSet, DeskResult, EstimateResult, RegisterEntry, ZoneChange};
 use risk_engine::{Output, Results};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -14,6 +14,9 @@ use crate::error::usage;
 
 /// Fields that describe a test or a figure, and are the same in every row.
 const PROSE: [&str; 5] = ["question", "failure_means", "reference_law", "alternative", "meaning"];
+
+/// A row has columns for so many holdings at most.
+const MOST_HOLDINGS: usize = 100;
 
 /// Gives the JSON of one row. Rows are built when they are needed, since the JSON of thousands of
 /// backtests would take far more memory than the results do.
@@ -27,6 +30,20 @@ pub struct FlatTable<'a> {
 
 fn records(results: &[impl Serialize]) -> Vec<Record<'_>> {
     results.iter().map(|result| Box::new(move || json!(result)) as Record).collect()
+}
+
+/// An estimate's row. Its parts have [tables of their own](super::TidyTable).
+fn estimate(result: &EstimateResult, has_holdings: bool) -> Record<'_> {
+    Box::new(move || {
+        let mut row = json!(result);
+        if let Value::Object(fields) = &mut row {
+            let keeps_holdings = has_holdings && result.contributions.len() <= MOST_HOLDINGS;
+            fields.retain(|name, _| {
+                name != "factors" && name != "groups" && (keeps_holdings || name != "contributions")
+            });
+        }
+        row
+    })
 }
 
 /// A row for each member, or one for a set that has none.
@@ -79,9 +96,23 @@ impl<'a> FlatTable<'a> {
     /// # Errors
     /// If the output has no such table. Forecasts have [a form of their own](super::ForecastCsv).
     pub fn of(output: &'a Output, table: &str) -> Result<Self> {
+        Self::new(output, table, false)
+    }
+
+    /// The results with columns for each holding too, if there are few, for a format that has only one table.
+    ///
+    /// # Errors
+    /// As [`Self::of`].
+    pub fn alone(output: &'a Output) -> Result<Self> {
+        Self::new(output, "results", true)
+    }
+
+    fn new(output: &'a Output, table: &str, has_holdings: bool) -> Result<Self> {
         let records = match (&output.results, table) {
             (Results::Inspect { results }, "results") => records(results),
-            (Results::Estimate { results }, "results") => records(results),
+            (Results::Estimate { results }, "results") => {
+                results.iter().map(|result| estimate(result, has_holdings)).collect()
+            }
             (Results::Audit { results }, "results") => records(results),
             (Results::Accuracy { results }, "results") => records(results),
             (Results::Methods { results }, "results") => records(results),
@@ -106,12 +137,6 @@ impl<'a> FlatTable<'a> {
         let blank: Record = Box::new(|| json!(RegisterEntry::default()));
         let is_blank = records.is_empty() && table == "register";
         Ok(Self { header: if is_blank { header(&[blank]) } else { header(&records) }, records })
-    }
-
-    /// The same without the columns of each holding, which have a table of their own.
-    pub(super) fn without_contributions(mut self) -> Self {
-        self.header.retain(|path| !path.starts_with("contributions"));
-        self
     }
 
     /// The names of the columns.

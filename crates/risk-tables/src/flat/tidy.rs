@@ -65,8 +65,61 @@ impl TidyTable {
             );
         }
         let header = vec!["series", "method", "alpha", "holding", "weight", "es", "share"];
-        let header = [header, vec!["var", "standalone.var", "standalone.es"]].concat();
+        let header = [
+            header,
+            vec!["var", "standalone.var", "standalone.es", "value", "delta", "vega", "dv01"],
+        ]
+        .concat();
         Ok(Self { header, rows })
+    }
+
+    /// A row for each method, level, label and group.
+    ///
+    /// # Errors
+    /// If the output is not that of an estimate with groups.
+    pub fn groups(output: &Output) -> Result<Self> {
+        let fields = ["by", "name", "var", "es", "standalone.var", "standalone.es"];
+        let lacks = "groups are the parts of a portfolio by a label; give one with --group";
+        Self::of_parts(output, &fields, |result| json!(result.groups), lacks)
+    }
+
+    /// A row for each method, level and factor of a portfolio's market.
+    ///
+    /// # Errors
+    /// If the output is not that of an estimate with contributions.
+    pub fn factors(output: &Output) -> Result<Self> {
+        let fields = ["name", "kind", "var", "es", "delta", "vega", "dv01"];
+        let lacks = "factors are the parts of a portfolio's ES; give positions, and a method that has an ES";
+        Self::of_parts(output, &fields, |result| json!(result.factors), lacks)
+    }
+
+    /// A row for each item of a list in the results of an estimate, with these paths of its JSON.
+    fn of_parts(
+        output: &Output,
+        fields: &[&'static str],
+        list: fn(&EstimateResult) -> Value,
+        lacks: &str,
+    ) -> Result<Self> {
+        let Results::Estimate { results } = &output.results else { return usage(lacks) };
+        let mut rows = Vec::new();
+        for result in results {
+            for item in list(result).as_array().into_iter().flatten() {
+                let cells = fields
+                    .iter()
+                    .map(|path| path.split('.').fold(item, |value, name| &value[name]).clone());
+                rows.push(
+                    [json!(result.series), json!(result.method), json!(result.alpha)]
+                        .into_iter()
+                        .chain(cells)
+                        .collect(),
+                );
+            }
+        }
+        if rows.is_empty() {
+            usage(lacks)
+        } else {
+            Ok(Self { header: [&["series", "method", "alpha"], fields].concat(), rows })
+        }
     }
 }
 
@@ -83,6 +136,14 @@ fn contribution_row(result: &EstimateResult, part: &Contribution) -> Vec<Value> 
     let labels =
         [json!(result.series), json!(result.method), json!(result.alpha), json!(part.name)];
     let figures = [part.weight, part.es, part.share].map(Some).into_iter();
-    let figures = figures.chain([part.var, part.standalone.var, part.standalone.es]);
+    let figures = figures.chain([
+        part.var,
+        part.standalone.var,
+        part.standalone.es,
+        part.value,
+        part.delta,
+        part.vega,
+        part.dv01,
+    ]);
     labels.into_iter().chain(figures.map(Value::from)).collect()
 }

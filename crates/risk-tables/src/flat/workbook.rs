@@ -30,11 +30,15 @@ pub fn workbook(output: &Output) -> Result<Vec<u8>> {
         book.add_forecasts(results)?;
     }
     for name in FlatTable::names(output) {
-        let table = FlatTable::of(output, name)?.without_contributions();
+        let table = FlatTable::of(output, name)?;
         book.add(name, table.header(), table.rows())?;
     }
-    let tidy =
-        [("tests", TidyTable::tests(output)), ("contributions", TidyTable::contributions(output))];
+    let tidy = [
+        ("tests", TidyTable::tests(output)),
+        ("contributions", TidyTable::contributions(output)),
+        ("groups", TidyTable::groups(output)),
+        ("factors", TidyTable::factors(output)),
+    ];
     for (name, table) in tidy {
         if let Ok(TidyTable { header, rows }) = table {
             book.add(name, &header, rows)?;

@@ -1,20 +1,22 @@
 //! A book with its names and dates. `risk-book` does its arithmetic.
 //!
-//! `positions` holds what was read, `coverage` deals with holdings that lack prices, and `staleness`
-//! with prices that are too old.
+//! `holdings` is what was read, and `positions` the same once it is checked. `coverage` deals with holdings that
+//! lack prices, `staleness` with prices that are too old, and `parts` describes what is held for the results.
 
 mod coverage;
+mod holdings;
+mod parts;
 mod positions;
 mod staleness;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(crate) use coverage::LEAST_CUT_WINDOW;
+pub(crate) use coverage::{LEAST_CUT_WINDOW, LEAST_OUTAGE};
+pub use holdings::{Holding, MarketSeries, Position, day_number};
 use jiff::civil::Date;
-pub(crate) use positions::LEAST_OUTAGE;
-pub use positions::{Position, Positions};
-use risk_book::{BookForecaster, HistoryStart, Scenarios};
+pub use positions::Positions;
+use risk_book::{BookForecaster, ClosingBook, Coverage, HistoryStart, Scenarios, Security};
 use risk_measures::{Exposure, Forecaster, RollingForecasts};
 
 use super::review::Reach;
@@ -52,14 +54,8 @@ pub struct Book {
     latest_date: Option<Date>,
     /// Whether its holdings are amounts of money, however small.
     pub(super) is_in_money: bool,
+    pub(crate) currency: Option<String>,
     after_trade: Option<Box<Book>>,
-}
-
-/// One holding at a close, for its contribution.
-pub(crate) struct Part<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) size: f64,
-    pub(crate) pnl: Vec<f64>,
 }
 
 impl Book {
@@ -83,6 +79,7 @@ impl Book {
             first_close,
             latest_date: None,
             is_in_money: false,
+            currency: None,
             after_trade: None,
         })
     }
@@ -91,6 +88,12 @@ impl Book {
     #[must_use]
     pub fn in_money(self) -> Self {
         Self { is_in_money: true, ..self }
+    }
+
+    /// Names the currency that its amounts are in.
+    #[must_use]
+    pub fn in_currency(self, code: impl Into<String>) -> Self {
+        Self { currency: Some(code.into()), ..self }
     }
 
     /// Gives it the date of its latest positions, which stand at its last close. If a trading day
@@ -118,6 +121,10 @@ impl Book {
         self.positions.book.exposure(close)
     }
 
+    pub(super) fn greatest_loss(&self, close: usize) -> f64 {
+        self.positions.book.greatest_loss(close)
+    }
+
     pub(crate) fn is_flat(&self, close: usize) -> bool {
         self.positions.is_flat(close)
     }
@@ -131,23 +138,12 @@ impl Book {
         self.positions.book.outcomes(closes, steps)
     }
 
-    pub(super) fn revalued(&self, close: usize) -> OrReason<Series> {
-        let (book, steps) = (&self.positions.book, 0..self.positions.steps());
-        let values = book.revalued(close, &Scenarios::historical(book.market(), steps));
-        Ok(Series { values: values.map_err(Unavailable::failed)?, ..self.made.clone() })
-    }
-
-    /// Each holding of a close, with its P&L in these steps.
-    pub(crate) fn parts(&self, close: usize, steps: Range<usize>) -> OrReason<Vec<Part<'_>>> {
-        let Positions { book, assets, .. } = &self.positions;
-        let matrix = book.pnl_matrix(close, &Scenarios::historical(book.market(), steps));
-        let rows = matrix.map_err(Unavailable::failed)?.into_holdings().into_iter().enumerate();
-        let part = |(asset, pnl): (usize, _)| Part {
-            name: &assets[asset].name,
-            size: self.positions.size(asset, close),
-            pnl,
-        };
-        Ok(rows.filter(|&(asset, _)| self.positions.is_held(asset, close)).map(part).collect())
+    /// The P&L that the holdings of a close would have made in these steps.
+    pub(super) fn revalued(&self, close: usize, steps: Range<usize>) -> OrReason<Vec<f64>> {
+        let (book, market) = (&self.positions.book, self.positions.book.market());
+        let scenarios =
+            Scenarios::known_at(market, steps, close).until(market.at(close).day_after(1));
+        book.revalued(close, &scenarios).map_err(Unavailable::failed)
     }
 
     pub(super) fn rows_to_forecast(&self, chosen: Range<usize>) -> OrReason<Range<usize>> {
@@ -160,11 +156,7 @@ impl Book {
         ))
     }
 
-    pub(super) fn rows_to_estimate_from(
-        &self,
-        chosen: Range<usize>,
-        scope: &Scope,
-    ) -> OrReason<Range<usize>> {
+    pub(super) fn rows_to_estimate_from(&self, chosen: Range<usize>) -> OrReason<Range<usize>> {
         let close = chosen.end;
         if close < self.first_close {
             let when = self.made.date(close - 1);
@@ -173,29 +165,29 @@ impl Book {
                 "nothing is held yet at {when}, since the positions start later; check their dates"
             )));
         }
-        match self.positions.first_covered_step(close, scope).map_err(Unavailable::failed)? {
+        match self.positions.first_covered_step(close).map_err(Unavailable::failed)? {
             first if first < close => Ok(chosen.start.max(first)..close),
-            _ => Err(Unavailable::failed(self.positions.too_short(close, close - 1, scope))),
+            first => Err(Unavailable::failed(self.positions.too_short(close, first))),
         }
     }
 
-    /// Each doubt about a holding, with the closes of a run from the first that holds it to the last.
+    /// Each doubt about a factor, with the closes of a run from the first that depends on it to the last.
     pub(super) fn doubts_while_held<'a>(
         &'a self,
         reach: &Reach,
     ) -> impl Iterator<Item = (Cow<'a, Doubt>, Range<usize>)> {
         let doubtful =
-            self.positions.assets.iter().enumerate().filter(|(_, one)| !one.doubts.is_empty());
-        let held = doubtful.filter_map(|(asset, one)| {
-            let is_held = |&close: &usize| self.positions.is_held(asset, close);
+            self.positions.sources.iter().enumerate().filter(|(_, one)| !one.doubts.is_empty());
+        let held = doubtful.filter_map(|(factor, one)| {
+            let is_held = |&close: &usize| self.positions.is_used(factor, close);
             let closes =
                 reach.closes.clone().find(is_held)?..reach.closes.clone().rfind(is_held)? + 1;
-            Some((asset, &one.doubts, closes))
+            Some((factor, &one.doubts, closes))
         });
-        held.flat_map(move |(asset, doubts, closes)| {
+        held.flat_map(move |(factor, doubts, closes)| {
             doubts.iter().map(move |doubt| {
                 let settled =
-                    doubt.if_dwarfed(|step| self.positions.dwarfs(asset, step, closes.clone()));
+                    doubt.if_dwarfed(|step| self.positions.dwarfs(factor, step, closes.clone()));
                 (settled.map_or(Cow::Borrowed(doubt), Cow::Owned), closes.clone())
             })
         })
@@ -204,27 +196,27 @@ impl Book {
     /// For each close, the first step after every open doubt about what it holds. A run has stopped
     /// unless those lie before its windows, so this only keeps them out of a filter's history.
     fn first_row_after_doubts(&self, scope: &Scope) -> impl Fn(usize) -> usize + Sync + use<'_> {
-        let assets = self.positions.assets.iter().enumerate();
-        let of_holdings =
-            assets.flat_map(|(at, one)| one.doubts.iter().map(move |doubt| (Some(at), doubt)));
-        let all = self.made.doubts.iter().map(|doubt| (None, doubt)).chain(of_holdings);
+        let factors = self.positions.sources.iter().enumerate();
+        let of_factors =
+            factors.flat_map(|(at, one)| one.doubts.iter().map(move |doubt| (Some(at), doubt)));
+        let all = self.made.doubts.iter().map(|doubt| (None, doubt)).chain(of_factors);
         let open: Vec<_> = all.filter(|(_, doubt)| doubt.check(&scope.accept).is_err()).collect();
         move |close| {
-            let matters = |asset: usize, doubt: &Doubt| {
-                let dwarfs = |step| self.positions.dwarfs(asset, step, close..close + 1);
-                self.positions.is_held(asset, close) && doubt.if_dwarfed(dwarfs).is_none()
+            let matters = |factor: usize, doubt: &Doubt| {
+                let dwarfs = |step| self.positions.dwarfs(factor, step, close..close + 1);
+                self.positions.is_used(factor, close) && doubt.if_dwarfed(dwarfs).is_none()
             };
             let held = open
                 .iter()
-                .filter(|(asset, doubt)| asset.is_none_or(|asset| matters(asset, doubt)));
+                .filter(|(factor, doubt)| factor.is_none_or(|factor| matters(factor, doubt)));
             let ends = held.filter_map(|(_, doubt)| Some(doubt.rows()?.end));
             ends.filter(|&end| end <= close).max().unwrap_or(0)
         }
     }
 
-    /// The doubts about the holdings, whether they are held or not.
+    /// The doubts about the series of its market, whether a holding depends on them or not.
     pub(crate) fn doubts_of_holdings(&self) -> impl Iterator<Item = &Doubt> {
-        self.positions.assets.iter().flat_map(|asset| &asset.doubts)
+        self.positions.sources.iter().flat_map(|factor| &factor.doubts)
     }
 
     /// `forecaster` as it runs at a close, with the memory that the book then gives it.
@@ -242,18 +234,30 @@ impl Book {
         close: usize,
         end: usize,
     ) -> risk_measures::Result<Option<Fitted<'_>>> {
-        let signals = self.made.signals_from(0);
-        let origin = self.positions.first_covered_step(close, by.scope)?;
-        let start = |_| Ok(HistoryStart { origin, first_read: by.first_row });
-        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&start);
-        Ok(forecaster.forecast_as_if(close, end)?.map(|made| Fitted {
+        let origin = self.positions.first_covered_step(close)?;
+        Ok(self.closing(by, close, end, |closing| closing.forecast())?.map(|made| Fitted {
             forecast: made.forecast,
             unit: made.unit,
             first_row: made.first_step,
             origin,
             values: made.pnl.into(),
             signals: self.made.signals_from(made.first_step),
+            rescaled: made.rescaled,
+            sigma: made.sigma,
         }))
+    }
+
+    /// Hands `read` the holdings of `close`, ready to be forecast from the rows before `end`.
+    pub(crate) fn closing<T>(
+        &self,
+        by: Forecasting<'_>,
+        close: usize,
+        end: usize,
+        read: impl FnOnce(&ClosingBook<'_, '_>) -> risk_measures::Result<T>,
+    ) -> risk_measures::Result<T> {
+        let origin = self.positions.first_covered_step(close)?;
+        let start = |_| Ok(HistoryStart { origin, first_read: by.first_row });
+        self.with_forecaster(by, &start, |forecaster| read(&forecaster.at(close, end)?))
     }
 
     pub(super) fn roll(
@@ -262,21 +266,25 @@ impl Book {
         closes: Range<usize>,
         progress: &(dyn Fn(usize) -> bool + Sync),
     ) -> risk_measures::Result<RollingForecasts> {
-        let signals = self.made.signals_from(0);
         let after_doubts = self.first_row_after_doubts(by.scope);
         let start = |close| {
-            let origin = self.positions.check_covers(close, by.forecaster, by.scope)?;
+            let origin =
+                self.positions.check_history(close, by.forecaster.first_window(), by.scope)?;
             Ok(HistoryStart { origin, first_read: after_doubts(close) })
         };
-        let forecaster = self.forecaster(by).with_signals(&signals).with_coverage(&start);
-        forecaster.forecast_closes(closes, by.method.days(), progress)
+        self.with_forecaster(by, &start, |forecaster| {
+            forecaster.forecast_closes(closes, by.method.days(), progress)
+        })
     }
 
-    fn forecaster<'a>(
-        &'a self,
-        by: Forecasting<'a>,
-    ) -> BookForecaster<'a, 'static, risk_book::Linear> {
-        let sizing = by.method.sizing(self.made.kind.is_relative());
-        BookForecaster::new(&self.positions.book, by.forecaster).with_sizing(sizing)
+    fn with_forecaster<T>(
+        &self,
+        by: Forecasting<'_>,
+        coverage: &Coverage<'_>,
+        read: impl FnOnce(&BookForecaster<'_, '_, Security>) -> risk_measures::Result<T>,
+    ) -> risk_measures::Result<T> {
+        let (signals, are_returns) = (self.made.signals_from(0), self.made.kind.is_relative());
+        let forecaster = by.method.on_book(&self.positions.book, by.forecaster, are_returns)?;
+        read(&forecaster.with_signals(&signals).with_coverage(coverage))
     }
 }

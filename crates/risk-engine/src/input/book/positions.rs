@@ -1,86 +1,52 @@
-//! The holdings of a book as they were read, with what is known of their prices.
+//! The holdings of a book and its market, checked against each other.
 
 use std::ops::Range;
 
 use jiff::civil::Date;
-use risk_book::{Factor, FactorId, Holding, Linear, Market, Scenarios, Shock};
+use risk_book::{FactorId, Instrument, Market, Scenarios, Security, Shock};
 
+use super::holdings::{Holding, MarketSeries, Position, day_number};
 use crate::doubt::Doubt;
 use crate::error::{Error, Result};
 use crate::input::series::Kind;
+use crate::results::FactorKind;
 
-/// A holding's typical move is brought up to date once in so many steps.
+/// A factor's typical move is brought up to date once in so many steps.
 const BLOCK: usize = 10;
-/// So many missing steps in a row are no holiday.
-pub(crate) const LEAST_OUTAGE: usize = 10;
 
-/// One asset of a book.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Position {
-    name: String,
-    moves: Vec<f64>,
-    amounts: Vec<f64>,
-    prices: Vec<f64>,
-    price_dates: Vec<Date>,
-    doubts: Vec<Doubt>,
-}
-
-impl Position {
-    /// `moves` has the asset's simple return, or its change, in each step. NaN marks a missing one,
-    /// which counts as no move. Weeks of them are a doubt.
-    ///
-    /// `amounts` start at the close before the first step, and the last stands for all later closes.
-    /// Each is the P&L of a move by one, which for returns is the value held or a weight.
-    pub fn new(name: impl Into<String>, moves: Vec<f64>, amounts: Vec<f64>) -> Self {
-        let (prices, price_dates, doubts) = Default::default();
-        Self { name: name.into(), moves, amounts, prices, price_dates, doubts }
-    }
-
-    /// Makes the amounts numbers of shares, with this price at each close. NaN marks an unknown one.
-    #[must_use]
-    pub fn with_prices(self, prices: Vec<f64>) -> Self {
-        Self { prices, ..self }
-    }
-
-    /// Gives the dates on which the asset has a price, oldest first. If the last is too old while
-    /// the asset is held, the book is stale.
-    #[must_use]
-    pub fn with_price_dates(self, price_dates: Vec<Date>) -> Self {
-        Self { price_dates, ..self }
-    }
-
-    /// Adds a doubt about the moves, which counts only while the asset is held.
-    #[must_use]
-    pub fn with_doubt(mut self, doubt: Doubt) -> Self {
-        self.doubts.push(doubt);
-        self
-    }
-}
-
-/// What is known of one asset beside its moves and amounts.
+/// What is known of one factor beside its moves.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Asset {
+pub(super) struct Source {
     pub(super) name: String,
-    /// Its first step with a move, and its later runs of steps without one that no holiday explains.
-    pub(super) first_move: usize,
-    pub(super) outages: Vec<Range<usize>>,
-    /// The mean size of its moves before each block of steps.
+    pub(super) kind: FactorKind,
+    /// The mean size of its own moves before each block of steps.
     typical_moves: Vec<f64>,
-    pub(super) price_dates: Vec<Date>,
+    pub(super) dates: Vec<Date>,
     pub(super) doubts: Vec<Doubt>,
+    /// The positions of the holdings that depend on it.
+    holders: Vec<usize>,
+}
+
+/// What is known of one holding beside its security and its amounts.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Entry {
+    pub(super) name: String,
+    pub(super) labels: Vec<(String, String)>,
+    /// The first step in which all of its factors have moves; `None` for cash.
+    pub(super) first_move: Option<usize>,
 }
 
 /// All the positions of a book, checked against each other.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
 pub struct Positions {
-    /// With a factor and a holding for each asset, and zeros for what is missing.
-    pub(super) book: risk_book::Book,
-    pub(super) assets: Vec<Asset>,
-    /// For each close: the sum of each size times its typical move, and an asset that is held but has
-    /// no price yet.
-    risks: Vec<f64>,
+    pub(super) book: risk_book::Book<Security>,
+    /// One for each factor of its market, and one for each of its holdings.
+    pub(super) sources: Vec<Source>,
+    pub(super) entries: Vec<Entry>,
+    /// For each close, a factor that a holding needs but that has no level yet. That holding is left out of `book`.
     pub(super) unvalued: Vec<Option<usize>>,
 }
 
@@ -97,53 +63,80 @@ fn typical_moves(moves: &[f64]) -> Vec<f64> {
 }
 
 impl Positions {
-    /// `kind` is what the moves were made from.
+    /// A book of linear holdings. `kind` is what the moves were made from.
     ///
     /// # Errors
     /// If there is no position, their lengths do not fit, or a value is infinite.
     pub fn new(positions: Vec<Position>, kind: Kind) -> Result<Self> {
-        let closes = positions.first().map_or(0, |first| first.moves.len() + 1);
         let shock = if kind.compounds() { Shock::Relative } else { Shock::Absolute };
-        let (mut factors, mut holdings, mut assets) = (Vec::new(), Vec::new(), Vec::new());
-        let mut unvalued = vec![None; closes];
-        for (number, position) in positions.into_iter().enumerate() {
-            let Position { name, mut moves, mut amounts, prices, price_dates, doubts } = position;
-            let typical_moves = typical_moves(&moves);
-            let missing: Vec<usize> = (0..moves.len()).filter(|&at| moves[at].is_nan()).collect();
-            missing.iter().for_each(|&at| moves[at] = 0.0);
-            let first_move = missing.iter().zip(0..).take_while(|&(&at, step)| at == step).count();
-            let runs = missing[first_move..].chunk_by(|a, b| a + 1 == *b);
-            let outages = runs.filter(|run| run.len() >= LEAST_OUTAGE);
-            let outages = outages.map(|run| run[0]..run[0] + run.len()).collect();
-            assets.push(Asset { name, first_move, outages, typical_moves, price_dates, doubts });
+        let split = |(number, position): (usize, Position)| position.split(FactorId(number), shock);
+        let (market, holdings) = positions.into_iter().enumerate().map(split).unzip();
+        Self::in_market(market, holdings, &[])
+    }
 
-            for close in (0..closes.min(prices.len())).filter(|&close| prices[close].is_nan()) {
-                amounts.resize(amounts.len().max(closes), amounts.last().copied().unwrap_or(0.0));
-                if std::mem::take(&mut amounts[close]) != 0.0 {
-                    unvalued[close] = Some(number);
-                }
-            }
-            let instrument = if prices.is_empty() { Linear::value } else { Linear::share };
-            holdings.push(Holding::new(instrument(FactorId(number)), amounts));
-            factors.push(Factor::new(shock, moves).with_levels(prices));
+    /// A book of any securities. `closes` has the date of each close, by which they age; it may be empty if none does.
+    ///
+    /// # Errors
+    /// If there is no series, their lengths do not fit, a value is infinite, or a security needs a series that is not there.
+    pub fn in_market(
+        series: Vec<MarketSeries>,
+        holdings: Vec<Holding>,
+        closes: &[Date],
+    ) -> Result<Self> {
+        let bad_data = |error: risk_book::Error| Error::Data(error.to_string());
+        let split = |MarketSeries { name, kind, factor, dates, doubts }| {
+            let typical_moves = typical_moves(factor.moves());
+            (factor, Source { name, kind, typical_moves, dates, doubts, holders: Vec::new() })
+        };
+        let (factors, mut sources): (Vec<_>, Vec<_>) = series.into_iter().map(split).unzip();
+        let mut market = Market::filled(factors).map_err(bad_data)?;
+        if !closes.is_empty() {
+            market = market
+                .with_days(closes.iter().copied().map(day_number).collect())
+                .map_err(bad_data)?;
         }
-        let book = Market::new(factors).and_then(|market| risk_book::Book::new(market, holdings));
-        let book = book.map_err(|error| Error::Data(error.to_string()))?;
-
-        // An asset without any move so far may be as risky as the riskiest.
-        for block in 0..assets[0].typical_moves.len() {
-            let known = assets.iter().map(|asset| asset.typical_moves[block]);
+        // A factor without any move so far may be as risky as the riskiest.
+        for block in 0..sources[0].typical_moves.len() {
+            let known = sources.iter().map(|source| source.typical_moves[block]);
             let largest = known.filter(|&typical| typical > 0.0).reduce(f64::max).unwrap_or(1.0);
-            let all = assets.iter_mut().map(|asset| &mut asset.typical_moves[block]);
+            let all = sources.iter_mut().map(|source| &mut source.typical_moves[block]);
             all.filter(|typical| typical.is_nan()).for_each(|typical| *typical = largest);
         }
-        let mut all = Self { book, assets, risks: Vec::new(), unvalued };
-        let mut risks = vec![f64::MIN_POSITIVE; closes];
-        for asset in 0..all.assets.len() {
-            risks.iter_mut().enumerate().for_each(|(close, sum)| *sum += all.risk(asset, close));
+
+        let (mut held, mut entries, mut unvalued) =
+            (Vec::new(), Vec::new(), vec![None; market.steps() + 1]);
+        for (number, Holding { name, security, mut amounts, labels }) in
+            holdings.into_iter().enumerate()
+        {
+            let mut first_move = None;
+            for id in security.factors() {
+                let Some((factor, source)) = market.factors().get(id.0).zip(sources.get_mut(id.0))
+                else {
+                    return Err(Error::Data(format!(
+                        "{name} needs series {}, which the market lacks",
+                        id.0
+                    )));
+                };
+                source.holders.push(number);
+                first_move = first_move.max(Some(factor.first_move()));
+                let unknown = factor.levels().iter().take_while(|level| level.is_nan()).count();
+                if unknown > 0 {
+                    let known = (unknown + 1).min(unvalued.len()).max(amounts.len());
+                    amounts.resize(known, amounts.last().copied().unwrap_or(0.0));
+                }
+                for (amount, unvalued) in amounts.iter_mut().zip(&mut unvalued).take(unknown) {
+                    *unvalued = (std::mem::take(amount) != 0.0).then_some(id.0).or(*unvalued);
+                }
+            }
+            entries.push(Entry { name, labels, first_move });
+            held.push(risk_book::Holding::new(security, amounts));
         }
-        all.risks = risks;
-        Ok(all)
+        Ok(Self {
+            book: risk_book::Book::new(market, held).map_err(bad_data)?,
+            sources,
+            entries,
+            unvalued,
+        })
     }
 
     /// The P&L that they made in each step.
@@ -151,65 +144,77 @@ impl Positions {
         self.book.outcomes(0..self.steps(), 1)
     }
 
+    /// The market with its gaps filled, and the holdings in the order in which they were given.
+    pub const fn book(&self) -> &risk_book::Book<Security> {
+        &self.book
+    }
+
     pub(super) fn steps(&self) -> usize {
         self.book.market().steps()
     }
 
-    /// The P&L of a move by one in an asset, at a close.
-    pub(super) fn size(&self, asset: usize, close: usize) -> f64 {
-        self.book.holdings()[asset].size(self.book.market().at(close))
+    pub(super) fn is_held(&self, holding: usize, close: usize) -> bool {
+        close <= self.steps() && self.book.holdings()[holding].amount(close) != 0.0
     }
 
-    /// The assets that are held at a close.
-    pub(super) fn held(&self, close: usize) -> impl Iterator<Item = usize> {
-        (0..self.assets.len()).filter(move |&asset| self.is_held(asset, close))
+    /// Whether a holding of a close depends on a factor.
+    pub(super) fn is_used(&self, factor: usize, close: usize) -> bool {
+        self.sources[factor].holders.iter().any(|&holding| self.is_held(holding, close))
     }
 
-    pub(super) fn is_held(&self, asset: usize, close: usize) -> bool {
-        close <= self.steps() && self.book.holdings()[asset].amount(close) != 0.0
+    /// The factors that the holdings of a close depend on.
+    pub(super) fn used(&self, close: usize) -> impl Iterator<Item = usize> {
+        (0..self.sources.len()).filter(move |&factor| self.is_used(factor, close))
     }
 
-    /// Whether nothing is held at a close, not even without a price.
+    /// Whether nothing with a risk is held at a close, not even without a price.
     pub(super) fn is_flat(&self, close: usize) -> bool {
         self.book.is_flat(close) && self.unvalued[close].is_none()
     }
 
-    /// A holding's size times its typical move so far.
-    fn risk(&self, asset: usize, close: usize) -> f64 {
-        self.size(asset, close).abs() * self.assets[asset].typical_moves[close / BLOCK]
+    /// Each factor's share of the book's *risk* at a close: the sensitivity to it times its typical move so far.
+    pub(super) fn risk_shares(&self, close: usize) -> Vec<f64> {
+        let mut risks = vec![0.0; self.sources.len()];
+        for (FactorId(factor), size) in self.book.sensitivities(close) {
+            risks[factor] = size.abs() * self.sources[factor].typical_moves[close / BLOCK];
+        }
+        let total = risks.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        risks.into_iter().map(|risk| risk / total).collect()
     }
 
-    pub(super) fn risk_share(&self, asset: usize, close: usize) -> f64 {
-        self.risk(asset, close) / self.risks[close]
+    /// Of these factors, the one with the largest share of the risk at a close.
+    pub(super) fn riskiest(&self, factors: &[usize], close: usize) -> Option<usize> {
+        let shares = factors.first().map(|_| self.risk_shares(close))?;
+        factors.iter().copied().max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
     }
 
-    /// Of these assets, the one with the largest share of the risk at a close.
-    pub(super) fn riskiest(
-        &self,
-        assets: impl Iterator<Item = usize>,
-        close: usize,
-    ) -> Option<usize> {
-        assets.max_by(|&a, &b| self.risk(a, close).total_cmp(&self.risk(b, close)))
-    }
-
-    /// Whether an asset's jump in this step is too small a part of the book to matter at any of these
-    /// closes, be it real or a fault that also misstates the asset's value.
-    pub(super) fn dwarfs(&self, asset: usize, step: usize, closes: Range<usize>) -> bool {
+    /// Whether a price's jump in this step is too small a part of the book to matter at any of these
+    /// closes, be it real or a fault that also misstates the value of what is held.
+    pub(super) fn dwarfs(&self, factor: usize, step: usize, closes: Range<usize>) -> bool {
         /// The steps that show the size of the book's P&L.
         const SAMPLE: usize = 60;
-        let (market, factor) = (self.book.market(), &self.book.market().factors()[asset]);
-        let Some(&jump) = factor.moves().get(step).filter(|_| factor.shock() == Shock::Relative)
+        let market = self.book.market();
+        let holders =
+            || self.sources[factor].holders.iter().map(|&holding| &self.book.holdings()[holding]);
+        let (own, are_linear) =
+            (&market.factors()[factor], holders().all(|one| one.instrument().local().is_linear()));
+        let Some(&jump) =
+            own.moves().get(step).filter(|_| own.shock() == Shock::Relative && are_linear)
         else {
             return false;
         };
         let error = jump.abs() / (1.0 + jump).clamp(f64::MIN_POSITIVE, 1.0);
+        let size =
+            |close: usize| holders().map(|one| one.size(market.at(close)).abs()).sum::<f64>();
         let is_dwarfed = |close: usize| {
             let recent = Scenarios::historical(market, close.saturating_sub(SAMPLE)..close);
             let pnl = self.book.revalued(close, &recent).unwrap_or_default();
             let typical = pnl.iter().map(|one| one.abs()).sum::<f64>() / SAMPLE as f64;
-            error * self.size(asset, close).abs() <= 0.25 * typical
+            error * size(close) <= 0.25 * typical
         };
-        let share = |close: &usize| self.risk_share(asset, *close);
-        closes.max_by(|a, b| share(a).total_cmp(&share(b))).is_some_and(is_dwarfed)
+        let share =
+            |close: usize| size(close) / self.book.exposure(close).gross().max(f64::MIN_POSITIVE);
+        let largest = closes.map(|close| (share(close), close)).max_by(|a, b| a.0.total_cmp(&b.0));
+        largest.is_some_and(|(_, close)| is_dwarfed(close))
     }
 }

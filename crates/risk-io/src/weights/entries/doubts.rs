@@ -26,8 +26,7 @@ impl WeightsFile<'_> {
         let is_of_currencies = vocabulary::heads_currencies(&self.heading_words(header, column));
         let pair =
             is_of_currencies.then(|| checks::first_two(entries.iter().filter_map(currency)))??;
-        let remark =
-            format!("weights: there are several currencies, {pair}; convert all prices to one");
+        let remark = format!("weights: there are several currencies, {pair}; add --base and --fx");
         Some(Note::open("currencies", remark))
     }
 

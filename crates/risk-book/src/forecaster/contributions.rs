@@ -1,0 +1,190 @@
+//! Each holding's and each factor's part of a capital: the capital's derivative by its size.
+//!
+//! The derivative by the sensitivity to each factor is found once. A holding then has those times its own
+//! sensitivities, and the derivative along what its P&L has beyond the first order.
+
+use rayon::prelude::*;
+use risk_measures::{Estimate, Result};
+
+use super::one_close::ClosingBook;
+use crate::filtered::Filtered;
+use crate::market::FactorId;
+use crate::portfolio::{Held, Portfolio, add_linear};
+use crate::scenarios::Scenarios;
+
+/// The change of the P&L, as a share of its size, over which a slope is measured. A fit by an optimiser
+/// needs a wide one, and a formula or a sample quantile is exact with a narrow one.
+const WIDE_STEP: f64 = 1e-2;
+const NARROW_STEP: f64 = 1e-6;
+
+/// The parts of a book's capitals. Those of the holdings add up to one, and so do those of the factors.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contributions {
+    /// Each holding that has a risk, by its position in the book.
+    pub holdings: Vec<Part<usize>>,
+    /// Each factor of those. What a holding gains from time and from curvature counts for its main factor.
+    pub factors: Vec<Part<FactorId>>,
+}
+
+/// One holding or one factor.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part<T> {
+    /// Which it is.
+    pub of: T,
+    /// Its share of the capital for each target; `None` for a capital that is infinite or does not move.
+    pub shares: Vec<Option<f64>>,
+}
+
+/// Takes a P&L for each scenario, and gives its estimate.
+type Fit<'a> = dyn Fn(&[f64]) -> Result<Estimate> + Sync + 'a;
+
+/// The capitals as a function of the P&L in each scenario, around that of the book.
+struct Slopes<'a> {
+    fit: &'a Fit<'a>,
+    pnl: &'a [f64],
+    step: f64,
+    targets: usize,
+}
+
+fn size(values: &[f64]) -> f64 {
+    values.iter().map(|one| one * one).sum::<f64>().sqrt()
+}
+
+impl Slopes<'_> {
+    /// The derivative of each capital, as the P&L moves in a direction.
+    fn along(&self, direction: &[f64]) -> Result<Vec<f64>> {
+        let nudge = self.step * size(self.pnl) / size(direction);
+        if !nudge.is_normal() {
+            return Ok(vec![0.0; self.targets]);
+        }
+        let [up, down] = [nudge, -nudge].map(|nudge| {
+            (self.fit)(
+                &self
+                    .pnl
+                    .iter()
+                    .zip(direction)
+                    .map(|(pnl, one)| pnl + nudge * one)
+                    .collect::<Vec<_>>(),
+            )
+        });
+        let (up, down) = (up?, down?);
+        Ok(up
+            .capitals()
+            .zip(down.capitals())
+            .map(|(up, down)| (up.value - down.value) / (2.0 * nudge))
+            .collect())
+    }
+}
+
+impl ClosingBook<'_, '_> {
+    /// The parts of the capitals for one step. They are the capitals' derivatives, the filters' response
+    /// included, and take two fits for each factor and for each holding that is not linear.
+    ///
+    /// # Errors
+    /// If the P&L cannot be fitted.
+    pub fn contributions(&self) -> Result<Contributions> {
+        let portfolio = self.whole.clone().per(self.unit_of(&self.whole));
+        let (pnl, targets) = (portfolio.pnl(&self.history), self.forecaster.targets().len());
+        let Some(estimator) = self.methods.on_filtered.filter(|_| !portfolio.is_one_series())
+        else {
+            let one_step =
+                self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
+            let fit = |pnl: &[f64]| Ok(self.after(one_step, pnl, None)?.estimate().clone());
+            let own = fit(&pnl)?;
+            let is_searched = own.is_filtered()
+                || own.parameters().is_some_and(|fit| fit.log_likelihood().is_some());
+            let slopes = Slopes {
+                fit: &fit,
+                pnl: &pnl,
+                step: if is_searched { WIDE_STEP } else { NARROW_STEP },
+                targets,
+            };
+            return split(&portfolio, &self.history, &slopes, &|factor| {
+                self.history.moves(factor).to_vec()
+            });
+        };
+        let (filtered, model) = (
+            Filtered::new(&portfolio, &self.history, &pnl, &self.volatilities),
+            self.on_scenarios(estimator)?,
+        );
+        let pnl = filtered.pnl(1);
+        let to_scaling = filtered.answers_to_scaling(&pnl);
+        let slopes =
+            Slopes { fit: &|pnl| model.estimate(pnl), pnl: &pnl, step: NARROW_STEP, targets };
+        let answer = |factor| filtered.answer_to_factor(factor, &to_scaling, &self.volatilities);
+        split(&portfolio, &filtered.scenarios(1), &slopes, &answer)
+    }
+}
+
+/// `answer` gives the derivative of the P&L in each of the `scenarios` by the sensitivity to a factor.
+fn split(
+    portfolio: &Portfolio<'_>,
+    scenarios: &Scenarios<'_>,
+    slopes: &Slopes<'_>,
+    answer: &(dyn Fn(FactorId) -> Vec<f64> + Sync),
+) -> Result<Contributions> {
+    let (at, factors) = (portfolio.at, portfolio.sensitivities());
+    let per_unit = factors.par_iter().map(|&(factor, _)| slopes.along(&answer(factor)));
+    let per_unit: Vec<Vec<f64>> =
+        per_unit.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+    let position = |factor: FactorId| factors.partition_point(|&(other, _)| other < factor);
+
+    // For a holding: each factor's position, with what the holding contributes through it.
+    let of_holding = |held: &Held<'_>| {
+        let own = held.sensitivities(at);
+        let times = |&(factor, size): &(FactorId, f64)| {
+            (
+                position(factor),
+                per_unit[position(factor)].iter().map(|slope| size * slope).collect(),
+            )
+        };
+        let mut parts: Vec<(usize, Vec<f64>)> = own.iter().map(times).collect();
+        if !held.instrument.is_linear() {
+            let mut beyond = vec![0.0; scenarios.count()];
+            held.instrument.add_pnl(at, held.amount, scenarios, &mut beyond);
+            add_linear(
+                own.iter().map(|&(factor, size)| (scenarios.moves(factor), -size)),
+                &mut beyond,
+            );
+            // Of a bond's rates, the main one is that which moves it most.
+            let first = held.instrument.factors()[0];
+            let alike = own.iter().filter(|(factor, _)| at.shock(*factor) == at.shock(first));
+            let rates = alike.filter(|_| at.shock(first) == crate::Shock::Absolute);
+            let main = rates
+                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+                .map_or(first, |&(factor, _)| factor);
+            parts.push((position(main), slopes.along(&beyond)?));
+        }
+        Ok(parts)
+    };
+    let all: Vec<Result<_>> = portfolio.held.par_iter().map(of_holding).collect();
+
+    let zeros = |count: usize| vec![vec![0.0; slopes.targets]; count];
+    let (mut by_holding, mut by_factor, mut total) =
+        (zeros(all.len()), zeros(factors.len()), zeros(1));
+    for (holding, parts) in all.into_iter().enumerate() {
+        for (factor, part) in parts? {
+            for sums in [&mut by_holding[holding], &mut by_factor[factor], &mut total[0]] {
+                sums.iter_mut().zip(&part).for_each(|(sum, one)| *sum += one);
+            }
+        }
+    }
+    let shares = |amounts: Vec<f64>| {
+        let share =
+            |(amount, total): (f64, &f64)| Some(amount / total).filter(|_| total.is_normal());
+        amounts.into_iter().zip(&total[0]).map(share).collect()
+    };
+    let holdings = portfolio.held.iter().zip(by_holding);
+    Ok(Contributions {
+        holdings: holdings
+            .map(|(held, amounts)| Part { of: held.number, shares: shares(amounts) })
+            .collect(),
+        factors: factors
+            .iter()
+            .zip(by_factor)
+            .map(|(&(of, _), amounts)| Part { of, shares: shares(amounts) })
+            .collect(),
+    })
+}
