@@ -1,6 +1,7 @@
 //! Repository tasks.
 
 mod audit;
+mod books;
 mod ci;
 mod circles;
 mod claims;
@@ -26,6 +27,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   reproduce     the tables and figures of the papers  (docs/reproduction.md)
   audit         the levels that the methods deliver   (docs/audit.md)
   league        the methods on many real series       (docs/league.md)
+  books         the same for books, and their prices  (docs/league.md, audit.md, instruments.md)
   claims        those of the capital for a year       (docs/claims.md)
   power         the size and power of the backtests   (docs/test-power.md)
   horizons      levels and tests over several days    (docs/horizons.md)
@@ -42,6 +44,7 @@ fn main() -> anyhow::Result<()> {
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),
         Some(("league", rest)) => league::run(rest),
+        Some(("books", rest)) => books::run(rest),
         Some(("claims", rest)) => claims::run(rest),
         Some(("power", rest)) => power::run(rest),
         Some(("horizons", rest)) => horizons::run(rest),

@@ -31,7 +31,7 @@ pub(super) struct Parts {
 /// What the first order leaves out. It does not change with the size of a portfolio.
 #[derive(Clone, Copy)]
 pub(super) struct Curvature {
-    linear_share: f64,
+    pub(super) linear_share: f64,
     /// The variance that is left out, over [`Parts::squared_risk`].
     variance: f64,
 }

@@ -12,10 +12,12 @@ use crate::market::FactorId;
 use crate::portfolio::{Held, Portfolio, add_linear};
 use crate::scenarios::Scenarios;
 
-/// The change of the P&L, as a share of its size, over which a slope is measured. A fit by an optimiser
-/// needs a wide one, and a formula or a sample quantile is exact with a narrow one.
-const WIDE_STEP: f64 = 1e-2;
+/// The change of the P&L, as a share of its size, over which a slope is measured. A formula or a sample quantile is exact
+/// with a narrow one. A fitted model leans on single scenarios, such as its threshold, and a wide one averages over those.
 const NARROW_STEP: f64 = 1e-6;
+const WIDE_STEP: f64 = 0.1;
+/// That for filtered scenarios, whose tail is smoothed already.
+const FILTERED_STEP: f64 = 0.01;
 
 /// The parts of a book's capitals. Those of the holdings add up to one, and so do those of the factors.
 #[derive(Clone, Debug)]
@@ -93,12 +95,13 @@ impl ClosingBook<'_, '_> {
                 self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
             let fit = |pnl: &[f64]| Ok(self.after(one_step, pnl, None)?.estimate().clone());
             let own = fit(&pnl)?;
-            let is_searched = own.is_filtered()
+            let is_fitted = own.is_filtered()
+                || own.tail().is_some()
                 || own.parameters().is_some_and(|fit| fit.log_likelihood().is_some());
             let slopes = Slopes {
                 fit: &fit,
                 pnl: &pnl,
-                step: if is_searched { WIDE_STEP } else { NARROW_STEP },
+                step: if is_fitted { WIDE_STEP } else { NARROW_STEP },
                 targets,
             };
             return split(&portfolio, &self.history, &slopes, &|factor| {
@@ -112,7 +115,7 @@ impl ClosingBook<'_, '_> {
         let pnl = filtered.pnl(1);
         let to_scaling = filtered.answers_to_scaling(&pnl);
         let slopes =
-            Slopes { fit: &|pnl| model.estimate(pnl), pnl: &pnl, step: NARROW_STEP, targets };
+            Slopes { fit: &|pnl| model.estimate(pnl), pnl: &pnl, step: FILTERED_STEP, targets };
         let answer = |factor| filtered.answer_to_factor(factor, &to_scaling, &self.volatilities);
         split(&portfolio, &filtered.scenarios(1), &slopes, &answer)
     }

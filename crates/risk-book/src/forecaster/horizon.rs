@@ -69,6 +69,7 @@ impl ClosingBook<'_, '_> {
         for (position, capital) in own.iter().enumerate() {
             let kind = match capital.correction {
                 CorrectionKind::None => CorrectionKind::None,
+                CorrectionKind::Exact if !portfolio.is_linear() => CorrectionKind::Scaled,
                 _ if share >= AS_GOOD_AS_LINEAR => long[position].correction,
                 _ => CorrectionKind::Scaled,
             };

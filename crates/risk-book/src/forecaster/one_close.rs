@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use risk_measures::fit::Moments;
 use risk_measures::{
-    Error, Estimate, Estimator, Exposure, Forecast, Forecaster, Historical, Prepared, Result,
-    Signal, Target, Window,
+    CorrectionKind, Error, Estimate, Estimator, Exposure, Forecast, Forecaster, Historical,
+    Prepared, Result, Signal, Target, Window,
 };
 
 use super::{HistoryStart, Sizing};
@@ -187,7 +187,9 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
         let filtered = Filtered::new(portfolio, &self.history, pnl, &self.volatilities);
         let pnl = filtered.pnl(steps);
         let mut estimate = self.on_scenarios(estimator)?.estimate(&pnl)?;
-        estimate.widen(correction(filtered.factor_weight()))?;
+        if estimate.capitals().any(|capital| capital.correction != CorrectionKind::None) {
+            estimate.widen(filtered.correction())?;
+        }
         Ok((estimate.into(), pnl))
     }
 
@@ -203,9 +205,26 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
     }
 }
 
-/// The factor on a capital from filtered factors, whose volatilities have this weight.
-fn correction(factor_weight: f64) -> f64 {
-    1.0 + 0.0 * factor_weight
+/// The same values, with each of the lowest fifth replaced by the mean of its neighbours in rank, which reach a quarter of
+/// that rank to each side. The very lowest stay as they are.
+///
+/// A tail's threshold is one scenario, and has as much weight in the capital as all others together. Each small trade
+/// would put another scenario in its place, and so the capital would have no steady derivative.
+fn smoothed(pnl: &[f64]) -> Vec<f64> {
+    const LEAST_RANK: usize = 20;
+    let (mut all, lowest) = (pnl.to_vec(), pnl.len() / 5);
+    all.select_nth_unstable_by(lowest, f64::total_cmp);
+    all[..lowest].sort_unstable_by(f64::total_cmp);
+    let mut sums = vec![0.0];
+    sums.extend(all[..lowest].iter().scan(0.0, |sum, one| {
+        *sum += one;
+        Some(*sum)
+    }));
+    for rank in LEAST_RANK..lowest {
+        let reach = (rank / 4).min(lowest - 1 - rank);
+        all[rank] = (sums[rank + reach + 1] - sums[rank - reach]) / (2 * reach + 1) as f64;
+    }
+    all
 }
 
 /// An estimator that is ready for the P&L of filtered scenarios.
@@ -218,8 +237,10 @@ impl OnScenarios<'_> {
     /// An option's losses can be bunched at its premium, or lie far beyond all others. Where no tail fits them, the
     /// scenarios speak for themselves.
     pub(super) fn estimate(&self, pnl: &[f64]) -> Result<Estimate> {
-        let fitted =
-            self.prepared.estimate(Window::new(pnl)).and_then(|fit| fit.checked(self.targets));
+        let fitted = self
+            .prepared
+            .estimate(Window::new(&smoothed(pnl)))
+            .and_then(|fit| fit.checked(self.targets));
         match fitted {
             Ok(fit) if fit.capitals().all(|capital| capital.value.is_finite()) => Ok(fit),
             _ => Historical::unbiased().estimate(pnl, self.targets).or(fitted),

@@ -72,7 +72,8 @@ fn rows<T>(
     name: fn(&T) -> &String,
     row: impl Fn(String, &[T]) -> Vec<String>,
 ) -> Vec<Vec<String>> {
-    let (shown, rest) = all.split_at(all.len().min(most));
+    let (shown, rest) =
+        all.split_at(if all.len().saturating_sub(1) <= most { all.len() } else { most });
     let others = (!rest.is_empty()).then(|| row(format!("{} others", count(rest.len())), rest));
     shown.chunks(1).map(|part| row(name(&part[0]).clone(), part)).chain(others).collect()
 }

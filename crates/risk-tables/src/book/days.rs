@@ -8,7 +8,7 @@ use risk_engine::{Date, Doubt, Options};
 use risk_io::{Kind, LongGap, Positions, doubts_of_spacing, limits};
 
 use super::calendar::{Calendar, Lead, Quote};
-use super::holdings::Identified;
+use super::holdings::{Identified, Valuation};
 use super::market::{Series, moves};
 use super::securities::Priced;
 use crate::handover::kind_for_engine;
@@ -31,7 +31,11 @@ pub(super) fn calendar(
     };
     let mut weights = vec![None; positions.names.len()];
     let mut has_days = vec![holdings.iter().all(|(_, priced)| priced.lead.is_none()); market.len()];
-    for (one, priced) in holdings {
+    // Exchange rates have long histories and days of their own, so cash counts only in a book of nothing else.
+    let is_all_cash = holdings.iter().all(|(one, _)| one.valuation == Valuation::Cash);
+    for (one, priced) in
+        holdings.iter().filter(|(one, _)| is_all_cash || one.valuation != Valuation::Cash)
+    {
         let Some((lead, size)) = priced.lead else { continue };
         let rate = priced.currency.map_or(1.0, |currency| market[currency.0].first_level());
         weights[one.number] = Some((with_column(lead.0), size * priced.units * rate));

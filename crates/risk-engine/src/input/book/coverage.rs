@@ -60,7 +60,30 @@ impl Positions {
         Ok(first.unwrap_or(0))
     }
 
-    /// The same, if the steps from there on are `least` or more, and the past of the younger holdings can be filled in.
+    /// The first step from which half of the risk at a close has moves. Before it, a history is mostly made up.
+    fn first_known_step(&self, close: usize) -> usize {
+        let first_moves = self.used(close).map(|factor| (self.first_move(factor), factor));
+        let mut young: Vec<_> = first_moves.filter(|&(first, _)| first > 0).collect();
+        young.sort_unstable();
+        let (shares, mut lacking) =
+            (if young.is_empty() { Vec::new() } else { self.risk_shares(close) }, 0.0);
+        let tips_the_balance = young.into_iter().rfind(|&(_, factor)| {
+            lacking += shares[factor];
+            lacking > 0.5
+        });
+        tips_the_balance.map_or(0, |(first, _)| first)
+    }
+
+    /// The first step that a filter should read for a window that ends at `end`: none that is mostly made up, unless the
+    /// window needs it.
+    pub(super) fn first_step_to_read(&self, close: usize, end: usize, needed: usize) -> usize {
+        let has_young = self.book.market().factors().iter().any(|factor| factor.first_move() > 0);
+        Some(if has_young { self.first_known_step(close) } else { 0 })
+            .filter(|first| first + needed <= end)
+            .unwrap_or(0)
+    }
+
+    /// The first step that a window may have at `close`, if the steps from there on are `least` or more, and the past of the younger holdings can be filled in.
     pub(super) fn check_history(&self, close: usize, least: usize, scope: &Scope) -> Result<usize> {
         let first = self.first_covered_step(close)?;
         if first > 0 && first + least > close {
@@ -130,10 +153,16 @@ impl Positions {
 }
 
 impl Book {
-    /// The step at which the history of its first holdings starts, if that is before `end`; else 0.
+    /// The step from which most of its first holdings' risk has moves, if that leaves a window before `end`. Otherwise it is
+    /// the step at which their history starts.
     pub(crate) fn first_origin(&self, end: usize) -> usize {
-        let origin =
-            |close| self.positions.first_covered_step(close).ok().filter(|&first| first < close);
+        let origin = |close| {
+            let first =
+                self.positions.first_covered_step(close).ok().filter(|&first| first < close)?;
+            let known = Some(self.positions.first_known_step(close))
+                .filter(|known| known + LEAST_CUT_WINDOW < end);
+            Some(known.unwrap_or(0).max(first))
+        };
         (self.first_close()..end).find_map(origin).unwrap_or(0)
     }
 
@@ -150,7 +179,8 @@ impl Book {
         scope: &Scope,
     ) -> Result<usize> {
         let check = |close| self.positions.check_history(close, least, scope).map(|_| close);
-        let found = (self.first_close().max(least)..last).find_map(|close| check(close).ok());
+        let found = (self.first_close().max(self.first_origin(last + 1) + least)..last)
+            .find_map(|close| check(close).ok());
         found.map_or_else(|| check(last), Ok)
     }
 

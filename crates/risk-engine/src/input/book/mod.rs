@@ -17,7 +17,7 @@ pub use holdings::{Holding, MarketSeries, Position, day_number};
 use jiff::civil::Date;
 pub use positions::Positions;
 use risk_book::{BookForecaster, ClosingBook, Coverage, HistoryStart, Scenarios, Security};
-use risk_measures::{Exposure, Forecaster, RollingForecasts};
+use risk_measures::{Exposure, Forecaster, History, RollingForecasts};
 
 use super::review::Reach;
 use super::series::Series;
@@ -256,7 +256,8 @@ impl Book {
         read: impl FnOnce(&ClosingBook<'_, '_>) -> risk_measures::Result<T>,
     ) -> risk_measures::Result<T> {
         let origin = self.positions.first_covered_step(close)?;
-        let start = |_| Ok(HistoryStart { origin, first_read: by.first_row });
+        let first_read = by.first_row.max(self.first_step_to_read(by, origin, close, end));
+        let start = |_| Ok(HistoryStart { origin, first_read });
         self.with_forecaster(by, &start, |forecaster| read(&forecaster.at(close, end)?))
     }
 
@@ -270,11 +271,30 @@ impl Book {
         let start = |close| {
             let origin =
                 self.positions.check_history(close, by.forecaster.first_window(), by.scope)?;
-            Ok(HistoryStart { origin, first_read: after_doubts(close) })
+            Ok(HistoryStart {
+                origin,
+                first_read: after_doubts(close)
+                    .max(self.first_step_to_read(by, origin, close, close)),
+            })
         };
         self.with_forecaster(by, &start, |forecaster| {
             forecaster.forecast_closes(closes, by.method.days(), progress)
         })
+    }
+
+    /// Only a filter's history can do without earlier steps. Any other method reads no more than it needs.
+    fn first_step_to_read(
+        &self,
+        by: Forecasting<'_>,
+        origin: usize,
+        close: usize,
+        end: usize,
+    ) -> usize {
+        let needed = by.forecaster.rows_needed(end.saturating_sub(origin)).len();
+        match by.forecaster.history() {
+            History::Fading => self.positions.first_step_to_read(close, end, needed),
+            _ => 0,
+        }
     }
 
     fn with_forecaster<T>(
