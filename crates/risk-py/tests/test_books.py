@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import unbiased_risk as risk
-from conftest import cli
+from conftest import ECB, ROOT, cli
 
 RNG = np.random.default_rng(3)
 DATES = pd.bdate_range("2020-01-01", periods=400, name="date")
@@ -59,3 +59,54 @@ def test_python_agrees_with_the_command(command, tmp_path):
         PRICES, positions=LONG, method="blend", window=150, horizon=5, samples=1000
     )
     assert ours.to_dict()["results"] == cli(command, prices, "--positions", held, *flags)["results"]
+
+
+def test_a_funds_tables_give_the_same_from_frames_as_from_files():
+    guides = ROOT / "docs" / "guides"
+    files = {name: guides / f"made-up-{name}.csv" for name in ("export", "instruments", "market")}
+    options = {"base": "EUR", "group": ["sector", "currency"], "method": "blend", "level": 0.99}
+    prices = pd.read_csv(guides / "made-up-prices.csv")
+    from_files = risk.estimate(
+        prices,
+        positions=files["export"],
+        instruments=files["instruments"],
+        market=files["market"],
+        fx=ECB,
+        no_intervals=True,
+        **options,
+    )
+    from_frames = risk.estimate(
+        prices,
+        positions=pd.read_csv(files["export"], skiprows=3, thousands=","),
+        instruments=pd.read_csv(files["instruments"], parse_dates=["expiry", "maturity"]),
+        market=[pd.read_csv(files["market"], index_col="date", parse_dates=True)],
+        fx=pd.read_csv(ECB)[["Date", "USD"]],
+        no_intervals=True,
+        **options,
+    )
+    total = from_files.to_frame().loc[0, "es"]
+    for table, parts in [("contributions", 1), ("factors", 1), ("groups", 2)]:
+        pd.testing.assert_frame_equal(from_frames.to_frame(table), from_files.to_frame(table))
+        assert from_files.to_frame(table)["es"].sum() == pytest.approx(parts * total)
+
+
+def test_terms_can_be_dicts_and_weights_a_frame():
+    terms = {"type": "option", "underlying": "A", "right": "put", "strike": 1e4, "vol": 0.2}
+    put = {**terms, "expiry": DATES[-1] + pd.Timedelta(days=30)}
+    held = [{"name": "P", "shares": 1}]
+    # So deep in the money, a put moves as a short share does.
+    short = risk.estimate(PRICES, positions=[{"name": "A", "shares": -1}], **OPTIONS).to_frame()
+    option = risk.estimate(PRICES, positions=held, instruments={"P": put}, **OPTIONS).to_frame()
+    assert option.loc[0, "var"] == pytest.approx(short.loc[0, "var"])
+
+    weights = pd.DataFrame({"weight": {"A": 0.6, "B": 0.4}})
+    results = [risk.estimate(PRICES, weights=w, **OPTIONS) for w in (weights, weights["weight"])]
+    assert results[0].to_dict()["results"] == results[1].to_dict()["results"]
+
+
+def test_a_large_book_has_its_holdings_in_rows_and_not_in_columns():
+    prices = pd.DataFrame(100 * np.cumprod(1 + 0.01 * RNG.normal(size=(250, 150)), axis=0))
+    prices = prices.add_prefix("S")
+    result = risk.estimate(prices, weights=dict.fromkeys(prices, 1 / 150), **OPTIONS)
+    assert len(result.to_frame().columns) < 100
+    assert len(result.to_frame("contributions")) == 150

@@ -148,7 +148,7 @@ fn capital(rows: &Rows, used: Use, accepted: &[&str]) -> Option<[f64; 2]> {
     if used == Use::Book {
         let held =
             vec![("name", Cells::Texts(vec!["X".into()])), ("value", Cells::Numbers(vec![1e6]))];
-        input = input.with_positions(&frame(held)).unwrap();
+        input = input.with("positions", &frame(held)).unwrap();
     }
     let (series, _) = input.into_series(&options).ok()?;
     let output = Job::new(options).unwrap().estimate(&series).unwrap();

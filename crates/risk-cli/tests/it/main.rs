@@ -7,6 +7,7 @@ mod destinations;
 mod doubts;
 mod files;
 mod forecasts;
+mod funds;
 mod gates;
 mod horizons;
 mod made_up;

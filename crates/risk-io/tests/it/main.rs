@@ -83,7 +83,8 @@ fn holdings(table: &Table, kind: Kind) -> Result<(Vec<Quotes>, Vec<Note>), Error
     let names = defaults(table);
     let quotes =
         names.iter().map(|name| table.quotes(name, kind)).collect::<Result<Vec<_>, _>>()?;
-    let notes = Quotes::doubts_of_joining(&names, &quotes)?;
+    let (names, all): (Vec<_>, Vec<_>) = names.iter().map(String::as_str).zip(&quotes).unzip();
+    let notes = Quotes::doubts_of_joining(&names, &all)?;
     Ok((quotes, notes))
 }
 

@@ -120,7 +120,8 @@ impl Case {
         let reading =
             serde_json::from_value::<risk_tables::InputOptions>(reading).unwrap().for_job(&options);
         let input = Input::open(frame(columns), reading).unwrap();
-        let input = positions.iter().fold(input, |input, held| input.with_positions(held).unwrap());
+        let input =
+            positions.iter().fold(input, |input, held| input.with("positions", held).unwrap());
         let (subjects, _) = input.into_series(&options).unwrap();
         (Job::new(options).unwrap(), subjects)
     }
