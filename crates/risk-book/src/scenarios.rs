@@ -17,6 +17,17 @@ pub struct Scenarios<'a> {
     last_day: Option<i32>,
 }
 
+/// How the moves of one step become those of several.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch {
+    pub(crate) steps: usize,
+    pub(crate) growth: f64,
+}
+
+impl Stretch {
+    pub(crate) const ONE_STEP: Self = Self { steps: 1, growth: 1.0 };
+}
+
 #[derive(Clone, Debug)]
 enum Source<'a> {
     /// The steps of a market from the `first` on, as they are known at a close.

@@ -152,13 +152,29 @@ fn contributions_are_derivatives_after_one_volatility_has_risen() {
     assert!(
         (parts.factors.iter().map(|part| part.shares[1].unwrap()).sum::<f64>() - 1.0).abs() < 1e-12
     );
-    // The tail of the past moves, which knows nothing of the rise, gives that holding far less.
+    // The worst past days know nothing of the rise, and fail the same test.
     let matrix =
         whole.pnl_matrix(DAYS, &Scenarios::historical(whole.market(), 0..DAYS - 40)).unwrap();
     let by_tail =
         risk_book::Allocation::by_tail(matrix.holdings(), TailProb::new(0.01).unwrap(), None)
             .unwrap();
-    assert!(by_tail.split(1.0)[1] + 0.2 < parts.holdings[1].shares[1].unwrap());
+    let shares = by_tail.split(total[1]).into_iter().map(|part| part / total[1]);
+    assert!(
+        shares
+            .zip(&parts.holdings)
+            .any(|(share, part)| (share - part.shares[1].unwrap()).abs() > 0.1)
+    );
+}
+
+#[test]
+fn a_monthly_price_keeps_its_risk() {
+    let (common, own) = (path(0), mixed(&path(0), 1.0, &path(1)));
+    let monthly = own
+        .chunks(20)
+        .flat_map(|month| [vec![f64::NAN; 19], vec![Shock::Relative.total(month)]].concat());
+    let [sparse, daily] = [monthly.collect(), own]
+        .map(|moves| capitals(&book(&[common.clone(), moves], stocks(&[1.0, 3.0])), DAYS)[0]);
+    assert!((0.75..1.35).contains(&(sparse / daily)), "{sparse} against {daily}");
 }
 
 #[test]

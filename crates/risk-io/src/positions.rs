@@ -56,7 +56,7 @@ impl FromStr for PositionUnit {
 impl PositionUnit {
     /// The unit that a heading names.
     pub(crate) fn named_by(heading: &str) -> Option<Self> {
-        let words = vocabulary::words(heading);
+        let words = vocabulary::camel_words(heading);
         let units = [
             (vocabulary::heads_quantities(&words), Self::Shares),
             (vocabulary::heads_values(&words), Self::Value),
@@ -73,6 +73,8 @@ pub struct Positions {
     pub unit: Option<PositionUnit>,
     /// The currency that the heading of the amounts names.
     pub currency: Option<String>,
+    /// Whether that heading says that they are market values.
+    pub are_market_values: bool,
     /// The name of each holding, as it is first spelled. Holdings of one name differ in their terms or labels.
     pub names: Vec<String>,
     /// One for each of `names`.
@@ -110,6 +112,8 @@ pub struct Asked<'a> {
     pub unit: Option<PositionUnit>,
     /// The column of the amounts.
     pub column: Option<&'a str>,
+    /// The column of the names.
+    pub names: Option<&'a str>,
     /// The labels by which the holdings are to be grouped.
     pub groups: &'a [String],
     /// The order of expiries that do not show their own.
@@ -161,6 +165,8 @@ impl Table {
             Some(amounts) => {
                 self.read_long(amounts, asked, &mut found)?;
                 found.currency = currency_in_heading(amounts).map(str::to_owned);
+                found.are_market_values =
+                    vocabulary::heads_market_values(&vocabulary::camel_words(&amounts.heading));
                 let named = PositionUnit::named_by(&amounts.heading)
                     .or_else(|| self.unit_by_currency(amounts));
                 named.or_else(|| {
@@ -267,6 +273,10 @@ impl Table {
         let mut headed: Vec<_> = numbers.clone().filter(|c| unit_of(c).is_some()).collect();
         if self.name_column_beside(&headed).is_none() {
             return Ok(None);
+        }
+        // Some brokers put the currency under the heading, and the number beside it.
+        if headed.iter().any(|column| column.role == Role::Numbers) {
+            headed.retain(|column| !self.cells(column.index).all(|cell| is_currency(&cell)));
         }
         if headed.iter().any(|column| unit.is_some() && unit_of(column) == unit) {
             headed.retain(|column| unit_of(column) == unit);

@@ -152,8 +152,7 @@ impl Table {
                 .filter(|part| vocabulary::field(&vocabulary::words(part)) != column.field)
         }
         let adjusted = Some(found.column).filter(|own| {
-            own.field == Some(Field::AdjustedClose)
-                && self.splits_of(own).into_iter().next().is_none()
+            own.field == Some(Field::AdjustedClose) && self.splits_of(own).next().is_none()
         })?;
         let near = holding(adjusted).next().and_then(|name| self.lookup.get(&name_key(name)));
         let mut others: Box<dyn Iterator<Item = &Column>> = match near {

@@ -22,6 +22,8 @@ pub struct InputOptions {
     pub position_unit: Option<String>,
     /// The column of their amounts.
     pub position_column: Option<String>,
+    /// The column of their names.
+    pub position_name_column: Option<String>,
     /// As `sheet`, for the positions alone; and so are the next six.
     pub position_sheet: Option<String>,
     /// See `separator`.

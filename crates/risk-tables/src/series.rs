@@ -38,7 +38,12 @@ impl Input {
             ("--group", !job.group.is_empty()),
         ];
         let of_books = of_books.into_iter().find(|&(_, is_given)| is_given).map(|(flag, _)| flag);
-        let instruments = &instruments.map(|(all, _)| all).unwrap_or_default();
+        let (instruments, of_instruments) = &instruments.unwrap_or_default();
+        let uses = positions
+            .iter()
+            .map(|own| ("positions", &own.columns))
+            .chain([("instruments", of_instruments)]);
+        uses.filter_map(book::doubt_of_headings).for_each(|doubt| provenance.doubt(&doubt));
         if options.weights.is_some() && !options.column.is_empty() {
             return usage("--weights choose the columns, so --column cannot be given too");
         }
@@ -91,7 +96,7 @@ impl Input {
             .filter(|_| !market.is_empty())
             .map_or(Vec::new(), |held| names_wanted(held, instruments));
         if let Some(holdings) =
-            weights.map(Holdings::Weights).or(positions.map(Holdings::Positions))
+            weights.map(Holdings::Weights).or(positions.map(Box::new).map(Holdings::Positions))
         {
             let market = &market
                 .into_iter()

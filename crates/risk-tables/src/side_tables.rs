@@ -80,6 +80,7 @@ impl Origin<'_> {
         let asked = Asked {
             unit: options.position_unit.as_deref().map(str::parse).transpose()?,
             column: options.position_column.as_deref(),
+            names: options.position_name_column.as_deref(),
             has_date_column: options.position_date_column.is_some(),
             ..options.asked()?
         };

@@ -50,7 +50,7 @@ pub(super) fn run(folder: &Path) -> anyhow::Result<()> {
         };
         let whole = vars(DAYS)?;
         AGES.iter()
-            .map(|&age| Ok(vars(age).map(|own| [own[0] / whole[0], own[1] / whole[1]])?))
+            .map(|&age| vars(age).map(|own| [own[0] / whole[0], own[1] / whole[1]]))
             .collect::<anyhow::Result<Vec<_>>>()
     };
     let all = (0..TRIALS).into_par_iter().map(ratios).collect::<anyhow::Result<Vec<_>>>()?;

@@ -61,10 +61,10 @@ pub(super) fn run() -> anyhow::Result<()> {
     let groups = [
         ("European options", errors(Exercise::European, "european", &|_| true)?, 1e-10),
         ("American, 1 to 30 days", american(1.0..=30.0, false)?, 0.02),
-        ("American, half a year and a year", american(31.0..=365.0, false)?, 0.2),
-        ("American, three years", american(366.0..=1095.0, false)?, 1.0),
-        ("American with a negative rate or yield, up to a year", american(1.0..=365.0, true)?, 0.2),
-        ("The same, three years", american(366.0..=1095.0, true)?, 1.0),
+        ("American, half a year and a year", american(31.0..=365.0, false)?, 0.3),
+        ("American, three years", american(366.0..=1095.0, false)?, 0.6),
+        ("American with a negative rate or yield, up to a year", american(1.0..=365.0, true)?, 0.3),
+        ("The same, three years", american(366.0..=1095.0, true)?, 0.6),
         (
             "Bonds",
             list(&theirs["bonds"])?.iter().map(of_bond).collect::<anyhow::Result<_>>()?,

@@ -61,8 +61,11 @@ pub(super) fn held(
     Holding::new(Box::new(instrument), vec![amount])
 }
 
+/// Makes a book from the factors of a stock and of its implied volatility.
+type OptionBook = fn([FactorId; 2]) -> Holdings;
+
 /// The books of options on a stock and its implied volatility, each with its name.
-pub(super) const OPTION_BOOKS: [(&str, fn([FactorId; 2]) -> Holdings); 4] = [
+pub(super) const OPTION_BOOKS: [(&str, OptionBook); 4] = [
     ("Short straddle", |factors| straddle(factors, -1.0)),
     ("Short put, 5% out of the money", |factors| vec![put(factors, -1.0)]),
     ("Stock and that put", |factors| vec![held(Linear::value(factors[0]), 1.0), put(factors, 1.0)]),

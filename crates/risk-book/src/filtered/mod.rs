@@ -20,7 +20,7 @@ pub(crate) use volatilities::FactorVolatilities;
 
 use crate::market::FactorId;
 use crate::portfolio::{Portfolio, add_linear};
-use crate::scenarios::Scenarios;
+use crate::scenarios::{Scenarios, Stretch};
 
 /// The change of a scaling by which the P&L's derivative is found.
 const NUDGE: f64 = 1e-5;
@@ -109,17 +109,17 @@ impl<'a> Filtered<'a> {
         1.0 - RELIEF * self.scaling.factor_weight * self.curvature.linear_share
     }
 
-    /// The scenarios for so many steps, whose moves grow with the root of that number.
-    pub(crate) fn scenarios(&self, steps: usize) -> Scenarios<'_> {
-        self.scenarios_by(&self.scaling, steps)
+    /// The scenarios for one step, or for several.
+    pub(crate) fn scenarios(&self, stretch: Stretch) -> Scenarios<'_> {
+        self.scenarios_by(&self.scaling, stretch)
     }
 
     fn scenarios_by(
         &self,
         Scaling { of_plain, of_filtered, .. }: &Scaling,
-        steps: usize,
+        Stretch { steps, growth }: Stretch,
     ) -> Scenarios<'_> {
-        let (at, growth) = (self.portfolio.at, (steps as f64).sqrt());
+        let at = self.portfolio.at;
         let mut moves = Vec::with_capacity(self.columns.len() * of_plain.len());
         for (column, &factor) in self.columns.iter().zip(&self.factors) {
             let (shock, both) = (at.shock(factor), column.moves.iter().zip(column.filtered()));
@@ -131,11 +131,11 @@ impl<'a> Filtered<'a> {
     }
 
     /// The portfolio's P&L in those scenarios.
-    pub(crate) fn pnl(&self, steps: usize) -> Vec<f64> {
+    pub(crate) fn pnl(&self, stretch: Stretch) -> Vec<f64> {
         if !self.portfolio.is_linear() {
-            return self.portfolio.pnl(&self.scenarios(steps));
+            return self.portfolio.pnl(&self.scenarios(stretch));
         }
-        let growth = (steps as f64).sqrt();
+        let growth = stretch.growth;
         self.scaling
             .mixed(&self.parts.plain, &self.parts.filtered)
             .map(|one| growth * one)
@@ -150,7 +150,7 @@ impl<'a> Filtered<'a> {
         let answer = |of: fn(&mut Scaling) -> &mut Vec<f64>| {
             let mut scaling = self.scaling.clone();
             of(&mut scaling).iter_mut().for_each(|one| *one += NUDGE);
-            let nudged = self.portfolio.pnl(&self.scenarios_by(&scaling, 1));
+            let nudged = self.portfolio.pnl(&self.scenarios_by(&scaling, Stretch::ONE_STEP));
             nudged.iter().zip(pnl).map(|(nudged, pnl)| (nudged - pnl) / NUDGE).collect()
         };
         [answer(|scaling| &mut scaling.of_plain), answer(|scaling| &mut scaling.of_filtered)]

@@ -10,14 +10,14 @@ use super::one_close::ClosingBook;
 use crate::filtered::Filtered;
 use crate::market::FactorId;
 use crate::portfolio::{Held, Portfolio, add_linear};
-use crate::scenarios::Scenarios;
+use crate::scenarios::{Scenarios, Stretch};
 
 /// The change of the P&L, as a share of its size, over which a slope is measured. A formula or a sample quantile is exact
 /// with a narrow one. A fitted model leans on single scenarios, such as its threshold, and a wide one averages over those.
 const NARROW_STEP: f64 = 1e-6;
 const WIDE_STEP: f64 = 0.1;
-/// That for filtered scenarios, whose tail is smoothed already.
-const FILTERED_STEP: f64 = 0.01;
+/// That for filtered scenarios, whose tail is smoothed already, times their number.
+const FILTERED_STEPS: f64 = 20.0;
 
 /// The parts of a book's capitals. Those of the holdings add up to one, and so do those of the factors.
 #[derive(Clone, Debug)]
@@ -95,9 +95,10 @@ impl ClosingBook<'_, '_> {
                 self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
             let fit = |pnl: &[f64]| Ok(self.after(one_step, pnl, None)?.estimate().clone());
             let own = fit(&pnl)?;
+            // A law with a shape, beside its location and scale, is found by a search.
             let is_fitted = own.is_filtered()
                 || own.tail().is_some()
-                || own.parameters().is_some_and(|fit| fit.log_likelihood().is_some());
+                || own.parameters().is_some_and(|fit| fit.model().len() > 2);
             let slopes = Slopes {
                 fit: &fit,
                 pnl: &pnl,
@@ -110,14 +111,18 @@ impl ClosingBook<'_, '_> {
         };
         let (filtered, model) = (
             Filtered::new(&portfolio, &self.history, &pnl, &self.volatilities),
-            self.on_scenarios(estimator)?,
+            self.tail(estimator, &portfolio)?,
         );
-        let pnl = filtered.pnl(1);
+        let pnl = filtered.pnl(Stretch::ONE_STEP);
         let to_scaling = filtered.answers_to_scaling(&pnl);
-        let slopes =
-            Slopes { fit: &|pnl| model.estimate(pnl), pnl: &pnl, step: FILTERED_STEP, targets };
+        let slopes = Slopes {
+            fit: &|pnl| model.estimate(pnl),
+            pnl: &pnl,
+            step: (FILTERED_STEPS / pnl.len() as f64).min(WIDE_STEP),
+            targets,
+        };
         let answer = |factor| filtered.answer_to_factor(factor, &to_scaling, &self.volatilities);
-        split(&portfolio, &filtered.scenarios(1), &slopes, &answer)
+        split(&portfolio, &filtered.scenarios(Stretch::ONE_STEP), &slopes, &answer)
     }
 }
 

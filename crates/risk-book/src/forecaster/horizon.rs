@@ -1,26 +1,138 @@
-//! Several steps for holdings that are revalued: their moves grow with the root of the steps, and then the
-//! capital follows the method's own rule as far as their P&L is linear.
+//! Several steps for holdings that are revalued. Their moves grow with the root of the steps, and as far as their P&L is
+//! linear, by the method's own rule in its place.
 
+use risk_dist::root;
 use risk_measures::{Capital, CorrectionKind, Estimate, Exposure, Forecast, Result};
 
 use super::one_close::ClosingBook;
 use crate::filtered::linear_share;
 use crate::portfolio::{Portfolio, add_linear};
-use crate::scenarios::Scenarios;
+use crate::scenarios::{Scenarios, Stretch};
 
-/// From this linear share on, the method's correction for the horizon holds for the book.
+/// From this linear share on, each capital follows the rule for its own measure and level. Below it the rule stretches
+/// the moves, so that no capital outgrows what the holdings can lose.
 const AS_GOOD_AS_LINEAR: f64 = 0.99;
+/// The tail probability whose growth then stands for all.
+const TYPICAL_LEVEL: f64 = 0.01;
+
+/// What a method makes of a portfolio's P&L to first order.
+pub(super) struct Rule {
+    steps: usize,
+    /// The share of the P&L that is linear, and the estimates for all steps and for one; `None` if none is.
+    linear: Option<(f64, Estimate, Estimate)>,
+}
+
+/// The loss that an estimate gives the typical level.
+fn typical_loss(estimate: &Estimate) -> Option<f64> {
+    let surplus =
+        |log_loss: f64| estimate.pit(-log_loss.exp()).map_or(f64::NAN, |pit| TYPICAL_LEVEL - pit);
+    let guess = estimate.capitals().next().filter(|capital| capital.value.is_normal())?.value.abs();
+    root::increasing(surplus, guess.ln(), 0.2).map(f64::exp)
+}
+
+impl Rule {
+    fn root(&self) -> f64 {
+        (self.steps as f64).sqrt()
+    }
+
+    /// A growth over all steps as a multiple of their root, as far as the P&L is linear.
+    fn factor(&self, share: f64, growth: f64) -> f64 {
+        if growth.is_normal() && growth > 0.0 {
+            1.0 + share * (growth / self.root() - 1.0)
+        } else {
+            1.0
+        }
+    }
+
+    /// What becomes of the past moves.
+    pub(super) fn stretch(&self) -> Stretch {
+        let by_rule = self.linear.as_ref().filter(|(share, ..)| *share < AS_GOOD_AS_LINEAR);
+        let by_rule = by_rule.and_then(|(share, several, single)| {
+            Some(self.factor(*share, typical_loss(several)? / typical_loss(single)?))
+        });
+        Stretch { steps: self.steps, growth: self.root() * by_rule.unwrap_or(1.0) }
+    }
+
+    /// The forecast for the horizon, from that under the [stretched](Self::stretch) moves.
+    pub(super) fn finish(self, stretched: Forecast, is_linear: bool) -> Result<Forecast> {
+        let Some((share, several, single)) =
+            self.linear.as_ref().filter(|(share, ..)| *share >= AS_GOOD_AS_LINEAR)
+        else {
+            let mut estimate = stretched.estimate().clone();
+            estimate.correct(CorrectionKind::Scaled, |_, one| {
+                (one.correction != CorrectionKind::None).then_some(one.value)
+            })?;
+            return Ok(stretched.with_estimate(estimate));
+        };
+        let [own, long, short]: [Vec<Capital>; 3] =
+            [stretched.estimate(), several, single].map(|one| one.capitals().collect());
+        let carried = |at: usize, of: fn(&Capital) -> f64| {
+            of(&own[at]) * self.factor(*share, of(&long[at]) / of(&short[at]))
+        };
+        let (targets, mut positions): (Vec<_>, _) =
+            (own.iter().map(|one| one.target).collect(), 0..);
+        let mut estimate = Estimate::new(&targets, |_| {
+            positions.next().map_or(f64::NAN, |at| carried(at, |one| one.plug_in))
+        })?;
+        for (position, capital) in long.iter().enumerate() {
+            let kind = match capital.correction {
+                CorrectionKind::Exact if !is_linear => CorrectionKind::Scaled,
+                kind => kind,
+            };
+            estimate
+                .correct(kind, |at, _| (at == position).then(|| carried(at, |one| one.value)))?;
+        }
+        stretched
+            .estimate()
+            .notes()
+            .chain(several.notes())
+            .for_each(|note| estimate.add_note(note));
+
+        // The law is that of the rule, widened as the volatility of one step is by the revaluation.
+        let widening = typical_loss(stretched.estimate())
+            .zip(typical_loss(single))
+            .map(|(own, short)| own / (self.root() * short));
+        let several = several.clone();
+        estimate.set_pit(move |outcome| {
+            several.pit(outcome / widening.unwrap_or(1.0)).unwrap_or(f64::NAN)
+        });
+        Ok(stretched.with_estimate(estimate))
+    }
+}
 
 impl ClosingBook<'_, '_> {
-    /// The one-step method's forecast from the past moves times the root of so many steps, and the P&L under them.
+    /// `None` if the forecast is for one step. `pnl` is that of one step.
+    pub(super) fn rule(&self, portfolio: &Portfolio<'_>, pnl: &[f64]) -> Result<Option<Rule>> {
+        let Some((steps, one_step)) = &self.methods.horizon else { return Ok(None) };
+        let (sensitivities, mut first_order) = (portfolio.sensitivities(), vec![0.0; pnl.len()]);
+        add_linear(
+            sensitivities.iter().map(|&(factor, size)| (self.history.moves(factor), size)),
+            &mut first_order,
+        );
+        let (share, exposure) = (
+            linear_share(pnl, &first_order),
+            Some(Exposure::of(sensitivities.iter().map(|&(_, size)| size))),
+        );
+        let by = |forecaster| {
+            Ok::<_, risk_measures::Error>(
+                self.after(forecaster, &first_order, exposure)?.estimate().clone(),
+            )
+        };
+        let linear =
+            if share > 0.0 { Some((share, by(self.forecaster)?, by(one_step)?)) } else { None };
+        Ok(Some(Rule { steps: *steps, linear }))
+    }
+
+    /// The one-step method's forecast from the past moves once they are stretched, and the P&L under them.
     pub(super) fn stretched(
         &self,
         portfolio: &Portfolio<'_>,
-        steps: usize,
+        Stretch { steps, growth }: Stretch,
     ) -> Result<(Forecast, Vec<f64>)> {
-        let factors: Vec<_> =
-            portfolio.sensitivities().into_iter().map(|(factor, _)| factor).collect();
-        let (at, growth) = (portfolio.at, (steps as f64).sqrt());
+        let (at, factors): (_, Vec<_>) = (
+            portfolio.at,
+            portfolio.sensitivities().into_iter().map(|(factor, _)| factor).collect(),
+        );
         let moves = factors.iter().flat_map(|&factor| {
             self.history
                 .moves(factor)
@@ -32,67 +144,5 @@ impl ClosingBook<'_, '_> {
         let one_step =
             self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
         Ok((self.after(one_step, &pnl, None)?, pnl))
-    }
-
-    /// `by_root` is the forecast from moves that grew with the root of the steps. `pnl` is that of one step.
-    pub(super) fn carried_to_horizon(
-        &self,
-        by_root: Forecast,
-        portfolio: &Portfolio<'_>,
-        pnl: &[f64],
-    ) -> Result<Forecast> {
-        let Some((steps, one_step)) = &self.methods.horizon else { return Ok(by_root) };
-        let (sensitivities, mut first_order) = (portfolio.sensitivities(), vec![0.0; pnl.len()]);
-        add_linear(
-            sensitivities.iter().map(|&(factor, size)| (self.history.moves(factor), size)),
-            &mut first_order,
-        );
-        let (share, root) = (linear_share(pnl, &first_order), (*steps as f64).sqrt());
-        let exposure = Some(Exposure::of(sensitivities.iter().map(|&(_, size)| size)));
-        let (several, single) = match share > 0.0 {
-            true => (
-                self.after(self.forecaster, &first_order, exposure)?.estimate().clone(),
-                self.after(one_step, &first_order, exposure)?.estimate().clone(),
-            ),
-            false => (by_root.estimate().clone(), by_root.estimate().clone()),
-        };
-
-        let [own, long, short]: [Vec<Capital>; 3] =
-            [by_root.estimate(), &several, &single].map(|estimate| estimate.capitals().collect());
-        let factor = |at: usize, of: fn(&Capital) -> f64| {
-            let growth = of(&long[at]) / (root * of(&short[at]));
-            if growth.is_normal() && growth > 0.0 { 1.0 + share * (growth - 1.0) } else { 1.0 }
-        };
-        let mut plug_ins = (0..own.len()).map(|at| own[at].plug_in * factor(at, |one| one.plug_in));
-        let mut estimate =
-            Estimate::new(self.forecaster.targets(), |_| plug_ins.next().unwrap_or(f64::NAN))?;
-        for (position, capital) in own.iter().enumerate() {
-            let kind = match capital.correction {
-                CorrectionKind::None => CorrectionKind::None,
-                CorrectionKind::Exact if !portfolio.is_linear() => CorrectionKind::Scaled,
-                _ if share >= AS_GOOD_AS_LINEAR => long[position].correction,
-                _ => CorrectionKind::Scaled,
-            };
-            let amount = capital.value * factor(position, |one| one.value);
-            estimate.correct(kind, |at, _| (at == position).then_some(amount))?;
-        }
-        by_root.estimate().notes().chain(several.notes()).for_each(|note| estimate.add_note(note));
-
-        // The law is the same mixture of the two, each stretched to the first capital.
-        let first = estimate.capitals().next();
-        if let Some(first) = first {
-            let stretch = |from: &Capital| {
-                Some(first.value / from.value).filter(|one| one.is_normal() && *one > 0.0)
-            };
-            let laws =
-                [(by_root.estimate().clone(), stretch(&own[0])), (several, stretch(&long[0]))];
-            estimate.set_pit(move |outcome| {
-                let pits =
-                    laws.each_ref().map(|(law, stretch)| law.pit(outcome / stretch.unwrap_or(1.0)));
-                let by_root = pits[0].unwrap_or(f64::NAN);
-                pits[1].map_or(by_root, |by_rule| by_root + share * (by_rule - by_root))
-            });
-        }
-        Ok(by_root.with_estimate(estimate))
     }
 }

@@ -1,12 +1,13 @@
 //! A book's forecasts: the market's history as scenarios, revalued, and handed to an estimator.
 //!
-//! `one_close` forecasts any holdings at one close, `horizon` carries that to several steps, and
+//! `one_close` forecasts any holdings at one close, with the `scenario_tail` if their factors are filtered. `horizon` carries that to several steps, and
 //! `contributions` splits it. `rolling` forecasts many closes, and shares what work it can among them.
 
 mod contributions;
 mod horizon;
 mod one_close;
 mod rolling;
+mod scenario_tail;
 
 use std::ops::Range;
 

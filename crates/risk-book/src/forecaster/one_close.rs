@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use risk_measures::fit::Moments;
 use risk_measures::{
-    CorrectionKind, Error, Estimate, Estimator, Exposure, Forecast, Forecaster, Historical,
-    Prepared, Result, Signal, Target, Window,
+    CorrectionKind, Error, Estimator, Exposure, Forecast, Forecaster, Result, Signal, Window,
 };
 
+use super::horizon::Rule;
+use super::scenario_tail::ScenarioTail;
 use super::{HistoryStart, Sizing};
 use crate::filtered::{FactorVolatilities, Filtered};
 use crate::portfolio::Portfolio;
-use crate::scenarios::Scenarios;
+use crate::scenarios::{Scenarios, Stretch};
 
 /// How a [`BookForecaster`](super::BookForecaster) forecasts.
 pub(super) struct Methods<'a, 'f> {
@@ -154,15 +155,19 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
         let forecast = if !self.methods.rescales(portfolio.is_one_series(), portfolio.is_linear()) {
             self.after(self.forecaster, &pnl, portfolio.is_linear().then(|| portfolio.exposure()))?
         } else {
-            let steps = self.methods.horizon.as_ref().map_or(1, |&(steps, _)| steps);
-            let (forecast, scenario_pnl) = self.rescaled(&portfolio, &pnl, steps)?;
+            let rule = self.rule(&portfolio, &pnl)?;
+            let stretch = rule.as_ref().map_or(Stretch::ONE_STEP, Rule::stretch);
+            let (forecast, scenario_pnl) = self.rescaled(&portfolio, &pnl, stretch)?;
             let estimate = forecast.estimate();
             let spread = match estimate.is_filtered() {
                 true => estimate.placement().scale,
                 false => Moments::of(&scenario_pnl).map_or(0.0, |moments| moments.sd()),
             };
-            (rescaled, sigma) = (Some(scenario_pnl), Some(spread / (steps as f64).sqrt()));
-            self.carried_to_horizon(forecast, &portfolio, &pnl)?
+            (rescaled, sigma) = (Some(scenario_pnl), Some(spread / stretch.growth));
+            match rule {
+                Some(rule) => rule.finish(forecast, portfolio.is_linear())?,
+                None => forecast,
+            }
         };
         Ok(Some(BookForecast {
             forecast,
@@ -174,76 +179,38 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
         }))
     }
 
-    /// The forecast from moves that have grown with the root of so many steps, and the P&L under them.
+    /// The forecast from moves that are filtered or stretched, and the P&L under them.
     fn rescaled(
         &self,
         portfolio: &Portfolio<'_>,
         pnl: &[f64],
-        steps: usize,
+        stretch: Stretch,
     ) -> Result<(Forecast, Vec<f64>)> {
         let Some(estimator) = self.methods.on_filtered else {
-            return self.stretched(portfolio, steps);
+            return self.stretched(portfolio, stretch);
         };
         let filtered = Filtered::new(portfolio, &self.history, pnl, &self.volatilities);
-        let pnl = filtered.pnl(steps);
-        let mut estimate = self.on_scenarios(estimator)?.estimate(&pnl)?;
+        let pnl = filtered.pnl(stretch);
+        let mut estimate = self.tail(estimator, portfolio)?.estimate(&pnl)?;
         if estimate.capitals().any(|capital| capital.correction != CorrectionKind::None) {
             estimate.widen(filtered.correction())?;
         }
         Ok((estimate.into(), pnl))
     }
 
-    pub(super) fn on_scenarios<'e>(
+    pub(super) fn tail<'e>(
         &'e self,
         estimator: &'e dyn Estimator,
-    ) -> Result<OnScenarios<'e>> {
+        portfolio: &Portfolio<'_>,
+    ) -> Result<ScenarioTail<'e>> {
         let (count, targets) = (self.steps.len(), self.forecaster.targets());
         match self.forecaster.window().min(self.steps.end - self.start.origin) {
             needed if count < needed => Err(Error::WindowLength { prepared: needed, got: count }),
-            _ => Ok(OnScenarios { prepared: estimator.prepare(count, targets)?, targets }),
-        }
-    }
-}
-
-/// The same values, with each of the lowest fifth replaced by the mean of its neighbours in rank, which reach a quarter of
-/// that rank to each side. The very lowest stay as they are.
-///
-/// A tail's threshold is one scenario, and has as much weight in the capital as all others together. Each small trade
-/// would put another scenario in its place, and so the capital would have no steady derivative.
-fn smoothed(pnl: &[f64]) -> Vec<f64> {
-    const LEAST_RANK: usize = 20;
-    let (mut all, lowest) = (pnl.to_vec(), pnl.len() / 5);
-    all.select_nth_unstable_by(lowest, f64::total_cmp);
-    all[..lowest].sort_unstable_by(f64::total_cmp);
-    let mut sums = vec![0.0];
-    sums.extend(all[..lowest].iter().scan(0.0, |sum, one| {
-        *sum += one;
-        Some(*sum)
-    }));
-    for rank in LEAST_RANK..lowest {
-        let reach = (rank / 4).min(lowest - 1 - rank);
-        all[rank] = (sums[rank + reach + 1] - sums[rank - reach]) / (2 * reach + 1) as f64;
-    }
-    all
-}
-
-/// An estimator that is ready for the P&L of filtered scenarios.
-pub(super) struct OnScenarios<'a> {
-    prepared: Box<dyn Prepared + 'a>,
-    targets: &'a [Target],
-}
-
-impl OnScenarios<'_> {
-    /// An option's losses can be bunched at its premium, or lie far beyond all others. Where no tail fits them, the
-    /// scenarios speak for themselves.
-    pub(super) fn estimate(&self, pnl: &[f64]) -> Result<Estimate> {
-        let fitted = self
-            .prepared
-            .estimate(Window::new(&smoothed(pnl)))
-            .and_then(|fit| fit.checked(self.targets));
-        match fitted {
-            Ok(fit) if fit.capitals().all(|capital| capital.value.is_finite()) => Ok(fit),
-            _ => Historical::unbiased().estimate(pnl, self.targets).or(fitted),
+            _ => Ok(ScenarioTail {
+                prepared: estimator.prepare(count, targets)?,
+                targets,
+                is_linear: portfolio.is_linear(),
+            }),
         }
     }
 }

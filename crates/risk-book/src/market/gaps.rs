@@ -10,6 +10,9 @@ use super::regression::{DONORS, Donor, OBSERVATIONS, Regression, neighbours};
 
 /// The first steps of a gap get no residual: the move that catches up holds theirs.
 const SHORT_GAP: usize = 2;
+/// The steps that are searched for observations, and the factors that are searched for donors.
+const MOST_STEPS: usize = 1000;
+const MOST_SEARCHED: usize = 4000;
 
 /// Replaces each NaN among the moves.
 pub(super) fn fill(factors: &mut [Factor]) {
@@ -58,7 +61,7 @@ fn filled(given: &[Factor], number: usize, proxy: Option<&Factor>) -> Factor {
         let expected_in = |step| regression.expected(|donor| known(given[donor].moves[step]));
         let expected = gap.clone().map(|step| factor.shock.possible(expected_in(step)));
         factor.bridge(gap.clone(), &expected.collect::<Vec<_>>());
-        if gap.len() > SHORT_GAP {
+        if gap.len() > SHORT_GAP && !observed.is_empty() {
             let drawn = gap.clone().skip(SHORT_GAP).zip(regression.residuals(&observed));
             as_scenarios.extend(drawn.map(|(step, residual)| {
                 (step, factor.shock.possible(factor.moves[step] + residual))
@@ -80,18 +83,30 @@ fn known(one: f64) -> f64 {
 }
 
 /// The regression of a factor's last moves before a step on factors that have a move in it, and those moves.
+///
+/// A move after a gap is that of several steps, as all are of a monthly price. It is set against the donors' totals over
+/// the same steps, and both are divided by the root of their number.
 fn regression_before(given: &[Factor], number: usize, step: usize) -> (Regression, Vec<f64>) {
-    let own = &given[number].moves;
-    // The move after a gap is that of several steps.
-    let is_plain = |&at: &usize| !own[at].is_nan() && !own[at.saturating_sub(1)].is_nan();
-    let steps: Vec<usize> = (0..step).rev().filter(is_plain).take(OBSERVATIONS).collect();
-    let observed = |factor: usize| steps.iter().map(|&at| known(given[factor].moves[at])).collect();
-    let can_give = |&donor: &usize| {
-        let oldest = steps.last().filter(|_| steps.len() >= LEAST_MOVES);
-        !given[donor].moves[step].is_nan()
-            && oldest.is_some_and(|&at| given[donor].first_move <= at)
+    let Factor { moves: own, first_move, .. } = &given[number];
+    let mut ends = (step.saturating_sub(MOST_STEPS).max(*first_move)..step)
+        .rev()
+        .filter(|&at| !own[at].is_nan())
+        .peekable();
+    let spans = std::iter::from_fn(|| Some((ends.next()? + 1, *ends.peek()? + 1)))
+        .map(|(end, start)| start..end);
+    let spans: Vec<Range<usize>> = spans.take(OBSERVATIONS).collect();
+    let weights: Vec<f64> = spans.iter().map(|span| (span.len() as f64).sqrt().recip()).collect();
+    let observed = |factor: usize| {
+        let total = |span: &Range<usize>| {
+            given[factor].moves[span.clone()].iter().map(|&one| known(one)).sum::<f64>()
+        };
+        spans.iter().zip(&weights).map(|(span, weight)| weight * total(span)).collect()
     };
-    let donors = neighbours(number, given.len()).filter(can_give).take(DONORS);
+    let oldest = spans.last().filter(|_| spans.len() >= LEAST_MOVES).map(|span| span.start);
+    let can_give = |&donor: &usize| {
+        !given[donor].moves[step].is_nan() && Some(given[donor].first_move) <= oldest
+    };
+    let donors = neighbours(number, given.len()).take(MOST_SEARCHED).filter(can_give).take(DONORS);
     let donors: Vec<Donor> = donors.map(|donor| (donor, observed(donor))).collect();
     let observed: Vec<f64> = observed(number);
     (Regression::fit(&observed, &donors, DONORS), observed)

@@ -54,6 +54,9 @@ pub(crate) struct Book {
     /// The column of their amounts
     #[arg(long, value_name = "NAME")]
     position_column: Option<String>,
+    /// The column of their names
+    #[arg(long, value_name = "NAME")]
+    position_name_column: Option<String>,
     /// As --sheet, for the positions alone
     #[arg(long, value_name = "NAME")]
     position_sheet: Option<String>,

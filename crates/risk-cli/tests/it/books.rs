@@ -182,23 +182,26 @@ fn positions_are_read_wide_or_long_and_in_any_unit() {
 }
 
 #[test]
-fn a_short_history_leaves_gaps_unless_it_is_accepted() {
-    // XOM is listed on row 200, and bought on row 220. MSFT is not quoted while it is not held.
+fn a_short_history_is_filled_in_once_it_says_enough() {
+    // XOM is listed on row 200, and bought on row 205. MSFT is not quoted while it is not held.
     let late = prices_where(|name, row| name < 2 || row >= 200);
-    let books = [BOOKS[0], (220, [1000.0, 0.0, 100.0])];
+    let books = [BOOKS[0], (205, [1000.0, 0.0, 100.0])];
     let output = run_on(&late, &long(&books), "forecast", &format!("{HISTORICAL} -f json")).json();
     let gap = &output["results"][0]["gaps"][0];
-    assert!(gap["days"] == 79 && gap["reason"].to_string().contains("XOM most of all"), "{gap}");
+    assert!(
+        gap["days"] == 5 && gap["reason"].to_string().contains("XOM has fewer than 10"),
+        "{gap}"
+    );
 
     let accepted = format!("{HISTORICAL} -f json --accept missing-prices");
     let output = run_on(&late, &long(&books), "forecast", &accepted).json();
     let complete = first(&long(&books), "forecast", HISTORICAL);
     let var = |result: &Value| result["var"].as_array().unwrap().clone();
     let (found, complete) = (var(&output["results"][0]), var(&complete));
-    assert_eq!((&found[..70], &found[149..]), (&complete[..70], &complete[149..]));
+    assert_eq!((&found[..55], &found[149..]), (&complete[..55], &complete[149..]));
     let warning = output["warnings"].to_string();
-    let days = format!("{} to {}", day(122), day(200));
-    assert!(warning.contains("XOM (up to") && warning.contains(&days), "{warning}");
+    let days = format!("{} to {}", day(107), day(200));
+    assert!(warning.contains("filled in") && warning.contains(&days), "{warning}");
 
     let mostly_new = long(&[(220, [10.0, 0.0, 100.0])]);
     let output = run_on(&late, &mostly_new, "forecast", &accepted).json();

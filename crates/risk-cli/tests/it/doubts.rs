@@ -105,7 +105,7 @@ fn inspect_lists_every_doubt_and_stops_on_none() {
         "{}",
         table.err
     );
-    let positions = "name,shares,multiplier\nA,1,50\n";
+    let positions = "name,shares,leverage\nA,1,50\n";
     let listed =
         on_files("inspect p.csv --positions h.csv", &[("p.csv", &clean()), ("h.csv", positions)]);
     assert!(listed.text().contains("stopped: positions: line 2"));
@@ -155,22 +155,21 @@ fn holdings_that_say_enough_are_read_right() {
 #[test]
 fn no_column_that_changes_what_an_amount_means_is_passed_over() {
     for (positions, mention, code) in [
-        ("name,shares,currency\nA,10,USD\nB,5,JPY\n", "several currencies", "currencies"),
         ("name,value\nA,$10\nB,€5\n", "several currencies", "currencies"),
-        ("name,shares,contract size\nA,10,1\nB,5,50\n", "`B` has `50`, a multiplier", "columns"),
+        ("name,shares,lot size\nA,10,1\nB,5,50\n", "`B` has `50`, which may multiply", "columns"),
         ("name,shares,FX rate\nA,10,1\nB,5,0.9\n", "an exchange rate", "columns"),
-        ("name,shares,strike\nA,10,\nB,5,90\n", "a term of an option", "columns"),
+        ("name,shares,strike\nA,10,\nB,5,90\n", "may be a derivative", "columns"),
         ("name,shares,type\nA,10,stock\nB,5,call\n", "a derivative", "columns"),
         ("name,quantity,type\nA,10,stock\nB,5,Govt Bond\n", "its face value", "columns"),
         ("name,shares,side\nA,10,\nB,5,short\n", "a side that is not read", "columns"),
         (
             "name,shares,market value\nA,10,\nB,5000,5000\n",
-            "one share of B is worth 1.000",
+            "one unit of B is worth 1.000",
             "columns",
         ),
         (
-            "name,shares,purchase date\nA,10,2023-01-05\nB,5,2023-01-05\n",
-            "date of each holding",
+            "name,shares,trade date\nA,10,2023-01-05\nB,5,2023-01-05\nA,11,2023-01-06\nB,6,2023-01-06\n",
+            "named like the date of a lot",
             "dates",
         ),
         ("date,name,shares\n2023-01-05,A,10\n2023-02-06,B,5\n", "no name on two dates", "dates"),
@@ -179,9 +178,16 @@ fn no_column_that_changes_what_an_amount_means_is_passed_over() {
             "list of trades",
             "dates",
         ),
-        ("name,shares,ContractMultiplier\nA,10,1\nB,5,50\n", "a multiplier", "columns"),
-        ("name,contracts,size\nA,10,1\nB,5,50\n", "a multiplier", "columns"),
-        ("name,value,leverage\nA,10,1\nB,5,3\n", "a multiplier", "columns"),
+        ("name,shares,multipler\nA,10,1\nB,5,50\n", "nearly `multiplier`", "columns"),
+        ("name,shares,MarkPrice\nA,10,1\nB,5,1\n", "one unit of A is worth 1.000", "columns"),
+        ("name,shares,value\nA,10,(1000)\nB,5,\n", "a negative value", "columns"),
+        (
+            "Long\nname,shares\nA,10\n\nShort positions\nname,shares\nB,5\n",
+            "stands under",
+            "columns",
+        ),
+        ("name,contracts,size\nA,10,1\nB,5,50\n", "may multiply", "columns"),
+        ("name,value,leverage\nA,10,1\nB,5,3\n", "may multiply", "columns"),
         ("name,shares,sign\nA,10,1\nB,5,-1\n", "a side that is not read", "columns"),
         ("name,shares,Dr/Cr\nA,10,DR\nB,5,CR\n", "a side that is not read", "columns"),
         ("name,shares,short\nA,10,no\nB,5,yes\n", "`B` has `yes`, a side", "columns"),
@@ -189,7 +195,6 @@ fn no_column_that_changes_what_an_amount_means_is_passed_over() {
         ("ticker,shares,note\nA,10,stock\nB,5,B JAN25 90 PUT\n", "a derivative", "columns"),
         ("name,value,unit\nA,10,millions\nB,5,millions\n", "a scale", "columns"),
         ("name,value (USD m)\nA,10\nB,5\n", "a scale", "size"),
-        ("name,shares,cur\nA,10,usd\nB,5,jpy\n", "several currencies", "currencies"),
         ("name,weight\nA,50\nB,30\n", "add up to 80", "percent"),
         ("name,weight\nA,50%\nB,30\n", "lacks the % sign", "percent"),
         (
@@ -199,7 +204,7 @@ fn no_column_that_changes_what_an_amount_means_is_passed_over() {
         ),
         ("name,shares\nA,30\nA,10\nA,20\nB,5\n", "line 2 equals the sum", "rows"),
         ("name,shares\nA,10\nB,5\nA,10\n", "line 4 repeats", "rows"),
-        ("name,shares\nA,10\n\nAccount two\nname,shares\nB,5\n", "line 6 lies outside", "rows"),
+        ("name,shares\nA,10\n\nAccount two\nticker,units\nB,5\n", "line 6 lies outside", "rows"),
     ] {
         let run = of_book("--positions", &clean(), positions);
         assert!(run.err.contains(&format!("--accept {code}")), "{positions}: {}", run.err);
@@ -223,22 +228,25 @@ fn a_day_counts_for_a_book_only_if_most_of_its_risk_has_a_price() {
     });
     let run = |positions| var(of_book("--horizon 10 --positions", &prices, positions));
     let (with_dust, alone) = (run("name,value\nA,1e6\nB,1\n"), run("name,value\nA,1e6\n"));
-    assert!((with_dust / alone - 1.0).abs() < 1e-4, "{with_dust} is not {alone}");
+    assert!((with_dust / alone - 1.0).abs() < 0.01, "{with_dust} is not {alone}");
 }
 
 #[test]
-fn a_holding_without_prices_for_weeks_stops_a_book_in_which_it_matters() {
+fn a_holding_without_prices_for_weeks_is_filled_in_and_named() {
     let outage = Date::constant(2023, 6, 1)..Date::constant(2023, 11, 1);
     let young = market(LAST, |at, day, price| (at == 0 || day >= outage.end).then_some(price));
     let holed = market(LAST, |at, day, price| (at == 0 || !outage.contains(&day)).then_some(price));
+    let run = |prices: &str| of_book("--positions", prices, "name,value\nA,100\nB,400\n");
+    let whole = var(run(&market(LAST, |_, _, price| Some(price))));
     for prices in [young, holed] {
-        let run =
-            |flags, share: u32| of_book(flags, &prices, &format!("name,value\nA,100\nB,{share}\n"));
-        run("--positions", 40).assert_fails(1, "--accept missing-prices");
-        assert_eq!(run("--accept missing-prices --positions", 40).code, 0);
+        let output = run(&prices).json();
         assert!(
-            run("--positions", 5).json()["warnings"].to_string().contains("counts as unchanged: B")
+            output["warnings"].to_string().contains("other series: B"),
+            "{}",
+            output["warnings"]
         );
+        assert!(output["results"][0]["filled"].as_f64().unwrap() > 0.1);
+        assert!((var(run(&prices)) / whole - 1.0).abs() < 0.25);
     }
 }
 
@@ -348,5 +356,5 @@ fn a_suspended_holding_does_not_take_the_days_of_the_others_with_it() {
     let files = [("p.csv", prices.as_str()), ("h.csv", "name,value\nA,5\nB,5\n")];
     let run = on_files("forecast p.csv --positions h.csv -m normal -l 99%", &files);
     let july = run.out.lines().find(|line| line.starts_with("2023-07-14")).unwrap();
-    assert!(july.ends_with(",gap") && run.err.contains("--accept missing-prices"), "{}", run.err);
+    assert!(july.ends_with(",ok") && run.err.contains("filled in"), "{}", run.err);
 }

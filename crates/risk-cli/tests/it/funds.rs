@@ -177,6 +177,8 @@ fn a_missing_or_faulty_term_names_its_holding() {
             "X,1,bond,,,,2030-01-17,,,4%,2,EUR",
             "X has `EUR`, but there are no dated columns such as `EUR 1y`",
         ),
+        ("X,1,option,A,put,5000,2025-01-17,20%,,,,", "X has a strike of 5,000"),
+        ("X,1,option,A,put,50,2025-01-17,A,,,,", "the column of its underlying's prices"),
         ("X,1,bond,,,,2030-01-17,,,4%,,USD", "X is a bond, but has no frequency"),
     ] {
         run("estimate", &format!("{header}\n{row}\n"), "", "--market market.csv")
@@ -242,6 +244,44 @@ fn a_proxy_stands_in_for_a_name_without_prices() {
 }
 
 #[test]
+fn a_spread_loses_no_more_than_its_width_over_a_horizon() {
+    let positions = "name,quantity,underlying,right,strike,expiry,vol\nLOW,-100,A,call,51,2024-07-19,15%\nHIGH,100,A,call,52,2024-07-19,15%\n";
+    let output = run(
+        "estimate",
+        positions,
+        "",
+        "--method blend --horizon 10 --samples 2000 --no-intervals --format json",
+    )
+    .json();
+    let figure = |level: usize, measure: &str| output["results"][level][measure].as_f64().unwrap();
+    let rising = [figure(1, "var"), figure(0, "var"), figure(0, "es"), 100.0];
+    assert!(rising.is_sorted() && figure(1, "var") <= figure(1, "es"), "{rising:?}");
+}
+
+#[test]
+fn a_contract_has_the_currency_of_its_underlying() {
+    let var = |currency: &str| {
+        let rows = format!("A,100,USD,,,,,\nPUT,100,{currency},A,put,50,2024-09-20,20%\n");
+        estimate(
+            &format!("name,quantity,currency,underlying,right,strike,expiry,vol\n{rows}"),
+            "--base EUR --fx ecb.csv",
+        )["var"]
+            .clone()
+    };
+    assert_eq!(var(""), var("USD"));
+}
+
+#[test]
+fn a_guess_never_takes_the_risk_out_of_a_book() {
+    let fund = "name,quantity,market value\nA,100,5000\nPrivate fund,,500000\n";
+    run("estimate", fund, "", "").assert_fails(1, "line 3 needs a name and an amount");
+    let misspelt = "name,type,multiplier\nA FUT,future,50\n";
+    run("estimate", "name,quantity\nA,1\n", misspelt, "").assert_fails(1, "A FUT is not held");
+    let bond = "name,market value,coupon,maturity,curve\nZ,300,0,2050-01-15,USD\n";
+    run("estimate", bond, "", "--market market.csv").assert_fails(1, "face value");
+}
+
+#[test]
 fn inspect_says_what_became_of_each_column() {
     let text =
         run("inspect", "Symbol,Sector,Quantity,Price,Cost\nA,Energy,10,50,41\n", "", "").text();
@@ -260,7 +300,7 @@ fn a_backtest_follows_an_option_through_its_expiry() {
     let positions = "name,quantity,underlying,right,strike,expiry,vol\nA,100,,,,,\nPUT,100,A,put,55,2024-05-17,25%\n";
     let pnl = |positions: &str, horizon: usize| {
         let flags =
-            format!("--level 99% --window 150 --horizon {horizon} --samples 500 --format json");
+            format!("--level 99% --window 150 --horizon {horizon} --samples 1000 --format json");
         let result = &run("forecast", positions, "", &flags).json()["results"][0];
         assert!(result["var"].as_array().unwrap().iter().all(Value::is_number));
         result["pnl"].as_array().unwrap().clone()

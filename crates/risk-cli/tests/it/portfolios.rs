@@ -45,12 +45,10 @@ fn first(command: &str, file: &str) -> Value {
 fn a_book_starts_where_its_holdings_have_prices() {
     for (listing, rows) in [(1, 400), (300, 620), (300, 1300)] {
         let (young, weights) = (listed_on(listing, rows), "--weights A=0.5,B=0.5");
-        let lines: Vec<_> = young.lines().collect();
-        let cut = [&lines[..1], &lines[1 + listing..]].concat().join("\n");
-        let [whole, of_cut] =
-            [&young, &cut].map(|file| first(&format!("forecast - {weights} --next"), file));
-        let [var, of_cut] = [&whole, &of_cut].map(|result| result["var"].as_array().unwrap());
-        assert!(of_cut.ends_with(var) && var.len() >= 60 && !var.contains(&Value::Null));
+        let whole = first(&format!("forecast - {weights} --next"), &young);
+        let var = whole["var"].as_array().unwrap();
+        assert!(var.len() >= 60 && !var.contains(&Value::Null));
+        assert!(whole["dates"][0].as_str().unwrap() > &*day(listing + 9).to_string());
         let estimate = first(&format!("estimate - {weights} --no-intervals"), &young);
         let [next, estimate] = [&whole["next"], &estimate].map(|one| one["var"].as_f64().unwrap());
         assert!((next / estimate - 1.0).abs() < 1e-12, "{listing}: {next} and {estimate}");
@@ -58,11 +56,11 @@ fn a_book_starts_where_its_holdings_have_prices() {
 }
 
 #[test]
-fn a_very_young_holding_stops_the_run_whatever_its_share() {
+fn a_holding_of_a_few_days_stops_the_run() {
     for command in ["estimate", "forecast --next"] {
         for weights in ["A=3,B=1", "A=1,B=3"] {
             let run =
-                piped(&format!("{command} - --weights {weights} -m normal"), &listed_on(520, 600));
+                piped(&format!("{command} - --weights {weights} -m normal"), &listed_on(595, 600));
             run.assert_fails(1, "proxy");
         }
     }

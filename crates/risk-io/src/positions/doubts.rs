@@ -29,6 +29,7 @@ impl LongTable<'_> {
             self.dates(positions).or_else(|| self.dates_set_aside()).filter(|_| !has_date_column),
             self.copies().or_else(|| self.subtotals()),
             self.skipped_rows(),
+            self.short_section(),
         ];
         of_columns.chain(others.into_iter().flatten()).collect()
     }
@@ -46,9 +47,13 @@ impl LongTable<'_> {
             let cell = cell(holding);
             !is_missing(&cell) && test(&cell)
         })?;
-        let name = self.table.cell(found.row, self.names.index);
-        let (place, cell) = (self.table.place(found.row, column), cell(found));
-        Some(format!("{place}: {} has {}", quoted(&name), quoted(&cell)))
+        Some(self.finding(found.row, column))
+    }
+
+    fn finding(&self, row: usize, column: &Column) -> String {
+        let [name, cell] =
+            [self.names, column].map(|column| quoted(&self.table.cell(row, column.index)));
+        format!("{}: {name} has {cell}", self.table.place(row, column))
     }
 
     fn has_shorts(&self) -> bool {
@@ -95,7 +100,10 @@ impl LongTable<'_> {
             (self.first_with(column, is_other_than(1.0)), problem)
         } else if vocabulary::heads_shorts(&words) {
             let is_set = |cell: &str| !vocabulary::is_no(&vocabulary::words(cell));
-            (self.first_with(column, is_set).filter(|_| !self.has_shorts()), unread_side)
+            // A row that has only a short amount is none of the holdings.
+            let row =
+                self.table.cells(column.index).position(|cell| !is_missing(&cell) && is_set(&cell));
+            (row.map(|row| self.finding(row, column)).filter(|_| !self.has_shorts()), unread_side)
         } else if vocabulary::heads_only_sides(&words) && self.varies(column) && !self.has_shorts()
         {
             let cell = |row: usize| self.table.cell(row, column.index);
@@ -208,6 +216,24 @@ impl LongTable<'_> {
         Some(Note::open("dates", remark))
     }
 
+    /// A doubt if the title of a section says that it is short, and its amounts do not.
+    fn short_section(&self) -> Option<Note> {
+        let titles = self.table.section_titles();
+        let is_short = |holding: &&Holding| {
+            titles
+                .get(holding.row)
+                .is_some_and(|title| vocabulary::mentions_shorts(&vocabulary::words(title)))
+        };
+        let row = self.holdings.iter().filter(|holding| holding.amount > 0.0).find(is_short)?.row;
+        let (line, title) = (self.table.line(row), quoted(&titles[row]));
+        Some(Note::open(
+            "columns",
+            format!(
+                "line {line} stands under {title}, but its amount is positive; give short amounts negative"
+            ),
+        ))
+    }
+
     /// A doubt if a row stands twice, which may be two equal lots or a slip.
     fn copies(&self) -> Option<Note> {
         let (mut seen, grid) = (HashSet::new(), &self.table.grid);
@@ -250,9 +276,9 @@ impl LongTable<'_> {
         let latest = self.holdings.iter().map(|holding| holding.date).max();
         let mut marks = Vec::new();
         for column in self.others().filter(|column| column.role == Role::Numbers) {
-            let words = column.words();
+            let words = vocabulary::camel_words(&column.heading);
             let is_value = PositionUnit::named_by(&column.heading) == Some(PositionUnit::Value);
-            let is_price = vocabulary::kind(&column.heading) == Some(crate::Kind::Prices);
+            let is_price = vocabulary::kind(&words) == Some(crate::Kind::Prices);
             let is_of_another =
                 vocabulary::term(&column.heading).is_some() || words.contains("underlying");
             let is_current =
@@ -263,11 +289,13 @@ impl LongTable<'_> {
             };
             let mark = |holding: &Holding| {
                 let shares = if is_value { holding.amount } else { 1.0 };
-                let worth = (cells[holding.row]? / shares).abs();
+                let signed = cells[holding.row]? / shares;
+                let (worth, is_opposite) = (signed.abs(), is_value && signed < 0.0 && shares > 0.0);
                 let place = self.table.place(holding.row, column);
-                worth
-                    .is_normal()
-                    .then_some((holding.name, Mark { date: holding.date, worth, is_value, place }))
+                worth.is_normal().then_some((
+                    holding.name,
+                    Mark { date: holding.date, worth, is_value, is_opposite, place },
+                ))
             };
             marks.extend(
                 self.holdings.iter().filter(|one| Some(one.date) == latest).filter_map(mark),

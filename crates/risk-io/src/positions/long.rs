@@ -12,6 +12,8 @@ use crate::number::is_currency;
 use crate::output::quoted;
 use crate::{Column, Error, Note, Result, Role, Table, name_key, vocabulary};
 
+/// A row without a quantity is taken for cash, whatever it is called, up to this share of all values.
+const TRIFLE: f64 = 0.01;
 /// The label that the titles of a statement's sections give.
 const SECTION_LABEL: &str = "account";
 
@@ -22,7 +24,10 @@ impl Table {
         asked: &Asked<'_>,
         found: &mut Positions,
     ) -> Result<()> {
-        let Some(names) = self.name_column_beside(&[amounts]) else { return Err(Error::Empty) };
+        let named = asked.names.map(|name| self.column(name)).transpose()?;
+        let Some(names) = named.or_else(|| self.name_column_beside(&[amounts])) else {
+            return Err(Error::Empty);
+        };
         let sides = self.columns.iter().find(|column| self.holds_sides(column));
         let taken: Vec<&Column> = [names, amounts].into_iter().chain(sides).collect();
         let described = TermColumns::of(self, &taken, asked.groups, asked.date_order);
@@ -36,6 +41,7 @@ impl Table {
         found.notes.extend(note.filter(Note::is_warning));
         self.look_for_percent_signs(amounts, found);
         let values = self.values_beside(amounts);
+        let trifle = TRIFLE * values.iter().flatten().map(|value| value.abs()).sum::<f64>();
 
         let (mut by_spelling, mut by_key, mut holdings) =
             (HashMap::new(), HashMap::new(), Vec::new());
@@ -82,13 +88,17 @@ impl Table {
                                     .map(|title| (SECTION_LABEL.to_owned(), title.clone())),
                             );
                             // Shares are mostly whole, and an amount of money is not.
-                            let is_odd_sum = is_missing(&self.cell(row, names.index))
-                                && amount.fract() != 0.0
-                                && value.is_none();
+                            let is_own_value = value
+                                .map_or(is_missing(&self.cell(row, names.index)), |value| {
+                                    value == amount
+                                });
+                            let is_odd_sum =
+                                given.is_some() && amount.fract() != 0.0 && is_own_value;
+                            let is_trifle = given.is_none() && amount.abs() <= trifle;
                             terms.looks_like_cash = self.mentions_cash(row)
                                 || is_currency(name)
                                 || is_odd_sum
-                                || given.is_none();
+                                || is_trifle;
                             found.terms.push(Terms { lacks_amount: given.is_none(), ..terms });
                             found.names.push(name.to_string());
                             found.names.len() - 1

@@ -71,7 +71,11 @@ pub(crate) fn layout(grid: &Grid, listing: Listing, line: Option<usize>) -> Opti
     let has_terms = grid
         .filled(header)
         .any(|cell| vocabulary::term(&cell).is_some_and(|(term, _)| term != super::Term::Currency));
-    let has_others = || (0..grid.len()).any(|row| row != header && is_header(grid, row));
+    let has_others = || {
+        (0..grid.len()).any(|row| {
+            row != header && is_header(grid, row) || row < header && has_number(grid, row)
+        })
+    };
     if listing == Listing::Positions && !(has_terms || has_others()) {
         return None;
     }

@@ -77,6 +77,8 @@ pub struct Mark {
     pub worth: f64,
     /// Whether it is a market value over the amount, and not a price.
     pub is_value: bool,
+    /// Whether it is a negative value beside a positive amount.
+    pub is_opposite: bool,
     /// The cell that says so.
     pub place: Place,
 }

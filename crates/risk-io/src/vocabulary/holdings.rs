@@ -11,6 +11,7 @@ pub(crate) fn heads_names(words: &str) -> bool {
     let stem = words.strip_suffix(" name").or(words.strip_suffix(" id")).unwrap_or(words);
     is(stem, NAMES)
         || is(stem.rsplit(' ').next().unwrap_or(stem), "ticker|symbol|desk")
+        || is(words, "symbol isin|ticker isin")
         || is(words, "stock code|fund code|security code|ts code")
 }
 
@@ -83,7 +84,7 @@ pub(crate) fn says_percent(words: &str) -> bool {
 
 /// A name for the column that says whether a holding is long or short.
 pub(crate) fn heads_sides(words: &str) -> bool {
-    has(words, "side|direction|long short|l s|ls|buy sell|b s|position|type")
+    has(words, "side|direction|long short|l s|ls|buy sell|bought sold|b s|position|type")
 }
 
 /// A name for a column that can say nothing but which way a holding goes.
@@ -138,7 +139,7 @@ pub(crate) fn is_side(words: &str) -> bool {
 
 /// The mark of a short position.
 pub(crate) fn is_short(words: &str) -> bool {
-    is(words, "short|s|sell|sold|sell short|short sell")
+    is(words, "short|s|sell|sold|written|sell short|short sell")
 }
 
 /// The mark of a sale, which unlike that of a short position belongs in a list of trades.
@@ -208,6 +209,16 @@ pub(crate) fn sort(words: &str) -> Option<Sort> {
     ];
     let last = if words == "p l" { "pnl" } else { words.rsplit(' ').next()? };
     NAMES.iter().find(|(_, names)| is(last, names)).map(|&(sort, _)| sort)
+}
+
+/// A name for what a holding is worth today.
+pub(crate) fn heads_market_values(words: &str) -> bool {
+    heads_values(words) && !is(words, "value|values") && !has(words, "notional")
+}
+
+/// A title over short holdings.
+pub(crate) fn mentions_shorts(words: &str) -> bool {
+    has(words, "short positions|short position|short holdings|shorts|sold short|written")
 }
 
 /// A description of cash.

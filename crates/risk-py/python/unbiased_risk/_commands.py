@@ -48,6 +48,7 @@ def estimate(
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
     position_column: str | None = None,
+    position_name_column: str | None = None,
     position_date_column: str | None = None,
     instruments: Data | None = None,
     market: Data | None = None,
@@ -111,6 +112,7 @@ def estimate(
             dict of amounts, whose `position_unit` must be given unless they are weights.
         position_unit: What the positions count, where no heading says so.
         position_column: The column of their amounts.
+        position_name_column: The column of their names.
         position_date_column: The column that dates each book, or "none" to add all rows up.
         instruments: The type, currency, terms and labels of holdings: a path, a table with a
             column of names, or a dict of terms for each name.
@@ -181,6 +183,7 @@ def forecast(
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
     position_column: str | None = None,
+    position_name_column: str | None = None,
     position_date_column: str | None = None,
     instruments: Data | None = None,
     market: Data | None = None,
@@ -268,6 +271,7 @@ def backtest(
     positions: Data | None = None,
     position_unit: PositionUnit | None = None,
     position_column: str | None = None,
+    position_name_column: str | None = None,
     position_date_column: str | None = None,
     instruments: Data | None = None,
     market: Data | None = None,

@@ -53,7 +53,8 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     for signal in ("realised", "implied"):
         if signal in keywords:
             keywords[signal] = attach(columns, data, _on_days_of(data, keywords[signal]), signal)
-    for name in ("base", "position_unit", "position_column", "position_date_column"):
+    of_positions = ("unit", "column", "name_column", "date_column")
+    for name in ("base", *(f"position_{name}" for name in of_positions)):
         reading[name] = keywords.pop(name, None)
     reading["trade"] = _trades(keywords.pop("trade", None))
     return Input(columns, reading, own, _take_book(keywords, reading))

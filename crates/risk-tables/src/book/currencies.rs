@@ -113,6 +113,15 @@ impl Rates {
         pair_in(name).filter(|pair| pair.iter().all(|code| self.knows(code)))
     }
 
+    /// The column that quotes a pair as it is named, if there is one.
+    pub(super) fn column_of(&self, name: &str) -> Option<Found> {
+        let [unit, price] = self.pair_in(name)?;
+        match &self.legs(&unit, &price)?[..] {
+            [(column, false)] => Some(column.clone()),
+            _ => None,
+        }
+    }
+
     /// The fewest columns whose product is the worth of one currency in another.
     pub(super) fn legs(&self, from: &str, to: &str) -> Option<Vec<Leg>> {
         let (mut open, mut seen) = (VecDeque::from([(from, Vec::new())]), BTreeSet::from([from]));
@@ -183,7 +192,7 @@ pub(super) fn settle(
     provenance.note(match without {
         _ if without == 0 || without == holdings.len() => format!("amounts are in {base}"),
         _ => format!(
-            "amounts are in {base}, and so are {} without a currency",
+            "amounts are in {base}, which is also taken for {} without a currency",
             counted(without, "holding", "holdings")
         ),
     });

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use risk_engine::text::count;
-use risk_engine::{Date, Doubt, Options};
+use risk_engine::{Date, Doubt, Options, day_number};
 use risk_io::{Kind, LongGap, Positions, doubts_of_spacing, limits};
 
 use super::calendar::{Calendar, Lead, Quote};
@@ -62,7 +62,13 @@ pub(super) fn calendar(
         let without_move = quotes.values.len() - moves.len();
         let (mut risks, mut sum) = (vec![0.0; 1 + without_move], 0.0);
         for (count, (one, &value)) in (1..).zip(moves.iter().zip(&quotes.values[without_move..])) {
-            sum += one.abs();
+            // A weekly price moves further between two quotes, but is no riskier for that.
+            let dates = quotes.moments[..count as usize + without_move]
+                .last_chunk()
+                .and_then(|[a, b]| a.date.zip(b.date));
+            let weekdays =
+                dates.map_or(1, |(first, last)| (day_number(last) - day_number(first)) * 5 / 7);
+            sum += one.abs() / f64::from(if weekdays > 2 { weekdays } else { 1 }).sqrt();
             let price = match series.kind() == Kind::Prices && counts_shares {
                 true if series.is_data() => value,
                 true => series.first_level(),

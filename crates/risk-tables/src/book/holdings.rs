@@ -1,6 +1,6 @@
 //! What each holding is, and in which currency, before any of its prices is read.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use risk_engine::Doubt;
 use risk_io::{PositionUnit, Positions, Sort, Term, Terms, is_currency, name_key};
@@ -63,6 +63,16 @@ pub(super) fn add_trades(
             (Some(&number), _) | (_, &[number]) => number,
             (_, []) => {
                 let known = instruments.iter().find(|(own, _)| name_key(own) == key);
+                let currencies: HashSet<_> = positions
+                    .terms
+                    .iter()
+                    .filter_map(|terms| Some(&terms.get(Term::Currency)?.text))
+                    .collect();
+                if currencies.len() > 1 && known.is_none() && column.is_some() {
+                    return Err(Error::Data(format!(
+                        "--trade {name}: the book has several currencies; give this one's with --instruments"
+                    )));
+                }
                 positions.terms.push(known.map(|(_, terms)| terms.clone()).unwrap_or_default());
                 positions.names.push(name.clone());
                 positions.names.len() - 1
@@ -96,7 +106,7 @@ pub(super) fn identify<'a>(
     for number in (0..is_held.len()).filter(|&number| is_closed || is_held[number]) {
         let described =
             Described { name: &positions.names[number], terms: &positions.terms[number] };
-        match valuation(described, sources)? {
+        match valuation(described, sources, rates)? {
             Some(valuation) => all.push(Identified {
                 number,
                 described,
@@ -113,7 +123,9 @@ pub(super) fn identify<'a>(
         ([], true) => {
             Err(Error::Data("no holding is named; give at least one weight or position".into()))
         }
-        ([], false) => check_columns(&all).map(|()| all),
+        ([], false) => {
+            check_columns(&all).and_then(|()| with_currencies_of_underlyings(all, sources))
+        }
         (unknown, _) => Err(without_prices(unknown, "", sources)),
     }
 }
@@ -127,7 +139,11 @@ fn without_prices(names: &[&str], more: &str, sources: Sources<'_>) -> Error {
 }
 
 /// `None` if nothing values it.
-fn valuation(described: Described<'_>, sources: Sources<'_>) -> Result<Option<Valuation>> {
+fn valuation(
+    described: Described<'_>,
+    sources: Sources<'_>,
+    rates: &Rates,
+) -> Result<Option<Valuation>> {
     let (Described { name, terms }, column) = (described, sources.find(described.name)?);
     let has = |term| terms.get(term).is_some();
     let implied = match () {
@@ -135,20 +151,17 @@ fn valuation(described: Described<'_>, sources: Sources<'_>) -> Result<Option<Va
         () if has(Term::Curve) => Some(Sort::Bond),
         () => None,
     };
-    let is_worth_one = terms.marks.iter().any(|mark| !mark.is_value && mark.worth == 1.0);
     let names_cash = is_currency(name) || name.eq_ignore_ascii_case("cash");
     let has_prices = column.is_some() || has(Term::Proxy);
-    Ok(Some(match terms.sort.filter(|&sort| sort != Sort::Cash || implied.is_none()).or(implied) {
+    Ok(Some(match implied.or(terms.sort) {
         // At some brokers `cash` is the type of the account.
         Some(Sort::Cash) if names_cash || !has_prices => Valuation::Cash,
-        None | Some(Sort::Stock)
-            if !has_prices && (terms.looks_like_cash || is_worth_one || names_cash) =>
-        {
+        None | Some(Sort::Stock) if !has_prices && (terms.looks_like_cash || names_cash) => {
             Valuation::Cash
         }
         _ if terms.lacks_amount => {
             return Err(Error::Data(format!(
-                "positions: line {} needs a name and an amount; 0 holds nothing",
+                "positions: line {} needs a name and an amount; 0 holds nothing, and cash needs the type cash",
                 terms.line
             )));
         }
@@ -169,7 +182,12 @@ fn valuation(described: Described<'_>, sources: Sources<'_>) -> Result<Option<Va
             };
             Valuation::Linear(
                 Sort::Future,
-                Some(sources.find(&underlying.text)?.ok_or_else(lacks)?),
+                Some(
+                    sources
+                        .find(&underlying.text)?
+                        .or_else(|| rates.column_of(&underlying.text))
+                        .ok_or_else(lacks)?,
+                ),
             )
         }
         _ if !has_prices => return Ok(None),
@@ -186,12 +204,46 @@ fn money(described: Described<'_>, valuation: &Valuation, rates: &Rates) -> Resu
             .split(|c: char| !c.is_alphabetic())
             .find(|word| is_currency(word) || rates.knows(word))
             .map(str::to_owned),
-        Valuation::Forward | Valuation::Option => {
+        Valuation::Forward | Valuation::Option | Valuation::Linear(Sort::Future, _) => {
             rates.pair_in(&described.terms.get(Term::Underlying)?.text).map(|[_, second]| second)
         }
         _ => None,
     };
     Ok(described.money()?.or_else(|| Money::parse(&implied()?)))
+}
+
+/// A contract is in the currency that the prices of its underlying are in, where a holding of those names it.
+fn with_currencies_of_underlyings<'a>(
+    mut all: Vec<Identified<'a>>,
+    sources: Sources<'_>,
+) -> Result<Vec<Identified<'a>>> {
+    let of_stock = |one: &Identified<'_>| match &one.valuation {
+        Valuation::Linear(Sort::Stock, Some(column)) => Some((column.clone(), one.money.clone()?)),
+        _ => None,
+    };
+    let known: HashMap<Found, Money> = all.iter().filter_map(of_stock).collect();
+    for one in all.iter_mut().filter(|one| {
+        !matches!(
+            one.valuation,
+            Valuation::Cash | Valuation::Bond | Valuation::Linear(Sort::Stock, _)
+        )
+    }) {
+        let described = one.described;
+        let underlying =
+            described.terms.get(Term::Underlying).map_or(described.name, |given| &given.text);
+        let Some(money) = sources.find(underlying)?.and_then(|column| known.get(&column)) else {
+            continue;
+        };
+        if one.money.get_or_insert(money.clone()) != money
+            && matches!(one.valuation, Valuation::Forward | Valuation::Option)
+        {
+            return Err(Error::Data(format!(
+                "{} has another currency than {underlying}, which it is priced from; give its currency and its strike as those prices are quoted",
+                described.name
+            )));
+        }
+    }
+    Ok(all)
 }
 
 /// Refuses two spellings of one column, and one column in two currencies.

@@ -28,6 +28,9 @@ fn labels(one: &Identified<'_>, base: Option<&str>) -> Vec<(String, String)> {
     all.map(|(label, group)| (label.to_owned(), group.to_owned())).collect()
 }
 
+/// Pairs of a label and the group that a holding is in by it.
+type Groups = Vec<(String, String)>;
+
 /// For each holding: its name, and its group by each label that is asked for.
 ///
 /// A plain holding is spelled as its prices are. Holdings of one name are told apart by their terms and groups.
@@ -35,7 +38,7 @@ pub(super) fn names_and_groups(
     holdings: &[Identified<'_>],
     asked: &[String],
     base: Option<&str>,
-) -> Result<Vec<(String, Vec<(String, String)>)>> {
+) -> Result<Vec<(String, Groups)>> {
     let labelled =
         holdings.iter().map(|one| if asked.is_empty() { Vec::new() } else { labels(one, base) });
     let all: Vec<_> = labelled.collect();

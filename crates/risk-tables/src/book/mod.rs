@@ -2,7 +2,7 @@
 //!
 //! `holdings` finds what each name is, from its `terms` and the `sources` of prices, and `securities` prices it in its
 //! `currencies`. `market` reads the series that they need, in their `units`, and places them on the `calendar` that
-//! `days` chooses. `amounts` and `weights` are what is held, `marks` checks them, and `labels` names them.
+//! `days` chooses. `amounts` and `weights` are what is held, `marks` and `slips` check them, and `labels` names them.
 
 mod amounts;
 mod calendar;
@@ -13,10 +13,13 @@ mod labels;
 mod market;
 mod marks;
 mod securities;
+mod slips;
 mod sources;
 mod terms;
 mod units;
 mod weights;
+
+use std::collections::{HashMap, HashSet};
 
 use currencies::Rates;
 use holdings::{Identified, Valuation};
@@ -26,11 +29,13 @@ use risk_engine::text::{amount, count, counted};
 use risk_engine::{Book, Date, Holding, Options};
 use risk_io::{Kind, PositionUnit, Positions, Quotes, Sort, Term, Terms};
 use securities::{Priced, Pricer};
+pub(crate) use slips::doubt_of_headings;
 use sources::Found;
 pub(crate) use sources::Sources;
 use weights::NamedWeights;
 pub(crate) use weights::{GivenWeights, Resolved, trades};
 
+use crate::error::usage;
 use crate::{Error, InputOptions, Provenance, Result, doubts, provenance, signals};
 
 /// The kind is inferred from so many holdings at most.
@@ -38,7 +43,7 @@ const MOST_INFERRED: usize = 50;
 
 /// The holdings of a book, by the option that gave them.
 pub(crate) enum Holdings {
-    Positions(Positions),
+    Positions(Box<Positions>),
     Weights(NamedWeights),
 }
 
@@ -83,13 +88,14 @@ pub(crate) fn read(
 ) -> Result<Book> {
     let (job, are_weights) = (request.job, matches!(holdings, Holdings::Weights(_)));
     let (heading, mut positions) = match holdings {
-        Holdings::Positions(positions) => (Some(PositionUnit::Weight), positions),
+        Holdings::Positions(positions) => (Some(PositionUnit::Weight), *positions),
         Holdings::Weights(weights) => (weights.unit, weights.into_positions(sources)?),
     };
     let first = positions.books.keys().next().copied().flatten();
     positions.books.retain(|&date, _| job.to.is_none() || date <= job.to.max(first));
     positions.books.values_mut().for_each(|book| book.retain(|&(_, amount)| amount != 0.0));
     holdings::describe(&mut positions, request.instruments);
+    slips::doubt_of_names(&positions, request).inspect(|doubt| provenance.doubt(doubt));
 
     let rates = &Rates::of(sources)?;
     let identified = holdings::identify(&positions, sources, rates)?;
@@ -97,6 +103,16 @@ pub(crate) fn read(
         (common_kind(&identified, sources, request.kind, provenance)?, identified.len());
     let (unit, inferred) = amounts::unit(&positions, &identified, kind, job)?;
     inferred.inspect(|doubt| provenance.doubt(doubt));
+    if let Some(trade) = request
+        .options
+        .trade
+        .iter()
+        .find(|trade| unit != PositionUnit::Weight && trade.trim_end().ends_with('%'))
+    {
+        return usage(format!(
+            "--trade {trade}: the positions count {unit}, so give the trade in that unit"
+        ));
+    }
     match unit {
         PositionUnit::Shares => amounts::adjust_for_splits(&mut positions, sources.prices),
         PositionUnit::Value => {}
@@ -221,6 +237,8 @@ fn build(
         kind,
         unit,
         is_converted,
+        are_market_values: positions.are_market_values,
+        curves: HashMap::new(),
         wanted: Wanted::default(),
         provenance,
     };
@@ -279,6 +297,7 @@ fn build(
     }
     let factors = market.par_iter().map(|series| series.on(&calendar, &gaps, name)).collect();
     let held = risk_engine::Positions::in_market(factors, held, &closes)?;
+    slips::doubt_of_terms(&holdings, held.book(), unit).inspect(|doubt| provenance.doubt(doubt));
     if (kind, unit) == (Kind::Prices, PositionUnit::Shares) {
         marks::doubt(&holdings, held.book(), &closes).inspect(|doubt| provenance.doubt(doubt));
     }
@@ -289,11 +308,12 @@ fn build(
     );
     let of_prices =
         || market.iter().filter_map(|series| Some((series.column_of_prices()?, &series.quotes[0])));
-    let made = of_prices()
-        .next()
-        .and_then(|(_, quotes)| quotes.table_last_date)
-        .into_iter()
-        .fold(made, risk_engine::Series::with_expected_last_date);
+    // The date of the prices' latest row counts even if the book needs none of them.
+    let last_date = of_prices().next().map_or_else(
+        || sources.prices.dates()?.iter().flatten().max().copied(),
+        |(_, quotes)| quotes.table_last_date,
+    );
+    let made = last_date.into_iter().fold(made, risk_engine::Series::with_expected_last_date);
     // Signals stand beside the holding with the most values.
     let column = of_prices()
         .rev()
@@ -347,7 +367,7 @@ fn check_expiries(
     last: Option<Date>,
     provenance: &mut Provenance,
 ) -> Result<()> {
-    let latest: std::collections::HashSet<usize> =
+    let latest: HashSet<usize> =
         positions.books.values().next_back().into_iter().flatten().map(|&(name, _)| name).collect();
     let mut expired = Vec::new();
     for (one, expiry) in holdings.iter().filter_map(|(one, priced)| Some((one, priced.expiry?))) {

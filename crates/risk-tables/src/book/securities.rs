@@ -1,8 +1,10 @@
 //! From what a holding is to the security that prices it, and the series that it needs.
 
+use std::collections::HashMap;
+
 use risk_engine::books::{Bond, FactorId, Forward, Input, Linear, Security, VanillaOption};
 use risk_engine::{Date, Doubt, day_number};
-use risk_io::{Kind, PositionUnit, Sort, Term};
+use risk_io::{Given, Kind, PositionUnit, Sort, Term};
 
 use super::currencies::Rates;
 use super::holdings::{Identified, Valuation};
@@ -25,6 +27,16 @@ pub(super) struct Priced {
     /// The series of its currency, unless that is the book's or its amounts are converted already.
     pub(super) currency: Option<FactorId>,
     pub(super) expiry: Option<Date>,
+    /// For a contract: the price of its underlying, and its strike.
+    pub(super) struck: Option<(Input, f64)>,
+}
+
+/// Each tenor in years with its series, and the first and the last date of their table.
+#[derive(Clone)]
+pub(super) struct Curve {
+    points: Vec<(f64, FactorId)>,
+    first: Date,
+    last: Date,
 }
 
 /// What all holdings of a book are priced with.
@@ -37,6 +49,8 @@ pub(super) struct Pricer<'a, 'p> {
     pub(super) unit: PositionUnit,
     /// Whether amounts of money are in the book's currency, whatever that of their prices.
     pub(super) is_converted: bool,
+    pub(super) are_market_values: bool,
+    pub(super) curves: HashMap<String, Curve>,
     pub(super) wanted: Wanted,
     pub(super) provenance: &'p mut Provenance,
 }
@@ -57,6 +71,7 @@ impl Pricer<'_, '_> {
             lead,
             currency,
             expiry: None,
+            struck: None,
         };
         let mut priced = match &one.valuation {
             Valuation::Cash => return Ok(self.cash(currency, scale)),
@@ -64,10 +79,7 @@ impl Pricer<'_, '_> {
                 let (linear, series) = self.linear(one, *sort)?;
                 plain(linear.into(), Some((series, 1.0)))
             }
-            Valuation::Forward | Valuation::Option => {
-                let (security, lead, expiry) = self.derivative(one)?;
-                Priced { expiry: Some(expiry), ..plain(security, lead.map(|series| (series, 1.0))) }
-            }
+            Valuation::Forward | Valuation::Option => Priced { currency, ..self.derivative(one)? },
             Valuation::Bond => {
                 let (bond, lead, maturity) = self.bond(described)?;
                 Priced { expiry: Some(maturity), ..plain(bond.into(), Some(lead)) }
@@ -123,6 +135,7 @@ impl Pricer<'_, '_> {
             lead: currency.map(|rate| (rate, 1.0)),
             currency: None,
             expiry: None,
+            struck: None,
         }
     }
 
@@ -173,7 +186,7 @@ impl Pricer<'_, '_> {
     fn named(
         &mut self,
         described: Described<'_>,
-        given: &risk_io::Given,
+        given: &Given,
         reading: Reading,
         proxy: Option<FactorId>,
     ) -> Result<FactorId> {
@@ -199,8 +212,8 @@ impl Pricer<'_, '_> {
         }
     }
 
-    /// An option or a forward, the series of its underlying, and its expiry.
-    fn derivative(&mut self, one: &Identified<'_>) -> Result<(Security, Option<FactorId>, Date)> {
+    /// An option or a forward in its own currency.
+    fn derivative(&mut self, one: &Identified<'_>) -> Result<Priced> {
         let (described, is_option) = (one.described, one.valuation == Valuation::Option);
         let what = if is_option { "an option" } else { "a forward" };
         if self.unit != PositionUnit::Shares {
@@ -216,7 +229,17 @@ impl Pricer<'_, '_> {
         let rate = self.input(described, described.rate(Term::Rate)?, Reading::Rate)?;
         let dividend = self.input(described, described.rate(Term::Dividend)?, Reading::Rate)?;
         let security = if is_option {
-            let volatility = self.input(described, described.volatility()?, Reading::Volatility)?;
+            let volatility = match described.volatility()? {
+                Quoted::Column(given)
+                    if described
+                        .terms
+                        .get(Term::Underlying)
+                        .is_some_and(|own| own.text == given.text) =>
+                {
+                    return Err(described.fault(given, "that is the column of its underlying's prices; give the volatility's another name"));
+                }
+                quoted => self.input(described, quoted, Reading::Volatility)?,
+            };
             let option = VanillaOption::new(
                 described.right()?,
                 underlying,
@@ -232,7 +255,14 @@ impl Pricer<'_, '_> {
             Input::Factor(series) | Input::Ratio(_, series) => Some(series),
             _ => None,
         };
-        Ok((security, lead, expiry))
+        Ok(Priced {
+            security,
+            units: 1.0,
+            lead: lead.map(|series| (series, 1.0)),
+            currency: None,
+            expiry: Some(expiry),
+            struck: Some((underlying, strike)),
+        })
     }
 
     fn underlying(&mut self, one: &Identified<'_>, what: &str, strike: f64) -> Result<Input> {
@@ -277,33 +307,25 @@ impl Pricer<'_, '_> {
 
     /// A bond, the rate nearest to its maturity with the years until then, and its maturity.
     fn bond(&mut self, described: Described<'_>) -> Result<(Bond, (FactorId, f64), Date)> {
-        if self.unit == PositionUnit::Weight {
+        if self.unit == PositionUnit::Weight
+            || self.unit == PositionUnit::Value && self.are_market_values
+        {
             let problem = format!(
-                "{} is a bond, whose amount is its face value, but the positions are weights",
+                "{} is a bond, whose amount is its face value, but the positions are weights or market values",
                 described.name
             );
-            return Err(Error::Data(problem + "; give amounts"));
+            return Err(Error::Data(
+                problem + "; name the column of quantities with --position-column",
+            ));
+        } else if self.unit == PositionUnit::Value {
+            self.provenance.doubt(&Doubt::settled(
+                "size",
+                "positions: the value of a bond on a curve is read as its face value",
+            ));
         }
         let maturity = described.date(described.needed(Term::Expiry, "a bond", "maturity")?)?;
         let given = described.needed(Term::Curve, "a bond", "curve")?;
-        let points = self.sources.curve(&given.text);
-        let dates = points.first().and_then(|(_, column)| self.sources.table_of(column).dates());
-        let dates = || dates.into_iter().flatten().flatten().copied();
-        let Some((first, last)) = dates().min().zip(dates().max()) else {
-            let name = &given.text;
-            return Err(described.fault(given, &format!("there are no dated columns such as `{name} 1y` and `{name} 10y`; add them with --market")));
-        };
-        let series = |(at, (years, column)): (usize, &(f64, _))| {
-            (
-                *years,
-                self.wanted.column(
-                    column,
-                    Reading::Curve { is_longest: at + 1 == points.len() },
-                    None,
-                ),
-            )
-        };
-        let curve: Vec<(f64, FactorId)> = points.iter().enumerate().map(series).collect();
+        let Curve { points: curve, first, last } = self.curve(described, given)?;
         let life = f64::from(day_number(maturity) - day_number(last)).max(1.0) / 365.0;
         let lead = curve[curve.partition_point(|&(years, _)| years < life).min(curve.len() - 1)].1;
         let curve = curve.into_iter().map(|(years, series)| (years, series.into())).collect();
@@ -318,5 +340,27 @@ impl Pricer<'_, '_> {
             (lead, life),
             maturity,
         ))
+    }
+
+    fn curve(&mut self, described: Described<'_>, given: &Given) -> Result<Curve> {
+        let name = &given.text;
+        if let Some(known) = self.curves.get(name) {
+            return Ok(known.clone());
+        }
+        let columns = self.sources.curve(name)?;
+        let dates = columns.first().and_then(|(_, column)| self.sources.table_of(column).dates());
+        let dates = || dates.into_iter().flatten().flatten().copied();
+        let Some((first, last)) = dates().min().zip(dates().max()) else {
+            let problem = format!(
+                "there are no dated columns such as `{name} 1y` and `{name} 10y`; add them with --market"
+            );
+            return Err(described.fault(given, &problem));
+        };
+        let mut points = Vec::new();
+        for (years, column) in &columns {
+            let is_longest = points.len() + 1 == columns.len();
+            points.push((*years, self.wanted.column(column, Reading::Curve { is_longest }, None)));
+        }
+        Ok(self.curves.entry(name.clone()).or_insert(Curve { points, first, last }).clone())
     }
 }

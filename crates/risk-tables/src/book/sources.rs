@@ -83,29 +83,50 @@ impl<'a> Sources<'a> {
     }
 
     /// The columns of a curve, such as `USD 1y`, each with its tenor in years; the shortest is first.
-    pub(super) fn curve(self, name: &str) -> Vec<(f64, Found)> {
+    ///
+    /// # Errors
+    /// If a column beside them starts like one, but has no tenor that can be read.
+    pub(super) fn curve(self, name: &str) -> Result<Vec<(f64, Found)>> {
         let start = name_key(name);
         let point = |(column, _): (Found, bool)| {
-            Some((tenor(name_key(&column.name).strip_prefix(&start)?)?, column))
+            let rest = name_key(&column.name)
+                .strip_prefix(&start)?
+                .trim_start_matches([' ', '_', '-'])
+                .to_owned();
+            rest.starts_with(|c: char| c.is_ascii_digit()).then(|| (tenor(&rest), column))
         };
-        let mut points: Vec<_> = self.columns().filter_map(point).collect();
-        let first_table = points.first().map(|(_, column)| column.table);
-        points.retain(|(_, column)| Some(column.table) == first_table);
+        let points: Vec<_> = self.columns().filter_map(point).collect();
+        let first_table =
+            points.iter().find(|(years, _)| years.is_some()).map(|(_, column)| column.table);
+        let read = |(years, column): (Option<f64>, Found)| match years {
+            Some(years) => Ok((years, column)),
+            None => Err(Error::Data(format!(
+                "the column {} has no tenor of the curve {name}; head it like `{name} 10y`, or rename it",
+                column.name
+            ))),
+        };
+        let mut points = points
+            .into_iter()
+            .filter(|(_, column)| Some(column.table) == first_table)
+            .map(read)
+            .collect::<Result<Vec<_>>>()?;
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        points
+        Ok(points)
     }
 }
 
-/// The years of a tenor such as ` 10y` or `_3 Mo`.
+/// The years of a tenor such as `10y`, `3 Mo (%)` or `30-year`.
 fn tenor(text: &str) -> Option<f64> {
-    let text = text.trim_start_matches([' ', '_', '-']).to_lowercase();
-    let (count, unit) = text.split_at(text.find(char::is_alphabetic)?);
-    let per_year = match unit.trim_end_matches(['%', '(', ')', ' ']) {
-        "y" | "yr" | "year" | "years" => 1.0,
-        "m" | "mo" | "month" | "months" => 12.0,
-        "w" | "wk" | "week" | "weeks" => 365.0 / 7.0,
-        "d" | "day" | "days" => 365.0,
+    let text = text.to_lowercase();
+    let (count, rest) = text.split_at(text.find(char::is_alphabetic)?);
+    let mut words =
+        rest.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "bp", "bps"].contains(word));
+    let per_year = match (words.next()?, words.next()) {
+        ("y" | "yr" | "year" | "years", None) => 1.0,
+        ("m" | "mo" | "month" | "months", None) => 12.0,
+        ("w" | "wk" | "week" | "weeks", None) => 365.0 / 7.0,
+        ("d" | "day" | "days", None) => 365.0,
         _ => return None,
     };
-    Some(count.trim().parse::<f64>().ok()? / per_year)
+    Some(count.trim_end_matches([' ', '-', '_']).parse::<f64>().ok()? / per_year)
 }

@@ -12,6 +12,9 @@ const VOLATILITIES: [f64; 2] = [1.5, 3.0];
 /// The largest rate of a column is a fraction up to the first, and percent from the second to the third.
 const RATES: [f64; 3] = [0.12, 1.0, 25.0];
 
+/// A rate in fractions changes by less than this, on average. One in percent near zero does not.
+const LARGEST_STEP: f64 = 0.005;
+
 /// Turns a column into fractions, and gives the doubt about its unit.
 pub(super) fn to_fractions(
     name: &str,
@@ -36,6 +39,9 @@ pub(super) fn to_fractions(
     let sizes = || quotes.values.iter().map(|value| value.abs());
     let (largest, mean) =
         (sizes().fold(0.0, f64::max), sizes().sum::<f64>() / quotes.values.len().max(1) as f64);
+    let steps =
+        quotes.values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&step| step > 0.0);
+    let has_large_steps = steps.map(|step| step - LARGEST_STEP).sum::<f64>() > 0.0;
     let says_points = name
         .split(|c: char| !c.is_alphabetic())
         .any(|word| matches!(&*word.to_lowercase(), "bp" | "bps"));
@@ -57,11 +63,14 @@ pub(super) fn to_fractions(
             );
             (100.0, Some(Doubt::open("percent", remark)))
         }
+        Reading::Curve { .. } if largest > RATES[2] && !name.contains('%') => {
+            (100.0, open("percent or basis points"))
+        }
         Reading::Curve { .. } => (100.0, None),
         _ if name.contains('%') => (100.0, None),
         Reading::Volatility if mean <= VOLATILITIES[0] => (1.0, None),
         Reading::Volatility if mean >= VOLATILITIES[1] => (100.0, settled("percent")),
-        Reading::Rate if largest <= RATES[0] => (1.0, settled("fractions")),
+        Reading::Rate if largest <= RATES[0] && !has_large_steps => (1.0, settled("fractions")),
         Reading::Rate if largest > RATES[2] => (100.0, open("percent or basis points")),
         Reading::Rate if largest >= RATES[1] => (100.0, settled("percent")),
         _ => (1.0, open("fractions or percent")),

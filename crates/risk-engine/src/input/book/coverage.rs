@@ -113,8 +113,8 @@ impl Positions {
         let young: Vec<usize> = (0..self.sources.len()).filter(is_young).collect();
         let (riskiest, shares) = (self.riskiest(&young, close)?, self.risk_shares(close));
         let remark = format!(
-            "{} has fewer than {LEAST_MOVES} moves, which say nothing of its risk, and would be taken to be as \
-             volatile as the most volatile holding; name a proxy for it",
+            "{} has fewer than {LEAST_MOVES} moves, which say nothing of its risk, and its past would be a guess; \
+             name a proxy for it",
             self.sources[riskiest].name
         );
         (young.iter().map(|&factor| shares[factor]).sum::<f64>() > MATERIAL)

@@ -15,10 +15,11 @@ impl Book {
         let (holding, at) =
             (&self.positions.book.holdings()[number], self.positions.book.market().at(close));
         let amount = unit * holding.amount(close);
-        let greeks = self
-            .has_worth()
-            .then(|| holding.instrument().greeks(at).times(amount))
-            .unwrap_or_default();
+        let greeks = if self.has_worth() {
+            holding.instrument().greeks(at).times(amount)
+        } else {
+            Default::default()
+        };
         Contribution {
             name: self.positions.entries[number].name.clone(),
             weight: holding.size(at),

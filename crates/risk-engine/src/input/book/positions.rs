@@ -34,7 +34,7 @@ pub(super) struct Source {
 pub(super) struct Entry {
     pub(super) name: String,
     pub(super) labels: Vec<(String, String)>,
-    /// The first step in which all of its factors have moves; `None` for cash.
+    /// The first step in which one of its factors has a move; `None` for cash.
     pub(super) first_move: Option<usize>,
 }
 
@@ -50,12 +50,15 @@ pub struct Positions {
     pub(super) unvalued: Vec<Option<usize>>,
 }
 
-/// The mean size of the moves before each block of steps; NaN while there is none.
+/// The mean size of the moves before each block of steps; NaN while there is none. One after a gap is that of several steps.
 fn typical_moves(moves: &[f64]) -> Vec<f64> {
-    let (mut count, mut sum) = (0.0, 0.0);
+    let (mut count, mut sum, mut steps) = (0.0, 0.0, 0.0_f64);
     let after_each = moves.chunks_exact(BLOCK).map(|block| {
-        for one in block.iter().filter(|one| !one.is_nan()) {
-            (count, sum) = (count + 1.0, sum + one.abs());
+        for one in block {
+            steps = if count > 0.0 { steps + 1.0 } else { 1.0 };
+            if !one.is_nan() {
+                (count, sum, steps) = (count + 1.0, sum + one.abs() / steps.sqrt(), 0.0);
+            }
         }
         sum / count
     });
@@ -118,7 +121,7 @@ impl Positions {
                     )));
                 };
                 source.holders.push(number);
-                first_move = first_move.max(Some(factor.first_move()));
+                first_move = first_move.into_iter().chain([factor.first_move()]).min();
                 let unknown = factor.levels().iter().take_while(|level| level.is_nan()).count();
                 if unknown > 0 {
                     let known = (unknown + 1).min(unvalued.len()).max(amounts.len());
