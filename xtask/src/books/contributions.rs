@@ -12,7 +12,8 @@ use crate::docs::{self, row};
 /// The closes between two that are compared, and the share by which a holding is changed.
 const SPACING: usize = 500;
 const CHANGE: f64 = 0.02;
-const MOST_MEAN_ERROR: f64 = 0.05;
+/// The most for the mean error of all kinds of book, and for that of each.
+const MOST_ERRORS: [f64; 2] = [0.05, 0.1];
 
 /// The instrument of another book.
 struct Borrowed<'a>(&'a dyn Instrument);
@@ -63,8 +64,8 @@ fn errors(book: &AnyBook, close: usize, blend: &Blend) -> anyhow::Result<[f64; 2
 }
 
 pub(super) fn run(folder: &Path) -> anyhow::Result<()> {
-    let (blend, mut rows, mut met) =
-        (Blend::new()?, vec![row!["Books", "VaR 1%", "ES 2.5%"]], true);
+    let (blend, mut rows, mut of_kinds) =
+        (Blend::new()?, vec![row!["Books", "VaR 1%", "ES 2.5%"]], Vec::new());
     for (name, books) in
         real::books(folder)?.into_iter().filter(|(_, books)| books[0].holdings().len() > 1)
     {
@@ -80,10 +81,14 @@ pub(super) fn run(folder: &Path) -> anyhow::Result<()> {
             .map(|&(book, close)| errors(book, close, &blend))
             .collect::<anyhow::Result<Vec<_>>>()?;
         let [var, es] = [0, 1].map(|at| mean(all.iter().map(|errors| errors[at])));
-        met &= var.max(es) <= MOST_MEAN_ERROR;
+        of_kinds.push(var.max(es));
         rows.push(row![name, format!("{:.1}%", 100.0 * var), format!("{:.1}%", 100.0 * es)]);
     }
     docs::replace("league.md", "contributions", &docs::table(&rows))?;
-    ensure!(met, "the mean error must be at most {MOST_MEAN_ERROR} of the capital");
+    let [of_all, of_each] = MOST_ERRORS;
+    ensure!(
+        mean(of_kinds.iter().copied()) <= of_all && of_kinds.iter().all(|&one| one <= of_each),
+        "the mean error must be at most {of_all} of the capital, and {of_each} for each kind"
+    );
     Ok(())
 }

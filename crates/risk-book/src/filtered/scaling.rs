@@ -9,6 +9,9 @@ const SPREAD_ENOUGH: f64 = 0.4;
 /// The noise in two volatilities would break a tight hedge. So the weight is halved where the book has this
 /// share of the risk that its factors would have if they were independent.
 const TIGHT_HEDGE: f64 = 0.15;
+/// A mean of two filters errs less than either, so it needs less than the tail's own correction. With this, the linear
+/// books of `cargo xtask books audit` deliver their level on average.
+const RELIEF: f64 = 0.03;
 /// The filter for correlation gives this weight to the size of about so many last values.
 const CORRELATION_WEIGHT: f64 = 0.25;
 const CORRELATION_LEN: f64 = 12.0;
@@ -33,7 +36,7 @@ pub(super) struct Parts {
 pub(super) struct Curvature {
     pub(super) linear_share: f64,
     /// The variance that is left out, over [`Parts::squared_risk`].
-    variance: f64,
+    pub(super) variance: f64,
 }
 
 fn variance(values: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
@@ -63,7 +66,8 @@ impl Curvature {
 pub(super) struct Scaling {
     pub(super) of_plain: Vec<f64>,
     pub(super) of_filtered: Vec<f64>,
-    pub(super) factor_weight: f64,
+    /// The factor on a corrected capital.
+    pub(super) correction: f64,
     /// See [`Scales::repeats`].
     pub(super) repeats: usize,
 }
@@ -84,7 +88,7 @@ impl Scaling {
         Self {
             of_plain,
             of_filtered,
-            factor_weight,
+            correction: 1.0 - RELIEF * factor_weight * curvature.linear_share,
             repeats: of_book.map_or(0, |scales| scales.repeats),
         }
     }

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use risk_measures::{Estimate, Result};
 
 use super::one_close::ClosingBook;
-use crate::filtered::Filtered;
-use crate::market::FactorId;
+use crate::filtered::{Answers, Filtered};
+use crate::market::{Close, FactorId};
 use crate::portfolio::{Held, Portfolio, add_linear};
 use crate::scenarios::{Scenarios, Stretch};
 
@@ -38,6 +38,9 @@ pub struct Part<T> {
     /// Its share of the capital for each target; `None` for a capital that is infinite or does not move.
     pub shares: Vec<Option<f64>>,
 }
+
+/// Each factor of a holding, with its P&L from a move by one in it.
+type Sensitivities = [(FactorId, f64)];
 
 /// Takes a P&L for each scenario, and gives its estimate.
 type Fit<'a> = dyn Fn(&[f64]) -> Result<Estimate> + Sync + 'a;
@@ -89,6 +92,9 @@ impl ClosingBook<'_, '_> {
     pub fn contributions(&self) -> Result<Contributions> {
         let portfolio = self.whole.clone().per(self.unit_of(&self.whole));
         let (pnl, targets) = (portfolio.pnl(&self.history), self.forecaster.targets().len());
+        let in_history = |held: &Held<'_>, own: &Sensitivities| {
+            beyond_first_order(held, portfolio.at, own, &self.history)
+        };
         let Some(estimator) = self.methods.on_filtered.filter(|_| !portfolio.is_one_series())
         else {
             let one_step =
@@ -105,36 +111,58 @@ impl ClosingBook<'_, '_> {
                 step: if is_fitted { WIDE_STEP } else { NARROW_STEP },
                 targets,
             };
-            return split(&portfolio, &self.history, &slopes, &|factor| {
-                self.history.moves(factor).to_vec()
-            });
+            return split(
+                &portfolio,
+                &slopes,
+                &|factor| self.history.moves(factor).to_vec(),
+                &in_history,
+            );
         };
         let (filtered, model) = (
             Filtered::new(&portfolio, &self.history, &pnl, &self.volatilities),
             self.tail(estimator, &portfolio)?,
         );
-        let pnl = filtered.pnl(Stretch::ONE_STEP);
-        let to_scaling = filtered.answers_to_scaling(&pnl);
+        let (past, pnl) = (pnl, filtered.pnl(Stretch::ONE_STEP));
+        let answers = Answers::new(&filtered, self.volatilities.ensemble(), &pnl, &past);
         let slopes = Slopes {
             fit: &|pnl| model.estimate(pnl),
             pnl: &pnl,
             step: (FILTERED_STEPS / pnl.len() as f64).min(WIDE_STEP),
             targets,
         };
-        let answer = |factor| filtered.answer_to_factor(factor, &to_scaling, &self.volatilities);
-        split(&portfolio, &filtered.scenarios(Stretch::ONE_STEP), &slopes, &answer)
+        let scenarios = filtered.scenarios(Stretch::ONE_STEP);
+        let to_curvature = |held: &Held<'_>, own: &Sensitivities| {
+            let mut answer = beyond_first_order(held, portfolio.at, own, &scenarios);
+            answers.add_curvature(&in_history(held, own), &mut answer);
+            answer
+        };
+        split(&portfolio, &slopes, &|factor| answers.to_factor(factor), &to_curvature)
     }
 }
 
-/// `answer` gives the derivative of the P&L in each of the `scenarios` by the sensitivity to a factor.
+/// What the P&L of a holding in some scenarios has beyond its `own` sensitivities.
+fn beyond_first_order(
+    held: &Held<'_>,
+    at: Close<'_>,
+    own: &Sensitivities,
+    scenarios: &Scenarios<'_>,
+) -> Vec<f64> {
+    let mut beyond = vec![0.0; scenarios.count()];
+    held.instrument.add_pnl(at, held.amount, scenarios, &mut beyond);
+    add_linear(own.iter().map(|&(factor, size)| (scenarios.moves(factor), -size)), &mut beyond);
+    beyond
+}
+
+/// `to_factor` gives the derivative of the P&L in each scenario by the sensitivity to a factor, and `to_curvature` that
+/// by what a holding has beyond its sensitivities.
 fn split(
     portfolio: &Portfolio<'_>,
-    scenarios: &Scenarios<'_>,
     slopes: &Slopes<'_>,
-    answer: &(dyn Fn(FactorId) -> Vec<f64> + Sync),
+    to_factor: &(dyn Fn(FactorId) -> Vec<f64> + Sync),
+    to_curvature: &(impl Fn(&Held<'_>, &Sensitivities) -> Vec<f64> + Sync),
 ) -> Result<Contributions> {
     let (at, factors) = (portfolio.at, portfolio.sensitivities());
-    let per_unit = factors.par_iter().map(|&(factor, _)| slopes.along(&answer(factor)));
+    let per_unit = factors.par_iter().map(|&(factor, _)| slopes.along(&to_factor(factor)));
     let per_unit: Vec<Vec<f64>> =
         per_unit.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     let position = |factor: FactorId| factors.partition_point(|&(other, _)| other < factor);
@@ -150,12 +178,6 @@ fn split(
         };
         let mut parts: Vec<(usize, Vec<f64>)> = own.iter().map(times).collect();
         if !held.instrument.is_linear() {
-            let mut beyond = vec![0.0; scenarios.count()];
-            held.instrument.add_pnl(at, held.amount, scenarios, &mut beyond);
-            add_linear(
-                own.iter().map(|&(factor, size)| (scenarios.moves(factor), -size)),
-                &mut beyond,
-            );
             // Of a bond's rates, the main one is that which moves it most.
             let first = held.instrument.factors()[0];
             let alike = own.iter().filter(|(factor, _)| at.shock(*factor) == at.shock(first));
@@ -163,7 +185,7 @@ fn split(
             let main = rates
                 .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
                 .map_or(first, |&(factor, _)| factor);
-            parts.push((position(main), slopes.along(&beyond)?));
+            parts.push((position(main), slopes.along(&to_curvature(held, &own))?));
         }
         Ok(parts)
     };
