@@ -42,7 +42,8 @@ impl Reruns<'_> {
             .sizing(data.series().kind.is_relative())
             .unit(false, || data.exposure(close).gross());
         // The days and rows are counted from the first that the holdings have prices for.
-        let origin = data.book().map_or(0, |book| book.first_origin(span.days.start));
+        let origin =
+            data.book().map_or(0, |book| book.first_origin(span.days.start, span.windows.first));
         let days = span.days.start - origin..span.days.end - origin;
         let first_row =
             if method.is_expanding { 0 } else { forecaster.rows_needed(days.start).start };

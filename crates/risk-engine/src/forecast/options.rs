@@ -64,7 +64,8 @@ impl RollOptions {
     pub(super) fn span(&self, data: Data<'_>) -> OrReason<Span> {
         let (chosen, series) = (data.rows_to_forecast(&self.scope)?, data.series());
         let young = data.book().filter(|book| book.has_young_holdings());
-        let origin = young.map_or(0, |book| book.first_origin(chosen.end));
+        let origin = young
+            .map_or(0, |book| book.first_origin(chosen.end, self.window.unwrap_or(DEFAULT_WINDOW)));
         let mut first = self.window.unwrap_or(first_window(chosen.end - origin));
         let (full, refit) = (self.window.unwrap_or(DEFAULT_WINDOW), self.refit.unwrap_or(1));
         if first >= chosen.end {
@@ -112,7 +113,7 @@ impl RollOptions {
     pub(super) fn span_warning(&self, data: Data<'_>, span: &Span) -> Option<String> {
         let (series, window) = (data.series(), span.windows.first);
         let name = &series.name;
-        let origin = data.book().map_or(0, |book| book.first_origin(span.days.end));
+        let origin = data.book().map_or(0, |book| book.first_origin(span.days.end, window));
         if origin >= LEAST_OUTAGE
             && data.rows_to_forecast(&self.scope).ok()?.start < span.days.start
         {

@@ -153,14 +153,14 @@ impl Positions {
 }
 
 impl Book {
-    /// The step from which most of its first holdings' risk has moves, if that leaves a window before `end`. Otherwise it is
-    /// the step at which their history starts.
-    pub(crate) fn first_origin(&self, end: usize) -> usize {
+    /// The step from which most of its first holdings' risk has moves, if that leaves room before `end` for the `window`, or
+    /// for a cut one. Otherwise it is the step at which their history starts.
+    pub(crate) fn first_origin(&self, end: usize, window: usize) -> usize {
         let origin = |close| {
             let first =
                 self.positions.first_covered_step(close).ok().filter(|&first| first < close)?;
             let known = Some(self.positions.first_known_step(close))
-                .filter(|known| known + LEAST_CUT_WINDOW < end);
+                .filter(|known| known + window.min(LEAST_CUT_WINDOW) < end);
             Some(known.unwrap_or(0).max(first))
         };
         (self.first_close()..end).find_map(origin).unwrap_or(0)
@@ -179,7 +179,7 @@ impl Book {
         scope: &Scope,
     ) -> Result<usize> {
         let check = |close| self.positions.check_history(close, least, scope).map(|_| close);
-        let found = (self.first_close().max(self.first_origin(last + 1) + least)..last)
+        let found = (self.first_close().max(self.first_origin(last + 1, least) + least)..last)
             .find_map(|close| check(close).ok());
         found.map_or_else(|| check(last), Ok)
     }
