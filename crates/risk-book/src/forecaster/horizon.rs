@@ -4,7 +4,6 @@
 use risk_dist::root;
 use risk_measures::{Capital, CorrectionKind, Estimate, Exposure, Forecast, Result};
 
-use super::one_close::ClosingBook;
 use crate::filtered::linear_share;
 use crate::portfolio::{Portfolio, add_linear};
 use crate::scenarios::{Scenarios, Stretch};
@@ -31,6 +30,25 @@ fn typical_loss(estimate: &Estimate) -> Option<f64> {
 }
 
 impl Rule {
+    /// `pnl` is that of one step of the `history`. `estimates` gives those of a linear P&L, for all steps and for one.
+    pub(super) fn new(
+        steps: usize,
+        portfolio: &Portfolio<'_>,
+        history: &Scenarios<'_>,
+        pnl: &[f64],
+        estimates: impl FnOnce(&[f64], Exposure) -> Result<[Estimate; 2]>,
+    ) -> Result<Self> {
+        let (sensitivities, mut first_order) = (portfolio.sensitivities(), vec![0.0; pnl.len()]);
+        add_linear(
+            sensitivities.iter().map(|&(factor, size)| (history.moves(factor), size)),
+            &mut first_order,
+        );
+        let share = linear_share(pnl, &first_order);
+        let exposure = Exposure::of(sensitivities.iter().map(|&(_, size)| size));
+        let made = (share > 0.0).then(|| estimates(&first_order, exposure)).transpose()?;
+        Ok(Self { steps, linear: made.map(|[several, single]| (share, several, single)) })
+    }
+
     fn root(&self) -> f64 {
         (self.steps as f64).sqrt()
     }
@@ -97,52 +115,5 @@ impl Rule {
             several.pit(outcome / widening.unwrap_or(1.0)).unwrap_or(f64::NAN)
         });
         Ok(stretched.with_estimate(estimate))
-    }
-}
-
-impl ClosingBook<'_, '_> {
-    /// `None` if the forecast is for one step. `pnl` is that of one step.
-    pub(super) fn rule(&self, portfolio: &Portfolio<'_>, pnl: &[f64]) -> Result<Option<Rule>> {
-        let Some((steps, one_step)) = &self.methods.horizon else { return Ok(None) };
-        let (sensitivities, mut first_order) = (portfolio.sensitivities(), vec![0.0; pnl.len()]);
-        add_linear(
-            sensitivities.iter().map(|&(factor, size)| (self.history.moves(factor), size)),
-            &mut first_order,
-        );
-        let (share, exposure) = (
-            linear_share(pnl, &first_order),
-            Some(Exposure::of(sensitivities.iter().map(|&(_, size)| size))),
-        );
-        let by = |forecaster| {
-            Ok::<_, risk_measures::Error>(
-                self.after(forecaster, &first_order, exposure)?.estimate().clone(),
-            )
-        };
-        let linear =
-            if share > 0.0 { Some((share, by(self.forecaster)?, by(one_step)?)) } else { None };
-        Ok(Some(Rule { steps: *steps, linear }))
-    }
-
-    /// The one-step method's forecast from the past moves once they are stretched, and the P&L under them.
-    pub(super) fn stretched(
-        &self,
-        portfolio: &Portfolio<'_>,
-        Stretch { steps, growth }: Stretch,
-    ) -> Result<(Forecast, Vec<f64>)> {
-        let (at, factors): (_, Vec<_>) = (
-            portfolio.at,
-            portfolio.sensitivities().into_iter().map(|(factor, _)| factor).collect(),
-        );
-        let moves = factors.iter().flat_map(|&factor| {
-            self.history
-                .moves(factor)
-                .iter()
-                .map(move |one| at.shock(factor).possible(growth * one))
-        });
-        let scenarios = Scenarios::of_some(&factors, moves.collect(), self.history.count());
-        let pnl = portfolio.pnl(&scenarios.until(at.day_after(steps)));
-        let one_step =
-            self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
-        Ok((self.after(one_step, &pnl, None)?, pnl))
     }
 }

@@ -179,6 +179,41 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
         }))
     }
 
+    /// `None` if the forecast is for one step. `pnl` is that of one step.
+    fn rule(&self, portfolio: &Portfolio<'_>, pnl: &[f64]) -> Result<Option<Rule>> {
+        let Some((steps, one_step)) = &self.methods.horizon else { return Ok(None) };
+        let estimates = |pnl: &[f64], exposure| {
+            let by = |forecaster| {
+                self.after(forecaster, pnl, Some(exposure)).map(|made| made.estimate().clone())
+            };
+            Ok([by(self.forecaster)?, by(one_step)?])
+        };
+        Rule::new(*steps, portfolio, &self.history, pnl, estimates).map(Some)
+    }
+
+    /// The one-step method's forecast from the past moves once they are stretched, and the P&L under them.
+    fn stretched(
+        &self,
+        portfolio: &Portfolio<'_>,
+        Stretch { steps, growth }: Stretch,
+    ) -> Result<(Forecast, Vec<f64>)> {
+        let (at, factors): (_, Vec<_>) = (
+            portfolio.at,
+            portfolio.sensitivities().into_iter().map(|(factor, _)| factor).collect(),
+        );
+        let moves = factors.iter().flat_map(|&factor| {
+            self.history
+                .moves(factor)
+                .iter()
+                .map(move |one| at.shock(factor).possible(growth * one))
+        });
+        let scenarios = Scenarios::of_some(&factors, moves.collect(), self.history.count());
+        let pnl = portfolio.pnl(&scenarios.until(at.day_after(steps)));
+        let one_step =
+            self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
+        Ok((self.after(one_step, &pnl, None)?, pnl))
+    }
+
     /// The forecast from moves that are filtered or stretched, and the P&L under them.
     fn rescaled(
         &self,

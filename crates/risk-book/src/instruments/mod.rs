@@ -13,7 +13,8 @@ pub use bond::Bond;
 pub use forward::Forward;
 pub use input::Input;
 pub use linear::Linear;
-pub use option::{Exercise, Right, VanillaOption};
+pub use option::VanillaOption;
+pub use pricing::{Exercise, Right};
 pub use security::Security;
 
 use crate::market::{Close, FactorId};

@@ -1,35 +1,13 @@
 //! Calls and puts.
 
 use super::input::{Levels, factors_of};
-use super::pricing::Terms;
+use super::pricing::{Exercise, Right, Terms};
 use super::{BASIS_POINT, Greeks, Input, Instrument, POINT, lost_if_long, years};
 use crate::market::{Close, FactorId};
 use crate::scenarios::Scenarios;
 
 /// The change of an input by which its derivative is found.
 const NUDGE: f64 = 1e-4;
-
-/// What the holder of an option may do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
-pub enum Right {
-    /// Buy at the strike.
-    Call,
-    /// Sell at the strike.
-    Put,
-}
-
-/// When the holder may do it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Exercise {
-    /// At the expiry. The price is that of Black, Scholes and Merton.
-    #[default]
-    European,
-    /// At any time until then. The price is the approximation of Ju and Zhong (1999).
-    American,
-}
 
 /// An option on one unit of an underlying. It is settled in cash at the close of its expiry.
 ///

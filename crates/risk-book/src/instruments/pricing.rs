@@ -7,7 +7,6 @@ use fearless_simd::{Level, dispatch, f64x8};
 use risk_dist::lanes::{exp, ln};
 
 use super::input::{LANES, Levels};
-use super::option::{Exercise, Right};
 
 /// The coefficients of Hart's (1968) rational function `N(−x) / exp(−x²/2)`, highest power first. It gives
 /// the normal distribution function to 1e-15.
@@ -35,6 +34,28 @@ const LEAST_VOLATILITY: f64 = 1e-6;
 /// The search for the price at which a put is exercised ends once its steps are this share of the strike.
 const TOLERANCE: f64 = 1e-9;
 const MOST_STEPS: usize = 40;
+
+/// What the holder of an option may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
+pub enum Right {
+    /// Buy at the strike.
+    Call,
+    /// Sell at the strike.
+    Put,
+}
+
+/// When the holder may do it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "transport", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Exercise {
+    /// At the expiry. The price is that of Black, Scholes and Merton.
+    #[default]
+    European,
+    /// At any time until then. The price is the approximation of Ju and Zhong (1999).
+    American,
+}
 
 /// What is the same in every scenario.
 #[derive(Clone, Copy)]
