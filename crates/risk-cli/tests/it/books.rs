@@ -210,7 +210,7 @@ fn a_short_history_is_filled_in_once_it_says_enough() {
     assert!(!var(&output["results"][0]).contains(&Value::Null));
     let too_early =
         run_on(&late, &long(&[(150, [1.0; 3])]), "estimate", &format!("--to {}", day(160)));
-    too_early.assert_fails(1, "XOM is held before its first price");
+    too_early.assert_fails(1, "XOM is needed before its first price");
 }
 
 #[test]
