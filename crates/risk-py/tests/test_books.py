@@ -91,7 +91,12 @@ def test_a_funds_tables_give_the_same_from_frames_as_from_files():
 
 
 def test_terms_can_be_dicts_and_weights_a_frame():
-    terms = {"type": "option", "underlying": "A", "right": "put", "strike": 4 * PRICES["A"].iloc[-1]}
+    terms = {
+        "type": "option",
+        "underlying": "A",
+        "right": "put",
+        "strike": 4 * PRICES["A"].iloc[-1],
+    }
     put = {**terms, "vol": 0.2, "expiry": DATES[-1] + pd.Timedelta(days=30)}
     held = [{"name": "P", "shares": 1}]
     # So deep in the money, a put moves as a short share does.

@@ -71,4 +71,4 @@ def desks(
     reading = {name: options.pop(name) for name in ("kind", "date_column", "date_order")}
     reading["missing"] = [text(code) for code in many(options.pop("missing"))]
     chosen = {"desk": [text(name) for name in many(options.pop("desk"))]}
-    return run("desks", options, Input(columns, reading, None, None, own | chosen))
+    return run("desks", options, Input(columns, reading, None, desks=own | chosen))

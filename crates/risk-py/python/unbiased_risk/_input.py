@@ -60,11 +60,15 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
     return Input(columns, reading, own, _take_book(keywords, reading))
 
 
-def _take_book(keywords: dict[str, Any], reading: dict[str, Any]) -> tuple[tuple[str, Columns], ...]:
+def _take_book(
+    keywords: dict[str, Any], reading: dict[str, Any]
+) -> tuple[tuple[str, Columns], ...]:
     """The tables of a book that are in memory. The paths of the others go to `reading`."""
     market = keywords.pop("market", None)
     tables = [(name, keywords.pop(name, None)) for name in ("positions", "instruments", "fx")]
-    tables += [("market", one) for one in (market if isinstance(market, list | tuple) else [market])]
+    tables += [
+        ("market", one) for one in (market if isinstance(market, list | tuple) else [market])
+    ]
     beside, reading["market"] = [], []
     readers = {"positions": _positions, "instruments": _instruments}
     for name, table in tables:
@@ -78,7 +82,9 @@ def _take_book(keywords: dict[str, Any], reading: dict[str, Any]) -> tuple[tuple
 
 def _instruments(instruments: Data) -> Columns:
     """A table as it is; a dict of terms for each name becomes one."""
-    if isinstance(instruments, Mapping) and all(isinstance(t, Mapping) for t in instruments.values()):
+    if isinstance(instruments, Mapping) and all(
+        isinstance(t, Mapping) for t in instruments.values()
+    ):
         return _rows([{"name": name, **terms} for name, terms in instruments.items()])
     return _rows(instruments) if _is_rows(instruments) else columns_of(instruments)
 
@@ -122,7 +128,9 @@ def _weights(weights: Any) -> str | list[tuple[str, str]] | None:
         return os.fsdecode(weights)
     if is_a(weights, "pandas", "DataFrame"):
         if 1 not in weights.shape:
-            raise ValueError("weights have one column or one row; give any other frame as positions")
+            raise ValueError(
+                "weights have one column or one row; give any other frame as positions"
+            )
         weights = weights.iloc[:, 0] if weights.shape[1] == 1 else weights.iloc[0]
     if not hasattr(weights, "items"):
         raise TypeError("weights must map columns to numbers, like {'USD': 0.6, 'GBP': 0.4}")
