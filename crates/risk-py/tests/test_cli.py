@@ -105,5 +105,6 @@ def test_the_keywords_are_the_flags(command):
     keywords = inspect.signature(getattr(risk, command)).parameters
     keywords = {name.rstrip("_").replace("_", "-") for name in keywords}
     of_files = {"sheet", "separator", "decimal", "encoding", "header-line"}
+    of_files |= {f"position-{name}" for name in (*of_files, "date-order")}
     assert flags - keywords <= of_files | {"format", "output", "parameters", "report", "help"}
     assert keywords - flags <= {"data", "estimators", "client"}
