@@ -9,6 +9,7 @@ mod docs;
 mod horizons;
 mod layers;
 mod league;
+mod mean;
 mod packages;
 mod peers;
 mod power;

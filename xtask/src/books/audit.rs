@@ -7,8 +7,9 @@ use risk_dist::Stream;
 
 use super::restruck::{Holdings, OPTION_BOOKS, held};
 use super::world::{CURRENCY, IMPLIED, RATES, STOCKS, TWIN, World};
-use super::{Blend, es_level, last_capitals, mean};
+use super::{Blend, es_level, last_capitals};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 const HISTORIES: u64 = 2000;
 const DAYS: usize = 1250;

@@ -6,8 +6,9 @@ use anyhow::ensure;
 use rayon::prelude::*;
 use risk_book::{Book, Close, FactorId, Holding, Instrument, Scenarios};
 
-use super::{AnyBook, Blend, mean, real};
+use super::{AnyBook, Blend, real};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 /// The closes between two that are compared, and the share by which a holding is changed.
 const SPACING: usize = 500;

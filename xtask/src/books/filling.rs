@@ -8,8 +8,9 @@ use risk_book::{Book, BookForecaster, Factor, FactorId, Holding, Linear, Market,
 use risk_dist::Stream;
 use risk_measures::{Forecaster, Historical};
 
-use super::{Blend, WINDOW, last_capitals, mean, real, targets};
+use super::{Blend, WINDOW, last_capitals, real, targets};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 const TRIALS: u64 = 600;
 const DAYS: usize = 1250;

@@ -6,8 +6,9 @@ use anyhow::Context;
 use risk_book::BookForecaster;
 use risk_measures::{Forecaster, Historical};
 
-use super::{AnyBook, Blend, WINDOW, es_level, mean, real, targets};
+use super::{AnyBook, Blend, WINDOW, es_level, real, targets};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 /// The first close that is scored.
 const FIRST: usize = 1000;

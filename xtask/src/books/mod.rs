@@ -77,11 +77,6 @@ fn last_capitals<I: Instrument>(
     Ok([capital(0)?, capital(1)?])
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), one| (count + 1.0, sum + one));
-    sum / count
-}
-
 /// The share of outcomes, over `alpha`, whose worst add up to nothing once each has its ES added, in units of that ES.
 /// `secured` holds at least the worst of so many outcomes.
 fn es_level(mut secured: Vec<f64>, outcomes: usize, alpha: f64) -> f64 {

@@ -4,8 +4,8 @@ use anyhow::{Context, ensure};
 use risk_book::{Bond, Exercise, Factor, Instrument, Market, Right, VanillaOption};
 use serde_json::Value;
 
-use super::mean;
 use crate::docs::{self, row};
+use crate::mean::mean;
 use crate::shell;
 
 fn number(value: &Value) -> f64 {

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::data::Market;
-use super::record::{ALPHAS, Entrant, Figures, Record, mean};
+use super::record::{ALPHAS, Entrant, Figures, Record};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 const SCORE_COLUMNS: [&str; 5] = ["Pinball", "FZ0", "Better FZ0", "VaR level", "ES level"];
 

@@ -7,9 +7,10 @@ use risk_engine::{Date, Job, Series};
 use risk_io::Kind;
 use serde_json::json;
 
-use super::record::{ALPHAS, Record, mean};
+use super::record::{ALPHAS, Record};
 use super::{BASELINE, WINDOW, data};
 use crate::docs::{self, row};
+use crate::mean::mean;
 
 /// Each index's column and title, and the least mean FZ0 at 2.5% of the ten models in Table S5 of the
 /// manuscript of December 2018.

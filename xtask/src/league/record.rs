@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::WINDOW;
 use super::data::Market;
+use crate::mean::mean;
 
 /// The level of the VaR that is scored, and that of the ES.
 pub(super) const ALPHAS: [f64; 2] = [0.01, 0.025];
@@ -138,11 +139,6 @@ pub(super) struct Figures {
     pub(super) es_ratio: f64,
     /// The mean size of the change in the log ES from one step to the next.
     pub(super) es_change: f64,
-}
-
-pub(super) fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / count
 }
 
 /// The means of two columns, over the steps on which both are finite.

@@ -20,7 +20,7 @@ pub(crate) struct Answers<'a> {
     /// The P&L in the filtered scenarios, and that under the past moves as they were.
     pnl: &'a [f64],
     past: &'a [f64],
-    /// The derivatives by the two scalings, and by the two numbers of the [`Curvature`].
+    /// The derivatives by the two scalings, and, unless the portfolio is linear, by the two numbers of the [`Curvature`].
     to_scaling: [Vec<f64>; 2],
     to_curvature: [Vec<f64>; 2],
 }
@@ -51,6 +51,9 @@ impl<'a> Answers<'a> {
         };
         let mut answers =
             Self { filtered, ensemble, pnl, past, to_scaling, to_curvature: Default::default() };
+        if portfolio.is_linear() {
+            return answers;
+        }
         let Curvature { linear_share, variance } = *curvature;
         answers.to_curvature = [
             Curvature { linear_share: linear_share + NUDGE, variance },

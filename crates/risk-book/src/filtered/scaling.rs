@@ -51,13 +51,17 @@ fn variance_left(pnl: &[f64], first_order: &[f64]) -> f64 {
 
 /// The share of the variance of a P&L that its first order explains, from 0 to 1.
 pub(crate) fn linear_share(pnl: &[f64], first_order: &[f64]) -> f64 {
-    (1.0 - variance_left(pnl, first_order) / variance(pnl.iter().copied())).max(0.0)
+    share_explained(pnl, variance_left(pnl, first_order))
+}
+
+fn share_explained(pnl: &[f64], variance_left: f64) -> f64 {
+    (1.0 - variance_left / variance(pnl.iter().copied())).max(0.0)
 }
 
 impl Curvature {
     pub(super) fn of(pnl: &[f64], parts: &Parts) -> Self {
-        let variance = variance_left(pnl, &parts.plain) / parts.squared_risk;
-        Self { linear_share: linear_share(pnl, &parts.plain), variance }
+        let left = variance_left(pnl, &parts.plain);
+        Self { linear_share: share_explained(pnl, left), variance: left / parts.squared_risk }
     }
 }
 

@@ -97,9 +97,7 @@ impl ClosingBook<'_, '_> {
         };
         let Some(estimator) = self.methods.on_filtered.filter(|_| !portfolio.is_one_series())
         else {
-            let one_step =
-                self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
-            let fit = |pnl: &[f64]| Ok(self.after(one_step, pnl, None)?.estimate().clone());
+            let fit = |pnl: &[f64]| Ok(self.after_one_step(pnl)?.estimate().clone());
             let own = fit(&pnl)?;
             // A law with a shape, beside its location and scale, is found by a search.
             let is_fitted = own.is_filtered()

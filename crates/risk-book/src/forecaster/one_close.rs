@@ -134,7 +134,7 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
     }
 
     /// A forecaster's forecast after a P&L for each step of the history.
-    pub(super) fn after(
+    fn after(
         &self,
         by: &Forecaster<'_>,
         pnl: &[f64],
@@ -142,6 +142,12 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
     ) -> Result<Forecast> {
         self.methods
             .read(pnl, (self.steps.start, self.start), exposure, |series| by.forecast_after(series))
+    }
+
+    /// The same by the method for one step, whatever the horizon.
+    pub(super) fn after_one_step(&self, pnl: &[f64]) -> Result<Forecast> {
+        let by = self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
+        self.after(by, pnl, None)
     }
 
     fn forecast_portfolio(&self, portfolio: Portfolio<'_>) -> Result<Option<BookForecast>> {
@@ -209,9 +215,8 @@ impl<'a, 'f> ClosingBook<'a, 'f> {
         });
         let scenarios = Scenarios::of_some(&factors, moves.collect(), self.history.count());
         let pnl = portfolio.pnl(&scenarios.until(at.day_after(steps)));
-        let one_step =
-            self.methods.horizon.as_ref().map_or(self.forecaster, |(_, one_step)| one_step);
-        Ok((self.after(one_step, &pnl, None)?, pnl))
+
+        Ok((self.after_one_step(&pnl)?, pnl))
     }
 
     /// The forecast from moves that are filtered or stretched, and the P&L under them.

@@ -182,10 +182,10 @@ impl MethodFit<'_> {
             );
             result.diversification.get_or_insert_with(ByMeasure::default).set(measure, benefit);
         }
-        holdings.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
-        factors.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
+        sort_by_es(&mut holdings, |one| (one.es, &one.name));
+        sort_by_es(&mut factors, |one| (one.es, &one.name));
         for of_label in groups.chunk_by_mut(|a, b| a.by == b.by) {
-            of_label.sort_by(|a, b| b.es.total_cmp(&a.es).then_with(|| a.name.cmp(&b.name)));
+            sort_by_es(of_label, |one| (one.es, &one.name));
         }
         (result.contributions, result.groups, result.factors) = (holdings, groups, factors);
     }
@@ -198,4 +198,12 @@ fn sum_alone(parts: &[Contribution], measure: MeasureKey<'_>) -> OrReason<f64> {
         part.standalone.get(measure).copied().ok_or_else(why)
     };
     parts.iter().map(alone).sum()
+}
+
+/// The largest ES first, and equal ones by their names.
+fn sort_by_es<T>(parts: &mut [T], es_and_name: impl Fn(&T) -> (f64, &String)) {
+    parts.sort_by(|a, b| {
+        let ((es, name), (other_es, other_name)) = (es_and_name(a), es_and_name(b));
+        other_es.total_cmp(&es).then_with(|| name.cmp(other_name))
+    });
 }

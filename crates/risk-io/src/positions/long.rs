@@ -129,7 +129,10 @@ impl Table {
         found.notes.extend(doubts);
         found.unless_converted = long.doubts_of_currencies(described.has(Term::Currency));
         long.marks().into_iter().for_each(|(name, mark)| found.terms[name].marks.push(mark));
-        found.columns = self.uses(&taken, &described, &holdings, found);
+        let latest = holdings.iter().map(|holding| holding.date).max();
+        let rows: Vec<usize> =
+            holdings.iter().filter(|one| Some(one.date) == latest).map(|one| one.row).collect();
+        found.columns = self.uses(&taken, &described, &rows, &found.terms);
         self.settle_percent(amounts, found);
         Ok(())
     }
@@ -190,28 +193,25 @@ impl Table {
         Ok(())
     }
 
+    /// What became of each column, in these rows and for holdings with these terms.
     fn uses(
         &self,
         taken: &[&Column],
         described: &TermColumns<'_>,
-        holdings: &[Holding],
-        found: &Positions,
+        rows: &[usize],
+        terms: &[Terms],
     ) -> ColumnUses {
-        let latest = holdings.iter().map(|holding| holding.date).max();
-        let rows: Vec<usize> =
-            holdings.iter().filter(|one| Some(one.date) == latest).map(|one| one.row).collect();
         let mut uses = ColumnUses::default();
         for column in &self.columns {
             let is_among = |all: &[&Column]| all.iter().any(|other| other.index == column.index);
             let is_checked = || {
-                found
-                    .terms
+                terms
                     .iter()
                     .flat_map(|terms| &terms.marks)
                     .any(|mark| mark.place.column == column.name)
             };
             let is_date = self.source.date_column.as_ref() == Some(&column.name);
-            let list = if is_among(taken) || is_date || described.is_used(column, &rows) {
+            let list = if is_among(taken) || is_date || described.is_used(column, rows) {
                 &mut uses.used
             } else if is_checked() {
                 &mut uses.checked
@@ -245,7 +245,7 @@ impl Table {
         };
         let (described, mut seen) =
             (TermColumns::of(self, &[names], asked.groups, asked.date_order), HashMap::new());
-        let (mut all, mut holdings) = (Vec::new(), Vec::new());
+        let (mut all, mut rows) = (Vec::new(), Vec::new());
         for (row, name) in self.cells(names.index).enumerate().filter(|(_, name)| !name.is_empty())
         {
             let cells =
@@ -261,15 +261,9 @@ impl Table {
                     ));
                 }
             }
-            holdings.push(Holding {
-                row,
-                date: None,
-                name: 0,
-                amount: 0.0,
-                is_one_of_several: false,
-            });
+            rows.push(row);
         }
-        Ok((all, self.uses(&[names], &described, &holdings, &Positions::default())))
+        Ok((all, self.uses(&[names], &described, &rows, &[])))
     }
 }
 

@@ -14,10 +14,11 @@ use crate::{Error, Provenance, Result};
 /// A column that is named by a currency alone gives its price of a euro, as in the file of the ECB.
 const PIVOT: &str = "EUR";
 /// The hundredths in which some exchanges quote, and their currencies.
-const HUNDREDTHS: [(&str, &str); 6] = [
+const HUNDREDTHS: [(&str, &str); 7] = [
     ("GBp", "GBP"),
     ("GBX", "GBP"),
     ("GBx", "GBP"),
+    ("gbx", "GBP"),
     ("ZAc", "ZAR"),
     ("ZAC", "ZAR"),
     ("ILA", "ILS"),
@@ -38,7 +39,7 @@ impl Money {
         let among = |all: &[(&str, &str)]| {
             all.iter().find(|(own, _)| *own == text).map(|&(_, code)| code.to_owned())
         };
-        if let Some(code) = among(&HUNDREDTHS).or((text == "gbx").then(|| "GBP".into())) {
+        if let Some(code) = among(&HUNDREDTHS) {
             return Some(Self { code, scale: 0.01 });
         }
         Some(Self {

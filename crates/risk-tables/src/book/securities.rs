@@ -31,6 +31,20 @@ pub(super) struct Priced {
     pub(super) struck: Option<(Input, f64)>,
 }
 
+impl Priced {
+    /// One unit for each of the positions' amounts, in the book's currency, with no expiry.
+    fn plain(security: impl Into<Security>, lead: Option<(FactorId, f64)>) -> Self {
+        Self {
+            security: security.into(),
+            units: 1.0,
+            lead,
+            currency: None,
+            expiry: None,
+            struck: None,
+        }
+    }
+}
+
 /// Each tenor in years with its series, and the first and the last date of their table.
 #[derive(Clone)]
 pub(super) struct Curve {
@@ -65,24 +79,16 @@ impl Pricer<'_, '_> {
             .map(|money| self.currency(&money.code, described))
             .transpose()?
             .flatten();
-        let plain = |security: Security, lead| Priced {
-            security,
-            units: 1.0,
-            lead,
-            currency,
-            expiry: None,
-            struck: None,
-        };
         let mut priced = match &one.valuation {
             Valuation::Cash => return Ok(self.cash(currency, scale)),
             Valuation::Linear(sort, _) => {
                 let (linear, series) = self.linear(one, *sort)?;
-                plain(linear.into(), Some((series, 1.0)))
+                Priced::plain(linear, Some((series, 1.0)))
             }
-            Valuation::Forward | Valuation::Option => Priced { currency, ..self.derivative(one)? },
+            Valuation::Forward | Valuation::Option => self.derivative(one)?,
             Valuation::Bond => {
                 let (bond, lead, maturity) = self.bond(described)?;
-                Priced { expiry: Some(maturity), ..plain(bond.into(), Some(lead)) }
+                Priced { expiry: Some(maturity), ..Priced::plain(bond, Some(lead)) }
             }
         };
         let is_counted = self.unit == PositionUnit::Shares
@@ -103,12 +109,12 @@ impl Pricer<'_, '_> {
             self.provenance.doubt(&Doubt::open("currencies", remark));
         }
         Ok(match currency {
-            Some(rate) if self.is_converted && !is_counted => Priced {
-                security: priced.security.exposed_to_currency(rate),
-                currency: None,
-                ..priced
-            },
-            Some(rate) => Priced { security: priced.security.in_currency(rate), ..priced },
+            Some(rate) if self.is_converted && !is_counted => {
+                Priced { security: priced.security.exposed_to_currency(rate), ..priced }
+            }
+            Some(rate) => {
+                Priced { security: priced.security.in_currency(rate), currency, ..priced }
+            }
             None => priced,
         })
     }
@@ -129,14 +135,7 @@ impl Pricer<'_, '_> {
         let holding = if self.is_converted { Linear::value } else { Linear::share };
         let security = currency.map_or(Security::cash(), |rate| holding(rate).into());
         let units = if self.is_converted { 1.0 } else { scale };
-        Priced {
-            security,
-            units,
-            lead: currency.map(|rate| (rate, 1.0)),
-            currency: None,
-            expiry: None,
-            struck: None,
-        }
+        Priced { units, ..Priced::plain(security, currency.map(|rate| (rate, 1.0))) }
     }
 
     fn linear(&mut self, one: &Identified<'_>, sort: Sort) -> Result<(Linear, FactorId)> {
@@ -228,7 +227,7 @@ impl Pricer<'_, '_> {
         let underlying = self.underlying(one, what, strike)?;
         let rate = self.input(described, described.rate(Term::Rate)?, Reading::Rate)?;
         let dividend = self.input(described, described.rate(Term::Dividend)?, Reading::Rate)?;
-        let security = if is_option {
+        let security: Security = if is_option {
             let volatility = match described.volatility()? {
                 Quoted::Column(given)
                     if described
@@ -256,12 +255,9 @@ impl Pricer<'_, '_> {
             _ => None,
         };
         Ok(Priced {
-            security,
-            units: 1.0,
-            lead: lead.map(|series| (series, 1.0)),
-            currency: None,
             expiry: Some(expiry),
             struck: Some((underlying, strike)),
+            ..Priced::plain(security, lead.map(|series| (series, 1.0)))
         })
     }
 
