@@ -65,14 +65,14 @@ impl Evidence {
     pub(crate) fn new(
         model: &ClaimMixture,
         tails: [Gpd; 3],
-        years: f64,
+        (exceedances, years): (usize, f64),
         alpha: f64,
         chance: impl Fn(f64) -> Option<f64>,
     ) -> Option<Self> {
         let nearest = clamped(alpha, ALPHAS);
         Some(Self {
             alpha,
-            exceedances: (model.counts[0].1.mean() * years * model.law_share).round(),
+            exceedances: exceedances as f64,
             years,
             dominance: tails.map(|tail| dominance(model, &tail, nearest)),
             plug_in_excess: (chance(nearest)? / nearest).ln().max(0.0),
@@ -145,7 +145,6 @@ fn dominance(model: &ClaimMixture, tail: &Gpd, alpha: f64) -> f64 {
     let step = rare / f64::from(STEPS);
     let hazards = (0..STEPS).map(|at| (f64::from(at) + 0.5) * step);
     let of_tail: f64 = hazards.map(|at| step * (-at).exp() * square(tail.at_hazard(at))).sum();
-    let of_body: f64 = model.observed.iter().map(|&claim| square(claim)).sum();
-    let of_body = of_body * (1.0 - model.law_share) / model.observed.len().max(1) as f64;
+    let of_body: f64 = model.observed.iter().map(|&(claim, chance)| chance * square(claim)).sum();
     -0.5 * (count * (model.law_share * (of_tail + (-rare).exp()) + of_body)).ln()
 }

@@ -1,15 +1,19 @@
 //! Capital for next year's total of claims.
 
-use risk_dist::{ClaimMixture, Layer};
+use risk_dist::Layer;
 use risk_fit::Frequency;
-use risk_measures::{Error, Result, Tail};
+use risk_measures::{Result, Tail};
 
+use crate::Restated;
 use crate::estimate::AnnualEstimate;
 use crate::nodes::Resolution;
-use crate::predictive::Predictive;
+use crate::predictive::Model;
 use crate::severity::Severity;
 
-/// Estimates VaR and ES of next year's total from past claims and their [`Frequency`].
+/// Unless its share or threshold is given, a tail holds at least this many claims, or else half of them.
+pub(crate) const LEAST_IN_TAIL: usize = 50;
+
+/// Estimates VaR and ES of next year's total from past claims.
 ///
 /// The plug-in compounds the fitted count with the fitted claim, and is breached too often. The
 /// corrected capital is read from the predictive law, which averages such totals over the posterior
@@ -26,10 +30,19 @@ impl AnnualEstimator {
     /// Claims follow `tail`, a [`Tail::gpd`], above its threshold, and the observed ones below it.
     ///
     /// Unless `tail` has a share or a threshold, it takes the largest 10% of the claims, but at least
-    /// 50 and at most half. That is more than for one claim, since a year's level lies further out.
+    /// 50 and at most half.
     pub const fn gpd(tail: Tail) -> Self {
-        let tail = tail.by_default_at_least(50);
+        let tail = tail.by_default_at_least(LEAST_IN_TAIL);
         Self { severity: Severity::Gpd(tail), layer: Layer::WHOLE, is_corrected: true }
+    }
+
+    /// The same, but a lognormal law is also fitted above that threshold, and the two are weighed by how
+    /// well they fit. This is the estimator to use unless the family is known.
+    pub const fn gpd_or_lognormal(tail: Tail) -> Self {
+        Self {
+            severity: Severity::Both(tail.by_default_at_least(LEAST_IN_TAIL)),
+            ..Self::gpd(tail)
+        }
     }
 
     /// Claims are lognormal.
@@ -48,61 +61,63 @@ impl AnnualEstimator {
         self.layer
     }
 
+    /// Where its tail starts; `None` if one law models all claims.
+    pub const fn tail(&self) -> Option<Tail> {
+        match self.severity {
+            Severity::Gpd(tail) | Severity::Both(tail) => Some(tail),
+            Severity::LogNormal => None,
+        }
+    }
+
     /// The textbook estimator of the same model.
     #[must_use]
     pub const fn plug_in(self) -> Self {
         Self { is_corrected: false, ..self }
     }
 
-    /// `pnl` holds minus each claim, and `frequency` was fitted to the same claims.
+    /// For claims that need no restating: `pnl` holds minus each, and `frequency` was fitted to them.
     ///
     /// # Errors
     /// If a claim is negative, the two differ in their number of claims, or the claims cannot be
     /// fitted.
     pub fn estimate(&self, pnl: &[f64], frequency: &Frequency) -> Result<AnnualEstimate> {
-        self.estimate_at(pnl, frequency, Resolution::Fine)
+        self.estimate_from(&Restated::of_pnl(pnl, *frequency)?)
+    }
+
+    /// For the claims of an [`Experience`](crate::Experience).
+    ///
+    /// # Errors
+    /// If the claims cannot be fitted.
+    pub fn estimate_from(&self, restated: &Restated) -> Result<AnnualEstimate> {
+        self.estimate_at(restated, Resolution::Fine)
     }
 
     /// The same on a coarser lattice and with fewer quadrature nodes, as an audit needs for speed.
     ///
     /// # Errors
-    /// As [`Self::estimate`].
-    pub fn estimate_coarsely(&self, pnl: &[f64], frequency: &Frequency) -> Result<AnnualEstimate> {
-        self.estimate_at(pnl, frequency, Resolution::Coarse)
+    /// As [`Self::estimate_from`].
+    pub fn estimate_coarsely(&self, restated: &Restated) -> Result<AnnualEstimate> {
+        self.estimate_at(restated, Resolution::Coarse)
     }
 
-    fn estimate_at(
-        &self,
-        pnl: &[f64],
-        frequency: &Frequency,
-        resolution: Resolution,
-    ) -> Result<AnnualEstimate> {
-        if let Some(index) = pnl.iter().position(|&value| value > 0.0) {
-            let needs = "a claim cannot be a gain; net each recovery against its claim";
-            return Err(risk_fit::Error::Support { index, value: pnl[index], needs }.into());
-        } else if pnl.len() != frequency.claims() {
-            return Err(Error::Other(format!(
-                "the frequency counts {} claims, but there are {}; fit both to the same claims",
-                frequency.claims(),
-                pnl.len()
-            )));
-        }
-        let severity = self.severity.fit(pnl)?;
-        let model = ClaimMixture {
-            counts: vec![(1.0, frequency.law())],
-            laws: vec![(1.0, severity.law.shared())],
-            observed: severity.body.clone(),
-            law_share: severity.modelled.len() as f64 / pnl.len() as f64,
-            layer: self.layer,
-        };
-        let predictive =
-            self.is_corrected.then(|| Predictive::new(&model, &severity, frequency, resolution));
-        Ok(AnnualEstimate {
-            plug_in: resolution.total(model.clone()),
-            predictive: predictive.transpose()?,
-            years: frequency.years(),
-            model,
+    fn estimate_at(&self, restated: &Restated, resolution: Resolution) -> Result<AnnualEstimate> {
+        let Self { layer, is_corrected, .. } = *self;
+        let severity = self.severity.fit(&restated.sample, is_corrected.then_some(resolution))?;
+        let size_variance = restated.size_variance.unwrap_or(0.0);
+        let model = Model {
             severity,
+            frequency: restated.frequency,
+            size_variance,
+            resolution,
+            is_corrected,
+        };
+        let uncovered = layer.cover().map(|_| model.totals(Layer::new(layer.retention(), None)?));
+        Ok(AnnualEstimate {
+            totals: model.totals(layer)?,
+            uncovered: uncovered.transpose()?,
+            origins: restated.sample.origins.clone(),
+            is_plain: restated.is_plain(),
+            model,
         })
     }
 }

@@ -1,6 +1,9 @@
 //! Quadrature over uncertain parameters. Each parameter is taken at the quantiles of its posterior
 //! that match the nodes of a rule for the standard normal law.
 
+/// A tail with this many claims has a narrow posterior, for which fewer nodes do.
+const MANY_CLAIMS: usize = 500;
+
 /// Pairs of a weight and a standard normal value.
 pub(crate) type Rule = Vec<(f64, f64)>;
 
@@ -29,8 +32,9 @@ pub(crate) fn five_nodes() -> Rule {
 impl Resolution {
     /// The rule for the parameter that sets how heavy the tail is: the trapezoid rule, which follows
     /// a breach probability that rises steeply.
-    pub(crate) fn for_shape(self) -> Rule {
-        let (step, count) = if self == Self::Fine { (0.5, 10) } else { (1.0, 5) };
+    pub(crate) fn for_shape(self, claims: usize) -> Rule {
+        let (step, count) =
+            if self == Self::Fine && claims < MANY_CLAIMS { (0.5, 10) } else { (1.0, 5) };
         let half: Rule =
             (0..count).map(|at| f64::from(at) * step).map(|z| ((-0.5 * z * z).exp(), z)).collect();
         let mut rule = mirrored(&half);
@@ -45,7 +49,7 @@ impl Resolution {
 
     /// The rule for the scale, given the shape, when it rests on this many claims.
     pub(crate) fn for_scale(self, claims: usize) -> Rule {
-        match self == Self::Coarse && claims >= 100 {
+        match claims >= if self == Self::Coarse { 100 } else { MANY_CLAIMS } {
             true => mirrored(&[(2.0 / 3.0, 0.0), (1.0 / 6.0, 3f64.sqrt())]),
             false => five_nodes(),
         }

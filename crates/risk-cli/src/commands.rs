@@ -84,6 +84,8 @@ fn series_and_job(
 fn inputs(source: &Source, reading: &InputOptions, job: &Options) -> Vec<PathBuf> {
     let named = trade_files(&reading.trade)
         .chain(&reading.scenarios)
+        .chain(&reading.exposure)
+        .chain(reading.inflation_file())
         .cloned()
         .chain(limit_files(&job.limit));
     let benchmark = reading.benchmark.iter().filter_map(Weights::file).map(Path::to_owned);
@@ -113,6 +115,10 @@ fn estimate(args: &Estimate) -> Result<()> {
         trade: args.oversight.trade.clone(),
         benchmark: args.oversight.benchmark.clone().map(Weights::Text),
         scenarios: args.scenarios.scenarios.clone(),
+        exposure: args.claims.exposure.clone(),
+        inflation: args.claims.inflation.clone(),
+        reported_above: args.claims.reported_above.clone(),
+        capped_at: args.claims.capped_at.clone(),
         ..self::options(&data.source)?
     };
     let mut delivery =

@@ -92,6 +92,16 @@ impl Stream {
         items.shuffle(&mut self.0);
     }
 
+    /// A gamma value of mean 1. Without a positive `variance` it is 1, and nothing is drawn.
+    pub fn gamma_factor(&mut self, variance: f64) -> f64 {
+        rand_distr::Gamma::new(variance.recip(), variance).map_or(1.0, |law| self.draw(&law))
+    }
+
+    /// A Poisson count. Without a positive `mean` it is 0.
+    pub fn poisson(&mut self, mean: f64) -> usize {
+        rand_distr::Poisson::new(mean).map_or(0, |law| self.draw(&law) as usize)
+    }
+
     pub(crate) fn draw(&mut self, law: &impl rand_distr::Distribution<f64>) -> f64 {
         law.sample(&mut self.0)
     }

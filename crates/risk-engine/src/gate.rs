@@ -128,7 +128,10 @@ fn estimate_trips(result: &EstimateResult, amount: Option<f64>) -> Vec<String> {
     let has_trade = result.after_trade.is_some() || result.unavailable.contains_key("after_trade");
     let (var, when) = match has_trade {
         true => (result.after_trade.as_ref().and_then(|after| after.var), " after the trade"),
-        false => (result.var, ""),
+        false => result
+            .net
+            .as_ref()
+            .map_or((result.var, ""), |net| (Some(net.var), " net of reinsurance")),
     };
     let state = |limit: &LimitUse| match (limit.kind, limit.used.zip(limit.allowed)) {
         _ if limit.within => None,

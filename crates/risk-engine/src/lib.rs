@@ -38,6 +38,8 @@ pub mod text;
 mod verdict;
 mod warnings;
 
+#[doc(hidden)]
+pub use annual::parse_amount;
 pub use backtest::{Calendar, DatedPnl, Desk, OwnForecasts, test_name};
 pub use catalogue::methods;
 #[doc(hidden)]
@@ -49,6 +51,8 @@ pub use group::grouped;
 pub use input::{
     Book, Failure, Holding, Kind, MarketSeries, Position, Positions, Series, Subject, day_number,
 };
+#[doc(hidden)]
+pub use input::{ClaimDetails, Prices};
 pub use jiff::civil::{Date, DateTime, Time};
 pub use job::Job;
 pub use online::{LivePosition, Online};

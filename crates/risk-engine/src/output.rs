@@ -107,7 +107,10 @@ impl Output {
             Results::Estimate { results } => {
                 for result in results {
                     result.diagnostics = None;
-                    result.claims.iter_mut().for_each(|claims| claims.law_of_total = None);
+                    result
+                        .claims
+                        .iter_mut()
+                        .for_each(|claims| (claims.law_of_total, claims.curve) = (None, None));
                 }
             }
             Results::Backtest { results, murphy, .. } => {

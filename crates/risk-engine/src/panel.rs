@@ -8,7 +8,7 @@ use risk_measures::{Forecaster, Target};
 
 use crate::context::Context;
 use crate::error::{Error, OrReason, Result};
-use crate::input::{Data, Kind};
+use crate::input::Data;
 use crate::meter::Meter;
 use crate::method::{Method, MethodChoice, Windows};
 use crate::results::{DoubtResult, Output, Unavailable};
@@ -60,8 +60,8 @@ impl<'a> Task<'a> {
         plan: impl FnOnce(Data<'a>) -> OrReason<Span>,
     ) -> Self {
         let (span, data) = (data.clone().and_then(plan), data.ok());
-        let are_claims = data.is_some_and(|data| data.series().kind == Kind::Losses);
-        let methods = choice.methods(span.as_ref().ok().map(|span| span.windows.first), are_claims);
+        let methods = choice
+            .methods(span.as_ref().ok().map(|span| span.windows.first), data.map(Data::series));
         Self { name, data, span, methods, doubts: Vec::new() }
     }
 

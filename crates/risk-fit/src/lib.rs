@@ -21,7 +21,7 @@ mod student;
 pub use bound::Bound;
 pub use error::{Error, Result};
 pub use fit::{Fit, Fitted};
-pub use frequency::{Dispersion, Frequency, Trend};
+pub use frequency::{Dispersion, Frequency, Trend, YearCount};
 pub use garch::{GarchFit, GarchModel, Residuals, RollingFit};
 pub use gpd::GpdFit;
 pub use hill::Hill;

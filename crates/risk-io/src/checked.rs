@@ -38,11 +38,11 @@ impl Table {
             && found.values.iter().all(|&value| value >= 0.0)
             && found.timeline.is_some_and(|line| !line.has_times_of_day())
             && found.shares_dates()
-            && self.columns.iter().any(|column| column.named_kind() == Some(Kind::Losses))
+            && self.mentions_losses()
     }
 
     /// Refuses a column that has too few values for one step.
-    fn check_count(&self, found: &Observations<'_>, holds_levels: bool) -> Result<()> {
+    pub(crate) fn check_count(&self, found: &Observations<'_>, holds_levels: bool) -> Result<()> {
         let (column, found, needed) =
             (found.column, found.values.len(), 1 + usize::from(holds_levels));
         if found >= needed {
@@ -53,7 +53,7 @@ impl Table {
     }
 
     /// The number of a column's rows that lack a value. The empty end of a short block is none.
-    fn missing_rows(&self, found: &Observations<'_>) -> usize {
+    pub(crate) fn missing_rows(&self, found: &Observations<'_>) -> usize {
         let rows = self.rows_of(found.column);
         match found.timeline.filter(|_| self.timelines.len() > 1) {
             Some(timeline) => {

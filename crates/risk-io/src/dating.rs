@@ -38,7 +38,9 @@ impl Table {
             }
             Some(name) => {
                 let at = self.position(name)?;
-                if options.are_claims && self.date_by_years(at) {
+                if (options.are_claims || self.mentions_losses())
+                    && self.date_by_years(at, !options.are_claims)
+                {
                     return Ok(());
                 }
                 return self.date_by_column(at, true, options);
@@ -46,6 +48,11 @@ impl Table {
             None => {}
         }
         if self.date_by_blocks(options)? {
+            return Ok(());
+        }
+        let may_list_claims =
+            options.are_claims || options.listing.is_none() && self.mentions_losses();
+        if may_list_claims && self.date_by_loss(options)? {
             return Ok(());
         }
         let likely = self.likely_date_column();
@@ -56,16 +63,18 @@ impl Table {
         if let Some(at) = likely {
             self.date_by_column(at, false, options)?;
         }
-        if self.timelines.is_empty() && options.are_claims {
-            self.date_by_named_years();
-        }
         if self.timelines.is_empty() {
             self.doubt_unread_dates();
         }
         Ok(())
     }
 
-    fn date_by_column(&mut self, at: usize, is_given: bool, options: &ReadOptions) -> Result<()> {
+    pub(crate) fn date_by_column(
+        &mut self,
+        at: usize,
+        is_given: bool,
+        options: &ReadOptions,
+    ) -> Result<()> {
         let mut notes = Vec::new();
         let mut timeline =
             self.read_timeline(&self.columns[at], is_given, options.date_order, &mut notes)?;

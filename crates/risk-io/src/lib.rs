@@ -4,17 +4,18 @@
 // `layout` finds the table in the grid, `header` names its columns, `dating` dates its rows and
 // `roles` says what each column is for. Numbers are parsed only when a column is asked for:
 // `observations` puts them in time order, `checks` settles or doubts what looks wrong, and
-// `series` turns them into P&L. `quotes` gives them as they stand, for a book.
+// `series` turns them into P&L. `quotes` gives them as they stand, for a book, and `claims`
+// the rows of a listing of claims.
 mod cell;
 mod checked;
 mod checks;
+mod claims;
 mod clock;
 mod date;
 mod date_blocks;
 mod date_numbers;
 mod date_order;
 mod date_parts;
-mod date_years;
 mod dating;
 mod decode;
 mod error;
@@ -58,6 +59,8 @@ mod workbook;
 pub use checks::Split;
 #[doc(hidden)]
 pub use checks::{LongGap, doubts_of_spacing};
+#[doc(hidden)]
+pub use claims::{ClaimRow, ClaimRows, ClaimsAsked, ClaimsChoice, YearValue};
 pub use error::{Error, Place};
 pub use jiff::civil::{Date, Time};
 pub use kind::Kind;

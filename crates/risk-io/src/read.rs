@@ -57,9 +57,16 @@ impl ReadOptions {
     pub(crate) fn interpret(&self, mut table: Table) -> Result<Table> {
         table.mark_evidence = vec![OnceLock::new(); table.columns.len()];
         table.read_roles();
+        let may_list_claims = self.are_claims || self.listing.is_none() && table.mentions_losses();
+        if may_list_claims {
+            table.drop_labelled_totals();
+        }
         table.index_names();
         table.read_dates(self)?;
         table.check_days()?;
+        if self.are_claims || may_list_claims && table.has_shared_days() {
+            table.set_aside_descriptions();
+        }
         table.mark_frame_index();
         table.choose_defaults();
         table.index_names();

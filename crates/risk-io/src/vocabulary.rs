@@ -1,10 +1,12 @@
 //! What the words in a column's name say about it.
 
 mod calendar;
+mod claims;
 mod holdings;
 mod quotes;
 
 pub(crate) use calendar::*;
+pub(crate) use claims::*;
 pub(crate) use holdings::*;
 pub(crate) use quotes::*;
 

@@ -21,6 +21,8 @@ pub enum CorrectionKind {
     /// A correction that was made for one step, or for another horizon, window or level, and is
     /// carried over to this [`Horizon`](crate::Horizon). Nothing has calibrated it there.
     Scaled,
+    /// The figure of the law that averages over the posterior of the parameters.
+    Predictive,
 }
 
 impl CorrectionKind {
@@ -32,6 +34,7 @@ impl CorrectionKind {
             Self::Calibrated => "calibrated",
             Self::Bootstrap => "bootstrap",
             Self::Scaled => "scaled",
+            Self::Predictive => "predictive",
         }
     }
 }

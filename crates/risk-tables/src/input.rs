@@ -7,7 +7,7 @@ use risk_engine::{Desk, Options, OwnForecasts, Subject, grouped};
 use risk_io::{Cells, Kind, Note, ReadOptions, Table};
 
 use crate::side_tables::SideTables;
-use crate::{InputOptions, OwnColumns, Provenance, Result, book, doubts, own, rules};
+use crate::{InputOptions, OwnColumns, Provenance, Result, book, claims, doubts, own, rules};
 
 /// Where a table comes from.
 #[derive(Debug)]
@@ -133,14 +133,19 @@ impl Input {
             (origin.name(), table.sha256().to_owned());
         drop(origin);
         provenance.take_notes("", table.notes());
-        let InputOptions { positions, instruments, market, fx, calendar, .. } = options.clone();
+        let InputOptions { positions, instruments, market, fx, calendar, exposure, .. } =
+            options.clone();
+        let (index, prices) = (
+            options.inflation_file().cloned(),
+            options.inflation.as_deref().map(claims::rate_of_inflation).transpose()?.flatten(),
+        );
         let input = Self {
             table,
             options,
             job: job.clone(),
             kind,
             index_names,
-            beside: SideTables { limit_currencies, ..SideTables::default() },
+            beside: SideTables { limit_currencies, prices, ..SideTables::default() },
             provenance,
         };
         let files = [
@@ -149,13 +154,22 @@ impl Input {
             ("market", market),
             ("fx", Vec::from_iter(fx)),
             ("calendar", Vec::from_iter(calendar)),
+            ("exposure", Vec::from_iter(exposure)),
+            ("inflation", Vec::from_iter(index)),
         ];
         let mut files =
             files.iter().flat_map(|(option, files)| files.iter().map(move |file| (option, file)));
         let input = files.try_fold(input, |input, (option, file)| {
             input.with(option, &Origin::File(file.as_ref()))
         })?;
-        frames.iter().try_fold(input, |input, (option, frame)| input.with(option, frame))
+        let input =
+            frames.iter().try_fold(input, |input, (option, frame)| input.with(option, frame))?;
+        match input.options.flag_of_claims(&input.beside).filter(|_| job.per.is_none()) {
+            Some(flag) => crate::error::usage(format!(
+                "{flag} is for a year's total of claims; add --per year"
+            )),
+            None => Ok(input),
+        }
     }
 
     /// Reads a table that comes with this one.
@@ -172,6 +186,10 @@ impl Input {
             }
             "fx" => beside.fx = Some(origin.read_market(option, options, provenance)?),
             "calendar" => beside.calendar = Some(origin.read_calendar(options, provenance)?),
+            "exposure" => {
+                beside.exposure = Some(claims::read_exposure(origin, options, provenance)?)
+            }
+            "inflation" => beside.prices = Some(claims::read_prices(origin, options, provenance)?),
             "trade" => beside.trades.extend(book::trades::of_table(origin, options, provenance)?),
             "limit" | "scenarios" => {}
             _ => return crate::error::usage(format!("a book has no table {option}")),

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod book;
+mod claims;
 mod doubts;
 mod error;
 mod flat;

@@ -5,6 +5,8 @@ use risk_io::{Asked, ReadOptions};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
+use crate::claims::rate_of_inflation;
+use crate::side_tables::SideTables;
 
 /// How to read a table, and what to take from it. Each field is the flag of that name.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -56,6 +58,14 @@ pub struct InputOptions {
     pub scenarios: Option<String>,
     /// The file of the trading days of desks, or of the user's own forecasts.
     pub calendar: Option<String>,
+    /// The file of each year's exposure, next year's included.
+    pub exposure: Option<String>,
+    /// The yearly inflation of claims, such as `4%`, or the file of a price index.
+    pub inflation: Option<String>,
+    /// The amount below which no claim is listed, or the column that has it.
+    pub reported_above: Option<String>,
+    /// The amount at which claims are cut off, or the column that has it.
+    pub capped_at: Option<String>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
     /// The field separator.
@@ -140,6 +150,10 @@ pub enum Model {
     Keys(String, Vec<(String, String)>),
 }
 
+fn first_given<const N: usize>(flags: [(&'static str, bool); N]) -> Option<&'static str> {
+    flags.into_iter().find(|&(_, is_given)| is_given).map(|(flag, _)| flag)
+}
+
 impl InputOptions {
     /// Adds what the job implies: its dates, its groups, the doubts that it accepts, and that a total per year is
     /// one of claims.
@@ -185,6 +199,33 @@ impl InputOptions {
             .into_iter()
             .find(|(name, value)| name.starts_with("position_") && !value.is_null())?;
         Some(format!("--{}", name.replace('_', "-")))
+    }
+
+    /// The first option that was given and has no meaning for a listing of claims, as a flag.
+    pub(crate) fn flag_of_books(&self, beside: &SideTables) -> Option<String> {
+        let flags = [
+            ("--instruments", beside.instruments.is_some()),
+            ("--market", !beside.market.is_empty()),
+            ("--benchmark", self.benchmark.is_some()),
+            ("--trade", !self.trade.is_empty() || !beside.trades.is_empty()),
+            ("--split", !self.split.is_empty()),
+        ];
+        first_given(flags).map(str::to_owned).or_else(|| self.flag_of_positions())
+    }
+
+    /// The first that has no meaning for anything else.
+    pub(crate) fn flag_of_claims(&self, beside: &SideTables) -> Option<&'static str> {
+        first_given([
+            ("--exposure", beside.exposure.is_some()),
+            ("--inflation", beside.prices.is_some()),
+            ("--reported-above", self.reported_above.is_some()),
+            ("--capped-at", self.capped_at.is_some()),
+        ])
+    }
+
+    /// The file that the option `inflation` names, unless it is a rate.
+    pub fn inflation_file(&self) -> Option<&String> {
+        self.inflation.as_ref().filter(|text| matches!(rate_of_inflation(text), Ok(None)))
     }
 
     /// What is asked of both the positions and the instruments.

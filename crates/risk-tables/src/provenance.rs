@@ -31,10 +31,13 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    pub(crate) fn new(kind_inferred: bool, dropped: usize, notes: &[Note]) -> Self {
+        let remarks = notes.iter().filter(|note| note.doubt().is_none());
+        Self { kind_inferred, dropped, notes: remarks.map(Note::to_string).collect() }
+    }
+
     pub(crate) fn of(series: &risk_io::Series) -> Self {
-        let remarks = series.notes.iter().filter(|note| note.doubt().is_none());
-        let notes = remarks.map(Note::to_string).collect();
-        Self { kind_inferred: series.kind_inferred, dropped: series.dropped, notes }
+        Self::new(series.kind_inferred, series.dropped, &series.notes)
     }
 
     pub(crate) fn of_book(kind_inferred: bool) -> Self {
@@ -152,25 +155,37 @@ impl Provenance {
 
     /// States the kind of the series, and what became of their values.
     pub(crate) fn state_kinds(&mut self, series: &[&risk_io::Series]) {
-        let kinds = [
-            (Kind::Prices, "prices, turned into simple returns"),
-            (Kind::Returns, "returns, in their own unit"),
-            (Kind::LogReturns, "log returns, turned into simple returns"),
-            (Kind::Levels, "levels, turned into their changes"),
-            (Kind::Pnl, "P&L"),
-            (Kind::Losses, "losses, turned into negative P&L"),
-        ];
-        for (kind, meaning) in kinds {
+        for kind in
+            [Kind::Prices, Kind::Returns, Kind::LogReturns, Kind::Levels, Kind::Pnl, Kind::Losses]
+        {
             let of_kind: Vec<_> = series.iter().filter(|series| series.kind == kind).collect();
-            let names = match of_kind.len() {
-                0 => continue,
-                1..=3 => {
-                    of_kind.iter().map(|series| series.name.as_str()).collect::<Vec<_>>().join(", ")
-                }
-                many => format!("{many} columns"),
-            };
-            let how = if of_kind[0].kind_inferred { " (inferred)" } else { "" };
-            self.note(format!("read {names} as {meaning}{how}"));
+            let names: Vec<_> = of_kind.iter().map(|series| series.name.as_str()).collect();
+            self.state_kind(
+                kind,
+                &names,
+                of_kind.first().is_some_and(|series| series.kind_inferred),
+            );
         }
+    }
+
+    /// The same for the series with these names, which are of one kind.
+    pub(crate) fn state_kind(&mut self, kind: Kind, names: &[&str], is_inferred: bool) {
+        let meaning = match kind {
+            Kind::Prices => "prices, turned into simple returns",
+            Kind::Returns => "returns, in their own unit",
+            Kind::LogReturns => "log returns, turned into simple returns",
+            Kind::Levels => "levels, turned into their changes",
+            Kind::Losses => "losses, turned into negative P&L",
+            _ => "P&L",
+        };
+        let names = match names.len() {
+            0 => return,
+            1..=3 => names.join(", "),
+            many => format!("{many} columns"),
+        };
+        self.note(format!(
+            "read {names} as {meaning}{}",
+            if is_inferred { " (inferred)" } else { "" }
+        ));
     }
 }

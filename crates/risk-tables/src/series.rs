@@ -28,6 +28,18 @@ impl Input {
     }
 
     pub(crate) fn read_series(self, job: &Options) -> Result<(Vec<Subject>, Provenance)> {
+        if self.lists_claims(job) {
+            return self.read_claims(job);
+        } else if let Some(flag) = self.options.flag_of_claims(&self.beside).or(job
+            .per
+            .as_ref()
+            .and(job.group.first())
+            .map(|_| "--group"))
+        {
+            return usage(format!(
+                "{flag} is for a listing of claims, and not for a book, signals or another --kind"
+            ));
+        }
         let Self { table, options, kind, index_names, beside, mut provenance, .. } = self;
         let SideTables {
             mut positions, instruments, mut trades, limit_currencies, market, fx, ..
@@ -149,7 +161,7 @@ fn names_wanted(positions: &Positions, instruments: &[(String, Terms)]) -> Vec<S
 }
 
 /// The error, with the note on the table's encoding if that was a guess and may be the cause.
-fn garbled(error: risk_io::Error, table: &Table) -> Error {
+pub(crate) fn garbled(error: risk_io::Error, table: &Table) -> Error {
     use risk_io::Error::{NoSeries, NotANumber, UnknownColumn};
     let is_about_text = matches!(error, NoSeries { .. } | NotANumber { .. } | UnknownColumn { .. });
     match table.notes().iter().find(|note| is_about_text && note.code() == "encoding") {

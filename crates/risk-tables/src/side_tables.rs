@@ -1,6 +1,10 @@
-//! The tables that come with the main one: a book's positions and instruments, market data, exchange rates, and trading days.
+//! The tables that come with the main one: a book's positions and instruments, market data, exchange rates, trading days,
+//! and the exposure and prices of each year of claims.
 
-use risk_io::{Asked, ColumnUses, Listing, Positions, ReadOptions, Table, Terms};
+use std::collections::BTreeMap;
+
+use risk_engine::Prices;
+use risk_io::{Asked, ColumnUses, Listing, Positions, ReadOptions, Table, Terms, YearValue};
 
 use crate::book::trades::Trade;
 use crate::rules::StatedCurrency;
@@ -16,6 +20,8 @@ pub(crate) struct SideTables {
     pub(crate) market: Vec<Table>,
     pub(crate) fx: Option<Table>,
     pub(crate) calendar: Option<Table>,
+    pub(crate) exposure: Option<BTreeMap<i16, f64>>,
+    pub(crate) prices: Option<Prices>,
 }
 
 impl SideTables {
@@ -174,6 +180,27 @@ impl Origin<'_> {
             .map_err(|error| error.reworded(without_flags))?;
         self.record("calendar", &table, provenance);
         Ok(table)
+    }
+
+    /// Reads the table of an `option` as one number for each year; see [`Table::by_year`].
+    pub(crate) fn read_by_year(
+        &self,
+        option: &str,
+        hints: &[&str],
+        options: &InputOptions,
+        provenance: &mut Provenance,
+    ) -> Result<(String, BTreeMap<i16, YearValue>)> {
+        let found = self.read_beside(
+            (InputOptions::default(), options),
+            ReadOptions::with_rows_of_claims,
+            |table| table.by_year(hints),
+        );
+        let (years, table) = found.map_err(|error| error.reworded(|text| match text.rsplit_once("; ").filter(|(_, cure)| cure.contains("--")) {
+            Some((cause, _)) => format!("{cause}; give it a column `year` and one of plain numbers, with decimal points"),
+            None => text.to_owned(),
+        }))?;
+        self.record(option, &table, provenance);
+        Ok(years)
     }
 
     /// Reads the table as market data. `key` is its name among the settings.

@@ -1,10 +1,10 @@
 //! The simulated histories that the calibration is fitted to.
 
 use rayon::prelude::*;
-use risk_claims::AnnualEstimator;
 use risk_claims::calibration::Evidence;
+use risk_claims::{AnnualEstimator, Claim, Experience};
 use risk_dist::{ClaimCount, Compound, Gpd, Law, Layer, Prob, Stream, TailProb};
-use risk_fit::{Frequency, GpdFit};
+use risk_fit::GpdFit;
 use risk_measures::Tail;
 
 pub(super) const ALPHAS: [f64; 3] = [0.001, 0.005, 0.025];
@@ -76,14 +76,19 @@ impl Cell {
         let purpose = format!("{:?}", (self.claims, self.years, self.tail, self.cover, claim));
         let history = |index: usize| {
             let stream = &mut Stream::new(1, &purpose, index as u64);
-            let counts: Vec<_> = (0..self.years).map(|_| (count.sample(stream), 1.0)).collect();
-            let frequency = Frequency::by_year(&counts).ok()?;
-            let claims = frequency.claims() as f64;
+            let years: Vec<usize> =
+                (0..self.years).flat_map(|year| vec![year; count.sample(stream)]).collect();
+            let claims = years.len() as f64;
             let usual = (0.1 * claims).max(50.0).min(0.5 * claims);
             let exceedances = self.tail.map_or(usual, |share| share * claims);
-            let (hazards, weight) = tilted_hazards(stream, frequency.claims(), exceedances);
-            let pnl: Vec<f64> = hazards.into_iter().map(|at| -claim.at_hazard(at)).collect();
-            let estimate = estimator.estimate_coarsely(&pnl, &frequency).ok()?;
+            let (hazards, weight) = tilted_hazards(stream, years.len(), exceedances);
+            let claims = hazards
+                .into_iter()
+                .zip(years)
+                .map(|(at, year)| Claim::new(claim.at_hazard(at), year));
+            let experience =
+                Experience::new(claims.collect(), vec![1.0; self.years]).without_trends();
+            let estimate = estimator.estimate_coarsely(&experience.restate().ok()?).ok()?;
             let (law, mut readings) = (estimate.predictive()?, Vec::new());
             for alpha in ALPHAS {
                 let log_levels = OFFSETS.map(|offset| {

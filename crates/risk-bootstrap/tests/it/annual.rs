@@ -1,6 +1,7 @@
 //! Capital for a year's total of claims.
 
-use risk_bootstrap::annual::{AnnualAudit, AnnualEstimator};
+use risk_bootstrap::annual::{AnnualAudit, AnnualEstimate, AnnualEstimator};
+use risk_claims::{Claim, Experience};
 use risk_dist::{ClaimCount, Gpd, Law, Layer, LogNormal, Stream, TailProb};
 use risk_fit::{Frequency, GpdFit};
 use risk_measures::{Tail, Target};
@@ -18,6 +19,13 @@ fn alpha(alpha: f64) -> TailProb {
 fn evenly(claim: &dyn Law, count: usize) -> Vec<f64> {
     let share = |rank| risk_dist::Prob::nearest((rank as f64 + 0.5) / count as f64);
     (0..count).map(|rank| -claim.quantile(share(rank))).collect()
+}
+
+/// The coarse estimate for these claims of ten years.
+fn coarsely(pnl: &[f64]) -> AnnualEstimate {
+    let claims = pnl.iter().map(|value| Claim::new(-value, 0)).collect();
+    GPD.estimate_coarsely(&Experience::new(claims, vec![1.0]).over_years(10.0).restate().unwrap())
+        .unwrap()
 }
 
 fn gpd(shape: f64) -> Gpd {
@@ -98,8 +106,7 @@ fn the_audit_computes_nearly_the_capital_of_an_estimate() {
         let (pnl, frequency) =
             (evenly(&gpd(shape), claims), Frequency::of_total(claims, 10.0).unwrap());
         let fine = GPD.estimate(&pnl, &frequency).unwrap();
-        let coarse =
-            GPD.estimate_coarsely(&pnl, &frequency).unwrap().capital(alpha(0.005)).unwrap();
+        let coarse = coarsely(&pnl).capital(alpha(0.005)).unwrap();
         let ratio =
             fine.predictive().unwrap().sf(coarse.var) / fine.capital(alpha(0.005)).unwrap().read_at;
         assert!((ratio - 1.0).abs() < 0.02, "shape {shape}, {claims} claims: {ratio}");
@@ -109,8 +116,7 @@ fn the_audit_computes_nearly_the_capital_of_an_estimate() {
 #[test]
 fn the_capital_rises_with_the_level() {
     for (shape, claims) in [(-0.2, 40), (0.0, 100), (0.15, 100), (0.3, 600), (0.7, 100)] {
-        let frequency = Frequency::of_total(claims, 10.0).unwrap();
-        let estimate = GPD.estimate_coarsely(&evenly(&gpd(shape), claims), &frequency).unwrap();
+        let estimate = coarsely(&evenly(&gpd(shape), claims));
         let levels = (0..40).map(|step| alpha(0.5 * 0.78_f64.powi(step)));
         let capitals: Vec<_> = levels.map(|level| estimate.capital(level).unwrap()).collect();
         assert!(

@@ -3,11 +3,13 @@
 //! A group that is `Serialize` turns into the engine's options, or into settings, by the names of
 //! its fields. So the command line, Python and the JSON cannot drift apart.
 
+mod claims;
 mod input;
 mod stress;
 
 use std::path::PathBuf;
 
+use claims::{Claims, PerYear};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use input::{Conventions, DeskColumns, Doubts, Own};
 pub(crate) use input::{File, Source};
@@ -138,7 +140,7 @@ pub(crate) struct Estimate {
     /// Leave out the intervals, which take most of the time
     #[arg(long)]
     no_intervals: bool,
-    /// Also add up a book's contributions by this label, such as sector, currency or type. Repeats
+    /// Also add up a book's contributions by this label, such as sector, currency or type. Repeats. With --per year: the column of the lines of business
     #[arg(long, value_name = "LABEL")]
     group: Vec<String>,
     /// Show the fitted parameters, and every method's contributions, in the table
@@ -160,6 +162,9 @@ pub(crate) struct Estimate {
     #[command(flatten)]
     #[serde(flatten)]
     per_year: PerYear,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub(crate) claims: Claims,
 }
 
 #[derive(Args, Serialize)]
@@ -307,23 +312,6 @@ pub(crate) struct Audit {
     /// The mean of the Poisson number of claims in a year; their sizes come from --law
     #[arg(long, value_name = "N", value_parser = finite, allow_negative_numbers = true)]
     claims: Option<f64>,
-}
-
-#[derive(Args, Serialize)]
-#[command(next_help_heading = "A year of claims")]
-struct PerYear {
-    /// Make the capital that for next year's total of claims; the methods are gpd and lognormal-loss
-    #[arg(long, value_name = "PERIOD", value_parser = ["year"])]
-    per: Option<String>,
-    /// The years observed [default: from the dates or a column of years; 10 in an audit]
-    #[arg(long, value_name = "N", value_parser = finite, allow_negative_numbers = true)]
-    years: Option<f64>,
-    /// Count only the part of each claim above this
-    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
-    retention: Option<f64>,
-    /// Count at most this much of each claim; without --retention it is a policy limit
-    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
-    cover: Option<f64>,
 }
 
 #[derive(Args, Serialize)]

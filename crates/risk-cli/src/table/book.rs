@@ -44,12 +44,8 @@ pub(super) fn render(page: &mut Page, result: &EstimateResult, in_full: bool) {
     for groups in result.groups.chunk_by(|a, b| a.by == b.by) {
         page.heading(format!("By {}", groups[0].by));
         let row = |name: String, groups: &[GroupContribution]| {
-            let figures: [fn(&GroupContribution) -> Option<f64>; 4] = [
-                |one| one.var,
-                |one| Some(one.es),
-                |one| one.standalone.var,
-                |one| one.standalone.es,
-            ];
+            let figures: [fn(&GroupContribution) -> Option<f64>; 4] =
+                [|one| one.var, |one| one.es, |one| one.standalone.var, |one| one.standalone.es];
             [name]
                 .into_iter()
                 .chain(figures.map(|figure| money(groups.iter().map(figure).sum())))

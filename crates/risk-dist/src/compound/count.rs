@@ -48,12 +48,13 @@ impl ClaimCount {
 
     /// One draw.
     pub fn sample(&self, stream: &mut Stream) -> usize {
-        let gamma = (self.mixing > 0.0)
-            .then(|| rand_distr::Gamma::new(self.mixing.recip(), self.mixing).ok())
-            .flatten();
-        let rate = self.mean * gamma.map_or(1.0, |factor| stream.draw(&factor));
-        // Only a rate that has underflowed to zero is refused.
-        rand_distr::Poisson::new(rate).map_or(0, |law| stream.draw(&law) as usize)
+        let rate = self.mean * stream.gamma_factor(self.mixing);
+        stream.poisson(rate)
+    }
+
+    /// The chance that some claim of the period has a property, which each has with probability `each`.
+    pub(super) fn chance_of_any(&self, each: f64) -> f64 {
+        -self.generating_less_one(Complex { re: -each, im: 0.0 }).re
     }
 
     /// `E[(1 + z)^N] − 1`. Leaving out the ones keeps a small `z` accurate.

@@ -80,6 +80,12 @@ impl Compound {
         }
     }
 
+    /// The counts and the claims that it is made of.
+    #[doc(hidden)]
+    pub const fn model(&self) -> &ClaimMixture {
+        &self.model
+    }
+
     fn reach(&self, at: usize) -> f64 {
         self.usual_reach * GROWTH.powi(at as i32 - USUAL_LATTICE as i32)
     }

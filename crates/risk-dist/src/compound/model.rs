@@ -16,8 +16,8 @@ pub struct ClaimMixture {
     pub counts: Vec<(f64, ClaimCount)>,
     /// Likewise.
     pub laws: Vec<(f64, Arc<dyn Law>)>,
-    /// Equally likely claims, none of them above those of the laws.
-    pub observed: Arc<[f64]>,
+    /// Claims with their probabilities, which add up to the rest. None lies above those of the laws.
+    pub observed: Arc<[(f64, f64)]>,
     /// The probability that a claim comes from the law.
     pub law_share: f64,
     /// What is paid of each claim.
@@ -45,8 +45,24 @@ impl ClaimMixture {
 
     /// The payment for each observed claim, with its probability.
     pub(super) fn observed_payments(&self) -> impl Iterator<Item = (f64, f64)> {
-        let probability = (1.0 - self.law_share) / self.observed.len() as f64;
-        self.observed.iter().map(move |&claim| (self.layer.payment(claim), probability))
+        self.observed.iter().map(|&(claim, probability)| (self.layer.payment(claim), probability))
+    }
+
+    /// The chance that the largest payment of a period exceeds `payment`, which is not negative.
+    pub fn largest_beyond(&self, payment: f64) -> f64 {
+        if payment >= self.layer.largest_payment() {
+            return 0.0;
+        }
+        let observed: f64 =
+            self.observed_payments().filter(|&(paid, _)| paid > payment).map(|(_, p)| p).sum();
+        let under = |law: &dyn Law| {
+            let beyond = observed + self.law_share * law.sf(self.layer.retention() + payment);
+            self.counts
+                .iter()
+                .map(|(weight, count)| weight * count.chance_of_any(beyond))
+                .sum::<f64>()
+        };
+        self.laws.iter().map(|(weight, law)| weight * under(law)).sum()
     }
 
     /// The mean total if no payment exceeds `limit`; it may be infinite.

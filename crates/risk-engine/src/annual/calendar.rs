@@ -64,19 +64,23 @@ pub(super) struct Observed {
 }
 
 impl Observed {
-    /// `chosen` are those of `all` dates that lie from `from` to `to`; there is at least one.
-    pub(super) fn of(all: &[Date], chosen: &[Date], scope: &Scope) -> Self {
-        let grain = Grain::of(all);
+    /// `all` are the dates of the listing, and `own` those of its claims at hand that lie from `from` to `to`. There
+    /// is at least one of these.
+    pub(super) fn of(all: &[Date], own: &[Date], scope: &Scope) -> Self {
+        let (grain, chosen) =
+            (Grain::of(all), scope.chosen_days(all, all.len()).map_or(own, |rows| &all[rows]));
         let (earliest, latest) =
             (grain.around(chosen[0]).0, grain.around(chosen[chosen.len() - 1]).2);
         let per_day = chosen.len() as f64 / (days_between(earliest, latest) + 1) as f64;
         let expected = |a: Date, b: Date| per_day * days_between(a, b).abs() as f64;
-        // A month or a year is chosen whole or not at all, by the day that names it.
+        // A month or a year is chosen whole or not at all, by the day that names it. But a day in the listing's last
+        // one says where that ends.
         let from = scope.from.map(|from| match grain.around(from) {
             (first, name, _) if name >= from => first,
             (_, _, last) => last.tomorrow().unwrap_or(last),
         });
         let to = scope.to.map(|to| match grain.around(to) {
+            (_, name, _) if name < to && all.last() == Some(&name) => to,
             (_, name, last) if name <= to => last,
             (first, ..) => first.yesterday().unwrap_or(first),
         });
@@ -88,11 +92,12 @@ impl Observed {
                 }
                 return claim;
             };
-            if expected(claim, declared) > MOST_EXPECTED_IN_DECLARED_GAP {
+            if (declared < earliest || declared > latest)
+                && expected(claim, declared) > MOST_EXPECTED_IN_DECLARED_GAP
+            {
                 notes.push(format!(
-                    "{flag} counts the time between {} and {} as observed, but it has no claim, \
-                     where about {:.0} are expected; if the file does not cover it, the capital is \
-                     too low",
+                    "the time between {} and {} counts as observed, but it has no claim, where about {:.0} are \
+                     expected, and if the file does not cover it the capital is too low; check {flag}",
                     declared.min(claim),
                     declared.max(claim),
                     expected(claim, declared)

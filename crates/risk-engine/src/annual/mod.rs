@@ -2,21 +2,23 @@
 
 mod audit;
 mod calendar;
+mod doubts;
 mod estimate;
+mod figures;
 mod history;
+mod terms;
 mod wording;
 
 pub(crate) use audit::run as audit;
 pub(crate) use estimate::run as estimate;
 use risk_claims::{AnnualEstimator, Layer};
+pub use terms::parse_amount;
 
 use crate::context::Context;
 use crate::error::{Result, usage};
 use crate::meter::Meter;
-use crate::method::{Method, MethodOptions};
+use crate::method::{FOR_CLAIMS, Method, MethodOptions};
 use crate::options::Options;
-
-const DEFAULT_METHOD: &str = "gpd";
 
 /// The options that `estimate` and `audit` share under `per`. Each plain field is the option of that name.
 struct YearOptions {
@@ -51,12 +53,12 @@ impl YearOptions {
             return usage(format!("--per year gives VaR and ES only, and not the measure {name}"));
         }
         let (methods, layer) =
-            (self.methods.named_or(&[DEFAULT_METHOD], context, meter)?, self.layer()?);
+            (self.methods.named_or(&[FOR_CLAIMS], context, meter)?, self.layer()?);
         let with_estimator = |method: Method| {
             let is_plain = method.filter.is_none() && method.resamples == 0;
             let Some(estimator) = method.model.annual.filter(|_| is_plain) else {
                 return usage(format!(
-                    "--method {} has no total for --per year; use gpd or lognormal-loss, without a \
+                    "--method {} has no total for --per year; use gpd-lognormal, gpd or lognormal-loss, without a \
                      filter or a bootstrap",
                     method.name
                 ));

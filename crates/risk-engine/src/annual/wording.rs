@@ -1,73 +1,137 @@
 //! The sentences and cautions about a year's total.
 
-use risk_claims::{AnnualEstimate, LARGEST_SHAPE_FOR_ES};
+use risk_claims::{AnnualEstimate, LARGEST_SHAPE_FOR_ES, Treaty};
 use risk_dist::Law;
 
 use super::history::History;
-use crate::results::{EstimateResult, trimmed};
+use super::terms;
+use crate::results::{EstimateResult, figure, one_in, trimmed};
 use crate::text::{amount, level};
 
 /// A fit is doubted if it expects a claim as large as the largest in fewer files than this share.
 const LEAST_CHANCE_OF_LARGEST: f64 = 0.01;
-/// This many claims of exactly the largest size suggest a limit.
-const LEAST_AT_LIMIT: usize = 3;
 /// A shape from fewer exceedances is so uncertain that its correction rules the capital.
 const LEAST_EXCEEDANCES: usize = 30;
+/// An expected total is doubted if it is more than this many times the mean of the past years.
+const MOST_TIMES_THE_PAST: f64 = 2.0;
+/// A layer this many times above the largest claim is likely to be in another unit.
+const FAR_ABOVE: f64 = 100.0;
 
-/// The sentence that sets the capital beside the expected total and the plug-in.
+/// The sentences that set the capital beside the expected total and the plug-in.
 pub(super) fn comparison(result: &EstimateResult) -> Option<String> {
-    let mean = result.mean.map_or("infinite".into(), amount);
-    let mut text = format!("The expected total is {mean}.");
+    let figure = |amount| figure(amount, result.unit, result.currency.as_deref());
+    let mut text = format!("That is the total of a {} year. ", one_in(result.alpha));
+    text += &match result.mean.zip(result.above_mean) {
+        Some((mean, above)) => format!(
+            "The expected total is {}, and the capital above it {}.",
+            figure(mean),
+            figure(above)
+        ),
+        None => "The expected total is infinite.".into(),
+    };
     if let Some(claims) = result.claims.as_ref().filter(|claims| claims.predictive_level.is_some())
     {
-        text += &format!(
-            " The plug-in {} VaR is {}, so the uncertainty of the parameters costs {}.",
-            level(result.alpha),
-            amount(result.plugin.var?),
-            amount(claims.price_of_uncertainty.var?)
-        );
+        let price = claims.price_of_uncertainty.var?;
+        text +=
+            &format!(" The plug-in {} VaR is {}", level(result.alpha), figure(result.plugin.var?));
+        text += &if price > 0.0 {
+            format!(", so the uncertainty of the parameters costs {}.", figure(price))
+        } else {
+            ".".into()
+        };
     }
     Some(text)
 }
 
-pub(super) fn trend_note(history: &History) -> Option<String> {
-    let trend = history.frequency.trend().filter(risk_fit::Trend::is_significant)?;
-    let (verb, effect) = if trend.slope > 0.0 { ("rise", "low") } else { ("fall", "high") };
+pub(super) fn net_sentence(result: &EstimateResult) -> Option<String> {
+    let (net, figure) =
+        (result.net.as_ref()?, |amount| figure(amount, result.unit, result.currency.as_deref()));
+    let mean = net.mean.zip(net.above_mean).map(|(mean, above)| {
+        format!(", which is {} above the expected {}", figure(above), figure(mean))
+    });
     Some(format!(
-        "the counts have a trend: they {verb} by {} a year, towards {} next year, but the capital \
-         is for their mean of {} and may be too {effect}; use --from to keep the recent years, or \
-         --years to restate the exposure",
-        amount(trend.slope.abs()),
-        amount(trend.next_year),
-        trimmed(history.claims.per_year),
+        "Net of reinsurance, a {} year costs {}{}.",
+        one_in(result.alpha),
+        figure(net.var),
+        mean.unwrap_or_default()
     ))
 }
 
+/// The cautions that hold whatever the method.
+pub(super) fn notes_on_history(history: &History<'_>, treaty: &Treaty) -> Vec<String> {
+    let (restated, mut notes) = (&history.restated, history.notes.clone());
+    let effect = |slope: f64| if slope > 0.0 { ("rise", "low") } else { ("fall", "high") };
+    let frequency = restated.frequency();
+    if let Some(trend) =
+        frequency.trend().filter(|trend| trend.is_significant() && frequency.growth().is_none())
+    {
+        let ((verb, effect), beyond) = (
+            effect(trend.slope),
+            if history.claims.has_exposure { " beyond the exposure" } else { "" },
+        );
+        notes.push(format!(
+            "the counts have a trend{beyond}: they {verb} by {} a year, towards {} next year, but the capital is for {} and may be too \
+             {effect}; use --from to keep the recent years, or give the --exposure",
+            amount(trend.slope.abs()),
+            amount(trend.next_year),
+            trimmed(history.claims.per_year),
+        ));
+    }
+    if let Some(trend) = restated.size_trend().filter(|_| !restated.follows_size_trend()) {
+        let ((verb, effect), beyond) = (
+            effect(trend.growth),
+            if history.claims.has_inflation { " beyond the given inflation" } else { "" },
+        );
+        notes.push(format!(
+            "the large claims {verb} by {:.1}% a year{beyond}, which the capital does not follow, so it may be too {effect}; check --inflation and --reported-above",
+            100.0 * trend.growth.abs()
+        ));
+    }
+    let sizes = || restated.claims().map(|claim| claim.amount());
+    let (least, most) = (sizes().next().unwrap_or(0.0), sizes().next_back().unwrap_or(0.0));
+    for layer in treaty.layers().iter().map(|terms| terms.layer()) {
+        if layer.retention() > FAR_ABOVE * most
+            || layer.cover().is_some_and(|cover| layer.retention() + cover < least)
+        {
+            let name = terms::name(layer);
+            notes.push(format!("the layer {name} lies far from the claims, which run from {} to {}, so it may be in another unit", amount(least), amount(most)));
+        }
+    }
+    notes
+}
+
 /// Doubts about the law of a claim.
-pub(super) fn severity_notes(history: &History, estimate: &AnnualEstimate) -> Vec<String> {
-    let (severity, mut notes) = (estimate.severity(), Vec::new());
-    let worst = history.pnl.iter().copied().fold(0.0, f64::min);
-    let at_limit = history.pnl.iter().filter(|&&pnl| pnl == worst).count();
-    if at_limit >= LEAST_AT_LIMIT {
+pub(super) fn notes_on_fit(
+    history: &History<'_>,
+    estimate: &AnnualEstimate,
+    result: &EstimateResult,
+) -> Vec<String> {
+    let (largest, mut notes) =
+        (history.restated.claims().next_back().map_or(0.0, |claim| claim.amount()), Vec::new());
+    if history.rows.len() as f64 * estimate.chance_of_claim_above(largest) < LEAST_CHANCE_OF_LARGEST
+    {
         notes.push(format!(
-            "{at_limit} claims are exactly {}, the largest; if a limit cut them off, the fitted \
-             tail is too light, so give the claims before the limit, and the limit as --cover",
-            amount(-worst)
+            "the fitted law gives a claim as large as the largest, {}, less than a 1% chance in all these years, so its tail is too \
+             light; check that claim, or use --method gpd with a higher threshold",
+            amount(largest)
         ));
     }
-    let expected = severity.law().map(|law| history.pnl.len() as f64 * law.cdf(worst));
-    if expected.is_some_and(|expected| expected < LEAST_CHANCE_OF_LARGEST) {
-        notes.push(format!(
-            "the fitted law gives a claim as large as the largest, {}, less than a 1% chance in all \
-             these years, so its tail is too light; use gpd, with a higher threshold if need be",
-            amount(-worst)
-        ));
+    if let Some(tail) =
+        estimate.severity().tail().filter(|tail| tail.exceedances() < LEAST_EXCEEDANCES)
+    {
+        notes.push(format!("the tail rests on {} claims, so its shape is very uncertain; give more years, or a --cover", tail.exceedances()));
     }
-    if let Some(tail) = severity.tail().filter(|tail| tail.exceedances() < LEAST_EXCEEDANCES) {
+    let claims = &history.claims;
+    if let Some((mean, past)) = result
+        .mean
+        .zip(claims.by_year.as_ref().map(|years| years.restated.iter().sum::<f64>() / claims.years))
+        && past > 0.0
+        && mean > MOST_TIMES_THE_PAST * past
+    {
         notes.push(format!(
-            "the tail rests on {} claims, so its shape is very uncertain; if the threshold plots of \
-             --report allow it, fit more of them, as with --method gpd:tail=0.5",
-            tail.exceedances()
+            "the expected total is {:.1} times the mean of the past years, {}, since most of it comes from claims larger than any seen; if policies have a limit, give it as --cover",
+            mean / past,
+            amount(past)
         ));
     }
     notes
@@ -83,13 +147,9 @@ pub(super) fn why_infinite(estimate: &AnnualEstimate) -> String {
     format!("it is infinite, because {cause} of 1 or more, which has no mean; give a --cover")
 }
 
-pub(super) fn prior_note(estimate: &AnnualEstimate) -> String {
-    let cut = match estimate.severity().tail() {
-        Some(_) => format!("no shape above {LARGEST_SHAPE_FOR_ES}"),
-        None => "the heaviest 0.1% of the possible tails cut back".into(),
-    };
+pub(super) fn prior_note() -> String {
     format!(
-        "the ES rests on the prior: it is finite only because it is taken with {cut}, and the \
-         claims do not rule out heavier tails; give a --cover, or rely on the VaR"
+        "the ES rests on the prior: it is taken with no tail heavier than a Pareto shape of {LARGEST_SHAPE_FOR_ES}, and the claims do \
+         not rule out heavier ones; give a --cover, or rely on the VaR"
     )
 }

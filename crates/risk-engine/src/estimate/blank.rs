@@ -31,6 +31,7 @@ pub(crate) fn blank_results(
         let series = data.series();
         let close = series.chosen(scope).ok().map(|rows| rows.end);
         blank.period = series.period();
+        blank.currency.clone_from(&series.claim_details.currency);
         blank.as_of = close.and_then(|close| series.date(close - 1));
         blank.unit = data.unit(close.unwrap_or(series.values.len()), scope);
         let has_size = data.book().is_some() && series.kind.is_relative();

@@ -181,7 +181,7 @@ impl MethodFit<'_> {
             for (group, (_, members, capitals)) in groups.iter_mut().zip(&parts.groups) {
                 set(
                     members.iter().map(|&member| of_holdings[member]).sum(),
-                    (&mut group.var, &mut group.es),
+                    (&mut group.var, group.es.get_or_insert_default()),
                 );
                 group.standalone.set(measure, alone(capitals));
             }
@@ -198,7 +198,7 @@ impl MethodFit<'_> {
         sort_by_es(&mut holdings, |one| (one.es, &one.name));
         sort_by_es(&mut factors, |one| (one.es, &one.name));
         for of_label in groups.chunk_by_mut(|a, b| a.by == b.by) {
-            sort_by_es(of_label, |one| (one.es, &one.name));
+            sort_by_es(of_label, |one| (one.es.unwrap_or_default(), &one.name));
         }
         (result.contributions, result.groups, result.factors) = (holdings, groups, factors);
     }

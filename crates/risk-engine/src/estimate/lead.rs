@@ -136,9 +136,9 @@ fn simpler_lead(answered: &[Entry], worst_loss: f64) -> Option<usize> {
     if !is_beyond_sample(first) || exceedances(first)? >= LEAST_EXCEEDANCES {
         return None;
     }
-    answered.iter().position(|(method, result)| {
+    answered.iter().position(|(_, result)| {
         let is_corrected = result.correction.var.as_deref() != Some("none");
-        method.model.tail.is_none()
+        exceedances(result).is_none()
             && is_corrected
             && result.var.is_some_and(|var| var >= worst_loss)
     })

@@ -88,7 +88,7 @@ pub(crate) fn run(context: &Context, subjects: &[Subject]) -> Result<Output> {
     let horizon =
         &HorizonRequest::new(options.horizon, (options.samples, PATHS), context, meter.observer())?;
     let defaults =
-        if options.stressed { DefaultMethods::STRESSED } else { DefaultMethods::WITH_RIVALS };
+        if options.stressed { DefaultMethods::STRESSED } else { DefaultMethods::OF_ESTIMATE };
     let choice = MethodChoice::new(&options.methods, defaults, context, meter)?;
 
     // Each subject, and the same after its trade by the same methods.

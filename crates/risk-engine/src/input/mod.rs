@@ -3,6 +3,7 @@
 //! [`Data`] is all that a command knows of the first two, so this is where their ways part.
 
 mod book;
+mod claims;
 mod review;
 mod series;
 
@@ -14,6 +15,7 @@ pub use book::{Book, Holding, MarketSeries, Position, Positions, day_number};
 pub(crate) use book::{
     Closeness, LEAST_CUT_WINDOW, LEAST_OUTAGE, Meant, Names, PlacedDoubt, Unmatched,
 };
+pub use claims::{ClaimDetails, Prices};
 pub(crate) use review::{Reach, Review};
 use risk_measures::{Exposure, Forecast, Forecaster, Horizon, RollingForecasts, Signal, Window};
 pub use series::{Kind, Series};

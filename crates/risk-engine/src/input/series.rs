@@ -5,6 +5,7 @@ use std::ops::Range;
 use jiff::civil::{Date, Time};
 use risk_measures::Signal;
 
+use super::ClaimDetails;
 use crate::doubt::Doubt;
 use crate::error::{Error, OrReason, Result};
 use crate::method::Method;
@@ -76,6 +77,7 @@ pub struct Series {
     pub(crate) may_be_percent: bool,
     /// Whether they may be log returns.
     pub(crate) may_be_logs: bool,
+    pub(crate) claim_details: Box<ClaimDetails>,
 }
 
 impl Series {
@@ -93,6 +95,7 @@ impl Series {
             doubts: Vec::new(),
             may_be_percent: false,
             may_be_logs: false,
+            claim_details: Box::default(),
         }
     }
 
@@ -105,6 +108,18 @@ impl Series {
             return Ok(Self { dates, ..self });
         }
         Err(Error::Data(format!("{} needs a date for each value, oldest first", self.name)))
+    }
+
+    /// Adds what a listing says of these claims.
+    ///
+    /// # Errors
+    /// If it is for another number of claims.
+    #[doc(hidden)]
+    pub fn with_claim_details(self, details: ClaimDetails) -> Result<Self> {
+        if details.is_for(self.values.len()) {
+            return Ok(Self { claim_details: Box::new(details), ..self });
+        }
+        Err(Error::Data(format!("{} needs details for each claim, or for none", self.name)))
     }
 
     /// Gives dated values their time of day, for a series with several values a day.
@@ -175,6 +190,13 @@ impl Series {
 
     pub(crate) fn period(&self) -> Period {
         Period::of(&self.dates, self.kind == Kind::Losses)
+    }
+
+    /// Whether its values are claims, and none of them is zero or a gain.
+    pub(crate) fn holds_only_claims(&self) -> bool {
+        self.kind == Kind::Losses
+            && self.values.iter().all(|&value| value < 0.0)
+            && self.period() == Period::Claim
     }
 
     pub(crate) fn signals_from(&self, row: usize) -> Vec<Signal<'_>> {

@@ -8,11 +8,14 @@ use risk_measures::Proxy;
 use super::{Method, MethodParts};
 use crate::context::Context;
 use crate::error::{Result, usage};
+use crate::input::{Kind, Series};
 use crate::meter::Meter;
 use crate::options::Options;
 use crate::signals;
 
 pub(crate) const RECOMMENDED: &str = "blend";
+/// The model for claims, one at a time or as a year's total.
+pub(crate) const FOR_CLAIMS: &str = "gpd-lognormal";
 /// Plain historical simulation.
 const BASELINE: &str = "historical:quantile=7";
 /// A shorter window cannot support a filter and a tail, so by default it gets no filter.
@@ -24,22 +27,32 @@ pub(crate) struct DefaultMethods {
     pub(crate) usual: &'static [&'static str],
     /// For claims and short windows, where a filter makes no sense.
     pub(crate) unfiltered: &'static [&'static str],
+    /// For a listing of claims, if those are not the unfiltered ones.
+    pub(crate) of_claims: &'static [&'static str],
 }
 
 impl DefaultMethods {
     /// Those of a stressed estimate, which the rules define by historical simulation.
     pub(crate) const STRESSED: Self = {
         let methods = &["historical", "gpd", "normal", BASELINE];
-        Self { usual: methods, unfiltered: methods }
+        Self { usual: methods, unfiltered: methods, of_claims: &[] }
     };
 
-    /// Those of `estimate` and `backtest`: the recommended method first, and the baseline last.
+    /// Those of `backtest`: the recommended method first, and the baseline last.
     pub(crate) const WITH_RIVALS: Self = Self {
         usual: &[RECOMMENDED, "gpd", "normal", BASELINE],
         unfiltered: &["gpd", "historical", "normal", BASELINE],
+        of_claims: &[],
     };
 
-    pub(crate) const ALONE: Self = Self { usual: &[RECOMMENDED], unfiltered: &["gpd"] };
+    /// Those of `estimate`, where one claim has the model of a year's total.
+    pub(crate) const OF_ESTIMATE: Self = Self {
+        of_claims: &[FOR_CLAIMS, "gpd", "historical", "normal", BASELINE],
+        ..Self::WITH_RIVALS
+    };
+
+    pub(crate) const ALONE: Self =
+        Self { usual: &[RECOMMENDED], unfiltered: &["gpd"], of_claims: &[] };
 }
 
 /// The options that say which methods run, and how each is built.
@@ -131,6 +144,7 @@ pub(crate) struct MethodChoice {
     usual: Vec<Method>,
     /// The default methods for claims and short windows; none if methods were given.
     unfiltered: Vec<Method>,
+    of_claims: Vec<Method>,
 }
 
 impl MethodChoice {
@@ -140,22 +154,37 @@ impl MethodChoice {
         context: &Context,
         meter: &Meter,
     ) -> Result<Self> {
-        let unfiltered = if options.names.is_empty() { defaults.unfiltered } else { &[] };
+        let build = |names| {
+            options.build(
+                if options.names.is_empty() { names } else { &[] as &[&str] },
+                context,
+                meter,
+            )
+        };
         Ok(Self {
             usual: options.named_or(defaults.usual, context, meter)?,
-            unfiltered: options.build(unfiltered, context, meter)?,
+            unfiltered: build(defaults.unfiltered)?,
+            of_claims: build(defaults.of_claims)?,
         })
     }
 
     /// The same choice among changed methods.
     pub(crate) fn map(&self, change: impl Fn(&Method) -> Result<Method>) -> Result<Self> {
         let changed = |methods: &[Method]| methods.iter().map(&change).collect::<Result<_>>();
-        Ok(Self { usual: changed(&self.usual)?, unfiltered: changed(&self.unfiltered)? })
+        Ok(Self {
+            usual: changed(&self.usual)?,
+            unfiltered: changed(&self.unfiltered)?,
+            of_claims: changed(&self.of_claims)?,
+        })
     }
 
     /// Those for a series with this first window, if it has one.
-    pub(crate) fn methods(&self, window: Option<usize>, are_claims: bool) -> &[Method] {
-        let wants_no_filter = are_claims || window.is_some_and(|n| n < SHORTEST_FILTERED_WINDOW);
+    pub(crate) fn methods(&self, window: Option<usize>, series: Option<&Series>) -> &[Method] {
+        if !self.of_claims.is_empty() && series.is_some_and(Series::holds_only_claims) {
+            return &self.of_claims;
+        }
+        let wants_no_filter = series.is_some_and(|series| series.kind == Kind::Losses)
+            || window.is_some_and(|n| n < SHORTEST_FILTERED_WINDOW);
         if wants_no_filter && !self.unfiltered.is_empty() { &self.unfiltered } else { &self.usual }
     }
 }

@@ -18,7 +18,7 @@ use risk_measures::{
 pub(crate) use blend::BLEND;
 pub(crate) use bootstrap::LAW_KEY;
 pub(crate) use choice::{
-    DefaultMethods, MethodChoice, MethodOptions, RECOMMENDED, SHORTEST_FILTERED_WINDOW,
+    DefaultMethods, FOR_CLAIMS, MethodChoice, MethodOptions, RECOMMENDED, SHORTEST_FILTERED_WINDOW,
 };
 use filters::Setting;
 pub(crate) use filters::{BuiltFilter, FILTERS, FilterKind};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use risk_bootstrap::calibrated;
-use risk_claims::AnnualEstimator;
+use risk_claims::{AnnualEstimator, OneClaim};
 use risk_fit::{GpdFit, SkewTFit, StudentTFit};
 use risk_measures::{
     AgeWeighted, BlackScholes, CornishFisher, Estimator, Family, Gaussian, Historical,
@@ -195,6 +195,20 @@ pub(crate) const MODELS: &[Row<Build>] = &[
             let [tail] = with_start_of_tail(spec, context, [Tail::gpd(fit)])?;
             let model = Model::of_tail(spec, tail, calibrated::gpd(tail));
             Ok(model.with(|traits| traits.annual = Some(AnnualEstimator::gpd(tail))))
+        },
+    },
+    Row {
+        name: super::FOR_CLAIMS,
+        description: "for claims: a Pareto and a lognormal tail, weighed by their fit",
+        keys: TAIL_KEYS,
+        build: |spec, context| {
+            let [tail] = with_start_of_tail(spec, context, [Tail::gpd(GpdFit::ZhangStephens)])?;
+            Ok(Model::new(OneClaim::plug_in(tail), OneClaim::predictive(tail))
+                .with(|traits| {
+                    (traits.refuses_filter, traits.depends_on_unit) =
+                        (true, spec.has_recorded("threshold"))
+                })
+                .with(|traits| traits.annual = Some(AnnualEstimator::gpd_or_lognormal(tail))))
         },
     },
     Row {

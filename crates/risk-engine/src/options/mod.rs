@@ -88,6 +88,11 @@ pub const DOUBT_CODES: &[&str] = &[
     UNLABELLED,
     ABSENT,
     LOOK_AHEAD,
+    "totals",
+    "payments",
+    "events",
+    "capped",
+    "years",
 ];
 
 /// What a [`Job`](crate::Job) is asked to do. Each field is the flag of that name, and in JSON a
@@ -189,7 +194,7 @@ pub struct Options {
     pub title: Option<String>,
     /// Adds to each forecast that for the coming period.
     pub next: bool,
-    /// The labels by which `estimate` adds up the contributions of a book's holdings.
+    /// The labels by which `estimate` adds up the contributions of a book's holdings; with `per`, the lines of business.
     #[serde(deserialize_with = "one_or_many")]
     pub group: Vec<String>,
     /// The [limits](Limit) beyond which an estimate trips the gate. The forecast for the coming period takes only amounts.
@@ -236,6 +241,25 @@ pub struct Options {
     pub retention: Option<f64>,
     /// The most that is paid for one claim.
     pub cover: Option<f64>,
+    /// Takes the claims as they stand, even if their number or their size has a clear trend.
+    pub no_trend: bool,
+    /// Excess-of-loss layers, each as `COVERxsRETENTION`.
+    #[serde(deserialize_with = "one_or_many")]
+    pub layer: Vec<String>,
+    /// Their reinstatements, as `2@100%`. Like the next two, it is given once for all layers or once for each.
+    #[serde(deserialize_with = "one_or_many")]
+    pub reinstatements: Vec<Share>,
+    /// What a layer does not recover of the year's claims in it.
+    #[serde(deserialize_with = "one_or_many")]
+    pub aggregate_deductible: Vec<Share>,
+    /// The premium that reinstatements are charged on; by default the pure one.
+    #[serde(deserialize_with = "one_or_many")]
+    pub layer_premium: Vec<Share>,
+    /// The share that is ceded of what the layers leave.
+    pub quota: Option<Share>,
+    /// Numbers of years, for each of which a result gives the total and the largest claim that are exceeded once.
+    #[serde(deserialize_with = "one_or_many")]
+    pub return_periods: Vec<Share>,
 }
 
 fn one_or_many<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
@@ -396,8 +420,24 @@ impl Options {
                 _ => {}
             }
         }
+        let of_year = [
+            "no_trend",
+            "layer",
+            "reinstatements",
+            "aggregate_deductible",
+            "layer_premium",
+            "quota",
+            "return_periods",
+        ];
+        let stray = self.given().find(|(name, _)| of_year.contains(&name.as_str()));
         match self.per.as_deref() {
-            None | Some("year") => Ok(()),
+            None => stray.map_or(Ok(()), |(name, _)| {
+                usage(format!(
+                    "--{} is for a year's total of claims; add --per year",
+                    name.replace('_', "-")
+                ))
+            }),
+            Some("year") => Ok(()),
             Some(other) => usage(format!("--per must be year, got {other}")),
         }
     }

@@ -40,10 +40,13 @@ records! {
         pub name: String,
         /// Their part of the VaR.
         pub var: Option<f64>,
-        /// Their part of the ES.
-        pub es: f64,
+        /// Their part of the ES; missing if that is infinite.
+        pub es: Option<f64>,
         /// Their capital as a book of their own.
         pub standalone: ByMeasure<f64>,
+        /// For a line of business: its expected total.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub mean: Option<f64>,
     }
 
     /// The part of a book's capital that comes from one factor of its market.

@@ -1,5 +1,7 @@
 //! What results add under the option `per`, where the capital is for a year's total of claims.
 
+use std::collections::BTreeMap;
+
 use super::ByMeasure;
 use crate::Date;
 use crate::text::{amount, count};
@@ -7,7 +9,7 @@ use crate::text::{amount, count};
 records! {
     /// The claims behind the capital for a year, and the count that was fitted to them.
     pub struct Claims {
-        /// The mean number of claims in a year, before any retention.
+        /// The expected number of claims next year, before any retention.
         pub per_year: f64,
         /// The years observed, parts of years in proportion.
         pub years: f64,
@@ -25,7 +27,7 @@ records! {
         pub dispersion: Option<f64>,
         /// The chance of so much among Poisson counts. Below 0.05 the law is negative binomial.
         pub dispersion_p_value: Option<f64>,
-        /// A straight line through the yearly counts; it needs three years. No capital follows it.
+        /// A straight line through the yearly counts; it needs three years.
         pub trend: Option<CountTrend>,
         /// The part of each claim that is not paid.
         pub retention: f64,
@@ -41,6 +43,71 @@ records! {
         pub by_year: Option<ClaimYears>,
         /// With the option `details`: the law of the total, from frequent totals to rare ones.
         pub law_of_total: Option<Vec<TotalPoint>>,
+        /// With that option: the curve of return periods.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub curve: Option<Vec<ReturnPeriod>>,
+        /// The trend in the size of the large claims after any given inflation, if there is a clear one.
+        #[serde(default)]
+        pub size_trend: Option<SizeTrend>,
+        /// Whether the count is for next year's exposure, as it was given.
+        #[serde(default)]
+        pub has_exposure: bool,
+        /// Whether the claims are in next year's money, by a given inflation.
+        #[serde(default)]
+        pub has_inflation: bool,
+        /// The number of claims that a limit cut off. Next year's are not cut off, but by `cover`.
+        #[serde(default)]
+        pub capped: usize,
+        /// The lowest reporting threshold, in next year's money. The total is of the claims above it.
+        #[serde(default)]
+        pub reported_above: Option<f64>,
+        /// The share that is ceded of what any layers leave.
+        #[serde(default)]
+        pub quota: Option<f64>,
+        /// What each family of tails gives alone. The plug-in and the mean are those of the weightier.
+        #[serde(default)]
+        pub families: Vec<TailFamily>,
+    }
+
+    /// One family of laws for the large claims.
+    pub struct TailFamily {
+        /// `gpd` or `lognormal`.
+        pub name: String,
+        /// Its weight in the capital.
+        pub weight: f64,
+        /// Its VaR; missing if that is out of range.
+        pub var: Option<f64>,
+        /// The same with its parameters taken as true.
+        pub plugin_var: Option<f64>,
+        /// Its expected total; missing if that is infinite.
+        pub mean: Option<f64>,
+        /// `scale` and `shape`; or `location` and `scale`, of the log claims.
+        pub parameters: BTreeMap<String, f64>,
+    }
+
+    /// How the large claims have grown from year to year.
+    pub struct SizeTrend {
+        /// The growth in a year, as a fraction.
+        pub growth: f64,
+        /// Its standard error.
+        pub standard_error: f64,
+        /// The two-sided p-value of no growth.
+        pub p_value: f64,
+        /// Whether the capital follows it.
+        pub followed: bool,
+    }
+
+    /// What is exceeded once in so many years.
+    pub struct ReturnPeriod {
+        /// The years.
+        pub years: f64,
+        /// By the year's gross total: the aggregate exceedance curve.
+        pub aep: f64,
+        /// By its largest claim: the occurrence exceedance curve.
+        pub oep: f64,
+        /// With reinsurance: by the net total.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub net: Option<f64>,
     }
 
     /// A straight line through the yearly counts.
@@ -51,6 +118,9 @@ records! {
         pub next_year: f64,
         /// The two-sided p-value of the slope.
         pub p_value: f64,
+        /// If the capital follows a trend: the growth of the count into next year, as a fraction.
+        #[serde(default)]
+        pub growth: Option<f64>,
     }
 
     /// Lists of equal length, with an entry for each calendar year, those without a claim too.
@@ -63,6 +133,12 @@ records! {
         pub count: Vec<usize>,
         /// Their total, after retention and cover.
         pub total: Vec<f64>,
+        /// The number of claims that the fit expects.
+        #[serde(default)]
+        pub expected: Vec<f64>,
+        /// The total at next year's prices and volume of business.
+        #[serde(default)]
+        pub restated: Vec<f64>,
     }
 
     /// The totals that a year exceeds with one probability.
@@ -107,6 +183,11 @@ fn layer_clause(retention: f64, cover: Option<f64>) -> String {
     }
 }
 
+/// A tail probability as odds, such as `1 in 200`.
+pub fn one_in(alpha: f64) -> String {
+    format!("1 in {}", trimmed(alpha.recip()))
+}
+
 fn years(years: f64) -> String {
     format!("{} {}", trimmed(years), if years == 1.0 { "year" } else { "years" })
 }
@@ -128,6 +209,46 @@ impl Claims {
             _ => format!("negative binomial with variance {}", trimmed(self.count_variance)),
         };
         format!("{} claims a year, {law}", trimmed(self.per_year))
+    }
+
+    /// What the forecast makes of the past claims, each as a clause.
+    pub fn describe_basis(&self) -> Vec<String> {
+        let year =
+            self.observed_to.map_or("next year".into(), |last| (last.year() + 1).to_string());
+        let trend = |what: &str, growth: f64| {
+            let verb = if growth > 0.0 { "rises" } else { "falls" };
+            format!(
+                "the {what} {verb} by {:.1}% a year, and is carried to {year} with the uncertainty of that",
+                100.0 * growth.abs()
+            )
+        };
+        let clauses = [
+            self.has_exposure.then(|| format!("the count is for the exposure of {year}")),
+            self.trend
+                .as_ref()
+                .and_then(|trend| trend.growth)
+                .map(|growth| trend("number of claims", growth)),
+            self.has_inflation.then(|| format!("amounts are in the money of {year}")),
+            self.size_trend
+                .as_ref()
+                .filter(|trend| trend.followed)
+                .map(|size| trend("size of claims", size.growth)),
+            self.reported_above.map(|threshold| {
+                format!("the total is of the claims above {}", trimmed(threshold))
+            }),
+            (self.capped > 0).then(|| {
+                let next = if self.cover.is_some() {
+                    ""
+                } else {
+                    ", and next year's claims as having no cap"
+                };
+                format!(
+                    "{} taken as cut off by a cap{next}",
+                    crate::text::counted(self.capped, "claim is", "claims are")
+                )
+            }),
+        ];
+        clauses.into_iter().flatten().collect()
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::{
     Band, BookExposure, ByMeasure, Change, Claims, FactorContribution, GroupContribution, Hedge,
-    Horizon, LimitUse, Period, Reasons, Relative,
+    Horizon, LayerResult, LimitUse, PartOfYear, Period, Reasons, Relative, ReturnPeriod,
 };
 use crate::Date;
 
@@ -49,7 +49,7 @@ records! {
         /// What its amounts are in.
         #[serde(default)]
         pub unit: Unit,
-        /// For a book in money, its currency, if that is known.
+        /// For a book in money or for claims, the currency, if that is known.
         pub currency: Option<String>,
         /// For a portfolio of returns or prices, what it is worth.
         pub value: Option<f64>,
@@ -75,8 +75,8 @@ records! {
         pub sigma: Option<f64>,
         /// The textbook figures, before any correction.
         pub plugin: ByMeasure<f64>,
-        /// The correction of each figure: `exact`, `calibrated`, `bootstrap` or `none`; for a
-        /// year's total also `predictive`, where no calibration covers the case.
+        /// The correction of each figure: `exact`, `calibrated`, `bootstrap` or `none`; for
+        /// claims also `predictive`, where no calibration covers the case.
         pub correction: ByMeasure<String>,
         /// The tail probability at which the textbook formula gives the corrected figure.
         pub adjusted_level: ByMeasure<f64>,
@@ -88,7 +88,7 @@ records! {
         pub horizon: Option<Horizon>,
         /// For a portfolio, the parts of `var` and `es`, the largest part of the ES first. They add up.
         pub contributions: Vec<Contribution>,
-        /// With the option `group`, the same for the groups of each label.
+        /// With the option `group`, the same for the groups of each label, or for the lines of business.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub groups: Vec<GroupContribution>,
         /// The same for each factor of its market.
@@ -133,6 +133,21 @@ records! {
         pub claims: Option<Claims>,
         /// Why a field is missing.
         pub unavailable: Reasons,
+        /// With the option `per`: the VaR less the expected total, as Solvency II counts capital.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub above_mean: Option<f64>,
+        /// With reinsurance: the recoveries less any reinstatement premiums. The other figures are gross.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub ceded: Option<PartOfYear>,
+        /// The gross total less that, year by year.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub net: Option<PartOfYear>,
+        /// With the option `layer`: each layer.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub layers: Vec<LayerResult>,
+        /// With the option `return_periods`: each of them, shortest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub return_periods: Vec<ReturnPeriod>,
     }
 
     /// A confidence interval.

@@ -65,6 +65,7 @@ mod league;
 mod listing;
 mod measure;
 mod oversight;
+mod reinsurance;
 mod stress;
 
 pub use audit::{AccuracyResult, AuditResult, AuditVerdict, Figure};
@@ -75,7 +76,10 @@ pub use backtest::{
 };
 pub use book::{BookExposure, ExposureHistory, FactorContribution, FactorKind, GroupContribution};
 pub(crate) use claims::trimmed;
-pub use claims::{AuditedClaims, ClaimYears, Claims, CountTrend, TotalPoint};
+pub use claims::{
+    AuditedClaims, ClaimYears, Claims, CountTrend, ReturnPeriod, SizeTrend, TailFamily, TotalPoint,
+    one_in,
+};
 pub use compare::{Comparison, ConfidenceSet, Member, MurphyCurve, MurphyDiagram};
 pub use desks::{
     AfterWaivers, DeskAttribution, DeskBreaches, DeskDaily, DeskResult, RegisterEntry, ZoneChange,
@@ -91,6 +95,7 @@ pub use league::{LeagueRow, MethodScores, ScoreCard};
 pub use listing::{ForecastResult, InspectResult, Listing, NextForecast, Status};
 pub use measure::MeasureKey;
 pub use oversight::{Change, Hedge, HedgeAmount, HoldingChange, LimitKind, LimitUse, Relative};
+pub use reinsurance::{LayerResult, PartOfYear};
 pub use stress::{FactorMove, GroupPnl, HoldingPnl, ScenarioKind, StressResult};
 
 /// The key of `unavailable` under which a result without any figure gives its reason.

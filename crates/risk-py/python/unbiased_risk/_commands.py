@@ -81,6 +81,17 @@ def estimate(
     years: float | None = None,
     retention: float | None = None,
     cover: float | None = None,
+    exposure: Data | None = None,
+    inflation: Share | Data | None = None,
+    no_trend: bool = False,
+    reported_above: float | str | None = None,
+    capped_at: float | str | None = None,
+    layer: Texts | None = None,
+    reinstatements: Texts | None = None,
+    aggregate_deductible: Shares | None = None,
+    layer_premium: Shares | None = None,
+    quota: Share | None = None,
+    return_periods: Shares | None = None,
     confidence: Share | None = None,
     no_intervals: bool = False,
     expectile: bool = False,
@@ -137,6 +148,7 @@ def estimate(
         base: The currency of the book, such as "EUR".
         fx: Exchange rates: a path or a table, as the ECB's or with columns such as "EURUSD".
         group: Labels by which to add up the contributions, such as "sector" or "currency".
+            For claims: the column of the lines of business, or "columns" if each has its own.
         trade: Also give the capital after these trades, as `{"AAPL": -100}` in the unit of the
             positions or weights; or a path or a table of them.
         limit: Limits on the leading VaR after any trade, or on that of each method that is named:
@@ -156,12 +168,23 @@ def estimate(
         horizon: The periods, usually days, that the capital is for.
         samples: The simulated paths of that horizon; 100,000 by default.
         stressed: Use the window with the highest historical ES, of 250 days by default.
-        per: "year" takes each row for a claim, and gives the capital for next year's total. The
-            methods are then "gpd", the default, and "lognormal-loss".
+        per: "year" reads a listing of claims, and gives the capital for next year's total. The
+            methods are then "gpd-lognormal", the default, "gpd" and "lognormal-loss".
         years: The years in which those claims were observed. By default their dates, or a column
             of years, tell.
         retention: Count only the part of each claim above this.
         cover: Count at most this much of each claim.
+        exposure: That of each year, next year's included: a path, a table, or a dict by year.
+        inflation: Brings claims to next year's money: a rate such as "4%", or an index like that.
+        no_trend: Follow no trend in the number or the size of claims.
+        reported_above: The amount below which no claim is listed, or the column that has it.
+        capped_at: The amount at which the listed claims were cut off, or its column.
+        layer: Excess-of-loss layers, such as "40xs10"; adds the ceded and the net figures.
+        reinstatements: Such as "2@100%": one for all layers, or one for each.
+        aggregate_deductible: What a layer does not recover of the year's claims in it; likewise.
+        layer_premium: What reinstatements are charged on; likewise. By default the pure premium.
+        quota: The share that is ceded of what the layers leave.
+        return_periods: Adds the total and the largest claim that are exceeded once in these years.
         confidence: The coverage of the intervals; 90% by default.
         no_intervals: Leave out the intervals, which take most of the time.
         expectile: Add expectile VaR at each level.

@@ -12,6 +12,7 @@ from typing import Any
 
 from . import _native
 from ._cells import cells, is_a, is_frame, is_number, text
+from ._claims import take_claims
 from ._columns import Columns, columns_of
 from ._conventions import take_conventions
 from ._options import day, encode, many
@@ -61,6 +62,7 @@ def take_input(columns: Columns, keywords: dict[str, Any]) -> Input:
         reading[name] = keywords.pop(name, None)
     reading["benchmark"] = _weights(keywords.pop("benchmark", None))
     beside = _take_book(keywords, reading) + _take_rules(keywords, reading)
+    beside += take_claims(keywords, reading)
     if own is not None:
         own["scale"], calendar = take_conventions(keywords, reading)
         beside += calendar

@@ -4,7 +4,7 @@ use risk_engine::results::{Diagnostics, EstimateResult, FitReport, Period};
 
 use super::thresholds::{self, mean_excess, shapes, stability, unit};
 use crate::chart::{Axis, Chart, Ink, Marker, Series};
-use crate::page::{Cell, Html, Table, group_by};
+use crate::page::{Cell, Html, Table, group_by, without_flags};
 
 /// `levels` are the results of one method on one series.
 pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
@@ -12,7 +12,9 @@ pub(super) fn panel(levels: &[&EstimateResult], open: bool) -> Html {
     let fits = [("Filter", &first.parameters.filter), ("Model", &first.parameters.model)];
     let fits: Vec<_> = fits.iter().filter_map(|(part, fit)| Some((*part, fit.as_ref()?))).collect();
     let notes = group_by(levels.iter().flat_map(|result| &result.notes), |note| note.as_str());
-    let notes = notes.into_iter().map(|(note, _)| note.to_owned());
+    let notes = notes.into_iter().map(|(note, _)| {
+        if first.claims.is_some() { without_flags(note) } else { note.to_owned() }
+    });
 
     let method = format!("{}. Method in full: {}.", super::window(first), first.resolved_method);
     let mut parts = vec![Html::paragraph(&method)];

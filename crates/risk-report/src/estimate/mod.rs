@@ -1,11 +1,11 @@
 //! The page of `estimate`.
 
-mod claims;
 mod fit;
 mod holdings;
 mod oversight;
 mod thresholds;
 mod trade;
+mod year;
 
 use risk_engine::Output;
 use risk_engine::results::MeasureKey;
@@ -16,6 +16,9 @@ use crate::page::{self, Budget, Cell, Html, Page, Sections, Table, Tile, group_b
 use crate::{format, stress};
 
 pub(crate) fn page(output: &Output, results: &[EstimateResult]) -> Page {
+    if output.settings.contains_key("per") {
+        return year::page(output, results);
+    }
     let series = group_by(results, |result| result.series.as_str());
     let several = series.len() > 1;
     let sections = Sections::new(&series, "the first of the input", |name, results, budget| {
@@ -187,11 +190,7 @@ fn headline(results: &[&EstimateResult]) -> Html {
         let interval = measure.interval.map(|interval| {
             format!(" {} interval {}.", format::nominal(interval.confidence), span(interval))
         });
-        let mut note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
-        let rests_on_prior = lead.claims.as_ref().is_some_and(|claims| claims.es_rests_on_prior);
-        if rests_on_prior && measure.key == MeasureKey::Es {
-            note += " It rests on the prior.";
-        }
+        let note = format!("By {}.{}", lead.method, interval.unwrap_or_default());
         let cell =
             measure.value.map_or_else(|| measure.cell(), |value| holdings::money(value, lead));
         Tile(format!("{level} {name}{steps}"), cell.note(&note))
@@ -225,10 +224,6 @@ fn summary(results: &[&EstimateResult], several: bool, sections: &Sections) -> H
         .column("Horizon by", |r| {
             Cell::optional(r.horizon.as_ref().map(|h| format::words(&h.rule)))
         })
-        .column("Expected total", |r| Cell::capital(r.mean, "mean", &r.unavailable))
-        .column("Price of uncertainty, VaR", |r| {
-            Cell::amount(r.claims.as_ref().and_then(|claims| claims.price_of_uncertainty.var))
-        })
         .column("Volatility", |r| Cell::amount(r.sigma))
         .column("Values", |r| Cell::count(r.observations))
         .column_if(several, "Window ends", |r| Cell::optional(r.last_date))
@@ -258,9 +253,6 @@ fn detail(results: &[&EstimateResult], alone: bool, budget: &mut Budget) -> Vec<
         let title = "Plug-in against corrected capital";
         Html::fold(title, &[], alone, corrections(results))
     })];
-    if results.iter().any(|result| result.claims.is_some()) {
-        parts.push(budget.spend(|| claims::panel(results, alone).into_iter().collect()));
-    }
     let methods = group_by(results.iter().copied(), |result| result.method.as_str());
     for (place, (_, levels)) in methods.iter().enumerate() {
         parts.push(budget.spend(|| fit::panel(levels, alone && place == 0)));

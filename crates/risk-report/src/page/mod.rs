@@ -34,6 +34,8 @@ pub(crate) struct Page {
     pub(crate) standing: Option<(Cell, String)>,
     /// Whether the body gives the verdicts on single series, which then do not open the page.
     pub(crate) by_series: bool,
+    /// Whether its readers run no command, so that its warnings leave out each cure that is a flag.
+    pub(crate) names_no_flags: bool,
     /// Sentences that follow the engine's verdict, each with its tail probability.
     pub(crate) tally: Vec<(Option<f64>, String)>,
     pub(crate) body: Vec<Html>,
@@ -80,6 +82,7 @@ impl Page {
             opening: Html::default(),
             standing: None,
             by_series: false,
+            names_no_flags: false,
             tally: vec![],
             body: vec![],
         }
@@ -112,7 +115,12 @@ impl Page {
             verdict: Html::verdict(self.standing, sentences),
             warnings: Html::notes(
                 "Warnings",
-                output.failure().into_iter().flatten().chain(output.merged_warnings()),
+                output
+                    .failure()
+                    .into_iter()
+                    .flatten()
+                    .chain(output.merged_warnings())
+                    .map(|text| if self.names_no_flags { without_flags(&text) } else { text }),
             ),
             body: &self.body,
             convention: visible(&output.convention),
@@ -122,6 +130,16 @@ impl Page {
         }
         .to_string()
     }
+}
+
+/// A message without its clauses and sentences that name a flag. Its cause always stays.
+pub(crate) fn without_flags(message: &str) -> String {
+    let is_plain = |text: &&str| !text.contains(" --");
+    let sentence =
+        |text: &str| text.split("; ").take_while(is_plain).collect::<Vec<_>>().join("; ");
+    let sentences: Vec<_> =
+        message.split(". ").map(sentence).filter(|text| !text.is_empty()).collect();
+    if sentences.is_empty() { message.replace(" --", " ") } else { sentences.join(". ") }
 }
 
 /// What tripped a gate; nothing if all passed, or none was set.

@@ -29,15 +29,21 @@ const DOLLARS: [&str; 6] = ["AUD", "CAD", "HKD", "NZD", "SGD", "TWD"];
 
 /// What a price is quoted in.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Money {
-    pub(super) code: String,
+pub(crate) struct Money {
+    pub(crate) code: String,
     /// What one of it is in that currency: 0.01 for pence.
-    pub(super) scale: f64,
+    pub(crate) scale: f64,
 }
 
 impl Money {
+    /// The code in the option `base`.
+    pub(crate) fn of_base(text: &str) -> Result<String> {
+        let refuse = || Error::Usage(format!("--base must be a currency such as EUR, got {text}"));
+        Ok(Self::parse(text).filter(|money| money.scale == 1.0).ok_or_else(refuse)?.code)
+    }
+
     /// `None` unless the text is a code of three letters, or a sign.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let among = |all: &[(&str, &str)]| {
             all.iter().find(|(own, _)| *own == text).map(|&(_, code)| code.to_owned())
         };
@@ -64,16 +70,16 @@ fn pair_in(name: &str) -> Option<[String; 2]> {
 }
 
 /// A column on the way from one currency to another, and whether its rate is divided by.
-pub(super) type Leg = (Found, bool);
+pub(crate) type Leg = (Found, bool);
 
 /// The exchange rates of a market.
-pub(super) struct Rates {
+pub(crate) struct Rates {
     /// For each currency: those that a column converts it into.
     quotes: HashMap<String, Vec<(String, Leg)>>,
 }
 
 impl Rates {
-    pub(super) fn of(sources: Sources<'_>) -> Result<Self> {
+    pub(crate) fn of(sources: Sources<'_>) -> Result<Self> {
         let mut quotes = HashMap::<String, Vec<_>>::new();
         let (mut columns, mut pivot): (Vec<_>, _) = (sources.columns().collect(), PIVOT.to_owned());
         columns.sort_by_key(|&(_, is_of_rates)| !is_of_rates);
@@ -126,7 +132,7 @@ impl Rates {
     }
 
     /// The fewest columns whose product is the worth of one currency in another.
-    pub(super) fn legs(&self, from: &str, to: &str) -> Option<Vec<Leg>> {
+    pub(crate) fn legs(&self, from: &str, to: &str) -> Option<Vec<Leg>> {
         let (mut open, mut seen) = (VecDeque::from([(from, Vec::new())]), BTreeSet::from([from]));
         while let Some((code, legs)) = open.pop_front() {
             if code == to {
@@ -155,11 +161,7 @@ pub(super) fn settle(
         .filter(|_| unit == PositionUnit::Value)
         .and_then(Money::parse);
     let base = match (given, &heading) {
-        (Some(text), _) => {
-            let refuse =
-                || Error::Usage(format!("--base must be a currency such as EUR, got {text}"));
-            Money::parse(text).filter(|money| money.scale == 1.0).ok_or_else(refuse)?.code
-        }
+        (Some(text), _) => Money::of_base(text)?,
         (None, Some(money)) => money.code.clone(),
         (None, None) if sources.fx.is_some() => {
             return usage(

@@ -26,7 +26,7 @@ mod wider;
 use std::collections::{HashMap, HashSet};
 
 pub(crate) use benchmark::Benchmark;
-use currencies::Rates;
+pub(crate) use currencies::{Money, Rates};
 use holdings::{Identified, Valuation};
 use market::{Reading, Series, Wanted};
 use rayon::prelude::*;

@@ -19,9 +19,9 @@ pub(crate) struct Sources<'a> {
 
 /// A column of one of those tables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Found {
+pub(crate) struct Found {
     table: usize,
-    pub(super) name: String,
+    pub(crate) name: String,
 }
 
 impl Found {
@@ -35,7 +35,7 @@ impl<'a> Sources<'a> {
         [self.prices].into_iter().chain(self.market)
     }
 
-    pub(super) fn table_of(self, column: &Found) -> &'a Table {
+    pub(crate) fn table_of(self, column: &Found) -> &'a Table {
         self.without_fx().chain(self.fx).nth(column.table).unwrap_or(self.prices)
     }
 

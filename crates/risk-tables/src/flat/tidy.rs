@@ -62,6 +62,9 @@ impl TidyTable {
                 "limits",
                 "hedge",
                 "change",
+                "layers",
+                "return_periods",
+                "families",
                 "stress_holdings",
                 "stress_groups",
                 "stress_factors",
@@ -143,6 +146,45 @@ impl TidyTable {
                 change_rows,
                 "there is no change; name the earlier day with --since",
             ),
+            "layers" => {
+                let fields = [
+                    "name",
+                    "mean",
+                    "var",
+                    "es",
+                    "premium",
+                    "reinstatement_premiums",
+                    "chance_of_attachment",
+                    "chance_of_exhaustion",
+                ];
+                Self::of_parts(
+                    output,
+                    &fields,
+                    |one| json!(one.layers),
+                    "there is no layer; give one with --layer",
+                )
+            }
+            "return_periods" => {
+                let lacks = "there is no return period; give some with --return-periods";
+                Self::of_parts(
+                    output,
+                    &["years", "aep", "oep", "net"],
+                    |one| json!(one.return_periods),
+                    lacks,
+                )
+            }
+            "families" => {
+                let (fields, lacks) = (
+                    ["name", "weight", "var", "plugin_var", "mean"],
+                    "only a year's total has families of tails; give --per year",
+                );
+                Self::of_parts(
+                    output,
+                    &fields,
+                    |one| json!(one.claims.as_ref().map(|claims| &claims.families)),
+                    lacks,
+                )
+            }
             _ => usage(format!("there is no table '{table}'")),
         }
     }

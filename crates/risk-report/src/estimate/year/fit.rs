@@ -1,27 +1,46 @@
-//! A year of claims: the counts by year, and the law of the total.
+//! What was fitted to a year of claims: the families of tails, the counts by year, and the law of the total.
 
 use risk_engine::results::{ClaimYears, Claims, EstimateResult, TotalPoint};
 
+use super::amount_or_infinite;
+use super::charts::axis_of_years;
 use crate::chart::{Axis, Chart, Dash, Ink, Marker, Series};
 use crate::format;
 use crate::page::{Cell, Html, Table, group_by};
 
-/// A chart of years names at most this many of them.
-const MOST_YEAR_TICKS: usize = 8;
+/// What each family gives alone, if the method weighs several.
+pub(super) fn families(lead: &EstimateResult) -> Html {
+    let Some(families) =
+        lead.claims.as_ref().map(|claims| &claims.families).filter(|all| all.len() > 1)
+    else {
+        return Html::default();
+    };
+    Table::new(families)
+        .column("Tail of the large claims", |family| {
+            Cell::text(if family.name == "gpd" { "Generalised Pareto" } else { "Lognormal" })
+        })
+        .column("Weight", |family| Cell::number(family.weight, format::share))
+        .column(&format!("{} VaR", format::level(lead.alpha)), |family| {
+            amount_or_infinite(family.var)
+        })
+        .column("Its plug-in", |family| amount_or_infinite(family.plugin_var))
+        .column("Expected total", |family| amount_or_infinite(family.mean))
+        .titled("Each tail alone")
+}
 
-/// `results` are those of one series. There is no panel unless they are for a year's total.
-pub(super) fn panel(results: &[&EstimateResult], open: bool) -> Option<Html> {
+/// `results` are those of one series.
+pub(super) fn panel(results: &[&EstimateResult]) -> Option<Html> {
     let claims = results.iter().find_map(|result| result.claims.as_ref())?;
     let methods = group_by(results.iter().copied(), |result| result.method.as_str());
     let laws = methods.iter().filter_map(|(_, levels)| law_of_total(levels));
-    let years = claims.by_year.iter().flat_map(|years| [counts(claims, years), totals(years)]);
-    let parts = [
-        Html::paragraph(&count_in_words(claims)),
-        Html::columns(years.chain(laws).map(Html::from)),
-    ];
-    let table =
-        claims.by_year.iter().map(|years| Html::fold("Each year", &[], false, table(years)));
-    Some(Html::fold("The year's claims", &[], open, parts.into_iter().chain(table).collect()))
+    let charts = claims.by_year.iter().map(|years| counts(claims, years)).chain(laws);
+    let parts = [Html::paragraph(&count_in_words(claims)), Html::columns(charts.map(Html::from))];
+    Some(Html::fold(
+        "The year's claims",
+        &[],
+        false,
+        parts.into_iter().chain(claims.by_year.iter().map(table)).collect(),
+    ))
 }
 
 fn count_in_words(claims: &Claims) -> String {
@@ -34,53 +53,31 @@ fn count_in_words(claims: &Claims) -> String {
     }
     if let Some(trend) = &claims.trend {
         text += &format!(
-            " A straight line through them has a slope of {} a year (p-value {}); the capital does \
-             not follow it.",
+            " A straight line through them has a slope of {} a year (p-value {}); the capital {} a trend.",
             format::amount(trend.slope),
-            format::p_value(trend.p_value)
+            format::p_value(trend.p_value),
+            if trend.growth.is_some() { "follows" } else { "does not follow" }
         );
     }
     text
 }
 
-fn by_year(title: &str, subtitle: &str, label: &str, years: &ClaimYears) -> Chart {
-    let needed = years.year.len().div_ceil(MOST_YEAR_TICKS) as i16;
-    let step = [1, 2, 5, 10, 20, 50].into_iter().find(|&step| step >= needed).unwrap_or(needed);
-    let named = years.year.iter().filter(|&year| year % step == 0);
-    let ticks = named.map(|&year| (f64::from(year), year.to_string()));
-    let [first, last] =
-        [years.year.first(), years.year.last()].map(|year| year.map_or(0.0, |&year| year.into()));
-    Chart::new(title)
-        .subtitle(subtitle)
-        .size(560, 220)
-        .x(Axis::linear("Year").ticks(ticks).range(first - 0.7, last + 0.7))
-        .y(Axis::linear(label))
-}
-
-/// A bar with a dot for each year.
-fn bars(name: &str, years: &ClaimYears, value: impl Fn(usize) -> f64) -> [Series; 2] {
-    let points = || (0..years.year.len()).map(|at| (f64::from(years.year[at]), value(at)));
-    [
-        Series::needles("", points()),
-        Series::points(name, points()).ink(Ink::Blue).marker(Marker::Circle),
-    ]
-}
-
 fn counts(claims: &Claims, years: &ClaimYears) -> Chart {
-    let placed = years.year.iter().zip(&years.exposure);
-    let expected = placed.map(|(&year, exposure)| (f64::from(year), exposure * claims.per_year));
-    let subtitle = "The fit takes the rate as constant. A part of a year counts in proportion.";
-    by_year("Claims by year", subtitle, "Claims", years)
-        .with_all(bars("Observed", years, |at| years.count[at] as f64))
+    let placed = |value: &dyn Fn(usize) -> f64| {
+        (0..years.year.len()).map(|at| (f64::from(years.year[at]), value(at))).collect::<Vec<_>>()
+    };
+    let observed = placed(&|at| years.count[at] as f64);
+    let expected = placed(&|at| {
+        years.expected.get(at).map_or(years.exposure[at] * claims.per_year, |&count| count)
+    });
+    Chart::new("Claims by year")
+        .subtitle("A part of a year counts in proportion.")
+        .size(560, 220)
+        .x(axis_of_years(years, 0))
+        .y(Axis::linear("Claims"))
+        .with(Series::needles("", observed.clone()))
+        .with(Series::points("Observed", observed).ink(Ink::Blue).marker(Marker::Circle))
         .with(Series::line("Expected", expected).ink(Ink::Black).dash(Dash::Dotted))
-}
-
-fn totals(years: &ClaimYears) -> Chart {
-    by_year("Total by year", "After any retention and cover.", "Total", years).with_all(bars(
-        "",
-        years,
-        |at| years.total[at],
-    ))
 }
 
 /// The exceedance curves of one method, with its VaR at each level.
@@ -112,5 +109,6 @@ fn table(years: &ClaimYears) -> Html {
         .column("Observed", |&at| Cell::number(years.exposure[at], format::share))
         .column("Claims", |&at| Cell::count(years.count[at]))
         .column("Total", |&at| Cell::amount(years.total[at]))
-        .html("Each year")
+        .column("As if next year", |&at| Cell::amount(years.restated.get(at).copied()))
+        .titled("Each year")
 }

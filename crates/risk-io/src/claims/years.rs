@@ -1,34 +1,40 @@
-//! Claims that are dated by their year alone, in four digits or in two.
+//! Claims that are dated by their year alone: in four digits or in two, or as `2014/15` or `FY2014`.
 
 use crate::cell::is_missing;
-use crate::output::quoted;
 use crate::timeline::Timeline;
-use crate::{Column, Date, Note, Role, Table, vocabulary};
+use crate::{Column, Date, Note, Role, Table};
 
 /// A run of two-digit years that starts with this one or a later one starts in the 1900s.
 const FIRST_OF_1900S: i16 = 40;
 
+/// The year in which a label starts, and whether it spans two.
+fn year_of(label: &str) -> Option<(i16, bool)> {
+    let digits = label
+        .strip_suffix(".0")
+        .unwrap_or(label)
+        .trim_start_matches(|c: char| c.is_ascii_uppercase())
+        .trim_start();
+    let Some((first, second)) = digits.split_once(['/', '-', '–']) else {
+        return Some((digits.parse().ok()?, false));
+    };
+    let (first, second): (i16, i16) = (first.trim().parse().ok()?, second.trim().parse().ok()?);
+    (first >= 0 && (first % 100 + 1) % 100 == second % 100).then_some((first, true))
+}
+
 impl Table {
-    /// Dates the table by the first column of years with a name such as `accident year`.
-    pub(crate) fn date_by_named_years(&mut self) {
-        let is_named = |column: &Column| column.words().split(' ').any(vocabulary::is_year);
-        let named: Vec<usize> =
-            (0..self.columns.len()).filter(|&at| is_named(&self.columns[at])).collect();
-        if let Some(&at) = named.iter().find(|&&at| self.date_by_years(at))
-            && named.len() > 1
-        {
-            let name = quoted(&self.columns[at].name);
-            let message = format!("dated by column {name}; --date-column picks another");
-            self.notes.push(Note::warning("date_columns", message));
-        }
+    /// Whether every cell is a year that spans two. Few of those could be months.
+    pub(super) fn has_split_years(&self, column: &Column) -> bool {
+        let is_split = |cell: &str| year_of(cell).is_some_and(|(_, is_split)| is_split);
+        let mut filled = self.cells(column.index).filter(|cell| !is_missing(cell)).peekable();
+        filled.peek().is_some() && filled.all(|cell| is_split(&cell))
     }
 
-    /// Dates the table by this column, if it holds nothing but years. Returns whether it does.
-    pub(crate) fn date_by_years(&mut self, at: usize) -> bool {
+    /// Dates the table by this column, if it holds nothing but years, some of them twice if they `must_repeat`.
+    /// Returns whether it does.
+    pub(crate) fn date_by_years(&mut self, at: usize, must_repeat: bool) -> bool {
         let column = &self.columns[at];
-        let year = |cell: std::borrow::Cow<'_, str>| match is_missing(&cell) {
-            true => Some(None),
-            false => cell.strip_suffix(".0").unwrap_or(&cell).parse::<i16>().ok().map(Some),
+        let year = |cell: std::borrow::Cow<'_, str>| {
+            if is_missing(&cell) { Some(None) } else { year_of(&cell).map(|(year, _)| Some(year)) }
         };
         let Some(mut years) = self.cells(column.index).map(year).collect::<Option<Vec<_>>>() else {
             return false;
@@ -37,6 +43,7 @@ impl Table {
         distinct.sort_unstable();
         distinct.dedup();
         let note = match (distinct.first(), distinct.last()) {
+            _ if must_repeat && distinct.len() == years.iter().flatten().count() => return false,
             (Some(1800..), Some(..2200)) => {
                 Note::info("numeric_dates", column.says("read as years"))
             }

@@ -1,0 +1,305 @@
+//! The size of a claim: the families of tails that are fitted, their weights, and their posteriors.
+
+mod gpd;
+mod lognormal;
+mod lognormal_tail;
+mod marginal;
+
+use std::sync::Arc;
+
+use gpd::{GpdLikelihood, GpdPosterior};
+use lognormal::{LogNormalLikelihood, LogNormalPosterior};
+use lognormal_tail::LogNormalTail;
+use risk_dist::{Gpd, Law};
+use risk_measures::{Error, Estimate, Estimator, LogNormalLoss, Result, Tail};
+
+use crate::Claim;
+use crate::nodes::Resolution;
+use crate::sample::Sample;
+
+/// An ES is taken with no shape above this. A shape of 1 has no mean, and every posterior allows it,
+/// however faintly.
+pub const LARGEST_SHAPE_FOR_ES: f64 = 0.9;
+/// The ES counts as infinite if a claim has no mean with more than this posterior probability.
+const MOST_CHANCE_OF_NO_MEAN: f64 = 0.05;
+
+/// The log odds of the Pareto tail are this, plus [`ODDS_PER_LIKELIHOOD`] times its lead in log-likelihood.
+///
+/// The plain likelihood ratio leaves too little capital under a Pareto tail, which a lognormal one can
+/// mimic but not the reverse, and far too much under a lognormal one. Both numbers were chosen on simulated
+/// claims of either family.
+const ODDS_AT_EQUAL_FIT: f64 = 1.4;
+const ODDS_PER_LIKELIHOOD: f64 = 3.0;
+
+/// How many of the largest of `all` claims weigh the families. Those of the `tail` alone can hardly tell
+/// them apart, and the smallest say nothing of a tail.
+fn compared(tail: usize, all: usize) -> usize {
+    (2 * tail).max((2 * all / 5).min(300)).min(all * 19 / 20).max(tail)
+}
+
+/// A family of laws for large claims.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// The generalised Pareto law.
+    Gpd,
+    /// The lognormal law.
+    LogNormal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Severity {
+    Gpd(Tail),
+    /// Of all claims.
+    LogNormal,
+    /// Both families above the threshold of this tail.
+    Both(Tail),
+}
+
+/// The law of the modelled claims.
+#[derive(Clone, Copy)]
+pub(crate) enum TailLaw {
+    Gpd(Gpd),
+    LogNormal(LogNormalTail),
+}
+
+impl TailLaw {
+    pub(crate) fn shared(self) -> Arc<dyn Law> {
+        match self {
+            Self::Gpd(law) => Arc::new(law),
+            Self::LogNormal(law) => Arc::new(law),
+        }
+    }
+
+    /// The claim that is exceeded with the probability `exp(−hazard)`.
+    pub(crate) fn at_hazard(&self, hazard: f64) -> f64 {
+        match self {
+            Self::Gpd(law) => law.at_hazard(hazard),
+            Self::LogNormal(law) => law.exceeded_with((-hazard).exp()),
+        }
+    }
+
+    pub(crate) const fn family(&self) -> Family {
+        match self {
+            Self::Gpd(_) => Family::Gpd,
+            Self::LogNormal(_) => Family::LogNormal,
+        }
+    }
+
+    pub(crate) fn parameters(&self) -> Vec<(&'static str, f64)> {
+        match self {
+            Self::Gpd(law) => vec![("scale", law.scale()), ("shape", law.shape())],
+            Self::LogNormal(law) => {
+                let (location, scale) = law.location_and_scale();
+                vec![("location", location), ("scale", scale)]
+            }
+        }
+    }
+
+    /// What replaces it in an ES, if it is too heavy for that. A lognormal law may be as heavy as the `fitted` one.
+    fn lightened(&self, fitted: &Self) -> Result<Option<Self>> {
+        Ok(match (self, fitted) {
+            (Self::Gpd(law), _) if law.shape() > LARGEST_SHAPE_FOR_ES => {
+                Some(Self::Gpd(Gpd::new(law.location(), law.scale(), LARGEST_SHAPE_FOR_ES)?))
+            }
+            (Self::LogNormal(law), Self::LogNormal(fitted)) => {
+                let most = fitted.far_shape().max(LARGEST_SHAPE_FOR_ES);
+                (law.far_shape() > most)
+                    .then(|| law.with_far_shape(most))
+                    .transpose()?
+                    .map(Self::LogNormal)
+            }
+            _ => None,
+        })
+    }
+}
+
+/// One law of a posterior.
+pub(crate) struct Node {
+    /// Within its family.
+    pub(crate) weight: f64,
+    pub(crate) law: TailLaw,
+    /// What replaces it in an ES, if it is too heavy for that.
+    pub(crate) lightened: Option<TailLaw>,
+}
+
+enum Posterior {
+    Gpd(GpdPosterior),
+    LogNormal(LogNormalPosterior),
+}
+
+/// One family, fitted to the modelled claims.
+pub(crate) struct FittedFamily {
+    pub(crate) weight: f64,
+    pub(crate) law: TailLaw,
+    /// Laws that stand for the posterior; for a plug-in, the fitted one.
+    pub(crate) nodes: Vec<Node>,
+    posterior: Option<Posterior>,
+}
+
+impl FittedFamily {
+    fn new(
+        weight: f64,
+        law: TailLaw,
+        posterior: Option<(Posterior, Resolution)>,
+        claims: usize,
+    ) -> Result<Self> {
+        let Some((posterior, resolution)) = posterior else {
+            return Ok(Self {
+                weight,
+                law,
+                nodes: vec![Node { weight: 1.0, law, lightened: None }],
+                posterior: None,
+            });
+        };
+        let mut fitted = Self { weight, law, nodes: Vec::new(), posterior: Some(posterior) };
+        let (weights, scales): (Vec<_>, Vec<_>) = resolution.for_scale(claims).into_iter().unzip();
+        for (of_shape, z) in resolution.for_shape(claims) {
+            for (of_scale, node) in weights.iter().zip(fitted.laws_at(z, &scales)?) {
+                fitted.nodes.push(Node {
+                    weight: of_shape * of_scale,
+                    law: node,
+                    lightened: node.lightened(&law)?,
+                });
+            }
+        }
+        Ok(fitted)
+    }
+
+    /// The posterior's laws at normal values: one for the heaviness, and any number for the scale.
+    pub(crate) fn laws_at(&self, z: f64, scales: &[f64]) -> Result<Vec<TailLaw>> {
+        Ok(match &self.posterior {
+            Some(Posterior::Gpd(posterior)) => {
+                posterior.laws(z, scales)?.into_iter().map(TailLaw::Gpd).collect()
+            }
+            Some(Posterior::LogNormal(posterior)) => {
+                posterior.laws(z, scales)?.into_iter().map(TailLaw::LogNormal).collect()
+            }
+            None => vec![self.law; scales.len()],
+        })
+    }
+
+    /// The Pareto tails one standard error lighter than the posterior's median, at it, and one heavier.
+    pub(crate) fn spanning_tails(&self) -> Option<[Gpd; 3]> {
+        let Some(Posterior::Gpd(posterior)) = &self.posterior else { return None };
+        let [light, median, heavy] = [-1.0, 0.0, 1.0].map(|z| posterior.best_law(z).ok());
+        Some([light?, median?, heavy?])
+    }
+}
+
+/// The law of a claim: the observed claims up to a threshold, and fitted families beyond it.
+pub(crate) struct FittedSeverity {
+    /// The plain fit to the claims that are not capped, without any capital.
+    pub(crate) estimate: Estimate,
+    /// The claims that stand for themselves, in ascending order, each with its probability.
+    pub(crate) body: Arc<[(f64, f64)]>,
+    /// The claims that the families replace, in ascending order.
+    pub(crate) modelled: Vec<Claim>,
+    /// The probability of such a claim.
+    pub(crate) share: f64,
+    /// The Pareto family comes first.
+    pub(crate) families: Vec<FittedFamily>,
+}
+
+impl Severity {
+    /// With a `resolution`, each family gets a posterior.
+    pub(crate) fn fit(
+        &self,
+        sample: &Sample,
+        resolution: Option<Resolution>,
+    ) -> Result<FittedSeverity> {
+        let pnl: Vec<f64> = sample
+            .claims
+            .iter()
+            .filter(|claim| !claim.is_capped)
+            .map(|claim| -claim.amount)
+            .collect();
+        let (estimate, plain, threshold, body) = match self {
+            Self::Gpd(tail) | Self::Both(tail) => {
+                let estimate = tail.estimate(&pnl, &[])?;
+                let tail = estimate.tail().filter(|tail| tail.fit().is_some());
+                let tail = tail.ok_or_else(|| {
+                    Error::Other("a year's total needs a generalised Pareto tail".into())
+                })?;
+                let (law, least) = (*tail.losses(), -pnl[pnl.len() - tail.exceedances()]);
+                let is_body = |claim: &Claim| {
+                    claim.amount < least && (!claim.is_capped || claim.amount <= law.location())
+                };
+                (estimate, Some(law), law.location(), sample.claims.partition_point(is_body))
+            }
+            Self::LogNormal => (LogNormalLoss::plug_in().estimate(&pnl, &[])?, None, 0.0, 0),
+        };
+        // No claim is known below the lowest reporting threshold.
+        let (threshold, modelled) =
+            (threshold.max(sample.lowest_threshold()), &sample.claims[body..]);
+        let (mut families, count) = (Vec::new(), modelled.len());
+        let of_gpd = match self {
+            Self::Gpd(_) => 1.0,
+            Self::LogNormal => 0.0,
+            Self::Both(_) => weight_of_gpd(&sample.claims, count, threshold)?,
+        };
+        if let Some(plain) = plain {
+            let likelihood = GpdLikelihood::new(modelled, threshold);
+            let is_plain = modelled
+                .iter()
+                .all(|claim| !claim.is_capped && claim.threshold <= plain.location());
+            let law = if is_plain { plain } else { likelihood.best()?.0 };
+            let posterior = resolution.map(|at| (Posterior::Gpd(likelihood.posterior(&law)), at));
+            families.push(FittedFamily::new(of_gpd, TailLaw::Gpd(law), posterior, count)?);
+        }
+        if !matches!(self, Self::Gpd(_)) {
+            let likelihood = LogNormalLikelihood::new(modelled, threshold);
+            let (law, _) = likelihood.best()?;
+            let posterior =
+                resolution.map(|at| (Posterior::LogNormal(likelihood.posterior(&law)), at));
+            families.push(FittedFamily::new(
+                1.0 - of_gpd,
+                TailLaw::LogNormal(law),
+                posterior,
+                count,
+            )?);
+        }
+        let amounts = sample.claims[..body].iter().map(|claim| claim.amount);
+        let body: Arc<[_]> = amounts.zip(sample.masses.iter().copied()).collect();
+        let share = 1.0 - body.iter().map(|claim| claim.1).sum::<f64>();
+        Ok(FittedSeverity { estimate, body, modelled: modelled.to_vec(), share, families })
+    }
+}
+
+/// `claims` are in ascending order, and the last `tail` of them lie above `threshold`.
+fn weight_of_gpd(claims: &[Claim], tail: usize, threshold: f64) -> Result<f64> {
+    let below = claims[..claims.len() - compared(tail, claims.len())].last();
+    let threshold = below.map_or(threshold, |claim| claim.amount.min(threshold));
+    let above = &claims[claims.partition_point(|claim| claim.amount <= threshold.max(0.0))..];
+    let lead = GpdLikelihood::new(above, threshold).best()?.1
+        - LogNormalLikelihood::new(above, threshold).best()?.1;
+    Ok((1.0 + (-ODDS_AT_EQUAL_FIT - ODDS_PER_LIKELIHOOD * lead).exp()).recip())
+}
+
+impl FittedSeverity {
+    /// The position of the family with the most weight. Its fit is the plug-in.
+    pub(crate) fn lead(&self) -> usize {
+        usize::from(self.families[0].weight < 0.5)
+    }
+
+    /// The laws of all families, each with its weight among them all.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = (f64, &Node)> {
+        self.families
+            .iter()
+            .flat_map(|family| family.nodes.iter().map(|node| (family.weight * node.weight, node)))
+    }
+
+    /// The posterior probability that a claim has no mean.
+    pub(crate) fn chance_of_no_mean(&self) -> f64 {
+        self.nodes()
+            .filter(|(_, node)| node.law.shared().mean().is_none())
+            .map(|(weight, _)| weight)
+            .sum()
+    }
+
+    /// Whether the ES counts as finite. It is then taken with the heaviest laws lightened.
+    pub(crate) fn has_mean(&self) -> bool {
+        self.families[self.lead()].law.shared().mean().is_some()
+            && self.chance_of_no_mean() <= MOST_CHANCE_OF_NO_MEAN
+    }
+}
