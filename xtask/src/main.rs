@@ -30,7 +30,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   audit         the levels that the methods deliver   (docs/audit.md)
   league        the methods on many real series       (docs/league.md)
   books         the same for books, and their prices  (docs/league.md, audit.md, instruments.md)
-  claims        those of the capital for a year       (docs/claims.md)
+  claims        those of the capital for a year       (docs/claims-levels.md)
   power         the size and power of the backtests   (docs/test-power.md)
                 `power regression` for the ES regression
   slips         how often a slip in a desk is found   (docs/desks.md)

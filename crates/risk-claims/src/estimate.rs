@@ -258,7 +258,7 @@ impl AnnualEstimate {
         let offset = |level| {
             self.evidence_of(totals, level)
                 .map(|evidence| evidence.offset())
-                .map(|offset| offset.min(share * offset))
+                .map(|offset| offset.min(share * offset) + self.model.severity.caution())
         };
         level_to_read(alpha, offset).unwrap_or(alpha)
     }

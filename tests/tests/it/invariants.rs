@@ -204,6 +204,17 @@ fn a_window_that_cannot_be_fitted_is_counted_and_the_run_goes_on() {
 
 /// It takes only losses, so it cannot share the market returns of the other methods.
 #[test]
+fn the_two_tails_of_claims_keep_the_same_order() {
+    let claims: Vec<f64> = (1..=200).map(|rank| -(201.0 / f64::from(rank)).sqrt()).collect();
+    assert_ordered(
+        "gpd-lognormal",
+        &risk_claims::OneClaim::predictive(Tail::gpd(GpdFit::ZhangStephens)),
+        &claims,
+        1e-4,
+    );
+}
+
+#[test]
 fn the_lognormal_model_of_losses_keeps_the_same_rules() {
     let (estimator, targets) = (LogNormalLoss::unbiased(), all_measures(0.025));
     let claims = path(&Affine::negated(LogNormal::new(-0.2, 0.6).unwrap()), 1, 3000);

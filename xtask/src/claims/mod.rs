@@ -1,10 +1,10 @@
-//! The calibration and the measurements of `docs/claims.md`.
+//! The calibration and the measurements of `docs/claims-levels.md`.
 
 mod calibrate;
 mod levels;
 mod simulate;
 
-/// `cargo xtask claims calibrate|levels|others`.
+/// `cargo xtask claims calibrate|levels|trends|others`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
     match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["calibrate"] => {
@@ -14,7 +14,8 @@ pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
             Ok(std::fs::write(path, table)?)
         }
         ["levels"] => levels::of_ten_years(),
+        ["trends"] => levels::under_trends(),
         ["others"] => levels::of_other_cases(),
-        _ => anyhow::bail!("usage: cargo xtask claims calibrate | levels | others"),
+        _ => anyhow::bail!("usage: cargo xtask claims calibrate | levels | trends | others"),
     }
 }

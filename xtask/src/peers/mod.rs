@@ -2,6 +2,7 @@
 
 mod binary;
 mod books;
+mod claims;
 mod live;
 mod optima;
 mod passes;
@@ -18,7 +19,7 @@ use anyhow::{bail, ensure};
 use crate::{docs, series};
 
 /// The parts that can be measured alone.
-const PARTS: [&str; 6] = ["peers", "passes", "live", "scaling", "books", "stress"];
+const PARTS: [&str; 7] = ["peers", "passes", "live", "scaling", "books", "stress", "claims"];
 
 /// `cargo xtask bench-peers [--stocks STOCKS.csv] [PART ...]`.
 pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
@@ -39,8 +40,9 @@ pub(crate) fn run(args: &[String]) -> anyhow::Result<()> {
     for part in PARTS.into_iter().filter(|part| parts.is_empty() || parts.iter().any(|p| p == part))
     {
         let measured = || measure(part, &real, stocks.as_deref());
-        let is_of_books = ["books", "stress"].contains(&part);
-        for (name, section) in if is_of_books { measured() } else { one_thread.install(measured) }?
+        let uses_all_cores = ["books", "stress", "claims"].contains(&part);
+        for (name, section) in
+            if uses_all_cores { measured() } else { one_thread.install(measured) }?
         {
             docs::replace("speed.md", name, &docs::table(&section.rows))?;
             all_met &= section.all_met;
@@ -71,6 +73,7 @@ fn measure(
             vec![("ratios", ratios), ("optima", optima::measure(&mut peers, real)?)]
         }
         "stress" => vec![("stress", books::measure_stress()?)],
+        "claims" => claims::measure()?,
         "passes" => vec![("passes", passes::count(real)?)],
         "live" => vec![("live", live::speed(real)?)],
         "scaling" => vec![("scaling", scaling::measure()?)],

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import scivol
+from aggregate import build
 from arch import arch_model
 from scipy.stats import genpareto
 
@@ -60,14 +61,24 @@ def rolling_quantile(request: Request) -> float:
     return min(between - began, time.perf_counter() - between)
 
 
+def compound(request: Request) -> float:
+    """The 99.5% VaR of a Poisson total of lognormal claims, on the default lattice."""
+    variance = request["scale"] ** 2
+    mean, variation = np.exp(request["location"] + variance / 2), np.sqrt(np.expm1(variance))
+    total = build(f"agg Year {request['claims']} claims sev lognorm {mean} cv {variation} poisson")
+    total.tvar(0.995)
+    return float(total.q(0.995))
+
+
 def versions(_: Request) -> str:
-    names = ("scivol", "arch", "scipy", "pandas", "polars")
+    names = ("scivol", "arch", "scipy", "pandas", "polars", "aggregate")
     return ", ".join(f"{name} {version(name)}" for name in names)
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    jobs = {job.__name__: job for job in (arch_fits, scivol_fits, gpd, rolling_quantile, versions)}
+    known = (arch_fits, scivol_fits, gpd, rolling_quantile, compound, versions)
+    jobs = {job.__name__: job for job in known}
     for line in sys.stdin:
         request = json.loads(line)
         began = time.perf_counter()

@@ -16,7 +16,11 @@ pub(super) struct Rival {
 impl Rival {
     /// Starts the peers in a virtual environment of their own, and keeps them to one thread.
     pub(super) fn python() -> anyhow::Result<Self> {
-        let python = shell::venv("peers", &["arch", "scivol", "scipy", "pandas", "polars"], false)?;
+        let python = shell::venv(
+            "peers",
+            &["arch", "scivol", "scipy", "pandas", "polars", "aggregate"],
+            false,
+        )?;
         let mut command = Command::new(python);
         command.arg(crate::root().join("xtask/src/peers/peers.py"));
         command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");

@@ -101,6 +101,30 @@ fn only_the_corrected_var_delivers_its_level() {
 }
 
 #[test]
+fn two_families_need_far_less_capital_on_lognormal_claims() {
+    let audit = AnnualAudit::new(ClaimCount::poisson(10.0).unwrap(), 10).with_samples(300);
+    let both = AnnualEstimator::gpd_or_lognormal(Tail::gpd(GpdFit::ZhangStephens));
+    let [both, one] = [both, GPD].map(|estimator| {
+        audit
+            .run(&estimator, LogNormal::new(0.0, 2.0).unwrap(), &[Target::var(alpha(0.005))])
+            .unwrap()[0]
+    });
+    assert!(!both.is_off_by(0.4) && both.capital_ratio.unwrap() < 4.0, "{both:?}");
+    assert!(one.is_off_by(0.4) && one.capital_ratio.unwrap() > 8.0, "{one:?}");
+}
+
+#[test]
+fn the_level_holds_when_the_number_and_the_size_of_claims_grow() {
+    let audit = AnnualAudit::new(ClaimCount::poisson(50.0).unwrap(), 15)
+        .with_growth(0.07, 0.07)
+        .with_samples(500);
+    let [ours, plug_in] = [GPD, GPD.plug_in()]
+        .map(|estimator| audit.run(&estimator, gpd(0.1), &[Target::var(alpha(0.005))]).unwrap()[0]);
+    assert!(!ours.is_off_by(0.25), "{ours:?}");
+    assert!(plug_in.is_short_by(0.5), "{plug_in:?}");
+}
+
+#[test]
 fn the_audit_computes_nearly_the_capital_of_an_estimate() {
     for (shape, claims) in [(0.0, 100), (0.3, 100), (0.8, 100), (0.1, 2000), (0.5, 2000)] {
         let (pnl, frequency) =

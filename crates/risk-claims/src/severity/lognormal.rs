@@ -79,6 +79,12 @@ impl LogNormalLikelihood {
         k * ((tau / self.threshold).ln() - LN_ROOT_TWO_PI) - sum - 0.5 * scores + survivals
     }
 
+    /// The log-likelihood of a law that may start at a lower threshold.
+    pub(super) fn of_law(&self, law: &LogNormalTail) -> f64 {
+        let (location, scale) = law.location_and_scale();
+        self.log_likelihood((self.threshold.ln() - location) / scale, scale.recip())
+    }
+
     /// By Newton's method, from the solution for claims that have neither caps nor thresholds of their own.
     fn mode(&self, c: f64) -> Mode {
         let [k, sum, squares] = self.moments;

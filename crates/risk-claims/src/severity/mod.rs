@@ -4,6 +4,7 @@ mod gpd;
 mod lognormal;
 mod lognormal_tail;
 mod marginal;
+mod weight;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use lognormal::{LogNormalLikelihood, LogNormalPosterior};
 use lognormal_tail::LogNormalTail;
 use risk_dist::{Gpd, Law};
 use risk_measures::{Error, Estimate, Estimator, LogNormalLoss, Result, Tail};
+use weight::{caution, weight_of_gpd};
 
 use crate::Claim;
 use crate::nodes::Resolution;
@@ -22,20 +24,6 @@ use crate::sample::Sample;
 pub const LARGEST_SHAPE_FOR_ES: f64 = 0.9;
 /// The ES counts as infinite if a claim has no mean with more than this posterior probability.
 const MOST_CHANCE_OF_NO_MEAN: f64 = 0.05;
-
-/// The log odds of the Pareto tail are this, plus [`ODDS_PER_LIKELIHOOD`] times its lead in log-likelihood.
-///
-/// The plain likelihood ratio leaves too little capital under a Pareto tail, which a lognormal one can
-/// mimic but not the reverse, and far too much under a lognormal one. Both numbers were chosen on simulated
-/// claims of either family.
-const ODDS_AT_EQUAL_FIT: f64 = 1.4;
-const ODDS_PER_LIKELIHOOD: f64 = 3.0;
-
-/// How many of the largest of `all` claims weigh the families. Those of the `tail` alone can hardly tell
-/// them apart, and the smallest say nothing of a tail.
-fn compared(tail: usize, all: usize) -> usize {
-    (2 * tail).max((2 * all / 5).min(300)).min(all * 19 / 20).max(tail)
-}
 
 /// A family of laws for large claims.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -233,10 +221,11 @@ impl Severity {
         let (threshold, modelled) =
             (threshold.max(sample.lowest_threshold()), &sample.claims[body..]);
         let (mut families, count) = (Vec::new(), modelled.len());
+        let share = 1.0 - sample.masses[..body].iter().sum::<f64>();
         let of_gpd = match self {
             Self::Gpd(_) => 1.0,
             Self::LogNormal => 0.0,
-            Self::Both(_) => weight_of_gpd(&sample.claims, count, threshold)?,
+            Self::Both(_) => weight_of_gpd(&sample.claims, count, threshold, share)?,
         };
         if let Some(plain) = plain {
             let likelihood = GpdLikelihood::new(modelled, threshold);
@@ -260,20 +249,9 @@ impl Severity {
             )?);
         }
         let amounts = sample.claims[..body].iter().map(|claim| claim.amount);
-        let body: Arc<[_]> = amounts.zip(sample.masses.iter().copied()).collect();
-        let share = 1.0 - body.iter().map(|claim| claim.1).sum::<f64>();
+        let body = amounts.zip(sample.masses.iter().copied()).collect();
         Ok(FittedSeverity { estimate, body, modelled: modelled.to_vec(), share, families })
     }
-}
-
-/// `claims` are in ascending order, and the last `tail` of them lie above `threshold`.
-fn weight_of_gpd(claims: &[Claim], tail: usize, threshold: f64) -> Result<f64> {
-    let below = claims[..claims.len() - compared(tail, claims.len())].last();
-    let threshold = below.map_or(threshold, |claim| claim.amount.min(threshold));
-    let above = &claims[claims.partition_point(|claim| claim.amount <= threshold.max(0.0))..];
-    let lead = GpdLikelihood::new(above, threshold).best()?.1
-        - LogNormalLikelihood::new(above, threshold).best()?.1;
-    Ok((1.0 + (-ODDS_AT_EQUAL_FIT - ODDS_PER_LIKELIHOOD * lead).exp()).recip())
 }
 
 impl FittedSeverity {
@@ -295,6 +273,14 @@ impl FittedSeverity {
             .filter(|(_, node)| node.law.shared().mean().is_none())
             .map(|(weight, _)| weight)
             .sum()
+    }
+
+    /// See [`caution`]; it is zero for one family.
+    pub(crate) fn caution(&self) -> f64 {
+        let FittedFamily { weight, law: TailLaw::Gpd(law), .. } = &self.families[0] else {
+            return 0.0;
+        };
+        caution(*weight, law.shape(), self.share)
     }
 
     /// Whether the ES counts as finite. It is then taken with the heaviest laws lightened.

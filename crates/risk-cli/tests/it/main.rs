@@ -11,6 +11,7 @@ mod forecasts;
 mod funds;
 mod gates;
 mod horizons;
+mod listings;
 mod made_up;
 mod manual;
 mod outputs;

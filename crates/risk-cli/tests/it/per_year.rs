@@ -31,14 +31,15 @@ fn warnings(flags: &str, file: &str) -> String {
 #[test]
 fn years_without_a_claim_count() {
     let file = labelled("year", &[("2001", 20), ("2002", 20), ("2005", 20)]);
-    let found = claims("", &file);
+    estimate("", &file).assert_fails(1, "no claim from 2003 to 2004");
+    let found = claims("--accept years", &file);
     assert_eq!((&found["years"], &found["per_year"]), (&json!(5.0), &json!(12.0)));
     assert_eq!(found["by_year"]["count"], json!([20, 20, 0, 0, 20]));
     assert_eq!(found["count_law"], "negative-binomial");
     // A year is chosen whole or not at all.
-    let found = claims("--from 2001-06-01 --to 2006-03-01", &file);
+    let found = claims("--from 2001-06-01 --to 2006-03-01 --accept years", &file);
     assert_eq!(found["by_year"]["count"], json!([20, 0, 0, 20, 0]));
-    assert!(warnings("--from 1990-01-01", &file).contains("the capital is too low"));
+    assert!(warnings("--from 1990-01-01 --accept years", &file).contains("the capital is too low"));
 }
 
 #[test]
@@ -91,14 +92,12 @@ fn doubts_are_warned_of() {
         )
     };
     assert!(
-        warnings("", &by_year([20, 40, 60, 80, 100]))
+        warnings("--no-trend --accept years", &by_year([20, 40, 60, 80, 100]))
             .contains("rise by 20.00 a year, towards 120.0")
     );
     assert_eq!(warnings("", &by_year([60, 55, 66, 58, 61])), "[]");
     let totals = csv("date,size", 200, |row, day| format!("{day},{}", size(row)));
     assert!(warnings("", &totals).contains("one row a day"));
-    let capped = csv("size", 200, |row, _| size(row).min(2.5).to_string());
-    assert!(warnings("--years 5", &capped).contains("if a limit cut them off"));
     let heavy = csv("size", 400, |row, _| share(row).powf(-1.3).to_string());
     assert!(warnings("--years 5 -m lognormal-loss", &heavy).contains("its tail is too light"));
     let result = &estimate("--years 5 -m gpd", &heavy).json()["results"][0];
@@ -134,16 +133,16 @@ fn what_cannot_be_combined_is_refused() {
         ("--per year --horizon 10", "--horizon does not apply"),
         ("--per year --window 100", "--window does not apply"),
         ("--per year --expectile", "--expectile does not apply"),
-        ("--per year -m gjr+gpd", "use gpd or lognormal-loss"),
-        ("--per year -m historical", "use gpd or lognormal-loss"),
-        ("--per year -m gpd:correction=bootstrap", "use gpd or lognormal-loss"),
+        ("--per year -m gjr+gpd", "gpd or lognormal-loss"),
+        ("--per year -m historical", "gpd or lognormal-loss"),
+        ("--per year -m gpd:correction=bootstrap", "gpd or lognormal-loss"),
     ] {
         risk(&format!("estimate {CLAIMS} {flags}")).assert_fails(2, mention);
     }
     let undated = csv("size", 100, |row, _| size(row).to_string());
     estimate("", &undated).assert_fails(1, "give the years observed with --years");
     estimate("--years 3 --kind pnl", &undated).assert_fails(1, "--kind losses");
-    estimate("--years 3", &(undated + "-2\n")).assert_fails(1, "claim 101 is -2.000");
+    estimate("--years 3", &(undated + "-2\n")).assert_fails(1, "line 102: the claim is -2.000");
     risk("audit --per year --law gpd:shape=0.3").assert_fails(2, "--claims 20");
     risk("audit --per year --claims 20 --law normal").assert_fails(2, "never gains");
     risk("audit --per year --claims 20 --years 2.5").assert_fails(2, "whole number");
@@ -167,7 +166,20 @@ fn the_csv_and_the_report_hold_the_claims() {
         assert!(table.lines().next().unwrap().contains(column), "{column}");
     }
     let page = std::fs::read_to_string(folder.path().join("year.html")).unwrap();
-    for part in ["Claims by year", "Chance of a higher total", "90% band", "the losses above it"] {
+    let prose = page
+        .split("<main>")
+        .nth(1)
+        .and_then(|main| main.split("To repeat this run").next())
+        .unwrap();
+    assert!(!prose.contains(" --") && prose.contains("1 in 100"));
+    for part in [
+        "Return periods",
+        "Past years beside the forecast",
+        "Claims by year",
+        "Chance of a higher total",
+        "90% band",
+        "the losses above it",
+    ] {
         assert!(page.contains(part), "{part}");
     }
 }

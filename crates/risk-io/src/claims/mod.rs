@@ -75,6 +75,13 @@ pub struct ClaimRows {
     pub valuation_column: Option<String>,
 }
 
+impl ClaimsChoice {
+    /// Whether it has only the rows with one label.
+    pub const fn has_label(&self) -> bool {
+        self.label.is_some()
+    }
+}
+
 impl Table {
     /// Whether the columns with these names, or else the default ones, are claims that share their dates.
     #[doc(hidden)]

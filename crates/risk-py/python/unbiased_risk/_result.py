@@ -136,6 +136,9 @@ class Result:
             "league",
             "contributions",
             "groups",
+            "layers",
+            "return_periods",
+            "families",
             "factors",
             "limits",
             "hedge",
@@ -159,7 +162,8 @@ class Result:
                 a row for each member; and "league", with a row for each level and method over all
                 series. The estimate of a portfolio has "contributions", with a
                 row for each method, level and holding, and likewise "groups", "factors", "limits",
-                "hedge" and "change". A stress test has "holdings", "groups" and "factors" for each
+                "hedge" and "change"; a year of claims has "layers", "return_periods" and
+                "families". A stress test has "holdings", "groups" and "factors" for each
                 scenario; in an estimate its tables are "stress", "stress_holdings" and so on. Desks
                 have "changes" of zone, and like a backtest with `register=True`, a "register" with
                 a row for each breach.

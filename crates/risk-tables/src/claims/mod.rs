@@ -91,6 +91,9 @@ impl Input {
             .claims_choices(&options.column)
             .map_err(|error| crate::series::garbled(error, &table))?;
         choices.retain(|choice| !options.column.is_empty() || !index_names.contains(&choice.name));
+        if job.per.is_some() && choices.iter().any(ClaimsChoice::has_label) {
+            provenance.warn("a line that is fitted alone has few large claims, so its capital can exceed that of all lines; --group takes it as a part of their total");
+        }
         let group = match &job.group[..] {
             [] => None,
             [label] => Some(label.as_str()),

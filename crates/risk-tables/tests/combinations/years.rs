@@ -24,7 +24,8 @@ struct YearCase {
 }
 
 fn year_cases() -> impl Strategy<Value = YearCase> {
-    let methods = ["gpd", "gpd:tail=0.5,fit=mle", "gpd:correction=none", "lognormal-loss"];
+    let methods =
+        ["gpd-lognormal", "gpd", "gpd:tail=0.5,fit=mle", "gpd:correction=none", "lognormal-loss"];
     let maybe = |values: &'static [f64]| prop::option::of(select(values));
     let (layer, from) =
         ((maybe(&[2.0, 9.0]), maybe(&[1.5, 40.0])), select(&[None, Some("2013-07-01")][..]));
@@ -56,6 +57,7 @@ impl YearCase {
         let options = json!({
             "per": "year", "method": self.method, "alpha": 0.005, "years": self.years,
             "retention": in_unit(self.retention), "cover": in_unit(self.cover), "from": self.from,
+            "no_intervals": true,
         });
         let mut options = serde_json::from_value(options).unwrap();
         let weights = NAMES.map(|name| json!([name, self.unit.to_string()]));
