@@ -25,8 +25,6 @@ pub struct AnnualEstimate {
     pub(crate) totals: Totals,
     /// The same without the cover, if there is one. Its capitals are the most that those with it can be.
     pub(crate) uncovered: Option<Totals>,
-    /// Where each claim, in ascending order, stood among those that were given.
-    pub(crate) origins: Vec<usize>,
     /// Whether the claims are like those that the level was calibrated on.
     pub(crate) is_plain: bool,
 }
@@ -168,7 +166,8 @@ impl AnnualEstimate {
             .0
             .iter()
             .map(|(weight, total)| weight * total.model().largest_beyond(amount))
-            .sum()
+            .sum::<f64>()
+            .min(1.0)
     }
 
     /// The figures of each family alone.
@@ -176,7 +175,7 @@ impl AnnualEstimate {
     /// # Errors
     /// As [`Self::capital`].
     pub fn families(&self, alpha: TailProb) -> Result<Vec<FamilyFigures>> {
-        let (_, read_at) = self.var_and_level(alpha)?;
+        let read_at = self.level_with(&self.totals, checked(alpha)?, 0.0);
         let families = self.model.severity.families.iter().zip(&self.totals.plug_ins).enumerate();
         let figures = families.map(|(at, (family, plug_in))| FamilyFigures {
             family: family.law.family(),
@@ -184,7 +183,8 @@ impl AnnualEstimate {
             parameters: family.law.parameters(),
             var: exceeded_with(
                 if self.model.is_corrected { &self.totals.law.0[at].1 } else { plug_in },
-                read_at,
+                // The calibration is that of the Pareto tail.
+                if at == 0 { read_at } else { alpha.get() },
             ),
             plug_in_var: exceeded_with(plug_in, alpha.get()),
             mean: plug_in.mean(),
@@ -254,11 +254,16 @@ impl AnnualEstimate {
     }
 
     fn level_to_read(&self, totals: &Totals, alpha: f64) -> f64 {
+        self.level_with(totals, alpha, self.model.severity.caution)
+    }
+
+    /// The calibrated tail probability, with `caution` added to its logarithm.
+    fn level_with(&self, totals: &Totals, alpha: f64, caution: f64) -> f64 {
         let share = if self.model.follows_trend() { RAISE_UNDER_A_TREND } else { 1.0 };
         let offset = |level| {
             self.evidence_of(totals, level)
                 .map(|evidence| evidence.offset())
-                .map(|offset| offset.min(share * offset) + self.model.severity.caution())
+                .map(|offset| offset.min(share * offset) + caution)
         };
         level_to_read(alpha, offset).unwrap_or(alpha)
     }

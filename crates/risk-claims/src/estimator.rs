@@ -102,7 +102,11 @@ impl AnnualEstimator {
 
     fn estimate_at(&self, restated: &Restated, resolution: Resolution) -> Result<AnnualEstimate> {
         let Self { layer, is_corrected, .. } = *self;
-        let severity = self.severity.fit(&restated.sample, is_corrected.then_some(resolution))?;
+        let severity = self.severity.fit_beside(
+            &restated.sample,
+            &restated.is_light,
+            is_corrected.then_some(resolution),
+        )?;
         let size_variance = restated.size_variance.unwrap_or(0.0);
         let model = Model {
             severity,
@@ -115,7 +119,6 @@ impl AnnualEstimator {
         Ok(AnnualEstimate {
             totals: model.totals(layer)?,
             uncovered: uncovered.transpose()?,
-            origins: restated.sample.origins.clone(),
             is_plain: restated.is_plain(),
             model,
         })

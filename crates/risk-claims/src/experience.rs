@@ -37,7 +37,8 @@ impl Experience {
         Self { claims, shares, exposure: None, inflation: None, years: None, follows_trends: true }
     }
 
-    /// Gives each year's exposure over next year's. The counts then follow no trend of their own.
+    /// Gives each year's exposure over next year's. The counts then follow no trend of their own, unless
+    /// unknown inflation may have carried claims over a threshold.
     #[must_use]
     pub fn with_exposure(self, exposure: Vec<f64>) -> Self {
         Self { exposure: Some(exposure), ..self }
@@ -103,6 +104,7 @@ impl Experience {
             .map(|year| YearCount::new(0, self.shares[year], exposure(year) * reported[year]))
             .collect();
         self.claims.iter().for_each(|claim| counts[claim.year].claims += 1);
+        let has_threshold = sample.lowest_threshold() > 0.0;
         let frequency = match self.years {
             Some(given) => {
                 let seen: f64 = self
@@ -114,12 +116,27 @@ impl Experience {
                 Frequency::by_exposure(&counts)?
                     .with_years(given * seen / self.shares.iter().sum::<f64>())
             }
-            None if self.follows_trends && self.exposure.is_none() => {
+            // Above a fixed threshold, a rise in prices shows partly as a rise in the counts.
+            None if followed.is_some_and(|trend| trend.growth > 0.0) && has_threshold => {
+                Frequency::following_any_rise(&counts)
+            }
+            None if self.follows_trends
+                && (self.exposure.is_none() || has_threshold && self.inflation.is_none()) =>
+            {
                 Frequency::following_trend(&counts)
             }
             None => Frequency::by_exposure(&counts),
         }?;
-        Ok(Restated { sample, frequency, size_trend, size_variance, factors, counts })
+        Ok(Restated {
+            is_light: Vec::new(),
+            sample,
+            frequency,
+            size_trend,
+            size_variance,
+            factors,
+            exposure: (0..years).map(exposure).collect(),
+            counts,
+        })
     }
 }
 
@@ -150,11 +167,15 @@ fn check_claims(claims: &[Claim], years: usize) -> Result<()> {
 #[derive(Clone, Debug)]
 pub struct Restated {
     pub(crate) sample: Sample,
+    /// For each claim of the sample, whether it is of a line that is kept out of the tail; or nothing.
+    pub(crate) is_light: Vec<bool>,
     pub(crate) frequency: Frequency,
     size_trend: Option<SizeTrend>,
     /// If that trend is followed: the variance of the logarithm of next year's prices.
     pub(crate) size_variance: Option<f64>,
     factors: Vec<f64>,
+    exposure: Vec<f64>,
+    /// Their exposures are only those of the claims that were reported.
     counts: Vec<YearCount>,
 }
 
@@ -172,10 +193,12 @@ impl Restated {
         }
         Ok(Self {
             sample: Sample::new(&claims),
+            is_light: Vec::new(),
             frequency,
             size_trend: None,
             size_variance: None,
             factors: vec![1.0],
+            exposure: Vec::new(),
             counts: Vec::new(),
         })
     }
@@ -215,15 +238,29 @@ impl Restated {
             .collect()
     }
 
+    /// For each year, next year's volume of business over its own: by the exposure, or by the trend in the counts.
+    pub fn volumes(&self) -> Vec<f64> {
+        let before = (1..=self.exposure.len()).rev();
+        let own = self
+            .exposure
+            .iter()
+            .zip(before)
+            .map(|(exposure, before)| exposure * self.frequency.rate_before(before));
+        // A year without exposure has no claims to restate.
+        own.map(|own| if own > 0.0 { self.frequency.law().mean() / own } else { 1.0 }).collect()
+    }
+
     /// The lowest reporting threshold; zero if there is none.
     pub fn threshold(&self) -> f64 {
         self.sample.lowest_threshold()
     }
 
-    /// Whether no claim above this amount is capped, and none can have gone unreported.
+    /// Whether no claim above this amount is capped or kept out of the tail, and none can have gone unreported.
     pub fn is_whole_above(&self, amount: f64) -> bool {
-        self.claims()
-            .all(|claim| claim.amount <= amount || !claim.is_capped && claim.threshold <= amount)
+        !self.is_light.contains(&true)
+            && self.claims().all(|claim| {
+                claim.amount <= amount || !claim.is_capped && claim.threshold <= amount
+            })
     }
 
     /// Whether there is neither a followed trend, nor a cap, nor more than one threshold.

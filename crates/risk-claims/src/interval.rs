@@ -35,10 +35,7 @@ pub(crate) fn possible_vars(
             (first, (shape - last.weight) / first.weight)
         };
         let laws = family.laws_at(score(shape), &[score(scale)])?.into_iter().map(|law| (1.0, law));
-        let spread = frequency.excess_dispersion().map_or(0.0, |dispersion| {
-            let half = 0.5 * dispersion.degrees;
-            frequency.spread(dispersion.ratio * half / gamma_at(half, score(spread)))
-        });
+        let spread = model.spread_at(score(spread));
         let evidence = (rate_variance + spread * frequency.leverage()).recip();
         let mean = (frequency.law().mean() * gamma_at(evidence + 0.5, score(rate)) / evidence)
             .min(ClaimCount::LARGEST_MEAN);

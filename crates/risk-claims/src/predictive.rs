@@ -143,23 +143,30 @@ impl Model {
         let total = |prices: f64| of_tail(prices) + of_body(prices).sum::<f64>();
         let (paid, mut sampling, mut elasticity) = (total(1.0), k.recip(), 1.0);
         if paid > 0.0 {
-            sampling = (of_body(1.0).map(|part| part * part).sum::<f64>()
-                + of_tail(1.0).powi(2) / k)
-                / (paid * paid);
+            sampling = of_body(1.0).map(|part| (part / paid).powi(2)).sum::<f64>()
+                + (of_tail(1.0) / paid).powi(2) / k;
             elasticity = (total(SMALL_RISE) / paid).log(SMALL_RISE).min(3.0);
         }
         [sampling, self.frequency.trend_variance() + elasticity * elasticity * self.size_variance]
     }
 
-    /// The relative variance of a year's own rate, with weights. It is uncertain where the years spread more
-    /// than Poisson counts, and else zero.
+    /// The relative variance of a year's own rate, at the normal value `z` of its posterior. It is zero unless the
+    /// years spread more than Poisson counts.
+    pub(crate) fn spread_at(&self, z: f64) -> f64 {
+        self.frequency.excess_dispersion().map_or(0.0, |dispersion| {
+            let half = 0.5 * dispersion.degrees;
+            self.frequency.spread(dispersion.ratio * half / gamma_at(half, z))
+        })
+    }
+
+    /// Such variances with weights, which stand for that posterior.
     pub(crate) fn spreads(&self) -> Vec<(f64, f64)> {
-        let Some(dispersion) = self.frequency.excess_dispersion() else { return vec![(1.0, 0.0)] };
-        let half = 0.5 * dispersion.degrees;
-        let node = |(weight, z)| {
-            (weight, self.frequency.spread(dispersion.ratio * half / gamma_at(half, z)))
+        let nodes = if self.frequency.excess_dispersion().is_some() {
+            five_nodes()
+        } else {
+            vec![(1.0, 0.0)]
         };
-        five_nodes().into_iter().map(node).collect()
+        nodes.into_iter().map(|(weight, z)| (weight, self.spread_at(z))).collect()
     }
 
     /// The predictive count. A gamma posterior for the rate, from Jeffreys' prior, makes it negative binomial.

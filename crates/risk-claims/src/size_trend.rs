@@ -77,8 +77,8 @@ impl Ranks {
             .iter()
             .map(|&(log, year, is_capped)| (log - slope * year as f64, year, is_capped))
             .collect();
-        let (all, by_size) =
-            (claims.len(), |a: &(f64, usize, bool), b: &(f64, usize, bool)| a.0.total_cmp(&b.0));
+        let by_size = |a: &(f64, usize, bool), b: &(f64, usize, bool)| a.0.total_cmp(&b.0);
+        let all = claims.len();
         let unranked = all.saturating_sub((all / 5).max(LEAST_RANKED));
         let floor = claims.select_nth_unstable_by(unranked, by_size).1.0;
         claims.retain(|claim| claim.0 >= floor);
@@ -101,9 +101,10 @@ impl Ranks {
                 .zip(self.counts.iter().zip(&sums))
                 .filter(|(_, (count, _))| **count > 0.0)
         };
-        let (all, sum) = (all as f64, |of: &dyn Fn(f64, f64, f64) -> f64| {
+        let sum = |of: &dyn Fn(f64, f64, f64) -> f64| {
             years().map(|(year, (&count, &sum))| of(year, count, sum)).sum::<f64>()
-        });
+        };
+        let all = all as f64;
         let (mean, middle) =
             (sum(&|_, _, sum| sum) / all, sum(&|year, count, _| year * count) / all);
         let variance = squares / all - mean * mean;

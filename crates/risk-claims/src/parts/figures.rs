@@ -22,7 +22,7 @@ pub struct LayerFigures {
     pub premium: f64,
     /// The mean of the reinstatement premiums under the plug-in.
     pub reinstatement_premiums: f64,
-    /// The chance that a claim reaches the layer.
+    /// The chance that it pays anything.
     pub chance_of_attachment: f64,
     /// The chance that the year uses up its cover and all reinstatements. If those are unlimited, the chance
     /// that one claim uses up the cover.

@@ -4,11 +4,19 @@ use std::ops::Range;
 
 use risk_measures::{Error, Result};
 
-use crate::AnnualEstimate;
+use crate::estimator::LEAST_IN_TAIL;
+use crate::{AnnualEstimate, Restated};
 
 /// A modelled claim is shared like an observed one of about its rank. The largest so many form the first
 /// band, and each further band is as wide as all before it.
 const FIRST_BAND: usize = 20;
+
+/// A line is light if its claims lie lower in the tail than the others by so many standard errors, and it has none of
+/// the very largest.
+const CLEARLY_LOWER: f64 = 3.0;
+const VERY_LARGEST: usize = 5;
+/// The other lines must have so many claims.
+const LEAST_OF_OTHERS: usize = 40;
 
 /// The share of each line in each past claim. An event that hit several lines is one claim.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -63,6 +71,43 @@ pub(super) fn band(rank: usize, all: usize) -> Range<usize> {
         .checked_ilog2()
         .map_or(0, |doublings| FIRST_BAND << doublings);
     start..(2 * start).max(FIRST_BAND).min(all)
+}
+
+impl Restated {
+    /// Keeps the lines with a clearly lighter tail out of the fitted one, and returns their numbers.
+    ///
+    /// Many middling claims of one line would make the tail of all lines look too light. Each claim counts for the line
+    /// that has most of it, and the lines are compared by their log-rank scores among the largest claims.
+    ///
+    /// # Errors
+    /// If `lines` are not for these claims.
+    pub fn set_light_lines_apart(&mut self, lines: &Lines) -> Result<Vec<usize>> {
+        let main = |shares: &&[(usize, f64)]| {
+            shares.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|part| part.0)
+        };
+        let of_claim: Vec<_> = lines.in_order(&self.sample.origins)?.iter().map(main).collect();
+        let tail = (of_claim.len() / 10).max(LEAST_IN_TAIL).min(of_claim.len() / 2);
+        let largest = || of_claim.iter().rev().take(tail);
+        let is_light = |&line: &usize| {
+            // Under one law the scores have the mean 0 and the variance 1.
+            let scores = (0..)
+                .zip(largest())
+                .filter(|(_, own)| **own == Some(line))
+                .map(|(rank, _)| (tail as f64 / (f64::from(rank) + 0.5)).ln() - 1.0);
+            let (count, sum) =
+                scores.fold((0.0, 0.0), |(count, sum), score| (count + 1.0, sum + score));
+            let is_lower = sum < -CLEARLY_LOWER * f64::sqrt(count * (1.0 - count / tail as f64));
+            is_lower && !largest().take(VERY_LARGEST).any(|own| *own == Some(line))
+        };
+        let light: Vec<usize> = (0..lines.count).filter(is_light).collect();
+        let marks: Vec<bool> =
+            of_claim.iter().map(|own| own.is_some_and(|line| light.contains(&line))).collect();
+        if marks.iter().filter(|&&is_light| !is_light).count() < LEAST_OF_OTHERS {
+            return Ok(Vec::new());
+        }
+        self.is_light = marks;
+        Ok(light)
+    }
 }
 
 impl AnnualEstimate {

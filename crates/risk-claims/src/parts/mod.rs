@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use risk_dist::{Law, TailProb};
 use risk_measures::Result;
 pub use treaty::{ExcessLayer, Treaty};
-use weighted::{Ranked, Weighted};
+use weighted::{Ranked, Slopes, Weighted};
 use years::{Plan, Years};
 
 use crate::{AnnualCapital, AnnualEstimate};
@@ -30,14 +30,19 @@ const FAR_BEYOND: f64 = 100.0;
 struct Part {
     years: Ranked,
     mean: f64,
-    /// Its share of the top of a huge claim.
-    top_share: f64,
+    slopes: Slopes,
+    /// See [`Weighted::var`].
+    most: f64,
 }
 
 impl Part {
-    fn figures(&self, weighted: &Weighted<'_>) -> Figures {
-        let (var, es) = weighted.capitals(&self.years, self.top_share);
-        Figures { mean: self.mean, var, es }
+    fn figures(&self, weighted: &Weighted<'_>, alpha: TailProb) -> Figures {
+        let Self { years, mean, slopes, most } = self;
+        Figures {
+            mean: *mean,
+            var: weighted.var(years, alpha.get(), *most),
+            es: weighted.es(years, slopes, alpha.get(), *most),
+        }
     }
 }
 
@@ -70,10 +75,8 @@ impl AnnualEstimate {
         });
         let most = FAR_BEYOND
             * tops.fold(self.var(rarest)?.max(self.model.severity.modelled[0].amount), f64::max);
-        let (shares, layers) = (
-            &lines.in_order(&self.origins)?,
-            treaty.layers().iter().map(ExcessLayer::layer).collect(),
-        );
+        let shares = &lines.in_order(&self.model.severity.origins)?;
+        let layers = treaty.layers().iter().map(ExcessLayer::layer).collect();
         let years = Plan {
             model: &self.model,
             paid: (self.layer(), most),
@@ -92,7 +95,8 @@ impl AnnualEstimate {
         let line = |(line, (mean, top_share)): (usize, (f64, f64))| Part {
             years: Ranked::new(years.iter().map(|year| year.lines[line]).collect()),
             mean,
-            top_share,
+            slopes: vec![(0.0, top_share)],
+            most: 0.0,
         };
         Ok(Parts {
             estimate: self,
@@ -113,9 +117,16 @@ impl AnnualEstimate {
 }
 
 impl Parts<'_> {
-    fn weighted(&self, alpha: TailProb, capital: AnnualCapital) -> Weighted<'_> {
-        let beyond = self.estimate.totals.law.sf(capital.var * (1.0 + 1e-12)).min(capital.read_at);
-        Weighted::new(&self.years, &self.gross, capital, alpha.get(), beyond)
+    fn weighted(&self, capital: AnnualCapital) -> Weighted<'_> {
+        let totals = &self.estimate.totals;
+        let beyond = totals.law.sf(capital.var * (1.0 + 1e-12)).min(capital.read_at);
+        Weighted::new(
+            &self.years,
+            &self.gross,
+            totals.lightened.as_ref().unwrap_or(&totals.law),
+            capital,
+            beyond,
+        )
     }
 
     /// The net VaR of [`Self::at`], without the work of the other figures; `None` if nothing is ceded.
@@ -127,7 +138,7 @@ impl Parts<'_> {
         let (var, read_at) = self.estimate.var_and_level(alpha)?;
         let without_es =
             AnnualCapital { var, es: var, es_rests_on_prior: false, read_at, is_calibrated: false };
-        Ok(Some(net.figures(&self.weighted(alpha, without_es)).var))
+        Ok(Some(self.weighted(without_es).var(&net.years, alpha.get(), net.most)))
     }
 
     /// The figures at one level.
@@ -135,19 +146,19 @@ impl Parts<'_> {
     /// # Errors
     /// As [`AnnualEstimate::capital`].
     pub fn at(&self, alpha: TailProb) -> Result<PartsAt> {
-        let weighted = &self.weighted(alpha, self.estimate.capital(alpha)?);
-        let layers = self
-            .layers
-            .iter()
-            .map(|(part, figures)| LayerFigures { recovered: part.figures(weighted), ..*figures });
+        let weighted = &self.weighted(self.estimate.capital(alpha)?);
+        let layers = self.layers.iter().map(|(part, figures)| LayerFigures {
+            recovered: part.figures(weighted, alpha),
+            ..*figures
+        });
         let reinsured = self.ceded_and_net.as_ref().map(|[ceded, net]| Reinsured {
-            ceded: ceded.figures(weighted),
-            net: net.figures(weighted),
+            ceded: ceded.figures(weighted, alpha),
+            net: net.figures(weighted, alpha),
             layers: layers.collect(),
         });
         let line = |part: &Part| {
-            let (var, es) = weighted.contributions(&part.years, part.top_share);
-            LineFigures { alone: part.figures(weighted), var, es }
+            let (var, es) = weighted.contributions(&part.years, &part.slopes);
+            LineFigures { alone: part.figures(weighted, alpha), var, es }
         };
         Ok(PartsAt { reinsured, lines: self.lines.iter().map(line).collect() })
     }

@@ -39,25 +39,35 @@ impl AnnualEstimate {
         let (retention, premium) = (terms.layer().retention(), terms.premium(means));
         // An amount that is used up is reached, whatever rounding says.
         let just_below = |amount: f64| amount * (1.0 - 1e-9);
+        let chance_above = |amount: f64| {
+            let above = years.iter().zip(&recovered).filter(|(_, recovered)| **recovered > amount);
+            above.fold(0.0, |sum, (year, _)| sum + year.weight)
+                / years.iter().map(|year| year.weight).sum::<f64>()
+        };
         let chance_of_exhaustion = match terms.annual_limit() {
-            limit if limit.is_finite() => {
-                let exhausted =
-                    years.iter().zip(&recovered).filter(|(_, amount)| **amount > just_below(limit));
-                exhausted.map(|(year, _)| year.weight).sum::<f64>()
-                    / years.iter().map(|year| year.weight).sum::<f64>()
-                    + 0.0
-            }
+            limit if limit.is_finite() => chance_above(just_below(limit)),
             _ => self.chance_of_payment_above(just_below(retention + terms.cover())),
         };
         let figures = LayerFigures {
             recovered: Figures { mean: means.0, var: 0.0, es: 0.0 },
             premium,
             reinstatement_premiums: if means.1 > 0.0 { premium * means.1 } else { 0.0 },
-            chance_of_attachment: self.chance_of_payment_above(retention),
+            chance_of_attachment: if terms.aggregate_deductible() > 0.0 {
+                chance_above(0.0)
+            } else {
+                self.chance_of_payment_above(retention)
+            },
             chance_of_exhaustion,
         };
-        let top_share = f64::from(terms.layer().cover().is_none());
-        Ok((Part { years: Ranked::new(recovered), mean: means.0, top_share }, figures))
+        Ok((
+            Part {
+                years: Ranked::new(recovered),
+                mean: means.0,
+                slopes: terms.slopes(),
+                most: 1.0,
+            },
+            figures,
+        ))
     }
 
     pub(super) fn ceded_and_net(
@@ -96,9 +106,27 @@ impl AnnualEstimate {
             false => [gross, self.mean_kept_below_the_top(treaty, layers)? + premiums],
         };
         let (ceded, net) = rayon::join(|| Ranked::new(ceded), || Ranked::new(net));
+        let (quota, in_layers) =
+            (treaty.quota(), treaty.layers().iter().flat_map(ExcessLayer::slopes));
+        let slopes = |share: f64, of_layers: f64| {
+            [(0.0, share)]
+                .into_iter()
+                .chain(in_layers.clone().map(|(from, change)| (from, of_layers * change)))
+                .collect()
+        };
         Ok([
-            Part { years: ceded, mean: ceded_mean, top_share: 1.0 - kept },
-            Part { years: net, mean: net_mean, top_share: kept },
+            Part {
+                years: ceded,
+                mean: ceded_mean,
+                slopes: slopes(quota, 1.0 - quota),
+                most: if layers.is_empty() { quota } else { 1.0 },
+            },
+            Part {
+                years: net,
+                mean: net_mean,
+                slopes: slopes(1.0 - quota, quota - 1.0),
+                most: 1.0 - quota,
+            },
         ])
     }
 

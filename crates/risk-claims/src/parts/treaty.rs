@@ -3,6 +3,8 @@
 use risk_dist::Layer;
 use risk_measures::{Error, Result};
 
+use super::weighted::Slopes;
+
 fn check(name: &'static str, value: f64, is_allowed: bool, allowed: &'static str) -> Result<f64> {
     (is_allowed && value.is_finite()).then_some(value).ok_or(Error::Option { name, value, allowed })
 }
@@ -135,6 +137,18 @@ impl ExcessLayer {
                 0.0
             },
         )
+    }
+
+    /// Where the recoveries from one claim start to grow with it, and where they stop.
+    pub(super) fn slopes(&self) -> Slopes {
+        let (from, to) = (
+            self.layer.retention() + self.aggregate_deductible,
+            self.layer.retention() + self.cover(),
+        );
+        [(from, 1.0), (to, -1.0)]
+            .into_iter()
+            .filter(|step| from < to && step.0.is_finite())
+            .collect()
     }
 
     /// The premium, given the means of [`Self::settle`].

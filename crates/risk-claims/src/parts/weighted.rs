@@ -1,8 +1,10 @@
 //! Figures from simulated years that are tied to the exact law of the gross total.
 //!
-//! The years above and below the gross VaR are weighted to their exact probabilities. The gross total's exact
-//! excess over that VaR then serves as a control variate for the ES of every part that keeps a share of the
-//! largest claims. So a heavy tail, which no simulation could average, is taken from the exact law.
+//! The years above and below the gross VaR are weighted to their exact probabilities. Beyond that VaR, the exact mean
+//! of each slice of the gross total serves as a control variate for the ES of every part that has a share in the
+//! slice. So a heavy tail, which no simulation could average, is taken from the exact law.
+
+use risk_dist::Law;
 
 use super::years::Years;
 use crate::AnnualCapital;
@@ -37,23 +39,25 @@ impl Ranked {
     }
 }
 
+/// A part's share of one more unit of a claim, by the claim's size: from each amount on, it changes by so much.
+pub(super) type Slopes = Vec<(f64, f64)>;
+
 /// The weights of the years at one level.
 pub(super) struct Weighted<'a> {
     gross: &'a Ranked,
+    /// The exact law that the ES of `capital` is taken from.
+    law: &'a dyn Law,
     capital: AnnualCapital,
-    alpha: f64,
     weights: Vec<f64>,
-    /// The exact mean excess of the gross total over its VaR, less the simulated one.
-    missing_excess: f64,
 }
 
 impl<'a> Weighted<'a> {
-    /// `beyond` is the exact probability of a gross total above the VaR of `capital`, which is for `alpha`.
+    /// `beyond` is the exact probability of a gross total above the VaR of `capital`.
     pub(super) fn new(
         years: &Years,
         gross: &'a Ranked,
+        law: &'a dyn Law,
         capital: AnnualCapital,
-        alpha: f64,
         beyond: f64,
     ) -> Self {
         let is_beyond = |total: f64| total > capital.var * (1.0 + ROUNDING);
@@ -64,10 +68,7 @@ impl<'a> Weighted<'a> {
             .iter()
             .map(|year| year.weight * factors[usize::from(is_beyond(year.gross))])
             .collect();
-        let mut this = Self { gross, capital, alpha, weights, missing_excess: 0.0 };
-        this.missing_excess =
-            (capital.es - capital.var) * capital.read_at - this.excess(gross, capital.var);
-        this
+        Self { gross, law, capital, weights }
     }
 
     fn excess(&self, part: &Ranked, over: f64) -> f64 {
@@ -78,26 +79,56 @@ impl<'a> Weighted<'a> {
         above.take_while(|year| year.1 > 0.0).map(|(weight, excess)| weight * excess).sum()
     }
 
-    fn missing_from(&self, top_share: f64) -> f64 {
-        if top_share > 0.0 { top_share * self.missing_excess } else { 0.0 }
+    /// What the simulation misses of a part's mean excess.
+    fn missing_from(&self, slopes: &Slopes) -> f64 {
+        let AnnualCapital { var, es, read_at, .. } = self.capital;
+        let simulated = self.excess(self.gross, var);
+        let missing_below = |amount: f64| {
+            let exact = amount - var - (self.law.shortfall(amount) - self.law.shortfall(var));
+            exact - (simulated - self.excess(self.gross, amount))
+        };
+        let at_the_top: f64 = slopes.iter().map(|step| step.1).sum();
+        let below: f64 = slopes
+            .iter()
+            .filter(|step| step.0 > var)
+            .map(|&(from, change)| change * missing_below(from))
+            .sum();
+        if at_the_top > ROUNDING {
+            at_the_top * ((es - var) * read_at - simulated) - below
+        } else {
+            -below
+        }
     }
 
-    /// The VaR and the ES of a part of the gross total that keeps this share of the top of a huge claim.
-    ///
-    /// The level of the gross law allows for the error of a tail's shape, so a part without any of that tail is
-    /// read at `alpha` itself.
-    pub(super) fn capitals(&self, part: &Ranked, top_share: f64) -> (f64, f64) {
-        let level = if top_share > 0.0 { self.capital.read_at } else { self.alpha };
+    fn var_at(&self, part: &Ranked, level: f64) -> f64 {
         let at_var = part
             .with_tail_probabilities(&self.weights)
             .find(|year| year.1 > level * (1.0 + ROUNDING));
-        let var = at_var.map_or(0.0, |(year, _)| part.values[year]).min(self.capital.var);
-        let excess = self.excess(part, var) + self.missing_from(top_share);
-        (var, (var + excess.max(0.0) / level).min(self.capital.es))
+        at_var.map_or(0.0, |(year, _)| part.values[year]).min(self.capital.var)
     }
 
-    /// Euler's contributions of such a part to the gross VaR and ES. Those of parts that add up do too.
-    pub(super) fn contributions(&self, part: &Ranked, top_share: f64) -> (f64, f64) {
+    /// The VaR of a part, read at the level of the gross law.
+    ///
+    /// That level may lie above `alpha` for the sake of a tail which reinsurance takes away. So the VaR is at least that
+    /// at `alpha`, as far as this stays within the share `most` of the gross one. More cover then never raises it.
+    pub(super) fn var(&self, part: &Ranked, alpha: f64, most: f64) -> f64 {
+        self.var_at(part, self.capital.read_at)
+            .max(self.var_at(part, alpha).min(most * self.capital.var))
+    }
+
+    /// Its ES, likewise.
+    pub(super) fn es(&self, part: &Ranked, slopes: &Slopes, alpha: f64, most: f64) -> f64 {
+        let missing = self.missing_from(slopes);
+        let at = |level: f64| {
+            let var = self.var_at(part, level);
+            var + (self.excess(part, var) + missing).max(0.0) / level
+        };
+        let ceiling = if most > 0.0 { most * self.capital.es } else { 0.0 };
+        at(self.capital.read_at).max(at(alpha).min(ceiling)).min(self.capital.es)
+    }
+
+    /// Euler's contributions of a part to the gross VaR and ES. Those of parts that add up do too.
+    pub(super) fn contributions(&self, part: &Ranked, slopes: &Slopes) -> (f64, f64) {
         let AnnualCapital { var, read_at, .. } = self.capital;
         let (mut near, mut beyond, mut chance) = ([0.0; 2], 0.0, 0.0);
         for (year, probability) in self.gross.with_tail_probabilities(&self.weights) {
@@ -113,6 +144,6 @@ impl<'a> Weighted<'a> {
             }
         }
         let of_var = if near[1] > 0.0 { var * near[0] / near[1] } else { 0.0 };
-        (of_var, (beyond + self.missing_from(top_share) + (read_at - chance) * of_var) / read_at)
+        (of_var, (beyond + self.missing_from(slopes) + (read_at - chance) * of_var) / read_at)
     }
 }

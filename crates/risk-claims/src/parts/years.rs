@@ -29,7 +29,7 @@ pub(super) struct Plan<'a> {
     /// Parts of that payment.
     pub(super) layers: Vec<Layer>,
     pub(super) lines: usize,
-    /// The lines of each claim, in ascending order of the claims.
+    /// The lines of each claim, in the order of the body and then of the modelled claims.
     pub(super) shares: &'a [&'a [(usize, f64)]],
 }
 
@@ -124,13 +124,17 @@ impl<'a> Simulator<'a> {
         }
         let paid =
             || severity.body.iter().map(|&(claim, chance)| chance * plan.paid.0.payment(claim));
+        // The laws are those of the ES. The VaR is then put right by the weights of the years.
+        let has_mean = severity.has_mean();
         let of_body = paid().map(|part| part * part).sum::<f64>() / paid().sum::<f64>().powi(2);
         let mixings = plan.model.spreads().into_iter().map(|(weight, spread)| {
             (weight, mixing(spread, frequency.trend_variance(), frequency.leverage()))
         });
         Self {
             plan,
-            laws: Urn::new(severity.nodes().map(|(weight, node)| (weight, node.law))),
+            laws: Urn::new(severity.nodes().map(|(weight, node)| {
+                (weight, node.lightened.filter(|_| has_mean).unwrap_or(node.law))
+            })),
             mixings: Urn::new(mixings),
             errors: [
                 if of_body.is_finite() { of_body } else { 0.0 },

@@ -82,10 +82,11 @@ impl GpdLikelihood {
 
     /// The law of the highest likelihood, and its logarithm.
     pub(super) fn best(&self) -> Result<(Gpd, f64)> {
-        let (k, profile) = (self.count(), |w| {
+        let k = self.count();
+        let profile = |w| {
             let Sums { spread, of_whole, .. } = self.at(w);
-            -self.count() * (1.0 + (self.largest * spread / self.count()).ln()) - of_whole
-        });
+            -k * (1.0 + (self.largest * spread / k).ln()) - of_whole
+        };
         let w = highest(W_SEARCHED, profile);
         Ok((self.law(&self.at(w), k)?, profile(w)))
     }

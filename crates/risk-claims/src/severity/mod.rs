@@ -179,7 +179,7 @@ impl FittedFamily {
 pub(crate) struct FittedSeverity {
     /// The plain fit to the claims that are not capped, without any capital.
     pub(crate) estimate: Estimate,
-    /// The claims that stand for themselves, in ascending order, each with its probability.
+    /// The claims that stand for themselves, each with its probability.
     pub(crate) body: Arc<[(f64, f64)]>,
     /// The claims that the families replace, in ascending order.
     pub(crate) modelled: Vec<Claim>,
@@ -187,9 +187,45 @@ pub(crate) struct FittedSeverity {
     pub(crate) share: f64,
     /// The Pareto family comes first.
     pub(crate) families: Vec<FittedFamily>,
+    /// See [`caution`]; it is zero for one family.
+    pub(crate) caution: f64,
+    /// Where the claims of the body, and then the modelled ones, stood among those that were given.
+    pub(crate) origins: Vec<usize>,
 }
 
+/// A tail needs so many whole claims for each capped one, since a thin slice below a cap says nothing of its shape.
+const WHOLE_FOR_EACH_CAPPED: usize = 6;
+
 impl Severity {
+    /// As [`Self::fit`], but a tail leaves out the claims that `is_light` marks, which stand for themselves.
+    pub(crate) fn fit_beside(
+        &self,
+        sample: &Sample,
+        is_light: &[bool],
+        resolution: Option<Resolution>,
+    ) -> Result<FittedSeverity> {
+        if *self == Self::LogNormal || !is_light.contains(&true) {
+            return self.fit(sample, resolution);
+        }
+        let (light, others): (Vec<usize>, Vec<usize>) =
+            (0..sample.claims.len()).partition(|&at| is_light[at]);
+        let fitted = self.fit(
+            &Sample::new(&others.iter().map(|&at| sample.claims[at]).collect::<Vec<_>>()),
+            resolution,
+        )?;
+        let rest = 1.0 - light.iter().map(|&at| sample.masses[at]).sum::<f64>();
+        let body = light.iter().map(|&at| (sample.claims[at].amount, sample.masses[at]));
+        let places = light.iter().copied().chain(fitted.origins.iter().map(|&at| others[at]));
+        Ok(FittedSeverity {
+            body: body
+                .chain(fitted.body.iter().map(|&(claim, chance)| (claim, rest * chance)))
+                .collect(),
+            share: rest * fitted.share,
+            origins: places.map(|at| sample.origins[at]).collect(),
+            ..fitted
+        })
+    }
+
     /// With a `resolution`, each family gets a posterior.
     pub(crate) fn fit(
         &self,
@@ -202,9 +238,23 @@ impl Severity {
             .filter(|claim| !claim.is_capped)
             .map(|claim| -claim.amount)
             .collect();
+        let (capped, least) = (sample.claims.len() - pnl.len(), 2 * Tail::MIN_EXCEEDANCES);
+        if capped > pnl.len() {
+            return Err(Error::Other("most claims are capped, so they say too little of the losses beyond; give the claims before their caps".into()));
+        }
         let (estimate, plain, threshold, body) = match self {
+            Self::Gpd(tail) | Self::Both(tail)
+                if pnl.len() < least && !tail.has_fixed_threshold() =>
+            {
+                return Err(Error::Other(format!(
+                    "a tail needs at least {least} claims, and there are {}; give more years, or use the method lognormal-loss",
+                    pnl.len()
+                )));
+            }
             Self::Gpd(tail) | Self::Both(tail) => {
-                let estimate = tail.estimate(&pnl, &[])?;
+                let estimate = tail
+                    .by_default_holding(WHOLE_FOR_EACH_CAPPED * capped, pnl.len())
+                    .estimate(&pnl, &[])?;
                 let tail = estimate.tail().filter(|tail| tail.fit().is_some());
                 let tail = tail.ok_or_else(|| {
                     Error::Other("a year's total needs a generalised Pareto tail".into())
@@ -250,7 +300,20 @@ impl Severity {
         }
         let amounts = sample.claims[..body].iter().map(|claim| claim.amount);
         let body = amounts.zip(sample.masses.iter().copied()).collect();
-        Ok(FittedSeverity { estimate, body, modelled: modelled.to_vec(), share, families })
+        let caution = if let TailLaw::Gpd(law) = families[0].law {
+            caution(of_gpd, law.shape(), share)
+        } else {
+            0.0
+        };
+        Ok(FittedSeverity {
+            estimate,
+            body,
+            modelled: modelled.to_vec(),
+            share,
+            families,
+            caution,
+            origins: sample.origins.clone(),
+        })
     }
 }
 
@@ -273,14 +336,6 @@ impl FittedSeverity {
             .filter(|(_, node)| node.law.shared().mean().is_none())
             .map(|(weight, _)| weight)
             .sum()
-    }
-
-    /// See [`caution`]; it is zero for one family.
-    pub(crate) fn caution(&self) -> f64 {
-        let FittedFamily { weight, law: TailLaw::Gpd(law), .. } = &self.families[0] else {
-            return 0.0;
-        };
-        caution(*weight, law.shape(), self.share)
     }
 
     /// Whether the ES counts as finite. It is then taken with the heaviest laws lightened.

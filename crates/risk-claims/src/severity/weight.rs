@@ -18,8 +18,11 @@ use crate::Claim;
 /// one. These numbers were chosen on simulated claims of either family.
 const ODDS_AT_EQUAL_FIT: f64 = 1.4;
 const ODDS_PER_LIKELIHOOD: f64 = 3.0;
+/// Beyond so many claims the log odds also rise, by this much for each factor of e. The lognormal family then wins by far
+/// on its own claims, and its narrow wins are chance.
+const MANY_CLAIMS: (f64, f64) = (600.0, 3.0);
 /// No fit of the body rules out a Pareto tail.
-const LEAST_WEIGHT: f64 = 0.05;
+const LEAST_WEIGHT: f64 = 0.03;
 /// The tail contradicts a law if a Pareto tail with a share of its own raises the log-likelihood by more than this.
 const CONTRADICTION: f64 = 2.0;
 
@@ -55,7 +58,10 @@ pub(super) fn weight_of_gpd(
     {
         lead = lead.max(lead_above(claims, claim.amount)?.0);
     }
-    Ok((1.0 + (-ODDS_AT_EQUAL_FIT - ODDS_PER_LIKELIHOOD * lead).exp()).recip().max(LEAST_WEIGHT))
+    let for_many = MANY_CLAIMS.1 * (claims.len() as f64 / MANY_CLAIMS.0).ln().max(0.0);
+    Ok((1.0 + (-ODDS_AT_EQUAL_FIT - for_many - ODDS_PER_LIKELIHOOD * lead).exp())
+        .recip()
+        .max(LEAST_WEIGHT))
 }
 
 /// What is added to the logarithm of the tail probability at which the weighted law is read. The Pareto tail has

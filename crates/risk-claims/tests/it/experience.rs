@@ -96,6 +96,24 @@ fn capped_claims_give_the_tail_of_whole_ones() {
 }
 
 #[test]
+fn a_low_cap_lowers_the_threshold_and_a_cap_on_most_claims_is_refused() {
+    let amounts = evenly(&pareto(0.5), 400);
+    let var = |whole: usize| {
+        let claims = amounts.iter().map(|&amount| {
+            if amount > amounts[whole - 1] {
+                Claim::new(amounts[whole], 0).capped()
+            } else {
+                Claim::new(amount, 0)
+            }
+        });
+        let restated = Experience::new(claims.collect(), vec![1.0]).over_years(10.0).restate()?;
+        AnnualEstimator::gpd(TAIL).plug_in().estimate_from(&restated)?.var(alpha())
+    };
+    assert_near(var(300).unwrap(), var(400).unwrap(), 0.25);
+    assert!(var(20).unwrap_err().to_string().contains("most claims are capped"));
+}
+
+#[test]
 fn a_truncated_lognormal_sample_gives_the_whole_law() {
     let amounts = evenly(&LogNormal::new(9.0, 2.0).unwrap(), 10_000).split_off(7_000);
     let claims = whole(&amounts).map(|claim| claim.reported_above(0.9999 * amounts[0]));

@@ -1,7 +1,10 @@
 //! Reinsurance and lines of business.
 
 use risk_claims::dist::{Law, LogNormal};
-use risk_claims::{AnnualEstimate, AnnualEstimator, ExcessLayer, Layer, Lines, Reinsured, Treaty};
+use risk_claims::{
+    AnnualEstimate, AnnualEstimator, ExcessLayer, Experience, Layer, Lines, Reinsured, Restated,
+    Treaty,
+};
 
 use crate::{BOTH, alpha, assert_near, evenly, of_ten_years, pareto, whole};
 
@@ -92,8 +95,10 @@ fn the_simulated_years_have_the_predictive_law() {
             under(&of_ten_years(BOTH, whole(&amounts)), vec![layer(None, 20.0)], 0.0);
         let covered =
             of_ten_years(BOTH.with_layer(Layer::new(0.0, Some(20.0)).unwrap()), whole(&amounts));
-        assert_near(covered.predictive().unwrap().sf(net.var), 0.005, 0.15);
-        assert!(covered.plug_in().sf(net.var) < 0.004);
+        let level =
+            of_ten_years(BOTH, whole(&amounts)).capital(alpha()).unwrap().read_at.min(0.005);
+        assert_near(covered.predictive().unwrap().sf(net.var), level, 0.15);
+        assert!(covered.plug_in().sf(net.var) < 0.8 * level);
         assert_near(net.mean, covered.plug_in().mean().unwrap(), 1e-9);
         assert!(net.es.is_finite() && ceded.es.is_finite() == (shape < 1.0));
     }
@@ -121,12 +126,62 @@ fn lines_add_up_and_the_claims_of_one_event_stay_together() {
     assert_near(shared[0].alone.var, 0.25 * gross.var, 1e-3);
     let apart = lines(&|claim| vec![(claim % 2, 1.0)]);
     assert!(
-        apart[0].alone.var + apart[1].alone.var > 1.15 * gross.var
-            && apart[0].alone.var < gross.var
+        apart[0].alone.var + apart[1].alone.var > 1.05 * gross.var
+            && apart[0].alone.var < gross.var,
+        "{apart:?} {gross:?}"
     );
     // A line of small claims gets none of the tail.
     let by_size = lines(&|claim| vec![(usize::from(claim >= 300), 1.0)]);
     assert!(by_size[0].alone.es < 2.0 * by_size[0].alone.mean);
+}
+
+#[test]
+fn more_cover_never_raises_a_net_figure() {
+    for shape in [0.05, 0.45] {
+        let estimate = of_ten_years(BOTH, whole(&evenly(&pareto(shape), 300)));
+        let gross = estimate.capital(alpha()).unwrap();
+        let layers = [
+            layer(None, 1e12),
+            layer(Some(20.0), 5.0),
+            layer(Some(1e4), 5.0),
+            layer(Some(1e12), 5.0),
+            layer(None, 5.0),
+        ];
+        let nets = layers.map(|layer| under(&estimate, vec![layer], 0.3).net);
+        assert_near(nets[0].var, 0.7 * gross.var, 1e-3);
+        assert!(
+            nets.is_sorted_by(|a, b| 1.001 * a.var >= b.var && 1.01 * a.es >= b.es),
+            "{nets:?}"
+        );
+        assert!(nets[3].es > 1.01 * nets[3].var, "{nets:?}");
+    }
+}
+
+#[test]
+fn a_line_of_many_middling_claims_does_not_lighten_the_tail_of_another() {
+    let (motor, storms) =
+        (evenly(&LogNormal::new(0.9, 0.4).unwrap(), 900), evenly(&pareto(0.6), 120));
+    let lines =
+        Lines::new(2, (0..1020).map(|claim| vec![(usize::from(claim >= 900), 1.0)]).collect())
+            .unwrap();
+    let mut restated = Experience::new(whole(&motor).chain(whole(&storms)).collect(), vec![1.0])
+        .over_years(10.0)
+        .restate()
+        .unwrap();
+    let storms_among = |restated: &Restated| {
+        let estimate = BOTH.plug_in().estimate_from(restated).unwrap();
+        estimate.parts(&Treaty::default(), &lines, alpha(), 1).unwrap().at(alpha()).unwrap().lines
+            [1]
+        .alone
+        .var
+    };
+    let (alone, pooled) = (
+        of_ten_years(BOTH.plug_in(), whole(&storms)).var(alpha()).unwrap(),
+        storms_among(&restated),
+    );
+    assert_eq!(restated.set_light_lines_apart(&lines).unwrap(), [0]);
+    assert_near(storms_among(&restated), alone, SIMULATED);
+    assert!((pooled / alone - 1.0).abs() > 0.1, "{pooled} against {alone}");
 }
 
 #[test]

@@ -16,10 +16,10 @@ pub(super) struct PerYear {
     #[arg(long, value_name = "N", value_parser = finite, allow_negative_numbers = true)]
     years: Option<f64>,
     /// Count only the part of each claim above this
-    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(long, value_name = "AMOUNT", value_parser = amount, allow_negative_numbers = true)]
     retention: Option<f64>,
     /// Count at most this much of each claim; without --retention it is a policy limit
-    #[arg(long, value_name = "AMOUNT", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(long, value_name = "AMOUNT", value_parser = amount, allow_negative_numbers = true)]
     cover: Option<f64>,
 }
 
@@ -64,4 +64,9 @@ pub(crate) struct Claims {
     /// Add the total and the largest claim that are exceeded once in so many years, such as 10,100,200
     #[arg(long, value_name = "YEARS", allow_negative_numbers = true)]
     return_periods: Vec<String>,
+}
+
+fn amount(text: &str) -> Result<f64, &'static str> {
+    risk_engine::parse_amount(text)
+        .ok_or("write a finite number up to 1e30, such as 250000, 250k or 2.5m")
 }

@@ -1,7 +1,7 @@
 //! The table of `estimate --per year`.
 
 use risk_engine::results::{ClaimYears, EstimateResult, PartOfYear, WHOLE, one_in};
-use risk_engine::text::{amount, count};
+use risk_engine::text::{amount, count, level};
 
 use super::{Page, estimate, grouped, level_heading, money, or_dash, percent, shown};
 
@@ -82,7 +82,7 @@ fn reinsurance(page: &mut Page, result: &EstimateResult) {
     if result.layers.is_empty() {
         return;
     }
-    page.heading("What each layer recovers, and the chance that a year reaches it or uses it up");
+    page.heading("What each layer recovers, and the chances that it pays and that it is used up");
     let rows = result.layers.iter().map(|layer| {
         let chances = [Some(layer.chance_of_attachment), layer.chance_of_exhaustion]
             .map(|chance| or_dash(chance, |chance| format!("{:.2}%", 100.0 * chance)));
@@ -92,7 +92,10 @@ fn reinsurance(page: &mut Page, result: &EstimateResult) {
             .chain([layer.describe_terms()])
             .collect()
     });
-    page.grid(&["<layer", "mean", "VaR", "premium", "reached", "used up", "<terms"], rows);
+    page.grid(&["<layer", "mean", "VaR", "premium", "pays", "used up", "<terms"], rows);
+    if result.layers.iter().any(|layer| layer.cover.is_some() && layer.reinstatements.is_none()) {
+        page.item("With unlimited reinstatements, a layer is used up only by one claim, and then restored.");
+    }
 }
 
 fn lines(page: &mut Page, result: &EstimateResult, most: usize) {
@@ -152,9 +155,6 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
             money(result.plugin.var),
             money(price.and_then(|price| price.var)),
             shown(result.correction.var.as_ref()),
-            result.interval.var.as_ref().map_or(String::new(), |range| {
-                format!("{} to {}", amount(range.lower), infinite_or(range.upper))
-            }),
         ]);
         let on_prior = result.claims.as_ref().is_some_and(|claims| claims.es_rests_on_prior);
         rows.push(vec![
@@ -168,19 +168,21 @@ fn capitals(page: &mut Page, results: &[&EstimateResult]) {
             } else {
                 shown(result.correction.es.as_ref())
             },
-            String::new(),
         ]);
-        let mean = ["", "mean", "", &cell(result.mean, "mean"), "", "", ""];
+        let mean = ["", "mean", "", &cell(result.mean, "mean"), "", ""];
         rows.push(mean.map(str::to_owned).to_vec());
     }
-    let confidence =
-        results.iter().find_map(|result| Some(result.interval.var.as_ref()?.confidence));
-    let interval = confidence.map_or("<".into(), |confidence| {
-        format!("<{} interval", risk_engine::text::level(1.0 - confidence))
-    });
-    let header = ["<method", "<", "capital", "plug-in", "price", "<correction", &interval];
+    let header = ["<method", "<", "capital", "plug-in", "price", "<correction"];
     page.grid(&header, rows);
     for result in results {
+        if let Some(range) = &result.interval.var {
+            let (lower, upper) = (amount(range.lower), infinite_or(range.upper));
+            page.item(format!(
+                "{}: the {} interval for the true VaR is {lower} to {upper}",
+                result.method,
+                level(1.0 - range.confidence)
+            ));
+        }
         if let Some(reason) = result.unavailable.get(WHOLE) {
             page.item(format!("{}: {}", result.method, reason.message));
         }

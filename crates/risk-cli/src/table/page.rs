@@ -54,8 +54,8 @@ impl Page {
     }
 
     /// Columns of numbers, set to the right; or of text, where the name starts with `<`. If they
-    /// are too wide, the widest are wrapped, those of text first. A word, such as a date or a
-    /// number, is broken only when no column can be wrapped between words any more.
+    /// are too wide, the widest are wrapped, those of text first. No date or number is broken:
+    /// the columns that do not fit then follow in a second grid, again after the first column.
     pub(super) fn grid(
         &mut self,
         header: &[impl AsRef<str>],
@@ -70,15 +70,42 @@ impl Page {
             row.iter().map(|cell| printable(cell).into_owned()).collect::<Vec<_>>()
         };
         let rows: Vec<_> = [names.collect()].into_iter().chain(rows).map(inert).collect();
+        self.blocks(&left, &rows);
+    }
+
+    /// `rows` start with the header, and `left` says which columns are text.
+    fn blocks(&mut self, left: &[bool], rows: &[Vec<String>]) {
         let widest = |at: usize| {
             rows.iter().map(|row| display_width(&row[at]).min(WIDTH)).max().unwrap_or(0)
         };
         let longest_word = |at: usize| {
             let words = rows.iter().flat_map(|row| row[at].split(' '));
-            words.map(|word| display_width(word).min(LONGEST_WORD)).max().unwrap_or(0)
+            words
+                .map(|word| {
+                    display_width(word).min(if left[at] { LONGEST_WORD } else { 2 * LONGEST_WORD })
+                })
+                .max()
+                .unwrap_or(0)
         };
         let mut widths: Vec<usize> = (0..left.len()).map(widest).collect();
         let unbroken: Vec<usize> = (0..left.len()).map(longest_word).collect();
+        let fitting = (1..=left.len())
+            .take_while(|&count| {
+                unbroken[..count].iter().map(|width| width + GAP.len()).sum::<usize>()
+                    <= WIDTH + GAP.len()
+            })
+            .count();
+        if (2..left.len()).contains(&fitting) {
+            let later: Vec<usize> = [0].into_iter().chain(fitting..left.len()).collect();
+            for columns in [(0..fitting).collect(), later] {
+                let rows: Vec<_> = rows
+                    .iter()
+                    .map(|row| columns.iter().map(|&at| row[at].clone()).collect())
+                    .collect();
+                self.blocks(&columns.iter().map(|&at| left[at]).collect::<Vec<_>>(), &rows);
+            }
+            return;
+        }
         while widths.iter().map(|width| width + GAP.len()).sum::<usize>() > WIDTH + GAP.len() {
             let spare = (0..widths.len()).filter(|&at| widths[at] > 2);
             let priority = |&at: &usize| {
@@ -87,7 +114,7 @@ impl Page {
             let Some(at) = spare.max_by_key(priority) else { break };
             widths[at] -= 1;
         }
-        for row in &rows {
+        for row in rows {
             let cells: Vec<_> = row
                 .iter()
                 .zip(&widths)

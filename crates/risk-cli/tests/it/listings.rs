@@ -82,7 +82,7 @@ fn a_listing_as_it_comes_gives_the_result_of_a_clean_one() {
             format!("C{c},{0},700\nC{c},{0},{1}\nC{c},{0},-50", date(c), size(c) - 650.0)
         }),
         listing("Claim No,date,paid", |c| {
-            format!("{c},{},700\n{c},2025-06-{:02},{}", date(c), 1 + c % 28, size(c) - 700.0)
+            format!("7{c},{},700\n7{c},{}-12-31,{}", date(c), year(c), size(c) - 700.0)
         }),
         listing("Claim No,date,paid", |c| format!("{},{}", 1 + c % 30, dated(c))),
         listing("event id,claim id,date,loss", |c| {
@@ -112,6 +112,20 @@ fn a_listing_as_it_comes_gives_the_result_of_a_clean_one() {
         listing("extent,date,loss", |c| {
             format!("{},{}", ["Partial", "Total"][usize::from(c % 9 == 0)], dated(c))
         }),
+        listing("claim id,payment date,paid", |c| {
+            format!("C{c},{},700\nC{c},2025-06-{:02},{}", date(c), 1 + c % 28, size(c) - 700.0)
+        }),
+        listing("N° sinistre,date de survenance,paid", |c| {
+            format!("C{c},{0},700\nC{c},{0},{1}", date(c), size(c) - 700.0)
+        }),
+        listing("insured,date,loss", |c| {
+            format!("{},{}", ["Acme", "Total"][usize::from(c == 7)], dated(c))
+        }),
+        listing("date,paid,reserve", |c| format!("{},600,{}", date(c), size(c) - 600.0)),
+        listing("date,paid,reserve,incurred", |c| {
+            format!("{},600,{},{}", date(c), size(c) - 600.0, size(c))
+        }),
+        listing("date,amount", |c| format!("{},-{}", date(c), size(c))),
         with_totals("ref,year,loss", by_year, |year, sum| format!("Subtotal,{year},{sum}")),
         with_totals("ref,year,loss", by_year, |year, sum| format!(",{year},{sum}")),
         with_totals("ref,year,loss", by_year, |year, sum| format!("Fire total,{year},{sum}")),
@@ -215,6 +229,49 @@ fn years_that_may_not_be_whole_stop_the_run() {
     );
     run("--to 2024-03-31", &by_year(300), "").assert_fails(1, "really ends");
     run("", &(clean() + "1900-01-01,1500\n"), "").assert_fails(1, "no claim from 1901 to 2014");
+}
+
+#[test]
+fn rows_that_may_not_be_claims_or_payments_stop_the_run() {
+    let dated = |claim| format!("{},{}", date(claim), size(claim));
+    for (file, mention) in [
+        (
+            listing("claim id,date,loss", |c| format!("C{c},{0}\nC{c},{0}", dated(c))),
+            "pasted twice",
+        ),
+        (
+            listing("Akte,date,loss", |c| format!("C{c},{}\nC{c},{},5", dated(c), date(c))),
+            "head that column `claim id`",
+        ),
+        (
+            listing("claim id,type,date,loss", |c| {
+                format!("C{c},Payment,{}\nC{c},Recovery,{},5", dated(c), date(c))
+            }),
+            "make recoveries negative",
+        ),
+        (
+            listing("date,loss", |c| {
+                format!("{},{}", date(c), size(c) * if c < 240 { 1.0 } else { 1e-3 })
+            }),
+            "as if the unit",
+        ),
+        (
+            listing("date,loss,limit", |c| {
+                format!("{},{},4000", date(c), if c == 5 { 4001.0 } else { size(c).min(4000.0) })
+            }),
+            "on top of a limit",
+        ),
+        (
+            listing("claim id,date,loss", |c| format!("C{c},{}\nC{c},2025-06-01,5", dated(c))),
+            "in different years",
+        ),
+        (
+            listing("ref,date,loss", |c| format!("K{c},{}", dated(c))) + "Total,2024-12-31,99999\n",
+            "labelled a total",
+        ),
+    ] {
+        run("", &file, "").assert_fails(1, mention);
+    }
     let running = listing("claim id,loss date,valuation date,incurred", |c| {
         format!("C{c},{0},2024-12-31,900\nC{c},{0},2025-12-31,{1}", date(c), size(c))
     });
@@ -277,10 +334,22 @@ fn reinsurance_adds_its_figures_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_series_of_daily_losses_with_one_repeated_date_keeps_its_zeros() {
+    let daily = crate::made_up::csv("date,loss", 400, |row, day| {
+        format!("{day},{}", size(row) * (row % 2) as f64)
+    }) + "2021-01-02,5\n";
+    assert_eq!(
+        on_files("inspect daily.csv -f json", &[("daily.csv", &daily)]).json()["results"][0]["observations"],
+        401
+    );
+}
+
+#[test]
 fn bad_terms_are_refused() {
     for (flags, mention) in [
         ("--layer 40", "such as 40xs10"),
         ("--layer 0xs10", "a positive cover"),
+        ("--layer 500.000xs250.000", "such as 40xs10"),
         ("--layer 1,5xs10", "such as 40xs10"),
         ("--layer 40xs10 --layer 50xs30", "overlap"),
         ("--reinstatements 2@100%", "a term of a layer"),

@@ -83,7 +83,7 @@ fn an_estimate_opens_with_its_date_horizon_level_and_capital() {
     let of_claims = opening("estimate -", &claims());
     assert!(
         of_claims.starts_with(
-            "claim: As of 2023-03-08, the capital for one claim at 99% is 3.766 (VaR)"
+            "claim: As of 2023-03-08, the capital for one claim at 99% is 3.802 (VaR)"
         ),
         "{of_claims}"
     );

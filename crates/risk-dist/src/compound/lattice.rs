@@ -32,10 +32,11 @@ impl Lattice {
             step = cover / atoms.0 as f64;
         }
         let mut beyond = survival(model, step, points);
-        // Rounding must not make the probabilities rise, or leave the unit interval.
-        let mut highest = 1.0;
+        // Rounding must not make the probabilities rise, or leave the unit interval. Where the sums have
+        // overflowed the probability stays as it was, so that no quantile is found there.
+        let mut highest = 1.0_f64;
         for probability in &mut beyond {
-            highest = probability.clamp(0.0, highest);
+            highest = probability.min(highest).max(0.0);
             *probability = highest;
         }
         let sums = beyond.iter().scan(0.0, |sum, p| Some(std::mem::replace(sum, *sum + p)));

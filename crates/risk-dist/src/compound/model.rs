@@ -16,7 +16,7 @@ pub struct ClaimMixture {
     pub counts: Vec<(f64, ClaimCount)>,
     /// Likewise.
     pub laws: Vec<(f64, Arc<dyn Law>)>,
-    /// Claims with their probabilities, which add up to the rest. None lies above those of the laws.
+    /// Claims with their probabilities, which add up to the rest.
     pub observed: Arc<[(f64, f64)]>,
     /// The probability that a claim comes from the law.
     pub law_share: f64,

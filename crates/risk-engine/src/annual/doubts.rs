@@ -1,7 +1,9 @@
-//! The doubts about a history of claims: years that may not be whole, and claims that may be capped.
+//! The doubts about a history of claims: years that may not be whole or alike, and claims that may be capped.
+
+use risk_claims::Claim;
 
 use crate::Doubt;
-use crate::results::{ClaimYears, trimmed};
+use crate::results::{ClaimYears, Period, trimmed};
 use crate::text::{count, counted};
 
 /// A run of years without a claim is doubted if the other years lead one to expect more claims than this in it.
@@ -11,6 +13,11 @@ const NEIGHBOURS: usize = 3;
 /// It is doubted if its count is below this share of what they suggest, and by so many standard errors.
 const LEAST_SHARE: f64 = 0.6;
 const MOST_ERRORS: f64 = 2.75;
+/// A step by this factor from one year to the next, in the median claim or in the exposure, may be a change of unit.
+const LEAST_BREAK: f64 = 8.0;
+/// The medians are compared where each year has so many claims, and the step must be so many standard errors.
+const LEAST_FOR_MEDIAN: usize = 8;
+const ERRORS_OF_A_BREAK: f64 = 5.0;
 /// So many claims of the largest size are a pile, unless the next sizes have ties too.
 const LEAST_AT_CAP: usize = 3;
 /// Below the largest size, a pile has so many claims, and so many of the largest tenth.
@@ -77,31 +84,100 @@ pub(super) fn incomplete_ends(
                 counted(*claims as usize, "claim", "claims"),
                 count(expected.round() as usize)
             );
+            let (is_low, is_high) = (
+                errors < -MOST_ERRORS && *claims < LEAST_SHARE * expected,
+                errors > MOST_ERRORS && LEAST_SHARE * claims > expected,
+            );
             let remark = match is_last {
-                _ if errors > MOST_ERRORS
-                    && is_last
-                    && is_cut_by_option
-                    && LEAST_SHARE * claims > expected =>
-                {
-                    format!(
-                        "{found} in the part that --to leaves of it; give the day on which the listing really ends"
-                    )
-                }
-                _ if errors > -MOST_ERRORS || *claims > LEAST_SHARE * expected => String::new(),
-                true => format!(
+                true if is_high && is_cut_by_option => Some(format!(
+                    "{found} in the part that --to leaves of it; give the day on which the listing really ends"
+                )),
+                true if is_low => Some(format!(
                     "{found}, so that year may be incomplete; leave it out with --to {}-12-31, or give the day on which the listing ends with --to",
                     year - 1
-                ),
-                false => format!(
+                )),
+                false if is_low => Some(format!(
                     "{found}, so that year may be incomplete; leave it out with --from {}-01-01, or give its --exposure",
                     year + 1
-                ),
+                )),
+                _ => None,
             };
-            doubts.extend((!remark.is_empty()).then(|| Doubt::open("years", remark)));
+            doubts.extend(remark.map(|remark| Doubt::open("years", remark)));
         }
         inwards.reverse();
     }
     doubts
+}
+
+/// Totals of months or years would pass for claims.
+pub(super) fn totals_of_periods(period: Period) -> Option<Doubt> {
+    let remark = format!(
+        "there is one row a {}, so the rows may be totals and no single claims; give the claims, or leave out --per year",
+        period.noun()
+    );
+    matches!(period, Period::Month | Period::Quarter | Period::Year)
+        .then(|| Doubt::open("rows", remark))
+}
+
+/// The first step in the size of the claims that is no trend.
+pub(super) fn break_in_sizes(claims: &[Claim], years: &[i16]) -> Option<Doubt> {
+    let mut logs = vec![Vec::new(); years.len()];
+    claims
+        .iter()
+        .filter(|claim| claim.amount() > 0.0)
+        .for_each(|claim| logs[claim.year()].push(claim.amount().ln()));
+    let median_and_error = |(year, mut logs): (&i16, Vec<f64>)| {
+        logs.sort_by(f64::total_cmp);
+        let count = Some(logs.len()).filter(|&count| count >= LEAST_FOR_MEDIAN)?;
+        Some((
+            *year,
+            logs[count / 2],
+            (logs[3 * count / 4] - logs[count / 4]) / (count as f64).sqrt(),
+        ))
+    };
+    let medians: Vec<_> = years.iter().zip(logs).filter_map(median_and_error).collect();
+    let is_break = |pair: &&[(i16, f64, f64)]| {
+        (pair[1].1 - pair[0].1).abs()
+            > LEAST_BREAK.ln().max(ERRORS_OF_A_BREAK * pair[0].2.hypot(pair[1].2))
+    };
+    let &[(before, from, _), (year, to, _)] = medians.windows(2).find(is_break)? else {
+        return None;
+    };
+    let remark = format!(
+        "the median claim goes from {} in {before} to {} in {year}, as if the unit or the threshold had changed; bring the years to one unit, choose them with --from or --to, or give --reported-above",
+        trimmed(from.exp()),
+        trimmed(to.exp())
+    );
+    Some(Doubt::open("size", remark))
+}
+
+/// The same for the exposures of the years from `first` on, each over that of the year after them.
+pub(super) fn break_in_exposure(exposures: &[f64], first: i16) -> Option<Doubt> {
+    let counting: Vec<_> = (first..)
+        .zip(exposures.iter().chain([&1.0]))
+        .filter(|(_, exposure)| **exposure > 0.0)
+        .collect();
+    // A young book may grow fast, but not in its last steps.
+    let pair = counting
+        .windows(2)
+        .rev()
+        .take(NEIGHBOURS)
+        .find(|pair| (pair[1].1 / pair[0].1).ln().abs() > LEAST_BREAK.ln())?;
+    let remark = format!(
+        "the exposure of {} is {} times that of {}, as if the unit had changed; give all years in one unit",
+        pair[1].0,
+        trimmed(pair[1].1 / pair[0].1),
+        pair[0].0
+    );
+    Some(Doubt::open("size", remark))
+}
+
+/// For counts with a clear trend that is too steep to follow.
+pub(super) fn steep_trend() -> Doubt {
+    Doubt::open(
+        "years",
+        "the number of claims more than doubles or halves from year to year, which is no trend to carry on; give the --exposure, or choose the years with --from",
+    )
 }
 
 /// The cap, if the largest claims pile up at one, and the doubts about that and any other pile.

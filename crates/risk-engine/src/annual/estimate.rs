@@ -13,7 +13,7 @@ use super::{YearOptions, wording};
 use crate::context::Context;
 use crate::doubt::stop;
 use crate::error::{OrExplain, OrReason, Result, usage};
-use crate::estimate::{blank_results, capital_sentence, warn};
+use crate::estimate::{blank_results, warn};
 use crate::input::{Reach, Subject};
 use crate::method::Method;
 use crate::options::{Limit, Options, Scope};
@@ -150,14 +150,9 @@ fn state(results: &mut [EstimateResult], levels: usize) -> Vec<Statement> {
         let mut at_level = results.iter_mut().skip(at).step_by(levels);
         let Some(lead) = at_level.find(|result| result.var.is_some()) else { continue };
         lead.leads = true;
-        let gross = capital_sentence(lead)
-            .into_iter()
-            .chain(wording::comparison(lead))
-            .collect::<Vec<_>>()
-            .join(" ");
         let statement =
             |text| Statement { series: Some(lead.series.clone()), alpha: Some(lead.alpha), text };
-        statements.extend([gross].into_iter().chain(wording::net_sentence(lead)).map(statement));
+        statements.extend(wording::verdict(lead).into_iter().map(statement));
     }
     statements
 }

@@ -1,15 +1,15 @@
 //! The claims of one series, the years in which they fell, and the same restated for next year.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use risk_claims::{Claim, Experience, Layer, Lines, Restated};
+use risk_claims::{Claim, Experience, Frequency, Layer, Lines, Restated};
 
 use super::calendar::Observed;
 use super::doubts;
+use super::next_year::{exposures, factors};
 use crate::Doubt;
 use crate::error::OrReason;
-use crate::input::{ClaimDetails, Kind, Prices, Series};
+use crate::input::{ClaimDetails, Kind, Series};
 use crate::options::Scope;
 use crate::results::{ClaimYears, Claims, CountTrend, Period, SizeTrend, Unavailable};
 use crate::text::amount;
@@ -36,6 +36,18 @@ pub(super) struct History<'a> {
     pub(super) notes: Vec<String>,
 }
 
+/// A history while it is put together.
+struct Draft<'a> {
+    series: &'a Series,
+    rows: Range<usize>,
+    asked: &'a Asked<'a>,
+    /// The amount at which the largest claims pile up, if nothing else says which are capped.
+    cap: Option<f64>,
+    claims: Claims,
+    notes: Vec<String>,
+    doubts: Vec<Doubt>,
+}
+
 impl<'a> History<'a> {
     /// `judge` ends each doubt, and fails if one of them stops.
     pub(super) fn of(
@@ -45,103 +57,152 @@ impl<'a> History<'a> {
         judge: impl FnOnce(&[Doubt]) -> OrReason<()>,
     ) -> OrReason<Self> {
         check_claims(series, rows.clone())?;
-        let (details, layer) = (&*series.claim_details, asked.layer);
-        let mut claims =
-            Claims { retention: layer.retention(), cover: layer.cover(), ..Claims::default() };
-        let mut notes = Vec::from_iter(regularity_note(series.period()));
-        let looks_for_cap =
-            details.capped.is_empty() && !asked.scope.accept.iter().any(|code| code == "capped");
-        let (cap, mut doubts) = if looks_for_cap {
-            doubts::piles(&series.values[rows.clone()])
-        } else {
-            (None, Vec::new())
+        let (details, mut draft) =
+            (&*series.claim_details, Draft::new(series, rows.clone(), asked));
+        let experience = match series.dates.is_empty() {
+            true => Experience::new(draft.listed(0), vec![1.0])
+                .over_years(years_of_undated(details, asked.years)?),
+            false => draft.of_dated()?,
         };
-        let listed = |first_year: i16| {
-            let claim = |row: usize| {
-                let claim = Claim::new(
-                    0.0 - series.values[row],
-                    series.date(row).map_or(0, |date| (date.year() - first_year) as usize),
-                );
-                let is_capped = details
-                    .capped
-                    .get(row)
-                    .map_or(cap == Some(claim.amount()), |&is_capped| is_capped);
-                if is_capped { claim.capped() } else { claim }
-                    .reported_above(details.thresholds.get(row).map_or(0.0, |&threshold| threshold))
-            };
-            rows.clone().map(claim).collect::<Vec<_>>()
+        let Draft { mut claims, notes, mut doubts, .. } = draft;
+        let restated =
+            if asked.follows_trends { experience } else { experience.without_trends() }.restate();
+        let is_too_steep = |frequency: &Frequency| {
+            frequency.trend().is_some_and(|trend| trend.is_clear()) && frequency.growth().is_none()
         };
-
-        let experience = if series.dates.is_empty() {
-            Experience::new(listed(0), vec![1.0])
-                .over_years(years_of_undated(details, asked.years)?)
-        } else {
-            let observed = Observed::of(
-                if details.listing_dates.is_empty() {
-                    &series.dates
-                } else {
-                    &details.listing_dates
-                },
-                &series.dates[rows.clone()],
-                asked.scope,
+        if asked.follows_trends
+            && asked.years.is_none()
+            && details.exposure.is_none()
+            && doubts.is_empty()
+        {
+            doubts.extend(
+                restated
+                    .iter()
+                    .filter(|restated| is_too_steep(restated.frequency()))
+                    .map(|_| doubts::steep_trend()),
             );
-            let listed = listed(observed.first.year());
-            let mut years = tabulate(&listed, &observed, layer);
-            (claims.observed_from, claims.observed_to) =
-                (Some(observed.first), Some(observed.last));
-            let overruling =
-                asked.years.and_then(|given| overrule(&mut years, &observed, given, &mut notes));
-            let exposure = details
-                .exposure
-                .as_ref()
-                .map(|given| exposures(given, &years, asked.years))
-                .transpose()?;
-            let factors =
-                details.prices.as_ref().map(|prices| factors(prices, &years.year)).transpose()?;
-            if asked.years.is_none() {
-                let is_declared = [asked.scope.from.is_some(), asked.scope.to.is_some()];
-                let whole_years = exposure.clone().unwrap_or_else(|| vec![1.0; years.year.len()]);
-                let counting = ClaimYears {
-                    exposure: years
-                        .exposure
-                        .iter()
-                        .zip(&whole_years)
-                        .map(|(share, whole)| share * whole)
-                        .collect(),
-                    ..years.clone()
-                };
-                let empty = doubts::empty_years(&counting, is_declared);
-                doubts.extend(empty.map_or_else(
-                    || {
-                        doubts::incomplete_ends(
-                            &years,
-                            &whole_years,
-                            observed.is_by_year && is_declared[1],
-                        )
-                    },
-                    |doubt| vec![doubt],
-                ));
-            }
-            notes.extend(observed.notes);
-            let experience = Experience::new(listed, years.exposure.clone());
-            let experience = exposure.into_iter().fold(experience, Experience::with_exposure);
-            claims.by_year = Some(years);
-            overruling.into_iter().fold(
-                factors.into_iter().fold(experience, Experience::with_inflation),
-                Experience::over_years,
-            )
-        };
+        }
         judge(&doubts)?;
-        let restated = if asked.follows_trends { experience } else { experience.without_trends() }
-            .restate()
-            .map_err(Unavailable::failed)?;
+        let mut restated = restated.map_err(Unavailable::failed)?;
         let lines = Lines::new(
             details.lines.len(),
             details.line_amounts.get(rows.clone()).unwrap_or_default().to_vec(),
         )
         .map_err(Unavailable::failed)?;
-        let claims = with_fit(claims, &restated, details, layer);
+        let light = restated.set_light_lines_apart(&lines).map_err(Unavailable::failed)?;
+        claims.light_lines = light.into_iter().map(|line| details.lines[line].clone()).collect();
+        let claims = with_fit(claims, &restated, details, asked.layer);
         Ok(Self { rows, details, restated, lines, claims, notes })
+    }
+}
+
+impl<'a> Draft<'a> {
+    fn new(series: &'a Series, rows: Range<usize>, asked: &'a Asked<'a>) -> Self {
+        let looks_for_cap = series.claim_details.capped.is_empty()
+            && !asked.scope.accept.iter().any(|code| code == "capped");
+        let (cap, mut doubts) = if looks_for_cap {
+            doubts::piles(&series.values[rows.clone()])
+        } else {
+            (None, Vec::new())
+        };
+        doubts.extend(doubts::totals_of_periods(series.period()));
+        let claims = Claims {
+            retention: asked.layer.retention(),
+            cover: asked.layer.cover(),
+            ..Claims::default()
+        };
+        Self {
+            series,
+            rows,
+            asked,
+            cap,
+            claims,
+            notes: Vec::from_iter(regularity_note(series.period())),
+            doubts,
+        }
+    }
+
+    fn listed(&self, first_year: i16) -> Vec<Claim> {
+        let (series, details) = (self.series, &self.series.claim_details);
+        let claim = |row: usize| {
+            let claim = Claim::new(
+                0.0 - series.values[row],
+                series.date(row).map_or(0, |date| (date.year() - first_year) as usize),
+            );
+            let is_capped = details
+                .capped
+                .get(row)
+                .map_or(self.cap == Some(claim.amount()), |&is_capped| is_capped);
+            if is_capped { claim.capped() } else { claim }
+                .reported_above(details.thresholds.get(row).map_or(0.0, |&threshold| threshold))
+        };
+        self.rows.clone().map(claim).collect()
+    }
+
+    fn of_dated(&mut self) -> OrReason<Experience> {
+        let (Series { dates, claim_details: details, .. }, asked) = (self.series, self.asked);
+        let observed = Observed::of(
+            if details.listing_dates.is_empty() { dates } else { &details.listing_dates },
+            &dates[self.rows.clone()],
+            asked.scope,
+        );
+        let listed = self.listed(observed.first.year());
+        let mut years = tabulate(&listed, &observed, asked.layer);
+        let overruling =
+            asked.years.and_then(|given| overrule(&mut years, &observed, given, &mut self.notes));
+        let exposure = details
+            .exposure
+            .as_ref()
+            .map(|given| exposures(given, &years, asked.years))
+            .transpose()?;
+        let factors =
+            details.prices.as_ref().map(|prices| factors(prices, &years.year)).transpose()?;
+        if asked.years.is_none() {
+            self.doubt_years(&years, exposure.as_deref(), observed.is_by_year);
+        }
+        self.doubts.extend(
+            doubts::break_in_sizes(&listed, &years.year).filter(|_| details.thresholds.is_empty()),
+        );
+        self.doubts.extend(
+            exposure
+                .as_ref()
+                .and_then(|exposure| doubts::break_in_exposure(exposure, years.year[0])),
+        );
+        self.notes.extend(observed.notes);
+
+        let experience = Experience::new(listed, years.exposure.clone());
+        (self.claims.observed_from, self.claims.observed_to) =
+            (Some(observed.first), Some(observed.last));
+        self.claims.inflation =
+            factors.as_ref().map(|factors| factors[0].powf((factors.len() as f64).recip()) - 1.0);
+        self.claims.by_year = Some(years);
+        let experience = factors.into_iter().fold(
+            exposure.into_iter().fold(experience, Experience::with_exposure),
+            Experience::with_inflation,
+        );
+        Ok(overruling.into_iter().fold(experience, Experience::over_years))
+    }
+
+    fn doubt_years(&mut self, years: &ClaimYears, exposure: Option<&[f64]>, is_by_year: bool) {
+        let is_declared = [self.asked.scope.from.is_some(), self.asked.scope.to.is_some()];
+        let whole_years = exposure.map_or_else(|| vec![1.0; years.year.len()], <[f64]>::to_vec);
+        let counting = ClaimYears {
+            exposure: years
+                .exposure
+                .iter()
+                .zip(&whole_years)
+                .map(|(share, whole)| share * whole)
+                .collect(),
+            ..years.clone()
+        };
+        match doubts::empty_years(&counting, is_declared) {
+            Some(doubt) => self.doubts.push(doubt),
+            None => self.doubts.extend(doubts::incomplete_ends(
+                years,
+                &whole_years,
+                is_by_year && is_declared[1],
+            )),
+        }
     }
 }
 
@@ -169,9 +230,9 @@ fn years_of_undated(details: &ClaimDetails, given: Option<f64>) -> OrReason<f64>
     Err(Unavailable::not_applicable(format!("the claims have no dates or years; {cure}")))
 }
 
-/// Totals of periods would pass for claims, whose number is then wrongly taken as random.
+/// Totals of days or weeks would pass for claims, but claims can also come that regularly by chance.
 fn regularity_note(period: Period) -> Option<String> {
-    (!matches!(period, Period::Claim | Period::Row)).then(|| {
+    matches!(period, Period::Day | Period::Week).then(|| {
         format!("there is one row a {}, but each row is taken for a single claim; if the rows are totals, leave out --per year", period.noun())
     })
 }
@@ -215,60 +276,6 @@ fn overrule(
     Some(given)
 }
 
-/// The value of each of these years, and then that of the next.
-fn with_next_year(
-    flag: &str,
-    given: &BTreeMap<i16, f64>,
-    years: &[i16],
-) -> OrReason<(Vec<f64>, f64)> {
-    let next = years[years.len() - 1] + 1;
-    let of = |year: &i16| {
-        given.get(year).copied().ok_or_else(|| {
-            let role = if *year == next { "the year of the forecast".into() } else { format!("one of the years of the claims, {} to {}", years[0], next - 1) };
-            Unavailable::failed(format!("{flag} has no line for {year}, which is {role}; add it, or choose other years with --from and --to"))
-        })
-    };
-    Ok((years.iter().map(of).collect::<OrReason<_>>()?, of(&next)?))
-}
-
-/// Each year's exposure over next year's.
-fn exposures(
-    given: &BTreeMap<i16, f64>,
-    years: &ClaimYears,
-    given_years: Option<f64>,
-) -> OrReason<Vec<f64>> {
-    if given_years.is_some() {
-        return Err(Unavailable::not_applicable(
-            "--exposure and --years both say how much was observed; give one",
-        ));
-    }
-    let (past, next) = with_next_year("--exposure", given, &years.year)?;
-    let lacking = (0..past.len())
-        .find(|&at| past[at] == 0.0 && years.count[at] > 0)
-        .map(|at| (years.year[at], "has claims"));
-    match lacking
-        .or((next == 0.0).then(|| (years.year[past.len() - 1] + 1, "is the year of the forecast")))
-    {
-        Some((year, role)) => Err(Unavailable::failed(format!(
-            "the exposure of {year} is zero, but it {role}; correct --exposure"
-        ))),
-        None => Ok(past.iter().map(|exposure| exposure / next).collect()),
-    }
-}
-
-/// Each year's factor to next year's money.
-fn factors(prices: &Prices, years: &[i16]) -> OrReason<Vec<f64>> {
-    Ok(match prices {
-        Prices::Rate(rate) => {
-            (1..=years.len()).rev().map(|age| (1.0 + rate).powf(age as f64)).collect()
-        }
-        Prices::Index(index) => {
-            let (past, next) = with_next_year("--inflation", index, years)?;
-            past.iter().map(|level| next / level).collect()
-        }
-    })
-}
-
 fn with_fit(
     mut claims: Claims,
     restated: &Restated,
@@ -279,16 +286,10 @@ fn with_fit(
     if let Some(years) = &mut claims.by_year {
         years.expected = restated.expected_counts();
         years.restated = vec![0.0; years.year.len()];
-        for claim in restated.claims() {
-            let (at, next) = (claim.year(), frequency.law().mean());
-            // A straight line can be at zero in a short first year that it was not fitted to.
-            let volume = if years.expected[at] > 0.0 {
-                next * years.exposure[at] / years.expected[at]
-            } else {
-                1.0
-            };
-            years.restated[at] += volume * layer.payment(claim.amount());
-        }
+        let volumes = restated.volumes();
+        restated.claims().for_each(|claim| {
+            years.restated[claim.year()] += volumes[claim.year()] * layer.payment(claim.amount())
+        });
     }
     let is_poisson = frequency.excess_dispersion().is_none();
     Claims {
@@ -311,7 +312,6 @@ fn with_fit(
             followed: restated.follows_size_trend(),
         }),
         has_exposure: details.exposure.is_some(),
-        has_inflation: details.prices.is_some(),
         capped: restated.claims().filter(Claim::is_capped).count(),
         reported_above: Some(restated.threshold()).filter(|&threshold| threshold > 0.0),
         ..claims

@@ -6,6 +6,7 @@ mod doubts;
 mod estimate;
 mod figures;
 mod history;
+mod next_year;
 mod terms;
 mod wording;
 

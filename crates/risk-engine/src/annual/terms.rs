@@ -14,6 +14,10 @@ const UNLIMITED: [&str; 4] = ["unlimited", "unl", "inf", "∞"];
 
 /// A finite amount such as `2500`, `2,500,000`, `500k` or `2.5m`.
 pub fn parse_amount(text: &str) -> Option<f64> {
+    // `500.000` may be written with either decimal mark.
+    if text.trim().split_once('.').is_some_and(|(whole, rest)| rest == "000" && whole.len() <= 3) {
+        return None;
+    }
     let mut groups = text.trim().split([',', '_']);
     let is_thousands = |group: &str| group.bytes().take_while(u8::is_ascii_digit).count() == 3;
     let first = groups.next()?;

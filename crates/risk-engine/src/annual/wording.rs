@@ -5,6 +5,7 @@ use risk_dist::Law;
 
 use super::history::History;
 use super::terms;
+use crate::estimate::capital_sentence;
 use crate::results::{EstimateResult, figure, one_in, trimmed};
 use crate::text::{amount, level};
 
@@ -17,44 +18,36 @@ const MOST_TIMES_THE_PAST: f64 = 2.0;
 /// A layer this many times above the largest claim is likely to be in another unit.
 const FAR_ABOVE: f64 = 100.0;
 
-/// The sentences that set the capital beside the expected total and the plug-in.
-pub(super) fn comparison(result: &EstimateResult) -> Option<String> {
+/// The verdict on a result: what a bad year costs, gross and net, and then how that was found.
+pub(super) fn verdict(result: &EstimateResult) -> Vec<String> {
     let figure = |amount| figure(amount, result.unit, result.currency.as_deref());
-    let mut text = format!("That is the total of a {} year. ", one_in(result.alpha));
-    text += &match result.mean.zip(result.above_mean) {
-        Some((mean, above)) => format!(
-            "The expected total is {}, and the capital above it {}.",
-            figure(mean),
-            figure(above)
-        ),
-        None => "The expected total is infinite.".into(),
+    let bad_year = |var: f64, mean: Option<f64>| {
+        let mean = mean.map_or("the expected total is infinite".into(), |mean| {
+            format!("that is {} above the expected {}", figure(var - mean), figure(mean))
+        });
+        format!("{} year costs {}; {mean}.", one_in(result.alpha), figure(var))
     };
-    if let Some(claims) = result.claims.as_ref().filter(|claims| claims.predictive_level.is_some())
-    {
-        let price = claims.price_of_uncertainty.var?;
-        text +=
-            &format!(" The plug-in {} VaR is {}", level(result.alpha), figure(result.plugin.var?));
-        text += &if price > 0.0 {
-            format!(", so the uncertainty of the parameters costs {}.", figure(price))
-        } else {
-            ".".into()
-        };
-    }
-    Some(text)
-}
-
-pub(super) fn net_sentence(result: &EstimateResult) -> Option<String> {
-    let (net, figure) =
-        (result.net.as_ref()?, |amount| figure(amount, result.unit, result.currency.as_deref()));
-    let mean = net.mean.zip(net.above_mean).map(|(mean, above)| {
-        format!(", which is {} above the expected {}", figure(above), figure(mean))
-    });
-    Some(format!(
-        "Net of reinsurance, a {} year costs {}{}.",
-        one_in(result.alpha),
-        figure(net.var),
-        mean.unwrap_or_default()
-    ))
+    let gross = result.var.map(|var| format!("A {}", bad_year(var, result.mean)));
+    let net = result
+        .net
+        .as_ref()
+        .map(|net| format!("Net of reinsurance, a {}", bad_year(net.var, net.mean)));
+    let corrected = result.claims.as_ref().filter(|claims| claims.predictive_level.is_some());
+    let plug_in = corrected
+        .and_then(|claims| claims.price_of_uncertainty.var.zip(result.plugin.var))
+        .map(|(price, var)| {
+            let cost = if price > 0.0 {
+                format!(", so the uncertainty of the parameters costs {}", figure(price))
+            } else {
+                String::new()
+            };
+            format!(" The plug-in {} VaR is {}{cost}.", level(result.alpha), figure(var))
+        });
+    gross
+        .into_iter()
+        .chain(net)
+        .chain(capital_sentence(result).map(|text| text + &plug_in.unwrap_or_default()))
+        .collect()
 }
 
 /// The cautions that hold whatever the method.
@@ -80,7 +73,7 @@ pub(super) fn notes_on_history(history: &History<'_>, treaty: &Treaty) -> Vec<St
     if let Some(trend) = restated.size_trend().filter(|_| !restated.follows_size_trend()) {
         let ((verb, effect), beyond) = (
             effect(trend.growth),
-            if history.claims.has_inflation { " beyond the given inflation" } else { "" },
+            if history.claims.inflation.is_some() { " beyond the given inflation" } else { "" },
         );
         notes.push(format!(
             "the large claims {verb} by {:.1}% a year{beyond}, which the capital does not follow, so it may be too {effect}; check --inflation and --reported-above",
@@ -95,6 +88,8 @@ pub(super) fn notes_on_history(history: &History<'_>, treaty: &Treaty) -> Vec<St
         {
             let name = terms::name(layer);
             notes.push(format!("the layer {name} lies far from the claims, which run from {} to {}, so it may be in another unit", amount(least), amount(most)));
+        } else if history.claims.retention + layer.retention() < 0.9 * restated.threshold() {
+            notes.push(format!("the layer {} starts below the reporting threshold, so claims that are not listed would reach it too", terms::name(layer)));
         }
     }
     notes

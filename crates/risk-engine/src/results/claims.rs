@@ -52,9 +52,12 @@ records! {
         /// Whether the count is for next year's exposure, as it was given.
         #[serde(default)]
         pub has_exposure: bool,
-        /// Whether the claims are in next year's money, by a given inflation.
+        /// If a given inflation brings the claims to next year's money: its mean rate a year.
         #[serde(default)]
-        pub has_inflation: bool,
+        pub inflation: Option<f64>,
+        /// The lines of business whose tail is clearly lighter. The fitted one is that of the others.
+        #[serde(default)]
+        pub light_lines: Vec<String>,
         /// The number of claims that a limit cut off. Next year's are not cut off, but by `cover`.
         #[serde(default)]
         pub capped: usize,
@@ -228,7 +231,18 @@ impl Claims {
                 .as_ref()
                 .and_then(|trend| trend.growth)
                 .map(|growth| trend("number of claims", growth)),
-            self.has_inflation.then(|| format!("amounts are in the money of {year}")),
+            self.inflation.map(|rate| {
+                format!(
+                    "amounts are in the money of {year}, after an inflation of {:.1}% a year",
+                    100.0 * rate
+                )
+            }),
+            (!self.light_lines.is_empty()).then(|| {
+                format!(
+                    "the tail is fitted without the lighter claims of {}",
+                    self.light_lines.join(", ")
+                )
+            }),
             self.size_trend
                 .as_ref()
                 .filter(|trend| trend.followed)

@@ -39,7 +39,7 @@ records! {
         pub es: Option<f64>,
         /// The mean of the reinstatement premiums.
         pub reinstatement_premiums: f64,
-        /// The chance that a claim of the year reaches it.
+        /// The chance that it pays anything.
         pub chance_of_attachment: f64,
         /// The chance that the year uses up the cover and all reinstatements; if those are unlimited, that one claim
         /// uses up the cover. Missing for an unlimited layer.

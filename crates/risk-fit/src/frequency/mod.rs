@@ -148,7 +148,7 @@ impl Frequency {
     /// # Errors
     /// As [`Self::by_year`], and if an exposure is negative, or zero in a year with claims.
     pub fn by_exposure(counts: &[YearCount]) -> Result<Self> {
-        Self::fit(counts, false)
+        Self::fit(counts, |_| false)
     }
 
     /// The same, but the rate follows a [clear](Trend::is_clear) trend, and the spread is that around it.
@@ -158,10 +158,18 @@ impl Frequency {
     /// # Errors
     /// As [`Self::by_exposure`].
     pub fn following_trend(counts: &[YearCount]) -> Result<Self> {
-        Self::fit(counts, true)
+        Self::fit(counts, Trend::is_clear)
     }
 
-    fn fit(counts: &[YearCount], follows_trend: bool) -> Result<Self> {
+    /// The same, and any rise is followed, for counts that are known to have a cause for one.
+    ///
+    /// # Errors
+    /// As [`Self::by_exposure`].
+    pub fn following_any_rise(counts: &[YearCount]) -> Result<Self> {
+        Self::fit(counts, |trend| trend.slope > 0.0 || trend.is_clear())
+    }
+
+    fn fit(counts: &[YearCount], is_followed: fn(&Trend) -> bool) -> Result<Self> {
         let mut years = Vec::new();
         for (at, &YearCount { claims, share, exposure }) in counts.iter().enumerate() {
             check_years("the observed share of a year", share, 1.0, "above 0 and at most 1")?;
@@ -193,8 +201,7 @@ impl Frequency {
         if years.len() >= LEAST_YEARS && rate > 0.0 {
             let trend = trend(&years, rate)?;
             fitted.trend = Some(trend);
-            fitted.curve =
-                (follows_trend && trend.is_clear()).then(|| Curve::best(&years, rate)).flatten();
+            fitted.curve = is_followed(&trend).then(|| Curve::best(&years, rate)).flatten();
             let (curve, parameters) =
                 fitted.curve.map_or((Curve::level(rate), 1.0), |curve| (curve, 2.0));
             fitted.dispersion = Some(dispersion(&years, &curve, parameters));

@@ -6,6 +6,8 @@ use crate::number::parse_roughly;
 use crate::output::quoted;
 use crate::{Column, Kind, Note, ReadOptions, Result, Role, Table, vocabulary};
 
+/// Claims repeat so many dates, and so many of all.
+const LEAST_SHARED: (usize, f64) = (3, 0.02);
 /// Whole numbers are codes, such as a storm's category, if they take no more values than this.
 const MOST_CODES: usize = 12;
 /// They are serial numbers if the largest is below this many times their median, as no claims are.
@@ -19,11 +21,12 @@ impl Table {
         self.columns.iter().any(|column| column.named_kind() == Some(Kind::Losses))
     }
 
-    /// Whether two rows have the same date, which the values of one series never do.
+    /// Whether rows share their dates as claims do, and not by a slip in a series.
     pub(crate) fn has_shared_days(&self) -> bool {
         let [timeline] = &self.timelines[..] else { return false };
         let mut seen = HashSet::new();
-        !timeline.dates.iter().flatten().all(|date| seen.insert(date))
+        let repeats = timeline.dates.iter().flatten().filter(|&date| !seen.insert(date)).count();
+        repeats >= LEAST_SHARED.0 && repeats as f64 >= LEAST_SHARED.1 * self.rows() as f64
     }
 
     /// Dates the claims by the date of the loss, or failing that by a column that may be it. Returns whether it
@@ -86,6 +89,34 @@ impl Table {
         if !amounts.is_empty() {
             aside.into_iter().for_each(|at| self.columns[at].role = Role::Index);
         }
+    }
+
+    /// Of the columns of amounts in a loss run, those that are the claims: what is incurred, or else what is paid
+    /// together with its reserve.
+    pub(super) fn of_loss_run(&self, amounts: &[usize]) -> Vec<(usize, Option<usize>)> {
+        let headed = |is_named: fn(&str) -> bool| {
+            amounts
+                .iter()
+                .copied()
+                .filter(|&at| is_named(&self.columns[at].claim_words()))
+                .collect::<Vec<_>>()
+        };
+        let chosen = match (
+            headed(vocabulary::heads_incurred),
+            &headed(vocabulary::heads_paid)[..],
+            &headed(vocabulary::names_reserves)[..],
+        ) {
+            (incurred, paid, reserves)
+                if !incurred.is_empty() && paid.len() + reserves.len() > 0 =>
+            {
+                incurred
+            }
+            (_, &[paid], &[reserve]) if amounts.len() == 2 && paid != reserve => {
+                return vec![(paid, Some(reserve))];
+            }
+            _ => amounts.to_vec(),
+        };
+        chosen.into_iter().map(|at| (at, None)).collect()
     }
 
     fn holds_codes(&self, column: &Column) -> bool {

@@ -2,6 +2,7 @@
 
 mod by_year;
 mod columns;
+mod doubts;
 mod totals;
 mod years;
 
@@ -9,8 +10,12 @@ pub use by_year::YearValue;
 
 use crate::cell::is_missing;
 use crate::note::counted;
+use crate::observations::Observations;
 use crate::output::quoted;
 use crate::{Column, Date, Error, Kind, Note, Result, Role, Table, name_key, number, vocabulary};
+
+/// If more than this share of the amounts is negative, they have the signs of a ledger.
+const LEAST_IN_LEDGER: f64 = 0.9;
 
 /// The columns that the user has named.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,6 +34,8 @@ pub struct ClaimsChoice {
     /// What results call them.
     pub name: String,
     column: usize,
+    /// A column of reserves that is added to it.
+    reserves: Option<usize>,
     /// The position of the column of labels, and the label's key.
     label: Option<(usize, String)>,
 }
@@ -71,8 +78,10 @@ pub struct ClaimRows {
     pub is_dated_by_loss: bool,
     /// The name of the column of limits, if one was asked for or found.
     pub limit_column: Option<String>,
-    /// That of a column which suggests that the rows of a claim are its running totals.
-    pub valuation_column: Option<String>,
+    /// Likewise for the thresholds.
+    pub threshold_column: Option<String>,
+    /// Whether the dates are surely not those of the losses.
+    pub is_dated_otherwise: bool,
 }
 
 impl ClaimsChoice {
@@ -115,31 +124,51 @@ impl Table {
                 None => columns.push(name),
             }
         }
-        let (amounts, mut choices) = (self.select(&columns)?, Vec::new());
-        for amount in &amounts {
-            let column = self.position(amount)?;
+        let amounts = self
+            .select(&columns)?
+            .iter()
+            .map(|name| self.position(name))
+            .collect::<Result<Vec<_>>>()?;
+        let amounts = if columns.is_empty() {
+            self.of_loss_run(&amounts)
+        } else {
+            amounts.into_iter().map(|at| (at, None)).collect()
+        };
+        let mut choices = Vec::new();
+        for &(column, reserves) in &amounts {
+            let amount = [column]
+                .into_iter()
+                .chain(reserves)
+                .map(|at| self.columns[at].name())
+                .collect::<Vec<_>>()
+                .join(" + ");
             choices.extend(labels.is_empty().then(|| ClaimsChoice {
                 name: amount.clone(),
                 column,
+                reserves,
                 label: None,
             }));
             for (name, label) in &labels {
                 let name =
                     if amounts.len() == 1 { (*name).clone() } else { format!("{name} {amount}") };
-                choices.push(ClaimsChoice { name, column, label: Some(label.clone()) });
+                choices.push(ClaimsChoice { name, column, reserves, label: Some(label.clone()) });
             }
         }
         Ok(choices)
     }
 
-    /// The rows of some claims, without those that are totals of others.
-    ///
-    /// # Errors
-    /// As [`Table::series`], and if a column that is asked for is not there.
-    #[doc(hidden)]
-    pub fn claim_rows(&self, choice: &ClaimsChoice, asked: &ClaimsAsked<'_>) -> Result<ClaimRows> {
+    /// The amounts of some claims, oldest first, and the number of their rows that lack one.
+    fn chosen_amounts(&self, choice: &ClaimsChoice) -> Result<(Observations<'_>, usize)> {
         let column = &self.columns[choice.column];
         let mut found = self.observations(column)?;
+        if let Some(reserves) = choice.reserves {
+            let both =
+                self.parse(column)?.0.into_iter().zip(self.parse(&self.columns[reserves])?.0);
+            let sums = both.enumerate().filter_map(|(row, (paid, reserve))| {
+                Some((row, paid.into_iter().chain(reserve).reduce(|a, b| a + b)?))
+            });
+            (found.rows, found.values) = sums.unzip();
+        }
         let mut dropped = self.missing_rows(&found);
         self.drop_sums(&mut found);
         if let Some((at, key)) = &choice.label {
@@ -171,6 +200,12 @@ impl Table {
         }
         self.put_in_time_order(&mut found, Kind::Losses)?;
         self.check_count(&found, false)?;
+        if found.values.iter().filter(|&&value| value < 0.0).count() as f64
+            > LEAST_IN_LEDGER * found.values.iter().filter(|&&value| value != 0.0).count() as f64
+        {
+            found.values.iter_mut().for_each(|value| *value = 0.0 - *value);
+            found.notes.push(Note::settled("kind", column.says("nearly all amounts are negative, as in a ledger, so their signs are turned")).in_column(&column.name));
+        }
         self.examine(&mut found, Some(Kind::Losses))?;
         if dropped > 0 {
             let message = column
@@ -178,6 +213,17 @@ impl Table {
             found.notes.insert(0, Note::warning("missing_values", message));
         }
 
+        Ok((found, dropped))
+    }
+
+    /// The rows of some claims, without those that are totals of others.
+    ///
+    /// # Errors
+    /// As [`Table::series`], and if a column that is asked for is not there.
+    #[doc(hidden)]
+    pub fn claim_rows(&self, choice: &ClaimsChoice, asked: &ClaimsAsked<'_>) -> Result<ClaimRows> {
+        let (found, dropped) = self.chosen_amounts(choice)?;
+        let column = found.column;
         let named = |name: Option<&str>| name.map(|name| self.column(name)).transpose();
         let headed = |is_named: fn(&str) -> bool| {
             self.columns.iter().find(|other| {
@@ -187,18 +233,20 @@ impl Table {
                     && is_named(&other.claim_words())
             })
         };
-        let numbers = |column: Option<&Column>| {
-            column.map_or(Ok(Vec::new()), |column| Ok::<_, Error>(self.parse(column)?.0))
+        // A column that the user has not named is passed over if it holds no numbers.
+        let bounds = |name: Option<&str>, is_named: fn(&str) -> bool| {
+            Ok::<_, Error>(match named(name)? {
+                Some(column) => (Some(column.name.clone()), self.parse(column)?.0),
+                None => headed(is_named)
+                    .and_then(|column| {
+                        Some((Some(column.name.clone()), self.parse(column).ok()?.0))
+                    })
+                    .unwrap_or_default(),
+            })
         };
-        let (mut limit_column, group) = (named(asked.limit)?, named(asked.group)?);
-        let limits = match limit_column {
-            Some(_) => numbers(limit_column)?,
-            None => {
-                limit_column = headed(vocabulary::heads_limits);
-                numbers(limit_column).unwrap_or_default()
-            }
-        };
-        let thresholds = numbers(named(asked.threshold)?)?;
+        let (limit_column, limits) = bounds(asked.limit, vocabulary::heads_limits)?;
+        let (threshold_column, thresholds) = bounds(asked.threshold, vocabulary::heads_thresholds)?;
+        let group = named(asked.group)?;
         let claim = headed(vocabulary::heads_claim_numbers).or_else(|| {
             headed(vocabulary::may_head_claim_numbers)
                 .filter(|column| self.names_each_claim(column))
@@ -239,19 +287,21 @@ impl Table {
         };
         let date_words =
             self.source.date_column.as_deref().map(vocabulary::camel_words).unwrap_or_default();
+        let rows: Vec<_> = found.rows.iter().zip(&found.values).map(row).collect();
+        let doubt =
+            doubts::Listed { table: self, amounts: column, positions: &found.rows, rows: &rows }
+                .doubt();
+        let is_dated_otherwise =
+            vocabulary::is_secondary_date(&date_words) || date_words.contains("transaction");
         Ok(ClaimRows {
-            rows: found.rows.iter().zip(&found.values).map(row).collect(),
+            rows,
             dropped,
-            is_dated_by_loss: vocabulary::dates_losses(&date_words)
-                || vocabulary::heads_years(&date_words)
-                    && !vocabulary::is_secondary_date(&date_words),
-            limit_column: limit_column.map(|column| column.name.clone()),
-            valuation_column: self
-                .columns
-                .iter()
-                .find(|other| vocabulary::heads_valuations(&other.claim_words()))
-                .map(|column| column.name.clone()),
-            notes: found.notes,
+            is_dated_by_loss: !is_dated_otherwise
+                && (vocabulary::dates_losses(&date_words) || vocabulary::heads_years(&date_words)),
+            is_dated_otherwise,
+            limit_column,
+            threshold_column,
+            notes: found.notes.into_iter().chain(doubt).collect(),
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The rows of a listing that add up other rows.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use crate::cell::is_missing;
 use crate::note::counted;
@@ -28,7 +29,7 @@ impl Table {
         Some(self.decisions.settled_unless_accepted("totals", &finding, "they are no claims"))
     }
 
-    /// Drops the rows that their label alone shows to be totals, before their cells are taken for dates.
+    /// Drops the rows whose label of a total stands in the place of a date or a number, or that have no date.
     pub(crate) fn drop_labelled_totals(&mut self) {
         let dates: Vec<usize> = self
             .columns
@@ -38,24 +39,14 @@ impl Table {
             .collect();
         let mut totals = Vec::new();
         for column in &self.columns {
-            let labelled: Vec<_> = self
-                .cells(column.index)
-                .enumerate()
-                .filter_map(|(row, cell)| Some((row, words_of_total(cell)?)))
-                .collect();
-            // Beside `partial`, the word describes a claim.
-            if labelled.is_empty()
-                || self.cells(column.index).any(|cell| cell.to_lowercase().starts_with("partial"))
-            {
-                continue;
-            }
             let is_undated = |row: usize| {
                 !dates.is_empty() && dates.iter().all(|&index| is_missing(&self.cell(row, index)))
             };
-            let is_total = |(row, words): &(usize, String)| {
-                column.role != Role::Text || vocabulary::is_only_total(words) || is_undated(*row)
+            let is_total = |&row: &usize| {
+                words_of_total(self.cell(row, column.index)).is_some()
+                    && (column.role != Role::Text || is_undated(row))
             };
-            totals.extend(labelled.into_iter().filter(is_total).map(|(row, _)| row));
+            totals.extend((0..self.rows()).filter(is_total));
         }
         totals.sort_unstable();
         totals.dedup();
@@ -73,9 +64,25 @@ impl Table {
     }
 
     /// Drops each value that is the sum of those since the last such one, if its row mentions a total, has no date,
-    /// or closes a year. `found` is in file order.
+    /// or closes a year; and each that is labelled a total and is the sum of its year. `found` is in file order.
     pub(super) fn drop_sums(&self, found: &mut Observations<'_>) {
         let year = |at: usize| Some(found.timeline?.dates[*found.rows.get(at)?]?.year());
+        let labels = |row: usize| {
+            self.columns
+                .iter()
+                .filter(|column| column.role == Role::Text)
+                .filter_map(move |column| words_of_total(self.cell(row, column.index)))
+        };
+        let is_labelled: Vec<bool> = found
+            .rows
+            .iter()
+            .map(|&row| labels(row).any(|words| vocabulary::is_only_total(&words)))
+            .collect();
+        let mut of_years = HashMap::<_, (f64, usize)>::new();
+        for at in (0..found.rows.len()).filter(|&at| !is_labelled[at]) {
+            let (sum, count) = of_years.entry(year(at)).or_default();
+            (*sum, *count) = (*sum + found.values[at], *count + 1);
+        }
         let (mut sums, mut runs) = (Vec::new(), [(0.0, 0); 3]);
         for (at, (&row, &value)) in found.rows.iter().zip(&found.values).enumerate() {
             if at > 0 && year(at).is_some() && year(at) != year(at - 1) {
@@ -90,23 +97,38 @@ impl Table {
                         <= (unit * (count as f64).sqrt()).min(1e-3 * value.abs())
                             + 1e-9 * value.abs()
             };
-            let is_marked = || {
-                found.timeline.is_some() && year(at).is_none()
-                    || self
-                        .columns
-                        .iter()
-                        .any(|column| words_of_total(self.cell(row, column.index)).is_some())
-            };
+            let is_marked =
+                || found.timeline.is_some() && year(at).is_none() || labels(row).next().is_some();
             let is_last = at + 1 == found.rows.len() || year(at + 1) != year(at);
             // The runs are those since the last total, of the year, and of the whole file.
-            if runs.iter().any(|run| adds_up(run, 1))
-                && (is_marked() || is_last && runs.iter().any(|run| adds_up(run, LEAST_UNLABELLED)))
+            if is_labelled[at] && of_years.get(&year(at)).is_some_and(|of_year| adds_up(of_year, 1))
+                || runs.iter().any(|run| adds_up(run, 1))
+                    && (is_marked()
+                        || is_last && runs.iter().any(|run| adds_up(run, LEAST_UNLABELLED)))
             {
                 sums.push(at);
                 runs[0] = (0.0, 0);
             } else {
                 runs = runs.map(|(sum, count)| (sum + value, count + 1));
             }
+        }
+        // A label alone may be a name, or the extent of a loss. It is doubted only on the largest amount.
+        let kept = (0..found.rows.len()).filter(|at| sums.binary_search(at).is_err());
+        if let Some(at) = kept
+            .max_by(|&a, &b| found.values[a].total_cmp(&found.values[b]))
+            .filter(|&at| is_labelled[at])
+        {
+            let has_partial = self.columns.iter().any(|column| {
+                column.role == Role::Text
+                    && self.cells(column.index).any(|cell| cell.eq_ignore_ascii_case("partial"))
+            });
+            let remark = format!(
+                "line {} has the largest amount and is labelled a total, but is not the sum of the rows above it; if it is no claim, delete it",
+                self.line(found.rows[at])
+            );
+            found.notes.extend(
+                (!has_partial).then(|| Note::open("totals", remark).in_column(&found.column.name)),
+            );
         }
         let Some(note) =
             self.note_of_totals(&sums.iter().map(|&at| found.rows[at]).collect::<Vec<_>>())

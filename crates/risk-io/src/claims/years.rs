@@ -14,6 +14,11 @@ fn year_of(label: &str) -> Option<(i16, bool)> {
         .unwrap_or(label)
         .trim_start_matches(|c: char| c.is_ascii_uppercase())
         .trim_start();
+    // A remark may follow, as in `2025 (plan)`.
+    let digits = digits
+        .split_at_checked(4)
+        .filter(|(year, rest)| year.parse::<u16>().is_ok() && !rest.contains(char::is_numeric))
+        .map_or(digits, |(year, _)| year);
     let Some((first, second)) = digits.split_once(['/', '-', '–']) else {
         return Some((digits.parse().ok()?, false));
     };

@@ -2,7 +2,7 @@
 
 use super::{has, is, is_identifier, is_secondary_date, is_year};
 
-const NUMBERS: &str = "id|no|nr|num|number|nummer|ref|reference|code|key";
+const NUMBERS: &str = "id|no|nr|nbr|num|number|nummer|ref|reference|code|key";
 const OF_LOSS: &str =
     "loss|accident|acc|occurrence|occurred|incident|event|schaden|schadenfall|sinistre|survenance";
 
@@ -13,12 +13,17 @@ fn numbers(words: &str, stems: &str) -> bool {
 }
 
 pub(crate) fn heads_claim_numbers(words: &str) -> bool {
-    numbers(words, "claim|claims|clm|loss|file|case|schaden|sinistre")
+    const CLAIMS: &str =
+        "claim|claims|clm|loss|file|case|schaden|sinistre|siniestro|sinistro|dossier";
+    let follows_number =
+        words.split(' ').next().is_some_and(|first| is(first, "n|no|nr|num|numéro|numero|número"))
+            && has(words, CLAIMS);
+    numbers(words, CLAIMS) || follows_number || is(words, "ucr")
 }
 
 /// A name that heads the claims' numbers if no better one does, and if its cells are no amounts.
 pub(crate) fn may_head_claim_numbers(words: &str) -> bool {
-    is(words, "claim|id|ref|reference")
+    is(words, "claim|id|ref|reference|case|dossier|sinistre")
 }
 
 pub(crate) fn heads_policies(words: &str) -> bool {
@@ -26,13 +31,36 @@ pub(crate) fn heads_policies(words: &str) -> bool {
 }
 
 pub(crate) fn heads_events(words: &str) -> bool {
-    is(words, "event|event name|cat|catastrophe|occurrence|ereignis")
+    is(words, "event|event name|cat|cat name|catastrophe|catastrophe name|occurrence|ereignis")
         || numbers(words, "event|cat|catastrophe|occurrence|storm|ereignis")
 }
 
 /// A name for the most that is paid of each claim.
 pub(crate) fn heads_limits(words: &str) -> bool {
     has(words, "limit|cap|deckungssumme") && !has(words, "aggregate|annual")
+}
+
+/// A name for the amount below which claims are not listed.
+pub(crate) fn heads_thresholds(words: &str) -> bool {
+    has(words, "threshold|reported above|meldegrenze")
+}
+
+/// A name for what is paid and reserved together.
+pub(crate) fn heads_incurred(words: &str) -> bool {
+    has(words, "incurred|ultimate|aufwand|schadenaufwand") && !has(words, "movement|change|delta")
+}
+
+pub(crate) fn heads_paid(words: &str) -> bool {
+    has(words, "paid|payment|payments|zahlung|zahlungen")
+}
+
+/// A name for what is still to be paid, or the type of a row that holds it.
+pub(crate) fn names_reserves(words: &str) -> bool {
+    has(words, "reserve|reserves|outstanding|os|o s|rückstellung")
+}
+
+pub(crate) fn names_recoveries(words: &str) -> bool {
+    has(words, "recovery|recoveries|recovered|salvage|subrogation|regress")
 }
 
 /// A name for the day, or the age, at which a claim was valued.
@@ -47,6 +75,8 @@ pub(crate) fn heads_valuations(words: &str) -> bool {
 pub(crate) fn describes_claims(words: &str) -> bool {
     const NAMES: &str = "deductible|excess|retention|threshold|attachment|sum insured|insured value|tiv|exposure|premium|\
         age|zip|postcode|postal|lat|latitude|lon|lng|longitude|rate|count|category|class|duration|delay|days|development|dev|lag";
+    let ends_in_an_amount =
+        words.rsplit(' ').next().is_some_and(|last| is(last, "loss|losses|paid|incurred|amount"));
     is_identifier(words)
         || words.rsplit(' ').next().is_some_and(|last| is(last, NUMBERS))
         || heads_claim_numbers(words)
@@ -54,12 +84,12 @@ pub(crate) fn describes_claims(words: &str) -> bool {
         || heads_events(words)
         || heads_limits(words)
         || heads_years(words)
-        || has(words, NAMES) && !has(words, "net of|gross of|before|after")
+        || has(words, NAMES) && !ends_in_an_amount && !has(words, "net of|gross of|before|after")
 }
 
 pub(crate) fn heads_years(words: &str) -> bool {
     words.split(' ').any(is_year)
-        || is(words, "ay|uy|uwy|yoa|fy|schadenjahr|anfalljahr|zeichnungsjahr")
+        || is(words, "ay|uy|uwy|yoa|fy|exercice|schadenjahr|anfalljahr|zeichnungsjahr")
 }
 
 /// A name for the date or the year of the loss itself.

@@ -215,7 +215,8 @@ fn two_columns_of_dates_are_a_doubt_only_if_they_order_the_rows_differently() {
         let table = read(&format!("{header},x\n{rows}2024-01-03,{last},3\n"));
         table.notes().iter().any(|note| note.doubt().is_some())
     };
-    assert!(is_open("policy date,loss date", "2024-01-20"));
-    assert!(!is_open("policy date,loss date", "2024-03-20"));
+    assert!(is_open("order date,trade date", "2024-01-20"));
+    assert!(!is_open("order date,trade date", "2024-03-20"));
+    assert!(!is_open("policy date,loss date", "2024-01-20"));
     assert!(!is_open("loss date,report date", "2024-01-20"));
 }

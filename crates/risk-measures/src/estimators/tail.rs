@@ -134,6 +134,18 @@ impl Tail {
         }
     }
 
+    /// Unless a share or a threshold was chosen, fits at least `count` of `n` values, but at most 95% of them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn by_default_holding(self, count: usize, n: usize) -> Self {
+        match (self.cut, self.count(n)) {
+            (Cut::Usual { .. }, Ok(Some(usual))) if usual < count => {
+                Self { cut: Cut::Share((count as f64 / n as f64).min(0.95)), ..self }
+            }
+            _ => self,
+        }
+    }
+
     /// How many values the tail is meant to hold; `None` under a fixed threshold.
     fn count(&self, n: usize) -> Result<Option<usize>> {
         let (least, worst) =

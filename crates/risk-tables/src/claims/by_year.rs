@@ -46,7 +46,7 @@ pub(crate) fn rate_of_inflation(text: &str) -> Result<Option<Prices>> {
     }
 }
 
-/// A price index, or the rate of each year over the one before if all have percent signs.
+/// A price index, or the rate of each year over the one before.
 pub(crate) fn read_prices(
     origin: &Origin<'_>,
     options: &InputOptions,
@@ -55,45 +55,56 @@ pub(crate) fn read_prices(
     let (heading, years) =
         origin.read_by_year("inflation", &["index", "cpi", "inflation"], options, provenance)?;
     let says = |words: &[&str]| words.iter().any(|word| heading.to_lowercase().contains(word));
-    let is_index = says(&["index", "cpi"]) && !says(&["rate", "change", "%", "growth"]);
-    let (mut index, mut last) = (BTreeMap::new(), None::<(i16, f64)>);
-    if !is_index && years.values().all(|year| year.has_percent_sign && year.value < 0.5) {
-        for (&year, rate) in &years {
-            if last.is_some_and(|(before, _)| before + 1 != year) || !RATES.contains(&rate.value) {
-                return refuse(
-                    origin,
-                    rate,
-                    &format!(
-                        "rates need every year, each above -50%, and {} is missing or this one is lower; add it",
-                        year - 1
-                    ),
-                );
-            }
-            let level = last.map_or(1.0, |(_, level)| level) * (1.0 + rate.value);
-            index.entry(year - 1).or_insert(1.0);
-            index.insert(year, level);
-            last = Some((year, level));
-        }
-        return Ok(Prices::Index(index));
+    let says_rate = says(&["rate", "change", "%", "growth"]);
+    let is_index = says(&["index", "cpi"]) && !says_rate;
+    let are_fractions =
+        years.values().all(|year| year.value < if year.has_percent_sign { 0.5 } else { 0.3 });
+    if !is_index
+        && (are_fractions
+            || says(&["%"])
+                && years.values().all(|year| !year.has_percent_sign && year.value < 50.0))
+    {
+        return of_rates(origin, &years, if are_fractions { 1.0 } else { 100.0 });
     }
-    let may_be_rates = !is_index
-        && (says(&["rate", "change", "%", "growth"])
-            || years.values().all(|year| year.value < 0.5));
+    let is_unclear = says_rate || !is_index && says(&["factor"]);
+    let (mut index, mut last) = (BTreeMap::new(), None::<(i16, f64)>);
     for (&year, level) in &years {
         let change = last.map_or(0.0, |(before, value)| {
             (level.value / value).powf(f64::from(year - before).recip()) - 1.0
         });
-        // An index seldom falls by a tenth or rises by half, and a rate often does.
-        let usual = if is_index { RATES } else { -0.1..=0.5 };
-        if may_be_rates || level.value <= 0.0 || !usual.contains(&change) {
+        // An index seldom falls by a tenth or rises by half, but a rate does, and so does an index with a new base.
+        if is_unclear
+            || level.value <= 0.0
+            || !(-0.1..=if is_index { *RATES.end() } else { 0.5 }).contains(&change)
+        {
             return refuse(
                 origin,
                 level,
-                "this does not look like a price index on one base; head an index `index`, or write each year's rate with a percent sign",
+                "this is not clearly a price index on one base; give such an index, headed `index`, or each year's rate with a percent sign",
             );
         }
         index.insert(year, level.value);
         last = Some((year, level.value));
+    }
+    Ok(Prices::Index(index))
+}
+
+/// The index that these rates make, once they are divided by `unit`.
+fn of_rates(origin: &Origin<'_>, years: &BTreeMap<i16, YearValue>, unit: f64) -> Result<Prices> {
+    let mut index: BTreeMap<i16, f64> =
+        years.keys().take(1).map(|first| (first - 1, 1.0)).collect();
+    for (&year, rate) in years {
+        let Some(before) = index.get(&(year - 1)) else {
+            return refuse(
+                origin,
+                rate,
+                &format!("rates need every year, and {} is missing; add it", year - 1),
+            );
+        };
+        if !RATES.contains(&(rate.value / unit)) {
+            return refuse(origin, rate, "a yearly rate must be from -50% to 100%; correct it");
+        }
+        index.insert(year, before * (1.0 + rate.value / unit));
     }
     Ok(Prices::Index(index))
 }

@@ -1,6 +1,6 @@
 //! Payments add up to claims, and the claims of one event stay together.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use risk_engine::text::count;
 use risk_engine::{Date, Doubt, Options};
@@ -8,6 +8,8 @@ use risk_io::{ClaimRow, ClaimRows};
 
 /// The claims of one event fall within so many days. A code that lasts longer names a peril.
 const LONGEST_EVENT: i64 = 92;
+/// The same where a code recurs in other years, which that of a seasonal peril does too.
+const LONGEST_YEARLY_EVENT: i64 = 14;
 
 /// One claim, or all claims of one event.
 pub(super) struct Event<'a> {
@@ -55,6 +57,36 @@ fn is_blank(code: &str) -> bool {
         || ["no", "n", "unknown", "tbc", "tba"].iter().any(|word| word.eq_ignore_ascii_case(code))
 }
 
+/// Whether a number stands for another claim in each year. The dates may be those of the losses or of the payments.
+fn numbering_restarts(rows: &[ClaimRow], doubts: &mut Vec<Doubt>) -> bool {
+    let mut years = HashMap::<&str, Vec<&ClaimRow>>::new();
+    rows.iter()
+        .filter(|row| !is_blank(&row.claim))
+        .for_each(|row| years.entry(&row.claim).or_default().push(row));
+    let year = |row: &ClaimRow| row.date.map(Date::year);
+    if years.values().any(|all| all.windows(2).any(|pair| year(pair[0]) == year(pair[1]))) {
+        return false;
+    }
+    // No number recurs within a year. Those of a restart recur in most years, and random ones seldom.
+    let [first, last] =
+        [rows.first(), rows.last()].map(|row| row.and_then(year).unwrap_or_default());
+    let most_years = usize::from((last - first).unsigned_abs()) / 2 + 2;
+    let lasts = years.values().any(|all| all.len() >= most_years);
+    let recurring = years.values().filter(|all| all.len() > 1);
+    if let Some(all) = recurring
+        .clone()
+        .min_by_key(|all| all[0].line)
+        .filter(|_| !lasts && 20 * recurring.count() > years.len())
+    {
+        let remark = format!(
+            "lines {} and {} have the number {} in different years, so they may be payments of one claim, or two claims; if they are payments, head their dates `payment date`",
+            all[0].line, all[1].line, all[0].claim
+        );
+        doubts.push(Doubt::open("payments", remark));
+    }
+    true
+}
+
 /// For each row, the position of the first row of its claim. The rows are oldest first.
 pub(super) fn claim_of_each_row(
     listed: &ClaimRows,
@@ -62,11 +94,8 @@ pub(super) fn claim_of_each_row(
     doubts: &mut Vec<Doubt>,
 ) -> Vec<usize> {
     let rows = &listed.rows;
-    let numbered = || rows.iter().filter(|row| !is_blank(&row.claim));
-    // A number that never recurs within a year is one of a numbering that restarts.
-    let mut seen = HashSet::new();
-    let restarts = numbered()
-        .all(|row| row.date.is_some() && seen.insert((&row.claim, row.date.map(Date::year))));
+    let keeps_dates_apart =
+        listed.is_dated_by_loss || !listed.is_dated_otherwise && numbering_restarts(rows, doubts);
     let mut firsts = HashMap::new();
     let first = |(at, row): (usize, &'_ ClaimRow)| match is_blank(&row.claim) {
         true => at,
@@ -74,7 +103,7 @@ pub(super) fn claim_of_each_row(
             .entry((
                 row.claim.to_lowercase(),
                 row.policy.to_lowercase(),
-                row.date.filter(|_| listed.is_dated_by_loss || restarts),
+                row.date.filter(|_| keeps_dates_apart),
             ))
             .or_insert(at),
     };
@@ -91,11 +120,17 @@ pub(super) fn claim_of_each_row(
         "lines {} and {} are both claim {}",
         rows[first].line, rows[later].line, rows[first].claim
     );
-    doubts.push(match &listed.valuation_column {
-        Some(column) => Doubt::open("rows", format!("{example}, and with the column `{column}` they may be its running totals, and no payments to add up; keep only the latest row of each claim")),
-        None if job.accepts("payments") => return (0..rows.len()).collect(),
-        None => Doubt::settled("payments", format!("{example}, and the rows of one claim are added up: {} rows are {} claims", count(rows.len()), count(claims))),
-    });
+    if job.accepts("payments") {
+        return (0..rows.len()).collect();
+    }
+    doubts.push(Doubt::settled(
+        "payments",
+        format!(
+            "{example}, and the rows of one claim are added up: {} rows are {} claims",
+            count(rows.len()),
+            count(claims)
+        ),
+    ));
     of_claim
 }
 
@@ -121,27 +156,43 @@ fn joined<'a>(parts: Vec<Event<'a>>, firsts: &[usize]) -> Vec<Event<'a>> {
     whole
 }
 
+/// The positions of the claims of each event, if the codes name events. They may be numbered anew `each_year`.
+fn events_among(claims: &[Event<'_>], each_year: bool) -> Option<Vec<Vec<usize>>> {
+    let mut members = HashMap::<_, Vec<usize>>::new();
+    for (at, claim) in claims.iter().enumerate().filter(|(_, claim)| !is_blank(&claim.first.event))
+    {
+        members
+            .entry((
+                claim.first.event.to_lowercase(),
+                claim.date.filter(|_| each_year).map(Date::year),
+            ))
+            .or_default()
+            .push(at);
+    }
+    let shared: Vec<_> = members.into_values().filter(|all| all.len() > 1).collect();
+    let is_event =
+        |all: &&Vec<usize>| match claims[all[0]].date.zip(claims[all[all.len() - 1]].date) {
+            Some((first, last)) => {
+                first.duration_until(last).as_hours()
+                    <= 24 * if each_year { LONGEST_YEARLY_EVENT } else { LONGEST_EVENT }
+            }
+            None => 10 * all.len() <= claims.len(),
+        };
+    let events: Vec<_> = shared.iter().filter(is_event).cloned().collect();
+    (2 * events.len() > shared.len()).then_some(events)
+}
+
 pub(super) fn join_events<'a>(
     claims: Vec<Event<'a>>,
     job: &Options,
     doubts: &mut Vec<Doubt>,
 ) -> Vec<Event<'a>> {
-    let mut members = HashMap::<String, Vec<usize>>::new();
-    for (at, claim) in claims.iter().enumerate().filter(|(_, claim)| !is_blank(&claim.first.event))
-    {
-        members.entry(claim.first.event.to_lowercase()).or_default().push(at);
-    }
-    members.retain(|_, all| all.len() > 1);
-    let shared = members.len();
-    members.retain(|_, all| match claims[all[0]].date.zip(claims[all[all.len() - 1]].date) {
-        Some((first, last)) => first.duration_until(last).as_hours() <= 24 * LONGEST_EVENT,
-        None => 10 * all.len() <= claims.len(),
-    });
-    if 2 * members.len() <= shared || job.accepts("events") {
-        return claims;
-    }
+    let has_days = claims.iter().any(|claim| claim.date.is_some_and(|date| date.day() > 1));
+    let members =
+        events_among(&claims, false).or_else(|| events_among(&claims, true).filter(|_| has_days));
+    let Some(members) = members.filter(|_| !job.accepts("events")) else { return claims };
     let mut firsts: Vec<usize> = (0..claims.len()).collect();
-    members.values().for_each(|all| all.iter().for_each(|&at| firsts[at] = all[0]));
+    members.iter().for_each(|all| all.iter().for_each(|&at| firsts[at] = all[0]));
     let (before, events) = (claims.len(), joined(claims, &firsts));
     doubts.push(Doubt::settled(
         "events",

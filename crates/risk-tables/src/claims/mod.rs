@@ -1,14 +1,16 @@
 //! From a listing of claims to the series of a job: one value for each claim or event, in one currency.
 
+mod bounds;
 mod by_year;
 mod currency;
 mod merging;
 
 use std::collections::HashMap;
 
+use bounds::Bound;
 pub(crate) use by_year::{rate_of_inflation, read_exposure, read_prices};
 use merging::Event;
-use risk_engine::text::{amount, count, counted};
+use risk_engine::text::count;
 use risk_engine::{ClaimDetails, Date, Doubt, Failure, Options, Series, Subject};
 use risk_io::{ClaimRow, ClaimRows, ClaimsAsked, ClaimsChoice, Kind, Table, name_key};
 
@@ -20,32 +22,6 @@ use crate::{Error, Input, InputOptions, Provenance, Result, doubts};
 const EACH_COLUMN: &str = "columns";
 /// The most lines of business.
 const MOST_LINES: usize = 200;
-
-/// A threshold or a limit, as it was given.
-#[derive(Clone, Copy)]
-enum Bound<'a> {
-    /// In the currency of the results.
-    Amount(f64),
-    /// In that of each row.
-    Column(&'a str),
-}
-
-impl<'a> Bound<'a> {
-    fn parse(flag: &str, given: Option<&'a String>, table: &Table) -> Result<Option<Self>> {
-        let Some(text) = given else { return Ok(None) };
-        match risk_engine::parse_amount(text) {
-            _ if table.has_column(text) => Ok(Some(Self::Column(text))),
-            Some(amount) if amount > 0.0 => Ok(Some(Self::Amount(amount))),
-            _ => usage(format!(
-                "{flag} must be a positive amount or the name of a column, got {text}"
-            )),
-        }
-    }
-
-    const fn column(self) -> Option<&'a str> {
-        if let Self::Column(name) = self { Some(name) } else { None }
-    }
-}
 
 /// How the claims of one table are read.
 struct Reader<'a> {
@@ -91,8 +67,9 @@ impl Input {
             .claims_choices(&options.column)
             .map_err(|error| crate::series::garbled(error, &table))?;
         choices.retain(|choice| !options.column.is_empty() || !index_names.contains(&choice.name));
-        if job.per.is_some() && choices.iter().any(ClaimsChoice::has_label) {
-            provenance.warn("a line that is fitted alone has few large claims, so its capital can exceed that of all lines; --group takes it as a part of their total");
+        let is_labelled = choices.iter().any(ClaimsChoice::has_label);
+        if job.per.is_some() && is_labelled {
+            provenance.note("a line that is fitted alone has its own tail and trends, so its capital is no part of that of all lines, and can exceed it");
         }
         let group = match &job.group[..] {
             [] => None,
@@ -132,7 +109,9 @@ impl Input {
             provenance.readings.push(rows.as_ref().map_or(Reading::default(), |rows| {
                 Reading::new(kind.is_none(), rows.dropped, &rows.notes)
             }));
-            match rows.and_then(|rows| reader.series(&name, rows, group, &mut provenance)) {
+            match rows
+                .and_then(|rows| reader.series(&name, rows, (group, is_labelled), &mut provenance))
+            {
                 Err(Error::Data(reason)) => Ok(Failure::new(name, reason).into()),
                 series => series.map(Subject::from),
             }
@@ -148,8 +127,17 @@ fn side_by_side(
     read: impl Fn(&ClaimsChoice) -> Result<ClaimRows>,
 ) -> Result<ClaimRows> {
     let mut all = ClaimRows { is_dated_by_loss: true, ..ClaimRows::default() };
-    for choice in choices.iter().filter(|choice| !name_key(&choice.name).starts_with("total")) {
-        let ClaimRows { rows, notes, limit_column, .. } = read(choice)?;
+    let columns = choices.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let sum = |column: &ClaimRows| column.rows.iter().map(|row| row.amount).sum::<f64>();
+    let half = 0.5 * columns.iter().map(sum).sum::<f64>();
+    let is_total = |choice: &ClaimsChoice, column: &ClaimRows| {
+        name_key(&choice.name).starts_with("total")
+            || choices.len() > 2 && (sum(column) / half - 1.0).abs() < 1e-5
+    };
+    for (choice, column) in
+        choices.iter().zip(columns).filter(|(choice, column)| !is_total(choice, column))
+    {
+        let ClaimRows { rows, notes, limit_column, threshold_column, .. } = column;
         let in_line = |row: ClaimRow| {
             let claim =
                 if row.claim.is_empty() { format!("in line {}", row.line) } else { row.claim };
@@ -157,7 +145,7 @@ fn side_by_side(
         };
         all.rows.extend(rows.into_iter().map(in_line));
         all.notes.extend(notes.into_iter().filter(|note| note.code() != "missing_values"));
-        all.limit_column = limit_column;
+        (all.limit_column, all.threshold_column) = (limit_column, threshold_column);
     }
     all.rows.sort_by_key(|row| (row.date, row.line));
     Ok(all)
@@ -168,7 +156,7 @@ impl Reader<'_> {
         &self,
         name: &str,
         mut listed: ClaimRows,
-        group: Option<&str>,
+        (group, is_labelled): (Option<&str>, bool),
         provenance: &mut Provenance,
     ) -> Result<Series> {
         provenance.warn_of(&listed.notes);
@@ -181,12 +169,27 @@ impl Reader<'_> {
             self.options,
             &mut doubts,
         )?;
-        let claims = merging::add_up(&listed.rows, &of_claim);
-        let events = merging::join_events(
-            self.checked(claims, &listed, &mut doubts)?,
-            self.job,
-            &mut doubts,
-        );
+        let mut claims = merging::add_up(&listed.rows, &of_claim);
+        let all = claims.len();
+        claims.retain(|claim| claim.amount != 0.0);
+        let is_part = is_labelled || claims.len() < all || listed.dropped > 0;
+        if claims.len() < all {
+            doubts.push(Doubt::settled(
+                "rows",
+                format!(
+                    "an amount of zero is no claim, which leaves {} of {}",
+                    count(claims.len()),
+                    count(all)
+                ),
+            ));
+        }
+        if self.job.per.is_some() {
+            bounds::set_thresholds(&mut claims, self.threshold, &listed, &mut doubts)?;
+        }
+        if self.job.per.is_some() && (self.limit.is_some() || !self.job.accepts("capped")) {
+            bounds::mark_capped(&mut claims, self.limit, &listed, &mut doubts)?;
+        }
+        let events = merging::join_events(claims, self.job, &mut doubts);
         if events.is_empty() {
             return Err(Error::Data("every amount is zero, so there is no claim".into()));
         }
@@ -195,7 +198,7 @@ impl Reader<'_> {
         if events.iter().any(|event| event.is_capped) || self.limit.is_some() {
             details.capped = events.iter().map(|event| event.is_capped).collect();
         }
-        if self.threshold.is_some() {
+        if self.job.per.is_some() && events.iter().any(|event| event.threshold.is_some()) {
             details.thresholds =
                 events.iter().map(|event| event.threshold.unwrap_or(0.0)).collect();
         }
@@ -204,22 +207,18 @@ impl Reader<'_> {
                 (label.to_owned(), lines_of(&events)?);
         }
         let dates: Vec<Date> = events.iter().filter_map(|event| event.date).collect();
-        details.listing_dates = self
-            .table
-            .dates_of(name)
-            .unwrap_or(self.table.dates())
-            .into_iter()
-            .flatten()
-            .flatten()
-            .copied()
-            .collect();
-        details.listing_dates.sort_unstable();
         // Later payments of a claim are no sign that claims were still being observed.
-        if !listed.is_dated_by_loss
-            && events.len() < of_claim.len()
-            && details.listing_dates.len() == of_claim.len()
-        {
-            details.listing_dates.clone_from(&dates);
+        if is_part && (listed.is_dated_by_loss || all == of_claim.len()) {
+            details.listing_dates = self
+                .table
+                .dates_of(name)
+                .unwrap_or(self.table.dates())
+                .into_iter()
+                .flatten()
+                .flatten()
+                .copied()
+                .collect();
+            details.listing_dates.sort_unstable();
         }
 
         let mut series = Series::new(
@@ -233,91 +232,6 @@ impl Reader<'_> {
         let placed =
             listed.notes.iter().filter_map(|note| doubts::placed(note, name, |_| 0..events.len()));
         Ok(placed.chain(doubts).fold(series.with_claim_details(details)?, Series::with_doubt))
-    }
-
-    /// The claims that are not zero, each with its threshold and with whether it is capped.
-    fn checked<'r>(
-        &self,
-        mut claims: Vec<Event<'r>>,
-        listed: &ClaimRows,
-        doubts: &mut Vec<Doubt>,
-    ) -> Result<Vec<Event<'r>>> {
-        let all = claims.len();
-        claims.retain(|claim| claim.amount != 0.0);
-        if claims.len() < all {
-            doubts.push(Doubt::settled(
-                "rows",
-                format!(
-                    "an amount of zero is no claim, which leaves {} of {}",
-                    count(claims.len()),
-                    count(all)
-                ),
-            ));
-        }
-        if self.job.per.is_none() {
-            return Ok(claims);
-        }
-        let refuse = |claim: &Event<'_>, fault: String| {
-            Err(Error::Data(format!(
-                "line {}: the claim is {}, {fault}",
-                claim.first.line,
-                amount(claim.amount)
-            )))
-        };
-        let is_above = |amount: f64, bound: f64| amount > bound * (1.0 + 1e-6);
-        // A column that the user has not named holds the limits only if no claim exceeds it.
-        let has_limits = self.limit.is_some()
-            || !self.job.accepts("capped")
-                && !claims.iter().any(|claim| {
-                    claim.limit.is_some_and(|limit| limit > 0.0 && is_above(claim.amount, limit))
-                });
-        for claim in &mut claims {
-            let given = |bound, in_column: Option<f64>| {
-                if let Some(Bound::Amount(amount)) = bound {
-                    Some(amount)
-                } else {
-                    in_column.filter(|&amount| amount > 0.0)
-                }
-            };
-            let (limit, threshold) = (
-                given(self.limit, claim.limit).filter(|_| has_limits),
-                given(self.threshold, claim.threshold),
-            );
-            if claim.amount < 0.0 {
-                return refuse(claim, "but claims cannot be negative; net each recovery against its claim, or give both the same claim number".into());
-            } else if let Some(threshold) =
-                threshold.filter(|&threshold| is_above(threshold, claim.amount))
-            {
-                return refuse(
-                    claim,
-                    format!(
-                        "which is below its reporting threshold of {}; give whole claims before any deductible, or correct --reported-above",
-                        amount(threshold)
-                    ),
-                );
-            } else if let Some(limit) = limit.filter(|&limit| is_above(claim.amount, limit)) {
-                return refuse(
-                    claim,
-                    format!(
-                        "which is above its cap of {}; correct --capped-at, or for a limit on next year's claims give --cover",
-                        amount(limit)
-                    ),
-                );
-            }
-            claim.threshold = threshold.map(|threshold| threshold.min(claim.amount));
-            claim.is_capped = limit.is_some_and(|limit| !is_above(limit, claim.amount));
-        }
-        let capped = claims.iter().filter(|claim| claim.is_capped).count();
-        if let Some(column) =
-            listed.limit_column.as_ref().filter(|_| self.limit.is_none() && capped > 0)
-        {
-            let remark = format!(
-                "the limit in the column `{column}` is reached by {}, whose loss counts as at least that",
-                counted(capped, "claim", "claims")
-            );
-            doubts.push(Doubt::settled("capped", remark));
-        }
-        Ok(claims)
     }
 }
 

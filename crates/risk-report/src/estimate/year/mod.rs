@@ -162,11 +162,16 @@ fn reinsurance(lead: &EstimateResult) -> Option<Vec<Html>> {
         .column("Expected reinstatement premiums", |layer| {
             Cell::amount(Some(layer.reinstatement_premiums).filter(|&amount| amount > 0.0))
         })
-        .column("Chance of being reached", |layer| {
+        .column("Chance of a recovery", |layer| {
             Cell::number(layer.chance_of_attachment, format::rate)
         })
         .column("Chance of being used up", |layer| {
-            Cell::number(layer.chance_of_exhaustion, format::rate)
+            let by = if layer.reinstatements.is_none() && layer.cover.is_some() {
+                "By one claim; it is then restored."
+            } else {
+                ""
+            };
+            Cell::number(layer.chance_of_exhaustion, format::rate).note(by)
         });
     let quota = lead.claims.as_ref()?.quota.map(|quota| {
         format!(
