@@ -77,8 +77,10 @@ impl Table {
 
     /// Marks the columns of numbers that describe the claims, so that only their amounts are series by default.
     pub(crate) fn set_aside_descriptions(&mut self) {
-        let numeric =
-            || (0..self.columns.len()).filter(|&at| self.columns[at].role == Role::Numbers);
+        let numeric = || {
+            (0..self.columns.len())
+                .filter(|&at| matches!(self.columns[at].role, Role::Numbers | Role::Empty))
+        };
         let (mut aside, mut amounts): (Vec<_>, Vec<_>) = numeric()
             .partition(|&at| vocabulary::describes_claims(&self.columns[at].claim_words()));
         let (codes, others): (Vec<_>, Vec<_>) =
@@ -120,6 +122,9 @@ impl Table {
     }
 
     fn holds_codes(&self, column: &Column) -> bool {
+        if vocabulary::heads_claim_amounts(&column.claim_words()) {
+            return false;
+        }
         let mut values: Vec<f64> =
             self.cells(column.index).filter_map(|cell| parse_roughly(&cell)).collect();
         values.sort_by(f64::total_cmp);

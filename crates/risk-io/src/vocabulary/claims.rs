@@ -71,12 +71,18 @@ pub(crate) fn heads_valuations(words: &str) -> bool {
     )
 }
 
+/// A name that surely stands over amounts of claims.
+pub(crate) fn heads_claim_amounts(words: &str) -> bool {
+    words
+        .rsplit(' ')
+        .next()
+        .is_some_and(|last| is(last, "loss|losses|paid|reserve|outstanding|incurred|amount"))
+}
+
 /// A name for numbers that describe a claim, and are no amount of it.
 pub(crate) fn describes_claims(words: &str) -> bool {
     const NAMES: &str = "deductible|excess|retention|threshold|attachment|sum insured|insured value|tiv|exposure|premium|\
         age|zip|postcode|postal|lat|latitude|lon|lng|longitude|rate|count|category|class|duration|delay|days|development|dev|lag";
-    let ends_in_an_amount =
-        words.rsplit(' ').next().is_some_and(|last| is(last, "loss|losses|paid|incurred|amount"));
     is_identifier(words)
         || words.rsplit(' ').next().is_some_and(|last| is(last, NUMBERS))
         || heads_claim_numbers(words)
@@ -84,7 +90,9 @@ pub(crate) fn describes_claims(words: &str) -> bool {
         || heads_events(words)
         || heads_limits(words)
         || heads_years(words)
-        || has(words, NAMES) && !ends_in_an_amount && !has(words, "net of|gross of|before|after")
+        || has(words, NAMES)
+            && !heads_claim_amounts(words)
+            && !has(words, "net of|gross of|before|after")
 }
 
 pub(crate) fn heads_years(words: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use risk_engine::{Date, Doubt};
-use risk_io::{ClaimRow, Table};
+use risk_io::{ClaimRow, Table, name_key};
 
 use crate::book::{Money, Rates, Sources};
 use crate::error::usage;
@@ -26,7 +26,8 @@ pub(super) fn convert(
 ) -> Result<Option<String>> {
     let base = options.base.as_deref().map(Money::of_base).transpose()?;
     let money = |row: &ClaimRow| {
-        Money::parse(&row.currency).unwrap_or(Money { code: row.currency.clone(), scale: 1.0 })
+        Money::parse(&row.currency)
+            .unwrap_or_else(|| Money { code: name_key(&row.currency).to_uppercase(), scale: 1.0 })
     };
     let Some(first) = rows.iter().find(|row| !row.currency.is_empty()) else {
         return match fx {

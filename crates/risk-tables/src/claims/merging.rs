@@ -9,7 +9,7 @@ use risk_io::{ClaimRow, ClaimRows};
 /// The claims of one event fall within so many days. A code that lasts longer names a peril.
 const LONGEST_EVENT: i64 = 92;
 /// The same where a code recurs in other years, which that of a seasonal peril does too.
-const LONGEST_YEARLY_EVENT: i64 = 14;
+const LONGEST_YEARLY_EVENT: i64 = 21;
 
 /// One claim, or all claims of one event.
 pub(super) struct Event<'a> {
