@@ -35,7 +35,7 @@ macro_rules! evaluate_pair {
 struct ReleasedDocs;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/extending.md")]
+#[doc = include_str!("../../docs/reference/extending.md")]
 struct Extending;
 
 #[cfg(doctest)]

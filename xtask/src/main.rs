@@ -26,17 +26,19 @@ const USAGE: &str = "usage: cargo xtask TASK
   layers        which crate may use which, and circles of modules
   packages      package every crate, and use the packages from outside
   python        build the wheel and test it in a fresh environment
-  reproduce     the tables and figures of the papers  (docs/reproduction.md)
-  audit         the levels that the methods deliver   (docs/audit.md)
-  league        the methods on many real series       (docs/league.md)
-  books         the same for books, and their prices  (docs/league.md, audit.md, instruments.md)
-  claims        those of the capital for a year       (docs/claims-levels.md)
-  power         the size and power of the backtests   (docs/test-power.md)
+  reproduce     the tables and figures of the papers  (reproduction.md)
+  audit         the levels that the methods deliver   (audit.md)
+  league        the methods on many real series       (league.md)
+  books         the same for books, and their prices  (league.md, audit.md, books.md)
+  claims        those of the capital for a year       (claims.md)
+  power         the size and power of the backtests   (test-power.md)
                 `power regression` for the ES regression
-  slips         how often a slip in a desk is found   (docs/desks.md)
-  horizons      levels and tests over several days    (docs/horizons.md)
-  bench-peers   speed, alone and beside the peers     (docs/speed.md)
-  tables        the tables of the calibrated corrections";
+  slips         how often a slip in a desk is found   (desks.md)
+  horizons      levels and tests over several days    (horizons.md)
+  bench-peers   speed, alone and beside the peers     (speed.md)
+  tables        the tables of the calibrated corrections
+
+Each measurement is written into the page that is named, in docs/evidence.";
 
 fn main() -> anyhow::Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();

@@ -2,7 +2,7 @@
 
 /// On a simulated path a signal is the variance that was forecast, moved this share of the way to the
 /// squared shock. The square itself is far noisier than any signal, and would make the paths too wild.
-/// `docs/horizons.md` has the levels that this delivers.
+/// `docs/evidence/horizons.md` has the levels that this delivers.
 pub(crate) const SIMULATED_RESPONSE: f64 = 0.1;
 
 /// A [signal](crate::Signal) that rises and falls with the variance of the P&L, in any unit.

@@ -1,4 +1,4 @@
-//! The measurements of `docs/audit.md`.
+//! The measurements of `docs/evidence/audit.md`.
 
 mod bootstrap;
 mod coverage;

@@ -53,5 +53,5 @@ pub(super) fn run() -> anyhow::Result<()> {
         header.push(count.to_string());
         row.push(format!("{level:.2} ± {:.2}", (variance / HISTORIES as f64).sqrt()));
     }
-    docs::replace("limits.md", "hedges", &docs::table(&[header, row]))
+    docs::replace("books.md", "hedges", &docs::table(&[header, row]))
 }

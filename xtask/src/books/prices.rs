@@ -85,7 +85,7 @@ pub(super) fn run() -> anyhow::Result<()> {
             shown(errors.iter().copied().fold(0.0, f64::max))
         ]);
     }
-    docs::replace("instruments.md", "prices", &docs::table(&rows))?;
+    docs::replace("books.md", "prices", &docs::table(&rows))?;
     ensure!(met, "an error is larger than it may be");
     Ok(())
 }

@@ -11,7 +11,7 @@ use risk_measures::{Tail, Target};
 
 use crate::docs::{self, row};
 
-const PAGE: &str = "claims-levels.md";
+const PAGE: &str = "claims.md";
 /// No table, constant or test was made with this seed.
 const SEED: u64 = 2024;
 const PLUG_IN_SAMPLES: usize = 2000;

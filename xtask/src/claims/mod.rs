@@ -1,4 +1,4 @@
-//! The calibration and the measurements of `docs/claims-levels.md`.
+//! The calibration and the measurements of `docs/evidence/claims.md`.
 
 mod calibrate;
 mod levels;

@@ -1,4 +1,4 @@
-//! The measurements of `docs/horizons.md`.
+//! The measurements of `docs/evidence/horizons.md`.
 
 mod levels;
 mod power;

@@ -1,4 +1,4 @@
-//! The measurements of `docs/league.md`: every sensible method on many real series.
+//! The measurements of `docs/evidence/league.md`: every sensible method on many real series.
 
 mod data;
 mod page;
@@ -117,6 +117,9 @@ fn own_files(folder: &Path) -> anyhow::Result<()> {
     let text = format!("# League\n\n{scores}\n{states}");
     let path = crate::shell::target().join("league.md");
     std::fs::write(&path, &text)?;
-    println!("{text}\nWritten to {}; docs/league.md explains the columns.", path.display());
+    println!(
+        "{text}\nWritten to {}; docs/evidence/league.md explains the columns.",
+        path.display()
+    );
     Ok(())
 }

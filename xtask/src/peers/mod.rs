@@ -1,4 +1,4 @@
-//! The measurements of `docs/speed.md`.
+//! The measurements of `docs/evidence/speed.md`.
 
 mod binary;
 mod books;

@@ -1,5 +1,5 @@
 //! `cargo xtask power [regression] [--trials N]`: the size and power of the default battery, or of
-//! the ES regression, into `docs/test-power.md`.
+//! the ES regression, into `docs/evidence/test-power.md`.
 
 mod page;
 mod regression;

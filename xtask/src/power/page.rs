@@ -31,7 +31,7 @@ fn introduction(cells: &[Cell], trials: usize) -> String {
         scenarios.map(|s| format!("| {} | {} |\n", s.name(), s.description())).collect();
     format!(
         "How often each test rejects at 5%, in percent, over {short} and {long} days. *Size* is that rate for a
-right model, *power* for a wrong one. [backtests.md](backtests.md) says what the tests are.
+right model, *power* for a wrong one. [backtests.md](../reference/backtests.md) says what the tests are.
 `cargo xtask power{flag}` writes these tables from a fixed seed. [The ES regression](#the-es-regression) has its own.
 
 The largest of the {count} exact or simulated sizes is {largest}.

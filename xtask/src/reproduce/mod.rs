@@ -182,7 +182,7 @@ pub(crate) fn run(args: &[String]) -> Result<()> {
     let count = |verdict| results.iter().map(|done| done.sheet.count(verdict)).sum::<usize>();
     let whole = !settings.quick && settings.name.is_none() && count(Verdict::Skipped) == 0;
     // Only a whole run may replace the published page.
-    let directory = if whole { "docs" } else { "target/reproduce" };
+    let directory = if whole { "docs/evidence" } else { "target/reproduce" };
     page::write(&crate::root().join(directory), &results, printed.len())?;
     eprintln!("wrote {directory}/reproduction.md and {directory}/figures");
     ensure!(count(Verdict::Fail) == 0, "unexplained misses: {}", count(Verdict::Fail));

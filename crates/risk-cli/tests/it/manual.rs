@@ -24,7 +24,11 @@ fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
 /// The pages with commands, other than the guides.
 fn manual() -> Vec<PathBuf> {
     let readmes = ["README.md", "crates/risk-cli/README.md"].map(PathBuf::from);
-    files_in("docs", "md").into_iter().chain(readmes).collect()
+    ["docs", "docs/reference", "docs/evidence"]
+        .into_iter()
+        .flat_map(|folder| files_in(folder, "md"))
+        .chain(readmes)
+        .collect()
 }
 
 /// The fenced blocks of one language.

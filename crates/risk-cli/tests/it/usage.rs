@@ -61,7 +61,7 @@ fn each_command_has_an_example_and_completes() {
 
 #[test]
 fn the_manual_names_every_flag() {
-    let page = |name| fs::read_to_string(format!("{ROOT}/docs/{name}.md")).unwrap();
+    let page = |name| fs::read_to_string(format!("{ROOT}/docs/reference/{name}.md")).unwrap();
     let manual = ["cli", "books", "stress", "limits", "claims", "desks"].map(page).concat();
     for command in ["estimate", "stress", "forecast", "backtest", "desks", "audit", "accuracy"] {
         let help = risk(&format!("{command} --help")).text();

@@ -1,6 +1,6 @@
 //! The versioned form in which serde writes the state of a live forecaster.
 //!
-//! `docs/extending.md` describes it, and `tests/data/online-v1.json` of this crate must always open.
+//! `docs/reference/extending.md` describes it, and `tests/data/online-v1.json` of this crate must always open.
 
 use serde::{Deserialize, Serialize};
 
