@@ -1,4 +1,10 @@
 //! How much of each scenario comes from the book's volatility, and how much from those of its factors.
+//!
+//! The weight `θ` of the factors' volatilities is a half in a linear book that is spread over
+//! several factors, because the mean of the two filters forecasts better than either. It is near 0
+//! if one factor has nearly all the risk, or in a tight hedge, which the noise in two volatilities
+//! would break. It is near 1 in a book that is far from linear, such as a straddle, where a filter
+//! on the P&L could scale a loss beyond the premium.
 
 use risk_measures::{Ensemble, Scales};
 

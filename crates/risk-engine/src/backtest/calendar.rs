@@ -1,4 +1,14 @@
 //! The trading days, and the rows of one desk laid on them.
+//!
+//! A weekend row with zeros, blanks, copies or accruals is no day, unless the desk really trades
+//! at weekends. Nor is a weekday on which the P&L of most desks stands still, unless a figure is
+//! missing or the row is a breach; a lone column of P&L cannot show such a holiday. A row off the
+//! calendar with a loss of its own beyond the VaR still counts as a breach, with a warning.
+//!
+//! A trading day without a row is a missing day, and so a breach. Absences that recur each year,
+//! by date, as a weekday of their month or by Easter, are the desk's own holidays, unless the
+//! user's calendar lists them as trading days. A hole of 12 calendar days or more in all desks is
+//! too long for a holiday, and counts as missing days too.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

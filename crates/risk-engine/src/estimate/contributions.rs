@@ -1,4 +1,7 @@
 //! What each holding, group and factor adds to the capital of a book, and what the first two would need alone.
+//!
+//! Over a horizon the contributions keep their one-day shares. Under a bootstrap correction they
+//! are those of the plug-in, raised in the same proportion as the book's capital.
 
 use rayon::prelude::*;
 use risk_book::{ClosingBook, Contributions};

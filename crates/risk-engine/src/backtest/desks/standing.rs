@@ -1,4 +1,7 @@
 //! Where a desk stands on one date.
+//!
+//! The attribution zone is remembered from one quarter to the next (MAR32.43 and 32.44), starting
+//! with the first quarter of the file that has 250 days.
 
 use std::ops::Range;
 
