@@ -1,6 +1,24 @@
 //! The versioned form in which serde writes the state of a live forecaster.
 //!
-//! `docs/reference/extending.md` describes it, and `tests/data/online-v1.json` of this crate must always open.
+//! A release reads all earlier versions and refuses a later one. `tests/data/online-v1.json` of
+//! this crate is an example, and must always open. Floats are written as text, such as `"0.05"`,
+//! so that they come back to the bit through any parser. The fields of version 2 are:
+//!
+//! - `version`: the version of the format. Version 1 lacks `last_date`.
+//! - `description`: a text that names the estimator. The engine puts its options here.
+//! - `window`: the number of values that each forecast sees.
+//! - `refit`: the steps between fits, which the resuming forecaster takes over.
+//! - `targets`: pairs of measure and `alpha`, such as `["var", "0.05"]` or `["own:NAME", "0.05"]`.
+//! - `seen`: the number of values taken so far, which decides when the next fit is due.
+//! - `values`: the values since the start of the last fit's window, oldest first.
+//! - `signals`: pairs of a name and a list with a number for each of `values`, `"NaN"` if missing.
+//! - `last_date`: the date and time of the last row that came with one, or null.
+//! - `checksum`: a 64-bit FNV-1a hash of the other fields, as 16 hexadecimal digits.
+//!
+//! The resuming forecaster must have the same `description`, `window` and `targets`. No fit is
+//! saved, since it repeats the last one. GARCH therefore keeps the values of its whole block of
+//! warm-started fits, and an estimator that reads its history keeps all values. A book keeps each
+//! holding's moves in `signals`. A state that does not match its checksum is refused.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,22 @@
 """Value-at-Risk and Expected Shortfall that deliver the level they promise, and their backtests.
 
 Values are P&L, profits positive. Risk is capital, positive for a loss, in the units of the input.
+
+Data is read by the code that reads files, and its limits apply. In addition:
+
+- A pandas index is read like the first column of `to_csv()`, but is never a series by default. An
+  Arrow table is dated by the index of the pandas frame that it was made from, else by a column.
+- Sparse, nullable, categorical and Arrow-backed columns are read by their values. Masked values are
+  missing, and infinity is an error.
+- Two rows of column labels are read as quotes, with a close for each ticker.
+- A time counts for its local date, and a period for its last day.
+- In single precision, `missing` codes are matched at that precision, and a level 0.99 stays 0.99.
+- Cells are held as text while they are read; 1 GiB of it is about 50 million returns.
+- In an error, `line 1` is the first row.
+
+After Ctrl-C, a job's threads stop in the background. On Dask, a portfolio is one task, and the
+tasks of a worker that dies are run again. Ctrl-C or an error cancels the waiting tasks, while those
+that have started run to their end.
 """
 
 from . import _native

@@ -269,12 +269,16 @@ def forecast(
             `f(window, alpha)` gets an array of P&L, oldest first, and returns `var`, `(var, es)` or
             `(var, es, evar)`, positive for a loss. NaN makes the day a gap; an exception ends the
             run and reaches the caller. With `refit` it can return a function `g(window)` instead,
-            which gives those capitals from each window until the next fit.
+            which gives those capitals from each window until the next fit. It runs on the
+            calling thread, one call at a time.
         estimators: Callables by name. The name can stand in `method` like that of any model, as in
             "gjr+mine" or "mine:correction=bootstrap".
         filters: Volatility filters by name, which can stand before any model, as in "mine+gpd". A
             filter `f(window)` returns `len(window) + 1` volatilities: that of each value, forecast
-            from those before it, and last that of the next.
+            from those before it, and last that of the next. It is called for each window, also
+            between fits. The models normal, student-t and skew-t take the volatility for the
+            standard deviation; for the others any multiple will do. One that is NaN or not positive
+            makes the day a gap.
         window: The values that each forecast sees; by default all before it, up to 500.
         expanding: Let each forecast see all earlier values; `window` is then the least number.
         refit: Fit every so many days from the first full window; a filter still updates daily.
@@ -377,7 +381,8 @@ def backtest(
     The arguments that are not listed are those of `forecast` and `estimate`. Each of `pnl`, `var`,
     `es`, `sigma`, `pit`, `evar` and `by` is the name of a column of `data`, or the values
     themselves. Two pandas objects are matched by their index, anything else by position. For a
-    panel, `data` and each forecast are pandas frames with a column for each series.
+    panel, `data` and each forecast are pandas frames with a column for each series, matched by
+    index and by name. A day on which a series has no P&L and no forecast is not one of its days.
 
     Args:
         data: As for `estimate`, or the result of `forecast`, or its frame.

@@ -69,7 +69,11 @@ class Fit:
 
     @property
     def std_errors(self) -> dict[str, float | None]:
-        """The robust (sandwich) standard error of each parameter."""
+        """The robust (sandwich) standard error of each parameter.
+
+        Filters and tails have them, and so has a normal, t or skewed t law that stands alone or is
+        fitted with the filter. A parameter on a limit has none.
+        """
         errors = {one["name"]: one["standard_error"] for one in self._found["parameters"]}
         return {name: both["robust"] if both else None for name, both in errors.items()}
 
@@ -81,7 +85,10 @@ class Fit:
 
     @property
     def aic(self) -> float | None:
-        """Akaike's criterion for that likelihood. Lower is better."""
+        """Akaike's criterion for that likelihood. Lower is better.
+
+        A plain tail has none, since its likelihood covers only the losses over its threshold.
+        """
         value: float | None = self._found["aic"]
         return value
 
@@ -180,6 +187,10 @@ def fit(
     accept: Texts | None = None,
 ) -> Fit:
     """Fits one method to one series, for its parameters, likelihood and volatility.
+
+    Prices and log returns become simple returns; `kind="returns"` fits the values as they are.
+    A GARCH fit starts cold here, while that of `estimate` goes on from earlier days. They agree
+    within the solver's tolerance, unless they find different maxima.
 
     The arguments that are not listed are those of `estimate`.
 

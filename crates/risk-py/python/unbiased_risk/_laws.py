@@ -47,7 +47,8 @@ def audit(
     Args:
         law: The true law of the P&L: a name such as "student-t:df=5", or a continuous SciPy
             distribution such as `scipy.stats.t(5)`, or a `Process`. It is normal by default. Each
-            law of a list is run with each window.
+            law of a list is run with each window. A SciPy distribution is read once, as 4,001
+            quantiles from 1e-12 to 1 - 1e-12, and is interpolated between them.
         window: The length of each window, or a list of lengths; 500 by default.
         samples: The number of simulated windows; 20,000 by default, and 10,000 with `per`.
         per: "year" audits the capital for a year's total of claims. `law` must then be one of
@@ -56,7 +57,7 @@ def audit(
         years: The years in each simulated history; 10 by default.
         horizon: The number of values whose sum the capital is for.
         fail_on: List in `Result.tripped` each level that is off by more than this share of alpha,
-            beyond the Monte Carlo error.
+            beyond the Monte Carlo error. A callable that gives only a VaR is judged only on that.
         title: The title of the report.
         one_sided: Let only too little capital trip `fail_on`, and not too much.
 

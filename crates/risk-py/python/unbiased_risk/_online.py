@@ -29,6 +29,10 @@ class Online:
 
     The values are returns or P&L, profits positive, and never prices. It pickles.
 
+    A date counts in its own local time, so keep to one time zone and one form. If a window cannot
+    be fitted, `status` is "gap" and the next value is taken as usual. An exception from a callable
+    leaves the forecaster as it was. A book remembers at least 512 days before its window.
+
     Args:
         method: One name, such as "ewma+normal", or a callable; by default the recommended method.
         estimators: Callables by the names that `method` gives them, as in "ewma+mine".

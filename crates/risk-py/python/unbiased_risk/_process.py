@@ -22,7 +22,8 @@ class Process:
     """A process of your own, for the `law` of an audit or of reruns.
 
     Its values are `mean + volatility * shock`. The shocks are drawn for you, so the law of the
-    value after a window is known, and the audit stays exact.
+    value after a window is known, and the audit stays exact. To audit a horizon, a longer run must
+    start as a shorter one does, so draw from `rng` in one call.
 
     Args:
         volatility: A function `f(shocks, rng)`. For `n` shocks it returns `n + 1` volatilities, or

@@ -53,7 +53,10 @@ SHOWN = {
 
 
 class RiskWarning(UserWarning):
-    """Something was dropped, assumed or could not be done. `Result.warnings` has them all."""
+    """Something was dropped, assumed or could not be done. `Result.warnings` has them all.
+
+    Similar warnings are merged, and one call issues at most ten.
+    """
 
 
 def printable(text: str) -> str:
@@ -76,7 +79,11 @@ def aligned(table: Mapping[str, Iterable[object]]) -> list[str]:
 
 
 class Result:
-    """All that one command found. It pickles, and shows as the report in a notebook."""
+    """All that one command found. It pickles, and shows as the report in a notebook.
+
+    Warnings, verdicts and frames name Python's keywords. The JSON, the workbook and the report are
+    those of the command line and name its flags; their `input.sha256` is the hash of the cells.
+    """
 
     # The user's texts that look like flags. Results that were pickled without them have none.
     _own: tuple[str, ...] = ()

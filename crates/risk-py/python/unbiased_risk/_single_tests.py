@@ -52,8 +52,11 @@ def run_test(
     The arguments that are not listed are those of `backtest`.
 
     Args:
-        name: A test such as "kupiec", "conditional_coverage", "dynamic_quantile" or
-            "acerbi_szekely_z2"; or "traffic_light" or "es_traffic_light".
+        name: Any test that a backtest runs at one level. For VaR: "kupiec", "binomial",
+            "independence", "conditional_coverage", "duration", "dynamic_quantile" and
+            "traffic_light". With `es`: "acerbi_szekely_z1", "acerbi_szekely_z2",
+            "minimally_biased", "es_regression", "es_traffic_light" and "exceedance_residuals",
+            which `sigma` standardises. With `pit`: "du_escanciano" and "du_escanciano_conditional".
         pnl: The realised P&L, profits positive.
         var: The VaR for each of those days, positive for a loss.
 
