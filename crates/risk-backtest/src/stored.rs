@@ -1,4 +1,7 @@
 //! The form in which serde writes and reads an [`Outcome`].
+//!
+//! An outcome reads back equal only if the parser keeps every digit. With `serde_json`, turn on
+//! its feature `float_roundtrip`.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};

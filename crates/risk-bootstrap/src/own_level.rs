@@ -1,6 +1,12 @@
 //! The dual level of a measure that is known only by its values, and its Monte Carlo error.
 //!
 //! The measure must fall as its level rises, as VaR and ES do.
+//!
+//! An audit evaluates the measure about 40 times: under ten of them on the law of all simulated
+//! capitals, and the rest on at most about 600 that stand for them. Each quantile of such a law is
+//! a root search, so a measure built from a few quantiles and partial means is much quicker than
+//! one that integrates the quantile function. Under a law with atoms, a measure that jumps, as VaR
+//! does, has a rougher error.
 
 use risk_dist::{Law, Secured, TailProb, root};
 use risk_measures::Target;

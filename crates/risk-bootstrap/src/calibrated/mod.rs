@@ -13,6 +13,15 @@
 //! No table knows a measure of your own. Its capital stays the plug-in, labelled
 //! [`CorrectionKind::None`](risk_measures::CorrectionKind::None); [`Bootstrap`](crate::Bootstrap)
 //! corrects it.
+//!
+//! Algorithm 1 falls short because a sample whose shape came out too low gets both too little
+//! capital and too small a multiplier. Fitting the whole function inverts a smoothing, so a
+//! penalty keeps it smooth.
+//!
+//! `cargo xtask tables` writes the tables, in about half an hour of processor time, and `cargo
+//! xtask tables NAME` writes one. `cargo test -p risk-tests committed_tables` recomputes one
+//! sample size of several tables, and allows 0.0003 on a coefficient. With `-- --ignored` it
+//! recomputes them all.
 
 // Words used throughout this module:
 //

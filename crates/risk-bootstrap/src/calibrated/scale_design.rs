@@ -1,5 +1,13 @@
 //! Finds the coefficients of a [`ScaleModel`]: simulates windows from a dozen or more true processes, refits
 //! each, and solves for the multipliers at which every process delivers the promised level.
+//!
+//! Under GARCH, with true and estimated volatility `σ` and `σ̂` and a multiplier `a`, a breach has
+//! probability `F((μ̂ − μ + a σ̂ z) / σ)`. So the calibration is that of independent values, with
+//! the capital in units of the true `σ`.
+//!
+//! A filter's share is one multiplier for all levels, because in a power tail a noise that
+//! multiplies the scale inflates every level by the same factor. It also raises the figures whose
+//! correction is labelled none, if the model corrects any other.
 
 use std::sync::Arc;
 

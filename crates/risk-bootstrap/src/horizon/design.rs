@@ -1,4 +1,9 @@
 //! Solves the shifts of a [`HorizonCalibration`](super::HorizonCalibration) by simulation.
+//!
+//! The level that is solved for delivers `α` on average over twelve GARCH processes, with
+//! persistence from 0.9 to 0.98 and shocks from normal to Student's t with 5 degrees. For
+//! `gjr+gpd` at window 500, the ten-day 1% VaR is read at about 0.85%. `cargo xtask tables
+//! horizon` writes the table, in about a quarter of an hour of processor time.
 
 use risk_dist::progress::Progress;
 use risk_dist::{Garch, GarchProcess, Law, Normal, Process, SkewT, Stream, StudentT, root};

@@ -1,4 +1,7 @@
 //! The horizons that need no simulation: the square-root rule, and the sum of normal steps.
+//!
+//! Both are for a sum. On prices, which compound, they overstate a long position's loss `L` by
+//! about `L²/2`, and understate a short one's.
 
 use risk_dist::{Law, Normal, StudentT};
 use risk_fit::Moments;

@@ -1,4 +1,7 @@
 //! The maximum-likelihood fit of a recursion.
+//!
+//! The solver has one start. So in a rare window whose likelihood has several maxima, a change of
+//! unit can lead it to another.
 
 use std::fmt;
 use std::sync::Arc;

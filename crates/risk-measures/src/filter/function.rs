@@ -1,4 +1,7 @@
 //! A filter that is a function from a window to its volatilities.
+//!
+//! Where no GJR recursion can be fitted to stand in for it, as under 50 values, simulated paths
+//! call the function itself.
 
 use std::sync::Arc;
 
