@@ -1,4 +1,8 @@
 // Makes reports with the real binary, and opens them in Chromium.
+//
+// Run `cargo build`, then `npm ci && npm test` in this folder. $RISK_BIN names the binary; a
+// relative path starts at the root of the repository. $CHROMIUM and $FIREFOX name the browsers if
+// `chromium` and `firefox-esr` are not on the PATH.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";

@@ -1,4 +1,10 @@
 //! One date as people write it. A time of day and a zone may follow.
+//!
+//! Beside the usual orders of digits, these are read: Chinese, Japanese and Korean dates with their
+//! signs for year, month and day; Japan's eras, as `R6.1.31`; Taiwan's years, as `113/01/31`; and
+//! months, quarters and weeks, as `2024-01`, `2024Q1` and `2024-W05`. Month names may be English,
+//! German, French, Spanish, Italian, Portuguese, Dutch, Danish, Norwegian, Swedish, Polish, Czech,
+//! Russian, Turkish or Indonesian.
 
 use jiff::civil::{ISOWeekDate, Weekday};
 use unicode_normalization::UnicodeNormalization;

@@ -1,4 +1,8 @@
 //! Tables in which each series has a date column of its own.
+//!
+//! In `Date A,A,Date B,B` a column is dated by the date column on its left, in `A,Date,B,Date` by
+//! that on its right, and in `Date A,Date B,A,B` by the one that names it. A date named like
+//! `settlement`, `maturity` or `as of` starts no block.
 
 use std::collections::HashSet;
 use std::ops::Range;

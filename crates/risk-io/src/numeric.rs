@@ -1,4 +1,8 @@
 //! A column of numbers: its decimal mark, its missing values and its faults.
+//!
+//! Where no cell of the column or table shows the mark, `1,234` is refused. `1.234` then has a
+//! decimal point if commas separate the fields. Otherwise it is refused between semicolons or
+//! beside whole numbers, and else has a decimal point with a warning.
 
 use crate::cell::{is_code, is_missing};
 use crate::number::{self, Evidence};

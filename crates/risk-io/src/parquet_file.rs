@@ -1,4 +1,7 @@
 //! A Parquet file as a grid: its names, then its rows.
+//!
+//! Page checksums are verified where the file has them. Brotli and LZO are not read. Columns of
+//! lists, half-precision floats and fixed-length bytes are skipped, with a warning.
 
 mod fields;
 mod local_days;

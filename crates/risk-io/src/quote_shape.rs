@@ -1,4 +1,7 @@
 //! Quote files that are known by their numbers, since they have no header in a known language.
+//!
+//! In 20 or more rows, a high and a low must enclose two columns that cross often. The open is the
+//! one of those that is nearer to the last close.
 
 use crate::output::quoted;
 use crate::statistics::median;

@@ -1,4 +1,6 @@
 //! Any bytes give an error or sound series, and never a panic.
+//!
+//! Run `cargo fuzz run -s none read` in `crates/risk-io`.
 
 #![no_main]
 

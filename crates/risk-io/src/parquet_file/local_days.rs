@@ -2,6 +2,13 @@
 //!
 //! Spark and its kin store a date as the instant of its local midnight. East of Greenwich, that
 //! instant lies on the day before in UTC.
+//!
+//! The first case that fits decides. Instants that are all midnight in the writer's zone, in UTC,
+//! or only in zones to the west have the days of that zone. If they are all midnight in a zone to
+//! the east, that zone or UTC wins if it puts under a quarter as many on weekends as the other, and
+//! the zone wins if they follow a change of its clocks. Failing that, the writer's zone is used if
+//! the file names it. Otherwise eastern midnights are refused if they date the rows, and any other
+//! instants have the days of UTC, with a warning.
 
 use jiff::Timestamp;
 use jiff::civil::Weekday;

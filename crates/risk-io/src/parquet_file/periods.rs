@@ -1,4 +1,6 @@
 //! pandas periods, which are stored as a count of periods since 1970.
+//!
+//! Each is dated at its start, so a week that ends on Friday has the Saturday before.
 
 const MONTHS: [&str; 12] =
     ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"];

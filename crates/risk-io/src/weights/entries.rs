@@ -1,6 +1,9 @@
 //! Which cells of a weights file are names and weights.
 //!
 //! A row is skipped only if it cannot be a holding. Whatever may be a mistyped one is an error.
+//!
+//! Of several columns of numbers, the one headed like `weight` is read, and the file is refused if
+//! there is none. So is one in which a column like `side` marks a positive weight as short.
 
 mod doubts;
 

@@ -1,4 +1,9 @@
 //! The page around any command's results, and the parts that pages are made of.
+//!
+//! Names from the input are shown as text, and control characters as escapes. A
+//! Content-Security-Policy admits the page's own style sheet and scripts by their hashes, and
+//! forbids every request. Each zone has a word and a shape as well as a colour, and lines differ in
+//! their dashes, so that nothing depends on colour alone.
 
 mod block;
 mod budget;
