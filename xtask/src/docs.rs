@@ -1,19 +1,41 @@
 //! Measured sections of the docs.
 
+use std::path::{Path, PathBuf};
+
 use anyhow::Context;
 
-/// Replaces what stands between `<!-- NAME -->` and `<!-- /NAME -->` in a page of `docs/evidence/`.
-pub(crate) fn replace(page: &str, name: &str, text: &str) -> anyhow::Result<()> {
-    let path = crate::root().join("docs/evidence").join(page);
-    let old =
-        std::fs::read_to_string(&path).with_context(|| format!("reading docs/evidence/{page}"))?;
+/// The path of a page of `docs/evidence/`.
+pub(crate) fn evidence(page: &str) -> PathBuf {
+    crate::root().join("docs/evidence").join(page)
+}
+
+/// A page in three parts: up to `<!-- NAME -->`, from there to `<!-- /NAME -->`, and the rest.
+fn around(path: &Path, name: &str) -> anyhow::Result<[String; 3]> {
+    let page =
+        std::fs::read_to_string(path).with_context(|| format!("reading {}", path.display()))?;
     let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
     let parts =
-        old.split_once(&open).and_then(|(head, rest)| Some((head, rest.split_once(&close)?.1)));
-    let (head, tail) =
-        parts.with_context(|| format!("docs/evidence/{page} has no section marked {open}"))?;
+        page.split_once(&open).and_then(|(head, rest)| Some((head, rest.split_once(&close)?)));
+    let (head, (section, tail)) =
+        parts.with_context(|| format!("{} has no section marked {open}", path.display()))?;
+    Ok([format!("{head}{open}"), section.to_owned(), format!("{close}{tail}")])
+}
+
+/// The text of a marked section.
+pub(crate) fn section(path: &Path, name: &str) -> anyhow::Result<String> {
+    around(path, name).map(|[_, section, _]| section)
+}
+
+pub(crate) fn replace_in(path: &Path, name: &str, text: &str) -> anyhow::Result<()> {
+    let [head, _, tail] = around(path, name)?;
+    Ok(std::fs::write(path, format!("{head}\n{}\n{tail}", text.trim_end()))?)
+}
+
+/// Prints a measurement, writes it into its section of a page of evidence, and brings the README up to date.
+pub(crate) fn replace(page: &str, name: &str, text: &str) -> anyhow::Result<()> {
     println!("{text}");
-    Ok(std::fs::write(path, format!("{head}{open}\n{}\n{close}{tail}", text.trim_end()))?)
+    replace_in(&evidence(page), name, text)?;
+    crate::headline::write()
 }
 
 /// A Markdown table; the first row is its header.

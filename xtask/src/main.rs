@@ -6,6 +6,7 @@ mod ci;
 mod circles;
 mod claims;
 mod docs;
+mod headline;
 mod horizons;
 mod layers;
 mod league;
@@ -36,6 +37,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   slips         how often a slip in a desk is found   (desks.md)
   horizons      levels and tests over several days    (horizons.md)
   bench-peers   speed, alone and beside the peers     (speed.md)
+  headline      the README's figures, from those pages
   tables        the tables of the calibrated corrections
 
 Each measurement is written into the page that is named, in docs/evidence.";
@@ -46,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         Some(("ci", [])) => ci::run(),
         Some(("packages", [])) => packages::run(),
         Some(("layers", [])) => layers::run(),
+        Some(("headline", [])) => headline::write(),
         Some(("python", [])) => python::run(),
         Some(("reproduce", rest)) => reproduce::run(rest),
         Some(("audit", rest)) => audit::run(rest),

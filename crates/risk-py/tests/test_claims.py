@@ -45,7 +45,10 @@ def test_tables_in_memory_give_the_figures_of_files(from_files, form):
 
 
 def test_each_list_is_a_frame(from_files):
-    assert list(from_files.to_frame("layers")["name"]) == ["500,000 xs 500,000", "4,000,000 xs 1,000,000"]
+    assert list(from_files.to_frame("layers")["name"]) == [
+        "500,000 xs 500,000",
+        "4,000,000 xs 1,000,000",
+    ]
     assert list(from_files.to_frame("return_periods")["years"]) == [10, 200]
     assert list(from_files.to_frame("families")["name"]) == ["gpd"]
     total = from_files.to_frame()

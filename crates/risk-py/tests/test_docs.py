@@ -8,7 +8,7 @@ from conftest import ECB, ROOT
 
 GUIDE = "docs/guides/researcher.md"
 PAGES = ["docs/reference/python.md", "crates/risk-py/README.md", GUIDE]
-RELEASED = "tests/released/c0b38c2/docs/reference/python.md"
+RELEASED = "tests/released/c0b38c2/docs/python.md"
 
 
 def blocks(page):

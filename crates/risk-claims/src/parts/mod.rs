@@ -1,7 +1,9 @@
 //! The parts of a year's total: what is ceded and what is kept, and the lines of business.
 //!
 //! Annual terms and shared events make these depend on each other, so their joint law is simulated. Means are
-//! exact, and the capitals are tied to the exact law of the gross total.
+//! exact, and the capitals are tied to the exact law of the gross total. They are read at its level, so a net figure
+//! can differ by a few percent from the same one under a cover. The tests hold them within 2% of the Python packages
+//! `aggregate` and `gemact`, and of a plain simulation.
 
 mod figures;
 mod lines;

@@ -4,6 +4,7 @@
 //! its fields. So the command line, Python and the JSON cannot drift apart.
 
 mod claims;
+mod help;
 mod input;
 mod stress;
 
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 
 use claims::{Claims, PerYear};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+pub(crate) use help::parse;
 use input::{Conventions, DeskColumns, Doubts, Own};
 pub(crate) use input::{File, Source};
 use risk_engine::Date;

@@ -94,9 +94,9 @@ fn every_command_shown_succeeds() {
 }
 
 #[test]
-fn the_readme_shows_what_its_first_commands_print() {
+fn the_readme_shows_what_its_command_prints() {
     let readme = read("README.md");
-    assert_eq!(blocks(&readme, "text").count(), 2);
+    assert_eq!(blocks(&readme, "text").count(), 1);
     for (command, shown) in commands(&readme).into_iter().zip(blocks(&readme, "text")) {
         let printed = risk(command).text();
         assert!(shown.contains("blend") && printed.contains(shown.trim_start()), "{printed}");
@@ -143,6 +143,17 @@ fn each_guide_shows_what_its_commands_print() {
         }
     }
     assert!(blocks_checked >= 8, "only {blocks_checked} outputs were found");
+}
+
+#[test]
+fn the_guides_and_the_reference_stay_short() {
+    let pages =
+        ["docs", GUIDES, "docs/reference"].into_iter().flat_map(|folder| files_in(folder, "md"));
+    let words: usize = pages.map(|page| read(page).split_whitespace().count()).sum();
+    assert!(
+        words <= 18_000,
+        "they have {words} words; move measurements to docs/evidence, and details to the code"
+    );
 }
 
 #[test]

@@ -60,6 +60,21 @@ fn each_command_has_an_example_and_completes() {
 }
 
 #[test]
+fn the_short_help_has_the_flags_for_one_series_and_the_long_one_starts_with_them() {
+    for command in ["estimate", "forecast", "backtest"] {
+        let [short, long] = ["-h", "--help"].map(|flag| risk(&format!("{command} {flag}")).text());
+        assert!(
+            short.lines().count() <= 30
+                && short.contains("--level")
+                && !short.contains("--positions"),
+            "{short}"
+        );
+        let (first, rest) = long.split_once("--positions").unwrap();
+        assert!(first.contains("--output") && !rest.contains("--level <"), "{long}");
+    }
+}
+
+#[test]
 fn the_manual_names_every_flag() {
     let page = |name| fs::read_to_string(format!("{ROOT}/docs/reference/{name}.md")).unwrap();
     let manual = ["cli", "books", "stress", "limits", "claims", "desks"].map(page).concat();

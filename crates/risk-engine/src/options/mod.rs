@@ -233,7 +233,8 @@ pub struct Options {
     pub one_sided: bool,
     /// `year` makes `estimate` and `audit` about next year's total of claims.
     pub per: Option<String>,
-    /// The years in which the claims were observed; in an audit, those of each history.
+    /// The years in which the claims were observed; in an audit, those of each history. It overrules the dates and any
+    /// trend in the counts, so a book twice as large as in its ten years has 5.
     pub years: Option<f64>,
     /// The mean number of claims in a year of an audit.
     pub claims: Option<f64>,

@@ -29,7 +29,9 @@ def take_claims(
 
 def _by_year(table: Data, name: str) -> Columns:
     """A table as it is; one number for each year becomes a column of years and one of numbers."""
-    is_one_each = isinstance(table, Mapping) and not any(isinstance(key, str) and key.isalpha() for key in table)
+    is_one_each = isinstance(table, Mapping) and not any(
+        isinstance(key, str) and key.isalpha() for key in table
+    )
     if not is_one_each and not is_a(table, "pandas", "Series"):
         return columns_of(table)
     years = [text(getattr(year, "year", year)) for year, _ in table.items()]
