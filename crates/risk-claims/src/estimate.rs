@@ -15,9 +15,9 @@ use crate::predictive::{Model, Totals};
 const SMALLEST_ALPHA: f64 = 1e-5;
 /// The ES rests on the prior if the laws that were lightened give more than this share of it.
 const MOST_FROM_LIGHTENED: f64 = 0.01;
-/// Where the calibration raises the tail probability, only this share of that is taken under a trend, whose
-/// error is then a part of what breaches the capital. It was chosen on simulated trends.
-const RAISE_UNDER_A_TREND: f64 = 0.7;
+/// Under a trend the law is read more cautiously, to make up for the trends that are missed. Only this share is taken
+/// of any rise in the logarithm of the tail probability, and so much is added. Both were chosen on simulated trends.
+const UNDER_A_TREND: (f64, f64) = (0.8, -0.08);
 
 /// The fitted model of next year's total. See [`AnnualEstimator`](crate::AnnualEstimator).
 pub struct AnnualEstimate {
@@ -254,16 +254,22 @@ impl AnnualEstimate {
     }
 
     fn level_to_read(&self, totals: &Totals, alpha: f64) -> f64 {
-        self.level_with(totals, alpha, self.model.severity.caution)
+        let (plain, caution) = (self.level_with(totals, alpha, 0.0), self.model.severity.caution);
+        if caution == 0.0 {
+            return plain;
+        }
+        // Caution against the lognormal tail never asks for more than the Pareto tail does alone.
+        let at_pareto = totals.law.sf(exceeded_with(&totals.law.0[0].1, plain));
+        self.level_with(totals, alpha, caution).max(at_pareto.min(plain))
     }
 
     /// The calibrated tail probability, with `caution` added to its logarithm.
     fn level_with(&self, totals: &Totals, alpha: f64, caution: f64) -> f64 {
-        let share = if self.model.follows_trend() { RAISE_UNDER_A_TREND } else { 1.0 };
+        let (share, of_trend) = if self.model.follows_trend() { UNDER_A_TREND } else { (1.0, 0.0) };
         let offset = |level| {
             self.evidence_of(totals, level)
                 .map(|evidence| evidence.offset())
-                .map(|offset| offset.min(share * offset) + caution)
+                .map(|offset| offset.min(share * offset) + of_trend + caution)
         };
         level_to_read(alpha, offset).unwrap_or(alpha)
     }

@@ -11,7 +11,7 @@ use risk_fit::Trend;
 use crate::Claim;
 
 /// The largest fifth of the claims is ranked, but at least this many.
-const LEAST_RANKED: usize = 300;
+const LEAST_RANKED: usize = 500;
 /// A trend is judged from this many years with claims, and this many claims.
 const LEAST_YEARS: usize = 4;
 const LEAST_CLAIMS: usize = 20;

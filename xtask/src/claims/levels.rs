@@ -13,7 +13,7 @@ use crate::docs::{self, row};
 
 const PAGE: &str = "claims.md";
 /// No table, constant or test was made with this seed.
-const SEED: u64 = 2024;
+const SEED: u64 = 2027;
 const PLUG_IN_SAMPLES: usize = 2000;
 const TAIL: Tail = Tail::gpd(GpdFit::ZhangStephens);
 const GPD: AnnualEstimator = AnnualEstimator::gpd(TAIL);

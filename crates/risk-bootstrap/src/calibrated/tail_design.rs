@@ -3,9 +3,9 @@
 //!
 //! Only the excesses need simulating. If the threshold is the `(k + 1)`-th worst of `n` values,
 //! the next loss exceeds it with probability `(k + 1) / (n + 1)`, and given the threshold all
-//! excesses are independent draws from one law. So a VaR that is unbiased for excesses at `α (n +
-//! 1) / (k + 1)` is unbiased overall. Under a fixed threshold `k` is binomial, and the mean of `1
-//! / (k + 1)` gives the same result but for the chance of too few exceedances. For ES this is
+//! excesses are independent draws from one law. So a VaR that is unbiased for excesses at
+//! `α (n + 1) / (k + 1)` is unbiased overall. Under a fixed threshold `k` is binomial, and the mean of
+//! `1 / (k + 1)` gives the same result but for the chance of too few exceedances. For ES this is
 //! approximate, since the threshold's own noise adds to the risk.
 //!
 //! The ES multiplies the fitted excess at `p / e`, which equals the ES at a shape of zero and

@@ -1,15 +1,14 @@
 //! The weights of the Pareto and the lognormal tail.
 //!
 //! The claims of a tail can hardly tell the two apart, so both are also fitted to all claims, and weighed by those
-//! fits. But many books have a lognormal body under a Pareto tail. So where the tail contradicts the lognormal law
-//! of all claims, the Pareto family gets at least the weight that the largest claims give it.
+//! fits. But many books have a lognormal body under a Pareto tail. So the Pareto family may also take that form, at a
+//! price for its further parameters.
 
 use risk_dist::Law;
 use risk_measures::Result;
 
 use super::gpd::GpdLikelihood;
 use super::lognormal::LogNormalLikelihood;
-use super::lognormal_tail::LogNormalTail;
 use crate::Claim;
 
 /// The log odds of the Pareto tail are this, plus [`ODDS_PER_LIKELIHOOD`] times its lead in log-likelihood.
@@ -22,16 +21,10 @@ const ODDS_PER_LIKELIHOOD: f64 = 3.0;
 /// on its own claims, and its narrow wins are chance.
 const MANY_CLAIMS: (f64, f64) = (600.0, 3.0);
 /// No fit of the body rules out a Pareto tail.
-const LEAST_WEIGHT: f64 = 0.03;
-/// The tail contradicts a law if a Pareto tail with a share of its own raises the log-likelihood by more than this.
-const CONTRADICTION: f64 = 2.0;
-
-/// The Pareto family's lead in log-likelihood on the claims above a threshold, and the lognormal law there.
-fn lead_above(claims: &[Claim], threshold: f64) -> Result<(f64, LogNormalTail)> {
-    let above = &claims[claims.partition_point(|claim| claim.amount <= threshold.max(0.0))..];
-    let (law, of_lognormal) = LogNormalLikelihood::new(above, threshold).best()?;
-    Ok((GpdLikelihood::new(above, threshold).best()?.1 - of_lognormal, law))
-}
+const LEAST_WEIGHT: f64 = 0.02;
+/// What the log-likelihood of a Pareto tail on a lognormal body must gain to be as good as one lognormal law. The price
+/// rises by the second number for each unit of the tail's share beyond a quarter, where it is no longer just a tail.
+const PRICE_OF_A_SPLICE: (f64, f64) = (2.0, 10.0);
 
 /// `claims` are in ascending order. The last `tail` of them lie above `threshold`, which has the probability `share`.
 pub(super) fn weight_of_gpd(
@@ -40,7 +33,11 @@ pub(super) fn weight_of_gpd(
     threshold: f64,
     share: f64,
 ) -> Result<f64> {
-    let (mut lead, of_all) = lead_above(claims, claims[0].amount.min(threshold))?;
+    let floor = claims[0].amount.min(threshold);
+    let above = &claims[claims.partition_point(|claim| claim.amount <= floor.max(0.0))..];
+    let (of_all, of_lognormal) = LogNormalLikelihood::new(above, floor).best()?;
+    let lead = GpdLikelihood::new(above, floor).best()?.1 - of_lognormal;
+
     let (body, tail) = claims.split_at(claims.len() - tail);
     let expected = of_all.sf(threshold);
     let of_share = match body.len() {
@@ -52,16 +49,12 @@ pub(super) fn weight_of_gpd(
     };
     let of_shape = GpdLikelihood::new(tail, threshold).best()?.1
         - LogNormalLikelihood::new(tail, threshold).of_law(&of_all);
-    if let Some(claim) = body
-        .get(body.len().saturating_sub(tail.len() + 1))
-        .filter(|_| of_share + of_shape > CONTRADICTION)
-    {
-        lead = lead.max(lead_above(claims, claim.amount)?.0);
-    }
+    let of_splice =
+        of_share + of_shape - PRICE_OF_A_SPLICE.0 - PRICE_OF_A_SPLICE.1 * (share - 0.25).max(0.0);
     let for_many = MANY_CLAIMS.1 * (claims.len() as f64 / MANY_CLAIMS.0).ln().max(0.0);
-    Ok((1.0 + (-ODDS_AT_EQUAL_FIT - for_many - ODDS_PER_LIKELIHOOD * lead).exp())
-        .recip()
-        .max(LEAST_WEIGHT))
+    let log_odds = ODDS_AT_EQUAL_FIT
+        + f64::max(ODDS_PER_LIKELIHOOD * lead + for_many, ODDS_PER_LIKELIHOOD * of_splice);
+    Ok((1.0 + (-log_odds).exp()).recip().max(LEAST_WEIGHT))
 }
 
 /// What is added to the logarithm of the tail probability at which the weighted law is read. The Pareto tail has

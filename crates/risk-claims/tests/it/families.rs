@@ -23,7 +23,10 @@ fn the_family_that_fits_has_the_weight_and_the_capital_lies_between_the_two() {
         let estimate = of_ten_years(BOTH, whole(&amounts));
         let (families, var) = (estimate.families(alpha()).unwrap(), estimate.var(alpha()).unwrap());
         assert!(families[usize::from(!is_pareto)].weight > 0.8, "{families:?}");
-        assert!(families[1].var <= var && var <= 1.01 * families[0].var, "{var}: {families:?}");
+        assert!(
+            families[1].var <= var && var <= 1.000_001 * families[0].var,
+            "{var}: {families:?}"
+        );
     }
 }
 
