@@ -49,7 +49,7 @@ pub(crate) struct Claims {
     /// An excess-of-loss layer, such as 40xs10, 5mxs1m or unlimitedxs50. Repeats
     #[arg(long, value_name = "COVERxsRETENTION", allow_hyphen_values = true)]
     layer: Vec<String>,
-    /// The reinstatements, such as 2@100%: once for all layers, or once for each [default: unlimited@free]
+    /// The reinstatements, such as 2@100%: once for all layers, or once for each [default: unlimited and free]
     #[arg(long, value_name = "N@RATE", allow_hyphen_values = true)]
     reinstatements: Vec<String>,
     /// What a layer does not recover of the year's claims in it; likewise
