@@ -8,9 +8,9 @@ use risk_measures::{Forecaster, Target};
 
 use crate::context::Context;
 use crate::error::{Error, OrReason, Result};
-use crate::input::Data;
+use crate::input::{Data, Kind};
 use crate::meter::Meter;
-use crate::method::{Method, MethodChoice, Windows};
+use crate::method::{Method, MethodChoice, Values, Windows};
 use crate::results::{DoubtResult, Output, Unavailable};
 use crate::targets::ServedTargets;
 use crate::text::count;
@@ -60,8 +60,12 @@ impl<'a> Task<'a> {
         plan: impl FnOnce(Data<'a>) -> OrReason<Span>,
     ) -> Self {
         let (span, data) = (data.clone().and_then(plan), data.ok());
-        let methods = choice
-            .methods(span.as_ref().ok().map(|span| span.windows.first), data.map(Data::series));
+        let values = match data.map(Data::series) {
+            Some(series) if series.holds_only_claims() => Values::Claims,
+            Some(series) if series.kind == Kind::Losses => Values::Losses,
+            _ => Values::Other,
+        };
+        let methods = choice.methods(span.as_ref().ok().map(|span| span.windows.first), values);
         Self { name, data, span, methods, doubts: Vec::new() }
     }
 

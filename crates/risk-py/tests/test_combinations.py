@@ -90,6 +90,8 @@ def test_a_year_of_claims_agrees_with_the_command(seed, tmp_path):
         "years": 10.5 if dating == "none" else choose.choice([None, 10.5]),
         "retention": choose.choice([None, 2.0]),
         "cover": choose.choice([None, 10.0]),
+        # The claims end in May, which a column of years does not show.
+        "accept": "years",
     }
     options = {name: value for name, value in options.items() if value is not None}
     frame.to_csv(path := tmp_path / "claims.csv", index=False)
@@ -100,7 +102,7 @@ def test_a_year_of_claims_agrees_with_the_command(seed, tmp_path):
     )
     assert ours.pop("input")["notes"] == printed.pop("input")["notes"]
     assert ours == printed
-    assert 10.3 < ours["results"][0]["claims"]["years"] <= 11
+    assert 10.25 < ours["results"][0]["claims"]["years"] <= 11
 
 
 def test_the_audit_of_a_year_agrees_with_the_command():

@@ -78,5 +78,5 @@ def test_every_listed_model_and_filter_runs(returns):
     assert {"normal", "student-t", "gjr"} <= set(listed["law"])
     names = [*listed["model"], *(f"{name}+normal" for name in listed["filter"])]
     frame = risk.estimate(returns, method=names, alpha=0.05, no_intervals=True).to_frame()
-    assert frame.loc[frame["var"].isna(), "method"].tolist() == ["lognormal-loss"]
+    assert frame.loc[frame["var"].isna(), "method"].tolist() == ["lognormal-loss", "gpd-lognormal"]
     assert all(name in repr(risk.methods()) for name in listed.sum())

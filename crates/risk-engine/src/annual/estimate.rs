@@ -3,10 +3,9 @@
 use std::mem::take;
 
 use rayon::prelude::*;
-use risk_claims::{AnnualEstimator, Layer, Treaty};
-use risk_measures::TailProb;
+use risk_claims::AnnualEstimator;
 
-use super::figures::Fitted;
+use super::figures::{Fitted, Run};
 use super::history::{Asked, History};
 use super::terms::Terms;
 use super::{YearOptions, wording};
@@ -21,18 +20,6 @@ use crate::panel::{collected, in_batches};
 use crate::results::{
     EstimateResult, MeasureKey, Output, Period, Results, Statement, Unavailable, WHOLE,
 };
-
-/// What is asked of every method.
-pub(super) struct Run<'a> {
-    pub(super) alphas: &'a [TailProb],
-    pub(super) layer: Layer,
-    pub(super) treaty: Treaty,
-    pub(super) return_periods: Vec<f64>,
-    /// That of the intervals, unless they are turned off.
-    pub(super) confidence: Option<f64>,
-    pub(super) details: bool,
-    pub(super) seed: u64,
-}
 
 /// The capital for next year's total of each subject's claims.
 pub(crate) fn run(context: &Context, subjects: &[Subject]) -> Result<Output> {

@@ -1,13 +1,12 @@
 //! The results that are read from one method's fit to a history of claims.
 
 use risk_claims::{
-    AnnualCapital, AnnualEstimate, AnnualEstimator, Family, FamilyFigures, Figures, LineFigures,
-    Parts, Reinsured,
+    AnnualCapital, AnnualEstimate, AnnualEstimator, Family, FamilyFigures, Figures, Layer,
+    LineFigures, Parts, Reinsured, Treaty,
 };
 use risk_dist::{Law, Prob};
 use risk_measures::{Tail, TailProb};
 
-use super::estimate::Run;
 use super::history::History;
 use super::{terms, wording};
 use crate::error::{OrExplain, OrReason};
@@ -27,6 +26,18 @@ const LEAST_ADJUSTED_LEVEL: f64 = 1e-8;
 
 fn finite(amount: f64) -> Option<f64> {
     amount.is_finite().then_some(amount)
+}
+
+/// What is asked of every method.
+pub(super) struct Run<'a> {
+    pub(super) alphas: &'a [TailProb],
+    pub(super) layer: Layer,
+    pub(super) treaty: Treaty,
+    pub(super) return_periods: Vec<f64>,
+    /// That of the intervals, unless they are turned off.
+    pub(super) confidence: Option<f64>,
+    pub(super) details: bool,
+    pub(super) seed: u64,
 }
 
 /// One method, fitted to one history.

@@ -8,7 +8,6 @@ use risk_measures::Proxy;
 use super::{Method, MethodParts};
 use crate::context::Context;
 use crate::error::{Result, usage};
-use crate::input::{Kind, Series};
 use crate::meter::Meter;
 use crate::options::Options;
 use crate::signals;
@@ -139,6 +138,16 @@ impl MethodOptions {
     }
 }
 
+/// What a series holds, as far as its default methods depend on it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Values {
+    /// Claims, none of which is zero or a gain.
+    Claims,
+    /// Any other losses.
+    Losses,
+    Other,
+}
+
 /// The methods of a job, of which each series gets those that suit it.
 pub(crate) struct MethodChoice {
     usual: Vec<Method>,
@@ -179,12 +188,12 @@ impl MethodChoice {
     }
 
     /// Those for a series with this first window, if it has one.
-    pub(crate) fn methods(&self, window: Option<usize>, series: Option<&Series>) -> &[Method] {
-        if !self.of_claims.is_empty() && series.is_some_and(Series::holds_only_claims) {
+    pub(crate) fn methods(&self, window: Option<usize>, values: Values) -> &[Method] {
+        if !self.of_claims.is_empty() && values == Values::Claims {
             return &self.of_claims;
         }
-        let wants_no_filter = series.is_some_and(|series| series.kind == Kind::Losses)
-            || window.is_some_and(|n| n < SHORTEST_FILTERED_WINDOW);
+        let wants_no_filter =
+            values != Values::Other || window.is_some_and(|n| n < SHORTEST_FILTERED_WINDOW);
         if wants_no_filter && !self.unfiltered.is_empty() { &self.unfiltered } else { &self.usual }
     }
 }

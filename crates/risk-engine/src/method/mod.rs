@@ -19,6 +19,7 @@ pub(crate) use blend::BLEND;
 pub(crate) use bootstrap::LAW_KEY;
 pub(crate) use choice::{
     DefaultMethods, FOR_CLAIMS, MethodChoice, MethodOptions, RECOMMENDED, SHORTEST_FILTERED_WINDOW,
+    Values,
 };
 use filters::Setting;
 pub(crate) use filters::{BuiltFilter, FILTERS, FilterKind};
